@@ -1,0 +1,66 @@
+"""Workbooks, in and out."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from planning_core.plant import Flags, InputError
+from planning_core.plant.sheet import cell_text
+
+XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+    label_columns: int = 1  # they stay in view, and are formatted as text so that a typed 0017 keeps its zeros
+    marked: Flags | None = None  # cells to highlight, after the label columns
+    comments: Mapping[str, str] = field(default_factory=dict)  # by heading
+    number_format: str = "General"
+
+
+def read_workbook(source: str, data: bytes) -> dict[str, list[list[str]]]:
+    """Every sheet's cells as text, numbered as the spreadsheet numbers them."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a damaged file can make the Rust reader panic, which is no Exception
+        raise InputError.at(source, f"this workbook cannot be opened; is it damaged or protected? ({error})") from None
+    return {name: [[cell_text(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
+
+
+def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
+    """Text is always written as text, so that a name such as =1+1 is never a formula or a link."""
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "num_format": "@"})
+        label = book.add_format({"num_format": "@"})
+        for content in worksheets:
+            sheet = book.add_worksheet(content.name)
+            plain = book.add_format({"num_format": content.number_format})
+            marked = book.add_format({"num_format": content.number_format, "bg_color": "#FFE3B3"})
+            labels = content.label_columns
+            sheet.freeze_panes(1, labels)
+            for c, title in enumerate(content.header):
+                texts = [title, *(cell for row in content.rows[:200] if isinstance(cell := row[c], str))]
+                sheet.set_column(c, c, min(100, max(12, *(len(t) + 2 for t in texts))), label if c < labels else None)
+                sheet.write_string(0, c, title, heading)
+                if title in content.comments:
+                    sheet.write_comment(0, c, content.comments[title], {"x_scale": 2})
+            for r, row in enumerate(content.rows):
+                for c, cell in enumerate(row):
+                    if isinstance(cell, str):
+                        if cell:
+                            sheet.write_string(r + 1, c, cell)
+                    elif cell is not None:
+                        mark = content.marked is not None and content.marked[r, c - labels]
+                        sheet.write_number(r + 1, c, cell, marked if mark else plain)
+    return out.getvalue()

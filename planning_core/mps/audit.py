@@ -1,0 +1,113 @@
+"""Feasibility, cost and every measure, recomputed from the quantities alone. Only audited figures are shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.mps.measures import MEASURES, Measure, indices, instability
+from planning_core.plant import Flags, Floats, Plant
+
+TOLERANCE = 1e-6  # relative, on capacity and on telling two quantities apart
+_DUST = 1e-10  # relative to cumulative demand: what adding up floats leaves behind
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    # by item and period
+    quantity: Floats
+    stock: Floats
+    backlog: Floats
+    # by resource and period
+    load: Floats
+    overtime: Floats
+
+    costs: dict[str, float]  # production, setup, holding, backlog, overtime
+    shortages: Floats  # by item: the most that it owes at a time when it may not be late
+    overdue: float  # such backlog, summed over the periods
+    totals: dict[Measure, float]
+    indices: dict[str, float]
+    orders: dict[str, int]  # added, cancelled and resized against the released plan
+    violations: tuple[str, ...]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def shortage(self) -> float:
+        return float(self.shortages.sum())
+
+
+def audit(plant: Plant, quantity: Floats) -> Audit:
+    quantity = np.array(quantity, dtype=float)
+    if quantity.shape != plant.demand.shape or not np.isfinite(quantity).all():
+        raise ValueError(f"a schedule needs a finite number for each item and period: shape {plant.demand.shape}")
+    stock, backlog = stock_and_backlog(plant, quantity)
+    load = load_of(plant, quantity)
+    overtime = np.where(differs(load, plant.regular, 1e-9), np.maximum(load - plant.regular, 0), 0.0)
+    overdue = np.where(plant.may_be_late, 0.0, backlog)
+    by_item = {measure: instability(plant, measure, quantity) for measure in MEASURES}
+    costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, quantity, stock, backlog).items()}
+    return Audit(
+        quantity=quantity,
+        stock=stock,
+        backlog=backlog,
+        load=load,
+        overtime=overtime,
+        costs={**costs, "overtime": float((plant.overtime_cost * overtime).sum())},
+        shortages=overdue.max(axis=1),
+        overdue=float(overdue.sum()),
+        totals={measure: float(values.sum()) for measure, values in by_item.items()},
+        indices=indices(plant, by_item),
+        orders={kind: int(cells.sum()) for kind, cells in order_changes(plant, quantity).items()},
+        violations=_violations(plant, quantity, stock, load),
+    )
+
+
+def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
+    wanted = plant.demand.cumsum(axis=1)
+    net = plant.on_hand[:, None] + quantity.cumsum(axis=1) - wanted
+    net[np.abs(net) <= 1e-7 + _DUST * wanted] = 0
+    return np.maximum(net, 0), np.maximum(-net, 0) + 0.0
+
+
+def item_costs(plant: Plant, quantity: Floats, stock: Floats, backlog: Floats) -> dict[str, Floats]:
+    """By kind, then by item and period."""
+    return {
+        "production": plant.unit_cost * quantity,
+        "setup": plant.setup_cost * (quantity > 0),
+        "holding": plant.holding_cost * stock,
+        "backlog": plant.backlog_cost * backlog,
+    }
+
+
+def load_of(plant: Plant, quantity: Floats) -> Floats:
+    return plant.run_time.T @ quantity + plant.setup_time.T @ (quantity > 0)
+
+
+def differs(a: Floats, b: Floats, tolerance: float = TOLERANCE) -> Flags:
+    return np.abs(a - b) > tolerance * np.maximum(1, np.maximum(np.abs(a), np.abs(b)))
+
+
+def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:
+    """The cells in which an order is added, cancelled or resized against the released plan."""
+    released = plant.released
+    before, covers = (released.quantity, released.covers) if released else (quantity, np.zeros(quantity.shape, bool))
+    return {
+        "added": covers & (before <= 0) & (quantity > 0),
+        "cancelled": covers & (before > 0) & (quantity <= 0),
+        "resized": covers & (before > 0) & (quantity > 0) & differs(before, quantity),
+    }
+
+
+def _violations(plant: Plant, quantity: Floats, stock: Floats, load: Floats) -> tuple[str, ...]:
+    found = [f"{plant.items[i]} is negative in {plant.periods[t]}" for i, t in np.argwhere(quantity < 0)]
+    available = plant.regular + plant.overtime
+    found += [
+        f"{plant.resources[r]} needs {load[r, t]:,.2f} in {plant.periods[t]} and has {available[r, t]:,.2f}"
+        for r, t in np.argwhere((load > available) & differs(load, available))
+    ]
+    if not plant.closing_stock_allowed:
+        excess = (quantity.sum(axis=1) > 0) & (stock[:, -1] > TOLERANCE * np.maximum(1, plant.demand.sum(axis=1)))
+        found += [f"{plant.items[i]} is made beyond its demand, but closing_stock is zero" for i in np.flatnonzero(excess)]
+    return tuple(found)

@@ -1,0 +1,109 @@
+"""Sheets in, a Plant out, or an InputError that lists every fault."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+
+import numpy as np
+
+from planning_core.plant.checks import check_tables
+from planning_core.plant.parse import ParsedTable, parse_sheet, plain_name
+from planning_core.plant.periods import Period
+from planning_core.plant.plant import EarlierPlan, Floats, Plant
+from planning_core.plant.problems import Findings
+from planning_core.plant.schema import COSTS, SETTINGS, TABLES
+from planning_core.plant.sheet import Record, Sheet, Tables
+
+
+def build_plant(sheets: Mapping[str, Sheet], findings: Findings | None = None) -> Plant:
+    """`findings` carries what reading the files already turned up."""
+    findings = findings or Findings()
+    parsed = {
+        name: parse_sheet(table, sheets[name], findings) if name in sheets else ParsedTable(name, [], [])
+        for name, table in TABLES.items()
+    }
+    if parsed["items"].readable and not parsed["items"].records and parsed["demand"].records:
+        parsed["items"] = _default_items(parsed["demand"], findings)
+    horizon = check_tables(parsed, findings)
+    findings.raise_errors()
+    tables = {name: tuple(table.records) for name, table in parsed.items()}
+    return _assemble(MappingProxyType(tables), horizon, tuple(map(str, findings.warnings)))
+
+
+def _default_items(demand: ParsedTable, findings: Findings) -> ParsedTable:
+    findings.warn(demand.source, "there is no items table, so every item has no costs and no opening stock")
+    codes = dict.fromkeys(record["item"] for record in demand.records if "item" in record)
+    return parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), findings)
+
+
+def _assemble(tables: Tables, horizon: list[Period], warnings: tuple[str, ...]) -> Plant:
+    items = {record["item"]: i for i, record in enumerate(tables["items"])}
+    periods = {period: t for t, period in enumerate(horizon)}
+    used = {record["resource"] for record in tables["routings"]}
+    listed = dict.fromkeys(record["resource"] for record in tables["capacity"])
+    resources = {name: r for r, name in enumerate(name for name in listed if name in used)}
+
+    costs = {}
+    for name in COSTS:
+        by_item = np.array([record[name] for record in tables["items"]], dtype=float)  # a blank becomes NaN
+        costs[name] = _grid(tables["costs"], name, ("item", items), ("period", periods), by_item[:, None])
+    may_be_late = ~np.isnan(costs["backlog_cost"])
+    may_be_late[:, -1] = False
+
+    def capacity(name: str) -> Floats:
+        standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}))
+        return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
+
+    settings = {name: setting.default for name, setting in SETTINGS.items()}
+    settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
+    return Plant(
+        items=tuple(items),
+        descriptions=tuple(record["description"] for record in tables["items"]),
+        families=tuple(record["family"] for record in tables["items"]),
+        periods=tuple(map(str, horizon)),
+        resources=tuple(resources),
+        on_hand=np.array([record["on_hand"] for record in tables["items"]]),
+        demand=_grid(tables["demand"], "quantity", ("item", items), ("period", periods)),
+        unit_cost=costs["unit_cost"],
+        holding_cost=costs["holding_cost"],
+        backlog_cost=np.nan_to_num(costs["backlog_cost"]),
+        setup_cost=costs["setup_cost"],
+        may_be_late=may_be_late,
+        run_time=_grid(tables["routings"], "run_time", ("item", items), ("resource", resources)),
+        setup_time=_grid(tables["routings"], "setup_time", ("item", items), ("resource", resources)),
+        regular=capacity("regular"),
+        overtime=capacity("overtime"),
+        overtime_cost=capacity("overtime_cost"),
+        earlier_plans=_earlier_plans(tables["plans"], items, periods),
+        closing_stock_allowed=settings["closing_stock"].lower() == "free",
+        currency=settings["currency"],
+        tables=tables,
+        warnings=warnings,
+    )
+
+
+Axis = tuple[str, Mapping[str, int] | Mapping[Period, int] | Mapping[None, int]]
+
+
+def _grid(records: Sequence[Record], value: str, down: Axis, across: Axis, default: Floats | float = 0.0) -> Floats:
+    """One column of a long table as an array. Blanks, and rows outside the axes, leave the default."""
+    (row_key, rows), (column_key, columns) = down, across
+    grid = np.full((len(rows), len(columns)), default, dtype=float)
+    for record in records:
+        row, column = rows.get(record[row_key]), columns.get(record[column_key])
+        if row is not None and column is not None and record[value] is not None:
+            grid[row, column] = record[value]
+    return grid
+
+
+def _earlier_plans(
+    records: Sequence[Record], items: Mapping[str, int], periods: Mapping[Period, int]
+) -> tuple[EarlierPlan, ...]:
+    by_issue: dict[Period, list[Record]] = {}
+    for record in records:
+        by_issue.setdefault(record["issued"], []).append(record)
+    plans = []
+    for issued, rows in sorted(by_issue.items()):
+        last, held = max(row["period"] for row in rows), {row["item"] for row in rows}
+        covers = np.outer([item in held for item in items], [issued <= period <= last for period in periods])
+        plans.append(EarlierPlan(str(issued), _grid(rows, "quantity", ("item", items), ("period", periods)), covers))
+    return tuple(plans)

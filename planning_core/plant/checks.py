@@ -1,0 +1,121 @@
+"""Checks that look at more than one row or table."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from planning_core.plant.parse import ParsedTable, plain_name
+from planning_core.plant.periods import MAX_PERIODS, Period, span
+from planning_core.plant.problems import Findings
+from planning_core.plant.schema import SETTINGS, TABLES
+from planning_core.text import listing
+
+Parsed = Mapping[str, ParsedTable]
+
+
+def check_tables(tables: Parsed, findings: Findings) -> list[Period]:
+    """Returns the horizon, which is empty only where an error was recorded."""
+    _references_exist(tables, findings)
+    _settings_are_known(tables["settings"], findings)
+    horizon = _horizon(tables["demand"], findings)
+    if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, findings):
+        _capacity_covers_horizon(tables, horizon, findings)
+        _plans_are_plausible(tables, horizon, findings)
+    _items_are_plausible(tables, findings)
+    return horizon
+
+
+def _references_exist(tables: Parsed, findings: Findings) -> None:
+    for name, table in tables.items():
+        for column in TABLES[name].columns:
+            if not column.refers_to or not tables[column.refers_to].readable:
+                continue
+            known = {record.get(column.name) for record in tables[column.refers_to].records}
+            for row, record in table:
+                value = record.get(column.name)
+                if value is not None and value not in known:
+                    cause = f"{column.name} '{value}' is not in the {column.refers_to} table"
+                    findings.error(table.source, cause, row, column.name)
+                    known.add(value)  # once per table is enough
+
+
+def _settings_are_known(settings: ParsedTable, findings: Findings) -> None:
+    for row, record in settings:
+        if "name" not in record:
+            continue
+        setting = SETTINGS.get(plain_name(record["name"]))
+        if setting is None:
+            cause = f"'{record['name']}' has no effect; the settings are {', '.join(SETTINGS)}"
+            findings.warn(settings.source, cause, row, "name")
+        elif setting.choices and record["value"] and record["value"].lower() not in setting.choices:
+            cause = f"{setting.name} is '{record['value']}'; it must be {' or '.join(setting.choices)}"
+            findings.error(settings.source, cause, row, "value")
+
+
+def _horizon(demand: ParsedTable, findings: Findings) -> list[Period]:
+    listed = {record["period"] for record in demand.records if "period" in record}
+    if not listed:
+        if demand.readable and not demand.records:
+            findings.error(demand.source, "a plant needs a demand table with at least one row")
+        return []
+    kinds = Counter(record["period"].kind for record in demand.records if "period" in record)
+    kind = kinds.most_common(1)[0][0]
+    first, last = (pick(period for period in listed if period.kind == kind) for pick in (min, max))
+    if last.ordinal - first.ordinal >= MAX_PERIODS:
+        cause = f"{first} to {last} is more than {MAX_PERIODS} periods; is one of them mistyped?"
+        findings.error(demand.source, cause, column="period")
+        return []
+    horizon = span(first, last)
+    if gaps := [str(period) for period in horizon if period not in listed]:
+        findings.warn(demand.source, f"no demand is listed for {listing(gaps)}, so it is taken as 0")
+    return horizon
+
+
+def _periods_are_of_one_kind(tables: Parsed, kind: str, findings: Findings) -> bool:
+    errors = len(findings.errors)
+    for name, table in tables.items():
+        for column in (column.name for column in TABLES[name].columns if column.kind == "period"):
+            seen = set()
+            for row, record in table:
+                period = record.get(column)
+                if period is not None and period.kind != kind and period not in seen:
+                    seen.add(period)
+                    cause = f"'{period}' is a {period.kind}, but the demand's periods are {kind}s"
+                    findings.error(table.source, cause, row, column)
+    return len(findings.errors) == errors
+
+
+def _capacity_covers_horizon(tables: Parsed, horizon: list[Period], findings: Findings) -> None:
+    capacity = tables["capacity"]
+    listed = {(record.get("resource"), record.get("period")) for record in capacity.records}
+    used = {record.get("resource") for record in tables["routings"].records}
+    for resource in dict.fromkeys(record.get("resource") for record in capacity.records):
+        missing = [str(period) for period in horizon if (resource, period) not in listed]
+        if resource in used and missing and (resource, None) not in listed:
+            cause = (
+                f"resource '{resource}' has no capacity for {listing(missing)}; "
+                "add a row for each, or one row with an empty period for all that are not listed"
+            )
+            findings.error(capacity.source, cause, column="period")
+
+
+def _plans_are_plausible(tables: Parsed, horizon: list[Period], findings: Findings) -> None:
+    plans = tables["plans"]
+    whole = [(row, record) for row, record in plans if len(record) == len(TABLES["plans"].columns)]
+    for row, record in whole:
+        if record["period"] < record["issued"] and record["quantity"]:
+            cause = f"{record['period']} is before the plan's first period, {record['issued']}"
+            findings.error(plans.source, cause, row, "period")
+    if later := sorted({record["issued"] for _, record in whole if record["issued"] > horizon[0]}):
+        issued = listing([str(period) for period in later])
+        findings.warn(plans.source, f"a plan is issued in {issued}, after the horizon starts in {horizon[0]}")
+    items = {record.get("item") for record in tables["items"].records}
+    if gone := sorted({record["item"] for _, record in whole} - items):
+        findings.warn(plans.source, f"these items are not in the items table, so are not compared: {listing(gone)}")
+
+
+def _items_are_plausible(tables: Parsed, findings: Findings) -> None:
+    items = tables["items"]
+    if owed := [record.get("item", "") for record in items.records if record.get("on_hand", 0) < 0]:
+        findings.warn(items.source, f"negative opening stock is planned as backlog: {listing(owed)}", column="on_hand")
+    if tables["capacity"].records and not tables["routings"].records:
+        findings.warn(tables["capacity"].source, "no routing uses these resources, so capacity limits nothing")

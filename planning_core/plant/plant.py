@@ -1,0 +1,69 @@
+"""The validated, immutable plant that every level plans from."""
+
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planning_core.plant.sheet import Tables
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+
+class _ReadOnly:
+    def __post_init__(self) -> None:
+        for member in fields(self):  # type: ignore[arg-type]
+            if isinstance(array := getattr(self, member.name), np.ndarray):
+                array.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class EarlierPlan(_ReadOnly):
+    """A released plan, laid over today's items and horizon."""
+
+    issued: str
+    quantity: Floats
+    covers: Flags  # the cells in which it is compared
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plant(_ReadOnly):
+    items: tuple[str, ...]
+    descriptions: tuple[str, ...]
+    families: tuple[str, ...]
+    periods: tuple[str, ...]
+    resources: tuple[str, ...]
+
+    on_hand: Floats  # by item
+    # by item and period
+    demand: Floats
+    unit_cost: Floats
+    holding_cost: Floats
+    backlog_cost: Floats
+    setup_cost: Floats
+    may_be_late: Flags  # backlog at this period's end is a choice; elsewhere it is shortage
+    # by item and resource
+    run_time: Floats
+    setup_time: Floats
+    # by resource and period
+    regular: Floats
+    overtime: Floats
+    overtime_cost: Floats
+
+    earlier_plans: tuple[EarlierPlan, ...]  # oldest first
+    closing_stock_allowed: bool
+    currency: str
+    tables: Tables = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
+
+    @property
+    def released(self) -> EarlierPlan | None:
+        """The last released plan, if it shares anything with this horizon."""
+        if self.earlier_plans and self.earlier_plans[-1].covers.any():
+            return self.earlier_plans[-1]
+        return None

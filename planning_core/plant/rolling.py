@@ -1,0 +1,74 @@
+"""The plant's tables after a release, and one period later."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from planning_core.plant.build import build_plant
+from planning_core.plant.periods import Period, parse_period
+from planning_core.plant.plant import Floats, Plant
+from planning_core.plant.problems import InputError
+from planning_core.plant.sheet import Record, Tables, to_sheets
+
+NewDemand = Literal["average", "last", "zero"]
+
+
+def with_release(plant: Plant, quantity: Floats) -> Plant:
+    """Enters a schedule as the plan issued in the first period. Zeros are listed, as they mark what it covers."""
+    periods = [parse_period(label) for label in plant.periods]
+    rows = [
+        {"issued": periods[0], "item": item, "period": period, "quantity": float(quantity[i, t])}
+        for i, item in enumerate(plant.items)
+        for t, period in enumerate(periods)
+    ]
+    return _with_plan(plant, periods[0], rows)
+
+
+def without_release(plant: Plant, before: Plant) -> Plant:
+    """Takes out the plan that was released from `before`, and puts back any that it had replaced."""
+    issued = parse_period(before.periods[0])
+    return _with_plan(plant, issued, [row for row in before.tables["plans"] if row["issued"] == issued])
+
+
+def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
+    """Assumes that the first period went as released and forecast, and adds a period at the horizon's end."""
+    released = plant.released
+    if released is None or released.issued != plant.periods[0]:
+        raise InputError.at("plans", f"release a plan for {plant.periods[0]} before rolling forward")
+    first, last = parse_period(plant.periods[0]), parse_period(plant.periods[-1])
+    new = last.shifted(1)
+    on_hand = plant.on_hand + released.quantity[:, 0] - plant.demand[:, 0]
+    whole = (plant.demand % 1 == 0).all(axis=1)
+    forecast = {"average": plant.demand.mean(axis=1), "last": plant.demand[:, -1], "zero": 0 * on_hand}[new_demand]
+
+    def moved(rows: Sequence[Record]) -> list[Record]:
+        """Drops the past period. The new one repeats the last, unless it or a standing row is already there."""
+        owner = "resource" if rows and "resource" in rows[0] else "item"
+        provided = {row[owner] for row in rows if row["period"] in (None, new)}
+        repeated = [{**row, "period": new} for row in rows if row["period"] == last and row[owner] not in provided]
+        return [*(row for row in rows if row["period"] != first), *repeated]
+
+    tables = plant.tables
+    current = {row["issued"] for row in tables["plans"] if row["period"] > first}
+    return _rebuilt(
+        {
+            **tables,
+            "items": [{**row, "on_hand": round(float(on_hand[i]), 9)} for i, row in enumerate(tables["items"])],
+            "demand": [
+                {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity)}
+                for i, item in enumerate(plant.items)
+                for t, quantity in enumerate([*plant.demand[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
+            ],
+            "capacity": moved(tables["capacity"]),
+            "costs": moved(tables["costs"]),
+            "plans": [row for row in tables["plans"] if row["issued"] in current],
+        }
+    )
+
+
+def _with_plan(plant: Plant, issued: Period, rows: Sequence[Record]) -> Plant:
+    others = [row for row in plant.tables["plans"] if row["issued"] != issued]
+    return _rebuilt({**plant.tables, "plans": [*others, *rows]})
+
+
+def _rebuilt(tables: Tables) -> Plant:
+    return build_plant(to_sheets(tables))

@@ -1,0 +1,144 @@
+"""Every table, declared once. Validation, the editor, the Excel template and docs/tables.md all follow from here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["text", "number", "period"]
+    help: str
+    key: bool = False
+    required: bool = False  # the header must have it
+    blank: str = ""  # what an empty cell means, where that is not 0; it also lets a key be empty
+    signed: bool = False
+    refers_to: str = ""  # the table whose column of the same name lists the valid values
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    quantities: bool = False  # quantities by period: may be wide, and repeated rows add up
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if column.key)
+
+    @property
+    def row_keys(self) -> tuple[str, ...]:
+        """The keys that name a row of the wide form."""
+        return tuple(key for key in self.keys if key != "period")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    help: str
+    default: str
+    choices: tuple[str, ...] = ()
+
+
+def _key(name: str, kind: Literal["text", "period"], help: str, refers_to: str = "") -> Column:
+    return Column(name, kind, help, key=True, required=True, refers_to=refers_to)
+
+
+_ITEM = _key("item", "text", "The item's code.", refers_to="items")
+_PERIOD = _key("period", "period", "A whole number (7), an ISO week (2027-W01) or a month (2027-01).")
+COSTS = {
+    "unit_cost": "Cost of making one unit.",
+    "holding_cost": "Cost of one unit in stock at the end of a period.",
+    "backlog_cost": "Cost of one unit still owed at the end of a period.",
+    "setup_cost": "Cost of each period in which the item is made.",
+}
+
+TABLES = {
+    table.name: table
+    for table in (
+        Table(
+            "items",
+            "What the plant makes, with its costs and opening stock.",
+            (
+                _key("item", "text", "The item's code. Codes are text: 0017 and 17 are two items."),
+                Column("description", "text", "A name that people recognise."),
+                Column("family", "text", "The group that the item is filtered under."),
+                Column("type", "text", "The wider group that its family belongs to."),
+                *(
+                    Column(name, "number", help, blank="never late by choice" if name == "backlog_cost" else "")
+                    for name, help in COSTS.items()
+                ),
+                Column("on_hand", "number", "Opening stock. Below zero, it is backlog to be made up.", signed=True),
+            ),
+        ),
+        Table(
+            "demand",
+            "The forecast. Its first to last period is the horizon.",
+            (_ITEM, _PERIOD, Column("quantity", "number", "Units wanted in the period.", required=True)),
+            quantities=True,
+        ),
+        Table(
+            "routings",
+            "The time that items take on resources. An item uses all of its rows; with none it uses no capacity.",
+            (
+                _ITEM,
+                _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
+                Column("run_time", "number", "Time to make one unit, in the unit of the resource's capacity."),
+                Column("setup_time", "number", "Time lost in each period in which the item is made."),
+            ),
+        ),
+        Table(
+            "capacity",
+            "The time that each resource has.",
+            (
+                _key("resource", "text", "A line, machine or crew."),
+                Column("period", "period", _PERIOD.help, key=True, blank="every period not listed"),
+                Column("regular", "number", "Time available at no extra cost.", required=True),
+                Column("overtime", "number", "The most time that can be added."),
+                Column("overtime_cost", "number", "Cost of one time unit of overtime."),
+            ),
+        ),
+        Table(
+            "costs",
+            "Costs that differ from those in items for one period.",
+            (_ITEM, _PERIOD, *(Column(name, "number", help, blank="as in items") for name, help in COSTS.items())),
+        ),
+        Table(
+            "plans",
+            "Plans released earlier, which change is measured against.",
+            (
+                _key("issued", "period", "The plan's first period. It covers that to the last period that it lists."),
+                _key("item", "text", "The item's code. An item that a plan does not list is not compared with it."),
+                _PERIOD,
+                Column("quantity", "number", "Units that the plan scheduled.", required=True),
+            ),
+            quantities=True,
+        ),
+        Table(
+            "settings",
+            "Choices that hold for the whole plant.",
+            (_key("name", "text", "The setting."), Column("value", "text", "Its value.", required=True)),
+        ),
+    )
+}
+
+SETTINGS = {
+    setting.name: setting
+    for setting in (
+        Setting("currency", "The symbol or code shown with costs.", ""),
+        Setting(
+            "closing_stock",
+            "With free, a lot may be kept although demand fell; zero makes nothing beyond the horizon's demand.",
+            "free",
+            ("free", "zero"),
+        ),
+    )
+}
+
+# These would alter a schedule, so passing over them in silence would mislead.
+UNUSED_TABLES = ("orders", "receipts", "pins")

@@ -1,0 +1,50 @@
+"""A table as people type it (a Sheet of text), and as the plant holds it (typed Records)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from planning_core.plant.periods import span
+from planning_core.plant.schema import TABLES, Table
+
+Record = Mapping[str, Any]  # by column: str, Period, float, or None for a blank
+Tables = Mapping[str, Sequence[Record]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: str  # names the file, or the table, in messages
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    header_row: int = 0  # rows are numbered from the one after it
+    notes: tuple[str, ...] = ()  # what the reader had to assume
+
+
+def cell_text(value: object) -> str:
+    """The shortest text that reads back as the same value."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(float(value))
+    return str(value)
+
+
+def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
+    records = list(records)
+    if not (wide and table.quantities and records):
+        rows = tuple(tuple(cell_text(record.get(name)) for name in table.names) for record in records)
+        return Sheet(table.name, table.names, rows)
+    listed = sorted({record["period"] for record in records})
+    periods = span(listed[0], listed[-1]) if table.name == "demand" else listed
+    by_row: dict[tuple[object, ...], dict[object, float]] = {}
+    for record in records:
+        by_row.setdefault(tuple(record[key] for key in table.row_keys), {})[record["period"]] = record["quantity"]
+    return Sheet(
+        table.name,
+        (*table.row_keys, *map(str, periods)),
+        tuple((*map(str, key), *(cell_text(cells.get(period)) for period in periods)) for key, cells in by_row.items()),
+    )
+
+
+def to_sheets(tables: Tables, *, wide: bool = False) -> dict[str, Sheet]:
+    return {name: to_sheet(table, tables.get(name, ()), wide=wide) for name, table in TABLES.items()}

@@ -1,0 +1,61 @@
+"""HiGHS through highspy."""
+
+import highspy
+import numpy as np
+
+from planning_core.solvers.program import Effort, Outcome, Program, Vector
+
+_Status = highspy.HighsModelStatus
+# On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
+_PLAIN_BRANCHING = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
+
+
+def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
+    highs = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "threads": 1,  # more can hang, and make runs differ
+        "time_limit": float(effort.seconds),
+        "mip_rel_gap": float(effort.gap),
+        "mip_abs_gap": 1e-7,
+        **_PLAIN_BRANCHING,
+    }
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS does not accept {name} = {value}")
+    matrix = program.matrix
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.offset),
+        *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+        program.integer.astype(np.int32),
+    )
+    is_mip = bool(program.integer.any())
+    if is_mip and start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+
+    status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        return Outcome("infeasible")
+    solved = status == _Status.kOptimal
+    if not is_mip:
+        if not solved:
+            return Outcome("stopped")
+        return Outcome("solved", np.array(solution.col_value), info.objective_function_value, np.array(solution.row_dual))
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    bounded = solved or status == _Status.kTimeLimit
+    return Outcome(
+        "solved" if solved else "stopped",
+        np.array(solution.col_value) if found else None,
+        info.mip_dual_bound if bounded and np.isfinite(info.mip_dual_bound) else -np.inf,
+    )

@@ -1,0 +1,73 @@
+"""What every solver takes and gives back."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Vector = NDArray[np.float64]
+SolverName = Literal["glpk", "highs"]
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost @ v + offset, with row_lower <= matrix @ v <= row_upper and lower <= v <= upper."""
+
+    cost: Vector
+    offset: float
+    matrix: sparse.csr_array
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    integer: NDArray[np.bool_]
+
+    def with_limit(self, coefficients: Vector, limit: float) -> "Program":
+        """Adds the row coefficients @ v <= limit."""
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(coefficients[None, :])], format="csr"),
+            row_lower=np.append(self.row_lower, -np.inf),
+            row_upper=np.append(self.row_upper, limit),
+        )
+
+    def with_fixed(self, columns: NDArray[np.intp], values: Vector) -> "Program":
+        lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
+        lower[columns] = upper[columns] = values
+        integer[columns] = False
+        return replace(self, lower=lower, upper=upper, integer=integer)
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def check(self) -> None:
+        """GLPK aborts its process on malformed input, and calls a NaN cost optimal."""
+        rows, columns = self.matrix.shape
+        if not (rows and columns):
+            raise ValueError("the program has no rows or no columns")
+        if not all(np.isfinite(part).all() for part in (self.cost, self.offset, self.matrix.data)):
+            raise ValueError("the program has a coefficient that is not finite")
+        for lower, upper, size in ((self.lower, self.upper, columns), (self.row_lower, self.row_upper, rows)):
+            if len(lower) != size or len(upper) != size or not (lower <= upper).all():
+                raise ValueError("the program has bounds that are missing or crossed")
+        self.matrix.sum_duplicates()
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When a solver may stop."""
+
+    seconds: float
+    gap: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`solved` means within the gap asked for. A `stopped` run may still hold values and a bound."""
+
+    status: Literal["solved", "stopped", "infeasible"]
+    values: Vector | None = None
+    bound: float = -np.inf
+    duals: Vector | None = None  # by row, for a solved linear program

@@ -1,0 +1,41 @@
+"""Figures and lists as a planner reads them."""
+
+from collections.abc import Sequence
+
+
+def amount(value: float) -> str:
+    """With thousands separators, and decimals only where they matter."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    digits = f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.4f}"
+    digits = digits.rstrip("0").rstrip(".")
+    return "0" if digits == "-0" else digits
+
+
+def money(value: float, currency: str) -> str:
+    if currency in ("€", "$", "£", "¥", "₹"):
+        return f"{'-' if value < 0 else ''}{currency}{amount(abs(value))}"
+    return f"{amount(value)} {currency}".rstrip()
+
+
+def percent(share: float) -> str:
+    """To about two digits, never rounding a small share to 0% or a large one to 100%."""
+    size = abs(share)
+    if size < 1e-9:
+        return "0%"
+    if size < 0.00005:
+        return "<0.01%"
+    if 0.995 <= size < 1 - 1e-9:
+        return f"{max(-0.999, min(share, 0.999)):.1%}"
+    return f"{share:,.{0 if size >= 0.0995 else 1 if size >= 0.00095 else 2}%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """The first few names, and how many more there are."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return ", ".join(names)
