@@ -1,6 +1,7 @@
 """The validated, immutable plant that every level plans from."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,11 @@ from planning_core.plant.sheet import Tables
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+
+
+def _by_item() -> Any:
+    """Marks an array whose first axis is the item."""
+    return field(metadata={"by_item": True})
 
 
 class _ReadOnly:
@@ -36,17 +42,17 @@ class Plant(_ReadOnly):
     periods: tuple[str, ...]
     resources: tuple[str, ...]
 
-    on_hand: Floats  # by item
+    on_hand: Floats = _by_item()
     # by item and period
-    demand: Floats
-    unit_cost: Floats
-    holding_cost: Floats
-    backlog_cost: Floats
-    setup_cost: Floats
-    may_be_late: Flags  # backlog at this period's end is a choice; elsewhere it is shortage
+    demand: Floats = _by_item()
+    unit_cost: Floats = _by_item()
+    holding_cost: Floats = _by_item()
+    backlog_cost: Floats = _by_item()
+    setup_cost: Floats = _by_item()
+    may_be_late: Flags = _by_item()  # backlog at this period's end is a choice; elsewhere it is shortage
     # by item and resource
-    run_time: Floats
-    setup_time: Floats
+    run_time: Floats = _by_item()
+    setup_time: Floats = _by_item()
     # by resource and period
     regular: Floats
     overtime: Floats
@@ -67,3 +73,13 @@ class Plant(_ReadOnly):
         if self.earlier_plans and self.earlier_plans[-1].covers.any():
             return self.earlier_plans[-1]
         return None
+
+    def only(self, rows: Indices) -> "Plant":
+        """The same plant with just these items, in this order. It has no tables."""
+        arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
+        picked = rows.tolist()
+        names: dict[str, Any] = {
+            name: tuple(map(getattr(self, name).__getitem__, picked)) for name in ("items", "descriptions", "families")
+        }
+        plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
+        return replace(self, **arrays, **names, earlier_plans=plans, tables={})

@@ -12,6 +12,7 @@ import swiglpk as glp
 
 from planning_core.solvers.program import Effort, Outcome, Program, Vector
 
+_SECONDS_PER_NODE = 0.004  # GLPK cannot be told to count nodes
 _LOCK = threading.Lock()  # the library keeps global state
 _BOUND = re.compile(r">=\s+(-?\d\.\d+e[+-]\d+)")
 _log: list[str] = []
@@ -30,6 +31,8 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
             if relaxation != glp.GLP_OPT:
                 return Outcome("infeasible" if relaxation == glp.GLP_NOFEAS else "stopped")
             if program.integer.any():
+                if effort.nodes is not None:
+                    deadline = min(deadline, time.monotonic() + effort.nodes * _SECONDS_PER_NODE)
                 return _branch_and_bound(problem, program, effort.gap, deadline, start)
             rows, columns = program.matrix.shape
             values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)

@@ -26,7 +26,8 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
         "time_limit": float(effort.seconds),
         "mip_rel_gap": float(effort.gap),
         "mip_abs_gap": 1e-7,
-        **_PLAIN_BRANCHING,
+        **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
+        **({} if start is None else _PLAIN_BRANCHING),
     }
     for name, value in options.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -53,7 +54,7 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
             return Outcome("stopped")
         return Outcome("solved", np.array(solution.col_value), info.objective_function_value, np.array(solution.row_dual))
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    bounded = solved or status == _Status.kTimeLimit
+    bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return Outcome(
         "solved" if solved else "stopped",
         np.array(solution.col_value) if found else None,

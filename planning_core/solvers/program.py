@@ -57,10 +57,11 @@ class Program:
 
 @dataclass(frozen=True)
 class Effort:
-    """When a solver may stop."""
+    """When a solver may stop. A limit on nodes, unlike one on seconds, gives the same answer on every run."""
 
     seconds: float
     gap: float = 0.0
+    nodes: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

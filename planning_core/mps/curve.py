@@ -1,0 +1,110 @@
+"""The trade-off curve, and the choices that can be made from it without solving again."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from planning_core.mps.goal import rounding
+from planning_core.mps.measures import MEASURES
+from planning_core.mps.result import Result
+from planning_core.text import money, percent
+
+Point = tuple[float, float]  # cost and instability
+MOST_EXTRA_COST = 0.05
+
+
+def undominated(points: Sequence[Point]) -> list[int]:
+    """Positions, cheapest first. Of points that differ only by rounding, one is kept."""
+    kept: list[int] = []
+    for k in sorted(range(len(points)), key=points.__getitem__):
+        cost, total = points[k]
+        if kept and total >= points[kept[-1]][1] - 100 * rounding(total):
+            continue
+        if kept and cost <= points[kept[-1]][0] + rounding(cost):
+            kept.pop()
+        kept.append(k)
+    return kept
+
+
+def lower_hull(points: Sequence[Point]) -> list[int]:
+    """Of undominated points, cheapest first, those that some price of change would choose."""
+    hull: list[int] = []
+    for k, point in enumerate(points):
+        while len(hull) > 1 and break_even(points[hull[-2]], points[hull[-1]]) >= break_even(points[hull[-1]], point):
+            hull.pop()
+        hull.append(k)
+    return hull
+
+
+def break_even(cheaper: Point, steadier: Point) -> float:
+    """The price of change at which the two are equally good."""
+    return (steadier[0] - cheaper[0]) / (cheaper[1] - steadier[1])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Distinct, undominated plans, cheapest first."""
+
+    plans: tuple[Result, ...]
+
+    @classmethod
+    def of(cls, plans: Sequence[Result]) -> "Curve":
+        return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.plans)
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def at_price(self, price: float) -> Result:
+        """The plan with the least cost + λ x instability."""
+        return min(self.plans, key=lambda plan: plan.cost + price * plan.total)
+
+    def within(self, epsilon: float) -> Result:
+        """The steadiest plan that costs at most (1 + ε) x the cheapest."""
+        budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
+        return [plan for plan in self.plans if plan.cost <= budget + rounding(budget)][-1]
+
+    def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> Result:
+        """The knee of the affordable part of the curve, moved on as far as `least_gain` requires.
+
+        The knee is the plan that lies furthest below the line from the cheapest plan to the steadiest affordable one.
+        Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
+        """
+        cheapest, last = self.plans[0], self.within(most_extra_cost)
+        affordable = self.plans[1 : self.plans.index(last) + 1]
+        worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - 1e-9]
+        if not worthwhile:
+            return cheapest
+        price = break_even((cheapest.cost, cheapest.total), (last.cost, last.total))
+        return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
+
+    def extra_cost(self, plan: Result) -> float:
+        """As a share of the cheapest plan's cost; 0 where that is nothing."""
+        return plan.cost / self.plans[0].cost - 1 if self.plans[0].cost else 0.0
+
+    def gain(self, plan: Result) -> float:
+        """The share of the cheapest plan's instability that this one avoids."""
+        return 1 - plan.total / self.plans[0].total if self.plans[0].total else 0.0
+
+    def price_steps(self) -> list[tuple[float, Result]]:
+        """Each price of change from which another plan is best, starting at 0."""
+        points = [(plan.cost, plan.total) for plan in self.plans]
+        later = [(break_even(points[a], points[b]), self.plans[b]) for a, b in pairwise(lower_hull(points))]
+        return [(0.0, self.plans[0]), *later]
+
+    def sentence(self, plan: Result) -> str:
+        cheapest, noun = self.plans[0], MEASURES[plan.measure].noun
+        if plan is cheapest:
+            if len(self.plans) == 1:
+                return "The cheapest plan is also the steadiest that was found."
+            return f"This is the cheapest plan: it pays nothing to avoid {noun}."
+        extra = money(plan.cost - cheapest.cost, plan.plant.currency)
+        price = f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
+        return f"For {price} you keep {percent(self.gain(plan))} of the {noun} off the shop floor."
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `steadyplan frontier --json` prints."""
+        return {"plans": [plan.to_dict() for plan in self.plans], "suggested": self.plans.index(self.suggested())}

@@ -1,0 +1,151 @@
+"""Column generation: blend each item's schedules to fit capacity, read the prices, plan each item again, repeat."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from planning_core.mps.decomposition.columns import Columns
+from planning_core.mps.decomposition.prices import Duals, item_prices
+from planning_core.mps.decomposition.tracks import best_schedules
+from planning_core.mps.goal import Goal
+from planning_core.mps.measures import Measure, comparisons
+from planning_core.mps.netting import net_demand
+from planning_core.mps.options import Deadline
+from planning_core.plant import Floats, Plant
+from planning_core.solvers import Effort, Program, SolverName, run
+
+MOST_ROUNDS = 40
+_PROHIBITIVE = 300.0  # times the goal's own size: the price of breaking a row, which keeps the blend feasible
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """All but a few items have one column with a share of 1: no more are split than there are rows to fit."""
+
+    columns: Columns
+    shares: Floats
+    duals: Duals
+    value: float
+    fits: bool
+
+
+def generate_columns(
+    plant: Plant,
+    measure: Measure,
+    solver: SolverName,
+    goal: Goal,
+    seeds: Sequence[Columns],
+    duals: Duals,
+    tolerance: float,
+    deadline: Deadline,
+) -> Blend:
+    """`seeds` and `duals` come from neighbouring goals, and spare most rounds."""
+    columns = sum(seeds, Columns.of(plant, measure, net_demand(plant)[0])).distinct()
+    if not goal.allows_shortage:
+        columns = columns[columns.scores["shortage"] == 0]
+    standing = _standing_guides(plant, measure)
+    blend = None
+    quiet = 0
+    for round_ in range(MOST_ROUNDS):
+        priced = columns.priced(plant, duals)
+        best = columns.least(priced)
+        guides = [columns.quantity[best]]
+        if standing and duals.weights.get("instability") and round_ % 2 == 0:
+            guides = [standing[round_ // 2 % len(standing)]]
+        prices = item_prices(plant, _with_tie_breaks(goal, duals), goal.allows_shortage)
+        fresh = Columns.of(plant, measure, best_schedules(plant, measure, prices, guides))
+        gain = (priced[best] - fresh.priced(plant, duals)) * (goal.allows_shortage | (fresh.scores["shortage"] == 0))
+        better = gain > 1e-9 * np.abs(priced[best])
+        quiet = quiet + 1 if blend and gain[better].sum() <= tolerance * blend.value else 0
+        if blend and quiet >= (2 if standing and duals.weights.get("instability") else 1):
+            break
+        if not blend or better.any():
+            columns += fresh[better]
+            allowed = deadline if blend else deadline.or_at_least(0.5)
+            blend = _blend(plant, solver, goal, columns, duals, allowed) or blend
+        if blend is None:  # out of time: each item's best, whatever the load
+            columns = columns[columns.least(columns.priced(plant, duals))]
+            return Blend(columns, np.ones(len(columns)), duals, np.inf, fits=False)
+        duals = blend.duals
+        if not deadline.left:
+            break
+    assert blend is not None
+    return blend
+
+
+def _standing_guides(plant: Plant, measure: Measure) -> list[Floats]:
+    """Schedules that a stable plan will resemble."""
+    need = net_demand(plant)[0]
+    if measure == "smooth":
+        return [_level_rate(need), need]
+    earlier, weights = comparisons(plant, measure)
+    return list(earlier * (weights > 0))[:-4:-1]
+
+
+def _level_rate(need: Floats) -> Floats:
+    """The steadiest schedule that is never late and leaves no stock."""
+    due, made = need.cumsum(axis=1), np.zeros(len(need))
+    rate = np.zeros(need.shape)
+    for t in range(need.shape[1]):
+        rate[:, t] = np.maximum(((due[:, t:] - made[:, None]) / np.arange(1, need.shape[1] - t + 1)).max(axis=1), 0)
+        made = made + rate[:, t]
+    return rate
+
+
+def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
+    """A goal such as least shortage leaves most choices open; make them sensibly."""
+    weights = dict(duals.weights)
+    small = 1e-4 * max(weights.values())
+    if goal.allows_shortage:
+        weights["overdue"] = max(weights.get("overdue", 0.0), 0.01 * weights.get("shortage", 0.0))
+    if not weights.get("cost"):
+        weights["cost"] = small
+    return Duals(duals.capacity, weights)
+
+
+def _blend(plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, deadline: Deadline) -> Blend | None:
+    """The master LP, written as moves away from each item's best column at the last prices, where it starts."""
+    limits = {name: limit for name, limit in goal.limits.items() if name != "shortage" or goal.allows_shortage}
+    slots = plant.regular.size
+    usage = sparse.vstack([columns.loads(plant), *(columns.scores[name][None, :] for name in limits)], format="csc")
+    room = np.array([*plant.regular.ravel(), *limits.values()])
+    value = columns.weighted(goal.weights)
+    base = columns.least(columns.priced(plant, near))
+    moves = np.setdiff1d(np.arange(len(columns)), base)
+    origin = base[columns.item[moves]]
+    movers, row = np.unique(columns.item[moves], return_inverse=True)
+
+    overtime_cost = plant.overtime_cost.ravel()
+    overtime = np.vstack([-np.eye(slots), *(overtime_cost * (name == "cost") for name in limits)])
+    used = usage[:, base].sum(axis=1)
+    sizes = np.array([*np.repeat((used[:slots].reshape(plant.regular.shape)).sum(axis=1), len(plant.periods)), *room[slots:]])
+    scale = max(value[base].sum(), value.max(), 1.0)
+    breach = _PROHIBITIVE * scale / np.maximum(sizes, 1e-3 * np.maximum(abs(usage).max(axis=1).toarray(), 1e-3))
+    one_each = sparse.csr_array((np.ones(len(moves)), (row, np.arange(len(moves)))), (len(movers) + 1, len(moves)))
+    matrix = sparse.block_array(
+        [[usage[:, moves] - usage[:, origin], overtime, -sparse.eye_array(len(room), len(room) + 1)], [one_each, None, None]],
+        format="csr",
+    )
+    cost = np.concatenate([value[moves] - value[origin], goal.weights.get("cost", 0.0) * overtime_cost, breach, [0.0]])
+    program = Program(
+        cost=cost,
+        offset=float(value[base].sum()),
+        matrix=matrix,
+        row_lower=np.full(matrix.shape[0], -np.inf),
+        row_upper=np.concatenate([room - used, np.ones(len(movers) + 1)]),
+        lower=np.zeros(len(cost)),
+        upper=np.concatenate([np.ones(len(moves)), plant.overtime.ravel(), np.full(len(room) + 1, np.inf)]),
+        integer=np.zeros(len(cost), dtype=bool),
+    )
+    outcome = run(solver, program, Effort(deadline.left))
+    if outcome.values is None or outcome.duals is None:
+        return None
+    shares = np.zeros(len(columns))
+    shares[moves] = outcome.values[: len(moves)]
+    shares[base] = 1 - np.bincount(columns.item, shares)
+    prices = np.maximum(-outcome.duals[: len(room)], 0)
+    weights = {**goal.weights, **dict(zip(limits, prices[slots:].tolist(), strict=True))}
+    fits = bool((outcome.values[len(moves) + slots : -1] <= 1e-7 * (1 + sizes)).all())
+    return Blend(columns, shares, Duals(prices[:slots].reshape(plant.regular.shape), weights), outcome.bound, fits)

@@ -1,0 +1,115 @@
+"""A lower bound for plants too large to prove by branching.
+
+With capacity priced and each absolute value replaced by a line that lies below it, what is left for an item is
+uncapacitated lot sizing with backlog, which Zangwill's recursion solves exactly. Any slopes give a valid bound;
+subgradient steps look for the best.
+"""
+
+import numpy as np
+
+from planning_core.mps.decomposition.prices import Duals, Prices, item_prices
+from planning_core.mps.goal import Goal
+from planning_core.mps.measures import Measure, comparisons
+from planning_core.mps.netting import largest_lots, net_demand
+from planning_core.mps.options import Deadline
+from planning_core.plant import Flags, Floats, Plant
+
+
+def lagrangian_bound(
+    plant: Plant, measure: Measure, goal: Goal, duals: Duals, targets: Floats, rounds: int, deadline: Deadline
+) -> tuple[Goal, float]:
+    """A fact for `Bounds`. `targets` is what each item is known to achieve at these prices."""
+    prices = item_prices(plant, duals, goal.allows_shortage)
+    opening = (prices.holding * net_demand(plant)[1]).sum(axis=1)
+    alone = _item_bounds(plant, measure, prices, goal.allows_shortage, targets - opening, rounds, deadline)
+    overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
+    bound = (alone + opening).sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
+
+    # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
+    kept = {name: weight for name, weight in duals.weights.items() if name in ("cost", "instability")}
+    weights = kept if set(goal.weights) <= set(kept) else dict(goal.weights)
+    limits = {name: limit for name, limit in goal.limits.items() if name not in weights}
+    bound -= sum(duals.weights.get(name, 0.0) * limit for name, limit in limits.items())
+    return Goal(weights, limits), float(bound - 1e-12 * abs(bound))
+
+
+def _item_bounds(
+    plant: Plant, measure: Measure, prices: Prices, allow_shortage: bool, targets: Floats, rounds: int, deadline: Deadline
+) -> Floats:
+    need = net_demand(plant)[0]
+    largest = largest_lots(plant, measure, plant.may_be_late | allow_shortage) * plant.closing_stock_allowed
+    to_the_end = prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
+    earlier, weights = comparisons(plant, measure)
+    weights = prices.change * weights
+    smooth = measure == "smooth"
+
+    def relaxed(slopes: Floats, rows: Flags) -> tuple[Floats, Floats]:
+        """Each item's bound at these slopes, and its gradient."""
+        quantities, weight = earlier[:, rows], weights[:, rows]
+        if smooth:
+            unit = -prices.change * np.diff(slopes[0], append=0)
+            setup, constant = prices.setup[rows], 0.0
+        else:
+            # With no setup a cell's change is all of Q; with one it is at least slope x (lot - Q).
+            unit = (weight * slopes).sum(axis=0)
+            setup = prices.setup[rows] - (weight * (1 + slopes) * quantities).sum(axis=0)
+            constant = (weight * quantities).sum(axis=(0, 2))
+        unit = unit + prices.unit[rows]
+        surplus = np.where(unit + to_the_end[rows] < 0, largest[rows], 0.0)
+        setup = setup + surplus * (unit + to_the_end[rows])
+        cost, made = uncapacitated(need[rows], unit, np.maximum(setup, 0), prices.holding[rows], prices.backlog[rows])
+        opened = (made > 0) | (setup < 0)
+        made = made + surplus * opened
+        swings = prices.change * np.diff(made, prepend=made[:, :1])[None]
+        return cost + np.minimum(setup, 0).sum(axis=1) + constant, swings if smooth else weight * (made - quantities * opened)
+
+    slopes = np.zeros((1, *need.shape) if smooth else earlier.shape)
+    direction = np.zeros(slopes.shape)
+    best = np.full(len(need), -np.inf)
+    rows = np.ones(len(need), dtype=bool)
+    for round_ in range(rounds if prices.change else 1):
+        bound, gradient = relaxed(slopes[:, rows], rows)
+        best[rows] = np.maximum(best[rows], bound)
+        heading = 0.3 * gradient + 0.7 * direction[:, rows]
+        heading[(np.abs(slopes[:, rows]) >= 1) & (heading * slopes[:, rows] > 0)] = 0
+        direction[:, rows] = heading
+        length = np.maximum((heading**2).sum(axis=(0, 2)), 1e-12)
+        pace = 0.5 * 0.02 ** (round_ / rounds) * np.maximum(targets[rows] - best[rows], 0) / length
+        slopes[:, rows] = np.clip(slopes[:, rows] + pace[:, None] * heading, -1, 1)
+        rows &= targets - best > 1e-6 * np.abs(targets)
+        if not rows.any() or not deadline.left:
+            break
+    return best
+
+
+def uncapacitated(need: Floats, unit: Floats, setup: Floats, holding: Floats, backlog: Floats) -> tuple[Floats, Floats]:
+    """The least cost by item, and its lots. Backlog that remains at the end pays only its price."""
+    items, periods = need.shape
+    each = np.arange(items)
+    waiting = np.zeros((items, periods + 1))  # by the first period that is still owed
+    owed = np.zeros((items, periods + 1))
+    serving = np.zeros((items, periods))  # by the period of the current lot
+    rate = np.zeros((items, periods))
+    owed_from, served_by = np.zeros((2, periods, items), dtype=np.intp)
+    for t in range(periods):
+        so_far = slice(t + 1)
+        starts = waiting[:, so_far] + unit[:, t, None] * owed[:, so_far]
+        owed_from[t] = starts.argmin(axis=1)
+        serving[:, t] = starts[each, owed_from[t]] + setup[:, t]
+        rate[:, t] = unit[:, t]
+        serving[:, so_far] += rate[:, so_far] * need[:, t, None]
+        served_by[t] = serving[:, so_far].argmin(axis=1)
+        waiting[:, t + 1] = serving[each, served_by[t]]
+        rate[:, so_far] += holding[:, t, None]
+        owed[:, so_far] += need[:, t, None]
+        waiting[:, so_far] += np.where(owed[:, so_far] > 0, backlog[:, t, None], 0) * owed[:, so_far]
+
+    due = np.pad(need.cumsum(axis=1), ((0, 0), (1, 0)))
+    made = np.zeros(need.shape)
+    end = waiting.argmin(axis=1)
+    while len(rows := np.flatnonzero(end)):
+        lot = served_by[end[rows] - 1, rows]
+        first = owed_from[lot, rows]
+        made[rows, lot] = due[rows, end[rows]] - due[rows, first]
+        end[rows] = first
+    return waiting.min(axis=1), made

@@ -1,0 +1,123 @@
+"""Traces the curve: its two ends, then the prices that the curve itself suggests, then what prices skip."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from planning_core.mps.curve import Curve, Point, break_even, lower_hull, undominated
+from planning_core.mps.goal import Goal, Plan
+from planning_core.mps.measures import is_measurable
+from planning_core.mps.options import Deadline, Options
+from planning_core.mps.result import Result
+from planning_core.mps.search import CHEAPEST, Search
+from planning_core.plant import Floats, Plant
+
+MOST_PRICES = 28
+MOST_FILLS = 10
+_FEWEST_PRICES = 14  # unless the curve has fewer corners
+_WIDE = 0.12  # of the curve's range of instability
+_BATCH = 4
+
+
+def trace_curve(
+    plant: Plant,
+    options: Options,
+    deadline: Deadline,
+    on_progress: Callable[[Curve], None] | None = None,
+    known: Sequence[Floats] = (),
+) -> Curve:
+    search = Search(plant, options, known)
+    search.settle_service(deadline)
+    tracer = _Tracer(search, options)
+    if on_progress:
+        search.on_findings = lambda: on_progress(tracer.curve())
+    if not is_measurable(plant, options.measure):
+        search.minimise(CHEAPEST, deadline)
+        return tracer.curve()
+
+    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *tracer.add([tracer.steadiest()])]
+    while batch:
+        search.advance(batch, deadline)
+        batch = (tracer.add(tracer.next_prices() or tracer.next_fills()) or tracer.unproved()) if deadline.left else []
+    return tracer.curve()
+
+
+class _Tracer:
+    def __init__(self, search: Search, options: Options) -> None:
+        self.search, self.options = search, options
+        self.goals = [CHEAPEST]
+
+    def add(self, goals: list[Goal]) -> list[Goal]:
+        self.goals += goals
+        return goals
+
+    def curve(self) -> Curve:
+        return Curve(tuple(map(self._result, self._front())))
+
+    def steadiest(self) -> Goal:
+        """A price so high that no saving could make up for a noticeable change."""
+        plant = self.search.bench.plant
+        cost, total = _point(self._front()[0])
+        carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
+        overtime = (plant.run_time @ plant.overtime_cost).max()
+        return _at_price(max(100 * max(cost, 1.0) / max(total, 1.0), 10 * float(carrying + overtime)))
+
+    def next_prices(self) -> list[Goal]:
+        """Break-even prices of neighbouring plans, first those at which a plan not yet found could gain most."""
+        tried = sorted(goal.weights.get("instability", 0.0) for goal in self.goals if not goal.limits)
+        front = self._front()
+        points = np.array([_point(plan) for plan in front])
+        # The best value is concave in the price, so it lies on or above the line between two tried prices.
+        values = [(points @ (1, price)).min() for price in tried]
+        hull = [_point(front[k]) for k in lower_hull([_point(plan) for plan in front])]
+        enough = max(self.options.gap / 10, 1e-6)
+        if len(tried) >= _FEWEST_PRICES:
+            enough = max(enough, float(np.median([self._result(plan).gap for plan in front])) / 5)
+        candidates = []
+        for cheaper, steadier in pairwise(hull):
+            price = break_even(cheaper, steadier)
+            value = cheaper[0] + price * cheaper[1]
+            doubt = (value - np.interp(price, tried, values)) / value
+            if doubt > enough and price < tried[-1] and not np.isclose(price, tried, rtol=1e-6, atol=0).any():
+                candidates.append((-doubt, price))
+        return [_at_price(price) for _, price in sorted(candidates)[: min(_BATCH, MOST_PRICES - len(tried))]]
+
+    def next_fills(self) -> list[Goal]:
+        """The cheapest plan that reaches halfway across a wide gap. No price finds a plan above the gap's chord."""
+        tried = [goal.limits["instability"] for goal in self.goals if goal.limits]
+        totals = [plan.score["instability"] for plan in self._front()]
+        marks = sorted({*totals, *tried})
+        gaps = [(low, high) for low, high in pairwise(marks) if high in totals]
+        wide = sorted((low - high, (low + high) / 2) for low, high in gaps if high - low > _WIDE * np.ptp(totals))
+        chosen = wide[: min(_BATCH, MOST_FILLS - len(tried))]
+        return [Goal({"cost": 1.0}, {"instability": middle}, then="instability") for _, middle in chosen]
+
+    def unproved(self) -> list[Goal]:
+        """The goals that have had least work for their gap."""
+
+        def urgency(goal: Goal) -> float:
+            best = self.search.best(goal)
+            gap = self.search.shortfall(goal, best) / (goal.value(best) or 1.0) if best else 1.0
+            return np.sqrt(gap) * (3 if goal is CHEAPEST else 1) / (1 + self.search.steps(goal))
+
+        return sorted(filter(self.search.is_open, self.goals), key=urgency, reverse=True)[:_BATCH]
+
+    def _front(self) -> list[Plan]:
+        plans = [plan for goal in self.goals if (plan := self.search.best(goal))]
+        return [plans[k] for k in undominated([_point(plan) for plan in plans])]
+
+    def _result(self, plan: Plan) -> Result:
+        """A plan's gap is how much cheaper a plan with no more instability could be."""
+        no_less_stable = Goal({"cost": 1.0}, {"instability": plan.score["instability"]})
+        gap = self.search.shortfall(no_less_stable, plan) / (plan.score["cost"] or 1.0)
+        proved = self.search.service_proved and gap <= self.options.gap * (1 + 1e-6)
+        return Result(self.search.bench.plant, self.options.measure, plan.audit, "optimal" if proved else "feasible", gap)
+
+
+def _at_price(price: float) -> Goal:
+    return Goal({"cost": 1.0, "instability": price})
+
+
+def _point(plan: Plan) -> Point:
+    return plan.score["cost"], plan.score["instability"]

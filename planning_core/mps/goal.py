@@ -1,0 +1,81 @@
+"""What a search is after: a weighted sum of criteria, with limits on others."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from planning_core.mps.audit import Audit, item_costs, stock_and_backlog
+from planning_core.mps.measures import Measure, instability
+from planning_core.plant import Floats, Plant
+
+# Each is also the name of an objective in the Pyomo model.
+Criterion = Literal["cost", "instability", "shortage", "overdue", "held"]
+Score = Mapping[Criterion, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """An audited schedule, scored under one measure."""
+
+    audit: Audit
+    score: Score
+
+    @classmethod
+    def of(cls, audit: Audit, measure: Measure) -> "Plan":
+        score: Score = {
+            "cost": audit.cost,
+            "instability": audit.totals[measure],
+            "shortage": audit.shortage,
+            "overdue": audit.overdue,
+            "held": float(audit.stock.sum() + audit.backlog.sum()),
+        }
+        return cls(audit, score)
+
+
+def item_scores(plant: Plant, measure: Measure, quantity: Floats) -> dict[Criterion, Floats]:
+    """Each item's part of a plan's score. Only overtime belongs to no item."""
+    stock, backlog = stock_and_backlog(plant, quantity)
+    overdue = np.where(plant.may_be_late, 0.0, backlog)
+    return {
+        "cost": np.sum(list(item_costs(plant, quantity, stock, backlog).values()), axis=(0, 2)),
+        "instability": instability(plant, measure, quantity),
+        "shortage": overdue.max(axis=1),
+        "overdue": overdue.sum(axis=1),
+        "held": (stock + backlog).sum(axis=1),
+    }
+
+
+def rounding(value: float) -> float:
+    """How far two figures of this size may differ and still be the same."""
+    return 1e-9 * abs(value) + 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    weights: Score
+    limits: Score = field(default_factory=dict)
+    then: Criterion | None = None  # settles ties
+
+    @property
+    def allows_shortage(self) -> bool:
+        return self.limits.get("shortage") != 0
+
+    def limited(self, limits: Score) -> "Goal":
+        return replace(self, limits={**self.limits, **limits})
+
+    def value(self, plan: Plan) -> float:
+        return sum(weight * plan.score[criterion] for criterion, weight in self.weights.items())
+
+    def admits(self, plan: Plan) -> bool:
+        within = all(plan.score[criterion] <= limit + rounding(limit) for criterion, limit in self.limits.items())
+        return within and not plan.audit.violations
+
+    def best(self, plans: Iterable[Plan | None]) -> Plan | None:
+        """Of equals, the earliest."""
+        tied = [plan for plan in plans if plan and self.admits(plan)]
+        for goal in (self, Goal({self.then or "cost": 1.0}), Goal({"held": 1.0})):
+            least = min(map(goal.value, tied), default=0.0)
+            tied = [plan for plan in tied if goal.value(plan) <= least + rounding(least)]
+        return tied[0] if tied else None

@@ -1,0 +1,84 @@
+"""A plan as callers see it."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from planning_core.mps.audit import Audit
+from planning_core.mps.measures import Measure
+from planning_core.mps.shortage import bottlenecks
+from planning_core.plant import Floats, Plant
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Status = Literal["optimal", "feasible"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    plant: Plant
+    measure: Measure
+    audit: Audit
+    status: Status  # optimal: proved to be within the gap asked for
+    gap: float
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status}, cost {self.cost:,.2f}, {self.measure} {self.total:,.2f}, gap {self.gap:.2%}>"
+
+    @property
+    def quantity(self) -> Floats:
+        """By item and period."""
+        return self.audit.quantity
+
+    @property
+    def cost(self) -> float:
+        return self.audit.cost
+
+    @property
+    def shortage(self) -> float:
+        return self.audit.shortage
+
+    @property
+    def total(self) -> float:
+        """Instability under the measure that was asked for."""
+        return self.audit.totals[self.measure]
+
+    @property
+    def totals(self) -> dict[Measure, float]:
+        return dict(self.audit.totals)
+
+    @property
+    def indices(self) -> dict[str, float]:
+        return dict(self.audit.indices)
+
+    def schedule(self) -> "DataFrame":
+        """A row per item, a column per period."""
+        import pandas as pd  # slow to load, and the command line has no use for it
+
+        items, periods = pd.Index(self.plant.items, name="item"), pd.Index(self.plant.periods, name="period")
+        return pd.DataFrame(self.quantity, items, periods, copy=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `steadyplan solve --json` prints."""
+        plant, shortages = self.plant, self.audit.shortages
+        return {
+            "status": self.status,
+            "gap": self.gap,
+            "cost": self.cost,
+            "shortage": self.shortage,
+            "totals": self.totals,
+            "indices": self.indices,
+            "costs": dict(self.audit.costs),
+            "orders": dict(self.audit.orders),
+            "shortages": {plant.items[i]: float(shortages[i]) for i in np.flatnonzero(shortages)},
+            "bottlenecks": bottlenecks(plant, self.audit),
+            "plan": rows(plant, self.quantity),
+        }
+
+
+def rows(plant: Plant, quantity: Floats) -> list[dict[str, Any]]:
+    """The cells that are not 0."""
+    cells = zip(*(axis.tolist() for axis in np.nonzero(quantity)), quantity[quantity != 0].tolist(), strict=True)
+    return [{"item": plant.items[i], "period": plant.periods[t], "quantity": value} for i, t, value in cells]

@@ -1,0 +1,5 @@
+"""The search for good plans and for proof of how good they are."""
+
+from planning_core.mps.search.search import CHEAPEST, Search
+
+__all__ = ["CHEAPEST", "Search"]

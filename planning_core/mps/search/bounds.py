@@ -1,0 +1,43 @@
+"""What has been proved, and what follows from it for any other goal."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planning_core.mps.goal import Goal, rounding
+
+
+@dataclass
+class Bounds:
+    facts: list[tuple[Goal, float]] = field(default_factory=list)  # no plan that the goal admits scores less
+
+    def on(self, goal: Goal) -> float:
+        """Each fact rules out a half-plane of cost against instability, and so does any blend of two facts."""
+        usable = [(proved, bound) for proved, bound in self.facts if _implies(goal, proved)]
+        if not _is_planar(goal):
+            return max([0.0, *(bound for proved, bound in usable if proved.weights == goal.weights)])
+        planes = [(*_direction(proved), bound) for proved, bound in usable if _is_planar(proved)]
+        planes += [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0)]
+        planes += [(-1.0, 0.0, -goal.limits["cost"])] if "cost" in goal.limits else []
+        planes += [(0.0, -1.0, -goal.limits["instability"])] if "instability" in goal.limits else []
+        cost, change, floor = np.array(planes).T
+        want_cost, want_change = _direction(goal)
+        # The goal as a sum of plane i and plane j, by Cramer's rule; neither may count negatively.
+        determinant = np.outer(cost, change) - np.outer(change, cost)
+        solvable = np.abs(determinant) > 1e-7 * np.abs(np.outer(cost, change))
+        of_i = (want_cost * change - want_change * cost)[None, :] / np.where(solvable, determinant, 1)
+        of_j = of_i.T
+        blends = of_i * floor[:, None] + of_j * floor[None, :]
+        return float(blends[solvable & (of_i >= 0) & (of_j >= 0)].max(initial=0.0))
+
+
+def _implies(goal: Goal, proved: Goal) -> bool:
+    return all(goal.limits.get(name, np.inf) <= limit + rounding(limit) for name, limit in proved.limits.items())
+
+
+def _is_planar(goal: Goal) -> bool:
+    return set(goal.weights) <= {"cost", "instability"}
+
+
+def _direction(goal: Goal) -> tuple[float, float]:
+    return goal.weights.get("cost", 0.0), goal.weights.get("instability", 0.0)

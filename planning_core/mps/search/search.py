@@ -1,0 +1,174 @@
+"""Everything known about one plant under one measure: the plans found, the bounds proved, the goals under way."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from planning_core.mps.decomposition.master import Blend
+from planning_core.mps.goal import Goal, Plan, Score, rounding
+from planning_core.mps.netting import net_demand
+from planning_core.mps.options import Deadline, Options
+from planning_core.mps.search.bounds import Bounds
+from planning_core.mps.search.fitting import fitted
+from planning_core.mps.search.neighbourhood import Workbench
+from planning_core.mps.search.pursuit import PROVABLE, TINY, Findings, Pursuit
+from planning_core.plant import Floats, Plant
+from planning_core.solvers import Effort, SolverName
+
+CHEAPEST = Goal({"cost": 1.0}, then="instability")
+_TIE_WORK = 100_000  # nodes x cells
+
+
+def choose_solver(plant: Plant, options: Options) -> SolverName:
+    """GLPK starts quicker, HiGHS scales better; docs/performance.md has the measurement."""
+    if options.solver != "auto":
+        return options.solver
+    return "glpk" if plant.demand.size <= TINY else "highs"
+
+
+class Search:
+    def __init__(self, plant: Plant, options: Options, known: Sequence[Floats] = ()) -> None:
+        """`known` are schedules to start from."""
+        self.bench = Workbench(plant, options.measure, choose_solver(plant, options))
+        self.gap = options.gap
+        self.bounds = Bounds()
+        self.service: Score = {"shortage": 0.0}  # the limits that every plan must keep, once they are settled
+        self.service_proved = True
+        self.on_findings: Callable[[], None] = lambda: None
+        self._pursuits: dict[Goal, Pursuit] = {}
+        # GLPK holds the interpreter's lock, so threads would only take turns.
+        self._threads = min(os.cpu_count() or 1, 8) if self.bench.solver == "highs" else 1
+        starts = [*known, *([plant.released.quantity] if plant.released else []), net_demand(plant)[0]]
+        self.plans = [plan for quantity in starts if not (plan := self.bench.plan(fitted(plant, quantity))).audit.violations]
+
+    def best(self, goal: Goal) -> Plan | None:
+        return self._served(goal).best(self.plans)
+
+    def shortfall(self, goal: Goal, plan: Plan) -> float:
+        """How much better than this plan any plan could be, in the goal's own units."""
+        room = goal.value(plan) - self.bounds.on(self._served(goal))
+        return room if room > rounding(goal.value(plan)) else 0.0
+
+    def is_open(self, goal: Goal, gap: float | None = None) -> bool:
+        best = self.best(goal)
+        if best and self.shortfall(goal, best) <= (self.gap if gap is None else gap) * self._yardstick(goal, best):
+            return False
+        return not (goal in self._pursuits and self._pursuits[goal].exhausted)
+
+    def steps(self, goal: Goal) -> int:
+        return self._pursuits[goal].steps if goal in self._pursuits else 0
+
+    def advance(self, goals: Sequence[Goal], deadline: Deadline) -> None:
+        """One step for each goal, side by side."""
+        self._run([self._pursuit(goal) for goal in goals], self.gap, deadline)
+
+    def among_equals(self, goal: Goal, plan: Plan, deadline: Deadline) -> Plan:
+        """Of the plans that are as good as this one for the goal, the best that is quickly found by its tie-break."""
+        if self.bench.cells > PROVABLE or not deadline.left:
+            return plan
+        goal = self._served(goal)
+        model = self.bench.whole(goal)
+        if goal.then and len(goal.weights) == 1 and plan.score[goal.then] > 0:
+            (first,) = goal.weights
+            equals = Goal({goal.then: 1.0}, {**goal.limits, first: plan.score[first]})
+            effort = Effort(deadline.left, self.gap, nodes=_TIE_WORK // self.bench.cells)
+            plan = equals.best([plan, model.minimise(equals, effort, plan.audit.quantity > 0).plan]) or plan
+        return model.settle_ties(goal, plan, deadline)
+
+    def minimise(self, goal: Goal, deadline: Deadline, gap: float | None = None) -> Plan | None:
+        """All effort on one goal, until its gap is reached."""
+        gap = self.gap if gap is None else gap
+        pursuit = self._pursuit(goal)
+        pair = [pursuit]
+        while self.is_open(goal, gap) and (deadline.left or not pursuit.steps):
+            if all(member.stalled for member in pair) or (pursuit.steps and self.best(goal) is None):
+                self._finish(pair, gap, deadline)
+                break
+            self._run(pair, gap, deadline)
+            if len(pair) == 1 and self.bench.solver == "highs":
+                pair.append(pursuit.twin())
+        return self.best(goal)
+
+    def settle_service(self, deadline: Deadline) -> None:
+        """Shortage comes before all else: find the least, and the least time overdue with it, and hold plans to both."""
+        if self.best(CHEAPEST) is None:
+            self.advance([CHEAPEST], deadline.share(0.3))
+        if self.best(CHEAPEST) is not None:
+            return
+        del self._pursuits[CHEAPEST]
+        self.service = {}
+        for criterion in ("shortage", "overdue"):
+            goal = Goal({criterion: 1.0})
+            gap = 0.0 if self.bench.cells <= TINY else self.gap
+            least = self.minimise(goal, deadline.share(0.4), gap)
+            assert least is not None  # the fitted schedules are admitted
+            self.service_proved &= self.shortfall(goal, least) <= self.gap * goal.value(least)
+            self.service = {**self.service, criterion: least.score[criterion]}
+
+    def _served(self, goal: Goal) -> Goal:
+        return goal.limited(self.service)
+
+    def _yardstick(self, goal: Goal, plan: Plan) -> float:
+        """What a gap is relative to. Cost alone is stricter than cost and priced change, and is what a curve states."""
+        return plan.score["cost"] if "cost" in goal.weights else goal.value(plan)
+
+    def _pursuit(self, goal: Goal) -> Pursuit:
+        if goal not in self._pursuits:
+            self._pursuits[goal] = Pursuit(self.bench, self._served(goal), seed=len(self._pursuits))
+        return self._pursuits[goal]
+
+    def _run(self, pursuits: Sequence[Pursuit], gap: float, deadline: Deadline) -> None:
+        # Every start is chosen before any step runs, so that the order in which they end changes nothing.
+        starts = [(pursuit, pursuit.goal.best(self.plans), self._near(pursuit.goal)) for pursuit in pursuits]
+
+        def step(start: tuple[Pursuit, Plan | None, list[Blend]]) -> Findings:
+            pursuit, best, near = start
+            if not deadline.left and start is not starts[0]:
+                return Findings()
+            strict = self._yardstick(pursuit.goal, best) / (pursuit.goal.value(best) or 1.0) if best else 1.0
+            return pursuit.step(best, near, gap * strict, deadline)
+
+        with ThreadPoolExecutor(self._threads) as threads:
+            for findings in threads.map(step, starts) if self._threads > 1 else map(step, starts):
+                self._take(findings)
+
+    def _finish(self, pair: Sequence[Pursuit], gap: float, deadline: Deadline) -> None:
+        """Branches on the whole plant, while a second core goes on improving in case the proof runs out of time."""
+        prover, best = pair[0], pair[0].goal.best(self.plans)
+        if self.bench.cells > PROVABLE:
+            return
+        with ThreadPoolExecutor(1) as thread:
+            proof = thread.submit(prover.prove, best, Effort(deadline.or_at_least(0.2).left, gap))
+            while best and len(pair) > 1 and self._threads > 1 and deadline.left and not proof.done():
+                best = pair[1].improve(best, gap, deadline, until=proof.done).plans[0]
+            self._take(proof.result())
+        if best and not prover.exhausted:
+            self._take(Findings([best]))
+
+    def _near(self, goal: Goal) -> list[Blend]:
+        """The drafts on either side of a goal along the curve."""
+        drafts = [pursuit.blend for pursuit in self._pursuits.values() if pursuit.blend and pursuit.blend.fits]
+
+        def side(blend: Blend) -> float:
+            for name, limit in goal.limits.items():
+                if name in ("cost", "instability"):
+                    return float(blend.shares @ blend.columns.scores[name]) - limit
+            weights = blend.duals.weights
+            return weights.get("instability", 0.0) - goal.weights.get("instability", 0.0) * weights.get("cost", 0.0)
+
+        below, above = [b for b in drafts if side(b) <= 0], [b for b in drafts if side(b) > 0]
+        return [*sorted(below, key=side)[-1:], *sorted(above, key=side)[:1]]
+
+    def _take(self, findings: Findings) -> None:
+        self.bounds.facts += findings.facts
+        for plan in findings.plans:
+            if not plan.audit.violations and not any(_as_good(known, plan) for known in self.plans):
+                self.plans = [*(known for known in self.plans if not _as_good(plan, known)), plan]
+        self.on_findings()
+
+
+def _as_good(plan: Plan, other: Plan) -> bool:
+    """What is held counts only between plans that are otherwise the same."""
+    margins = {name: (other.score[name] - value) / rounding(value) for name, value in plan.score.items()}
+    held = margins.pop("held")
+    return min(margins.values()) >= -1 and (max(margins.values()) > 1 or held >= -1)

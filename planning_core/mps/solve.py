@@ -1,0 +1,36 @@
+"""One plan: the cheapest, the best at a price of change λ, or the steadiest within an extra cost ε."""
+
+from collections.abc import Sequence
+
+from planning_core.mps.goal import Goal, Plan
+from planning_core.mps.measures import is_measurable
+from planning_core.mps.options import Deadline, Options
+from planning_core.mps.result import Result
+from planning_core.mps.search import CHEAPEST, Search
+from planning_core.plant import Floats, Plant
+
+
+def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Floats] = ()) -> Result:
+    """`known` are schedules to start from."""
+    search = Search(plant, options, known)
+    search.settle_service(deadline)
+    measurable = is_measurable(plant, options.measure)
+    if measurable and options.epsilon is not None:
+        # The budget hangs on the cheapest cost, and near it a little money buys a great deal of stability.
+        cheapest, cost_gap = _minimise(search, CHEAPEST, deadline.share(0.35), options.gap / 100)
+        budget = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.score["cost"]}, then="cost")
+        plan, gap = _minimise(search, budget, deadline.share(0.97), options.gap)
+        goal, gap = budget, max(gap, cost_gap)
+    else:
+        priced = measurable and options.price
+        goal = Goal({"cost": 1.0, "instability": options.price}, then="instability") if priced else CHEAPEST
+        plan, gap = _minimise(search, goal, deadline.share(0.97), options.gap)
+    plan = search.among_equals(goal, plan, deadline)
+    proved = search.service_proved and gap <= options.gap * (1 + 1e-6)
+    return Result(plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap)
+
+
+def _minimise(search: Search, goal: Goal, deadline: Deadline, gap: float) -> tuple[Plan, float]:
+    plan = search.minimise(goal, deadline, gap)
+    assert plan is not None  # settling the service leaves a plan that every one of these goals admits
+    return plan, search.shortfall(goal, plan) / (goal.value(plan) or 1.0)
