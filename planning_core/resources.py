@@ -1,10 +1,19 @@
 """Where the dashboard's script and the example plants are: in the installed package, or in a checkout."""
 
+import hashlib
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle" / "app.py").exists() else _PACKAGE.parent
 
 APP_SCRIPT = _ROOT / "app.py"
-EXAMPLES = _ROOT / "data"
+EXAMPLE_FOLDER = _ROOT / "data"
 IMPORT_ROOT = _PACKAGE.parent
+
+
+@cache
+def engine_digest() -> str:
+    """Changes with any code that could change a plan, so that no cached result outlives a correction."""
+    sources = sorted(path for part in ("plant", "solvers", "mps") for path in (_PACKAGE / part).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Plants and plans as CSV files and workbooks, in and out."""

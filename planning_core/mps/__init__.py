@@ -1,0 +1,1 @@
+"""The master schedule: its model, audit and curve of cost against instability."""

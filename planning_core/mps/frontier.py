@@ -43,6 +43,25 @@ def trace_curve(
     return tracer.curve()
 
 
+def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
+    """The plan for exactly the λ or ε in the options, as a curve of one, starting from the plans at hand."""
+    cheapest = curve.plans[0]
+    search = Search(cheapest.plant, options, [plan.quantity for plan in curve])
+    if cheapest.shortage:
+        search.service = {"shortage": cheapest.shortage, "overdue": cheapest.audit.overdue}
+        search.service_proved = cheapest.status == "optimal"
+    goal = _at_price(options.price) if options.price else CHEAPEST
+    if options.epsilon is not None:
+        goal = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.cost}, then="cost")
+    plan = search.minimise(goal, deadline.share(0.8))
+    assert plan is not None  # the cheapest plan is admitted
+    result = _certified(search, options, plan)
+    if result.status != "optimal" and deadline.left:
+        search.advance([check := _no_less_stable(plan)], deadline)
+        result = _certified(search, options, search.best(check) or plan)
+    return Curve((result,))
+
+
 class _Tracer:
     def __init__(self, search: Search, options: Options) -> None:
         self.search, self.options = search, options
@@ -53,7 +72,7 @@ class _Tracer:
         return goals
 
     def curve(self) -> Curve:
-        return Curve(tuple(map(self._result, self._front())))
+        return Curve(tuple(_certified(self.search, self.options, plan) for plan in self._front()))
 
     def steadiest(self) -> Goal:
         """A price so high that no saving could make up for a noticeable change."""
@@ -73,7 +92,7 @@ class _Tracer:
         hull = [_point(front[k]) for k in lower_hull([_point(plan) for plan in front])]
         enough = max(self.options.gap / 10, 1e-6)
         if len(tried) >= _FEWEST_PRICES:
-            enough = max(enough, float(np.median([self._result(plan).gap for plan in front])) / 5)
+            enough = max(enough, float(np.median([plan.gap for plan in self.curve()])) / 5)
         candidates = []
         for cheaper, steadier in pairwise(hull):
             price = break_even(cheaper, steadier)
@@ -107,12 +126,16 @@ class _Tracer:
         plans = [plan for goal in self.goals if (plan := self.search.best(goal))]
         return [plans[k] for k in undominated([_point(plan) for plan in plans])]
 
-    def _result(self, plan: Plan) -> Result:
-        """A plan's gap is how much cheaper a plan with no more instability could be."""
-        no_less_stable = Goal({"cost": 1.0}, {"instability": plan.score["instability"]})
-        gap = self.search.shortfall(no_less_stable, plan) / (plan.score["cost"] or 1.0)
-        proved = self.search.service_proved and gap <= self.options.gap * (1 + 1e-6)
-        return Result(self.search.bench.plant, self.options.measure, plan.audit, "optimal" if proved else "feasible", gap)
+
+def _certified(search: Search, options: Options, plan: Plan) -> Result:
+    """On a curve, a plan's gap is how much cheaper a plan with no more instability could be."""
+    gap = search.shortfall(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
+    proved = search.service_proved and gap <= options.gap * (1 + 1e-6)
+    return Result(search.bench.plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap)
+
+
+def _no_less_stable(plan: Plan) -> Goal:
+    return Goal({"cost": 1.0}, {"instability": plan.score["instability"]})
 
 
 def _at_price(price: float) -> Goal:

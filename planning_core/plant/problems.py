@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class InputError(ValueError):
         return InputError, (self.problems,)
 
     @classmethod
-    def at(cls, source: str, cause: str) -> "InputError":
+    def at(cls, source: str, cause: str) -> Self:
         return cls([Problem(source, cause)])
 
 

@@ -1,0 +1,124 @@
+"""Writes the generated example plants again: python -m data.generate
+
+Names, costs and demand are invented. Each earlier plan is what Steadyplan found for that week's forecast.
+"""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from planning_core import solve
+from planning_core.plant import Floats, Plant, Sheet, build_plant
+from planning_core.plant.periods import parse_period
+from planning_core.plant.sheet import cell_text
+
+Rows = list[Sequence[object]]
+FOLDER = Path(__file__).parent
+ITEM_COLUMNS = ("unit_cost", "holding_cost", "backlog_cost", "setup_cost", "on_hand")
+ROUTING_COLUMNS = ("item", "resource", "run_time", "setup_time")
+
+# family: type, code prefix, line, products with their usual weekly demand in cases
+SAUCES = {
+    "Pasta sauces": ("Jars", "PS", "Jar line", {
+        "Tomato and basil 500 g": 920, "Arrabbiata 500 g": 510, "Bolognese 500 g": 740,
+        "Roasted garlic 500 g": 300, "Four cheese 350 g": 210, "Green pesto 190 g": 430,
+    }),
+    "Chutneys": ("Jars", "CH", "Jar line", {
+        "Mango chutney 320 g": 380, "Red onion chutney 300 g": 240, "Apple chutney 300 g": 110,
+        "Tomato relish 310 g": 190, "Lime pickle 280 g": 90,
+    }),
+    "Table sauces": ("Bottles", "TS", "Bottle line", {
+        "Ketchup 460 g": 1100, "Ketchup 910 g": 480, "Brown sauce 425 g": 350,
+        "Smoky barbecue 480 g": 420, "Sweet chilli 300 ml": 310,
+    }),
+    "Dressings": ("Bottles", "DR", "Bottle line", {
+        "Caesar 250 ml": 330, "French 250 ml": 260, "Honey mustard 250 ml": 200, "Balsamic 250 ml": 120,
+    }),
+}  # fmt: skip
+
+
+def build(tables: dict[str, Rows]) -> Plant:
+    text = {name: [tuple(map(cell_text, row)) for row in rows] for name, rows in tables.items()}
+    return build_plant({name: Sheet(name, rows[0], tuple(rows[1:])) for name, rows in text.items()})
+
+
+def write(folder: Path, tables: dict[str, Rows]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for table, rows in tables.items():
+        with (folder / f"{table}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(map(cell_text, row) for row in rows)
+
+
+def rolled(tables: dict[str, Rows], first: str, forecasts: Sequence[Floats], price: float) -> dict[str, Rows]:
+    """Plans each forecast but the last, carries the stock on, and returns the last week's tables."""
+    header, *items = tables["items"]
+    codes = [row[0] for row in items]
+    horizon = forecasts[0].shape[1]
+    periods = [str(parse_period(first).shifted(t)) for t in range(horizon + len(forecasts) - 1)]
+    plans: Rows = [("issued", "item", *periods[:-1])]
+    for cycle, forecast in enumerate(forecasts):
+        demand = [("item", *periods[cycle : cycle + horizon]), *zip(codes, *forecast.T, strict=True)]
+        current = {**tables, "items": [header, *items], "demand": demand, "plans": list(plans)}
+        if cycle < len(forecasts) - 1:
+            lots = np.round(solve(build(current), lambda_=price, gap=5e-3).quantity)
+            after = [""] * (len(periods) - 1 - cycle - horizon)
+            plans += [(periods[cycle], code, *[""] * cycle, *row, *after) for code, row in zip(codes, lots, strict=True)]
+            items = [(*row[:-1], max(row[-1] + lots[i, 0] - forecast[i, 0], 0)) for i, row in enumerate(items)]
+    return current
+
+
+def revised(mean: Floats, cycles: int, error: float, random: np.random.Generator) -> list[Floats]:
+    """Each week's forecast is the last one, moved on a period and revised."""
+    horizon, forecasts = mean.shape[1] - cycles + 1, []
+    for cycle in range(cycles):
+        mean = mean * random.lognormal(0, error, mean.shape)
+        forecasts.append(np.round(mean[:, cycle : cycle + horizon]))
+    return forecasts
+
+
+def sauces() -> dict[str, Rows]:
+    random = np.random.default_rng(2027)
+    items: Rows = [("item", "description", "family", "type", *ITEM_COLUMNS)]
+    routings: Rows = [ROUTING_COLUMNS]
+    weeks, mean = np.arange(16), []
+    for family, (kind, prefix, line, products) in SAUCES.items():
+        for number, (name, usual) in enumerate(products.items(), 1):
+            code, holding = f"{prefix}-{100 + 10 * number}", round(random.uniform(0.22, 0.42), 2)
+            setup, stock = 10 * round(random.uniform(28, 70)), round(usual * random.uniform(0.8, 2.2))
+            items.append((code, name, family, kind, 0, holding, round(8 * holding, 2), setup, stock))
+            routings.append((code, line, round(random.uniform(0.011, 0.016), 4), random.choice([1.5, 2.0, 2.5])))
+            if family != "Dressings":
+                routings.append((code, "Kettles", round(random.uniform(0.009, 0.013), 4), 1.0))
+            season = 1 + weeks * {"Dressings": 0.025, "Chutneys": -0.015}.get(family, 0.0)
+            promotions = np.where(random.random(len(weeks)) < 0.08, 1.7, 1.0)
+            mean.append(usual * season * promotions * random.uniform(0.85, 1.15, len(weeks)))
+    capacity: Rows = [
+        ("resource", "period", "regular", "overtime", "overtime_cost"),
+        ("Kettles", "", 104, 16, 45),
+        ("Jar line", "", 80, 16, 60),
+        ("Bottle line", "", 72, 16, 60),
+        ("Jar line", "2027-W08", 48, 16, 60),  # a week with maintenance
+    ]
+    settings: Rows = [("name", "value"), ("currency", "€")]
+    tables = {"items": items, "routings": routings, "capacity": capacity, "settings": settings}
+    return rolled(tables, "2026-W52", revised(np.array(mean), 4, 0.11, random), 0.03)
+
+
+def five_items() -> dict[str, Rows]:
+    """Herrera gives the costs and the demand; times and capacity are our assumption."""
+    random = np.random.default_rng(5)
+    codes = [f"P{number}" for number in range(1, 6)]
+    ranges = ((5, 15), (10, 25), (20, 40), (1900, 2200))
+    tables: dict[str, Rows] = {
+        "items": [("item", *ITEM_COLUMNS), *((code, *(round(random.uniform(*r)) for r in ranges), 0) for code in codes)],
+        "routings": [ROUTING_COLUMNS, *((code, "line", 1, 50) for code in codes)],
+        "capacity": [("resource", "regular"), ("line", 7350)],
+    }
+    return rolled(tables, "1", [np.round(random.normal(1200, 180, (5, 8))) for _ in range(5)], 0.0)
+
+
+if __name__ == "__main__":
+    write(FOLDER / "sauces", sauces())
+    write(FOLDER / "five-items", five_items())

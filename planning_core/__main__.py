@@ -1,0 +1,3 @@
+from planning_core.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Results in, figures out: Plotly for curves and loads, Altair for heat maps and small multiples."""

@@ -1,0 +1,66 @@
+"""Results for a person at a terminal."""
+
+from collections.abc import Iterable, Sequence
+
+from planning_core.mps.curve import Curve
+from planning_core.mps.figures import key_figures
+from planning_core.mps.result import Result
+from planning_core.mps.shortage import explain_shortage
+from planning_core.plant import Plant
+from planning_core.text import amount, count, listing, percent
+
+_MOST_ITEMS, _MOST_PERIODS = 25, 8
+
+
+def plant(found: Plant) -> None:
+    print(f"{count(len(found.items), 'item')}: {listing(found.items)}")
+    print(f"{count(len(found.periods), 'period')}: {found.periods[0]} to {found.periods[-1]}")
+    print(f"Demand: {amount(found.demand.sum())} units")
+    print(f"Resources: {listing(found.resources) or 'none, so capacity is unlimited'}")
+    print(f"Earlier plans: {listing([plan.issued for plan in found.earlier_plans]) or 'none'}")
+
+
+def plan(result: Result) -> None:
+    figures = key_figures(result.plant, result.audit).values()
+    _table(("Figure", "Value", "Unit"), ((f.label, amount(f.value), f.unit) for f in figures))
+    items, periods = result.plant.items[:_MOST_ITEMS], result.plant.periods[:_MOST_PERIODS]
+    lots = result.quantity[: len(items), : len(periods)]
+    _table(("Item", *periods), ((item, *(amount(q) if q else "" for q in row)) for item, row in zip(items, lots, strict=True)))
+    if lots.shape != result.quantity.shape:
+        print("This is the start of the schedule; --json gives all of it.")
+    print(f"Status: {result.status}, proved to be within {percent(result.gap)} of the best.")
+    _shortage(result)
+
+
+def curve(found: Curve) -> None:
+    suggested = found.suggested()
+    lines = [
+        (
+            f"{number}{' (suggested)' * (plan is suggested)}",
+            *(amount(plan.cost), percent(found.extra_cost(plan))),
+            *(amount(plan.total), percent(found.gain(plan)), percent(plan.gap)),
+        )
+        for number, plan in enumerate(found, 1)
+    ]
+    _table(("Plan", "Cost", "Extra", suggested.measure.capitalize(), "Avoided", "Gap"), lines)
+    print(found.sentence(suggested))
+    _shortage(suggested)
+
+
+def _shortage(result: Result) -> None:
+    if text := explain_shortage(result.plant, result.audit):
+        print(text)
+
+
+def _table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
+    from rich import box  # not loaded for --json, which must start quickly
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    columns = (Column(title, justify="right" if k and title != "Unit" else "left") for k, title in enumerate(header))
+    table = Table(*columns, box=box.SIMPLE_HEAD)
+    for line in lines:
+        table.add_row(*line)
+    console = Console(markup=False, emoji=False, highlight=False)
+    console.width = max(console.width, 120)  # a figure must never be cut short
+    console.print(table)

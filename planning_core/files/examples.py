@@ -1,0 +1,36 @@
+"""The example plants in data/."""
+
+import shutil
+from os import PathLike
+from pathlib import Path
+
+from planning_core.plant import InputError
+from planning_core.resources import EXAMPLE_FOLDER
+
+FIRST_EXAMPLE = "sauces"
+EXAMPLES = {
+    "sauces": "Sauce plant (generated example)",
+    "five-items": "Five items in Herrera's cost ranges (generated example)",
+    "wagner-whitin": "Wagner and Whitin's single item (published example)",
+}
+
+
+def example_folder(name: str) -> Path:
+    if name not in EXAMPLES:
+        raise InputError.at("example", f"there is none named '{name}'; choose from {', '.join(EXAMPLES)}")
+    return EXAMPLE_FOLDER / name
+
+
+def write_example(name: str, folder: str | PathLike[str]) -> None:
+    """Writes an example plant as CSV files. It overwrites nothing that differs from the example."""
+    folder = Path(folder)
+    files = sorted(example_folder(name).glob("*.csv"))
+    try:
+        taken = [f.name for f in files if (folder / f.name).exists() and (folder / f.name).read_bytes() != f.read_bytes()]
+        if taken:
+            raise InputError.at(str(folder), f"it already holds {', '.join(taken)}; choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copyfile(file, folder / file.name)
+    except OSError as error:
+        raise InputError.at(str(folder), f"cannot be written: {error.strerror}") from None

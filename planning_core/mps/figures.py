@@ -1,0 +1,66 @@
+"""A plan's key figures and its changes, worded once for the dashboard, the exports and the command line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.mps.audit import Audit, order_changes
+from planning_core.mps.measures import MEASURES, is_measurable
+from planning_core.plant import Floats, Indices, Plant
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: float
+    unit: str
+    help: str
+
+
+def key_figures(plant: Plant, audit: Audit) -> dict[str, Figure]:
+    """Leaves out what has no meaning for this plant, such as change with no earlier plan."""
+    money = plant.currency
+    figures = {"cost": Figure("Total cost", audit.cost, money, "Production, setups, holding, backlog and overtime.")}
+    for kind, cost in audit.costs.items():
+        figures[f"{kind}_cost"] = Figure(f"{kind.capitalize()} cost", cost, money, "Over the whole horizon.")
+    for measure, wording in MEASURES.items():
+        if is_measurable(plant, measure):
+            figures[measure] = Figure(wording.label, audit.totals[measure], "units", wording.help)
+    if plant.released:
+        touched = "Orders added, cancelled or resized against the released plan."
+        figures["touched"] = Figure("Orders touched", sum(audit.orders.values()), "orders", touched)
+        for kind, number in audit.orders.items():
+            figures[kind] = Figure(f"Orders {kind}", number, "orders", "Against the released plan.")
+    figures |= {
+        "setups": Figure("Setups", int((audit.quantity > 0).sum()), "orders", "The number of lots in the schedule."),
+        "stock": Figure("Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."),
+        "backlog": Figure("Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."),
+        "overtime": Figure("Overtime", audit.overtime.sum(), "time units", "In the unit of the capacity table."),
+        "shortage": Figure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
+        "I": Figure("Index I", audit.indices["I"], "units", "The swings between periods of the worst item."),
+    }
+    for name, what in (("NG", "change from all earlier plans"), ("NL", "change in the first period")):
+        if is_measurable(plant, "global"):
+            help = f"The worst item's {what}, divided by its demand."
+            figures[name] = Figure(f"Index {name}", audit.indices[name], "× demand", help)
+    return figures
+
+
+def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, float, float]]:
+    """Period, item, description, kind of change, released quantity and new quantity; the earliest first."""
+    if plant.released is None:
+        return []
+    before = plant.released.quantity
+    cells = sorted((t, i, kind) for kind, flags in order_changes(plant, quantity).items() for i, t in np.argwhere(flags))
+    return [
+        (plant.periods[t], plant.items[i], plant.descriptions[i], kind, float(before[i, t]), float(quantity[i, t]))
+        for t, i, kind in cells
+    ]
+
+
+def matching_items(plant: Plant, family: str | None, text: str, largest_first: Floats | None = None) -> Indices:
+    """The items of a family whose code or description holds the text."""
+    text = text.strip().casefold()
+    named = zip(plant.items, plant.descriptions, plant.families, strict=True)
+    rows = np.flatnonzero([family in (None, own) and text in f"{item} {name}".casefold() for item, name, own in named])
+    return rows if largest_first is None else rows[np.argsort(-largest_first[rows], kind="stable")]

@@ -1,0 +1,26 @@
+"""Plants, plans, releases and jobs, kept in one SQLite file."""
+
+import os
+from pathlib import Path
+
+from planning_core.workspace.database import Database
+from planning_core.workspace.jobs import Jobs
+from planning_core.workspace.plans import Plans
+from planning_core.workspace.plants import Plants
+from planning_core.workspace.releases import Releases
+
+WORKSPACE_VARIABLE = "STEADYPLAN_WORKSPACE"
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get(WORKSPACE_VARIABLE) or Path.home() / "Steadyplan")
+
+
+class Workspace:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.database = Database(folder)
+        self.plants = Plants(self.database)
+        self.plans = Plans(self.database, self.plants)
+        self.releases = Releases(self.database, self.plants, self.plans)
+        self.jobs = Jobs(self.database, self.plants)

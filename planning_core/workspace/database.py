@@ -1,0 +1,136 @@
+"""The SQLite file, its schema and its transactions."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from planning_core.plant import InputError
+
+FILE_NAME = "steadyplan.sqlite"
+
+# Step n takes a workspace from format n to n + 1. A released step is never edited: add another.
+MIGRATIONS = (
+    """
+    CREATE TABLE inputs (digest TEXT PRIMARY KEY, tables BLOB NOT NULL);
+    CREATE TABLE plants (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, opened REAL NOT NULL);
+    CREATE TABLE revisions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        inputs TEXT NOT NULL REFERENCES inputs,
+        note TEXT NOT NULL,
+        created TEXT NOT NULL
+    );
+    CREATE INDEX revisions_by_plant ON revisions (plant, id);
+    CREATE TABLE plans (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        inputs TEXT NOT NULL REFERENCES inputs,
+        options TEXT NOT NULL,
+        status TEXT NOT NULL,
+        gap REAL NOT NULL,
+        quantity BLOB NOT NULL,
+        kept INTEGER NOT NULL,
+        created TEXT NOT NULL
+    );
+    CREATE UNIQUE INDEX kept_names ON plans (plant, name) WHERE kept;
+    CREATE TABLE releases (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plan INTEGER NOT NULL REFERENCES plans ON DELETE CASCADE,
+        period TEXT NOT NULL,
+        note TEXT NOT NULL,
+        inputs_before TEXT NOT NULL REFERENCES inputs,
+        inputs_after TEXT NOT NULL REFERENCES inputs,
+        created TEXT NOT NULL,
+        undone TEXT
+    );
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        inputs TEXT NOT NULL REFERENCES inputs,
+        options TEXT NOT NULL,
+        engine TEXT NOT NULL,
+        state TEXT NOT NULL,
+        message TEXT NOT NULL DEFAULT '',
+        version INTEGER NOT NULL DEFAULT 0,
+        started REAL,
+        seen REAL
+    );
+    CREATE INDEX jobs_by_inputs ON jobs (inputs);
+    CREATE TABLE points (
+        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+        digest TEXT NOT NULL,
+        status TEXT NOT NULL,
+        gap REAL NOT NULL,
+        quantity BLOB NOT NULL,
+        PRIMARY KEY (job, digest)
+    )
+    """,
+)
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        self._current = threading.local()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError.at(str(folder), f"cannot be used as a workspace: {error.strerror}") from None
+        if self._format() < len(MIGRATIONS):
+            self.rows("PRAGMA journal_mode = WAL")  # pages read while workers write
+            with self.transaction():
+                for step in MIGRATIONS[self._format() :]:
+                    for statement in step.split(";"):
+                        self.write(statement)
+                self.write(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+    def rows(self, sql: str, *values: object) -> list[Any]:
+        with self._connection() as connection:
+            return connection.execute(sql, values).fetchall()
+
+    def write(self, sql: str, *values: object) -> int:
+        """The id of an inserted row."""
+        with self._connection() as connection:
+            return connection.execute(sql, values).lastrowid or 0
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All that this thread writes inside is kept whole or not at all. Transactions may nest."""
+        with self._connection() as connection:
+            if connection.in_transaction:
+                yield
+                return
+            connection.execute("BEGIN IMMEDIATE")
+            yield
+            connection.execute("COMMIT")  # closing without it rolls back
+
+    def _format(self) -> int:
+        found = self.rows("PRAGMA user_version")[0][0]
+        if found > len(MIGRATIONS):
+            raise InputError.at(str(self.path), f"this workspace has format {found}; it needs a newer Steadyplan")
+        return found
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        if shared := getattr(self._current, "connection", None):
+            yield shared
+            return
+        try:
+            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as connection:
+                connection.row_factory = sqlite3.Row
+                connection.execute("PRAGMA foreign_keys = ON")
+                self._current.connection = connection
+                yield connection
+        except sqlite3.DatabaseError as error:
+            raise InputError.at(str(self.path), f"the workspace cannot be read or written: {error}") from error
+        finally:
+            self._current.connection = None

@@ -1,0 +1,130 @@
+"""Plants and their history. A revision is never changed, so anything can be restored."""
+
+import hashlib
+import time
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from planning_core.plant import TABLES, Findings, InputError, Plant, Sheet, build_plant, to_sheets
+from planning_core.workspace.codec import pack_sheets, unpack_sheets
+from planning_core.workspace.database import Database, now
+
+LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Revision:
+    id: int
+    plant: int
+    inputs: str  # the digest of its tables
+    note: str
+    created: str
+
+
+class ConflictError(InputError):
+    """Someone else changed the same thing first. Nothing was written."""
+
+
+def checked_name(name: str, taken: Sequence[str], what: str) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError.at("Name", f"give the {what} a name of 1 to {LONGEST_NAME} characters")
+    if name in taken:
+        raise InputError.at("Name", f"there is already a {what} named '{name}'")
+    return name
+
+
+class Plants:
+    def __init__(self, database: Database) -> None:
+        self._db = database
+        self.sheets = lru_cache(maxsize=8)(self._sheets)
+        self.load = lru_cache(maxsize=8)(self._load)
+
+    def names(self) -> dict[int, str]:
+        return dict(self._db.rows("SELECT id, name FROM plants ORDER BY name"))
+
+    def last_opened(self) -> int | None:
+        return next((row[0] for row in self._db.rows("SELECT id FROM plants ORDER BY opened DESC, id DESC")), None)
+
+    def mark_opened(self, plant_id: int) -> None:
+        self._db.write("UPDATE plants SET opened = ? WHERE id = ?", time.time(), plant_id)
+
+    def unused_name(self, name: str) -> str:
+        taken = set(self.names().values())
+        return next(n for k in range(1, len(taken) + 2) if (n := name if k == 1 else f"{name} {k}") not in taken)
+
+    def create(self, name: str, plant: Plant, note: str) -> int:
+        with self._db.transaction():
+            name = checked_name(name, list(self.names().values()), "plant")
+            plant_id = self._db.write("INSERT INTO plants (name, opened) VALUES (?, ?)", name, time.time())
+            self._add_revision(plant_id, self.store(plant), note)
+        return plant_id
+
+    def rename(self, plant_id: int, name: str) -> None:
+        with self._db.transaction():
+            name = checked_name(name, [other for key, other in self.names().items() if key != plant_id], "plant")
+            self._db.write("UPDATE plants SET name = ? WHERE id = ?", name, plant_id)
+
+    def delete(self, plant_id: int) -> None:
+        """With its history, plans and releases."""
+        with self._db.transaction():
+            self._db.write("DELETE FROM plants WHERE id = ?", plant_id)
+            self._db.write("DELETE FROM jobs WHERE inputs NOT IN (SELECT inputs FROM revisions)")
+            self._db.write("DELETE FROM inputs WHERE digest NOT IN (SELECT inputs FROM revisions)")
+
+    def history(self, plant_id: int, most: int = -1) -> list[Revision]:
+        """Newest first."""
+        rows = self._db.rows("SELECT * FROM revisions WHERE plant = ? ORDER BY id DESC LIMIT ?", plant_id, most)
+        if not rows:
+            raise InputError.at("Plant", "it has been deleted in another tab")
+        return [Revision(**row) for row in rows]
+
+    def head(self, plant_id: int) -> Revision:
+        return self.history(plant_id, 1)[0]
+
+    def with_tables(self, inputs: str, sheets: Mapping[str, Sheet], findings: Findings | None = None) -> Plant:
+        """The plant as it would be with these tables in place of its own."""
+        return build_plant({**self.sheets(inputs), **sheets}, findings)
+
+    def save(self, plant_id: int, sheets: Mapping[str, Sheet], seen: Mapping[str, str], note: str) -> Revision:
+        """`seen` names, by table, the inputs that the editor started from. Changes to other tables are kept."""
+        with self._db.transaction():
+            head = self.head(plant_id)
+            current = self.sheets(head.inputs)
+            if moved := [name for name, inputs in seen.items() if self.sheets(inputs)[name] != current[name]]:
+                cause = f"changed elsewhere since you began editing (latest change: {head.note}), so nothing was saved"
+                raise ConflictError.at(", ".join(moved), cause)
+            inputs = self.store(self.with_tables(head.inputs, sheets))
+            return head if inputs == head.inputs else self._add_revision(plant_id, inputs, note)
+
+    def advance(self, seen: Revision, inputs: str, note: str) -> Revision:
+        """Adds a revision, provided that none has come since `seen`."""
+        with self._db.transaction():
+            head = self.head(seen.plant)
+            if head.id != seen.id:
+                raise ConflictError.at("Plant", f"it changed in another tab ({head.note}); look again, then repeat this")
+            return self._add_revision(seen.plant, inputs, note)
+
+    def store(self, plant: Plant) -> str:
+        """Equal tables are stored once."""
+        data = pack_sheets(to_sheets(plant.tables, wide=True))
+        digest = hashlib.sha256(data).hexdigest()
+        self._db.write("INSERT OR IGNORE INTO inputs VALUES (?, ?)", digest, zlib.compress(data))
+        return digest
+
+    def _add_revision(self, plant_id: int, inputs: str, note: str) -> Revision:
+        created = now()
+        sql = "INSERT INTO revisions (plant, inputs, note, created) VALUES (?, ?, ?, ?)"
+        return Revision(self._db.write(sql, plant_id, inputs, note, created), plant_id, inputs, note, created)
+
+    def _sheets(self, inputs: str) -> Mapping[str, Sheet]:
+        rows = self._db.rows("SELECT tables FROM inputs WHERE digest = ?", inputs)
+        if not rows:
+            raise InputError.at("Plant", "it has been deleted in another tab")
+        stored = unpack_sheets(zlib.decompress(rows[0][0]))
+        return {name: stored.get(name, Sheet(name, table.names, ())) for name, table in TABLES.items()}
+
+    def _load(self, inputs: str) -> Plant:
+        return build_plant(self.sheets(inputs))

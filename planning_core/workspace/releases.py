@@ -1,0 +1,80 @@
+"""Releasing a plan, rolling forward from it, and taking it back."""
+
+from dataclasses import dataclass
+
+from planning_core.plant import InputError
+from planning_core.plant.rolling import NewDemand, rolled_forward, with_release, without_release
+from planning_core.workspace.database import Database, now
+from planning_core.workspace.plans import Candidate, Plans
+from planning_core.workspace.plants import ConflictError, Plants, Revision
+
+
+@dataclass(frozen=True)
+class Release:
+    id: int
+    plan: int
+    period: str
+    note: str
+    inputs_before: str
+    inputs_after: str
+    created: str
+    undone: str | None
+    name: str
+    planned_from: str
+
+
+class Releases:
+    def __init__(self, database: Database, plants: Plants, plans: Plans) -> None:
+        self._db, self._plants, self._plans = database, plants, plans
+
+    def history(self, plant_id: int) -> list[Release]:
+        """Newest first, with those that were undone."""
+        sql = (
+            "SELECT releases.*, name, inputs AS planned_from FROM releases JOIN plans ON plan = plans.id "
+            "WHERE plant = ? ORDER BY releases.id DESC"
+        )
+        return [Release(**row) for row in self._db.rows(sql, plant_id)]
+
+    def latest(self, plant_id: int) -> Release | None:
+        return next((release for release in self.history(plant_id) if not release.undone), None)
+
+    def planning_inputs(self, head: Revision) -> str:
+        """Until the tables change again, the curve worth showing is the one that the release was chosen from."""
+        latest = self.latest(head.plant)
+        return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
+
+    def release(self, seen: Revision, name: str, note: str, candidate: Candidate) -> None:
+        plant = candidate.result.plant
+        period = plant.periods[0]
+        after = with_release(plant, candidate.result.quantity)
+        with self._db.transaction():
+            revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
+            if candidate.inputs != self.planning_inputs(seen):
+                raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
+            self._db.write(
+                "INSERT INTO releases (plan, period, note, inputs_before, inputs_after, created) VALUES (?, ?, ?, ?, ?, ?)",
+                self._plans.add(seen.plant, name, candidate, kept=False),
+                *(period, note.strip(), seen.inputs, revision.inputs, now()),
+            )
+
+    def roll_forward(self, seen: Revision, new_demand: NewDemand) -> None:
+        plant = rolled_forward(self._plants.load(seen.inputs), new_demand)
+        with self._db.transaction():
+            self._plants.advance(seen, self._plants.store(plant), f"Rolled forward to {plant.periods[0]}")
+
+    def has_moved_on(self, head: Revision, release: Release) -> bool:
+        return self._plants.load(head.inputs).periods[0] != release.period
+
+    def undo(self, seen: Revision, release: Release) -> None:
+        """Keeps later edits within the same period.
+
+        A later period's opening stock rests on the release, so from there the tables go back to just before it.
+        """
+        with self._db.transaction():
+            if release != self.latest(seen.plant):
+                raise ConflictError.at("Release", "it is no longer the latest; look again")
+            inputs = release.inputs_before
+            if seen.inputs != release.inputs_after and not self.has_moved_on(seen, release):
+                inputs = self._plants.store(without_release(self._plants.load(seen.inputs), self._plants.load(inputs)))
+            self._plants.advance(seen, inputs, f"Undid the release of {release.name} for {release.period}")
+            self._db.write("UPDATE releases SET undone = ? WHERE id = ?", now(), release.id)

@@ -1,0 +1,99 @@
+"""Starts, watches and stops the worker processes of one server."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from planning_core.plant import InputError
+from planning_core.resources import IMPORT_ROOT
+from planning_core.workspace import Workspace
+from planning_core.workspace.jobs import Job
+
+MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
+_SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
+_GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
+
+
+class Supervisor:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._jobs = workspace, workspace.jobs
+        self.workers: dict[int, subprocess.Popen[bytes]] = {}
+        self._spare = self._spawn()
+        self._wake = threading.Event()
+        self._closing = False
+        self._last_heartbeat = 0.0
+        self._thread = threading.Thread(target=self._watch, name="steadyplan-supervisor", daemon=True)
+        self._thread.start()
+
+    def wake(self) -> None:
+        """A job was queued or cancelled."""
+        self._wake.set()
+
+    def close(self) -> None:
+        self._closing = True
+        self.wake()
+        self._thread.join()
+        for process in (self._spare, *self.workers.values()):
+            _stop(process)
+
+    def _watch(self) -> None:
+        while not self._closing:
+            try:
+                self._tend()
+            except (InputError, OSError) as error:  # a full disk may clear, and the dashboard must not need a restart
+                logging.getLogger(__name__).warning("Jobs are held up: %s", error)
+            self._wake.wait(0.2 if self.workers else 1.0)
+            self._wake.clear()
+
+    def _tend(self) -> None:
+        for job_id, process in list(self.workers.items()):
+            ended, job = process.poll() is not None, self._jobs.get(job_id)
+            if job and job.state == "running":
+                if ended:
+                    reason = f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
+                elif job.elapsed > 2 * job.options.time_limit + _GRACE:
+                    reason = "The solver ran far beyond its time limit and was stopped."
+                else:
+                    continue
+                self._jobs.move(job_id, ("running",), "failed", reason)
+            _stop(self.workers.pop(job_id))
+        if time.monotonic() - self._last_heartbeat > 1:
+            self._jobs.heartbeat(list(self.workers), _SILENCE)
+            self._last_heartbeat = time.monotonic()
+        # Whoever asked last is the likeliest to be still looking.
+        for job in reversed(self._jobs.in_state("queued")):
+            if len(self.workers) < MOST_WORKERS and job.id not in self.workers:
+                self._start(job)
+
+    def _start(self, job: Job) -> None:
+        if self._spare.poll() is not None:
+            _stop(self._spare)
+            self._spare = self._spawn()
+        if self._jobs.move(job.id, ("queued",), "running"):
+            process = self.workers[job.id] = self._spare
+            assert process.stdin is not None
+            with suppress(OSError):  # a worker that has just died is reported on the next round
+                process.stdin.write(f"{job.id}\n".encode())
+            self._spare = self._spawn()
+
+    def _spawn(self) -> "subprocess.Popen[bytes]":
+        # Not multiprocessing: spawning would run the page script again, and forking a threaded server can deadlock.
+        return subprocess.Popen(
+            [sys.executable, "-m", "planning_core.workspace.worker", str(self._workspace.folder.resolve())],
+            stdin=subprocess.PIPE,
+            bufsize=0,
+            cwd=IMPORT_ROOT,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl+C is for the server; a worker ends when its input closes
+        )
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()
+    if process.stdin:
+        process.stdin.close()
