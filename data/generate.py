@@ -64,7 +64,9 @@ def rolled(tables: dict[str, Rows], first: str, forecasts: Sequence[Floats], pri
         if cycle < len(forecasts) - 1:
             lots = np.round(solve(build(current), lambda_=price, gap=5e-3).quantity)
             after = [""] * (len(periods) - 1 - cycle - horizon)
-            plans += [(periods[cycle], code, *[""] * cycle, *row, *after) for code, row in zip(codes, lots, strict=True)]
+            plans += [
+                (periods[cycle], code, *[""] * cycle, *row, *after) for code, row in zip(codes, lots, strict=True)
+            ]
             items = [(*row[:-1], max(row[-1] + lots[i, 0] - forecast[i, 0], 0)) for i, row in enumerate(items)]
     return current
 
@@ -112,7 +114,10 @@ def five_items() -> dict[str, Rows]:
     codes = [f"P{number}" for number in range(1, 6)]
     ranges = ((5, 15), (10, 25), (20, 40), (1900, 2200))
     tables: dict[str, Rows] = {
-        "items": [("item", *ITEM_COLUMNS), *((code, *(round(random.uniform(*r)) for r in ranges), 0) for code in codes)],
+        "items": [
+            ("item", *ITEM_COLUMNS),
+            *((code, *(round(random.uniform(*r)) for r in ranges), 0) for code in codes),
+        ],
         "routings": [ROUTING_COLUMNS, *((code, "line", 1, 50) for code in codes)],
         "capacity": [("resource", "regular"), ("line", 7350)],
     }

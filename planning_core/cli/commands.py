@@ -34,12 +34,14 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")
 def dashboard(
     context: typer.Context,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="[default: 8501 or the next free]")] = None,
-    workspace: Annotated[Path | None, typer.Option(help="Where plants and plans are kept. [default: ~/Steadyplan]")] = None,
+    workspace: Annotated[
+        Path | None, typer.Option(help="Where plants and plans are kept. [default: ~/Steadyplan]")
+    ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
 ) -> None:
     """Plan production, and see what a stable plan costs. With no command, opens the dashboard."""
     if context.invoked_subcommand is None:
-        raise typer.Exit(serve(port, workspace, open_browser=not no_browser))
+        serve(port, workspace, open_browser=not no_browser)
 
 
 @app.command()
@@ -109,7 +111,9 @@ def _warnings(plant: Plant, measure: Measure) -> list[str]:
     return [*plant.warnings, "plans: no earlier plan reaches these periods, so nothing is change; try --measure smooth"]
 
 
-def _report(as_json: bool, data: Callable[[], dict[str, Any]], summary: Callable[[], None], warnings: list[str]) -> None:
+def _report(
+    as_json: bool, data: Callable[[], dict[str, Any]], summary: Callable[[], None], warnings: list[str]
+) -> None:
     if as_json:
         print(json.dumps({**data(), "warnings": warnings}, allow_nan=False))
         return

@@ -1,7 +1,9 @@
 """Starts the dashboard on this machine only."""
 
 import os
+import runpy
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -15,9 +17,7 @@ _HOST = "127.0.0.1"
 _FIRST_PORT = 8501
 
 
-def serve(port: int | None, folder: Path | None, *, open_browser: bool) -> int:
-    from streamlit.web import cli
-
+def serve(port: int | None, folder: Path | None, *, open_browser: bool) -> None:
     folder = (folder or default_folder()).resolve()
     Workspace(folder)  # a bad folder is better reported here than in the browser
     os.environ[WORKSPACE_VARIABLE] = str(folder)
@@ -36,8 +36,8 @@ def serve(port: int | None, folder: Path | None, *, open_browser: bool) -> int:
         "browser.gatherUsageStats": "false",
         "logger.hideWelcomeMessage": "true",
     }
-    arguments = ["run", str(APP_SCRIPT), *(f"--{name}={value}" for name, value in flags.items())]
-    return cli.main(arguments, prog_name="streamlit", standalone_mode=False) or 0
+    sys.argv = ["streamlit", "run", str(APP_SCRIPT), *(f"--{name}={value}" for name, value in flags.items())]
+    runpy.run_module("streamlit", run_name="__main__")  # in this process, so that stopping it leaves nothing behind
 
 
 def _is_free(port: int) -> bool:

@@ -25,7 +25,10 @@ def plan(result: Result) -> None:
     _table(("Figure", "Value", "Unit"), ((f.label, amount(f.value), f.unit) for f in figures))
     items, periods = result.plant.items[:_MOST_ITEMS], result.plant.periods[:_MOST_PERIODS]
     lots = result.quantity[: len(items), : len(periods)]
-    _table(("Item", *periods), ((item, *(amount(q) if q else "" for q in row)) for item, row in zip(items, lots, strict=True)))
+    _table(
+        ("Item", *periods),
+        ((item, *(amount(q) if q else "" for q in row)) for item, row in zip(items, lots, strict=True)),
+    )
     if lots.shape != result.quantity.shape:
         print("This is the start of the schedule; --json gives all of it.")
     print(f"Status: {result.status}, proved to be within {percent(result.gap)} of the best.")

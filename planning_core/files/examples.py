@@ -26,7 +26,9 @@ def write_example(name: str, folder: str | PathLike[str]) -> None:
     folder = Path(folder)
     files = sorted(example_folder(name).glob("*.csv"))
     try:
-        taken = [f.name for f in files if (folder / f.name).exists() and (folder / f.name).read_bytes() != f.read_bytes()]
+        taken = [
+            f.name for f in files if (folder / f.name).exists() and (folder / f.name).read_bytes() != f.read_bytes()
+        ]
         if taken:
             raise InputError.at(str(folder), f"it already holds {', '.join(taken)}; choose another folder")
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 """A plan, for the people and systems that carry it out."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,9 @@ _NUMBER = "#,##0.00;-#,##0.00;"
 
 def plan_csv(result: Result) -> bytes:
     """A row per order, not rounded."""
-    return write_csv(("item", "period", "quantity"), (tuple(row.values()) for row in rows(result.plant, result.quantity)))
+    return write_csv(
+        ("item", "period", "quantity"), (tuple(row.values()) for row in rows(result.plant, result.quantity))
+    )
 
 
 def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
@@ -25,14 +28,20 @@ def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
     plant, audit = result.plant, result.audit
 
     def by_item(name: str, values: Floats, marked: Flags | None = None) -> Worksheet:
-        lines = [(item, text, *row) for item, text, row in zip(plant.items, plant.descriptions, values.tolist(), strict=True)]
+        lines = [
+            (item, text, *row) for item, text, row in zip(plant.items, plant.descriptions, values.tolist(), strict=True)
+        ]
         return Worksheet(name, ("item", "description", *plant.periods), lines, 2, marked, number_format=_NUMBER)
 
-    facts = {**about, "Horizon": f"{plant.periods[0]} to {plant.periods[-1]}", "Warning": explain_shortage(plant, audit)}
+    facts = {
+        **about,
+        "Horizon": f"{plant.periods[0]} to {plant.periods[-1]}",
+        "Warning": explain_shortage(plant, audit),
+    }
     summary: list[tuple[str, str | float, str]] = [(label, text, "") for label, text in facts.items() if text]
     summary += [(figure.label, figure.value, figure.unit) for figure in key_figures(plant, audit).values()]
     summary.append(("Proven gap", 100 * result.gap, "%"))
-    load = [
+    load: list[tuple[Any, ...]] = [
         (plant.resources[r], plant.periods[t], used, plant.regular[r, t], audit.overtime[r, t], plant.overtime[r, t])
         for (r, t), used in np.ndenumerate(audit.load)
     ]
@@ -40,7 +49,9 @@ def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return write_workbook(
         [
-            by_item("Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))),
+            by_item(
+                "Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))
+            ),
             Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
             by_item("Stock", audit.stock),
             by_item("Backlog", audit.backlog),

@@ -34,7 +34,10 @@ def _worksheet(name: str, sheet: Sheet) -> Worksheet:
     return Worksheet(
         name,
         sheet.header,
-        [[float(cell) if cell and number else cell for cell, number in zip(row, numeric, strict=True)] for row in sheet.rows],
+        [
+            [float(cell) if cell and number else cell for cell, number in zip(row, numeric, strict=True)]
+            for row in sheet.rows
+        ],
         label_columns=numeric.index(True) if any(numeric) else len(numeric),
         comments={title: column_help(column) for title, column in columns.items()},
     )

@@ -109,5 +109,7 @@ def _violations(plant: Plant, quantity: Floats, stock: Floats, load: Floats) -> 
     ]
     if not plant.closing_stock_allowed:
         excess = (quantity.sum(axis=1) > 0) & (stock[:, -1] > TOLERANCE * np.maximum(1, plant.demand.sum(axis=1)))
-        found += [f"{plant.items[i]} is made beyond its demand, but closing_stock is zero" for i in np.flatnonzero(excess)]
+        found += [
+            f"{plant.items[i]} is made beyond its demand, but closing_stock is zero" for i in np.flatnonzero(excess)
+        ]
     return tuple(found)

@@ -53,7 +53,9 @@ class Curve:
         """Plans from different searches may differ in shortage, which comes before all else."""
         for service in (lambda plan: plan.shortage, lambda plan: plan.audit.overdue):
             least = min(map(service, plans))
-            plans = sorted((plan for plan in plans if service(plan) <= least + 10 * rounding(least)), key=lambda p: p.gap)
+            plans = sorted(
+                (plan for plan in plans if service(plan) <= least + 10 * rounding(least)), key=lambda p: p.gap
+            )
         return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
 
     def __iter__(self) -> Iterator[Result]:

@@ -51,7 +51,9 @@ def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, fl
     if plant.released is None:
         return []
     before = plant.released.quantity
-    cells = sorted((t, i, kind) for kind, flags in order_changes(plant, quantity).items() for i, t in np.argwhere(flags))
+    cells = sorted(
+        (t, i, kind) for kind, flags in order_changes(plant, quantity).items() for i, t in np.argwhere(flags)
+    )
     return [
         (plant.periods[t], plant.items[i], plant.descriptions[i], kind, float(before[i, t]), float(quantity[i, t]))
         for t, i, kind in cells

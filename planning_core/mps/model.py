@@ -14,7 +14,7 @@ from planning_core.mps.measures import Measure, comparisons
 from planning_core.mps.netting import largest_lots, net_demand
 from planning_core.plant import Floats, Plant
 
-Terms = list[tuple[float, Any]]
+Terms = list[tuple[Any, Any]]  # a factor and a variable
 
 
 def lot_sizing_model(plant: Plant, measure: Measure, *, allow_shortage: bool = False) -> Any:
@@ -160,7 +160,9 @@ class _Builder:
             for corner in sorted({0.0, *quantities[weight > 0].tolist()}):
                 passed = weight * (quantities <= corner)
                 slope, refund = 2 * passed.sum() - weight.sum(), 2 * passed @ quantities
-                yield _linear([(1, m.deviation[i, t]), (-slope, m.make[i, t]), (refund, m.setup[i, t])]) >= all_cancelled
+                yield (
+                    _linear([(1, m.deviation[i, t]), (-slope, m.make[i, t]), (refund, m.setup[i, t])]) >= all_cancelled
+                )
 
     def _swings(self) -> Iterator[Any]:
         """A cell's deviation is at least the rise or fall from the period before."""

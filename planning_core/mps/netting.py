@@ -26,7 +26,9 @@ def largest_lots(plant: Plant, measure: Measure, may_owe: Flags) -> Floats:
     if plant.closing_stock_allowed:
         # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
         earlier, weights = comparisons(plant, measure)
-        largest = np.maximum(largest, total if measure == "smooth" else (earlier * (weights > 0)).max(axis=0, initial=0))
+        largest = np.maximum(
+            largest, total if measure == "smooth" else (earlier * (weights > 0)).max(axis=0, initial=0)
+        )
     return np.minimum(largest, capacity_lots(plant))
 
 

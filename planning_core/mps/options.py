@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from planning_core.mps.measures import MEASURES, Measure
-from planning_core.plant import Findings
+from planning_core.plant import Findings, Plant
 
 Solver = Literal["auto", "glpk", "highs"]
 LARGEST_SETTING = 1e12
@@ -57,3 +57,8 @@ class Deadline:
     def or_at_least(self, seconds: float) -> "Deadline":
         """For a last step without which the work so far would be lost."""
         return Deadline.after(max(self.left, seconds))
+
+
+def patience(plant: Plant) -> int:
+    """Seconds that the dashboard gives a curve unless told otherwise."""
+    return 10 if plant.demand.size <= 500 else 15 if plant.demand.size <= 5000 else 60

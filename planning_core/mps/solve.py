@@ -22,8 +22,8 @@ def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Seque
         plan, gap = _minimise(search, budget, deadline.share(0.97), options.gap)
         goal, gap = budget, max(gap, cost_gap)
     else:
-        priced = measurable and options.price
-        goal = Goal({"cost": 1.0, "instability": options.price}, then="instability") if priced else CHEAPEST
+        price = options.price if measurable else None
+        goal = Goal({"cost": 1.0, "instability": price}, then="instability") if price else CHEAPEST
         plan, gap = _minimise(search, goal, deadline.share(0.97), options.gap)
     plan = search.among_equals(goal, plan, deadline)
     proved = search.service_proved and gap <= options.gap * (1 + 1e-6)

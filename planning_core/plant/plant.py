@@ -11,11 +11,7 @@ from planning_core.plant.sheet import Tables
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
-
-
-def _by_item() -> Any:
-    """Marks an array whose first axis is the item."""
-    return field(metadata={"by_item": True})
+_BY_ITEM = {"by_item": True}  # marks an array whose first axis is the item
 
 
 class _ReadOnly:
@@ -42,17 +38,17 @@ class Plant(_ReadOnly):
     periods: tuple[str, ...]
     resources: tuple[str, ...]
 
-    on_hand: Floats = _by_item()
+    on_hand: Floats = field(metadata=_BY_ITEM)
     # by item and period
-    demand: Floats = _by_item()
-    unit_cost: Floats = _by_item()
-    holding_cost: Floats = _by_item()
-    backlog_cost: Floats = _by_item()
-    setup_cost: Floats = _by_item()
-    may_be_late: Flags = _by_item()  # backlog at this period's end is a choice; elsewhere it is shortage
+    demand: Floats = field(metadata=_BY_ITEM)
+    unit_cost: Floats = field(metadata=_BY_ITEM)
+    holding_cost: Floats = field(metadata=_BY_ITEM)
+    backlog_cost: Floats = field(metadata=_BY_ITEM)
+    setup_cost: Floats = field(metadata=_BY_ITEM)
+    may_be_late: Flags = field(metadata=_BY_ITEM)  # backlog at this period's end is a choice; elsewhere it is shortage
     # by item and resource
-    run_time: Floats = _by_item()
-    setup_time: Floats = _by_item()
+    run_time: Floats = field(metadata=_BY_ITEM)
+    setup_time: Floats = field(metadata=_BY_ITEM)
     # by resource and period
     regular: Floats
     overtime: Floats

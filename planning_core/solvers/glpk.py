@@ -75,7 +75,9 @@ def _array(kind: Any, values: list[Any]) -> Any:
 
 def _set_bounds(setter: Any, problem: Any, lower: Vector, upper: Vector) -> None:
     low, high = np.isfinite(lower), np.isfinite(upper)
-    kinds = np.select([lower == upper, low & high, low, high], [glp.GLP_FX, glp.GLP_DB, glp.GLP_LO, glp.GLP_UP], glp.GLP_FR)
+    kinds = np.select(
+        [lower == upper, low & high, low, high], [glp.GLP_FX, glp.GLP_DB, glp.GLP_LO, glp.GLP_UP], glp.GLP_FR
+    )
     bounds = zip(kinds.tolist(), np.where(low, lower, 0.0).tolist(), np.where(high, upper, 0.0).tolist(), strict=True)
     for k, (kind, least, most) in enumerate(bounds, 1):
         setter(problem, k, kind, least, most)

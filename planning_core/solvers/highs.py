@@ -52,7 +52,9 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
     if not is_mip:
         if not solved:
             return Outcome("stopped")
-        return Outcome("solved", np.array(solution.col_value), info.objective_function_value, np.array(solution.row_dual))
+        return Outcome(
+            "solved", np.array(solution.col_value), info.objective_function_value, np.array(solution.row_dual)
+        )
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return Outcome(

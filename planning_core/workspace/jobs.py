@@ -82,8 +82,8 @@ class Jobs:
         self.move(job_id, ("cancelled", "failed", "done"), "queued")
 
     def withdraw(self, job_id: int) -> None:
-        """Forgets a job that nobody waits for any more, unless it has something to show."""
-        self._db.write("DELETE FROM jobs WHERE id = ? AND version = 0", job_id)
+        """Drops an unfinished job that a tab no longer waits for. Any other tab that does will ask for it again."""
+        self._db.write("DELETE FROM jobs WHERE id = ? AND state IN ('queued', 'running')", job_id)
 
     def heartbeat(self, job_ids: Sequence[int], silence: float) -> None:
         """Vouches for these jobs, and queues again any whose server has said nothing for so many seconds."""

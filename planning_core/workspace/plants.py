@@ -104,7 +104,9 @@ class Plants:
         with self._db.transaction():
             head = self.head(seen.plant)
             if head.id != seen.id:
-                raise ConflictError.at("Plant", f"it changed in another tab ({head.note}); look again, then repeat this")
+                raise ConflictError.at(
+                    "Plant", f"it changed in another tab ({head.note}); look again, then repeat this"
+                )
             return self._add_revision(seen.plant, inputs, note)
 
     def store(self, plant: Plant) -> str:

@@ -52,7 +52,8 @@ class Releases:
             if candidate.inputs != self.planning_inputs(seen):
                 raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
             self._db.write(
-                "INSERT INTO releases (plan, period, note, inputs_before, inputs_after, created) VALUES (?, ?, ?, ?, ?, ?)",
+                "INSERT INTO releases (plan, period, note, inputs_before, inputs_after, created) "
+                "VALUES (?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
                 *(period, note.strip(), seen.inputs, revision.inputs, now()),
             )

@@ -54,7 +54,9 @@ class Supervisor:
             ended, job = process.poll() is not None, self._jobs.get(job_id)
             if job and job.state == "running":
                 if ended:
-                    reason = f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
+                    reason = (
+                        f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
+                    )
                 elif job.elapsed > 2 * job.options.time_limit + _GRACE:
                     reason = "The solver ran far beyond its time limit and was stopped."
                 else:

@@ -55,4 +55,6 @@ class Columns:
         item, quantity = self.item[column], self.quantity[column]
         load = plant.run_time[item, resource, None] * quantity + plant.setup_time[item, resource, None] * (quantity > 0)
         use, t = np.nonzero(load)
-        return sparse.csr_array((load[use, t], (resource[use] * periods + t, column[use])), (plant.regular.size, len(self)))
+        return sparse.csr_array(
+            (load[use, t], (resource[use] * periods + t, column[use])), (plant.regular.size, len(self))
+        )

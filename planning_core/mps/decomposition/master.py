@@ -105,7 +105,9 @@ def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
     return Duals(duals.capacity, weights)
 
 
-def _blend(plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, deadline: Deadline) -> Blend | None:
+def _blend(
+    plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, deadline: Deadline
+) -> Blend | None:
     """The master LP, written as moves away from each item's best column at the last prices, where it starts."""
     limits = {name: limit for name, limit in goal.limits.items() if name != "shortage" or goal.allows_shortage}
     slots = plant.regular.size
@@ -120,12 +122,17 @@ def _blend(plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near:
     overtime_cost = plant.overtime_cost.ravel()
     overtime = np.vstack([-np.eye(slots), *(overtime_cost * (name == "cost") for name in limits)])
     used = usage[:, base].sum(axis=1)
-    sizes = np.array([*np.repeat((used[:slots].reshape(plant.regular.shape)).sum(axis=1), len(plant.periods)), *room[slots:]])
+    sizes = np.array(
+        [*np.repeat((used[:slots].reshape(plant.regular.shape)).sum(axis=1), len(plant.periods)), *room[slots:]]
+    )
     scale = max(value[base].sum(), value.max(), 1.0)
     breach = _PROHIBITIVE * scale / np.maximum(sizes, 1e-3 * np.maximum(abs(usage).max(axis=1).toarray(), 1e-3))
     one_each = sparse.csr_array((np.ones(len(moves)), (row, np.arange(len(moves)))), (len(movers) + 1, len(moves)))
     matrix = sparse.block_array(
-        [[usage[:, moves] - usage[:, origin], overtime, -sparse.eye_array(len(room), len(room) + 1)], [one_each, None, None]],
+        [
+            [usage[:, moves] - usage[:, origin], overtime, -sparse.eye_array(len(room), len(room) + 1)],
+            [one_each, None, None],
+        ],
         format="csr",
     )
     cost = np.concatenate([value[moves] - value[origin], goal.weights.get("cost", 0.0) * overtime_cost, breach, [0.0]])

@@ -8,7 +8,7 @@ subgradient steps look for the best.
 import numpy as np
 
 from planning_core.mps.decomposition.prices import Duals, Prices, item_prices
-from planning_core.mps.goal import Goal
+from planning_core.mps.goal import Goal, Score
 from planning_core.mps.measures import Measure, comparisons
 from planning_core.mps.netting import largest_lots, net_demand
 from planning_core.mps.options import Deadline
@@ -26,7 +26,7 @@ def lagrangian_bound(
     bound = (alone + opening).sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
-    kept = {name: weight for name, weight in duals.weights.items() if name in ("cost", "instability")}
+    kept: Score = {name: weight for name, weight in duals.weights.items() if name in ("cost", "instability")}
     weights = kept if set(goal.weights) <= set(kept) else dict(goal.weights)
     limits = {name: limit for name, limit in goal.limits.items() if name not in weights}
     bound -= sum(duals.weights.get(name, 0.0) * limit for name, limit in limits.items())
@@ -34,7 +34,13 @@ def lagrangian_bound(
 
 
 def _item_bounds(
-    plant: Plant, measure: Measure, prices: Prices, allow_shortage: bool, targets: Floats, rounds: int, deadline: Deadline
+    plant: Plant,
+    measure: Measure,
+    prices: Prices,
+    allow_shortage: bool,
+    targets: Floats,
+    rounds: int,
+    deadline: Deadline,
 ) -> Floats:
     need = net_demand(plant)[0]
     largest = largest_lots(plant, measure, plant.may_be_late | allow_shortage) * plant.closing_stock_allowed
@@ -61,7 +67,9 @@ def _item_bounds(
         opened = (made > 0) | (setup < 0)
         made = made + surplus * opened
         swings = prices.change * np.diff(made, prepend=made[:, :1])[None]
-        return cost + np.minimum(setup, 0).sum(axis=1) + constant, swings if smooth else weight * (made - quantities * opened)
+        return cost + np.minimum(setup, 0).sum(axis=1) + constant, swings if smooth else weight * (
+            made - quantities * opened
+        )
 
     slopes = np.zeros((1, *need.shape) if smooth else earlier.shape)
     direction = np.zeros(slopes.shape)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Flags, Floats, Plant
 
 
 def fitted(plant: Plant, quantity: Floats) -> Floats:
@@ -17,11 +17,11 @@ def fitted(plant: Plant, quantity: Floats) -> Floats:
     return quantity
 
 
-def _can_wait(plant: Plant, quantity: Floats, t: int) -> Floats:
+def _can_wait(plant: Plant, quantity: Floats, t: int) -> Flags:
     return plant.on_hand + quantity[:, :t].sum(axis=1) >= plant.demand[:, : t + 1].sum(axis=1)
 
 
-def _shed(plant: Plant, quantity: Floats, t: int, first: Floats) -> Floats:
+def _shed(plant: Plant, quantity: Floats, t: int, first: Flags) -> Floats:
     """Cuts the period's lots until it fits, starting with the items in `first`, and returns what was cut."""
     before = quantity[:, t].copy()
     order = np.argsort(first, kind="stable")  # those that stay come first

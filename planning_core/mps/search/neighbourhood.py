@@ -44,7 +44,9 @@ class Workbench:
         part = self.plant.only(items)
         others = plan.audit.load - load_of(part, quantity[items])
         regular = np.maximum(part.regular - others, 0)
-        part = replace(part, regular=regular, overtime=np.clip(part.regular + part.overtime - others - regular, 0, None))
+        part = replace(
+            part, regular=regular, overtime=np.clip(part.regular + part.overtime - others - regular, 0, None)
+        )
         own = Plan.of(audit(part, quantity[items]), self.measure).score
         limits = {name: limit and max(limit - plan.score[name] + own[name], 0.0) for name, limit in goal.limits.items()}
         model = Formulation(part, self.measure, self.solver, allow_shortage=goal.allows_shortage)

@@ -105,7 +105,9 @@ class Pursuit:
         if near and set(goal.weights) >= {"cost"} and all(blend.duals.weights.get("cost") for blend in near):
             capacity = np.mean([b.duals.capacity / b.duals.weights["cost"] for b in near], axis=0)
             duals = Duals(capacity * goal.weights["cost"], goal.weights)
-        blend = generate_columns(plant, measure, bench.solver, goal, seeds, duals, max(gap / 10, 1e-4), deadline.share(0.7))
+        blend = generate_columns(
+            plant, measure, bench.solver, goal, seeds, duals, max(gap / 10, 1e-4), deadline.share(0.7)
+        )
         priced = blend.columns.priced(plant, blend.duals)
         targets = priced[blend.columns.least(priced)]
         used = blend.shares > 1e-9
@@ -147,7 +149,9 @@ class Pursuit:
         regret = np.maximum(paid - self._targets, 0)
         chance = regret / max(regret.sum(), 1e-12) + 1 / count
         length = int(np.clip(random.integers(5, 15), self._freed / count, None).clip(1, periods))
-        chosen = random.choice(count, int(np.clip(self._freed / length, 1, count)), replace=False, p=chance / chance.sum())
+        chosen = random.choice(
+            count, int(np.clip(self._freed / length, 1, count)), replace=False, p=chance / chance.sum()
+        )
         first = int(np.clip(random.integers(-length // 2, periods - length // 2), 0, periods - length))
         free = np.zeros(plant.demand.shape, dtype=bool)
         free[chosen, first : first + length] = True

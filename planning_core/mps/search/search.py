@@ -39,7 +39,9 @@ class Search:
         # GLPK holds the interpreter's lock, so threads would only take turns.
         self._threads = min(os.cpu_count() or 1, 8) if self.bench.solver == "highs" else 1
         starts = [*known, *([plant.released.quantity] if plant.released else []), net_demand(plant)[0]]
-        self.plans = [plan for quantity in starts if not (plan := self.bench.plan(fitted(plant, quantity))).audit.violations]
+        self.plans = [
+            plan for quantity in starts if not (plan := self.bench.plan(fitted(plant, quantity))).audit.violations
+        ]
 
     def best(self, goal: Goal) -> Plan | None:
         return self._served(goal).best(self.plans)

@@ -1,0 +1,16 @@
+"""Import, edit, switch plant, history."""
+
+import streamlit as st
+
+from planning_core.ui import dialogs, editor, history, importer, plants
+from planning_core.ui.session import page
+
+with page("Plant data") as context:
+    with context.toolbar:
+        importer.downloads(context)
+    sections = {"Tables": editor.show, "Import": importer.show, "History": history.show, "Plants": plants.show}
+    for tab, show in zip(st.tabs(list(sections), key="data_tab", on_change="rerun"), sections.values(), strict=True):
+        if tab.open or show is importer.show:  # an uploader forgets its files when it is not drawn
+            with tab:
+                show(context)
+    dialogs.show_open()

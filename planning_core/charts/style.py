@@ -1,0 +1,31 @@
+"""Colours and layout that every chart shares. The palette is Okabe and Ito's, which colour-blind readers tell apart."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+NEUTRAL = "#8A929B"
+SELECTED = "#0072B2"
+CURVE_PLANS = {"Cheapest": "#E69F00", "Suggested": "#009E73", "Steadiest": "#CC79A7"}
+KEPT_PLANS = ("#56B4E9", "#D55E00", "#7A5FC7", "#B5A800", "#8C564B", "#44AA99")  # the last four widen the palette
+MORE, LESS = "#0072B2", "#D55E00"
+
+
+def plain(text: str) -> str:
+    """Plotly reads a label as HTML, as a template and as TeX."""
+    return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def with_unit(label: str, unit: str) -> str:
+    return plain(f"{label} ({unit})" if unit else label)
+
+
+def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
+        "dragmode": False,
+    }
+    return go.Figure(traces, {**shared, **layout})

@@ -1,0 +1,115 @@
+"""The curve and the controls that pick a plan from it. Whichever one is moved, the others follow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from planning_core.charts.curve import trade_off
+from planning_core.mps.choice import Choice, round_steps
+from planning_core.mps.curve import Curve
+from planning_core.mps.measures import is_measurable
+from planning_core.mps.options import LARGEST_SETTING, Options
+from planning_core.ui import named_plans
+from planning_core.ui.named_plans import Entry
+from planning_core.ui.session import Context
+from planning_core.ui.solving import current_limits
+
+CHART = {"displayModeBar": False}
+
+
+@dataclass(frozen=True, eq=False)
+class Selection(Entry):
+    others: Sequence[Entry] = ()
+
+
+def selection(context: Context, curve: Curve, options: Options) -> Selection:
+    entries = named_plans.named(context, curve, options)
+    chosen = named_plans.selected(context, curve, options, entries)
+    return Selection(chosen.plan, chosen.candidate, others=entries)
+
+
+def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> DeltaGenerator:
+    """Returns the place under the controls."""
+    options, result = chosen.candidate.options, chosen.plan.result
+    if not is_measurable(context.plant, options.measure):
+        return st.container(width=420)
+    key, choice = named_plans.choice_key(context, options), named_plans.current_choice(context, options)
+
+    def choose(kind: Any, value: float = 0.0) -> None:
+        st.session_state[key] = Choice(kind, value)
+
+    def clicked() -> None:
+        if points := st.session_state["curve"].selection.points:
+            choose("point", points[0]["x"])
+
+    chart, controls = st.columns([1.85, 1], gap="medium")
+    ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
+    current = [entry.plan for entry in chosen.others if not entry.plan.stale]
+    chart.plotly_chart(
+        trade_off(curve, current, chosen.plan, ceiling),
+        key="curve",
+        on_select=clicked,
+        selection_mode="points",
+        config=CHART,
+        alt="Extra cost against instability, a point per plan",
+    )
+    with controls:
+        prices = [price for price, _ in curve.price_steps()[1:]] or [1.0]
+        _dial(
+            "Price of change (λ)",
+            "What you would pay to avoid one unit of instability. Picks the least cost + λ × instability.",
+            "price",
+            choice.price(curve, result),
+            round_steps(prices[len(prices) // 10], prices[-1]),
+            lambda value: choose("price", value),
+        )
+        _dial(
+            "Extra cost allowed (ε)",
+            "How much more than the cheapest plan you would pay, in percent. The steadiest plan within that is shown.",
+            "epsilon",
+            float(f"{100 * choice.epsilon(curve, result):.10g}"),
+            round_steps(0.01, 100 * curve.extra_cost(curve.plans[-1])),
+            lambda value: choose("epsilon", value / 100),
+            unit="%",
+        )
+        st.button(
+            "Back to the suggested plan",
+            on_click=choose,
+            args=("suggested",),
+            disabled=choice.kind == "suggested",
+            type="tertiary",
+            icon=":material/undo:",
+        )
+    return controls
+
+
+def _dial(
+    label: str, help: str, key: str, value: float, steps: list[float], choose: Callable[[float], None], unit: str = ""
+) -> None:
+    """A slider over round values, beside a box for an exact one."""
+    state, slider, box = st.session_state, f"{key}_slider", f"{key}_box"
+    for widget in (slider, box):
+        if state.get(widget) != value:
+            state[widget] = value
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.select_slider(
+            label,
+            sorted({*steps, value}),
+            format_func=lambda step: f"{step:,.10g}{unit}",
+            key=slider,
+            on_change=lambda: choose(state[slider]),
+            help=help,
+        )
+        st.number_input(
+            f"{label}, exact value",
+            0.0,
+            LARGEST_SETTING,
+            format="%g",
+            key=box,
+            on_change=lambda: choose(state[box]),
+            label_visibility="collapsed",
+            width=76,
+        )

@@ -1,0 +1,56 @@
+"""Messages in which users' text stays text."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+
+import streamlit as st
+
+from planning_core.plant import InputError
+
+_MOST_LINES = 30
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji and arrows after undoing escapes; an invisible joiner breaks them up.
+_LIVE = re.compile(r"(?<=:)(?=\S*[:/\[])|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
+
+
+def literal(text: str) -> str:
+    """Markdown that shows exactly this text."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _LIVE.sub("\u2060", " ".join(text.split())))
+
+
+def bullets(lines: Sequence[object]) -> str:
+    shown = [f"- {literal(str(line))}" for line in lines[:_MOST_LINES]]
+    return "\n".join(shown + [f"- and {len(lines) - _MOST_LINES:,} more"] * (len(lines) > _MOST_LINES))
+
+
+def show_problems(error: InputError, title: str | None = None) -> None:
+    text = literal(str(error)) if len(error.problems) == 1 else bullets(error.problems)
+    st.error(text, title=title, icon=":material/error:")
+
+
+@contextmanager
+def problems_shown(title: str | None = None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        show_problems(error, title)
+
+
+def announce(text: str) -> None:
+    """Shown on the next run of any page."""
+    st.session_state["announcement"] = text
+
+
+def show_announcement() -> None:
+    if text := st.session_state.pop("announcement", None):
+        st.toast(literal(text), icon=":material/check:")
+
+
+def when(stamp: str) -> str:
+    return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M}"
+
+
+def file_name(*parts: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", "-".join(parts)).strip("-.")

@@ -1,0 +1,147 @@
+"""One plan in words, figures, tables and charts."""
+
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from planning_core.charts import plan as plan_charts
+from planning_core.charts.curve import against_price
+from planning_core.charts.schedule import schedule_table
+from planning_core.charts.style import CURVE_PLANS
+from planning_core.mps.choice import Choice
+from planning_core.mps.comparison import NamedPlan
+from planning_core.mps.curve import Curve
+from planning_core.mps.figures import Figure, key_figures
+from planning_core.mps.measures import instability, is_measurable
+from planning_core.mps.result import Result
+from planning_core.mps.shortage import explain_shortage
+from planning_core.text import amount, money, percent
+from planning_core.ui.choosing import CHART
+from planning_core.ui.filters import item_filter, one_page
+from planning_core.ui.messages import bullets, literal
+
+_SHORT_LABELS = {"change": "Change", "global": "Change, all plans", "local": "First-period change", "smooth": "Swings"}
+
+
+def headline(curve: Curve, result: Result) -> None:
+    sentence = curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
+    st.html(f'<p class="sp-headline">{escape(sentence)}</p>')
+    if shortage := explain_shortage(result.plant, result.audit):
+        st.warning(literal(shortage), icon=":material/warning:")
+
+
+def metric(name: str, figure: Figure, cheapest: Figure | None = None) -> None:
+    def worded(value: float) -> str:
+        return money(value, figure.unit) if name == "cost" else amount(value)
+
+    step = figure.value - cheapest.value if cheapest else 0.0
+    unit = "" if name in ("cost", "touched", "setups") else f" ({figure.unit})"
+    st.metric(
+        literal(_SHORT_LABELS.get(name, figure.label) + unit),
+        literal(worded(figure.value)),
+        ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
+        delta_color="inverse",
+        help=figure.help + (" The arrow compares with the cheapest plan." if cheapest else ""),
+    )
+
+
+def key_metrics(curve: Curve, result: Result) -> None:
+    plant = result.plant
+    figures, cheapest = key_figures(plant, result.audit), key_figures(plant, curve.plans[0].audit)
+    last = "shortage" if result.shortage else "overtime" if plant.overtime.any() else "setups"
+    names = [name for name in ("cost", result.measure, "touched", "stock", "backlog", last) if name in figures]
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        with column:
+            metric(name, figures[name], cheapest[name])
+
+
+def tabs(curve: Curve, plan: NamedPlan) -> None:
+    views = {
+        "Schedule": _schedule,
+        "Stock and backlog": _stock,
+        "Load": _load,
+        "Cost by kind": _cost,
+        "Effect of λ": _effect_of_price,
+        "Details": _details,
+    }
+    for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(curve, plan)
+
+
+def _schedule(curve: Curve, plan: NamedPlan) -> None:
+    result = plan.result
+    with st.container(horizontal=True, vertical_alignment="center"):
+        rows = one_page(item_filter(result.plant, instability(result.plant, result.measure, result.quantity)), 40)
+    st.html(schedule_table(result, rows))
+
+
+def _stock(curve: Curve, plan: NamedPlan) -> None:
+    plant = plan.result.plant
+    with st.container(horizontal=True, vertical_alignment="center"):
+        rows = item_filter(plant)
+        st.caption(f"Summed over {len(rows):,} of {len(plant.items):,} items.")
+    st.plotly_chart(plan_charts.stock_and_backlog(plan, rows), config=CHART, alt="Stock, backlog and demand by period")
+
+
+def _load(curve: Curve, plan: NamedPlan) -> None:
+    plant, audit = plan.result.plant, plan.result.audit
+    if not plant.resources:
+        st.info("Capacity is unlimited. To limit it, fill in the routings and capacity tables on Plant data.")
+        return
+    shares = audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), 1e-9)
+    name = st.selectbox(
+        "Resource", plant.resources, key="resource", persist_state="session", width=300, label_visibility="collapsed"
+    )
+    r = plant.resources.index(name)
+    st.plotly_chart(plan_charts.load(plan, r), config=CHART, alt="Load against capacity by period")
+    busiest = [f"{plant.resources[k]} {percent(shares[k])}" for k in np.argsort(-shares)[:8] if plant.regular[k].any()]
+    st.caption(literal(f"Load over the horizon, as a share of regular capacity: {', '.join(busiest)}."))
+
+
+def _cost(curve: Curve, plan: NamedPlan) -> None:
+    cheapest = NamedPlan("Cheapest", curve.plans[0], CURVE_PLANS["Cheapest"])
+    plans = [plan] if plan.result is cheapest.result else [cheapest, plan]
+    if plan.result.cost:
+        st.plotly_chart(plan_charts.cost_by_kind(plans), config=CHART, alt="Cost by kind, beside the cheapest plan")
+    else:
+        st.info("This plan costs nothing. Enter costs in the items table on Plant data.")
+
+
+def _effect_of_price(curve: Curve, plan: NamedPlan) -> None:
+    if len(curve) < 2:
+        st.info("There is only one plan, so the price of change has no effect.")
+        return
+    price = st.session_state.get("price_box", Choice().price(curve, plan.result))
+    st.caption(
+        "Each figure as a share of its value at λ = 0; one that is 0 there is left out. The dashed line is your λ."
+    )
+    st.altair_chart(against_price(curve, price), width="content", alt="Cost and instability indices against λ")
+
+
+def _details(curve: Curve, plan: NamedPlan) -> None:
+    result = plan.result
+    st.markdown(
+        f"This plan's **proven gap** is **{literal(percent(result.gap))}**: no plan that is at least as stable can be "
+        "cheaper by more than that. Every figure is recomputed from the quantities, not taken from the solver."
+    )
+    table = [
+        {
+            "Shown": "●" * (other is result),
+            "Cost": other.cost,
+            "Extra cost (%)": 100 * curve.extra_cost(other),
+            "Instability (units)": other.total,
+            "Avoided (%)": 100 * curve.gain(other),
+            **{f"Orders {kind}": number for kind, number in other.audit.orders.items()},
+            **other.indices,
+            "Proven gap (%)": 100 * other.gap,
+        }
+        for other in curve
+    ]
+    formats = {name: "%,.2f" if "%" in name or name in ("NG", "NL") else "%,.0f" for name in list(table[0])[1:]}
+    columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
+    st.dataframe(table, column_config=columns, hide_index=True, alt="Every plan on the curve")
+    if result.plant.warnings:
+        st.warning(bullets(result.plant.warnings), title="About the tables")

@@ -1,0 +1,120 @@
+"""What every page begins with: the workspace, the chosen plant and the frame around the page."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
+from planning_core.files.reading import read_plant
+from planning_core.plant import InputError, Plant
+from planning_core.text import count, listing
+from planning_core.ui.drafts import drafts_of
+from planning_core.ui.messages import problems_shown, show_announcement, show_problems
+from planning_core.ui.navigation import navigation
+from planning_core.workspace import Workspace, default_folder
+from planning_core.workspace.plants import Revision
+from planning_core.workspace.supervisor import Supervisor
+
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Context:
+    workspace: Workspace
+    supervisor: Supervisor
+    name: str
+    head: Revision
+    inputs: str  # what is being planned from: the head's tables, or just after a release those before it
+    toolbar: DeltaGenerator  # beside the title
+
+    @property
+    def plant_id(self) -> int:
+        return self.head.plant
+
+    @property
+    def plant(self) -> Plant:
+        return self.workspace.plants.load(self.inputs)
+
+    def key(self, name: str) -> str:
+        """For state that belongs to this plant."""
+        return f"{name}_{self.plant_id}"
+
+
+@st.cache_resource(show_spinner=False, on_release=lambda services: services[1].close())
+def _services(folder: Path) -> tuple[Workspace, Supervisor]:
+    workspace = Workspace(folder)
+    return workspace, Supervisor(workspace)
+
+
+def add_example(workspace: Workspace, name: str) -> int:
+    plant = read_plant(example_folder(name))
+    return workspace.plants.create(workspace.plants.unused_name(EXAMPLES[name]), plant, "Example")
+
+
+def switch_to(workspace: Workspace, plant_id: int) -> None:
+    st.session_state["plant_id"] = plant_id
+    workspace.plants.mark_opened(plant_id)
+
+
+@contextmanager
+def page(title: str) -> Iterator[Context]:
+    st.set_page_config(f"{title} · Steadyplan", str(Path(__file__).with_name("icon.svg")), "wide", 230)
+    if not st.session_state.pop("navigated", False):  # a link straight to a page can bypass app.py
+        navigation()
+    st.html(f"<style>{_STYLE}</style>")
+    try:
+        context = _frame(title)
+    except InputError as error:
+        show_problems(error, "The workspace cannot be opened")
+        st.stop()
+    with problems_shown():
+        yield context
+    with st.sidebar:
+        if unsaved := [name for name, draft in drafts_of(context.plant_id).items() if draft.changed]:
+            st.warning(f"Unsaved edits in {listing(unsaved)}. Plans use them once you save on Plant data.")
+    show_announcement()
+
+
+def _frame(title: str) -> Context:
+    workspace, supervisor = _services(default_folder())
+    plant_id, names = _chosen_plant(workspace)
+    head = workspace.plants.head(plant_id)
+    heading = st.container(horizontal=True, vertical_alignment="center")
+    heading.title(title, anchor=False)
+    toolbar = heading.container(
+        horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
+    )
+    context = Context(workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar)
+
+    st.session_state["plant_picker"] = plant_id
+    with st.sidebar:
+        st.selectbox(
+            "Plant",
+            list(names),
+            format_func=names.__getitem__,
+            key="plant_picker",
+            on_change=lambda: switch_to(workspace, st.session_state["plant_picker"]),
+        )
+        plant = context.plant
+        size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"
+        st.caption(f"{size}  \n{plant.periods[0]} to {plant.periods[-1]}")
+    return context
+
+
+def _chosen_plant(workspace: Workspace) -> tuple[int, dict[int, str]]:
+    """This tab's choice, else the address's, else the plant last opened. An empty workspace gets the example."""
+    if not workspace.plants.names():
+        with workspace.database.transaction():
+            if not workspace.plants.names():
+                add_example(workspace, FIRST_EXAMPLE)
+    names = workspace.plants.names()
+    by_text = {str(plant_id): plant_id for plant_id in names}
+    wishes = (st.session_state.get("plant_id"), st.query_params.get("plant"), workspace.plants.last_opened())
+    plant_id = st.session_state["plant_id"] = next(by_text[str(wish)] for wish in wishes if str(wish) in by_text)
+    if st.query_params.get("plant") != str(plant_id):
+        st.query_params["plant"] = str(plant_id)
+    return plant_id, names

@@ -1,0 +1,67 @@
+"""From a fresh clone to the dashboard, with nothing but Python.
+
+python run.py         sets up .venv and opens the dashboard; other arguments go to the steadyplan command
+python run.py test    also fetches the test tools and a browser, then runs the tests
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
+
+def succeeds(*command: str) -> bool:
+    return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
+
+
+def install(extras: str) -> None:
+    """Does nothing if the same requirements were installed before."""
+    wanted = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    stamp = VENV / f"installed{extras}-{hashlib.sha256(wanted + bytes(ROOT)).hexdigest()[:12]}"
+    if stamp.exists() and Path(PYTHON).exists():
+        return
+    print("Installing Steadyplan into .venv; this takes a minute or two, once.", file=sys.stderr)
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extras}"):
+        sys.exit("The installation failed; pip's messages are above.")
+    stamp.touch()
+
+
+def fetch_browser() -> None:
+    if any(map(shutil.which, BROWSERS)):
+        return
+    # Debian's package brings the libraries that Chromium needs; Ubuntu has none by this name.
+    apt = bool(shutil.which("apt-get")) and os.geteuid() == 0
+    if apt and succeeds("apt-get", "update", "-qq") and succeeds("apt-get", "install", "-y", "-qq", "chromium"):
+        return
+    if not succeeds(PYTHON, "-m", "playwright", "install", *["--with-deps"] * apt, "chromium"):
+        sys.exit("No browser could be fetched for the tests. Install Chromium or Chrome, and run this again.")
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Steadyplan needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("[dev]")
+        fetch_browser()
+        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    install("")
+    command = [PYTHON, "-m", "planning_core", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)  # so that stopping this process stops the server
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

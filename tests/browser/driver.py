@@ -1,0 +1,142 @@
+"""A real server and a real browser, for the tests and the benchmarks."""
+
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 60_000  # milliseconds; generous, since no test here measures speed
+
+
+class Server:
+    def __init__(self, workspace, command=(sys.executable, "-m", "planning_core"), cwd=ROOT):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.workspace, self.log = workspace, workspace.with_suffix(".log")
+        self._command = [*command, "--port", str(self.port), "--workspace", str(workspace), "--no-browser"]
+        self._cwd = cwd
+
+    def start(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(self._command, cwd=self._cwd, stdout=log, stderr=log)
+        for _ in range(600):
+            try:
+                socket.create_connection(("127.0.0.1", self.port)).close()
+                return self
+            except OSError:
+                assert self.process.poll() is None, self.log.read_text()
+                time.sleep(0.1)
+        raise TimeoutError("the server did not start")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+def launch(playwright):
+    installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    expect.set_options(timeout=PATIENCE)
+    return playwright.chromium.launch(executable_path=installed)
+
+
+def new_page(browser, **options):
+    page = browser.new_context(viewport={"width": 1366, "height": 768}, **options).new_page()
+    page.set_default_timeout(PATIENCE)
+    return page
+
+
+def settle(page):
+    """Waits until the page has been still for a moment."""
+    page.wait_for_function(
+        """() => {
+            const idle = document.querySelector('[data-test-script-state="notRunning"]');
+            const now = performance.now();
+            if (!idle || now - (window.lastLook ?? 0) > 200) window.busyAt = now;
+            window.lastLook = now;
+            return now - window.busyAt > 250;
+        }""",
+        polling=20,
+    )
+
+
+def curve_stands(page):
+    expect(page.get_by_text("Click any point of the curve")).to_be_visible()
+    settle(page)
+
+
+def press(page, name, nth=0):
+    page.get_by_role("button", name=name).locator("visible=true").nth(nth).click()
+    settle(page)
+
+
+def go(page, title):
+    page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+    expect(page.get_by_role("heading", name=title)).to_be_visible()
+    settle(page)
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def enter(page, label, text):
+    field = page.get_by_label(label, exact=True)
+    field.fill(text)
+    field.press("Enter")
+    settle(page)
+
+
+def upload(page, paths):
+    go(page, "Plant data")
+    tab(page, "Import")
+    page.locator("input[type=file]").set_input_files([str(path) for path in paths])
+
+
+def edit_cell(page, row, column, text):
+    """The grid is a canvas, so the cell is reached from the first by keyboard."""
+    page.get_by_test_id("stDataFrame").first.click(position={"x": 55, "y": 45})
+    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+        page.wait_for_timeout(80)
+        page.keyboard.press(key)
+    page.locator("#portal textarea").fill(text)
+    page.wait_for_timeout(150)
+    page.keyboard.press("Enter")
+    page.wait_for_timeout(300)
+    settle(page)
+
+
+def cell(page, row, column):
+    """The grid keeps a hidden table for screen readers; its column 0 holds the row markers."""
+    return page.get_by_test_id("stDataFrame").first.get_by_test_id(f"glide-cell-{column + 1}-{row}")
+
+
+def click_point(page, number):
+    box = page.locator(".scatterlayer .trace").first.locator(".point").nth(number).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x - 2, y)
+    page.wait_for_timeout(150)
+    page.mouse.click(x, y)
+    settle(page)
+
+
+def headline(page):
+    return page.locator(".sp-headline")
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).locator("visible=true").first.click()
+    return Path(started.value.path()).read_bytes()
