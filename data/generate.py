@@ -59,7 +59,10 @@ def rolled(tables: dict[str, Rows], first: str, forecasts: Sequence[Floats], pri
     periods = [str(parse_period(first).shifted(t)) for t in range(horizon + len(forecasts) - 1)]
     plans: Rows = [("issued", "item", *periods[:-1])]
     for cycle, forecast in enumerate(forecasts):
-        demand = [("item", *periods[cycle : cycle + horizon]), *zip(codes, *forecast.T, strict=True)]
+        demand: Rows = [
+            ("item", *periods[cycle : cycle + horizon]),
+            *((c, *row) for c, row in zip(codes, forecast, strict=True)),
+        ]
         current = {**tables, "items": [header, *items], "demand": demand, "plans": list(plans)}
         if cycle < len(forecasts) - 1:
             lots = np.round(solve(build(current), lambda_=price, gap=5e-3).quantity)

@@ -35,15 +35,20 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: NamedPlan, cei
     def marker(plan: NamedPlan, size: int, **look: Any) -> dict[str, Any]:
         return points([plan.result], mode="markers", marker={"size": size, "color": plan.colour, **look})
 
-    ring = {"symbol": "circle-open", "line": {"width": 3}}
-    traces = [
-        points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9}),
-        *({**marker(plan, 13), "name": plain(plan.name), "showlegend": True} for plan in named),
-        marker(selected, 23, **ring),
-    ]
     top = curve.plans[-1].cost - cheapest.cost
     if ceiling is not None and cheapest.cost:
-        top = min(top, max(ceiling * cheapest.cost, 1.15 * (selected.result.cost - cheapest.cost)))
+        in_view = max(selected.result.cost, curve.plans[:4][-1].cost) - cheapest.cost
+        top = min(top, max(ceiling * cheapest.cost, 1.15 * in_view))
+
+    def label(plan: NamedPlan) -> str:
+        beyond = plan.result.cost - cheapest.cost > 1.05 * top
+        return plain(plan.name + f" (above, {percent(curve.extra_cost(plan.result))} more)" * beyond)
+
+    traces = [
+        points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9}),
+        *({**marker(plan, 13), "name": label(plan), "showlegend": True} for plan in named),
+        marker(selected, 23, symbol="circle-open", line={"width": 3}),
+    ]
     return figure(
         traces,
         height=305,
@@ -88,7 +93,7 @@ def against_price(curve: Curve, price: float) -> Any:
         for at, plan in [*steps, (right, steps[-1][1])]
         if value(cheapest, name)
     ]
-    base = alt.Chart(pd.DataFrame(rows, columns=["figure", "price", "from", "relative"]), width=205, height=190)
+    base = alt.Chart(pd.DataFrame(rows, columns=["figure", "price", "from", "relative"]), width=190, height=190)
     axis = alt.Axis(format="~g", tickCount=4, labelOverlap=True)
     line = base.mark_line(interpolate="step-after", color=SELECTED, point=alt.OverlayMarkDef(size=18, color=SELECTED))
     line = line.encode(

@@ -13,6 +13,12 @@ LEGEND = (
 )
 
 
+def _stacked(period: str) -> str:
+    """The year above the week, so that a quarter fits a laptop's screen."""
+    year, _, week = period.partition("-W")
+    return f"<small>{year}</small>W{week}" if week else period
+
+
 def schedule_table(result: Result, rows: Indices) -> str:
     plant = result.plant
     released = plant.released
@@ -30,7 +36,7 @@ def schedule_table(result: Result, rows: Indices) -> str:
             else:
                 cells.append(f"<td>{amount(new) if new else ''}</td>")
         lines.append(f"<tr>{''.join(cells)}</tr>")
-    header = "".join(f"<th>{escape(period)}</th>" for period in plant.periods)
+    header = "".join(f"<th>{_stacked(period)}</th>" for period in plant.periods)
     totals = "".join(f"<td>{amount(total)}</td>" for total in result.quantity[rows].sum(axis=0))
     return (
         f'<div class="sp-table"><table aria-label="Schedule"><thead><tr><th>Units to make</th>{header}</tr></thead>'

@@ -9,9 +9,9 @@ from planning_core.resources import EXAMPLE_FOLDER
 
 FIRST_EXAMPLE = "sauces"
 EXAMPLES = {
-    "sauces": "Sauce plant (generated example)",
-    "five-items": "Five items in Herrera's cost ranges (generated example)",
-    "wagner-whitin": "Wagner and Whitin's single item (published example)",
+    "sauces": "Sauces (generated)",
+    "five-items": "Five items, Herrera's costs (generated)",
+    "wagner-whitin": "Wagner and Whitin (published)",
 }
 
 

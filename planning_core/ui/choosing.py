@@ -1,5 +1,6 @@
 """The curve and the controls that pick a plan from it. Whichever one is moved, the others follow."""
 
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -90,26 +91,39 @@ def _dial(
     label: str, help: str, key: str, value: float, steps: list[float], choose: Callable[[float], None], unit: str = ""
 ) -> None:
     """A slider over round values, beside a box for an exact one."""
-    state, slider, box = st.session_state, f"{key}_slider", f"{key}_box"
-    for widget in (slider, box):
-        if state.get(widget) != value:
-            state[widget] = value
+    state, slider, box = st.session_state, _showing(f"{key}_slider", value), _showing(f"{key}_box", value)
+
+    def moved(widget: str) -> None:
+        if state.get(widget, value) != value:  # a widget also reports itself when a rerun cuts its first one short
+            choose(state[widget])
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.select_slider(
             label,
             sorted({*steps, value}),
+            value,
             format_func=lambda step: f"{step:,.10g}{unit}",
             key=slider,
-            on_change=lambda: choose(state[slider]),
+            on_change=lambda: moved(slider),
             help=help,
         )
         st.number_input(
             f"{label}, exact value",
-            0.0,
-            LARGEST_SETTING,
+            *(0.0, LARGEST_SETTING, min(value, LARGEST_SETTING)),
             format="%g",
             key=box,
-            on_change=lambda: choose(state[box]),
+            on_change=lambda: moved(box),
             label_visibility="collapsed",
             width=76,
         )
+
+
+def _showing(name: str, value: float) -> str:
+    """The key of a widget that shows this value: a new one, unless the planner set the value there.
+
+    Setting a live widget's state instead lets the browser echo the old value, which would pass for a choice.
+    """
+    state = st.session_state
+    if name not in state or state.get(state[name]) != value:
+        state[name] = f"{name}_{uuid.uuid4().hex}"
+    return state[name]

@@ -21,7 +21,6 @@ from planning_core.ui.plan_views import metric
 from planning_core.ui.session import Context
 
 MOST_PLANS = 4
-RELEASED = "Released plan"
 
 
 def pick(context: Context, entries: Sequence[Entry]) -> list[Entry]:
@@ -69,7 +68,7 @@ def cards(context: Context, entries: Sequence[Entry]) -> None:
 def tabs(context: Context, entries: Sequence[Entry]) -> None:
     plans, plant = [entry.plan for entry in entries], context.plant
     released = released_schedule(plant) if is_measurable(plant, "change") else None
-    schedules = {} if released is None else {RELEASED: released}
+    schedules = {} if released is None else {f"Released for {plant.earlier_plans[-1].issued}": released}
     schedules |= {plan.name: laid_over(plant, plan.result) for plan in plans}
     where, figures, cost = st.tabs(
         ["Where they differ", "Figures", "Cost by kind"], key="compare_tab", on_change="rerun"
@@ -88,7 +87,7 @@ def tabs(context: Context, entries: Sequence[Entry]) -> None:
 def _heat_map(context: Context, schedules: dict[str, Floats]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.selectbox(
-            "Against", list(schedules), format_func="Against: {}".format, label_visibility="collapsed", width=240
+            "Against", list(schedules), format_func="Against: {}".format, label_visibility="collapsed", width=270
         )
         others = {other: schedule for other, schedule in schedules.items() if other != name}
         sizes = np.sum(

@@ -30,7 +30,7 @@ def _guarded(body: Callable[[], None]) -> None:
         body()
 
 
-def done(message: str) -> NoReturn:
+def done(message: str = "") -> NoReturn:
     _close()
     announce(message)
     st.rerun()

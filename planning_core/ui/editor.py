@@ -36,7 +36,7 @@ def show(context: Context) -> None:
         on_change=partial(_record, draft),
         num_rows="dynamic",
         hide_index=True,
-        height=440,
+        height=min(440, 30 * len(draft.shown.rows) + 160),
         row_height=30,
         placeholder="",
         alt=f"The {name} table",

@@ -1,5 +1,6 @@
-"""The pages and their addresses."""
+"""The pages, their addresses and the look that they share."""
 
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -12,6 +13,7 @@ PAGES = {
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }
 START = "master_schedule"
+_HERE = Path(__file__).parent
 
 
 def script(name: str) -> str:
@@ -20,6 +22,9 @@ def script(name: str) -> str:
 
 def navigation() -> Any:
     st.session_state["navigated"] = True
+    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=235)
+    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
+    st.html(_HERE / "style.css")
     groups = {
         group: [
             st.Page(script(name), title=title, icon=icon, default=name == START)

@@ -100,12 +100,12 @@ def _release(context: Context, entry: Entry) -> None:
         "Later plans are measured against it." + f" It replaces the plan already issued for {period}." * replaces
     )
     with st.form("release", border=False):
-        proposal = f"Plan for {period}" if entry.plan.name in RESERVED_NAMES else entry.plan.name
+        proposal = f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
         name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)
         note = st.text_area("Note", placeholder="Why this plan?")
         if st.form_submit_button("Release plan", type="primary"):
             context.workspace.releases.release(context.head, checked_name(name, (), "plan"), note, entry.candidate)
-            dialogs.done(f"Released {name}.")
+            dialogs.done()
 
 
 def _roll_forward(context: Context) -> None:

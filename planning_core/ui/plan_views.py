@@ -9,7 +9,6 @@ from planning_core.charts import plan as plan_charts
 from planning_core.charts.curve import against_price
 from planning_core.charts.schedule import schedule_table
 from planning_core.charts.style import CURVE_PLANS
-from planning_core.mps.choice import Choice
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.figures import Figure, key_figures
@@ -42,6 +41,7 @@ def metric(name: str, figure: Figure, cheapest: Figure | None = None) -> None:
         literal(worded(figure.value)),
         ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
         delta_color="inverse",
+        delta_description="on the cheapest" if name == "cost" and step else None,
         help=figure.help + (" The arrow compares with the cheapest plan." if cheapest else ""),
     )
 
@@ -114,7 +114,7 @@ def _effect_of_price(curve: Curve, plan: NamedPlan) -> None:
     if len(curve) < 2:
         st.info("There is only one plan, so the price of change has no effect.")
         return
-    price = st.session_state.get("price_box", Choice().price(curve, plan.result))
+    price = st.session_state[st.session_state["price_box"]]  # the box beside the slider
     st.caption(
         "Each figure as a share of its value at λ = 0; one that is 0 there is left out. The dashed line is your λ."
     )

@@ -19,8 +19,6 @@ from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import Revision
 from planning_core.workspace.supervisor import Supervisor
 
-_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
-
 
 @dataclass(frozen=True)
 class Context:
@@ -62,10 +60,9 @@ def switch_to(workspace: Workspace, plant_id: int) -> None:
 
 @contextmanager
 def page(title: str) -> Iterator[Context]:
-    st.set_page_config(f"{title} · Steadyplan", str(Path(__file__).with_name("icon.svg")), "wide", 230)
-    if not st.session_state.pop("navigated", False):  # a link straight to a page can bypass app.py
-        navigation()
-    st.html(f"<style>{_STYLE}</style>")
+    if not st.session_state.pop("navigated", False):  # on a fresh server, a link straight to a page bypasses app.py
+        st.switch_page(navigation(), query_params=st.query_params.to_dict())
+    st.set_page_config(f"{title} · Steadyplan")
     try:
         context = _frame(title)
     except InputError as error:

@@ -9,7 +9,7 @@ from planning_core.workspace.codec import pack_options, pack_quantity, unpack_op
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plants import Plants, checked_name
 
-RESERVED_NAMES = ("Cheapest", "Suggested", "Steadiest", "Selected", "Released plan")
+RESERVED_NAMES = ("Cheapest", "Suggested", "Steadiest", "Selected")
 
 
 @dataclass(frozen=True, eq=False)

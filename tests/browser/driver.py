@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 60_000  # milliseconds; generous, since no test here measures speed
+PATIENCE = 30_000  # milliseconds; generous, since no test here measures speed
 
 
 class Server:
@@ -107,14 +107,23 @@ def upload(page, paths):
 
 def edit_cell(page, row, column, text):
     """The grid is a canvas, so the cell is reached from the first by keyboard."""
-    page.get_by_test_id("stDataFrame").first.click(position={"x": 55, "y": 45})
-    for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
-        page.wait_for_timeout(80)
-        page.keyboard.press(key)
-    page.locator("#portal textarea").fill(text)
-    page.wait_for_timeout(150)
+    expect(cell(page, row, column)).to_be_attached()
+    settle(page)
+    for _ in range(5):  # a grid that has only just been drawn can miss a click
+        page.keyboard.press("Escape")
+        page.get_by_test_id("stDataFrame").first.click(position={"x": 55, "y": 45}, delay=80)
+        for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
+            page.wait_for_timeout(200)
+            page.keyboard.press(key)
+        page.wait_for_timeout(600)
+        if cell(page, row, column).get_attribute("aria-selected") == "true":
+            break
     page.keyboard.press("Enter")
-    page.wait_for_timeout(300)
+    expect(page.locator("textarea.gdg-input")).to_be_focused()
+    page.keyboard.type(text, delay=60)
+    page.wait_for_timeout(200)
+    page.keyboard.press("Enter")
+    expect(cell(page, row, column)).to_have_text(text)
     settle(page)
 
 

@@ -92,7 +92,7 @@ class Search:
         return self.best(goal)
 
     def settle_service(self, deadline: Deadline) -> None:
-        """Shortage comes before all else: find the least, and the least time overdue with it, and hold plans to both."""
+        """Shortage comes first: find the least, then the least time overdue, and hold every plan to both."""
         if self.best(CHEAPEST) is None:
             self.advance([CHEAPEST], deadline.share(0.3))
         if self.best(CHEAPEST) is not None:

@@ -1,0 +1,35 @@
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import Server, launch, new_page
+from tests.plants import plant_of
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def server(workspace):
+    server = Server(workspace.folder).start()
+    yield server
+    server.kill()
+    assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+@pytest.fixture
+def page(browser):
+    page, hosts = new_page(browser), set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    yield page
+    page.context.close()
+    assert hosts <= {"127.0.0.1", None}
+
+
+@pytest.fixture
+def stored(workspace):
+    return lambda name="Works", **tables: workspace.plants.create(name, plant_of(**tables), "First")

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from planning_core.workspace import Workspace
+from tests.plants import TINY, plant_of
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+SHARED = Path(os.environ.get("STEADYPLAN_SHARED", Path(__file__).parents[2] / "shared"))
+
+
+@pytest.fixture(params=["glpk", "highs"])
+def solver(request):
+    return request.param
+
+
+@pytest.fixture
+def tiny():
+    return plant_of(**TINY)
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("the reference cases are not beside the project; set STEADYPLAN_SHARED to their folder")
+    return SHARED
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "workspace")

@@ -1,0 +1,71 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.browser.driver import ROOT
+from tests.plants import TINY, write_plant
+
+
+def steadyplan(*arguments, **environment):
+    command = [sys.executable, "-m", "planning_core", *map(str, arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False, env=os.environ | environment)
+
+
+def answer(*arguments):
+    done = steadyplan(*arguments, "--json")
+    assert (done.returncode, done.stderr) == (0, "")
+    return json.loads(done.stdout)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write_plant(tmp_path, **TINY)
+
+
+def test_example_then_check(tmp_path):
+    assert steadyplan("example", "wagner-whitin", tmp_path / "new").returncode == 0
+    found = answer("check", tmp_path / "new")
+    assert (found["items"], found["periods"][-1], found["warnings"]) == (["A"], "12", [])
+    assert found["demand"][0] == {"item": "A", "period": "1", "quantity": 69}
+
+
+def test_solve(folder, solver):
+    found = answer("solve", folder, "--lambda", 1, "--solver", solver)
+    assert [found[key] for key in ("status", "gap", "cost", "shortage")] == ["optimal", 0, 75, 0]
+    assert found["totals"] == {"change": 0, "global": 0, "local": 0, "smooth": 0}
+    assert found["indices"] == {"I": 0, "NG": 0, "NL": 0}
+    assert found["plan"] == [{"item": "A", "period": period, "quantity": 10} for period in "234"]
+
+
+def test_frontier(folder):
+    assert [plan["cost"] for plan in answer("frontier", folder)["plans"]] == [55, 60, 75]
+
+
+@pytest.mark.parametrize("command", ["check", "solve", "frontier"])
+def test_summaries_print_any_name_on_any_console(tmp_path, command):
+    write_plant(tmp_path, **{name: text.replace("A,", "[/b]漢,") for name, text in TINY.items()})
+    done = steadyplan(command, tmp_path, PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "[/b]" in done.stdout or command == "frontier"
+
+
+def test_bad_input_exits_2_with_every_problem(tmp_path):
+    write_plant(tmp_path, items="item,setup_cost|A,x", demand="item,1|B,1")
+    done = steadyplan("solve", tmp_path, "--json")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.splitlines() == [
+        "demand.csv, row 2, column item: item 'B' is not in the items table",
+        "items.csv, row 2, column setup_cost: 'x' is not a number",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(["check", "nowhere"], "nowhere: cannot be read"), (["example", "x", "y"], "sauces"), (["solve"], "PLANT")],
+)
+def test_bad_arguments_exit_2(arguments, words):
+    done = steadyplan(*arguments)
+    assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (2, True, False)
