@@ -1,19 +1,19 @@
-"""The Pyomo model, compiled once and then solved for any Goal."""
+"""Solving the model for a Goal, and turning what the solver returns into an audited plan."""
 
-import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planning_core.mps.arrays import ModelArrays
 from planning_core.mps.audit import audit, stock_and_backlog
 from planning_core.mps.goal import Criterion, Goal, Plan, rounding
 from planning_core.mps.measures import Measure, comparisons
 from planning_core.mps.options import Deadline
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.solvers import Effort, Program, SolverName, Vector, run
+from planning_core.solvers import Effort, Program, SolverName, Vector, relaxation, run
 
-_PYOMO = threading.Lock()  # building a model is not thread-safe
 _DEEPEST_LEAK = 12
+_DEEPEST_DIVE = 60
 
 
 @dataclass(frozen=True)
@@ -23,33 +23,28 @@ class Attempt:
     finished: bool
 
 
+@dataclass(frozen=True, eq=False)
 class Formulation:
-    def __init__(self, plant: Plant, measure: Measure, solver: SolverName, *, allow_shortage: bool) -> None:
-        self.plant, self.measure, self.solver = plant, measure, solver
-        with _PYOMO:
-            from planning_core.mps.model import lot_sizing_model  # Pyomo is slow to load, and not always needed
-            from planning_core.solvers.compiler import compile_model
-
-            model = lot_sizing_model(plant, measure, allow_shortage=allow_shortage)
-            self._compiled = compile_model(model)
-        self._make = self._compiled.columns(model.make.values()).reshape(plant.demand.shape)
-        self._setup = self._compiled.columns(model.setup.values()).reshape(plant.demand.shape)
+    plant: Plant
+    measure: Measure
+    solver: SolverName
+    arrays: ModelArrays
 
     def minimise(self, goal: Goal, effort: Effort, setups: Flags | None = None, free: Flags | None = None) -> Attempt:
         """Starts from `setups`, if given, and keeps those outside `free`."""
         deadline = Deadline.after(effort.seconds)
-        program = self._program(goal)
+        program = self.arrays.for_goal(goal)
         start = None
         if setups is not None:
-            start = run(self.solver, self._fixed(program, setups), Effort(deadline.left)).values
+            start = run(self.solver, self.arrays.with_setups(program, setups), Effort(deadline.left)).values
             if free is not None:
-                program = self._fixed(program, setups, ~free)
+                program = self.arrays.with_setups(program, setups, ~free)
         attempt = self._search(goal, program, replace(effort, seconds=deadline.left), start, _DEEPEST_LEAK)
         return replace(attempt, plan=goal.best([attempt.plan, self._plan(start)]))
 
     def settle_ties(self, goal: Goal, plan: Plan, deadline: Deadline) -> Plan:
         """Of the plans with these setups, the best; then the best by the tie-break; then the one that holds least."""
-        program = self._fixed(self._program(goal), plan.audit.quantity > 0)
+        program = self.arrays.with_setups(self.arrays.for_goal(goal), plan.audit.quantity > 0)
         later: list[Criterion] = [goal.then] if goal.then else []
         if not (self.plant.holding_cost.all() and self.plant.backlog_cost[self.plant.may_be_late].all()):
             later.append("held")
@@ -58,26 +53,40 @@ class Formulation:
         for criterion in later:
             if values is not None:
                 program = program.with_limit(program.cost, float(program.cost @ values))
-                program = replace(program, cost=self._compiled.objectives[criterion][0])
+                program = replace(program, cost=self.arrays.objectives[criterion][0])
                 values = run(self.solver, program, Effort(deadline.left)).values
                 plans.append(self._plan(values))
         return goal.best(plans) or plan
 
-    def _program(self, goal: Goal) -> Program:
-        objectives, program = self._compiled.objectives, self._compiled.program
-        for criterion, limit in goal.limits.items():
-            coefficients, constant = objectives[criterion]
-            program = program.with_limit(coefficients, limit - constant)
-        return replace(
-            program,
-            cost=np.sum([weight * objectives[criterion][0] for criterion, weight in goal.weights.items()], axis=0),
-            offset=sum(weight * objectives[criterion][1] for criterion, weight in goal.weights.items()),
-        )
+    def dive(self, goal: Goal, setups: Flags, free: Flags, deadline: Deadline) -> Plan | None:
+        """Quicker than branching, and nearly as good: relax, settle the clearest setups, and repeat."""
+        arrays = self.arrays
+        program = arrays.for_goal(goal)
+        with relaxation(self.solver, arrays.with_setups(program, setups, ~free)) as resolve:
 
-    def _fixed(self, program: Program, setups: Flags, where: Flags | bool = True) -> Program:
-        cells = where & (self._setup >= 0)
-        columns = self._setup[cells]
-        return program.with_fixed(columns, np.clip(setups[cells], program.lower[columns], program.upper[columns]))
+            def relaxed(setups: Flags, free: Flags) -> Vector | None:
+                bounded = arrays.with_setups(program, setups, ~free)
+                return resolve(bounded.lower, bounded.upper, deadline.left) if deadline.left else None
+
+            values = relaxed(setups, free)
+            for depth in range(_DEEPEST_DIVE):
+                if values is None:
+                    break
+                share = arrays.read("setup", values)
+                undecided = free & (arrays.read("make", values) > 1e-7) & (share < 1 - 1e-9)
+                if not undecided.any():
+                    return goal.best([self._plan(values)])
+                # One for each item at a time, since an item's fractional setups are alternatives to each other.
+                share = np.where(undecided, share, -1.0)
+                several = np.arange(share.shape[1]) == share.argmax(axis=1)[:, None]
+                several &= share >= min(np.quantile(share[several & undecided], max(0.7 - depth / 20, 0)), 0.8)
+                one = np.arange(share.size).reshape(share.shape) == share.argmax()
+                for cells, made in ((several, True), (one, True), (one, False)):
+                    trial = np.where(cells, made, setups), free & ~cells
+                    if (values := relaxed(*trial)) is not None:
+                        setups, free = trial
+                        break
+        return None
 
     def _search(self, goal: Goal, program: Program, effort: Effort, start: Vector | None, depth: int) -> Attempt:
         deadline = Deadline.after(effort.seconds)
@@ -85,7 +94,7 @@ class Formulation:
         if outcome.values is None:
             infeasible = outcome.status == "infeasible"
             return Attempt(None, np.inf if infeasible else outcome.bound, infeasible)
-        made, setup = outcome.values[self._make], np.where(self._setup >= 0, outcome.values[self._setup], 0.0)
+        made, setup = (self.arrays.read(name, outcome.values) for name in ("make", "setup"))
         claimed = float(program.cost @ outcome.values + program.offset)
 
         def honest(plan: Plan | None) -> bool:
@@ -93,14 +102,16 @@ class Formulation:
 
         plan = self._plan(outcome.values)
         if not honest(plan):
-            rounded = run(self.solver, self._fixed(program, setup > 0.5), Effort(deadline.or_at_least(0.5).left))
+            rounded = run(
+                self.solver, self.arrays.with_setups(program, setup > 0.5), Effort(deadline.or_at_least(0.5).left)
+            )
             plan = goal.best([plan, self._plan(rounded.values)])
         # Solvers take a setup of 0.00001 for 0, which beside a huge lot lets a small one through free of charge.
-        open_to_choice = (self._setup >= 0) & program.integer[self._setup]
+        open_to_choice = self.arrays.read("setup", program.integer.astype(float)) > 0
         leaks = np.where(open_to_choice & (setup < 0.5), made, 0.0)
         if honest(plan) or not depth or leaks.max() <= 1e-7:
             return Attempt(plan, outcome.bound, outcome.status == "solved")
-        column = self._setup.ravel()[[leaks.argmax()]]
+        column = self.arrays.columns["setup"].ravel()[[leaks.argmax()]]
         branches = [
             self._search(goal, branch, replace(effort, seconds=deadline.left), None, depth - 1)
             for branch in (program.with_fixed(column, np.array([value])) for value in (1.0, 0.0))
@@ -114,7 +125,7 @@ class Formulation:
     def _plan(self, values: Vector | None) -> Plan | None:
         if values is None:
             return None
-        made = np.where((self._setup >= 0) & (values[self._setup] > 0.5), values[self._make], 0.0)
+        made = self.arrays.read("make", values) * (self.arrays.read("setup", values) > 0.5)
         return Plan.of(audit(self.plant, without_dust(self.plant, self.measure, made)), self.measure)
 
 

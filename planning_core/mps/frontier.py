@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning_core.mps.curve import Curve, Point, break_even, lower_hull, undominated
+from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, lower_hull, undominated
 from planning_core.mps.goal import Goal, Plan
 from planning_core.mps.measures import is_measurable
 from planning_core.mps.options import Deadline, Options
@@ -39,7 +39,7 @@ def trace_curve(
     batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *tracer.add([tracer.steadiest()])]
     while batch:
         search.advance(batch, deadline)
-        batch = (tracer.add(tracer.next_prices() or tracer.next_fills()) or tracer.unproved()) if deadline.left else []
+        batch = tracer.next_batch() if deadline.left else []
     return tracer.curve()
 
 
@@ -82,6 +82,13 @@ class _Tracer:
         overtime = (plant.run_time @ plant.overtime_cost).max()
         return _at_price(max(100 * max(cost, 1.0) / max(total, 1.0), 10 * float(carrying + overtime)))
 
+    def next_batch(self) -> list[Goal]:
+        new = self.add(self.next_prices() or self.next_fills())
+        # Every extra cost is counted from the cheapest plan, so it does not wait until the curve is complete.
+        if new and len(self.goals) > _FEWEST_PRICES and self.search.is_open(CHEAPEST, max(self.options.gap, 1e-3)):
+            return [CHEAPEST, *new]
+        return new or self.unproved()
+
     def next_prices(self) -> list[Goal]:
         """Break-even prices of neighbouring plans, first those at which a plan not yet found could gain most."""
         tried = sorted(goal.weights.get("instability", 0.0) for goal in self.goals if not goal.limits)
@@ -98,8 +105,14 @@ class _Tracer:
             price = break_even(cheaper, steadier)
             value = cheaper[0] + price * cheaper[1]
             doubt = (value - np.interp(price, tried, values)) / value
-            if doubt > enough and price < tried[-1] and not np.isclose(price, tried, rtol=1e-6, atol=0).any():
-                candidates.append((-doubt, price))
+            # Planners choose near the cheap end, so the costly end needs fewer plans.
+            remoteness = ((cheaper[0] - hull[0][0]) / (MOST_EXTRA_COST * hull[0][0] or 1.0)) ** 2
+            if (
+                doubt > enough * (1 + remoteness)
+                and price < tried[-1]
+                and not np.isclose(price, tried, rtol=1e-6, atol=0).any()
+            ):
+                candidates.append((-doubt / (1 + remoteness), price))
         return [_at_price(price) for _, price in sorted(candidates)[: min(_BATCH, MOST_PRICES - len(tried))]]
 
     def next_fills(self) -> list[Goal]:

@@ -13,6 +13,7 @@ from planning_core.plant import Floats, Plant
 # Each is also the name of an objective in the Pyomo model.
 Criterion = Literal["cost", "instability", "shortage", "overdue", "held"]
 Score = Mapping[Criterion, float]
+TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pyomo.core import Constraint, Var
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
@@ -16,11 +17,8 @@ from planning_core.solvers.program import Program, Vector
 class Compiled:
     program: Program  # with no objective yet
     objectives: dict[str, tuple[Vector, float]]  # coefficients and constant, by the objective's name
-    _columns: dict[int, int]
-
-    def columns(self, variables: Iterable[Any]) -> NDArray[np.intp]:
-        """Each variable's column; -1 for one that appears nowhere in the model."""
-        return np.array([self._columns.get(id(variable), -1) for variable in variables], dtype=np.intp)
+    columns: dict[str, NDArray[np.intp]]  # by the variable's name; -1 for a member that appears nowhere
+    rows: dict[str, NDArray[np.intp]]  # by the constraint's name; -1 for a member that holds no variable
 
 
 def compile_model(model: Any) -> Compiled:
@@ -41,4 +39,14 @@ def compile_model(model: Any) -> Compiled:
     )
     coefficients = form.c.toarray().astype(float)
     objectives = {o.name: (coefficients[k], float(form.c_offset[k])) for k, o in enumerate(form.objectives)}
-    return Compiled(program, objectives, {id(variable): j for j, variable in enumerate(form.columns)})
+
+    def places(kind: Any, members: Iterable[Any]) -> dict[str, NDArray[np.intp]]:
+        place = {id(member): k for k, member in enumerate(members)}
+        return {
+            component.name: np.array([place.get(id(member), -1) for member in component.values()], dtype=np.intp)
+            for component in model.component_objects(kind)
+        }
+
+    return Compiled(
+        program, objectives, places(Var, form.columns), places(Constraint, (r.constraint for r in form.rows))
+    )

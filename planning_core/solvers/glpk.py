@@ -4,13 +4,15 @@ import re
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import swiglpk as glp
 
-from planning_core.solvers.program import Effort, Outcome, Program, Vector
+from planning_core.solvers.program import Effort, Outcome, Program, Resolve, Vector
 
 _SECONDS_PER_NODE = 0.004  # GLPK cannot be told to count nodes
 _LOCK = threading.Lock()  # the library keeps global state
@@ -19,26 +21,44 @@ _log: list[str] = []
 _hook = _log.append  # GLPK holds no reference of its own, and crashes once the hook is collected
 
 
-def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
-    deadline = time.monotonic() + effort.seconds
+@contextmanager
+def _loaded(program: Program) -> Iterator[Any]:
     with _LOCK:
         _log.clear()
         glp.glp_term_hook(_hook)
         problem = glp.glp_create_prob()
         try:
             _load(problem, program)
-            relaxation = _simplex(problem, deadline)
-            if relaxation != glp.GLP_OPT:
-                return Outcome("infeasible" if relaxation == glp.GLP_NOFEAS else "stopped")
-            if program.integer.any():
-                if effort.nodes is not None:
-                    deadline = min(deadline, time.monotonic() + effort.nodes * _SECONDS_PER_NODE)
-                return _branch_and_bound(problem, program, effort.gap, deadline, start)
-            rows, columns = program.matrix.shape
-            values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
-            return Outcome("solved", values, glp.glp_get_obj_val(problem), duals)
+            yield problem
         finally:
             glp.glp_delete_prob(problem)
+
+
+@contextmanager
+def relaxation(program: Program) -> Iterator[Resolve]:
+    with _loaded(program) as problem:
+
+        def resolve(lower: Vector, upper: Vector, seconds: float) -> Vector | None:
+            _set_bounds(glp.glp_set_col_bnds, problem, lower, upper)
+            solved = _simplex(problem, time.monotonic() + seconds) == glp.GLP_OPT
+            return _read(glp.glp_get_col_prim, problem, len(lower)) if solved else None
+
+        yield resolve
+
+
+def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
+    deadline = time.monotonic() + effort.seconds
+    with _loaded(program) as problem:
+        status = _simplex(problem, deadline)
+        if status != glp.GLP_OPT:
+            return Outcome("infeasible" if status == glp.GLP_NOFEAS else "stopped")
+        if program.integer.any():
+            if effort.nodes is not None:
+                deadline = min(deadline, time.monotonic() + effort.nodes * _SECONDS_PER_NODE)
+            return _branch_and_bound(problem, program, effort.gap, deadline, start)
+        rows, columns = program.matrix.shape
+        values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
+        return Outcome("solved", values, glp.glp_get_obj_val(problem), duals)
 
 
 def _load(problem: Any, program: Program) -> None:

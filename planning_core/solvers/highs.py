@@ -1,9 +1,13 @@
 """HiGHS through highspy."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
 import highspy
 import numpy as np
 
-from planning_core.solvers.program import Effort, Outcome, Program, Vector
+from planning_core.solvers.program import Effort, Outcome, Program, Resolve, Vector
 
 _Status = highspy.HighsModelStatus
 # On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
@@ -18,18 +22,10 @@ _PLAIN_BRANCHING = {
 }
 
 
-def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
+def _loaded(program: Program, options: Mapping[str, Any]) -> Any:
     highs = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "threads": 1,  # more can hang, and make runs differ
-        "time_limit": float(effort.seconds),
-        "mip_rel_gap": float(effort.gap),
-        "mip_abs_gap": 1e-7,
-        **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
-        **({} if start is None else _PLAIN_BRANCHING),
-    }
-    for name, value in options.items():
+    # More than one thread can hang, and makes runs differ.
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise RuntimeError(f"HiGHS does not accept {name} = {value}")
     matrix = program.matrix
@@ -40,6 +36,31 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
         *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
         program.integer.astype(np.int32),
     )
+    return highs
+
+
+@contextmanager
+def relaxation(program: Program) -> Iterator[Resolve]:
+    highs = _loaded(program, {})
+
+    def resolve(lower: Vector, upper: Vector, seconds: float) -> Vector | None:
+        highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
+        highs.run()
+        return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _Status.kOptimal else None
+
+    yield resolve
+
+
+def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
+    options = {
+        "time_limit": float(effort.seconds),
+        "mip_rel_gap": float(effort.gap),
+        "mip_abs_gap": 1e-7,
+        **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
+        **({} if start is None else _PLAIN_BRANCHING),
+    }
+    highs = _loaded(program, options)
     is_mip = bool(program.integer.any())
     if is_mip and start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

@@ -1,5 +1,6 @@
 """What every solver takes and gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Vector = NDArray[np.float64]
+Resolve = Callable[[Vector, Vector, float], Vector | None]  # lower and upper bounds, and seconds; None if unsolved
 SolverName = Literal["glpk", "highs"]
 
 

@@ -17,7 +17,9 @@ from planning_core.plant import Floats, Plant
 from planning_core.solvers import Effort, Program, SolverName, run
 
 MOST_ROUNDS = 40
-_PROHIBITIVE = 300.0  # times the goal's own size: the price of breaking a row, which keeps the blend feasible
+# A row may be broken at a fine, which keeps the blend feasible and its prices within bounds. The fine, as a multiple
+# of the goal's value per unit of the row, starts low and rises until the blend fits.
+_FIRST_FINE, _FINE_GROWTH, _LAST_FINE = 1.0, 3.0, 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,25 +48,32 @@ def generate_columns(
     if not goal.allows_shortage:
         columns = columns[columns.scores["shortage"] == 0]
     standing = _standing_guides(plant, measure)
-    blend = None
-    quiet = 0
+    # With few items to a row, rounding loses far more than a close blend would gain.
+    tolerance = max(tolerance, min(0.001 * plant.regular.size / len(plant.items), 0.002))
+    blend, probe = None, duals
+    quiet, fine = 0, _FIRST_FINE
     for round_ in range(MOST_ROUNDS):
+        guided = bool(standing and duals.weights.get("instability"))
+        # The blend's prices swing from round to round; columns made for calmer ones are the better ones.
+        probe = Duals(duals.capacity if quiet or round_ < 2 else (duals.capacity + probe.capacity) / 2, duals.weights)
+        guide = columns.quantity[columns.least(columns.priced(plant, probe))]
+        guide = standing[round_ // 2 % len(standing)] if guided and round_ % 2 == 0 else guide
+        prices = item_prices(plant, _with_tie_breaks(goal, probe), goal.allows_shortage)
+        fresh = Columns.of(plant, measure, best_schedules(plant, measure, prices, [guide]))
         priced = columns.priced(plant, duals)
-        best = columns.least(priced)
-        guides = [columns.quantity[best]]
-        if standing and duals.weights.get("instability") and round_ % 2 == 0:
-            guides = [standing[round_ // 2 % len(standing)]]
-        prices = item_prices(plant, _with_tie_breaks(goal, duals), goal.allows_shortage)
-        fresh = Columns.of(plant, measure, best_schedules(plant, measure, prices, guides))
-        gain = (priced[best] - fresh.priced(plant, duals)) * (goal.allows_shortage | (fresh.scores["shortage"] == 0))
-        better = gain > 1e-9 * np.abs(priced[best])
+        best = priced[columns.least(priced)]
+        gain = (best - fresh.priced(plant, duals)) * (goal.allows_shortage | (fresh.scores["shortage"] == 0))
+        better = gain > 1e-9 * np.abs(best)
         quiet = quiet + 1 if blend and gain[better].sum() <= tolerance * blend.value else 0
-        if blend and quiet >= (2 if standing and duals.weights.get("instability") else 1):
+        settled = blend and (blend.fits or fine > _LAST_FINE)
+        if settled and quiet >= (2 if guided or not np.array_equal(probe.capacity, duals.capacity) else 1):
             break
-        if not blend or better.any():
+        if blend and not settled:
+            fine *= _FINE_GROWTH
+        if not settled or better.any():
             columns += fresh[better]
             allowed = deadline if blend else deadline.or_at_least(0.5)
-            blend = _blend(plant, solver, goal, columns, duals, allowed) or blend
+            blend = _blend(plant, solver, goal, columns, duals, fine, allowed) or blend
         if blend is None:  # out of time: each item's best, whatever the load
             columns = columns[columns.least(columns.priced(plant, duals))]
             return Blend(columns, np.ones(len(columns)), duals, np.inf, fits=False)
@@ -106,7 +115,7 @@ def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
 
 
 def _blend(
-    plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, deadline: Deadline
+    plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, fine: float, deadline: Deadline
 ) -> Blend | None:
     """The master LP, written as moves away from each item's best column at the last prices, where it starts."""
     limits = {name: limit for name, limit in goal.limits.items() if name != "shortage" or goal.allows_shortage}
@@ -126,7 +135,8 @@ def _blend(
         [*np.repeat((used[:slots].reshape(plant.regular.shape)).sum(axis=1), len(plant.periods)), *room[slots:]]
     )
     scale = max(value[base].sum(), value.max(), 1.0)
-    breach = _PROHIBITIVE * scale / np.maximum(sizes, 1e-3 * np.maximum(abs(usage).max(axis=1).toarray(), 1e-3))
+    sizes[slots:] /= 100  # near the curve's ends, 1% of one criterion can be worth all of the other
+    breach = fine * scale / np.maximum(sizes, 1e-3 * np.maximum(abs(usage).max(axis=1).toarray(), 1e-3))
     one_each = sparse.csr_array((np.ones(len(moves)), (row, np.arange(len(moves)))), (len(movers) + 1, len(moves)))
     matrix = sparse.block_array(
         [

@@ -7,8 +7,10 @@ subgradient steps look for the best.
 
 import numpy as np
 
+from planning_core.mps.audit import stock_and_backlog
+from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.prices import Duals, Prices, item_prices
-from planning_core.mps.goal import Goal, Score
+from planning_core.mps.goal import TRADED, Goal, Score
 from planning_core.mps.measures import Measure, comparisons
 from planning_core.mps.netting import largest_lots, net_demand
 from planning_core.mps.options import Deadline
@@ -16,21 +18,40 @@ from planning_core.plant import Flags, Floats, Plant
 
 
 def lagrangian_bound(
-    plant: Plant, measure: Measure, goal: Goal, duals: Duals, targets: Floats, rounds: int, deadline: Deadline
+    plant: Plant, measure: Measure, goal: Goal, duals: Duals, known: Columns, rounds: int, deadline: Deadline
 ) -> tuple[Goal, float]:
-    """A fact for `Bounds`. `targets` is what each item is known to achieve at these prices."""
+    """A fact for `Bounds`. `known` holds each item's best schedule so far at these prices."""
     prices = item_prices(plant, duals, goal.allows_shortage)
     opening = (prices.holding * net_demand(plant)[1]).sum(axis=1)
-    alone = _item_bounds(plant, measure, prices, goal.allows_shortage, targets - opening, rounds, deadline)
+    targets, slopes = known.priced(plant, duals) - opening, _first_slopes(plant, measure, known.quantity)
+    alone = _item_bounds(plant, measure, prices, goal.allows_shortage, targets, slopes, rounds, deadline)
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
     bound = (alone + opening).sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
-    kept: Score = {name: weight for name, weight in duals.weights.items() if name in ("cost", "instability")}
+    kept: Score = {name: weight for name, weight in duals.weights.items() if name in TRADED}
     weights = kept if set(goal.weights) <= set(kept) else dict(goal.weights)
     limits = {name: limit for name, limit in goal.limits.items() if name not in weights}
     bound -= sum(duals.weights.get(name, 0.0) * limit for name, limit in limits.items())
     return Goal(weights, limits), float(bound - 1e-12 * abs(bound))
+
+
+def _first_slopes(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
+    """Between two moments of zero stock, a unit is worth the same to every lot: what it is to the one that changed."""
+    if measure == "smooth":
+        return np.zeros((1, *quantity.shape))
+    earlier, weights = comparisons(plant, measure)
+    empty = np.add(*stock_and_backlog(plant, quantity)) == 0
+    stretch = (empty.ravel().cumsum() - empty.ravel()).reshape(empty.shape) + np.arange(len(empty))[:, None]
+    own = np.sign(quantity - earlier) * (quantity > 0) * (weights > 0)
+    kept = (own == 0) & (quantity > 0) & (weights > 0)
+    moved = (quantity > 0) & ~kept.any(axis=0)
+    signs, lots = (np.bincount(stretch.ravel(), part.ravel()) for part in (own.sum(axis=0) * moved, moved))
+    worth = signs / np.maximum(lots, 1)
+    shared = np.clip(
+        (worth[stretch] - own.sum(axis=0)) / np.maximum(((own == 0) & (weights > 0)).sum(axis=0), 1), -1, 1
+    )
+    return np.where(earlier == 0, 1.0, np.where(own == 0, shared, own))
 
 
 def _item_bounds(
@@ -39,6 +60,7 @@ def _item_bounds(
     prices: Prices,
     allow_shortage: bool,
     targets: Floats,
+    slopes: Floats,
     rounds: int,
     deadline: Deadline,
 ) -> Floats:
@@ -71,7 +93,6 @@ def _item_bounds(
             made - quantities * opened
         )
 
-    slopes = np.zeros((1, *need.shape) if smooth else earlier.shape)
     direction = np.zeros(slopes.shape)
     best = np.full(len(need), -np.inf)
     rows = np.ones(len(need), dtype=bool)
@@ -82,7 +103,7 @@ def _item_bounds(
         heading[(np.abs(slopes[:, rows]) >= 1) & (heading * slopes[:, rows] > 0)] = 0
         direction[:, rows] = heading
         length = np.maximum((heading**2).sum(axis=(0, 2)), 1e-12)
-        pace = 0.5 * 0.02 ** (round_ / rounds) * np.maximum(targets[rows] - best[rows], 0) / length
+        pace = 0.25 * 0.15 ** (round_ / rounds) * np.maximum(targets[rows] - best[rows], 0) / length
         slopes[:, rows] = np.clip(slopes[:, rows] + pace[:, None] * heading, -1, 1)
         rows &= targets - best > 1e-6 * np.abs(targets)
         if not rows.any() or not deadline.left:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planning_core.mps.goal import Goal, rounding
+from planning_core.mps.goal import TRADED, Goal, rounding
 
 
 @dataclass
@@ -36,7 +36,7 @@ def _implies(goal: Goal, proved: Goal) -> bool:
 
 
 def _is_planar(goal: Goal) -> bool:
-    return set(goal.weights) <= {"cost", "instability"}
+    return set(goal.weights) <= TRADED
 
 
 def _direction(goal: Goal) -> tuple[float, float]:

@@ -1,16 +1,32 @@
 """Re-planning a few items exactly, in the capacity that the others leave."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from planning_core.mps.arrays import ModelArrays
 from planning_core.mps.audit import audit, load_of
-from planning_core.mps.formulation import Attempt, Formulation
+from planning_core.mps.formulation import Formulation
 from planning_core.mps.goal import Goal, Plan
 from planning_core.mps.measures import Measure
-from planning_core.mps.options import Deadline
-from planning_core.plant import Flags, Floats, Indices, Plant
-from planning_core.solvers import Effort, SolverName
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.solvers import SolverName
+
+# In cells, that is items x periods.
+TINY = 64  # branching alone is quickest
+SMALL = 400  # every neighbourhood may resize every lot
+PROVABLE = 3000  # the whole model is quick to build, and branching on it can still tighten the bound
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some items as a plant of their own, with the goal's limits less what the others use."""
+
+    model: Formulation
+    goal: Goal
+    merged: Callable[[Plan | None], Plan | None]  # back into a plan for the whole plant
 
 
 @dataclass(frozen=True)
@@ -21,6 +37,7 @@ class Workbench:
     measure: Measure
     solver: SolverName
     _models: dict[bool, Formulation] = field(default_factory=dict)
+    _building: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def cells(self) -> int:
@@ -31,29 +48,33 @@ class Workbench:
 
     def whole(self, goal: Goal) -> Formulation:
         short = goal.allows_shortage
-        if short not in self._models:
-            self._models[short] = Formulation(self.plant, self.measure, self.solver, allow_shortage=short)
+        with self._building:
+            if short not in self._models:
+                arrays = ModelArrays.build(self.plant, self.measure, short)
+                self._models[short] = Formulation(self.plant, self.measure, self.solver, arrays)
         return self._models[short]
 
-    def replan(self, goal: Goal, plan: Plan, items: Indices, free: Flags, effort: Effort) -> Attempt:
-        """Resizes the lots of `items`, and moves their setups where `free`. `plan` need not fit capacity."""
+    def part(self, goal: Goal, plan: Plan, items: Indices) -> Part:
+        """`plan` fixes the other items. It need not fit capacity itself."""
         quantity = plan.audit.quantity
         if len(items) == len(quantity):
-            return self.whole(goal).minimise(goal, effort, quantity > 0, free)
-        deadline = Deadline.after(effort.seconds)
+            return Part(self.whole(goal), goal, lambda found: found)
         part = self.plant.only(items)
         others = plan.audit.load - load_of(part, quantity[items])
         regular = np.maximum(part.regular - others, 0)
-        part = replace(
-            part, regular=regular, overtime=np.clip(part.regular + part.overtime - others - regular, 0, None)
-        )
+        part = replace(part, regular=regular, overtime=np.maximum(part.regular + part.overtime - others - regular, 0))
         own = Plan.of(audit(part, quantity[items]), self.measure).score
         limits = {name: limit and max(limit - plan.score[name] + own[name], 0.0) for name, limit in goal.limits.items()}
-        model = Formulation(part, self.measure, self.solver, allow_shortage=goal.allows_shortage)
-        effort = replace(effort, seconds=deadline.left)
-        attempt = model.minimise(goal.limited(limits), effort, quantity[items] > 0, free[items])
-        if attempt.plan is None:
-            return Attempt(None, -np.inf, attempt.finished)
-        merged = quantity.copy()
-        merged[items] = attempt.plan.audit.quantity
-        return Attempt(goal.best([self.plan(merged)]), -np.inf, attempt.finished)
+        if self.cells <= PROVABLE:
+            arrays = self.whole(goal).arrays.only(items, part)
+        else:
+            arrays = ModelArrays.build(part, self.measure, goal.allows_shortage)
+
+        def merged(found: Plan | None) -> Plan | None:
+            if found is None:
+                return None
+            whole = quantity.copy()
+            whole[items] = found.audit.quantity
+            return goal.best([self.plan(whole)])
+
+        return Part(Formulation(part, self.measure, self.solver, arrays), goal.limited(limits), merged)

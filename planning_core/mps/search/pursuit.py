@@ -6,7 +6,7 @@ still give the same plans on every run.
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,20 +14,16 @@ from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.master import Blend, generate_columns
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.decomposition.relaxation import lagrangian_bound
-from planning_core.mps.formulation import without_dust
-from planning_core.mps.goal import Goal, Plan, rounding
+from planning_core.mps.goal import TRADED, Goal, Plan, rounding
 from planning_core.mps.options import Deadline
-from planning_core.mps.search.fitting import fitted
-from planning_core.mps.search.neighbourhood import Workbench
+from planning_core.mps.search.neighbourhood import PROVABLE, SMALL, TINY, Workbench
+from planning_core.mps.search.rounding import rounded
 from planning_core.plant import Flags, Indices
 from planning_core.solvers import Effort
 
-# In cells, that is items x periods.
-TINY = 64  # branching alone is quickest
-SMALL = 400  # every neighbourhood may resize every lot
-PROVABLE = 4000  # branching on the whole plant can still tighten the bound
-
 _FIRST_FREED = 60  # setups in a neighbourhood
+_FIRST_BOUND_ROUNDS, _LATER_BOUND_ROUNDS = 25, 200
+_AIMS = 4
 _PATIENCE = 3  # fruitless steps before a proof is tried
 
 
@@ -43,7 +39,7 @@ class Pursuit:
         self.blend: Blend | None = None
         self.steps = 0
         self.exhausted = False  # the solver has nothing more to add
-        self._targets = np.zeros(0)  # by item: its best value at the draft's prices
+        self._favourites: Columns | None = None  # each item's best schedule at the draft's prices
         self._fruitless = 0
         self._proofs = 0
         self._freed = float(_FIRST_FREED)
@@ -70,7 +66,10 @@ class Pursuit:
                 self.exhausted = True
                 return Findings()
             return self.prove(best, Effort(deadline.left, gap, nodes=100 * 4**self._proofs))
-        return self.improve(best, gap, deadline)
+        findings = self.improve(best, deadline)
+        if self.steps == 2 and self.blend and self.blend.duals.weights.get("instability"):
+            findings.facts.append(self._bound(_LATER_BOUND_ROUNDS, deadline))
+        return findings
 
     def prove(self, best: Plan | None, effort: Effort) -> Findings:
         deadline = Deadline.after(effort.seconds)
@@ -83,13 +82,14 @@ class Pursuit:
             plan = model.settle_ties(self.goal, plan, deadline)
         return Findings([plan] if plan else [], [(self.goal, attempt.bound)] if np.isfinite(attempt.bound) else [])
 
-    def improve(self, best: Plan, gap: float, deadline: Deadline, until: Callable[[], bool] = bool) -> Findings:
+    def improve(self, best: Plan, deadline: Deadline, until: Callable[[], bool] = bool) -> Findings:
         before = self.goal.value(best)
         for _ in range(3):
             if deadline.left and not until():
                 items, free = self._neighbourhood(best)
-                attempt = self.bench.replan(self.goal, best, items, free, Effort(deadline.left, min(gap, 1e-4), 100))
-                plan = self.goal.best([attempt.plan, best]) or best
+                part, setups = self.bench.part(self.goal, best, items), best.audit.quantity[items] > 0
+                attempt = part.model.minimise(part.goal, Effort(deadline.left, 1e-4, 100), setups, free[items])
+                plan = self.goal.best([best, part.merged(attempt.plan)]) or best
                 gained = self.goal.value(plan) < self.goal.value(best) - rounding(before)
                 self._freed = min(self._freed * (0.8 if not attempt.finished else 1.0 if gained else 1.1), SMALL)
                 best = plan
@@ -105,48 +105,37 @@ class Pursuit:
         if near and set(goal.weights) >= {"cost"} and all(blend.duals.weights.get("cost") for blend in near):
             capacity = np.mean([b.duals.capacity / b.duals.weights["cost"] for b in near], axis=0)
             duals = Duals(capacity * goal.weights["cost"], goal.weights)
-        blend = generate_columns(
-            plant, measure, bench.solver, goal, seeds, duals, max(gap / 10, 1e-4), deadline.share(0.7)
-        )
-        priced = blend.columns.priced(plant, blend.duals)
-        targets = priced[blend.columns.least(priced)]
-        used = blend.shares > 1e-9
-        self.blend = Blend(blend.columns[used], blend.shares[used], blend.duals, blend.value, blend.fits)
-        self._targets = targets
-        plans = self._rounded(self.blend, gap, deadline)
-        return Findings(plans, [lagrangian_bound(plant, measure, goal, blend.duals, targets, 60, deadline)])
-
-    def _rounded(self, blend: Blend, gap: float, deadline: Deadline) -> list[Plan]:
-        """Re-plans the split items exactly, with ever more of the others to make room if they do not fit."""
-        bench, columns = self.bench, blend.columns
-        quantity = np.zeros(bench.plant.demand.shape)
-        np.add.at(quantity, columns.item, blend.shares[:, None] * columns.quantity)
-        sometimes_idle = np.zeros(quantity.shape, dtype=bool)
-        np.logical_or.at(sometimes_idle, columns.item, columns.quantity == 0)
-        mixed = bench.plan(without_dust(bench.plant, bench.measure, quantity))
-        split = np.bincount(columns.item) > 1
-        if not split.any() and self.goal.admits(mixed):
-            return [mixed]
-        others = self._random.permutation(np.flatnonzero(~split))
-        free = sometimes_idle & (quantity > 0)
-        for extra in (4, 16, 64) if blend.fits else ():
-            if not deadline.left:
+        plans: list[Plan] = []
+        aim = goal
+        for _ in range(_AIMS):
+            tolerance, allowed = max(gap / 10, 1e-4), deadline.share(0.7)
+            blend = generate_columns(plant, measure, bench.solver, aim, seeds, duals, tolerance, allowed)
+            used = blend.shares > 1e-9
+            self.blend = replace(blend, columns=blend.columns[used], shares=blend.shares[used])
+            self._favourites = blend.columns[blend.columns.least(blend.columns.priced(plant, blend.duals))]
+            plans.append(rounded(bench, goal, self.blend, self._random, deadline))
+            # Rounding can overshoot a limit on cost or instability; then aim lower by a little more than that.
+            over = {name: plans[-1].score[name] - limit for name, limit in goal.limits.items() if name in TRADED}
+            if goal.admits(plans[-1]) or max(over.values(), default=0) <= 0 or not (blend.fits and deadline.left):
                 break
-            items = np.sort(np.concatenate([np.flatnonzero(split), others[: extra + split.sum() // 2]]))
-            items = np.arange(len(split)) if bench.cells <= SMALL else items
-            attempt = bench.replan(self.goal, mixed, items, free, Effort(deadline.left, max(gap, 1e-3), 20))
-            if attempt.plan:
-                return [attempt.plan]
-            free = free | split[:, None]
-        return [bench.plan(fitted(bench.plant, mixed.audit.quantity))]
+            aim = aim.limited({name: aim.limits[name] - 1.5 * max(excess, 0) for name, excess in over.items()})
+            seeds, duals = [blend.columns], blend.duals
+        return Findings(plans, [self._bound(_FIRST_BOUND_ROUNDS, deadline)])
+
+    def _bound(self, rounds: int, deadline: Deadline) -> tuple[Goal, float]:
+        assert self.blend and self._favourites
+        bench = self.bench
+        return lagrangian_bound(
+            bench.plant, bench.measure, self.goal, self.blend.duals, self._favourites, rounds, deadline
+        )
 
     def _neighbourhood(self, plan: Plan) -> tuple[Indices, Flags]:
         """Some items in a window of periods, favouring items that would rather be planned otherwise."""
         plant, random = self.bench.plant, self._random
         count, periods = plant.demand.shape
-        assert self.blend is not None
+        assert self.blend and self._favourites
         paid = Columns.of(plant, self.bench.measure, plan.audit.quantity).priced(plant, self.blend.duals)
-        regret = np.maximum(paid - self._targets, 0)
+        regret = np.maximum(paid - self._favourites.priced(plant, self.blend.duals), 0)
         chance = regret / max(regret.sum(), 1e-12) + 1 / count
         length = int(np.clip(random.integers(5, 15), self._freed / count, None).clip(1, periods))
         chosen = random.choice(

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from planning_core.mps.decomposition.master import Blend
-from planning_core.mps.goal import Goal, Plan, Score, rounding
+from planning_core.mps.goal import TRADED, Goal, Plan, Score, rounding
 from planning_core.mps.netting import net_demand
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search.bounds import Bounds
 from planning_core.mps.search.fitting import fitted
-from planning_core.mps.search.neighbourhood import Workbench
-from planning_core.mps.search.pursuit import PROVABLE, TINY, Findings, Pursuit
+from planning_core.mps.search.neighbourhood import PROVABLE, TINY, Workbench
+from planning_core.mps.search.pursuit import Findings, Pursuit
 from planning_core.plant import Floats, Plant
 from planning_core.solvers import Effort, SolverName
 
@@ -101,8 +101,10 @@ class Search:
         self.service = {}
         for criterion in ("shortage", "overdue"):
             goal = Goal({criterion: 1.0})
+            if criterion == "overdue" and self.bench.plant.may_be_late[:, :-1].all():
+                break  # only the last period counts, so this is the shortage again
             gap = 0.0 if self.bench.cells <= TINY else self.gap
-            least = self.minimise(goal, deadline.share(0.4), gap)
+            least = self.minimise(goal, deadline.share(0.35), gap)
             assert least is not None  # the fitted schedules are admitted
             self.service_proved &= self.shortfall(goal, least) <= self.gap * goal.value(least)
             self.service = {**self.service, criterion: least.score[criterion]}
@@ -142,7 +144,7 @@ class Search:
         with ThreadPoolExecutor(1) as thread:
             proof = thread.submit(prover.prove, best, Effort(deadline.or_at_least(0.2).left, gap))
             while best and len(pair) > 1 and self._threads > 1 and deadline.left and not proof.done():
-                best = pair[1].improve(best, gap, deadline, until=proof.done).plans[0]
+                best = pair[1].improve(best, deadline, until=proof.done).plans[0]
             self._take(proof.result())
         if best and not prover.exhausted:
             self._take(Findings([best]))
@@ -153,7 +155,7 @@ class Search:
 
         def side(blend: Blend) -> float:
             for name, limit in goal.limits.items():
-                if name in ("cost", "instability"):
+                if name in TRADED:
                     return float(blend.shares @ blend.columns.scores[name]) - limit
             weights = blend.duals.weights
             return weights.get("instability", 0.0) - goal.weights.get("instability", 0.0) * weights.get("cost", 0.0)

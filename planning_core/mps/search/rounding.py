@@ -1,0 +1,54 @@
+"""From a blend of schedules to one plan."""
+
+import numpy as np
+
+from planning_core.mps.decomposition.master import Blend
+from planning_core.mps.formulation import without_dust
+from planning_core.mps.goal import TRADED, Goal, Plan
+from planning_core.mps.options import Deadline
+from planning_core.mps.search.fitting import fitted
+from planning_core.mps.search.neighbourhood import SMALL, Workbench
+from planning_core.plant import Indices
+from planning_core.solvers import Effort
+
+
+def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Generator, deadline: Deadline) -> Plan:
+    """Re-plans the split items, with ever more of the others to make room if they do not fit."""
+    columns = blend.columns
+    quantity = np.zeros(bench.plant.demand.shape)
+    np.add.at(quantity, columns.item, blend.shares[:, None] * columns.quantity)
+    sometimes_idle = np.zeros(quantity.shape, dtype=bool)
+    np.logical_or.at(sometimes_idle, columns.item, columns.quantity == 0)
+    mixed = bench.plan(without_dust(bench.plant, bench.measure, quantity))
+    split = np.bincount(columns.item) > 1
+    if not split.any() and goal.admits(mixed):
+        return mixed
+
+    others = random.permutation(np.flatnonzero(~split))
+    setups = mixed.audit.quantity > 0
+    free = sometimes_idle & setups
+    # Rounding needs slack, so a limit on cost or instability is priced at first, and then met by resizing lots.
+    traded = {name for name in goal.limits if name in TRADED}
+    kept = {name: limit for name, limit in goal.limits.items() if name not in traded}
+    priced = Goal({name: w for name, w in blend.duals.weights.items() if name not in kept}, kept)
+
+    def with_helpers(extra: int) -> Indices:
+        return np.union1d(np.flatnonzero(split), others if bench.cells <= SMALL else others[: extra + split.sum() // 2])
+
+    for extra, branch in ((8, False), (32, False), (32, True)) if blend.fits else ():
+        if not deadline.left:
+            break
+        items = with_helpers(extra)
+        part = bench.part(priced, mixed, items)
+        if branch:
+            found = part.model.minimise(part.goal, Effort(deadline.left, 0.02, 20), setups[items], free[items]).plan
+        else:
+            found = part.model.dive(part.goal, setups[items], free[items], deadline)
+        if (plan := part.merged(found)) and traded and deadline.left:
+            items = with_helpers(64)
+            part, lots = bench.part(goal, plan, items), plan.audit.quantity[items] > 0
+            return part.merged(part.model.dive(part.goal, lots, np.zeros_like(lots), deadline)) or plan
+        if plan:
+            return plan
+        free = np.ones_like(free)
+    return bench.plan(fitted(bench.plant, mixed.audit.quantity))
