@@ -13,12 +13,14 @@ from planning_core.cli import summaries
 from planning_core.cli.serve import serve
 from planning_core.files.examples import EXAMPLES, write_example
 from planning_core.files.reading import read_plant
+from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
 from planning_core.mps.measures import Measure, is_measurable
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Deadline, Options, Solver
 from planning_core.mps.result import rows
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Plant
+from planning_core.workspace.cache import cached
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -27,6 +29,7 @@ MeasureFlag = Annotated[Measure, typer.Option("--measure", help="How instability
 SolverFlag = Annotated[Solver, typer.Option("--solver", help="auto chooses by the plant's size.")]
 GapFlag = Annotated[float, typer.Option("--gap", help="Stop once proved to be this close to the best (0.01 is 1%).")]
 SecondsFlag = Annotated[float, typer.Option("--time-limit", help="Seconds for the whole command.")]
+CacheFlag = Annotated[Path | None, typer.Option("--cache", help="A folder in which results are kept and found again.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -72,13 +75,14 @@ def solve(
     solver: SolverFlag = "auto",
     gap: GapFlag = SOLVE_GAP,
     time_limit: SecondsFlag = SOLVE_SECONDS,
+    cache: CacheFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find one plan: the cheapest, unless --lambda or --epsilon is given."""
     options = Options(measure, solver, gap, time_limit, price, epsilon)
     deadline = _deadline(options)
     plant = read_plant(path)
-    result = solve_plant(plant, options, deadline)
+    (result,) = cached(cache, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
     warnings = list(plant.warnings) if price is None and epsilon is None else _warnings(plant, measure)
     _report(as_json, result.to_dict, lambda: summaries.plan(result), warnings)
 
@@ -90,13 +94,14 @@ def frontier(
     solver: SolverFlag = "auto",
     gap: GapFlag = CURVE_GAP,
     time_limit: SecondsFlag = CURVE_SECONDS,
+    cache: CacheFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find the curve of cost against instability."""
     options = Options(measure, solver, gap, time_limit)
     deadline = _deadline(options)
     plant = read_plant(path)
-    curve = trace_curve(plant, options, deadline)
+    curve = Curve(tuple(cached(cache, "frontier", plant, options, lambda: trace_curve(plant, options, deadline).plans)))
     _report(as_json, curve.to_dict, lambda: summaries.curve(curve), _warnings(plant, measure))
 
 

@@ -32,6 +32,8 @@ def trace_curve(
     tracer = _Tracer(search, options)
     if on_progress:
         search.on_findings = lambda: on_progress(tracer.curve())
+        if search.service["shortage"]:  # settling that took a while, and left a plan worth showing
+            search.on_findings()
     if not is_measurable(plant, options.measure):
         search.minimise(CHEAPEST, deadline)
         return tracer.curve()

@@ -63,6 +63,11 @@ class Goal:
     def allows_shortage(self) -> bool:
         return self.limits.get("shortage") != 0
 
+    @property
+    def soft_limits(self) -> Score:
+        """All limits but the ban on shortage, which is built into the model."""
+        return {name: limit for name, limit in self.limits.items() if name != "shortage" or limit}
+
     def limited(self, limits: Score) -> "Goal":
         return replace(self, limits={**self.limits, **limits})
 

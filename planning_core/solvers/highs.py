@@ -22,7 +22,7 @@ _PLAIN_BRANCHING = {
 }
 
 
-def _loaded(program: Program, options: Mapping[str, Any]) -> Any:
+def loaded(program: Program, options: Mapping[str, Any]) -> Any:
     highs = highspy.Highs()
     # More than one thread can hang, and makes runs differ.
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
@@ -41,7 +41,7 @@ def _loaded(program: Program, options: Mapping[str, Any]) -> Any:
 
 @contextmanager
 def relaxation(program: Program) -> Iterator[Resolve]:
-    highs = _loaded(program, {})
+    highs = loaded(program, {})
 
     def resolve(lower: Vector, upper: Vector, seconds: float) -> Vector | None:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
@@ -60,7 +60,7 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
         **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
-    highs = _loaded(program, options)
+    highs = loaded(program, options)
     is_mip = bool(program.integer.any())
     if is_mip and start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

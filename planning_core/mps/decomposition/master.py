@@ -17,6 +17,7 @@ from planning_core.plant import Floats, Plant
 from planning_core.solvers import Effort, Program, SolverName, run
 
 MOST_ROUNDS = 40
+_SPARE_COLUMNS = 1000
 # A row may be broken at a fine, which keeps the blend feasible and its prices within bounds. The fine, as a multiple
 # of the goal's value per unit of the row, starts low and rises until the blend fits.
 _FIRST_FINE, _FINE_GROWTH, _LAST_FINE = 1.0, 3.0, 1e5
@@ -59,7 +60,11 @@ def generate_columns(
         guide = columns.quantity[columns.least(columns.priced(plant, probe))]
         guide = standing[round_ // 2 % len(standing)] if guided and round_ % 2 == 0 else guide
         prices = item_prices(plant, _with_tie_breaks(goal, probe), goal.allows_shortage)
-        fresh = Columns.of(plant, measure, best_schedules(plant, measure, prices, [guide]))
+        fresh = Columns.of(
+            plant,
+            measure,
+            best_schedules(plant, measure, prices, guide, deadline if blend else deadline.or_at_least(0.5)),
+        )
         priced = columns.priced(plant, duals)
         best = priced[columns.least(priced)]
         gain = (best - fresh.priced(plant, duals)) * (goal.allows_shortage | (fresh.scores["shortage"] == 0))
@@ -71,13 +76,16 @@ def generate_columns(
         if blend and not settled:
             fine *= _FINE_GROWTH
         if not settled or better.any():
+            if blend and len(columns) > (most := 2 * len(plant.items) + _SPARE_COLUMNS):
+                regret = np.where(blend.shares > 1e-9, -1, priced - best[columns.item])
+                columns = columns[np.sort(np.argsort(regret, kind="stable")[:most])]
             columns += fresh[better]
             allowed = deadline if blend else deadline.or_at_least(0.5)
             blend = _blend(plant, solver, goal, columns, duals, fine, allowed) or blend
         if blend is None:  # out of time: each item's best, whatever the load
             columns = columns[columns.least(columns.priced(plant, duals))]
             return Blend(columns, np.ones(len(columns)), duals, np.inf, fits=False)
-        duals = blend.duals
+        columns, duals = blend.columns, blend.duals
         if not deadline.left:
             break
     assert blend is not None
@@ -118,7 +126,7 @@ def _blend(
     plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, fine: float, deadline: Deadline
 ) -> Blend | None:
     """The master LP, written as moves away from each item's best column at the last prices, where it starts."""
-    limits = {name: limit for name, limit in goal.limits.items() if name != "shortage" or goal.allows_shortage}
+    limits = goal.soft_limits
     slots = plant.regular.size
     usage = sparse.vstack([columns.loads(plant), *(columns.scores[name][None, :] for name in limits)], format="csc")
     room = np.array([*plant.regular.ravel(), *limits.values()])

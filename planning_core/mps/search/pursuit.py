@@ -14,7 +14,7 @@ from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.master import Blend, generate_columns
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.decomposition.relaxation import lagrangian_bound
-from planning_core.mps.goal import TRADED, Goal, Plan, rounding
+from planning_core.mps.goal import Goal, Plan, rounding
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.neighbourhood import PROVABLE, SMALL, TINY, Workbench
 from planning_core.mps.search.rounding import rounded
@@ -114,11 +114,13 @@ class Pursuit:
             self.blend = replace(blend, columns=blend.columns[used], shares=blend.shares[used])
             self._favourites = blend.columns[blend.columns.least(blend.columns.priced(plant, blend.duals))]
             plans.append(rounded(bench, goal, self.blend, self._random, deadline))
-            # Rounding can overshoot a limit on cost or instability; then aim lower by a little more than that.
-            over = {name: plans[-1].score[name] - limit for name, limit in goal.limits.items() if name in TRADED}
+            # Rounding can overshoot a limit; then aim lower by a little more than that.
+            over = {name: plans[-1].score[name] - limit for name, limit in goal.soft_limits.items()}
             if goal.admits(plans[-1]) or max(over.values(), default=0) <= 0 or not (blend.fits and deadline.left):
                 break
-            aim = aim.limited({name: aim.limits[name] - 1.5 * max(excess, 0) for name, excess in over.items()})
+            aim = aim.limited(
+                {name: max(aim.limits[name] - 1.5 * max(excess, 0), 1e-9) for name, excess in over.items()}
+            )
             seeds, duals = [blend.columns], blend.duals
         return Findings(plans, [self._bound(_FIRST_BOUND_ROUNDS, deadline)])
 

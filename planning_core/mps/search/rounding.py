@@ -4,7 +4,7 @@ import numpy as np
 
 from planning_core.mps.decomposition.master import Blend
 from planning_core.mps.formulation import without_dust
-from planning_core.mps.goal import TRADED, Goal, Plan
+from planning_core.mps.goal import Goal, Plan
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.fitting import fitted
 from planning_core.mps.search.neighbourhood import SMALL, Workbench
@@ -27,8 +27,8 @@ def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Genera
     others = random.permutation(np.flatnonzero(~split))
     setups = mixed.audit.quantity > 0
     free = sometimes_idle & setups
-    # Rounding needs slack, so a limit on cost or instability is priced at first, and then met by resizing lots.
-    traded = {name for name in goal.limits if name in TRADED}
+    # Rounding needs slack, so a limit is priced at first, and then met by resizing lots.
+    traded = goal.soft_limits
     kept = {name: limit for name, limit in goal.limits.items() if name not in traded}
     priced = Goal({name: w for name, w in blend.duals.weights.items() if name not in kept}, kept)
 

@@ -1,0 +1,40 @@
+"""Steadyplan beside the model as printed: python -m benchmarks [STUDY] [--cases FOLDER]"""
+
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+from benchmarks import studies
+from benchmarks.browser import latency
+from benchmarks.generate import generate
+from data.generate import write
+
+GENERATED = {"5x8": (5, 8, 1), "100x13": (100, 13, 1), "100x13-4-resources": (100, 13, 4)}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument(
+    "study", nargs="?", default="baseline", choices=["baseline", "limits", "growth", "solvers", "browser"]
+)
+parser.add_argument("--cases", type=Path, help="a folder of plants; without it, generated ones")
+parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
+parser.add_argument("--seconds", type=float, default=15, help="for our whole curve, and for each λ of the baseline")
+arguments = parser.parse_args()
+
+print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
+with tempfile.TemporaryDirectory() as temporary:
+    scratch = Path(temporary)
+    if arguments.cases is None:
+        for name, (items, periods, resources) in GENERATED.items():
+            write(scratch / name, generate(items, periods, resources=resources, load=0.97))
+    folders = [folder for name in arguments.only for folder in sorted((arguments.cases or scratch).glob(name))]
+    plants = [folder.resolve() for folder in folders if (folder / "demand.csv").exists()]
+    if arguments.study == "baseline":
+        studies.baseline(plants, arguments.seconds)
+    elif arguments.study == "limits":
+        studies.limits(plants, arguments.seconds)
+    elif arguments.study == "browser":
+        latency(plants, scratch)
+    else:
+        {"growth": studies.growth, "solvers": studies.solvers}[arguments.study](scratch)
