@@ -10,14 +10,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from planning_core import Plant, read_plant
 from planning_core.solvers import Effort, glpk, highs
-from planning_core.solvers.compiler import compile_model
+from planning_core.solvers.pyomo_import import load_pyomo
 
 
 def printed_model(plant: Plant, price: float) -> Any:
+    import pyomo.core as pyo
+
     items, periods, resources = (range(len(names)) for names in (plant.items, plant.periods, plant.resources))
     released = plant.released
     m = pyo.ConcreteModel()
@@ -49,6 +50,9 @@ def printed_model(plant: Plant, price: float) -> Any:
 
 def solved(plant: Plant, solver: str, price: float, target: float, seconds: float) -> tuple[float, float]:
     """The best value found, and its bound."""
+    load_pyomo()  # the same quick start that we have
+    from planning_core.solvers.compiler import compile_model
+
     compiled = compile_model(printed_model(plant, price))
     cost, offset = compiled.objectives["total"]
     program = replace(compiled.program, cost=cost, offset=offset)

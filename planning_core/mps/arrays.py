@@ -11,6 +11,7 @@ from planning_core.mps.measures import Measure
 from planning_core.mps.netting import net_demand
 from planning_core.plant import Flags, Indices, Plant
 from planning_core.solvers import Program, Vector
+from planning_core.solvers.pyomo_import import load_pyomo
 
 _PYOMO = threading.Lock()  # building a model is not thread-safe
 
@@ -25,12 +26,13 @@ class ModelArrays:
     @classmethod
     def build(cls, plant: Plant, measure: Measure, allow_shortage: bool) -> "ModelArrays":
         with _PYOMO:
-            from planning_core.mps.model import lot_sizing_model  # Pyomo is slow to load, and not always needed
-            from planning_core.solvers.compiler import compile_model
-
             collecting = gc.isenabled()
             gc.disable()  # collections would take a third of the time
             try:
+                load_pyomo()  # only now, since reading and showing plans has no need of it
+                from planning_core.mps.model import lot_sizing_model
+                from planning_core.solvers.compiler import compile_model
+
                 model = lot_sizing_model(plant, measure, allow_shortage=allow_shortage)
                 compiled = compile_model(model)
             finally:

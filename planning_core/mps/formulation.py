@@ -44,10 +44,12 @@ class Formulation:
 
     def settle_ties(self, goal: Goal, plan: Plan, deadline: Deadline) -> Plan:
         """Of the plans with these setups, the best; then the best by the tie-break; then the one that holds least."""
-        program = self.arrays.with_setups(self.arrays.for_goal(goal), plan.audit.quantity > 0)
         later: list[Criterion] = [goal.then] if goal.then else []
         if not (self.plant.holding_cost.all() and self.plant.backlog_cost[self.plant.may_be_late].all()):
             later.append("held")
+        if not later:
+            return plan
+        program = self.arrays.with_setups(self.arrays.for_goal(goal), plan.audit.quantity > 0)
         values = run(self.solver, program, Effort(deadline.left)).values
         plans = [plan, self._plan(values)]
         for criterion in later:

@@ -13,6 +13,7 @@ from pathlib import Path
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import extend_curve, trace_curve
 from planning_core.mps.options import Deadline
+from planning_core.solvers.pyomo_import import load_pyomo
 from planning_core.workspace import Workspace
 from planning_core.workspace.jobs import Job
 
@@ -48,6 +49,7 @@ def _exit_with_server() -> None:
 def main(folder: str) -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # pages come first
+    load_pyomo()
     for module in ("planning_core.mps.model", "planning_core.solvers.compiler", "highspy", "swiglpk"):
         import_module(module)
     if not (line := sys.stdin.readline()):

@@ -74,11 +74,11 @@ class Pursuit:
     def prove(self, best: Plan | None, effort: Effort) -> Findings:
         deadline = Deadline.after(effort.seconds)
         model = self.bench.whole(self.goal)
-        setups = None if best is None else best.audit.quantity > 0
+        setups = None if best is None or (self.steps == 1 and self.bench.solver == "glpk") else best.audit.quantity > 0
         attempt = model.minimise(self.goal, Effort(deadline.left, effort.gap, effort.nodes), setups)
         self.exhausted = attempt.finished
         plan = attempt.plan
-        if plan and (self.goal.then or self.bench.cells <= TINY):
+        if plan:
             plan = model.settle_ties(self.goal, plan, deadline)
         return Findings([plan] if plan else [], [(self.goal, attempt.bound)] if np.isfinite(attempt.bound) else [])
 

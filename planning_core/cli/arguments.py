@@ -1,0 +1,62 @@
+"""The command line's grammar. It is argparse's, because loading Typer takes a tenth of a small plant's whole run."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import get_args
+
+from planning_core.cli import commands
+from planning_core.files.examples import EXAMPLES
+from planning_core.mps.measures import MEASURES
+from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
+
+
+def parser() -> ArgumentParser:
+    about = "Plan production, and see what a stable plan costs. With no command, opens the dashboard."
+    top = ArgumentParser("steadyplan", description=about, allow_abbrev=False)
+    top.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next that is free")
+    top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
+    top.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    top.set_defaults(run=commands.dashboard)
+    subcommands = top.add_subparsers(metavar="COMMAND")
+
+    def command(run: commands.Command, *, reads_plant: bool = True) -> ArgumentParser:
+        own = subcommands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        own.set_defaults(run=run)
+        own.add_argument("--json", action="store_true", help="print one JSON object")
+        if reads_plant:
+            own.add_argument(
+                "plant", type=Path, metavar="PLANT", help="a folder of CSV files, a workbook or a demand file"
+            )
+        return own
+
+    example = command(commands.example, reads_plant=False)
+    example.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
+    example.add_argument("folder", type=Path, metavar="FOLDER")
+    command(commands.check)
+    solve = _searching(command(commands.solve), SOLVE_GAP, SOLVE_SECONDS)
+    solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
+    solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
+    _searching(command(commands.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
+    return top
+
+
+def _searching(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:
+    add = command.add_argument
+    add("--measure", choices=list(MEASURES), default="change", help="how instability is counted; default: change")
+    add("--solver", choices=get_args(Solver), default="auto", help="default: auto, by the plant's size")
+    add("--gap", type=float, default=gap, help=f"stop once proved this close to the best; default: {gap:g}")
+    add(
+        "--time-limit",
+        type=float,
+        default=seconds,
+        metavar="S",
+        help=f"seconds for the whole command; default: {seconds:g}",
+    )
+    add("--cache", type=Path, metavar="DIR", help="keep results here, and answer from them")
+    return command
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65536):
+        raise ArgumentTypeError(f"'{text}' is not a port from 1 to 65535")
+    return int(text)
