@@ -69,3 +69,13 @@ def test_bad_input_exits_2_with_every_problem(tmp_path):
 def test_bad_arguments_exit_2(arguments, words):
     done = steadyplan(*arguments)
     assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+
+
+def test_the_cache_answers_the_same_question_and_no_other(folder, tmp_path):
+    ask = ("frontier", folder, "--cache", tmp_path / "cache")
+    first = answer(*ask)
+    (stored,) = (tmp_path / "cache").iterdir()
+    written = stored.stat().st_mtime_ns
+    assert (answer(*ask), stored.stat().st_mtime_ns) == (first, written)
+    write_plant(folder, items="item,holding_cost,setup_cost|A,1,26")
+    assert answer(*ask)["plans"][0]["cost"] == 56

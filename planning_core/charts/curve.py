@@ -15,7 +15,7 @@ from planning_core.mps.result import Result
 from planning_core.text import amount, money, percent
 
 
-def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: NamedPlan, ceiling: float | None) -> go.Figure:
+def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceiling: float | None) -> go.Figure:
     """`ceiling` is the extra cost, as a share, above which plans are left out of view."""
     cheapest = curve.plans[0]
     measure, currency = cheapest.measure, cheapest.plant.currency
@@ -37,7 +37,7 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: NamedPlan, cei
 
     top = curve.plans[-1].cost - cheapest.cost
     if ceiling is not None and cheapest.cost:
-        in_view = max(selected.result.cost, curve.plans[:4][-1].cost) - cheapest.cost
+        in_view = max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost
         top = min(top, max(ceiling * cheapest.cost, 1.15 * in_view))
 
     def label(plan: NamedPlan) -> str:
@@ -47,7 +47,6 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: NamedPlan, cei
     traces = [
         points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9}),
         *({**marker(plan, 13), "name": label(plan), "showlegend": True} for plan in named),
-        marker(selected, 23, symbol="circle-open", line={"width": 3}),
     ]
     return figure(
         traces,
@@ -63,6 +62,13 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: NamedPlan, cei
         clickmode="event+select",
         hovermode="closest",
     )
+
+
+def halo(curve: Curve, selected: NamedPlan) -> str:
+    """CSS that marks the selected plan. Redrawing the figure for that would take longer than the rest of the page."""
+    point = f".st-key-curve .scatterlayer .trace:first-child .point:nth-child({curve.plans.index(selected.result) + 1})"
+    look = f"fill: {selected.colour} !important; stroke: {selected.colour}60; stroke-width: 19px !important"
+    return f"<style>{point} {{ {look}; paint-order: stroke; }}</style>"
 
 
 def _hover(curve: Curve, plan: Result) -> str:

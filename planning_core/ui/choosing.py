@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from planning_core.charts.curve import trade_off
+from planning_core.charts.curve import halo, trade_off
 from planning_core.mps.choice import Choice, round_steps
 from planning_core.mps.curve import Curve
 from planning_core.mps.measures import is_measurable
@@ -43,20 +43,24 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
         st.session_state[key] = Choice(kind, value)
 
     def clicked() -> None:
-        if points := st.session_state["curve"].selection.points:
-            choose("point", points[0]["x"])
+        state = st.session_state
+        if points := state["curve"].selection.points:
+            state["clicked"] = points[0]["x"]
+        if "clicked" in state:  # a second click on a point arrives as an empty selection
+            choose("point", state["clicked"])
 
     chart, controls = st.columns([1.85, 1], gap="medium")
     ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
     current = [entry.plan for entry in chosen.others if not entry.plan.stale]
     chart.plotly_chart(
-        trade_off(curve, current, chosen.plan, ceiling),
+        trade_off(curve, current, result, ceiling),
         key="curve",
         on_select=clicked,
         selection_mode="points",
         config=CHART,
         alt="Extra cost against instability, a point per plan",
     )
+    st.html(halo(curve, chosen.plan))
     with controls:
         prices = [price for price, _ in curve.price_steps()[1:]] or [1.0]
         _dial(

@@ -74,7 +74,7 @@ def tabs(curve: Curve, plan: NamedPlan) -> None:
 def _schedule(curve: Curve, plan: NamedPlan) -> None:
     result = plan.result
     with st.container(horizontal=True, vertical_alignment="center"):
-        rows = one_page(item_filter(result.plant, instability(result.plant, result.measure, result.quantity)), 40)
+        rows = one_page(item_filter(result.plant, instability(result.plant, result.measure, result.quantity)), 25)
     st.html(schedule_table(result, rows))
 
 

@@ -110,7 +110,7 @@ def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quie
         if not quiet:
             st.caption("Click any point of the curve to see its plan.")
     elif job.active:
-        st.fragment(_progress, run_every=None if dialogs.is_open() else 0.4)(context, job, waiting)
+        st.fragment(_progress, run_every=None if dialogs.is_open() else 0.4 if waiting else 1.0)(context, job, waiting)
     else:
         kept = "" if waiting else " The plans found so far are shown."
         if job.state == "failed":

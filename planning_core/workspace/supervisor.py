@@ -15,6 +15,7 @@ from planning_core.workspace.jobs import Job
 
 MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
 _SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
+_SLIDER_AT_REST = 1.0  # seconds; solving for a value that is about to change would only slow the page
 _GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
 
 
@@ -22,7 +23,8 @@ class Supervisor:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._jobs = workspace, workspace.jobs
         self.workers: dict[int, subprocess.Popen[bytes]] = {}
-        self._spare = self._spawn()
+        self._spare: subprocess.Popen[bytes] | None = self._spawn()
+        self._queued_at: dict[int, float] = {}
         self._wake = threading.Event()
         self._closing = False
         self._last_heartbeat = 0.0
@@ -37,7 +39,7 @@ class Supervisor:
         self._closing = True
         self.wake()
         self._thread.join()
-        for process in (self._spare, *self.workers.values()):
+        for process in filter(None, (self._spare, *self.workers.values())):
             _stop(process)
 
     def _watch(self) -> None:
@@ -46,7 +48,7 @@ class Supervisor:
                 self._tend()
             except (InputError, OSError) as error:  # a full disk may clear, and the dashboard must not need a restart
                 logging.getLogger(__name__).warning("Jobs are held up: %s", error)
-            self._wake.wait(0.2 if self.workers else 1.0)
+            self._wake.wait(0.2 if self.workers or self._queued_at else 1.0)
             self._wake.clear()
 
     def _tend(self) -> None:
@@ -66,32 +68,39 @@ class Supervisor:
         if time.monotonic() - self._last_heartbeat > 1:
             self._jobs.heartbeat(list(self.workers), _SILENCE)
             self._last_heartbeat = time.monotonic()
-        # Whoever asked last is the likeliest to be still looking.
-        for job in reversed(self._jobs.in_state("queued")):
-            if len(self.workers) < MOST_WORKERS and job.id not in self.workers:
+        queued = self._jobs.in_state("queued")
+        self._queued_at = {job.id: self._queued_at.get(job.id, time.monotonic()) for job in queued}
+        for job in reversed(queued):  # whoever asked last is the likeliest to be still looking
+            settled = job.kind == "curve" or time.monotonic() - self._queued_at[job.id] > _SLIDER_AT_REST
+            if settled and len(self.workers) < MOST_WORKERS and job.id not in self.workers:
                 self._start(job)
+        if self._spare is None and not self.workers:
+            self._spare = self._spawn()
 
     def _start(self, job: Job) -> None:
-        if self._spare.poll() is not None:
+        if self._spare and self._spare.poll() is not None:
             _stop(self._spare)
-            self._spare = self._spawn()
+            self._spare = None
         if self._jobs.move(job.id, ("queued",), "running"):
-            process = self.workers[job.id] = self._spare
+            process = self.workers[job.id] = self._spare or self._spawn()
+            self._spare = None
             assert process.stdin is not None
             with suppress(OSError):  # a worker that has just died is reported on the next round
                 process.stdin.write(f"{job.id}\n".encode())
-            self._spare = self._spawn()
 
     def _spawn(self) -> "subprocess.Popen[bytes]":
         # Not multiprocessing: spawning would run the page script again, and forking a threaded server can deadlock.
-        return subprocess.Popen(
+        process = subprocess.Popen(
             [sys.executable, "-m", "planning_core.workspace.worker", str(self._workspace.folder.resolve())],
             stdin=subprocess.PIPE,
             bufsize=0,
             cwd=IMPORT_ROOT,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl+C is for the server; a worker ends when its input closes
         )
+        if hasattr(os, "setpriority"):
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, 15)  # pages come first
+        return process
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:

@@ -4,6 +4,7 @@ The worker loads its libraries first and then reads the job's id from standard i
 """
 
 import os
+import signal
 import sys
 import threading
 import time
@@ -47,8 +48,7 @@ def _exit_with_server() -> None:
 
 
 def main(folder: str) -> None:
-    if hasattr(os, "nice"):
-        os.nice(10)  # pages come first
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server; a worker ends when its input closes
     load_pyomo()
     for module in ("planning_core.mps.model", "planning_core.solvers.compiler", "highspy", "swiglpk"):
         import_module(module)

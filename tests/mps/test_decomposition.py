@@ -1,0 +1,91 @@
+"""The fast path goes round Pyomo, so it is held against brute force and against the model."""
+
+import numpy as np
+import pytest
+
+from benchmarks.generate import generate
+from data.generate import build
+from planning_core import frontier, solve
+from planning_core.mps.arrays import ModelArrays
+from planning_core.mps.decomposition.master import generate_columns
+from planning_core.mps.decomposition.prices import Duals
+from planning_core.mps.decomposition.relaxation import lagrangian_bound, uncapacitated
+from planning_core.mps.formulation import Formulation
+from planning_core.mps.goal import Goal
+from planning_core.mps.netting import net_demand
+from planning_core.mps.options import Deadline
+from planning_core.mps.search.bounds import Bounds
+from planning_core.mps.search.fitting import fitted
+from planning_core.mps.search.neighbourhood import Workbench
+from planning_core.solvers import Effort
+from tests.mps.brute_force import best_served
+from tests.plants import plant_of, random_tables
+
+MEASURES = ["change", "global", "local", "smooth"]
+
+
+def drafted(plant, measure, goal, solver="highs"):
+    deadline = Deadline.after(600)
+    start = Duals(np.zeros(plant.regular.shape), goal.weights)
+    blend = generate_columns(plant, measure, solver, goal, [], start, 1e-6, deadline)
+    favourites = blend.columns[blend.columns.least(blend.columns.priced(plant, blend.duals))]
+    return blend, Bounds([lagrangian_bound(plant, measure, goal, blend.duals, favourites, 60, deadline)])
+
+
+def test_the_recursion_gives_wagner_and_whitins_optimum():
+    demand = np.array([[69.0, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56]])
+    setup = np.array([[85.0, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]])
+    cost, lots = uncapacitated(demand, 0 * demand, setup, np.ones((1, 12)), np.full((1, 12), np.inf))
+    assert (cost.tolist(), lots.sum()) == ([864], demand.sum())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_plan_beats_a_bound(seed, solver):
+    plant, measure = plant_of(**random_tables(seed, items=2, periods=3)), MEASURES[seed % 4]
+    shortage, costs, totals = best_served(plant, measure, largest=7)
+    service = {"shortage": shortage}
+    for goal, best in [
+        (Goal({"cost": 1.0, "instability": 1.5}, service), (costs + 1.5 * totals).min()),
+        (Goal({"instability": 1.0}, {**service, "cost": costs.min() + 5}), totals[costs <= costs.min() + 5].min()),
+        (Goal({"shortage": 1.0}), shortage),
+    ]:
+        assert drafted(plant, measure, goal, solver)[1].on(goal) <= best + 1e-6
+
+
+@pytest.mark.parametrize("measure", ["change", "global", "local"])
+@pytest.mark.parametrize("price", [0.0, 0.3, 2.0])
+def test_with_ample_capacity_the_fast_path_agrees_with_the_model(measure, price):
+    plant, goal = build(generate(6, 9, load=0.1, seed=1)), Goal({"cost": 1.0, "instability": price}, {"shortage": 0.0})
+    exact = goal.value(Workbench(plant, measure, "highs").whole(goal).minimise(goal, Effort(600)).plan)
+    blend, bounds = drafted(plant, measure, goal)
+    assert 0.97 * exact <= bounds.on(goal) <= exact + 1e-4
+    assert exact - 1e-4 <= blend.value <= 1.002 * exact
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_slice_of_the_model_is_the_model_of_those_items(seed):
+    plant, measure = plant_of(**random_tables(seed, items=4, periods=3, room=3)), MEASURES[seed % 4]
+    bench, goal = Workbench(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
+    sliced = bench.part(goal, bench.plan(fitted(plant, net_demand(plant)[0])), np.array([1, 3])).model
+    built = Formulation(sliced.plant, measure, "highs", ModelArrays.build(sliced.plant, measure, True))
+    assert sliced.minimise(goal, Effort(600)).bound == pytest.approx(built.minimise(goal, Effort(600)).bound)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_larger_plant_with_resources_and_overtime(measure, solver):
+    plant = build(generate(24, 8, resources=3, seed=2))
+    result = solve(plant, measure=measure, lambda_=0.05, solver=solver, gap=0.03, time_limit=600)
+    assert (result.status, result.shortage, result.audit.violations) == ("optimal", 0, ())
+
+
+def test_a_run_that_reaches_its_gap_is_repeatable():
+    plant = build(generate(30, 8, resources=2, seed=3))
+    first, second = (frontier(plant, gap=0.05, time_limit=600).to_dict() for _ in range(2))
+    assert first == second
+    assert len(first["plans"]) > 2
+
+
+def test_with_no_time_at_all_there_is_still_a_plan_that_fits():
+    result = solve(build(generate(200, 13, resources=3, load=1.0)), epsilon=0.01, time_limit=1e-6)
+    assert (result.status, result.audit.violations) == ("feasible", ())
+    assert result.quantity.sum() > 0
