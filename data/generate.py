@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planning_core import solve
 from planning_core.plant import Floats, Plant, Sheet, build_plant
@@ -16,6 +17,7 @@ from planning_core.plant.sheet import cell_text
 
 Rows = list[Sequence[object]]
 FOLDER = Path(__file__).parent
+HISTORY = 26  # weeks of earlier forecasts and actual demand
 ITEM_COLUMNS = ("unit_cost", "holding_cost", "backlog_cost", "setup_cost", "on_hand")
 ROUTING_COLUMNS = ("item", "resource", "run_time", "setup_time")
 
@@ -65,7 +67,7 @@ def rolled(tables: dict[str, Rows], first: str, forecasts: Sequence[Floats], pri
         ]
         current = {**tables, "items": [header, *items], "demand": demand, "plans": list(plans)}
         if cycle < len(forecasts) - 1:
-            lots = np.round(solve(build(current), lambda_=price, gap=5e-3).quantity)
+            lots = np.round(solve(build(current), lambda_=price, gap=0.02).quantity)
             after = [""] * (len(periods) - 1 - cycle - horizon)
             plans += [
                 (periods[cycle], code, *[""] * cycle, *row, *after) for code, row in zip(codes, lots, strict=True)
@@ -76,39 +78,75 @@ def rolled(tables: dict[str, Rows], first: str, forecasts: Sequence[Floats], pri
 
 def revised(mean: Floats, cycles: int, error: float, random: np.random.Generator) -> list[Floats]:
     """Each week's forecast is the last one, moved on a period and revised."""
-    horizon, forecasts = mean.shape[1] - cycles + 1, []
+    horizon, forecasts, mean = mean.shape[1] - cycles + 1, [], mean.copy()
     for cycle in range(cycles):
-        mean = mean * random.lognormal(0, error, mean.shape)
-        forecasts.append(np.round(mean[:, cycle : cycle + horizon]))
+        window = mean[:, cycle : cycle + horizon]
+        window *= random.lognormal(-(error**2) / 2, error, window.shape)
+        forecasts.append(np.round(window))
     return forecasts
 
 
 def sauces() -> dict[str, Rows]:
     random = np.random.default_rng(2027)
-    items: Rows = [("item", "description", "family", "type", *ITEM_COLUMNS)]
+    items: Rows = [("item", "description", "family", "type", "safety_stock", "min_lot", "lot_multiple", *ITEM_COLUMNS)]
     routings: Rows = [ROUTING_COLUMNS]
-    weeks, mean = np.arange(16), []
+    weeks, mean = np.arange(-HISTORY, 13), []
     for family, (kind, prefix, line, products) in SAUCES.items():
         for number, (name, usual) in enumerate(products.items(), 1):
             code, holding = f"{prefix}-{100 + 10 * number}", round(random.uniform(0.22, 0.42), 2)
-            setup, stock = 10 * round(random.uniform(28, 70)), round(usual * random.uniform(0.8, 2.2))
-            items.append((code, name, family, kind, 0, holding, round(8 * holding, 2), setup, stock))
+            setup, stock = 10 * round(random.uniform(28, 70)), round(usual * random.uniform(1.2, 2.4))
+            rules = (round(usual / 4, -1), 400 * (family == "Dressings"), 60 if family == "Chutneys" else "")
+            items.append((code, name, family, kind, *rules, 0, holding, round(8 * holding, 2), setup, stock))
             routings.append((code, line, round(random.uniform(0.011, 0.016), 4), random.choice([1.5, 2.0, 2.5])))
             if family != "Dressings":
                 routings.append((code, "Kettles", round(random.uniform(0.009, 0.013), 4), 1.0))
-            season = 1 + weeks * {"Dressings": 0.025, "Chutneys": -0.015}.get(family, 0.0)
-            promotions = np.where(random.random(len(weeks)) < 0.08, 1.7, 1.0)
-            mean.append(usual * season * promotions * random.uniform(0.85, 1.15, len(weeks)))
+            promotions = np.where(random.random(len(weeks)) < 0.08, 1.6, 1.0)
+            mean.append(usual * season(family, weeks) * promotions * random.uniform(0.9, 1.1, len(weeks)))
     capacity: Rows = [
         ("resource", "period", "regular", "overtime", "overtime_cost"),
-        ("Kettles", "", 104, 16, 45),
-        ("Jar line", "", 80, 16, 60),
-        ("Bottle line", "", 72, 16, 60),
+        ("Kettles", "", 108, 16, 45),
+        ("Jar line", "", 84, 16, 60),
+        ("Bottle line", "", 76, 16, 60),
         ("Jar line", "2027-W08", 48, 16, 60),  # a week with maintenance
     ]
     settings: Rows = [("name", "value"), ("currency", "€")]
     tables = {"items": items, "routings": routings, "capacity": capacity, "settings": settings}
-    return rolled(tables, "2026-W52", revised(np.array(mean), 4, 0.11, random), 0.03)
+    forecasts = revised(np.array(mean), HISTORY + 1, 0.08, random)
+    codes, labels = (
+        [row[0] for row in items[1:]],
+        [str(parse_period("2027-W02").shifted(week)) for week in weeks.tolist()],
+    )
+
+    def wide(periods: Sequence[str], values: Floats) -> Rows:
+        return [("item", *periods), *((code, *np.round(row)) for code, row in zip(codes, values, strict=True))]
+
+    booked = forecasts[-1][:, :4] * [0.9, 0.6, 0.3, 0.1] * random.uniform(0.6, 1.15, (len(codes), 4))
+    came = np.array([forecast[:, 0] for forecast in forecasts[:-1]]).T * random.lognormal(0, 0.1, (len(codes), HISTORY))
+    return (
+        rolled(tables, "2026-W52", forecasts[-4:], 0.03)
+        | {
+            "orders": wide(labels[HISTORY : HISTORY + 4], booked),
+            "receipts": [
+                ("item", "period", "quantity"),
+                ("TS-120", labels[HISTORY + 1], 480),
+            ],  # from a contract packer
+            "actuals": wide(labels[:HISTORY], came),
+            "forecasts": [
+                ("issued", "item", *labels[:-1]),
+                *(
+                    (labels[k], code, *[""] * k, *row, *[""] * (HISTORY - 1 - k))
+                    for k, forecast in enumerate(forecasts[:-1])
+                    for code, row in zip(codes, forecast, strict=True)
+                ),
+            ],
+        }
+    )
+
+
+def season(family: str, weeks: NDArray[np.int_]) -> Floats:
+    """Dressings and table sauces peak in summer, the others in winter. Week 0 is in January."""
+    swing = {"Dressings": -0.3, "Table sauces": -0.12, "Chutneys": 0.2}.get(family, 0.08)
+    return 1 + swing * np.cos(2 * np.pi * weeks / 52)
 
 
 def five_items() -> dict[str, Rows]:

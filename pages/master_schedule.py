@@ -1,6 +1,6 @@
 """What does stability cost, and which plan do I release?"""
 
-from planning_core.ui import choosing, dialogs, plan_actions, plan_views, solving
+from planning_core.ui import choosing, dialogs, metrics, plan_actions, plan_views, solving
 from planning_core.ui.session import page
 
 with page("Master schedule") as context:
@@ -18,6 +18,6 @@ with page("Master schedule") as context:
         with panel:
             plan_actions.buttons(context, selection)
             solving.status(context, [job, *solving.exact_job(context, job, selection.candidate.options)])
-        plan_views.key_metrics(curve, selection.plan.result)
-        plan_views.tabs(curve, selection.plan)
+        metrics.key_metrics(curve, selection.plan.result)
+        plan_views.tabs(context, curve, selection.plan)
     dialogs.show_open()

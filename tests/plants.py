@@ -1,9 +1,13 @@
 """Plants for tests, written as CSV text with | between rows."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from planning_core.files.reading import read_sheets
-from planning_core.plant import Findings, build_plant
+from planning_core.files import reading
+from planning_core.files.grid import Layout
+from planning_core.files.opening import open_files, stem
+from planning_core.plant import Findings, InputError, build_plant
 
 # One item, 10 a period, setup 25, holding 1. Last period's plan made 10 in each. By hand:
 #   30 0 0     cost 25 + 20 + 10 = 55   change 40
@@ -22,12 +26,14 @@ def files_of(**tables):
 
 
 def sheets_of(**tables):
-    return read_sheets(files_of(**tables), Findings())[0]
+    files, findings = files_of(**tables), Findings()
+    grids = open_files(files, findings)
+    return reading.sheets_of(reading.read_grids(grids, [Layout(stem(g.file)) for g in grids], findings))
 
 
 def plant_of(**tables):
     findings = Findings()
-    return build_plant(read_sheets(files_of(**tables), findings)[0], findings)
+    return build_plant(reading.read_sheets(files_of(**tables), findings), findings)
 
 
 def write_plant(folder, **tables):
@@ -68,3 +74,46 @@ def random_tables(seed, items, periods, most=3, room=1.5):
         ),
         "settings": table(("name", "value"), ("closing_stock", random.choice(["free", "free", "zero"]))),
     }
+
+
+def with_rules(tables, seed, most=3):
+    """The same plant with every shop rule drawn at random. The rules may contradict each other."""
+    random = np.random.default_rng([seed, 1])
+    header, *items = (row.split(",") for row in tables["items"].split("|"))
+    horizon = tables["demand"].split("|")[0].split(",")[1:]
+
+    def sometimes(chance, low, high):
+        return int(random.integers(low, high + 1)) if random.random() < chance else ""
+
+    def cells(chance, high):
+        return table(("item", *horizon), *((row[0], *(sometimes(chance, 0, high) for _ in horizon)) for row in items))
+
+    rules = [
+        (sometimes(0.4, 1, most - 1), sometimes(0.3, most, 2 * most), sometimes(0.3, 2, most), sometimes(0.3, 2, most))
+        for _ in items
+    ]
+    pins = [
+        (row[0], random.choice(horizon), int(random.integers(2)) * (rule[3] or 1) * (rule[2] or 1))
+        for row, rule in zip(items, rules, strict=True)
+        if random.random() < 0.25
+    ]
+    settings = {"frozen_periods": (0.25, 1, 1), "near_periods": (0.3, 1, 2), "order_weight": (0.3, 1, most)}
+    return {
+        **tables,
+        "items": table(
+            (*header, "safety_stock", "max_stock", "min_lot", "lot_multiple", "change_weight"),
+            *((*row, *rule, sometimes(0.3, 0, 3)) for row, rule in zip(items, rules, strict=True)),
+        ),
+        "orders": cells(0.2, most),
+        "receipts": cells(0.15, most),
+        "pins": table(("item", "period", "quantity"), *pins),
+        "settings": table([tables["settings"]], *((name, sometimes(*odds)) for name, odds in settings.items())),
+    }
+
+
+def plant_with_rules(seed, items, periods, most=3, room=2.0):
+    for attempt in range(100):
+        with suppress(InputError):
+            draw = 100 * seed + attempt
+            return plant_of(**with_rules(random_tables(draw, items, periods, most, room), draw, most))
+    raise AssertionError("every draw contradicts itself")

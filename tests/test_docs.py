@@ -3,6 +3,7 @@ import re
 import planning_core
 from docs import reference
 from planning_core.mps.model import lot_sizing_model
+from planning_core.mps.netting import Leeway
 from tests.browser.driver import ROOT
 
 
@@ -19,7 +20,7 @@ def test_every_public_name_is_listed():
 
 
 def test_every_family_of_constraints_is_explained(tiny):
-    models = [lot_sizing_model(tiny, measure) for measure in ("change", "smooth")]
+    models = [lot_sizing_model(tiny, measure, Leeway()) for measure in ("change", "smooth")]
     families = {
         part.name for model in models for part in model.component_objects() if part.ctype.__name__ == "Constraint"
     }

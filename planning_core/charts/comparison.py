@@ -17,7 +17,7 @@ from planning_core.text import amount
 
 def scorecard(plans: Sequence[NamedPlan]) -> str:
     """HTML: a row per figure, a column per plan, the lowest in bold."""
-    figures = [key_figures(plan.result.plant, plan.result.audit) for plan in plans]
+    figures = [key_figures(plan.result) for plan in plans]
     lines = []
     for name, figure in {name: figure for own in figures for name, figure in own.items()}.items():
         values = [own[name].value if name in own else None for own in figures]

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from planning_core.charts.style import NEUTRAL, SELECTED, figure, plain, with_unit
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
-from planning_core.mps.measures import MEASURES, is_measurable
+from planning_core.mps.measures import MEASURES, is_measurable, unit_of
 from planning_core.mps.result import Result
 from planning_core.text import amount, money, percent
 
@@ -51,7 +51,11 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceilin
     return figure(
         traces,
         height=305,
-        xaxis={"title": with_unit(MEASURES[measure].label, "units"), "tickformat": ",~r", "fixedrange": True},
+        xaxis={
+            "title": with_unit(MEASURES[measure].label, unit_of(cheapest.plant, measure)),
+            "tickformat": ",~r",
+            "fixedrange": True,
+        },
         yaxis={
             "title": with_unit("Extra cost", currency),
             "tickformat": ",~r",
@@ -76,7 +80,7 @@ def _hover(curve: Curve, plan: Result) -> str:
     total = plan.audit.totals[cheapest.measure]
     lines = [
         f"Cost {money(plan.cost, plan.plant.currency)} ({percent(curve.extra_cost(plan))} more)",
-        f"{amount(total)} units of {MEASURES[cheapest.measure].noun}",
+        f"{MEASURES[cheapest.measure].label}: {amount(total)} {unit_of(cheapest.plant, cheapest.measure)}",
         *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plan.plant.released else []),
     ]
     return "<br>".join(map(plain, lines))

@@ -1,16 +1,21 @@
 """The schedule as an HTML table, which unlike a grid widget can show a cell's old and new quantity together."""
 
+from collections.abc import Iterator, Sequence
 from html import escape
 
+import numpy as np
+
 from planning_core.mps.audit import order_changes
+from planning_core.mps.record import record
 from planning_core.mps.result import Result
-from planning_core.plant import Indices
+from planning_core.plant import Floats, Indices
 from planning_core.text import amount
 
 LEGEND = (
-    '<div class="sp-legend"><span class="added">+ added</span><span class="cancelled"><s>cancelled</s></span>'
-    '<span class="resized">▲▼ resized</span> against the released plan. Point at a cell for its old quantity.</div>'
+    '<span class="added">+ added</span><span class="cancelled"><s>cancelled</s></span>'
+    '<span class="resized">▲▼ resized</span> against the released plan. Point at a cell for its old quantity. '
 )
+_FIXED = '<span class="pinned">pinned</span><span class="frozen">frozen</span>'
 
 
 def _stacked(period: str) -> str:
@@ -19,27 +24,60 @@ def _stacked(period: str) -> str:
     return f"<small>{year}</small>W{week}" if week else period
 
 
-def schedule_table(result: Result, rows: Indices) -> str:
+def period_table(label: str, corner: str, periods: Sequence[str], lines: Sequence[str], foot: str = "") -> str:
+    """`lines` and `foot` are the cells of each row, as HTML."""
+    header = "".join(f"<th>{_stacked(period)}</th>" for period in periods)
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return (
+        f'<div class="sp-table"><table aria-label="{label}"><thead><tr><th>{escape(corner)}</th>{header}</tr></thead>'
+        f"<tbody>{body}</tbody>{foot and f'<tfoot><tr>{foot}</tr></tfoot>'}</table></div>"
+    )
+
+
+def line(label: str, values: Floats, *, zeros: bool = False) -> str:
+    cells = "".join(
+        f"<td{' class=short' * (value < 0)}>{amount(value) if value or zeros else ''}</td>" for value in values.tolist()
+    )
+    return f"<th>{escape(label)}</th>{cells}"
+
+
+def _lots(result: Result, rows: Indices) -> Iterator[str]:
     plant = result.plant
     released = plant.released
     changed = {kind: cells[rows].tolist() for kind, cells in order_changes(plant, result.quantity).items()}
-    lines = []
+    holds = np.where(plant.pinned[rows], "pinned", np.where(plant.is_fixed[rows], "frozen", "")).tolist()
     for row, i in enumerate(rows.tolist()):
-        cells = [f"<th><b>{escape(plant.items[i])}</b> {escape(plant.descriptions[i])}</th>"]
-        for t, new in enumerate(result.quantity[i].tolist()):
+        cells = []
+        for t, (new, held) in enumerate(zip(result.quantity[i].tolist(), holds[row], strict=True)):
             kind = next((kind for kind, flags in changed.items() if flags[row][t]), None)
             if kind and released:
                 old = released.quantity[i, t]
                 mark = {"added": "+ ", "resized": "▲ " if new > old else "▼ "}.get(kind)
                 text = f"<i>{mark}</i>{amount(new)}" if mark else f"<s>{amount(old)}</s>"
-                cells.append(f'<td class="{kind}" title="Released {amount(old)}, now {amount(new)}">{text}</td>')
+                cells.append(f'<td class="{kind} {held}" title="Released {amount(old)}, now {amount(new)}">{text}</td>')
             else:
-                cells.append(f"<td>{amount(new) if new else ''}</td>")
-        lines.append(f"<tr>{''.join(cells)}</tr>")
-    header = "".join(f"<th>{_stacked(period)}</th>" for period in plant.periods)
-    totals = "".join(f"<td>{amount(total)}</td>" for total in result.quantity[rows].sum(axis=0))
+                cells.append(f"<td{held and f' class={held}'}>{amount(new) if new or held == 'pinned' else ''}</td>")
+        yield "".join(cells)
+
+
+def schedule_table(result: Result, rows: Indices) -> str:
+    plant = result.plant
+    names = (f"<th><b>{escape(plant.items[i])}</b> {escape(plant.descriptions[i])}</th>" for i in rows)
+    lines = [name + lots for name, lots in zip(names, _lots(result, rows), strict=True)]
+    totals = line("Total shown", result.quantity[rows].sum(axis=0), zeros=True)
+    legend = LEGEND * bool(plant.released) + _FIXED * bool(plant.is_fixed.any())
     return (
-        f'<div class="sp-table"><table aria-label="Schedule"><thead><tr><th>Units to make</th>{header}</tr></thead>'
-        f"<tbody>{''.join(lines)}</tbody><tfoot><tr><th>Total shown</th>{totals}</tr></tfoot></table></div>"
-        f"{LEGEND if released else ''}"
+        period_table("Schedule", "Units to make", plant.periods, lines, totals)
+        + f'<div class="sp-legend">{legend}</div>'
     )
+
+
+def record_table(result: Result, i: int) -> str:
+    plant, lines = result.plant, []
+    for label, values in record(plant, result.audit).items():
+        if label != "Schedule":
+            lines.append(line(label, values[i], zeros=label == "Projected stock"))
+            continue
+        lines += [line("Released", plant.released.quantity[i])] if plant.released else []
+        lines.append(f"<th><b>{label}</b></th>{next(_lots(result, np.array([i])))}")
+    return period_table("Record", "Units", plant.periods, lines)

@@ -1,13 +1,16 @@
 """The command line's grammar. It is argparse's, because loading Typer takes a tenth of a small plant's whole run."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
 from planning_core.cli import commands
 from planning_core.files.examples import EXAMPLES
+from planning_core.files.grid import Bucket, DateOrder
 from planning_core.mps.measures import MEASURES
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
+from planning_core.plant.numbers import Decimal
 
 
 def parser() -> ArgumentParser:
@@ -27,6 +30,7 @@ def parser() -> ArgumentParser:
             own.add_argument(
                 "plant", type=Path, metavar="PLANT", help="a folder of CSV files, a workbook or a demand file"
             )
+            _reading(own)
         return own
 
     example = command(commands.example, reads_plant=False)
@@ -36,8 +40,30 @@ def parser() -> ArgumentParser:
     solve = _searching(command(commands.solve), SOLVE_GAP, SOLVE_SECONDS)
     solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
     solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
+    solve.add_argument(
+        "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
+    )
     _searching(command(commands.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
     return top
+
+
+def _reading(command: ArgumentParser) -> None:
+    add = command.add_argument_group("where a file is ambiguous").add_argument
+    add("--sheet", metavar="NAME", help="the sheet that holds the demand")
+    add("--header-row", type=int, metavar="N", help="the row of the demand's headings")
+    add("--column", type=_role, action="append", default=[], metavar="HEADING=ROLE", help="such as Ref=item")
+    add("--decimal", choices=get_args(Decimal), help="the decimal mark")
+    add("--dates", choices=get_args(DateOrder), help="how to read 03/04/2027")
+    add("--bucket", choices=get_args(Bucket), help="what dates are gathered into")
+    add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1250")
+    add("--series", metavar="NAME", help="which of several measures to read")
+
+
+def _role(text: str) -> tuple[str, str]:
+    heading, sign, role = text.rpartition("=")
+    if not sign:
+        raise ArgumentTypeError(f"'{text}' is not of the form HEADING=ROLE")
+    return heading, role
 
 
 def _searching(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:
@@ -54,6 +80,13 @@ def _searching(command: ArgumentParser, gap: float, seconds: float) -> ArgumentP
     )
     add("--cache", type=Path, metavar="DIR", help="keep results here, and answer from them")
     return command
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= 1:
+            return float(text)
+    raise ArgumentTypeError(f"'{text}' is not a share from 0 to 1")
 
 
 def _port(text: str) -> int:

@@ -9,11 +9,14 @@ from typing import Any
 
 from planning_core.cli import summaries
 from planning_core.files.examples import write_example
+from planning_core.files.export import action_rows
 from planning_core.files.reading import read_plant
+from planning_core.mps.actions import actions, movement
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
-from planning_core.mps.measures import Measure, is_measurable
+from planning_core.mps.measures import Measure, base_of, is_measurable
 from planning_core.mps.options import Deadline, Options
+from planning_core.mps.record import available_to_promise
 from planning_core.mps.result import rows
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Plant
@@ -36,8 +39,8 @@ def example(given: Namespace) -> None:
 
 def check(given: Namespace) -> None:
     """Read a plant and report what was understood."""
-    plant = read_plant(given.plant)
-    found = {"items": plant.items, "periods": plant.periods, "demand": rows(plant, plant.demand)}
+    plant = _plant(given)
+    found = {"items": plant.items, "periods": plant.periods, "demand": rows(plant, plant.forecast)}
     _report(given, lambda: found, lambda: summaries.plant(plant), list(plant.warnings))
 
 
@@ -47,7 +50,17 @@ def solve(given: Namespace) -> None:
     (result,) = cached(given.cache, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
     cheapest = options.price is None and options.epsilon is None
     warnings = list(plant.warnings) if cheapest else _warnings(plant, options.measure)
-    _report(given, result.to_dict, lambda: summaries.plan(result), warnings)
+    to_do = actions(plant, result.quantity, given.tolerance)
+
+    def answer() -> dict[str, Any]:
+        promise = rows(plant, available_to_promise(plant, result.quantity))
+        return {
+            **result.to_dict(),
+            "actions": action_rows(plant, to_do, movement(plant)),
+            "available_to_promise": promise,
+        }
+
+    _report(given, answer, lambda: summaries.plan(result, to_do), warnings)
 
 
 def frontier(given: Namespace) -> None:
@@ -59,15 +72,20 @@ def frontier(given: Namespace) -> None:
     _report(given, curve.to_dict, lambda: summaries.curve(curve), _warnings(plant, options.measure))
 
 
+def _plant(given: Namespace) -> Plant:
+    names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series")
+    return read_plant(given.plant, columns=dict(given.column), **{name: getattr(given, name) for name in names})
+
+
 def _search(given: Namespace) -> tuple[Plant, Options, Deadline]:
     """The limit is for the whole command, and starting Python has used some of it."""
     options = Options(given.measure, given.solver, given.gap, given.time_limit, given.price, given.epsilon)
     deadline = Deadline.after(options.time_limit - min(time.process_time(), 1.0))
-    return read_plant(given.plant), options, deadline
+    return _plant(given), options, deadline
 
 
 def _warnings(plant: Plant, measure: Measure) -> list[str]:
-    if measure == "smooth" or is_measurable(plant, measure):
+    if base_of(measure) == "smooth" or is_measurable(plant, measure):
         return list(plant.warnings)
     return [*plant.warnings, "plans: no earlier plan reaches these periods, so nothing is change; try --measure smooth"]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from planning_core.mps.actions import Action
 from planning_core.mps.curve import Curve
 from planning_core.mps.figures import key_figures
 from planning_core.mps.result import Result
@@ -15,13 +16,13 @@ _MOST_ITEMS, _MOST_PERIODS = 25, 8
 def plant(found: Plant) -> None:
     print(f"{count(len(found.items), 'item')}: {listing(found.items)}")
     print(f"{count(len(found.periods), 'period')}: {found.periods[0]} to {found.periods[-1]}")
-    print(f"Demand: {amount(found.demand.sum())} units")
+    print(f"Demand: {amount(found.forecast.sum())} units")
     print(f"Resources: {listing(found.resources) or 'none, so capacity is unlimited'}")
     print(f"Earlier plans: {listing([plan.issued for plan in found.earlier_plans]) or 'none'}")
 
 
-def plan(result: Result) -> None:
-    figures = key_figures(result.plant, result.audit).values()
+def plan(result: Result, to_do: Sequence[Action]) -> None:
+    figures = key_figures(result).values()
     _table(("Figure", "Value", "Unit"), ((f.label, amount(f.value), f.unit) for f in figures))
     items, periods = result.plant.items[:_MOST_ITEMS], result.plant.periods[:_MOST_PERIODS]
     lots = result.quantity[: len(items), : len(periods)]
@@ -31,6 +32,8 @@ def plan(result: Result) -> None:
     )
     if lots.shape != result.quantity.shape:
         print("This is the start of the schedule; --json gives all of it.")
+    if to_do:
+        _table((f"The most urgent of {count(len(to_do), 'action')}",), ([f"{a.item}: {a}"] for a in to_do[:10]))
     print(f"Status: {result.status}, proved to be within {percent(result.gap)} of the best.")
     _shortage(result)
 

@@ -1,51 +1,55 @@
 """CSV files, in and out."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from planning_core.files.decoding import decode
+from planning_core.files.grid import Grid, check_size
+from planning_core.files.headings import is_known
 from planning_core.plant import InputError, Problem
 from planning_core.plant.sheet import cell_text
 
 # A spreadsheet would run such a cell as a formula. An apostrophe in front stops that, and reading takes it off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]?\d+)?")
-_THOUSANDS_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-def read_csv(source: str, data: bytes) -> tuple[list[list[str]], list[str]]:
-    """The cells, and notes on what had to be assumed."""
-    text, notes = _decode(source, data)
-    if declared := re.match(r"sep=(.)\r?\n", text):
+def read_csv(file: str, data: bytes, code_page: str | None = None) -> Grid:
+    text, code_page = decode(file, data, code_page)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
+        raise InputError.at(file, "this is a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV")
+    if declared := re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?:\r\n?|\n)', text):
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
-        first_line = next((line for line in text.splitlines() if line.strip()), "")
-        separator = max(",;\t|", key=first_line.count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+        separator = max("\t;|,", key=lambda candidate: _fit(text[:200_000], candidate))
+    check_size(file, cells=text.count(separator) + max(text.count("\n"), text.count("\r")))
+    escaped = "'" in text or '="' in text
     rows: list[list[str]] = []
     try:
-        for cells in reader:
-            rows.append([cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells])
+        for cells in csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True):
+            rows.append([_unescaped(cell.strip()) for cell in cells] if escaped else list(map(str.strip, cells)))
     except csv.Error as error:
         cause = f"this is not valid CSV ({error}); is a quotation mark left open?"
-        raise InputError([Problem(source, cause, len(rows) + 1)]) from None
-    if separator == ";" and (cell := next((c for row in rows for c in row if _THOUSANDS_POINT.fullmatch(c)), None)):
-        notes.append(f"the point in {cell} and similar numbers was read as a decimal point, not a thousands mark")
-    return rows, notes
+        raise InputError([Problem(file, cause, len(rows) + 1)]) from None
+    return Grid(file, "", rows, separator, code_page, data if code_page else b"")
 
 
-def _decode(source: str, data: bytes) -> tuple[str, list[str]]:
-    try:
-        text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-        notes = []
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        notes = ["this is not UTF-8 and was read as Windows-1252; if accents look wrong, save it as CSV UTF-8"]
-    if "\0" in text:
-        raise InputError.at(source, "this is not readable text; save it as CSV UTF-8, or as an .xlsx workbook")
-    return text, notes
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    """The right separator sets headings free, and splits most lines."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        for _, cells in zip(range(60), csv.reader(io.StringIO(text, newline=""), delimiter=separator), strict=False):
+            rows += [cells] if len(cells) > 1 else []
+    return max((sum(map(is_known, cells[:40])) for cells in rows), default=0), len(rows) or separator == ","
+
+
+def _unescaped(cell: str) -> str:
+    if cell[:1] == "'" and _FORMULA.match(cell):
+        return cell[1:]
+    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell  # how exports keep a code's zeros from Excel
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

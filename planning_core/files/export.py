@@ -1,18 +1,22 @@
 """A plan, for the people and systems that carry it out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, fields
 from typing import Any
 
 import numpy as np
 
 from planning_core.files.csv_text import write_csv
 from planning_core.files.workbook import Worksheet, write_workbook
+from planning_core.mps.actions import Action, Movement, actions, movement
 from planning_core.mps.audit import order_changes
 from planning_core.mps.figures import changes, key_figures
+from planning_core.mps.record import available_to_promise
 from planning_core.mps.result import Result, rows
 from planning_core.mps.shortage import explain_shortage
-from planning_core.plant import Flags, Floats
+from planning_core.plant import Flags, Floats, Plant
 
+_ACTION_HEADER = (*(field.name for field in fields(Action)), "description", "demand_moved", "stock_moved")
 _NUMBER = "#,##0.00;-#,##0.00;"
 
 
@@ -23,7 +27,25 @@ def plan_csv(result: Result) -> bytes:
     )
 
 
-def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
+def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[dict[str, Any]]:
+    """A discontinued item has no description and no movement."""
+    news = zip(
+        plant.descriptions,
+        *([None if np.isnan(x) else x for x in v.tolist()] for v in (since.demand, since.stock)),
+        strict=True,
+    )
+    about = dict(zip(plant.items, news, strict=True))
+    return [
+        dict(zip(_ACTION_HEADER, (*astuple(action), *about.get(action.item, ("", None, None))), strict=True))
+        for action in found
+    ]
+
+
+def actions_csv(plant: Plant, found: Sequence[Action], since: Movement) -> bytes:
+    return write_csv(_ACTION_HEADER, (tuple(row.values()) for row in action_rows(plant, found, since)))
+
+
+def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | None = None) -> bytes:
     """`about` heads the summary: the plan's name, its note and the like."""
     plant, audit = result.plant, result.audit
 
@@ -39,12 +61,13 @@ def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
         "Warning": explain_shortage(plant, audit),
     }
     summary: list[tuple[str, str | float, str]] = [(label, text, "") for label, text in facts.items() if text]
-    summary += [(figure.label, figure.value, figure.unit) for figure in key_figures(plant, audit).values()]
+    summary += [(figure.label, figure.value, figure.unit) for figure in key_figures(result).values()]
     summary.append(("Proven gap", 100 * result.gap, "%"))
     load: list[tuple[Any, ...]] = [
         (plant.resources[r], plant.periods[t], used, plant.regular[r, t], audit.overtime[r, t], plant.overtime[r, t])
         for (r, t), used in np.ndenumerate(audit.load)
     ]
+    to_do = action_rows(plant, actions(plant, audit.quantity), since or movement(plant))
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return write_workbook(
@@ -53,6 +76,8 @@ def plan_workbook(result: Result, about: Mapping[str, str]) -> bytes:
                 "Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))
             ),
             Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
+            Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
+            by_item("Available to promise", available_to_promise(plant, audit.quantity)),
             by_item("Stock", audit.stock),
             by_item("Backlog", audit.backlog),
             Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),

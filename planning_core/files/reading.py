@@ -1,106 +1,148 @@
-"""Finds a plant's tables in a folder, a workbook, a zip file or a set of uploads."""
+"""Decides which table each file or sheet holds, and reads them together."""
 
-import io
-import zipfile
-import zlib
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path, PurePosixPath
+from pathlib import Path
+from typing import get_args
 
-from planning_core.files.csv_text import read_csv
-from planning_core.files.workbook import read_workbook
+from planning_core.files.grid import Bucket, DateOrder, Grid, Layout
+from planning_core.files.header import find_header, roles_for
+from planning_core.files.opening import File, files_at, open_files, stem
+from planning_core.files.tidying import Reading, tidy
 from planning_core.plant import TABLES, Findings, InputError, Plant, Sheet, build_plant
+from planning_core.plant.numbers import Decimal
 from planning_core.plant.parse import plain_name
-from planning_core.plant.schema import UNUSED_TABLES
+from planning_core.plant.periods import parse_period
+from planning_core.text import listing
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-MAX_UNPACKED_BYTES = 100_000_000
-
-File = tuple[str, bytes]  # name and content
-_KNOWN = (*TABLES, *UNUSED_TABLES)
+_OTHER_NAMES = {"item": "items", "products": "items", "routing": "routings", "customer_orders": "orders"}
 
 
-def read_plant(path: str | PathLike[str]) -> Plant:
-    """Reads a folder of <table>.csv files, a workbook with a sheet per table, or a lone demand file."""
-    path = Path(path)
-    try:
-        if path.is_dir():
-            paths = [p for p in sorted(path.iterdir()) if p.suffix.lower() == ".csv" and _stem(p.name) in _KNOWN]
-            if not any(_stem(p.name) == "demand" for p in paths):
-                raise InputError.at(str(path), "this folder has no demand.csv")
-        else:
-            paths = [path]
-        files = [(p.name, p.read_bytes()) for p in paths]
-    except OSError as error:
-        raise InputError.at(str(error.filename or path), f"cannot be read: {error.strerror}") from None
-    findings = Findings()
-    sheets, _ = read_sheets(files, findings)
-    return build_plant(sheets, findings)
+def read_plant(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: Decimal | None = None,
+    dates: DateOrder | None = None,
+    bucket: Bucket | None = None,
+    encoding: str | None = None,
+    series: str | None = None,
+) -> Plant:
+    """Reads a folder of <table>.csv files, a workbook with a sheet per table, or a lone demand file.
+
+    The keywords settle what a file leaves open; docs/files.md explains them.
+    """
+    layout, findings = Layout(None, header_row, columns or {}, decimal, dates, bucket, encoding, series), Findings()
+    _check_choices(layout, findings)
+    return build_plant(read_sheets(files_at(Path(path), findings), findings, layout, sheet), findings)
 
 
-def read_sheets(files: Sequence[File], findings: Findings, lone: str = "demand") -> tuple[dict[str, Sheet], list[str]]:
-    """The sheets by table, and the names of those passed over. A lone sheet with no table's name is `lone`."""
-    found: list[tuple[str, Sheet]] = []
-    for name, data in files:
-        try:
-            found.extend(_sheets_in(name, data))
-        except InputError as error:
-            findings.errors.extend(error.problems)
-    if len(found) == 1 and found[0][0] not in _KNOWN:
-        found = [(lone, found[0][1])]
-    sheets: dict[str, Sheet] = {}
-    ignored = []
-    for table, sheet in found:
-        if table in sheets:
-            findings.error(sheet.source, f"the {table} table is also in {sheets[table].source}; give only one")
-        elif table in TABLES:
-            sheets[table] = sheet
-        elif table in UNUSED_TABLES:
-            findings.warn(sheet.source, f"{table} are not used in planning, so the schedule does not allow for them")
-        else:
-            ignored.append(sheet.source)
-    if not sheets and not findings.errors:
-        source = ", ".join(sheet.source for _, sheet in found) or ", ".join(name for name, _ in files)
-        findings.error(source, f"no table was found; name each file or sheet after one of {', '.join(TABLES)}")
-    # An unreadable file would make every reference to its table look wrong, so stop here.
+def read_sheets(
+    files: Sequence[File], findings: Findings, layout: Layout | None = None, sheet: str | None = None
+) -> dict[str, Sheet]:
+    """A whole plant, so one of the grids must be its demand."""
+    layout, grids = layout or Layout(), open_files(files, findings)
+    findings.raise_errors()  # an unreadable file would make every reference to its table look wrong
+    tables = guess_tables(grids, layout) if len(grids) > 1 else ["demand"]
+    if sheet is not None:
+        if sheet.casefold() not in (titles := [grid.sheet.casefold() for grid in grids]):
+            raise InputError.at(
+                "--sheet", f"there is no sheet '{sheet}' among {listing([g.source for g in grids], 20)}"
+            )
+        tables = [
+            "demand" if own == sheet.casefold() else t * (t != "demand") for own, t in zip(titles, tables, strict=True)
+        ]
+    if "demand" not in tables:
+        names = listing([grid.sheet or grid.file for grid in grids], 20)
+        raise InputError.at(files[0][0], f"which of {names} holds the demand? Name it demand, or choose it (--sheet)")
+    layouts = [replace(layout, table=t, header_row=layout.header_row if t == "demand" else None) for t in tables]
+    return sheets_of(read_grids(grids, layouts, findings))
+
+
+def guess_tables(grids: Sequence[Grid], layout: Layout) -> list[str]:
+    """By name. Failing that, the one grid that reads as demand is the demand. The rest get ""."""
+    names = []
+    for grid in grids:
+        alone = sum(other.file == grid.file for other in grids) == 1
+        own = [stem(grid.file)] * alone + [plain_name(grid.sheet)]
+        own += [re.sub(r"(_w|_kw)?[\W\d_]*\d.*", "", name) for name in own]  # demand_2027-W02, Demand (1)
+        names.append(next((t for name in own if (t := _OTHER_NAMES.get(name, name)) in TABLES), ""))
+    exact = [name in (stem(grid.file), plain_name(grid.sheet)) for grid, name in zip(grids, names, strict=True)]
+    taken = {name for name, is_exact in zip(names, exact, strict=True) if is_exact}
+    tables = [
+        name if is_exact or (name not in taken and names.count(name) == 1) else ""
+        for name, is_exact in zip(names, exact, strict=True)
+    ]
+    if "demand" not in tables:
+        unnamed = [k for k, table in enumerate(tables) if not table]
+        fitting = [k for k in unnamed if len(grids) == 1 or find_header(TABLES["demand"], grids[k], layout).complete]
+        if len(fitting) == 1:
+            tables[fitting[0]] = "demand"
+    return tables
+
+
+def read_grids(
+    grids: Sequence[Grid], layouts: Sequence[Layout], findings: Findings, into: Plant | None = None
+) -> list[Reading]:
+    """Dates in all tables fall into the same kind of period: the one that is set, or else the demand's."""
+    wanted: dict[str, tuple[Grid, Layout]] = {}
+    for grid, layout in zip(grids, layouts, strict=True):
+        if layout.table in wanted:
+            findings.error(
+                grid.source, f"the {layout.table} table is also in {wanted[layout.table][0].source}; give only one"
+            )
+        elif layout.table:
+            wanted[layout.table] = grid, layout
+    bucket = _bucket((row["name"], row["value"]) for row in into.tables["settings"]) if into else None
+    if into and "demand" not in wanted:
+        bucket = _bucket([("bucket", parse_period(into.periods[0]).kind)])
+    readings = []
+    for name in sorted(wanted, key=lambda name: (name != "settings", name != "demand")):
+        grid, layout = wanted[name]
+        readings.append(tidy(TABLES[name], grid, replace(layout, bucket=layout.bucket or bucket), findings))
+        if (sheet := readings[-1].sheet) and name == "settings":
+            bucket = (
+                _bucket((row[sheet.header.index("name")], row[sheet.header.index("value")]) for row in sheet.rows)
+                or bucket
+            )
+        elif sheet and sheet.rows and name == "demand":
+            with suppress(ValueError):
+                long = "period" in sheet.header
+                first = (
+                    sheet.rows[0][sheet.header.index("period")]
+                    if long
+                    else next(t for t in sheet.header if t != "item")
+                )
+                bucket = _bucket([("bucket", parse_period(first).kind)])
+    return readings
+
+
+def sheets_of(readings: Sequence[Reading]) -> dict[str, Sheet]:
+    """One that could not be read has no header, so that the other tables' faults are still found."""
+    return {r.table.name: r.sheet or Sheet(r.grid.source, (), ()) for r in readings}
+
+
+def _bucket(settings: Iterable[tuple[str, str]]) -> Bucket | None:
+    values = [value.lower() for name, value in settings if plain_name(name) == "bucket"]
+    return next((kind for kind in get_args(Bucket) if kind in values), None)
+
+
+def _check_choices(layout: Layout, findings: Findings) -> None:
+    roles = sorted({role for table in TABLES.values() for role in roles_for(table)})
+    choices: list[tuple[str, str | None, Sequence[str]]] = [
+        ("decimal", layout.decimal, get_args(Decimal)),
+        ("dates", layout.dates, get_args(DateOrder)),
+        ("bucket", layout.bucket, get_args(Bucket)),
+        *(("column", role, roles) for role in layout.columns.values()),
+    ]
+    for name, value, allowed in choices:
+        if value and value not in allowed:
+            findings.error(name, f"'{value}' is not one of {', '.join(allowed)}")
+    if layout.header_row is not None and layout.header_row < 1:
+        findings.error("header row", "rows are counted from 1")
     findings.raise_errors()
-    return sheets, ignored
-
-
-def _stem(name: str) -> str:
-    return plain_name(PurePosixPath(name).stem)
-
-
-def _sheets_in(name: str, data: bytes) -> Iterator[tuple[str, Sheet]]:
-    suffix = PurePosixPath(name).suffix.lower()
-    if suffix == ".zip":
-        for member in _unzipped(name, data):
-            yield from _sheets_in(*member)
-    elif suffix in WORKBOOK_SUFFIXES:
-        book = {title: rows for title, rows in read_workbook(name, data).items() if any(map(any, rows))}
-        for title, rows in book.items():
-            table = _stem(name) if len(book) == 1 and plain_name(title) not in _KNOWN else plain_name(title)
-            yield table, _sheet(f"{name}, sheet {title}", rows, [])
-    else:
-        rows, notes = read_csv(name, data)
-        if any(map(any, rows)):
-            yield _stem(name), _sheet(name, rows, notes)
-        elif _stem(name) not in TABLES or _stem(name) == "demand":
-            raise InputError.at(name, "this file is empty")
-
-
-def _unzipped(name: str, data: bytes) -> list[File]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [m for m in archive.infolist() if m.filename.lower().endswith(".csv")]
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise InputError.at(name, f"this unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
-            return [(m.filename, archive.read(m)) for m in members if _stem(m.filename) in _KNOWN]
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError.at(name, f"this zip file cannot be opened ({error})") from None
-
-
-def _sheet(source: str, rows: list[list[str]], notes: list[str]) -> Sheet:
-    top = next((number for number, cells in enumerate(rows) if any(cell.strip() for cell in cells)), 0)
-    return Sheet(source, tuple(rows[top]), tuple(map(tuple, rows[top + 1 :])), top + 1, tuple(notes))

@@ -1,11 +1,10 @@
-"""Workbooks, in and out."""
+"""Writing workbooks."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from planning_core.plant import Flags, InputError
-from planning_core.plant.sheet import cell_text
+from planning_core.plant import Flags
 
 XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -19,20 +18,6 @@ class Worksheet:
     marked: Flags | None = None  # cells to highlight, after the label columns
     comments: Mapping[str, str] = field(default_factory=dict)  # by heading
     number_format: str = "General"
-
-
-def read_workbook(source: str, data: bytes) -> dict[str, list[list[str]]]:
-    """Every sheet's cells as text, numbered as the spreadsheet numbers them."""
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a damaged file can make the Rust reader panic, which is no Exception
-        raise InputError.at(source, f"this workbook cannot be opened; is it damaged or protected? ({error})") from None
-    return {name: [[cell_text(cell) for cell in row] for row in rows] for name, rows in sheets.items()}
 
 
 def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:

@@ -1,13 +1,15 @@
 """Feasibility, cost and every measure, recomputed from the quantities alone. Only audited figures are shown."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from planning_core.mps.measures import MEASURES, Measure, indices, instability
+from planning_core.mps.lots import rule_breaks
+from planning_core.mps.measures import Measure, differs, totals_and_indices
 from planning_core.plant import Flags, Floats, Plant
 
-TOLERANCE = 1e-6  # relative, on capacity and on telling two quantities apart
+Service = Literal["shortage", "overdue", "unsafe"]  # in the order in which they are minimised
 _DUST = 1e-10  # relative to cumulative demand: what adding up floats leaves behind
 
 
@@ -23,7 +25,8 @@ class Audit:
 
     costs: dict[str, float]  # production, setup, holding, backlog, overtime
     shortages: Floats  # by item: the most that it owes at a time when it may not be late
-    overdue: float  # such backlog, summed over the periods
+    below_safety: Floats  # by item and period
+    avoidable: dict[Service, float]
     totals: dict[Measure, float]
     indices: dict[str, float]
     orders: dict[str, int]  # added, cancelled and resized against the released plan
@@ -45,8 +48,8 @@ def audit(plant: Plant, quantity: Floats) -> Audit:
     stock, backlog = stock_and_backlog(plant, quantity)
     load = load_of(plant, quantity)
     overtime = np.where(differs(load, plant.regular, 1e-9), np.maximum(load - plant.regular, 0), 0.0)
-    overdue = np.where(plant.may_be_late, 0.0, backlog)
-    by_item = {measure: instability(plant, measure, quantity) for measure in MEASURES}
+    overdue, below_safety = service_gaps(plant, stock, backlog)
+    totals, indices = totals_and_indices(plant, quantity)
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, quantity, stock, backlog).items()}
     return Audit(
         quantity=quantity,
@@ -56,17 +59,18 @@ def audit(plant: Plant, quantity: Floats) -> Audit:
         overtime=overtime,
         costs={**costs, "overtime": float((plant.overtime_cost * overtime).sum())},
         shortages=overdue.max(axis=1),
-        overdue=float(overdue.sum()),
-        totals={measure: float(values.sum()) for measure, values in by_item.items()},
-        indices=indices(plant, by_item),
+        below_safety=below_safety,
+        avoidable={name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()},
+        totals=totals,
+        indices=indices,
         orders={kind: int(cells.sum()) for kind, cells in order_changes(plant, quantity).items()},
-        violations=_violations(plant, quantity, stock, load),
+        violations=_violations(plant, quantity, load),
     )
 
 
 def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
     wanted = plant.demand.cumsum(axis=1)
-    net = plant.on_hand[:, None] + quantity.cumsum(axis=1) - wanted
+    net = plant.on_hand[:, None] + (quantity + plant.receipts).cumsum(axis=1) - wanted
     net[np.abs(net) <= 1e-7 + _DUST * wanted] = 0
     return np.maximum(net, 0), np.maximum(-net, 0) + 0.0
 
@@ -85,10 +89,6 @@ def load_of(plant: Plant, quantity: Floats) -> Floats:
     return plant.run_time.T @ quantity + plant.setup_time.T @ (quantity > 0)
 
 
-def differs(a: Floats, b: Floats, tolerance: float = TOLERANCE) -> Flags:
-    return np.abs(a - b) > tolerance * np.maximum(1, np.maximum(np.abs(a), np.abs(b)))
-
-
 def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:
     """The cells in which an order is added, cancelled or resized against the released plan."""
     released = plant.released
@@ -100,16 +100,28 @@ def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:
     }
 
 
-def _violations(plant: Plant, quantity: Floats, stock: Floats, load: Floats) -> tuple[str, ...]:
-    found = [f"{plant.items[i]} is negative in {plant.periods[t]}" for i, t in np.argwhere(quantity < 0)]
+def service_gaps(plant: Plant, stock: Floats, backlog: Floats) -> tuple[Floats, Floats]:
+    """Backlog where none is allowed, and what stock lacks of its safety level."""
+    safety = plant.safety_stock[:, None]
+    lack = (safety > 0) * (safety - stock + backlog)
+    dust = 1e-7 + _DUST * (safety + plant.demand.cumsum(axis=1))
+    return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > dust, lack, 0.0)
+
+
+def avoidable_gaps(plant: Plant, stock: Floats, backlog: Floats) -> dict[Service, Floats]:
+    """By item. What happens before an item's first free period is the same in every plan, so is left out."""
+    overdue, unsafe = (gap * ~plant.decided for gap in service_gaps(plant, stock, backlog))
+    return {"shortage": overdue.max(axis=1), "overdue": overdue.sum(axis=1), "unsafe": unsafe.sum(axis=1)}
+
+
+def _violations(plant: Plant, quantity: Floats, load: Floats) -> tuple[str, ...]:
     available = plant.regular + plant.overtime
-    found += [
+    found = [
         f"{plant.resources[r]} needs {load[r, t]:,.2f} in {plant.periods[t]} and has {available[r, t]:,.2f}"
         for r, t in np.argwhere((load > available) & differs(load, available))
     ]
-    if not plant.closing_stock_allowed:
-        excess = (quantity.sum(axis=1) > 0) & (stock[:, -1] > TOLERANCE * np.maximum(1, plant.demand.sum(axis=1)))
+    for cause, cells in rule_breaks(plant, quantity).items():
         found += [
-            f"{plant.items[i]} is made beyond its demand, but closing_stock is zero" for i in np.flatnonzero(excess)
+            f"{plant.items[i]} {cause} in {plant.periods[cells[i].argmax()]}" for i in np.flatnonzero(cells.any(axis=1))
         ]
     return tuple(found)

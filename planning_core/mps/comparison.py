@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.mps.audit import differs
+from planning_core.mps.measures import differs
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
 
@@ -17,11 +17,10 @@ class NamedPlan:
     stale: bool = False  # made from tables that have changed since
 
 
-def laid_over(plant: Plant, result: Result) -> Floats:
-    """The result's quantities on this plant's items and periods; NaN where it has none."""
-    own = result.plant
+def overlaid(plant: Plant, own: Plant, values: Floats) -> Floats:
+    """Another plant's values on this plant's items and periods; NaN where it has none."""
     rows, columns = ({name: k for k, name in enumerate(names)} for names in (own.items, own.periods))
-    padded = np.pad(result.quantity, ((0, 1), (0, 1)), constant_values=np.nan)
+    padded = np.pad(values, ((0, 1), (0, 1)), constant_values=np.nan)
     return padded[np.ix_([rows.get(item, -1) for item in plant.items], [columns.get(p, -1) for p in plant.periods])]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from planning_core.mps.goal import rounding
+from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, rounding
 from planning_core.mps.measures import MEASURES
 from planning_core.mps.result import Result
 from planning_core.text import money, percent
@@ -50,12 +50,11 @@ class Curve:
 
     @classmethod
     def of(cls, plans: Sequence[Result]) -> "Curve":
-        """Plans from different searches may differ in shortage, which comes before all else."""
-        for service in (lambda plan: plan.shortage, lambda plan: plan.audit.overdue):
-            least = min(map(service, plans))
-            plans = sorted(
-                (plan for plan in plans if service(plan) <= least + 10 * rounding(least)), key=lambda p: p.gap
-            )
+        """Plans from different searches may differ in service, which comes before all else."""
+        for name in SERVICE:
+            least = min(plan.audit.avoidable[name] for plan in plans) * (1 + 2 * SERVICE_MARGIN)
+            plans = [plan for plan in plans if plan.audit.avoidable[name] <= least + 10 * rounding(least)]
+        plans = sorted(plans, key=lambda plan: plan.gap)
         return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
 
     def __iter__(self) -> Iterator[Result]:
@@ -80,6 +79,9 @@ class Curve:
         Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
         """
         cheapest, last = self.plans[0], self.within(most_extra_cost)
+        released = cheapest.plant.released
+        if released and released.issued == cheapest.plant.periods[0] and last.total <= rounding(0):
+            return last  # this period's plan is out and still holds, so there is nothing to re-plan
         affordable = self.plans[1 : self.plans.index(last) + 1]
         worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - 1e-9]
         if not worthwhile:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.mps.audit import Audit, order_changes
-from planning_core.mps.measures import MEASURES, is_measurable
+from planning_core.mps.audit import order_changes
+from planning_core.mps.measures import MEASURES, is_measurable, unit_of
+from planning_core.mps.result import Result
 from planning_core.plant import Floats, Indices, Plant
 
 
@@ -17,15 +18,16 @@ class Figure:
     help: str
 
 
-def key_figures(plant: Plant, audit: Audit) -> dict[str, Figure]:
+def key_figures(result: Result) -> dict[str, Figure]:
     """Leaves out what has no meaning for this plant, such as change with no earlier plan."""
+    plant, audit = result.plant, result.audit
     money = plant.currency
     figures = {"cost": Figure("Total cost", audit.cost, money, "Production, setups, holding, backlog and overtime.")}
     for kind, cost in audit.costs.items():
         figures[f"{kind}_cost"] = Figure(f"{kind.capitalize()} cost", cost, money, "Over the whole horizon.")
-    for measure, wording in MEASURES.items():
+    for measure, total in result.totals.items():
         if is_measurable(plant, measure):
-            figures[measure] = Figure(wording.label, audit.totals[measure], "units", wording.help)
+            figures[measure] = Figure(MEASURES[measure].label, total, unit_of(plant, measure), MEASURES[measure].help)
     if plant.released:
         touched = "Orders added, cancelled or resized against the released plan."
         figures["touched"] = Figure("Orders touched", sum(audit.orders.values()), "orders", touched)
@@ -37,6 +39,7 @@ def key_figures(plant: Plant, audit: Audit) -> dict[str, Figure]:
         "backlog": Figure("Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."),
         "overtime": Figure("Overtime", audit.overtime.sum(), "time units", "In the unit of the capacity table."),
         "shortage": Figure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
+        "unsafe": Figure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
         "I": Figure("Index I", audit.indices["I"], "units", "The swings between periods of the worst item."),
     }
     for name, what in (("NG", "change from all earlier plans"), ("NL", "change in the first period")):

@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planning_core.mps.arrays import ModelArrays
-from planning_core.mps.audit import audit, stock_and_backlog
+from planning_core.mps.arrays import DISCRETE, ModelArrays
+from planning_core.mps.audit import audit, service_gaps, stock_and_backlog
+from planning_core.mps.diving import dive
 from planning_core.mps.goal import Criterion, Goal, Plan, rounding
-from planning_core.mps.measures import Measure, comparisons
+from planning_core.mps.lots import to_multiple
+from planning_core.mps.measures import Measure, comparisons, differs, order_charges
 from planning_core.mps.options import Deadline
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.solvers import Effort, Program, SolverName, Vector, relaxation, run
+from planning_core.solvers import Effort, Program, SolverName, Vector, run
 
 _DEEPEST_LEAK = 12
-_DEEPEST_DIVE = 60
 
 
 @dataclass(frozen=True)
@@ -30,15 +31,15 @@ class Formulation:
     solver: SolverName
     arrays: ModelArrays
 
-    def minimise(self, goal: Goal, effort: Effort, setups: Flags | None = None, free: Flags | None = None) -> Attempt:
-        """Starts from `setups`, if given, and keeps those outside `free`."""
+    def minimise(self, goal: Goal, effort: Effort, lots: Floats | None = None, free: Flags | None = None) -> Attempt:
+        """Starts from `lots`, if given, and keeps their setups and batches outside `free`."""
         deadline = Deadline.after(effort.seconds)
         program = self.arrays.for_goal(goal)
         start = None
-        if setups is not None:
-            start = run(self.solver, self.arrays.with_setups(program, setups), Effort(deadline.left)).values
+        if lots is not None:
+            start = run(self.solver, self._like(program, lots), Effort(deadline.left)).values
             if free is not None:
-                program = self.arrays.with_setups(program, setups, ~free)
+                program = self._like(program, lots, ~free)
         attempt = self._search(goal, program, replace(effort, seconds=deadline.left), start, _DEEPEST_LEAK)
         return replace(attempt, plan=goal.best([attempt.plan, self._plan(start)]))
 
@@ -49,46 +50,27 @@ class Formulation:
             later.append("held")
         if not later:
             return plan
-        program = self.arrays.with_setups(self.arrays.for_goal(goal), plan.audit.quantity > 0)
+        program = self._like(self.arrays.for_goal(goal), plan.audit.quantity)
         values = run(self.solver, program, Effort(deadline.left)).values
         plans = [plan, self._plan(values)]
         for criterion in later:
             if values is not None:
                 program = program.with_limit(program.cost, float(program.cost @ values))
-                program = replace(program, cost=self.arrays.objectives[criterion][0])
+                program = replace(program, cost=self.arrays.objectives[criterion])
                 values = run(self.solver, program, Effort(deadline.left)).values
                 plans.append(self._plan(values))
         return goal.best(plans) or plan
 
-    def dive(self, goal: Goal, setups: Flags, free: Flags, deadline: Deadline) -> Plan | None:
-        """Quicker than branching, and nearly as good: relax, settle the clearest setups, and repeat."""
-        arrays = self.arrays
-        program = arrays.for_goal(goal)
-        with relaxation(self.solver, arrays.with_setups(program, setups, ~free)) as resolve:
+    def dive(self, goal: Goal, lots: Floats, free: Flags, deadline: Deadline) -> Plan | None:
+        """Keeps the setups of `lots` outside `free`, and chooses everything else."""
+        program = self.arrays.with_choices(self.arrays.for_goal(goal), {"setup": (lots > 0).astype(float)}, ~free)
+        return goal.best([self._plan(dive(self.solver, self.arrays, program, deadline))])
 
-            def relaxed(setups: Flags, free: Flags) -> Vector | None:
-                bounded = arrays.with_setups(program, setups, ~free)
-                return resolve(bounded.lower, bounded.upper, deadline.left) if deadline.left else None
-
-            values = relaxed(setups, free)
-            for depth in range(_DEEPEST_DIVE):
-                if values is None:
-                    break
-                share = arrays.read("setup", values)
-                undecided = free & (arrays.read("make", values) > 1e-7) & (share < 1 - 1e-9)
-                if not undecided.any():
-                    return goal.best([self._plan(values)])
-                # One for each item at a time, since an item's fractional setups are alternatives to each other.
-                share = np.where(undecided, share, -1.0)
-                several = np.arange(share.shape[1]) == share.argmax(axis=1)[:, None]
-                several &= share >= min(np.quantile(share[several & undecided], max(0.7 - depth / 20, 0)), 0.8)
-                one = np.arange(share.size).reshape(share.shape) == share.argmax()
-                for cells, made in ((several, True), (one, True), (one, False)):
-                    trial = np.where(cells, made, setups), free & ~cells
-                    if (values := relaxed(*trial)) is not None:
-                        setups, free = trial
-                        break
-        return None
+    def _like(self, program: Program, lots: Floats, where: Flags | bool = True) -> Program:
+        multiple, released = self.plant.lot_multiple[:, None], order_charges(self.plant, self.measure)[0]
+        batches = np.rint(lots / np.where(multiple > 0, multiple, 1))
+        choices = {"setup": (lots > 0) * 1.0, "batches": batches, "kept": ~differs(lots, released) * 1.0}
+        return self.arrays.with_choices(program, choices, where)
 
     def _search(self, goal: Goal, program: Program, effort: Effort, start: Vector | None, depth: int) -> Attempt:
         deadline = Deadline.after(effort.seconds)
@@ -104,8 +86,9 @@ class Formulation:
 
         plan = self._plan(outcome.values)
         if not honest(plan):
+            choices = {name: np.rint(self.arrays.read(name, outcome.values)) for name in DISCRETE}
             rounded = run(
-                self.solver, self.arrays.with_setups(program, setup > 0.5), Effort(deadline.or_at_least(0.5).left)
+                self.solver, self.arrays.with_choices(program, choices), Effort(deadline.or_at_least(0.5).left)
             )
             plan = goal.best([plan, self._plan(rounded.values)])
         # Solvers take a setup of 0.00001 for 0, which beside a huge lot lets a small one through free of charge.
@@ -135,12 +118,17 @@ def without_dust(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
     """Takes out a solver's rounding, so that 40 is 40 and a millionth of a unit is neither a lot nor a shortage."""
     for near in (np.round(quantity, 4), *comparisons(plant, measure)[0]):
         quantity = np.where(np.abs(quantity - near) <= 2e-8 + 1e-13 * near, near, quantity)
-    quantity = np.where(quantity > 1e-7, quantity, 0.0)
-    backlog = stock_and_backlog(plant, quantity)[1]
-    for i in np.flatnonzero(((backlog > 0) & (backlog < 1e-5)).any(axis=1)):
-        owed = 0.0
-        for t in np.flatnonzero((backlog[i] > 0) & (backlog[i] < 1e-5)):
-            if backlog[i, t] > owed and len(lots := np.flatnonzero(quantity[i, : t + 1])):
-                quantity[i, lots[-1]] += backlog[i, t] - owed
-                owed = backlog[i, t]
+    whole = to_multiple(plant, quantity)
+    quantity = np.where(np.abs(whole - quantity) <= 1e-5 * plant.lot_multiple[:, None], whole, quantity)
+    quantity = np.where(differs(quantity, plant.min_lot[:, None], 1e-8), quantity, plant.min_lot[:, None])
+    quantity = np.where(plant.is_fixed, plant.fixed, np.where(quantity > 1e-7, quantity, 0.0))
+    stock, backlog = stock_and_backlog(plant, quantity)
+    below_safety = service_gaps(plant, stock, backlog)[1]
+    dust = np.maximum(backlog * (backlog < 1e-5), below_safety * (below_safety < 1e-5))
+    for i in np.flatnonzero(dust.any(axis=1) & (plant.lot_multiple == 0)):
+        added = 0.0
+        for t in np.flatnonzero(dust[i]):
+            if dust[i, t] > added and len(lots := np.flatnonzero((quantity[i] * ~plant.is_fixed[i])[: t + 1])):
+                quantity[i, lots[-1]] += dust[i, t] - added
+                added = dust[i, t]
     return quantity

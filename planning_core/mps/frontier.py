@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, lower_hull, undominated
-from planning_core.mps.goal import Goal, Plan
+from planning_core.mps.goal import SERVICE, Goal, Plan
 from planning_core.mps.measures import is_measurable
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
@@ -32,7 +32,7 @@ def trace_curve(
     tracer = _Tracer(search, options)
     if on_progress:
         search.on_findings = lambda: on_progress(tracer.curve())
-        if search.service["shortage"]:  # settling that took a while, and left a plan worth showing
+        if any(search.service.values()):  # settling that took a while, and left a plan worth showing
             search.on_findings()
     if not is_measurable(plant, options.measure):
         search.minimise(CHEAPEST, deadline)
@@ -49,9 +49,8 @@ def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
     """The plan for exactly the λ or ε in the options, as a curve of one, starting from the plans at hand."""
     cheapest = curve.plans[0]
     search = Search(cheapest.plant, options, [plan.quantity for plan in curve])
-    if cheapest.shortage:
-        search.service = {"shortage": cheapest.shortage, "overdue": cheapest.audit.overdue}
-        search.service_proved = cheapest.status == "optimal"
+    search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
+    search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
     goal = _at_price(options.price) if options.price else CHEAPEST
     if options.epsilon is not None:
         goal = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.cost}, then="cost")
@@ -82,7 +81,7 @@ class _Tracer:
         cost, total = _point(self._front()[0])
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()
-        return _at_price(max(100 * max(cost, 1.0) / max(total, 1.0), 10 * float(carrying + overtime)))
+        return _at_price(max(100 * max(cost, 1.0) / max(total, 1e-3), 10 * float(carrying + overtime)))
 
     def next_batch(self) -> list[Goal]:
         new = self.add(self.next_prices() or self.next_fills())

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from planning_core.mps.audit import Audit, item_costs, stock_and_backlog
+from planning_core.mps.audit import Audit, Service, avoidable_gaps, item_costs, stock_and_backlog
 from planning_core.mps.measures import Measure, instability
+from planning_core.mps.netting import Leeway
 from planning_core.plant import Floats, Plant
 
 # Each is also the name of an objective in the Pyomo model.
-Criterion = Literal["cost", "instability", "shortage", "overdue", "held"]
+Criterion = Literal["cost", "instability", "shortage", "overdue", "unsafe", "held"]
 Score = Mapping[Criterion, float]
+SERVICE: tuple[Service, ...] = get_args(Service)
+FULL_SERVICE: Score = {"shortage": 0.0, "unsafe": 0.0}
+SERVICE_MARGIN = 0.01
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
 
@@ -28,8 +32,7 @@ class Plan:
         score: Score = {
             "cost": audit.cost,
             "instability": audit.totals[measure],
-            "shortage": audit.shortage,
-            "overdue": audit.overdue,
+            **{name: audit.avoidable[name] for name in SERVICE},
             "held": float(audit.stock.sum() + audit.backlog.sum()),
         }
         return cls(audit, score)
@@ -38,12 +41,11 @@ class Plan:
 def item_scores(plant: Plant, measure: Measure, quantity: Floats) -> dict[Criterion, Floats]:
     """Each item's part of a plan's score. Only overtime belongs to no item."""
     stock, backlog = stock_and_backlog(plant, quantity)
-    overdue = np.where(plant.may_be_late, 0.0, backlog)
+    gaps = avoidable_gaps(plant, stock, backlog)
     return {
         "cost": np.sum(list(item_costs(plant, quantity, stock, backlog).values()), axis=(0, 2)),
         "instability": instability(plant, measure, quantity),
-        "shortage": overdue.max(axis=1),
-        "overdue": overdue.sum(axis=1),
+        **{name: gaps[name] for name in SERVICE},
         "held": (stock + backlog).sum(axis=1),
     }
 
@@ -60,13 +62,13 @@ class Goal:
     then: Criterion | None = None  # settles ties
 
     @property
-    def allows_shortage(self) -> bool:
-        return self.limits.get("shortage") != 0
+    def leeway(self) -> Leeway:
+        return Leeway(self.limits.get("shortage") != 0, self.limits.get("unsafe") != 0)
 
     @property
     def soft_limits(self) -> Score:
-        """All limits but the ban on shortage, which is built into the model."""
-        return {name: limit for name, limit in self.limits.items() if name != "shortage" or limit}
+        """All limits but the outright bans, which are built into the model."""
+        return {name: limit for name, limit in self.limits.items() if name in TRADED or limit}
 
     def limited(self, limits: Score) -> "Goal":
         return replace(self, limits={**self.limits, **limits})

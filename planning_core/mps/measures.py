@@ -1,13 +1,14 @@
-"""The four measures of instability, computed from quantities alone."""
+"""The measures of instability, computed from quantities alone."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, cast
 
 import numpy as np
 
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Flags, Floats, Plant
 
-Measure = Literal["change", "global", "local", "smooth"]
+Measure = Literal["change", "global", "local", "smooth", "worst-change", "worst-global", "worst-local", "worst-smooth"]
+TOLERANCE = 1e-6  # relative, on capacity and on telling two quantities apart
 
 
 @dataclass(frozen=True)
@@ -15,9 +16,10 @@ class Wording:
     label: str
     help: str
     noun: str  # what the total is made of, in a sentence
+    unit: str = "units"
 
 
-MEASURES: dict[Measure, Wording] = {
+SUMS: dict[Measure, Wording] = {
     "change": Wording(
         "Change from the released plan",
         "Units added or removed against the last released plan, over the periods that both cover.",
@@ -39,38 +41,92 @@ MEASURES: dict[Measure, Wording] = {
         "swings between periods",
     ),
 }
+_SHARE = "Only the item that changes most for its demand counts."
+MEASURES: dict[Measure, Wording] = {
+    **SUMS,
+    "worst-change": Wording("Worst item: released plan", _SHARE, "worst item's changes", "× demand"),
+    "worst-global": Wording("Worst item: all plans (NG)", _SHARE, "worst item's changes", "× demand"),
+    "worst-local": Wording("Worst item: first period (NL)", _SHARE, "worst item's first-period changes", "× demand"),
+    "worst-smooth": Wording("Worst item: swings (I)", "Only the item that swings most counts.", "worst item's swings"),
+}
+
+
+def base_of(measure: Measure) -> Measure:
+    return cast(Measure, measure.removeprefix("worst-"))
+
+
+def is_worst(measure: Measure) -> bool:
+    return measure not in SUMS
+
+
+def unit_of(plant: Plant, measure: Measure) -> str:
+    unit = MEASURES[measure].unit
+    return f"weighted {unit}" if plant.is_weighted and unit == "units" else unit
+
+
+def differs(a: Floats, b: Floats, tolerance: float = TOLERANCE) -> Flags:
+    return np.abs(a - b) > tolerance * np.maximum(1, np.maximum(np.abs(a), np.abs(b)))
+
+
+def item_weights(plant: Plant, measure: Measure) -> Floats:
+    """An item with no demand cannot be the worst, as there is nothing to divide its change by."""
+    if not is_worst(measure) or base_of(measure) == "smooth":
+        return plant.change_weight
+    demand = plant.demand.sum(axis=1)
+    return np.divide(plant.change_weight, demand, out=np.zeros(len(demand)), where=demand > 0)
 
 
 def comparisons(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
     """The earlier quantities that a measure compares with, and each one's weight, by plan, item and period."""
-    plans = {"change": plant.earlier_plans[-1:], "smooth": ()}.get(measure, plant.earlier_plans)
+    plans = {"change": plant.earlier_plans[-1:], "smooth": ()}.get(base_of(measure), plant.earlier_plans)
     plans = tuple(plan for plan in plans if plan.covers.any())
     shape = (len(plans), *plant.demand.shape)
     weights = np.array([plan.covers for plan in plans], dtype=float).reshape(shape)
-    if measure == "local":
+    weights *= item_weights(plant, measure)[:, None] * plant.period_weight
+    if base_of(measure) == "local":
         weights[:, :, 1:] = 0
     return np.array([plan.quantity for plan in plans]).reshape(shape), weights
 
 
+def order_charges(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
+    """The released quantities, and what touching each counts as, on top of its units."""
+    if not (plant.order_weight and plant.released) or base_of(measure) == "smooth":
+        return np.zeros(plant.demand.shape), np.zeros(plant.demand.shape)
+    earlier, weights = comparisons(plant, measure)
+    return earlier[-1], plant.order_weight * weights[-1]
+
+
 def is_measurable(plant: Plant, measure: Measure) -> bool:
-    """False where every plan would score 0."""
-    return len(plant.periods) > 1 if measure == "smooth" else bool(comparisons(plant, measure)[1].any())
+    """False where there is nothing to compare with."""
+    if base_of(measure) == "smooth":
+        return len(plant.periods) > 1
+    return bool(comparisons(plant.unweighted, measure)[1].any())
 
 
 def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
     """By item."""
-    if measure == "smooth":
-        return np.abs(np.diff(quantity, axis=1)).sum(axis=1)
+    if base_of(measure) == "smooth":
+        return item_weights(plant, measure) * np.abs(np.diff(quantity, axis=1)).sum(axis=1)
     earlier, weights = comparisons(plant, measure)
-    return (weights * np.abs(quantity - earlier)).sum(axis=(0, 2))
+    total = (weights * np.abs(quantity - earlier)).sum(axis=(0, 2))
+    if plant.order_weight:
+        released, charge = order_charges(plant, measure)
+        total += (charge * (differs(quantity, released) | ((quantity > 0) != (released > 0)))).sum(axis=1)
+    return total
 
 
-def indices(plant: Plant, by_item: dict[Measure, Floats]) -> dict[str, float]:
-    """The worst item's figures. An item with no demand has no NG or NL, as there is nothing to divide by."""
-    demand = plant.demand.sum(axis=1)
-    wanted = demand > 0
-    return {
-        "I": float(by_item["smooth"].max()),
-        "NG": float((by_item["global"][wanted] / demand[wanted]).max(initial=0)),
-        "NL": float((by_item["local"][wanted] / demand[wanted]).max(initial=0)),
-    }
+def totals_and_indices(plant: Plant, quantity: Floats) -> tuple[dict[Measure, float], dict[str, float]]:
+    """Totals carry the plant's weights. The indices are the published ones, which have none."""
+
+    def totals(plant: Plant) -> dict[Measure, float]:
+        found: dict[Measure, float] = {}
+        each = replace(plant, change_weight=np.ones(len(plant.items)))
+        for measure in SUMS:
+            by_item, worst = instability(each, measure, quantity), cast(Measure, f"worst-{measure}")
+            found[measure] = float(plant.change_weight @ by_item)
+            found[worst] = float((item_weights(plant, worst) * by_item).max())
+        return found
+
+    weighted = totals(plant)
+    plain = totals(plant.unweighted) if plant.is_weighted else weighted
+    return weighted, {"I": plain["worst-smooth"], "NG": plain["worst-global"], "NL": plain["worst-local"]}

@@ -1,31 +1,37 @@
 """Capacitated lot sizing in Pyomo: one method per family of constraints, named as in docs/model.md.
 
-The model works on demand net of opening stock, so `stock` here counts only what the plan itself has made.
+The model works on netted demand: `ahead` and `behind` say how far production is from just meeting it.
 """
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeReals, Objective, Var
+from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from planning_core.mps.measures import Measure, comparisons
-from planning_core.mps.netting import largest_lots, net_demand
-from planning_core.plant import Floats, Plant
+from planning_core.mps.audit import load_of
+from planning_core.mps.lots import most_made, smallest_lot
+from planning_core.mps.measures import Measure, base_of, comparisons, is_worst, item_weights, order_charges
+from planning_core.mps.netting import Leeway, largest_lots, netting
+from planning_core.plant import Flags, Floats, Plant
 
 Terms = list[tuple[Any, Any]]  # a factor and a variable
 
 
-def lot_sizing_model(plant: Plant, measure: Measure, *, allow_shortage: bool = False) -> Any:
-    """Has the objectives cost, instability, shortage, overdue and held; a Goal weighs or limits them."""
-    return _Builder(plant, measure, allow_shortage).model
+def lot_sizing_model(plant: Plant, measure: Measure, leeway: Leeway) -> Any:
+    """Has the objectives cost, instability, shortage, overdue, unsafe and held; a Goal weighs or limits them."""
+    return _Builder(plant, measure, leeway).model
 
 
 def _linear(terms: Terms, constant: float = 0.0) -> Any:
     """Several times quicker than Pyomo's operators."""
     monomials = [MonomialTermExpression((float(factor), variable)) for factor, variable in terms if factor]
     return LinearExpression([*monomials, float(constant)])
+
+
+def _cells(where: Flags) -> list[tuple[int, int]]:
+    return [(i, t) for i, t in np.argwhere(where).tolist()]
 
 
 def _run_lengths(plant: Plant) -> tuple[list[int], list[int]]:
@@ -38,12 +44,17 @@ def _run_lengths(plant: Plant) -> tuple[list[int], list[int]]:
 
 
 class _Builder:
-    def __init__(self, plant: Plant, measure: Measure, allow_shortage: bool) -> None:
+    def __init__(self, plant: Plant, measure: Measure, leeway: Leeway) -> None:
         self.plant = plant
         self.measure = measure
-        self.need, self.opening_left = net_demand(plant)
-        self.may_owe = plant.may_be_late | allow_shortage
-        self.largest = largest_lots(plant, measure, self.may_owe)
+        self.net = netting(plant, leeway)
+        self.need, self.may_owe = self.net.need, self.net.most_behind > 0
+        self.largest = largest_lots(plant, measure, self.net)
+        self.cushioned = self.may_owe & (self.net.stock > 0)  # being behind uses up stock before anything is owed
+        self.overdue = self.may_owe & ~plant.may_be_late & ~plant.decided
+        self.unsafe = self.may_owe & (plant.safety_stock > 0)[:, None] & ~plant.decided
+        self.released, self.order_charge = order_charges(plant, measure)
+        self.scale = item_weights(plant, measure)  # kept out of the rows, where a tiny one would defeat tolerances
         self.cover_periods, self.late_periods = _run_lengths(plant)
         self.cells = list(np.ndindex(plant.demand.shape))
         self.model = ConcreteModel()
@@ -51,11 +62,17 @@ class _Builder:
         for family in (
             self._stock_balances,
             self._lots_need_setups,
+            self._lots_keep_their_sizes,
             self._load_fits_capacity,
+            self._stock_stays_within_limits,
+            self._backlog_begins_at_zero_stock,
             self._demand_needs_cover,
             self._late_demand_waits,
-            self._swings if measure == "smooth" else self._deviations,
+            self._swings if base_of(measure) == "smooth" else self._deviations,
+            self._kept_orders_are_exact,
+            self._no_item_exceeds_the_worst,
             self._shortage_is_peak_overdue,
+            self._shortfall_from_safety_stock,
         ):
             constraints = ConstraintList()
             self.model.add_component(family.__name__.lstrip("_"), constraints)
@@ -68,33 +85,41 @@ class _Builder:
         items, periods = map(range, plant.demand.shape)
         m.make = Var(items, periods, within=NonNegativeReals)
         m.setup = Var(items, periods, within=Binary)
-        m.stock = Var(items, periods, within=NonNegativeReals)
-        m.backlog = Var(items, periods, within=NonNegativeReals)
+        m.ahead = Var(items, periods, within=NonNegativeReals)
+        m.behind = Var(items, periods, within=NonNegativeReals)
         m.late = Var(items, periods, within=NonNegativeReals)  # the part of a period's own demand that is late
         m.deviation = Var(items, periods, within=NonNegativeReals)
         m.short = Var(items, within=NonNegativeReals)
         m.overtime = Var(range(len(plant.resources)), periods, within=NonNegativeReals)
-        due = self.need.cumsum(axis=1)
-        free_setup = (plant.setup_cost == 0) & ~plant.setup_time.any(axis=1, keepdims=True)
+        m.worst = Var(within=NonNegativeReals)
+        # These exist only for the cells that need them.
+        m.backlog = Var(_cells(self.cushioned), within=NonNegativeReals)
+        m.below_safety = Var(_cells(self.unsafe), within=NonNegativeReals)
+        m.batches = Var(_cells((plant.lot_multiple > 0)[:, None] & ~plant.is_fixed), within=NonNegativeIntegers)
+        m.kept = Var(_cells((self.order_charge > 0) & (self.released > 0)), within=Binary)
+
+        free_setup = (plant.setup_cost == 0) & ~(plant.setup_time.any(axis=1) | (smallest_lot(plant) > 0))[:, None]
+        always = plant.is_fixed | (free_setup & (self.order_charge == 0))
         for cell in self.cells:
             m.make[cell].setub(float(self.largest[cell]))
-            m.backlog[cell].setub(float(due[cell]) if self.may_owe[cell] else 0.0)
+            m.behind[cell].setub(float(self.net.most_behind[cell]))
             if self.largest[cell] <= 0:
                 m.setup[cell].setub(0)
-            elif free_setup[cell]:
+            elif always[cell]:
                 m.setup[cell].setlb(1)
+        for cell in _cells(plant.is_fixed):
+            m.make[cell].setlb(float(plant.fixed[cell]))
+        for cell in m.batches:
+            m.batches[cell].setub(round(self.largest[cell] / plant.lot_multiple[cell[0]]))
         for cell, most in np.ndenumerate(plant.overtime):
             m.overtime[cell].setub(float(most))
-        if not plant.closing_stock_allowed:
-            for i in items:
-                m.stock[i, periods[-1]].setub(0.0)
 
     def _stock_balances(self) -> Iterator[Any]:
         """What comes in and what is made meets the period's demand, or is carried on."""
         m = self.model
         for i, t in self.cells:
-            carried_in = [(1, m.stock[i, t - 1]), (-1, m.backlog[i, t - 1])] if t else []
-            flow = _linear([*carried_in, (1, m.make[i, t]), (-1, m.stock[i, t]), (1, m.backlog[i, t])])
+            carried_in = [(1, m.ahead[i, t - 1]), (-1, m.behind[i, t - 1])] if t else []
+            flow = _linear([*carried_in, (1, m.make[i, t]), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
             yield flow == float(self.need[i, t])
 
     def _lots_need_setups(self) -> Iterator[Any]:
@@ -103,10 +128,33 @@ class _Builder:
         for cell in self.cells:
             yield _linear([(1, m.make[cell]), (-self.largest[cell], m.setup[cell])]) <= 0
 
+    def _lots_keep_their_sizes(self) -> Iterator[Any]:
+        """A lot is at least the minimum, and a whole number of multiples. Fixed lots stand as they are."""
+        m, plant = self.model, self.plant
+        smallest = smallest_lot(plant)
+        for cell in _cells((smallest > 0)[:, None] & ~plant.is_fixed):
+            yield _linear([(1, m.make[cell]), (-smallest[cell[0]], m.setup[cell])]) >= 0
+        for cell in m.batches:
+            yield _linear([(1 / plant.lot_multiple[cell[0]], m.make[cell]), (-1, m.batches[cell])]) == 0
+
+    def _stock_stays_within_limits(self) -> Iterator[Any]:
+        """Production is never further ahead than maximum stock, or zero closing stock, allows."""
+        m, room = self.model, most_made(self.plant) - self.need.cumsum(axis=1)
+        for cell in _cells(np.isfinite(room)):
+            yield _linear([(1, m.ahead[cell]), (-1, m.behind[cell])]) <= float(room[cell])
+
+    def _backlog_begins_at_zero_stock(self) -> Iterator[Any]:
+        """Where netting leaves stock, being behind is backlog only beyond that."""
+        m = self.model
+        for cell in m.backlog:
+            yield _linear([(1, m.behind[cell]), (-1, m.backlog[cell])]) <= float(self.net.stock[cell])
+
     def _load_fits_capacity(self) -> Iterator[Any]:
         """Run time and setup time fit into regular time and overtime."""
         m, plant = self.model, self.plant
-        for (r, t), regular in np.ndenumerate(plant.regular):
+        # Fixed lots were accepted to within rounding, which must not make the row infeasible.
+        regular_time = np.maximum(plant.regular, load_of(plant, np.nan_to_num(plant.fixed)) - plant.overtime)
+        for (r, t), regular in np.ndenumerate(regular_time):
             runs = [(time, m.make[i, t]) for i, time in enumerate(plant.run_time[:, r])]
             setups = [(time, m.setup[i, t]) for i, time in enumerate(plant.setup_time[:, r])]
             yield _linear([*runs, *setups, (-1, m.overtime[r, t])]) <= float(regular)
@@ -127,7 +175,7 @@ class _Builder:
                 terms.append((due, m.setup[i, t]))
                 if self.may_owe[i, t] and self.need[i, t] > 0:
                     terms.append((1, self._late(i, t)))
-                yield _linear([*terms, (1, m.stock[i, t - 1])] if t else terms) >= float(due)
+                yield _linear([*terms, (1, m.ahead[i, t - 1])] if t else terms) >= float(due)
 
     def _late_demand_waits(self) -> Iterator[Any]:
         """Demand that is late stays in the backlog until the next setup. Like cover, this excludes no plan."""
@@ -135,7 +183,7 @@ class _Builder:
         for i, last in self.cells:
             if self.late_periods[i] == 1 or not self.may_owe[i, last]:
                 continue
-            terms: Terms = [(1, m.backlog[i, last])]
+            terms: Terms = [(1, m.behind[i, last])]
             for first in range(last, max(last - self.late_periods[i], -1), -1):
                 if self.may_owe[i, first] and self.need[i, first] > 0:
                     terms.append((-1, m.late[i, first]))
@@ -143,7 +191,7 @@ class _Builder:
                     yield _linear(terms + setups) >= 0
 
     def _late(self, i: int, t: int) -> Any:
-        return self.model.late[i, t] if self.late_periods[i] > 1 else self.model.backlog[i, t]
+        return self.model.late[i, t] if self.late_periods[i] > 1 else self.model.behind[i, t]
 
     def _deviations(self) -> Iterator[Any]:
         """A cell's deviation is at least each linear piece of its distance from the earlier quantities.
@@ -152,6 +200,7 @@ class _Builder:
         """
         m = self.model
         earlier, weights = comparisons(self.plant, self.measure)
+        weights = weights / np.where(self.scale > 0, self.scale, 1)[:, None]
         for i, t in self.cells:
             quantities, weight = earlier[:, i, t], weights[:, i, t]
             if not weight.any():
@@ -171,28 +220,67 @@ class _Builder:
             for sign in (1, -1) if t else ():
                 yield _linear([(1, m.deviation[i, t]), (sign, m.make[i, t]), (-sign, m.make[i, t - 1])]) >= 0
 
+    def _kept_orders_are_exact(self) -> Iterator[Any]:
+        """An order counts as untouched only if exactly its released quantity is made."""
+        m = self.model
+        for cell in m.kept:
+            released, spare = self.released[cell], self.largest[cell] - self.released[cell]
+            yield _linear([(1, m.make[cell]), (-released, m.kept[cell])]) >= 0
+            yield _linear([(1, m.make[cell]), (spare, m.kept[cell]), (-self.largest[cell], m.setup[cell])]) <= 0
+            yield _linear([(1, m.kept[cell]), (-1, m.setup[cell])]) <= 0
+
+    def _no_item_exceeds_the_worst(self) -> Iterator[Any]:
+        """Where only the worst item counts, it is at least as unstable as each."""
+        for i in np.flatnonzero(self.scale * is_worst(self.measure)).tolist():
+            terms, constant = self._instability_of(i)
+            unscaled = [(factor / self.scale[i], variable) for factor, variable in terms]
+            yield _linear([*unscaled, (-1 / self.scale[i], self.model.worst)], constant / self.scale[i]) <= 0
+
     def _shortage_is_peak_overdue(self) -> Iterator[Any]:
         """An item is short by the most that it owes at a time when it may not be late."""
+        for cell in _cells(self.overdue):
+            yield _linear([(1, self.model.short[cell[0]]), (-1, self._backlog(cell))]) >= 0
+
+    def _shortfall_from_safety_stock(self) -> Iterator[Any]:
+        """Being behind eats into safety stock once any stock above it is gone."""
         m = self.model
-        for i, t in np.argwhere(self.may_owe & ~self.plant.may_be_late).tolist():
-            yield _linear([(1, m.short[i]), (-1, m.backlog[i, t])]) >= 0
+        for cell in m.below_safety:
+            above = self.net.stock[cell] - self.plant.safety_stock[cell[0]]
+            yield _linear([(1, m.behind[cell]), (-1, m.below_safety[cell])]) <= float(above)
+
+    def _backlog(self, cell: tuple[int, int]) -> Any:
+        return self.model.backlog[cell] if self.cushioned[cell] else self.model.behind[cell]
+
+    def _instability_of(self, i: int) -> tuple[Terms, float]:
+        m, charge = self.model, self.order_charge[i]
+        terms = [(self.scale[i], m.deviation[i, t]) for t in range(len(charge))]
+        for t in np.flatnonzero(charge).tolist():
+            terms.append((-charge[t], m.kept[i, t]) if self.released[i, t] > 0 else (charge[t], m.setup[i, t]))
+        return terms, float(charge @ (self.released[i] > 0))
 
     def _objectives(self) -> None:
         m, plant = self.model, self.plant
 
         def priced(prices: Floats, variable: Any) -> Terms:
-            return list(zip(prices.ravel().tolist(), variable.values(), strict=True))
+            return [(prices[cell], member) for cell, member in variable.items()]
 
+        def carrying(holding: Floats, backlog: Floats) -> Terms:
+            behind = np.where(self.cushioned, -holding, backlog)
+            return priced(holding, m.ahead) + priced(behind, m.behind) + priced(holding + backlog, m.backlog)
+
+        making = priced(plant.unit_cost, m.make) + priced(plant.setup_cost, m.setup)
+        cost = making + carrying(plant.holding_cost, plant.backlog_cost) + priced(plant.overtime_cost, m.overtime)
+        by_item = [self._instability_of(i) for i in range(len(plant.items))]
+        summed = [term for terms, _ in by_item for term in terms]
         each = np.ones(plant.demand.shape)
-        cost = [
-            *priced(plant.unit_cost, m.make),
-            *priced(plant.setup_cost, m.setup),
-            *priced(plant.holding_cost, m.stock),
-            *priced(plant.backlog_cost, m.backlog),
-            *priced(plant.overtime_cost, m.overtime),
-        ]
-        m.cost = Objective(expr=_linear(cost, (plant.holding_cost * self.opening_left).sum()))
-        m.instability = Objective(expr=_linear(priced(each, m.deviation)))
+        m.cost = Objective(expr=_linear(cost))
+        m.instability = Objective(expr=_linear([(1, m.worst)] if is_worst(self.measure) else summed))
         m.shortage = Objective(expr=_linear(priced(each[:, 0], m.short)))
-        m.overdue = Objective(expr=_linear(priced(each * ~plant.may_be_late, m.backlog)))
-        m.held = Objective(expr=_linear(priced(each, m.stock) + priced(each, m.backlog)))
+        m.overdue = Objective(expr=_linear([(1, self._backlog(cell)) for cell in _cells(self.overdue)]))
+        m.unsafe = Objective(expr=_linear(priced(each, m.below_safety)))
+        m.held = Objective(expr=_linear(carrying(each, each)))
+        # Kept by item and apart from the objectives, so that the model of some items is a slice of the whole.
+        m.constants = {
+            "cost": (plant.holding_cost * self.net.stock).sum(axis=1),
+            "instability": np.array([constant for _, constant in by_item]) * (not is_worst(self.measure)),
+        }

@@ -1,35 +1,56 @@
-"""Demand net of opening stock, and the largest lot worth considering. Tight bounds keep the model honest and quick."""
+"""Demand net of stock and receipts, and the largest lot worth considering. Tight bounds keep the model quick."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from planning_core.mps.measures import Measure, comparisons
-from planning_core.plant import Flags, Floats, Plant
+from planning_core.mps.lots import lot_at_least, lot_at_most, room_for_free_lots, so_far, uncovered
+from planning_core.mps.measures import Measure, base_of, comparisons
+from planning_core.plant import Floats, Plant
+from planning_core.plant.rules import breaks_lot_rules
 
 
-def net_demand(plant: Plant) -> tuple[Floats, Floats]:
-    """What must be made for each period, and the opening stock still left at its end."""
-    wanted = plant.demand.cumsum(axis=1)
-    uncovered = wanted - plant.on_hand[:, None]
-    uncovered[np.abs(uncovered) <= 1e-12 * wanted] = 0
-    return np.diff(np.maximum(uncovered, 0), axis=1, prepend=0), np.maximum(-uncovered, 0)
+class Leeway(NamedTuple):
+    """What a plan may fall short of. A model with no leeway is much tighter, so it is tried first."""
+
+    shortage: bool = False
+    safety_stock: bool = False
 
 
-def largest_lots(plant: Plant, measure: Measure, may_owe: Flags) -> Floats:
-    """Cutting any larger lot down to this loses nothing in cost, shortage or instability."""
-    need, _ = net_demand(plant)
-    total = need.sum(axis=1, keepdims=True)
-    largest = need[:, ::-1].cumsum(axis=1)[:, ::-1]
-    owed = np.zeros(len(need))
-    for t in range(1, need.shape[1]):
-        owed = (owed + need[:, t - 1]) * may_owe[:, t - 1]
-        largest[:, t] += owed
-    if plant.closing_stock_allowed:
-        # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
-        earlier, weights = comparisons(plant, measure)
-        largest = np.maximum(
-            largest, total if measure == "smooth" else (earlier * (weights > 0)).max(axis=0, initial=0)
-        )
-    return np.minimum(largest, capacity_lots(plant))
+@dataclass(frozen=True, eq=False)
+class Netting:
+    """Making exactly `need` in each period leaves `stock`. A plan is ahead of that path or behind it."""
+
+    need: Floats
+    stock: Floats  # safety stock, and what opening stock, receipts and lot sizes leave over
+    most_behind: Floats
+
+
+def netting(plant: Plant, leeway: Leeway) -> Netting:
+    short, safety = uncovered(plant), plant.safety_stock[:, None]
+    due = so_far(short + safety)
+    least = np.where(plant.may_be_late | leeway.shortage, 0.0, short)
+    least = np.where((safety > 0) & (not leeway.safety_stock), short + safety, least)
+    least = so_far(least * ~plant.decided)
+    regular = ~breaks_lot_rules(plant, np.nan_to_num(plant.fixed)).any(axis=1, keepdims=True)
+    least = np.where(regular, lot_at_least(plant, least), least)
+    due = np.where((least >= due - 1e-9).all(axis=1, keepdims=True), least, due)
+    return Netting(np.diff(due, axis=1, prepend=0), np.maximum(due - short, 0), np.maximum(due - least, 0))
+
+
+def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
+    """Cutting any larger lot down to this loses nothing in cost, service or instability."""
+    fixed = np.nan_to_num(plant.fixed)
+    largest = net.need[:, ::-1].cumsum(axis=1)[:, ::-1] + np.pad(net.most_behind[:, :-1], ((0, 0), (1, 0)))
+    # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
+    if base_of(measure) == "smooth":
+        largest = np.maximum(largest, np.maximum(net.need.sum(axis=1), fixed.max(axis=1))[:, None])
+    earlier, weights = comparisons(plant, measure)
+    largest = lot_at_least(plant, np.maximum(largest, (earlier * (weights > 0)).max(axis=0, initial=0)))
+    least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind - fixed.cumsum(axis=1))[:, :-1], ((0, 0), (1, 0)))
+    room = np.minimum(capacity_lots(plant), room_for_free_lots(plant) - np.maximum(least_before, 0))
+    return np.where(plant.is_fixed, fixed, np.minimum(largest, lot_at_most(plant, room)))
 
 
 def capacity_lots(plant: Plant) -> Floats:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from planning_core.mps.audit import Audit
-from planning_core.mps.measures import Measure
+from planning_core.mps.measures import SUMS, Measure
 from planning_core.mps.shortage import bottlenecks
 from planning_core.plant import Floats, Plant
 
@@ -47,7 +47,7 @@ class Result:
 
     @property
     def totals(self) -> dict[Measure, float]:
-        return dict(self.audit.totals)
+        return {measure: self.audit.totals[measure] for measure in (*SUMS, self.measure)}
 
     @property
     def indices(self) -> dict[str, float]:
@@ -73,6 +73,7 @@ class Result:
             "costs": dict(self.audit.costs),
             "orders": dict(self.audit.orders),
             "shortages": {plant.items[i]: float(shortages[i]) for i in np.flatnonzero(shortages)},
+            "below_safety_stock": float(self.audit.below_safety.sum()),
             "bottlenecks": bottlenecks(plant, self.audit),
             "plan": rows(plant, self.quantity),
         }

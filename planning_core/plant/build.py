@@ -1,15 +1,18 @@
 """Sheets in, a Plant out, or an InputError that lists every fault."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
 
 from planning_core.plant.checks import check_tables
+from planning_core.plant.numbers import read_number
 from planning_core.plant.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.plant.periods import Period
 from planning_core.plant.plant import EarlierPlan, Floats, Plant
 from planning_core.plant.problems import Findings
+from planning_core.plant.rules import check_rules
 from planning_core.plant.schema import COSTS, SETTINGS, TABLES
 from planning_core.plant.sheet import Record, Sheet, Tables
 
@@ -26,7 +29,10 @@ def build_plant(sheets: Mapping[str, Sheet], findings: Findings | None = None) -
     horizon = check_tables(parsed, findings)
     findings.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
-    return _assemble(MappingProxyType(tables), horizon, tuple(map(str, findings.warnings)))
+    plant = _assemble(MappingProxyType(tables), horizon)
+    check_rules(plant, parsed, findings)
+    findings.raise_errors()
+    return replace(plant, warnings=tuple(dict.fromkeys(map(str, findings.warnings))))
 
 
 def _default_items(demand: ParsedTable, findings: Findings) -> ParsedTable:
@@ -35,7 +41,7 @@ def _default_items(demand: ParsedTable, findings: Findings) -> ParsedTable:
     return parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), findings)
 
 
-def _assemble(tables: Tables, horizon: list[Period], warnings: tuple[str, ...]) -> Plant:
+def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     items = {record["item"]: i for i, record in enumerate(tables["items"])}
     periods = {period: t for t, period in enumerate(horizon)}
     used = {record["resource"] for record in tables["routings"]}
@@ -44,8 +50,8 @@ def _assemble(tables: Tables, horizon: list[Period], warnings: tuple[str, ...]) 
 
     costs = {}
     for name in COSTS:
-        by_item = np.array([record[name] for record in tables["items"]], dtype=float)  # a blank becomes NaN
-        costs[name] = _grid(tables["costs"], name, ("item", items), ("period", periods), by_item[:, None])
+        usual = np.array([record[name] for record in tables["items"]], dtype=float)  # a blank becomes NaN
+        costs[name] = _grid(tables["costs"], name, ("item", items), ("period", periods), usual[:, None])
     may_be_late = ~np.isnan(costs["backlog_cost"])
     may_be_late[:, -1] = False
 
@@ -55,14 +61,42 @@ def _assemble(tables: Tables, horizon: list[Period], warnings: tuple[str, ...]) 
 
     settings = {name: setting.default for name, setting in SETTINGS.items()}
     settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
+
+    def by_item(name: str, blank: float = 0.0) -> Floats:
+        return np.array([blank if record[name] is None else record[name] for record in tables["items"]], dtype=float)
+
+    def quantities(table: str, blank: float = 0.0) -> Floats:
+        return _grid(tables[table], "quantity", ("item", items), ("period", periods), blank)
+
+    def outstanding(table: str) -> Floats:
+        grid = quantities(table)
+        for record in tables[table]:
+            if record["period"] < horizon[0]:
+                grid[items[record["item"]], 0] += record["quantity"]
+        return grid
+
+    forecast, orders, pins = quantities("demand"), outstanding("orders"), quantities("pins", np.nan)
+    plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
+    frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
+    fence = np.where(plans[-1].covers & (ahead < frozen), plans[-1].quantity, np.nan) if plans else np.nan
     return Plant(
         items=tuple(items),
         descriptions=tuple(record["description"] for record in tables["items"]),
         families=tuple(record["family"] for record in tables["items"]),
         periods=tuple(map(str, horizon)),
         resources=tuple(resources),
-        on_hand=np.array([record["on_hand"] for record in tables["items"]]),
-        demand=_grid(tables["demand"], "quantity", ("item", items), ("period", periods)),
+        on_hand=by_item("on_hand"),
+        safety_stock=by_item("safety_stock"),
+        max_stock=by_item("max_stock", np.inf),
+        min_lot=by_item("min_lot"),
+        lot_multiple=by_item("lot_multiple"),
+        change_weight=by_item("change_weight", 1.0),
+        demand=np.maximum(forecast, orders),
+        forecast=forecast,
+        orders=orders,
+        receipts=outstanding("receipts"),
+        fixed=np.where(np.isnan(pins), fence, pins),
+        pinned=~np.isnan(pins),
         unit_cost=costs["unit_cost"],
         holding_cost=costs["holding_cost"],
         backlog_cost=np.nan_to_num(costs["backlog_cost"]),
@@ -73,11 +107,15 @@ def _assemble(tables: Tables, horizon: list[Period], warnings: tuple[str, ...]) 
         regular=capacity("regular"),
         overtime=capacity("overtime"),
         overtime_cost=capacity("overtime_cost"),
-        earlier_plans=_earlier_plans(tables["plans"], items, periods),
+        earlier_plans=plans,
+        earlier_forecasts=_earlier_plans(tables["forecasts"], items, periods),
+        period_weight=1 + (read_number(settings["near_weight"]) - 1) * np.maximum(near - ahead, 0) / max(near, 1),
+        order_weight=read_number(settings["order_weight"]),
+        frozen_periods=frozen,
         closing_stock_allowed=settings["closing_stock"].lower() == "free",
         currency=settings["currency"],
+        settings=settings,
         tables=tables,
-        warnings=warnings,
     )
 
 

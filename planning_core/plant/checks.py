@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
 
+from planning_core.plant.limits import MAX_CELLS, MAX_ITEMS, MAX_PERIODS
+from planning_core.plant.numbers import read_number
 from planning_core.plant.parse import ParsedTable, plain_name
-from planning_core.plant.periods import MAX_PERIODS, Period, span
+from planning_core.plant.periods import Period, span
 from planning_core.plant.problems import Findings
 from planning_core.plant.schema import SETTINGS, TABLES
-from planning_core.text import listing
+from planning_core.text import count, listing
 
 Parsed = Mapping[str, ParsedTable]
 
@@ -16,10 +19,13 @@ def check_tables(tables: Parsed, findings: Findings) -> list[Period]:
     """Returns the horizon, which is empty only where an error was recorded."""
     _references_exist(tables, findings)
     _settings_are_known(tables["settings"], findings)
+    _bill_has_no_circle(tables["bom"], findings)
     horizon = _horizon(tables["demand"], findings)
+    _within_limits(tables, horizon, findings)
     if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, findings):
         _capacity_covers_horizon(tables, horizon, findings)
         _plans_are_plausible(tables, horizon, findings)
+        _rows_outside_horizon(tables, horizon, findings)
     _items_are_plausible(tables, findings)
     return horizon
 
@@ -49,6 +55,48 @@ def _settings_are_known(settings: ParsedTable, findings: Findings) -> None:
         elif setting.choices and record["value"] and record["value"].lower() not in setting.choices:
             cause = f"{setting.name} is '{record['value']}'; it must be {' or '.join(setting.choices)}"
             findings.error(settings.source, cause, row, "value")
+        elif setting.number and record["value"]:
+            try:
+                number = read_number(record["value"])
+            except ValueError:
+                number = -1.0
+            if number < 0 or (setting.number == "whole" and number % 1):
+                kind = "a whole number" if setting.number == "whole" else "a number"
+                cause = f"{setting.name} is '{record['value']}'; it must be {kind}, 0 or more"
+                findings.error(settings.source, cause, row, "value")
+
+
+def _bill_has_no_circle(bom: ParsedTable, findings: Findings) -> None:
+    parents: dict[str, list[str]] = {}
+    for record in bom.records:
+        if "parent" in record and "part" in record:
+            parents.setdefault(record["part"], []).append(record["parent"])
+    try:
+        TopologicalSorter(parents).prepare()
+    except CycleError as error:
+        circle = error.args[1]
+        row = next(row for row, record in bom if [record.get("parent"), record.get("part")] == circle[:2])
+        findings.error(bom.source, f"the bill of materials is circular: {' needs '.join(circle)}", row, "part")
+
+
+def _rows_outside_horizon(tables: Parsed, horizon: list[Period], findings: Findings) -> None:
+    for name in ("orders", "receipts", "pins"):
+        periods = [record["period"] for record in tables[name].records if "period" in record]
+        before, after = sum(period < horizon[0] for period in periods), sum(period > horizon[-1] for period in periods)
+        if before:
+            fate = "left out" if name == "pins" else f"moved to {horizon[0]}"
+            findings.warn(tables[name].source, f"{count(before, 'row')} from before the horizon: {fate}")
+        if after:
+            findings.warn(tables[name].source, f"{count(after, 'row')} from after {horizon[-1]}: left out")
+
+
+def _within_limits(tables: Parsed, horizon: list[Period], findings: Findings) -> None:
+    items = len(tables["items"].records)
+    if items > MAX_ITEMS:
+        findings.error(tables["demand"].source, f"there are {items:,} items; the limit is {MAX_ITEMS:,}")
+    elif items * len(horizon) > MAX_CELLS:
+        cause = f"{items:,} items over {len(horizon)} periods is more than the limit of {MAX_CELLS:,} cells"
+        findings.error(tables["demand"].source, cause)
 
 
 def _horizon(demand: ParsedTable, findings: Findings) -> list[Period]:
@@ -110,7 +158,10 @@ def _plans_are_plausible(tables: Parsed, horizon: list[Period], findings: Findin
         findings.warn(plans.source, f"a plan is issued in {issued}, after the horizon starts in {horizon[0]}")
     items = {record.get("item") for record in tables["items"].records}
     if gone := sorted({record["item"] for _, record in whole} - items):
-        findings.warn(plans.source, f"these items are not in the items table, so are not compared: {listing(gone)}")
+        findings.warn(
+            plans.source,
+            f"these items are no longer in the items table, so their orders are to be cancelled: {listing(gone)}",
+        )
 
 
 def _items_are_plausible(tables: Parsed, findings: Findings) -> None:

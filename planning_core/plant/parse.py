@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from planning_core.plant.periods import Period, parse_period
+from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import MONTHS, Period, parse_period
 from planning_core.plant.problems import Findings
 from planning_core.plant.schema import Column, Table
 from planning_core.plant.sheet import Sheet
 from planning_core.text import listing
-
-LARGEST_NUMBER = 1e12  # beyond it, solvers lose whole units to rounding
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -34,9 +32,9 @@ def plain_name(text: str) -> str:
 
 
 def parse_sheet(table: Table, sheet: Sheet, findings: Findings) -> ParsedTable:
-    for note in sheet.notes:
-        findings.warn(sheet.source, note)
     errors = len(findings.errors)
+    if errors and not sheet.header:  # reading the file failed, and has said why
+        return ParsedTable(sheet.source, [], [], readable=False)
     positions, periods = _read_header(table, sheet, findings)
     if len(findings.errors) > errors:
         return ParsedTable(sheet.source, [], [], readable=False)
@@ -48,7 +46,9 @@ def parse_sheet(table: Table, sheet: Sheet, findings: Findings) -> ParsedTable:
         first_row, first = by_key.setdefault(key, (row, record))
         if first is record:
             continue
-        if table.quantities:
+        if table.name == "pins" and first.get("quantity") == record.get("quantity"):
+            continue
+        if table.quantities and table.name != "pins":
             first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
         else:
             names = ", ".join(f"{name} '{record[name] or ''}'" for name in keys)
@@ -63,20 +63,22 @@ def _read_header(table: Table, sheet: Sheet, findings: Findings) -> tuple[dict[s
     row = sheet.header_row or None
     positions: dict[str, int] = {}
     periods: dict[int, Period] = {}
-    unused = []
-    for position, (name, title) in enumerate(zip(names, sheet.header, strict=True)):
+    unused, seen = [], set()
+    for position, name in enumerate(names):
+        title = sheet.title(position)
         if name in positions:
             findings.error(sheet.source, "this column appears twice", row, title)
         elif name in table.names:
             positions[name] = position
-        elif wide and any(character.isdigit() for character in name):
+        elif wide and (name in MONTHS or any(character.isdigit() for character in name)):
             try:
-                period = parse_period(title.strip())
+                period = parse_period(sheet.header[position])
             except ValueError as error:
                 findings.error(sheet.source, str(error), row, title)
                 continue
-            if period in periods.values():
+            if (period, dated := sheet.title(position) if sheet.titles else "") in seen:  # days of one week add up
                 findings.error(sheet.source, "this period has two columns", row, title)
+            seen.add((period, dated))
             periods[position] = period
         elif any(position < len(cells) and cells[position].strip() for cells in sheet.rows):
             unused.append(title.strip() or f"number {position + 1} (no heading)")
@@ -102,9 +104,12 @@ def _records(
         try:
             record[column.name] = _read_cell(column, text)
         except ValueError as error:
-            findings.error(sheet.source, str(error), row, column.name if position is None else sheet.header[position])
+            title = column.name if position is None else sheet.title(position) or column.name
+            findings.error(
+                sheet.source, str(error), row, record["item"] if sheet.items_across and column is quantity else title
+            )
 
-    for row, raw in enumerate(sheet.rows, sheet.header_row + 1):
+    for row, raw in sheet.numbered():
         cells = [cell.strip() for cell in raw] + [""] * (width - len(raw))
         if not any(cells):
             continue
@@ -117,10 +122,11 @@ def _records(
             position = positions.get(column.name)
             put(record, column, "" if position is None else cells[position], row, position)
         if not periods:
-            yield row, record
+            if table.name != "pins" or cells[positions["quantity"]]:
+                yield row, record
             continue
-        # A plan ends at the last period that it lists, so its empty cells must not count as listed.
-        listed = [p for p in periods if cells[p] or table.name != "plans"]
+        # A plan with no quantity at all still holds its item.
+        listed = {p for p in periods if cells[p] or not table.sparse}
         for position, period in periods.items():
             if position in listed or (not listed and period == record.get("issued")):
                 cell = {**record, "period": period}
@@ -139,12 +145,7 @@ def _read_cell(column: Column, text: str) -> object:
         return text
     if column.kind == "period":
         return parse_period(text)
-    if not _NUMBER.fullmatch(text):
-        hint = "; use a decimal point and no thousands marks, as in 1234.5" if re.search(r"\d[,.' ]\d", text) else ""
-        raise ValueError(f"'{text}' is not a number{hint}")
-    number = float(text)
-    if abs(number) > LARGEST_NUMBER:
-        raise ValueError(f"{text} is too large; the limit is {LARGEST_NUMBER:,.0f}")
+    number = read_number(text)
     if number < 0 and not column.signed:
         raise ValueError(f"{text} is negative; it must be 0 or more")
-    return number + 0.0
+    return number

@@ -5,11 +5,36 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-MAX_PERIODS = 520
+WEEK_WORD = r"(?:w|wk|week|kw|cw|woche|semaine|semana|sem|s|vecka|uke|uge)"
+_MONTH_NAMES = (
+    "jan january januar janvier janv enero ene gennaio gen januari jän",
+    "feb february februar février fevrier févr fév febrero febbraio februari fev",
+    "mar march märz maerz mär mrz mars marzo maart mrt",
+    "apr april avril avr abril abr aprile",
+    "may mai mayo maggio mag mei",
+    "jun june juni juin junio giugno giu",
+    "jul july juli juillet juil julio luglio lug",
+    "aug august août aout agosto ago augustus",
+    "sep sept september septembre septiembre settembre set",
+    "oct october okt oktober octobre octubre ottobre ott",
+    "nov november novembre noviembre",
+    "dec december dez dezember décembre decembre déc diciembre dic dicembre",
+)
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
-_NUMBER = re.compile(r"(-?\d{1,9})(?:\.0*)?")
-_WEEK = re.compile(r"(\d{4})-?W(\d{1,2})", re.IGNORECASE)
-_MONTH = re.compile(r"(\d{4})-(\d{1,2})")
+_GAP = r"[\s./_,'’–-]"
+_NUMBER = re.compile(rf"(-?\d{{1,9}})(?:\.0*)?|(?:{WEEK_WORD}|p|t|m|per|period|periode|month|monat){_GAP}*(\d{{1,3}})")
+_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}*{WEEK_WORD}{_GAP}*(?P<week>\d{{1,2}})"),
+    re.compile(rf"{WEEK_WORD}{_GAP}*(?P<week>\d{{1,2}}){_GAP}+(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"{WEEK_WORD}{_GAP}*(?P<year>\d{{4}}){_GAP}*(?P<week>\d{{1,2}})"),
+)
+_MONTHS = (
+    re.compile(rf"(?P<year>\d{{4}})(?:{_GAP}*m|[/-]|\.(?=\d\d))(?P<month>\d{{1,2}})"),
+    re.compile(rf"(?:m{_GAP}*)?(?P<month>\d{{1,2}}){_GAP}(?P<year>\d{{4}})"),
+    re.compile(rf"(?P<month>[^\W\d]+){_GAP}*(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"(?P<year>\d{{4}}){_GAP}*(?P<month>[^\W\d]+)\.?"),
+)
 
 
 class Period(NamedTuple):
@@ -31,17 +56,33 @@ class Period(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_period(text: str) -> Period:
     """Raises ValueError with a cause that a planner can act on."""
-    if match := _NUMBER.fullmatch(text):
-        return Period("number", int(match[1]))
-    if match := _WEEK.fullmatch(text):
+    plain = text.strip().lower()
+    if match := _NUMBER.fullmatch(plain):
+        return Period("number", int(match[1] or match[2]))
+    for match in filter(None, (form.fullmatch(plain) for form in _WEEKS)):
+        year, week = full_year(match["year"]), int(match["week"])
         try:
-            monday = date.fromisocalendar(int(match[1]), int(match[2]), 1)
+            return bucket_of(date.fromisocalendar(year, week, 1), "week")
         except ValueError:
-            raise ValueError(f"'{text}' is not a period: {match[1]} has no week {int(match[2])}") from None
-        return Period("week", monday.toordinal() // 7)
-    if (match := _MONTH.fullmatch(text)) and 1 <= int(match[2]) <= 12:
-        return Period("month", int(match[1]) * 12 + int(match[2]) - 1)
+            raise ValueError(f"'{text}' is not a period: {year} has no week {week}") from None
+    for match in filter(None, (form.fullmatch(plain) for form in _MONTHS)):
+        month = int(match["month"]) if match["month"].isdecimal() else MONTHS.get(match["month"], 0)
+        if 1 <= month <= 12:
+            return Period("month", full_year(match["year"]) * 12 + month - 1)
+    if plain.rstrip(".") in MONTHS:
+        raise ValueError(f"'{text}' needs its year, as in '{text} 2027'")
     raise ValueError(f"'{text}' is not a period; write a whole number (7), an ISO week (2027-W01) or a month (2027-01)")
+
+
+def full_year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
+
+
+def bucket_of(day: date, kind: str) -> Period:
+    """Day 1 of the calendar is a Monday, so ISO weeks are whole sevens of days."""
+    if kind == "month":
+        return Period("month", day.year * 12 + day.month - 1)
+    return Period("week", (day.toordinal() - 1) // 7)
 
 
 def span(first: Period, last: Period) -> list[Period]:

@@ -1,6 +1,8 @@
 """The validated, immutable plant that every level plans from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ class _ReadOnly:
 
 @dataclass(frozen=True, eq=False)
 class EarlierPlan(_ReadOnly):
-    """A released plan, laid over today's items and horizon."""
+    """A released plan, or an earlier forecast, laid over today's items and horizon."""
 
     issued: str
     quantity: Floats
@@ -39,8 +41,18 @@ class Plant(_ReadOnly):
     resources: tuple[str, ...]
 
     on_hand: Floats = field(metadata=_BY_ITEM)
+    safety_stock: Floats = field(metadata=_BY_ITEM)
+    max_stock: Floats = field(metadata=_BY_ITEM)  # infinite for none
+    min_lot: Floats = field(metadata=_BY_ITEM)
+    lot_multiple: Floats = field(metadata=_BY_ITEM)
+    change_weight: Floats = field(metadata=_BY_ITEM)
     # by item and period
-    demand: Floats = field(metadata=_BY_ITEM)
+    demand: Floats = field(metadata=_BY_ITEM)  # the larger of forecast and orders
+    forecast: Floats = field(metadata=_BY_ITEM)
+    orders: Floats = field(metadata=_BY_ITEM)
+    receipts: Floats = field(metadata=_BY_ITEM)
+    fixed: Floats = field(metadata=_BY_ITEM)  # by a pin or the frozen fence; NaN where free
+    pinned: Flags = field(metadata=_BY_ITEM)
     unit_cost: Floats = field(metadata=_BY_ITEM)
     holding_cost: Floats = field(metadata=_BY_ITEM)
     backlog_cost: Floats = field(metadata=_BY_ITEM)
@@ -55,8 +67,13 @@ class Plant(_ReadOnly):
     overtime_cost: Floats
 
     earlier_plans: tuple[EarlierPlan, ...]  # oldest first
+    earlier_forecasts: tuple[EarlierPlan, ...]
+    period_weight: Floats  # of change
+    order_weight: float
+    frozen_periods: int
     closing_stock_allowed: bool
     currency: str
+    settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -70,6 +87,25 @@ class Plant(_ReadOnly):
             return self.earlier_plans[-1]
         return None
 
+    @cached_property
+    def is_fixed(self) -> Flags:
+        return ~np.isnan(self.fixed)
+
+    @cached_property
+    def decided(self) -> Flags:
+        """The cells before an item's first free period, whose stock no plan can alter."""
+        return np.logical_and.accumulate(self.is_fixed, axis=1)
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(self.order_weight or (self.change_weight != 1).any() or (self.period_weight != 1).any())
+
+    @property
+    def unweighted(self) -> "Plant":
+        """The same plant with every unit of change counting once."""
+        items, periods = self.demand.shape
+        return replace(self, change_weight=np.ones(items), period_weight=np.ones(periods), order_weight=0.0)
+
     def only(self, rows: Indices) -> "Plant":
         """The same plant with just these items, in this order. It has no tables."""
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
@@ -78,4 +114,4 @@ class Plant(_ReadOnly):
             name: tuple(map(getattr(self, name).__getitem__, picked)) for name in ("items", "descriptions", "families")
         }
         plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
-        return replace(self, **arrays, **names, earlier_plans=plans, tables={})
+        return replace(self, **arrays, **names, earlier_plans=plans, earlier_forecasts=(), tables={})

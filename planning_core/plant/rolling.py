@@ -1,15 +1,18 @@
-"""The plant's tables after a release, and one period later."""
+"""The plant's tables after a release, after pins or settings change, and one period later."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from planning_core.plant.build import build_plant
+from planning_core.plant.parse import plain_name
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Floats, Plant
 from planning_core.plant.problems import InputError
-from planning_core.plant.sheet import Record, Tables, to_sheets
+from planning_core.plant.schema import SETTINGS, TABLES
+from planning_core.plant.sheet import Record, Sheet, Tables, to_sheet, to_sheets
 
 NewDemand = Literal["average", "last", "zero"]
+Pins = Mapping[tuple[str, str], float | None]  # by item and period; None frees the cell
 
 
 def with_release(plant: Plant, quantity: Floats) -> Plant:
@@ -36,9 +39,9 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
         raise InputError.at("plans", f"release a plan for {plant.periods[0]} before rolling forward")
     first, last = parse_period(plant.periods[0]), parse_period(plant.periods[-1])
     new = last.shifted(1)
-    on_hand = plant.on_hand + released.quantity[:, 0] - plant.demand[:, 0]
-    whole = (plant.demand % 1 == 0).all(axis=1)
-    forecast = {"average": plant.demand.mean(axis=1), "last": plant.demand[:, -1], "zero": 0 * on_hand}[new_demand]
+    on_hand = plant.on_hand + released.quantity[:, 0] + plant.receipts[:, 0] - plant.demand[:, 0]
+    whole = (plant.forecast % 1 == 0).all(axis=1)
+    forecast = {"average": plant.forecast.mean(axis=1), "last": plant.forecast[:, -1], "zero": 0 * on_hand}[new_demand]
 
     def moved(rows: Sequence[Record]) -> list[Record]:
         """Drops the past period. The new one repeats the last, unless it or a standing row is already there."""
@@ -56,13 +59,27 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
             "demand": [
                 {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity)}
                 for i, item in enumerate(plant.items)
-                for t, quantity in enumerate([*plant.demand[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
+                for t, quantity in enumerate([*plant.forecast[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
             ],
+            **{name: [r for r in tables[name] if r["period"] > first] for name in ("orders", "receipts", "pins")},
             "capacity": moved(tables["capacity"]),
             "costs": moved(tables["costs"]),
             "plans": [row for row in tables["plans"] if row["issued"] in current],
         }
     )
+
+
+def with_pins(plant: Plant, pins: Pins) -> Sheet:
+    cells = {(row["item"], str(row["period"])): row["quantity"] for row in plant.tables["pins"]} | dict(pins)
+    rows = [{"item": item, "period": period, "quantity": q} for (item, period), q in cells.items() if q is not None]
+    return to_sheet(TABLES["pins"], rows)
+
+
+def with_settings(plant: Plant, values: Mapping[str, str]) -> Sheet:
+    """A setting at its default needs no row."""
+    rows = [row for row in plant.tables["settings"] if plain_name(row["name"]) not in values]
+    rows += [{"name": name, "value": text} for name, text in values.items() if text not in ("", SETTINGS[name].default)]
+    return to_sheet(TABLES["settings"], rows)
 
 
 def _with_plan(plant: Plant, issued: Period, rows: Sequence[Record]) -> Plant:

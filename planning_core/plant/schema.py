@@ -22,6 +22,7 @@ class Table:
     help: str
     columns: tuple[Column, ...]
     quantities: bool = False  # quantities by period: may be wide, and repeated rows add up
+    sparse: bool = False  # an empty cell of the wide form is no row at all, rather than 0
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -43,10 +44,15 @@ class Setting:
     help: str
     default: str
     choices: tuple[str, ...] = ()
+    number: Literal["", "whole", "any"] = ""
 
 
 def _key(name: str, kind: Literal["text", "period"], help: str, refers_to: str = "") -> Column:
     return Column(name, kind, help, key=True, required=True, refers_to=refers_to)
+
+
+def _quantity(help: str) -> Column:
+    return Column("quantity", "number", help, required=True)
 
 
 _ITEM = _key("item", "text", "The item's code.", refers_to="items")
@@ -74,6 +80,11 @@ TABLES = {
                     for name, help in COSTS.items()
                 ),
                 Column("on_hand", "number", "Opening stock. Below zero, it is backlog to be made up.", signed=True),
+                Column("safety_stock", "number", "Stock to keep at all times, restored as early as capacity allows."),
+                Column("max_stock", "number", "The most that may be in stock at a period's end.", blank="no limit"),
+                Column("min_lot", "number", "The smallest quantity worth making."),
+                Column("lot_multiple", "number", "Every lot is a whole number of these.", blank="any quantity"),
+                Column("change_weight", "number", "How many times a change to this item counts.", blank="1"),
             ),
         ),
         Table(
@@ -118,6 +129,55 @@ TABLES = {
                 Column("quantity", "number", "Units that the plan scheduled.", required=True),
             ),
             quantities=True,
+            sparse=True,
+        ),
+        Table(
+            "orders",
+            "Customer orders. They consume the forecast: a period's demand is the larger of the two.",
+            (_ITEM, _PERIOD, _quantity("Units ordered. Any from before the horizon are due in its first period.")),
+            quantities=True,
+            sparse=True,
+        ),
+        Table(
+            "receipts",
+            "Supply already on its way. It costs nothing more and uses no capacity.",
+            (_ITEM, _PERIOD, _quantity("Units arriving. Any from before the horizon arrive in its first period.")),
+            quantities=True,
+            sparse=True,
+        ),
+        Table(
+            "pins",
+            "Quantities fixed by hand; the rest is planned around them. A cell may be pinned only once.",
+            (_ITEM, _PERIOD, _quantity("Units to make. 0 forbids a lot; an empty cell is no pin.")),
+            quantities=True,
+            sparse=True,
+        ),
+        Table(
+            "forecasts",
+            "Earlier forecasts, which show how demand has moved since a plan was released.",
+            (
+                _key("issued", "period", "The forecast's first period."),
+                _key("item", "text", "The item's code."),
+                _PERIOD,
+                _quantity("Units that were forecast."),
+            ),
+            quantities=True,
+            sparse=True,
+        ),
+        Table(
+            "actuals",
+            "Demand as it came in past periods, which policies are replayed on.",
+            (_key("item", "text", "The item's code."), _PERIOD, _quantity("Units that were wanted.")),
+            quantities=True,
+        ),
+        Table(
+            "bom",
+            "The bill of materials. It is checked and kept; the master schedule does not use it.",
+            (
+                _key("parent", "text", "The item that is assembled."),
+                _key("part", "text", "An item that goes into it."),
+                _quantity("Units of the part in one of the parent."),
+            ),
         ),
         Table(
             "settings",
@@ -137,8 +197,25 @@ SETTINGS = {
             "free",
             ("free", "zero"),
         ),
+        Setting("frozen_periods", "So many periods from the start keep the released quantities.", "0", number="whole"),
+        Setting("near_periods", "Over so many periods from the start, change counts for more.", "0", number="whole"),
+        Setting(
+            "near_weight",
+            "How many times a change in the first period counts. It falls evenly to 1 after near_periods.",
+            "2",
+            number="any",
+        ),
+        Setting(
+            "order_weight",
+            "Each order touched counts as so many units of change, on top of its own.",
+            "0",
+            number="any",
+        ),
+        Setting(
+            "bucket",
+            "What dates in files are gathered into. With auto, dates a month apart are months, and others weeks.",
+            "auto",
+            ("auto", "week", "month"),
+        ),
     )
 }
-
-# These would alter a schedule, so passing over them in silence would mislead.
-UNUSED_TABLES = ("orders", "receipts", "pins")

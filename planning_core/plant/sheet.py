@@ -1,7 +1,8 @@
 """A table as people type it (a Sheet of text), and as the plant holds it (typed Records)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from planning_core.plant.periods import span
@@ -17,7 +18,16 @@ class Sheet:
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     header_row: int = 0  # rows are numbered from the one after it
-    notes: tuple[str, ...] = ()  # what the reader had to assume
+    # Where tidying has moved things, what the rows and columns were called in the file.
+    row_numbers: tuple[int, ...] = ()
+    titles: tuple[str, ...] = ()
+    items_across: bool = False  # each item was a column
+
+    def numbered(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        return zip(self.row_numbers or count(self.header_row + 1), self.rows, strict=False)
+
+    def title(self, position: int) -> str:
+        return (self.titles or self.header)[position]
 
 
 def cell_text(value: object) -> str:

@@ -12,8 +12,10 @@ from planning_core.charts.curve import halo, trade_off
 from planning_core.mps.choice import Choice, round_steps
 from planning_core.mps.curve import Curve
 from planning_core.mps.measures import is_measurable
-from planning_core.mps.options import LARGEST_SETTING, Options
+from planning_core.mps.options import Options
+from planning_core.plant.numbers import read_number
 from planning_core.ui import named_plans
+from planning_core.ui.messages import announce
 from planning_core.ui.named_plans import Entry
 from planning_core.ui.session import Context
 from planning_core.ui.solving import current_limits
@@ -95,11 +97,27 @@ def _dial(
     label: str, help: str, key: str, value: float, steps: list[float], choose: Callable[[float], None], unit: str = ""
 ) -> None:
     """A slider over round values, beside a box for an exact one."""
-    state, slider, box = st.session_state, _showing(f"{key}_slider", value), _showing(f"{key}_box", value)
+    state, slider, box = (
+        st.session_state,
+        _showing(f"{key}_slider", value),
+        _showing(f"{key}_box", text := f"{value:.10g}"),
+    )
+    state[f"{key}_shown"] = value
 
-    def moved(widget: str) -> None:
-        if state.get(widget, value) != value:  # a widget also reports itself when a rerun cuts its first one short
-            choose(state[widget])
+    # A widget also reports itself when a rerun cuts its first one short.
+    def moved() -> None:
+        if state.get(slider, value) != value:
+            choose(state[slider])
+
+    def typed() -> None:
+        if state.get(box, text) == text:
+            return
+        try:
+            if (number := read_number(state[box].strip(" %"))) < 0:
+                raise ValueError("it must be 0 or more")
+            choose(number)
+        except ValueError as error:
+            announce(f"{label}: {error}.", icon="error")
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.select_slider(
@@ -108,21 +126,20 @@ def _dial(
             value,
             format_func=lambda step: f"{step:,.10g}{unit}",
             key=slider,
-            on_change=lambda: moved(slider),
+            on_change=moved,
             help=help,
         )
-        st.number_input(
+        st.text_input(  # a number box would drop a decimal comma
             f"{label}, exact value",
-            *(0.0, LARGEST_SETTING, min(value, LARGEST_SETTING)),
-            format="%g",
+            text,
             key=box,
-            on_change=lambda: moved(box),
+            on_change=typed,
             label_visibility="collapsed",
             width=76,
         )
 
 
-def _showing(name: str, value: float) -> str:
+def _showing(name: str, value: float | str) -> str:
     """The key of a widget that shows this value: a new one, unless the planner set the value there.
 
     Setting a live widget's state instead lets the browser echo the old value, which would pass for a choice.

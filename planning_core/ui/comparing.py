@@ -8,7 +8,7 @@ import streamlit as st
 
 from planning_core.charts import comparison as charts
 from planning_core.charts.plan import cost_by_kind
-from planning_core.mps.comparison import difference, distances, laid_over, released_schedule
+from planning_core.mps.comparison import difference, distances, overlaid, released_schedule
 from planning_core.mps.figures import key_figures
 from planning_core.mps.measures import is_measurable
 from planning_core.plant import Floats
@@ -16,8 +16,8 @@ from planning_core.ui import dialogs, plan_actions
 from planning_core.ui.choosing import CHART
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import literal
+from planning_core.ui.metrics import metric
 from planning_core.ui.named_plans import Entry
-from planning_core.ui.plan_views import metric
 from planning_core.ui.session import Context
 
 MOST_PLANS = 4
@@ -47,7 +47,7 @@ def pick(context: Context, entries: Sequence[Entry]) -> list[Entry]:
 def cards(context: Context, entries: Sequence[Entry]) -> None:
     for k, (column, entry) in enumerate(zip(st.columns(max(len(entries), 2)), entries, strict=False)):
         plan = entry.plan
-        figures = key_figures(plan.result.plant, plan.result.audit)
+        figures = key_figures(plan.result)
         with column.container(border=True, gap="xsmall", height="stretch"):
             st.html(f"<b>{charts.swatch(plan)}</b>")
             for place, name in zip(st.columns(2), ("cost", "change" if "change" in figures else "smooth"), strict=True):
@@ -69,7 +69,7 @@ def tabs(context: Context, entries: Sequence[Entry]) -> None:
     plans, plant = [entry.plan for entry in entries], context.plant
     released = released_schedule(plant) if is_measurable(plant, "change") else None
     schedules = {} if released is None else {f"Released for {plant.earlier_plans[-1].issued}": released}
-    schedules |= {plan.name: laid_over(plant, plan.result) for plan in plans}
+    schedules |= {plan.name: overlaid(plant, plan.result.plant, plan.result.quantity) for plan in plans}
     where, figures, cost = st.tabs(
         ["Where they differ", "Figures", "Cost by kind"], key="compare_tab", on_change="rerun"
     )

@@ -25,7 +25,7 @@ def show(context: Context) -> None:
         key="table", persist_state="session", label_visibility="collapsed",
     )  # fmt: skip
     table = TABLES[name]
-    st.caption(table.help + "".join(f" **{s.name}**: {s.help}" for s in SETTINGS.values() if name == "settings"))
+    st.caption(table.help)
     actions, messages = st.container(horizontal=True, vertical_alignment="center"), st.container()
 
     draft = drafts[name] = _draft(context, table, drafts.get(name))
@@ -41,6 +41,8 @@ def show(context: Context) -> None:
         placeholder="",
         alt=f"The {name} table",
     )
+    if name == "settings":
+        st.caption("  \n".join(f"**{setting.name}**: {setting.help}" for setting in SETTINGS.values()))
     unsaved = {name: draft for name, draft in drafts.items() if draft.changed}
     with actions:
         save = st.button("Save changes", type="primary", disabled=not unsaved)

@@ -1,21 +1,29 @@
 """Files in and out. An upload is shown as it was understood before anything is stored."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePosixPath
 
 import streamlit as st
 
-from planning_core.files.reading import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, File, read_sheets
+from planning_core.files.grid import Grid, Layout
+from planning_core.files.opening import SUFFIXES, File, open_files
+from planning_core.files.reading import guess_tables, read_grids, sheets_of
+from planning_core.files.recall import memory_of, recall
+from planning_core.files.tidying import Reading
 from planning_core.files.workbook import XLSX_MIME
 from planning_core.files.writing import plant_workbook, template_workbook
-from planning_core.plant import TABLES, Findings, Plant, Sheet, build_plant
+from planning_core.plant import Findings, InputError, Plant, build_plant
 from planning_core.text import amount, count, listing
+from planning_core.ui import layout_form
 from planning_core.ui.messages import announce, bullets, file_name, literal, problems_shown
 from planning_core.ui.navigation import START, script
 from planning_core.ui.session import Context, switch_to
 from planning_core.workspace.plants import LONGEST_NAME
 
 _UPDATE, _CREATE = "Replace these tables in this plant", "Start a new plant"
+_SHAPES = {"long": "a row per quantity", "wide": "a column per period", "down": "a column per item"}
 
 
 def downloads(context: Context) -> None:
@@ -27,54 +35,109 @@ def downloads(context: Context) -> None:
     download("Excel template", template_workbook, "steadyplan-template.xlsx", help="Empty tables, with a guide.")
 
 
+@dataclass
+class _Upload:
+    """Opened once, since every correction runs the page again."""
+
+    ids: list[str]
+    grids: list[Grid]
+    findings: Findings
+    layouts: list[Layout]
+    remembered: list[bool]
+
+
 def show(context: Context) -> None:
     uploads = st.file_uploader(
-        f"A workbook with a sheet per table, or files named after the tables: {', '.join(TABLES)}",
-        [*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".zip"],
+        "Exports as they are, one table to a file or sheet. Nothing is stored until you press Import.",
+        [*SUFFIXES, ".zip"],
         accept_multiple_files=True,
         key=f"upload_{st.session_state.get('imports', 0)}",
     )
-    if uploads:
-        with problems_shown("Nothing was imported"):
-            _review(context, [(upload.name, upload.getvalue()) for upload in uploads])
+    if not uploads:
+        st.session_state.pop("opened", None)
+        return
+    ids, opened = [upload.file_id for upload in uploads], st.session_state.get("opened")
+    if opened is None or opened.ids != ids:
+        opened = st.session_state["opened"] = _open(context, ids, [(u.name, u.getvalue()) for u in uploads])
+    with problems_shown("Nothing was imported"):
+        opened.findings.raise_errors()
+        _review(context, opened)
 
 
-def _review(context: Context, files: list[File]) -> None:
-    plants, findings = context.workspace.plants, Findings()
-    sheets, ignored = read_sheets(files, findings)
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        if len(sheets) == 1:
-            ((guess, sheet),) = sheets.items()
-            sheets = {st.selectbox("This is the table", list(TABLES), list(TABLES).index(guess), width=180): sheet}
-        whole = {"items", "demand"} <= set(sheets)
-        create = st.radio("What to do", (_UPDATE, _CREATE), int(whole), horizontal=True) == _CREATE
-        if create:
-            proposal = PurePosixPath(files[0][0]).stem if len(files) == 1 else "My plant"
-            name = st.text_input(
-                "Name of the plant", plants.unused_name(proposal[:70]), max_chars=LONGEST_NAME, width=280
-            )
+def _open(context: Context, ids: list[str], files: list[File]) -> _Upload:
+    findings, memories = Findings(), context.workspace.layouts.all()
+    grids = open_files(files, findings)
+    recalled = [recall(grid, memories) for grid in grids]
+    layouts = [
+        old if old and old.table is not None else replace(old or Layout(), table=table)
+        for old, table in zip(recalled, guess_tables(grids, Layout()), strict=True)
+    ]
+    return _Upload(ids, grids, findings, layouts, [old is not None for old in recalled])
 
-    plant = build_plant(sheets, findings) if create else plants.with_tables(context.head.inputs, sheets, findings)
-    _understood(plant, sheets, ignored)
-    if st.button("Import", type="primary"):
-        note = f"Imported {listing([name for name, _ in files])}"
-        if create:
-            switch_to(context.workspace, plants.create(name, plant, note))
-        else:
-            plants.save(context.plant_id, sheets, {}, note)
+
+def _review(context: Context, opened: _Upload) -> None:
+    plants, findings = context.workspace.plants, Findings(warnings=list(opened.findings.warnings))
+    names = list(dict.fromkeys(grid.file for grid in opened.grids))
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        whole = {"items", "demand"} <= {layout.table for layout in opened.layouts}
+        choice = st.radio("What to do", (_UPDATE, _CREATE), int(whole), horizontal=True, label_visibility="collapsed")
+        if create := choice == _CREATE:
+            proposal = plants.unused_name(PurePosixPath(names[0]).stem[:70] if len(names) == 1 else "My plant")
+            name = st.text_input("Name of the plant", proposal, LONGEST_NAME, label_visibility="collapsed", width=280)
+        button = st.container(width="content")
+    readings = read_grids(opened.grids, opened.layouts, findings, None if create else plants.load(context.head.inputs))
+    sheets, plant = sheets_of(readings), None
+    with problems_shown("Nothing was imported"):
+        if not sheets:
+            raise InputError.at(listing(names), "say below which table each sheet holds")
+        plant = build_plant(sheets, findings) if create else plants.with_tables(context.head.inputs, sheets, findings)
+        _understood(plant, readings)
+    found = [next((r for r in readings if r.grid.source == grid.source), None) for grid in opened.grids]
+    _corrections(opened, found, {problem.source for problem in findings.errors})
+    if button.button("Import", type="primary", disabled=plant is None) and plant:
+        note = f"Imported {listing(names)}"
+        with context.workspace.database.transaction():
+            if create:
+                switch_to(context.workspace, plants.create(name, plant, note))
+            else:
+                plants.save(context.plant_id, sheets, {}, note)
+            for grid, layout, reading, known in zip(
+                opened.grids, opened.layouts, found, opened.remembered, strict=True
+            ):
+                if known:
+                    context.workspace.layouts.remember(
+                        *memory_of(grid, layout, reading.header.row if reading else None)
+                    )
         st.session_state["imports"] = st.session_state.get("imports", 0) + 1
         announce(f"Imported {listing(list(sheets), most=10)}.")
         st.switch_page(script(START))
 
 
-def _understood(plant: Plant, sheets: dict[str, Sheet], ignored: list[str]) -> None:
+def _understood(plant: Plant, readings: Sequence[Reading]) -> None:
     st.markdown(
         f"**Understood:** {count(len(plant.items), 'item')}, {count(len(plant.periods), 'period')} from "
-        f"{plant.periods[0]} to {plant.periods[-1]}, and a demand of {amount(plant.demand.sum())} units."
+        f"{plant.periods[0]} to {plant.periods[-1]}, and a demand of {amount(plant.forecast.sum())} units."
     )
-    read = [{"Table": name, "From": sheet.source, "Rows": len(sheet.rows)} for name, sheet in sheets.items()]
-    st.dataframe(read, hide_index=True, row_height=28, width=640, alt="The tables that were read")
-    if ignored:
-        st.caption(literal(f"Passed over, as they are not named after a table: {listing(ignored)}"))
+    lines = []
+    for reading in readings:
+        table, records = reading.table, plant.tables[reading.table.name]
+        total = amount(sum(record["quantity"] for record in records)) if table.quantities else ""
+        how = "; ".join([_SHAPES[reading.header.shape]] * table.quantities + reading.notes)
+        lines.append(
+            {"Table": table.name, "From": reading.grid.source, "Entries": len(records), "Total": total, "Read as": how}
+        )
+    st.dataframe(lines, hide_index=True, row_height=28, alt="The tables that were read")
     if plant.warnings:
         st.warning(bullets(plant.warnings), title="Worth a look")
+
+
+def _corrections(opened: _Upload, readings: Sequence[Reading | None], faulty: set[str]) -> None:
+    def store(k: int, layout: Layout) -> None:
+        opened.layouts[k], opened.remembered[k] = layout, True
+
+    for k, (grid, layout, reading) in enumerate(zip(opened.grids, opened.layouts, readings, strict=True)):
+        key = f"layout_{opened.ids[0]}_{len(opened.ids)}_{k}"
+        wanted = len(opened.grids) == 1 or grid.source in faulty or not any(readings) or opened.remembered[k]
+        fate = (layout.table or "left out") + ", as you set it" * opened.remembered[k]
+        with st.expander(literal(f"{grid.source}: {fate}"), wanted):
+            layout_form.show(key, grid, layout, reading, partial(store, k))

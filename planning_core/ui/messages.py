@@ -20,13 +20,18 @@ def literal(text: str) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", _LIVE.sub("\u2060", " ".join(text.split())))
 
 
+def _worded(line: object) -> str:
+    """A message may end with the flag that settles it, which means nothing in a browser."""
+    return literal(re.sub(r" \(--[^()]*\)$", "", str(line)))
+
+
 def bullets(lines: Sequence[object]) -> str:
-    shown = [f"- {literal(str(line))}" for line in lines[:_MOST_LINES]]
+    shown = [f"- {_worded(line)}" for line in lines[:_MOST_LINES]]
     return "\n".join(shown + [f"- and {len(lines) - _MOST_LINES:,} more"] * (len(lines) > _MOST_LINES))
 
 
 def show_problems(error: InputError, title: str | None = None) -> None:
-    text = literal(str(error)) if len(error.problems) == 1 else bullets(error.problems)
+    text = _worded(error) if len(error.problems) == 1 else bullets(error.problems)
     st.error(text, title=title, icon=":material/error:")
 
 
@@ -38,14 +43,15 @@ def problems_shown(title: str | None = None) -> Iterator[None]:
         show_problems(error, title)
 
 
-def announce(text: str) -> None:
+def announce(text: str, icon: str = "check") -> None:
     """Shown on the next run of any page."""
-    st.session_state["announcement"] = text
+    st.session_state["announcement"] = text, icon
 
 
 def show_announcement() -> None:
-    if text := st.session_state.pop("announcement", None):
-        st.toast(literal(text), icon=":material/check:")
+    text, icon = st.session_state.pop("announcement", ("", ""))
+    if text:
+        st.toast(literal(text), icon=f":material/{icon}:")
 
 
 def when(stamp: str) -> str:

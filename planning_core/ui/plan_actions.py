@@ -15,6 +15,7 @@ from planning_core.ui import dialogs
 from planning_core.ui.messages import file_name, literal, when
 from planning_core.ui.named_plans import Entry
 from planning_core.ui.session import Context
+from planning_core.ui.what_to_do import moved
 from planning_core.workspace.plans import RESERVED_NAMES
 from planning_core.workspace.plants import LONGEST_NAME, checked_name
 from planning_core.workspace.releases import Release
@@ -45,7 +46,13 @@ def export(context: Context, name: str, result: Result, key: str, note: str = ""
     )
     with st.popover("Export", key=f"export_{key}"):
         download = partial(st.download_button, on_click="ignore", type="tertiary", icon=":material/download:")
-        download("Excel workbook", partial(plan_workbook, result, about), f"{stem}.xlsx", XLSX_MIME, key=f"xlsx_{key}")
+        download(
+            "Excel workbook",
+            lambda: plan_workbook(result, about, moved(context, result)),
+            f"{stem}.xlsx",
+            XLSX_MIME,
+            key=f"xlsx_{key}",
+        )
         download("CSV file", partial(plan_csv, result), f"{stem}.csv", "text/csv", key=f"csv_{key}")
 
 

@@ -1,5 +1,6 @@
 """One plan in words, figures, tables and charts."""
 
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
@@ -11,16 +12,15 @@ from planning_core.charts.schedule import schedule_table
 from planning_core.charts.style import CURVE_PLANS
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
-from planning_core.mps.figures import Figure, key_figures
-from planning_core.mps.measures import instability, is_measurable
+from planning_core.mps.measures import instability, is_measurable, unit_of
 from planning_core.mps.result import Result
 from planning_core.mps.shortage import explain_shortage
-from planning_core.text import amount, money, percent
+from planning_core.text import percent
+from planning_core.ui import pinning, what_to_do
 from planning_core.ui.choosing import CHART
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import bullets, literal
-
-_SHORT_LABELS = {"change": "Change", "global": "Change, all plans", "local": "First-period change", "smooth": "Swings"}
+from planning_core.ui.session import Context
 
 
 def headline(curve: Curve, result: Result) -> None:
@@ -30,35 +30,12 @@ def headline(curve: Curve, result: Result) -> None:
         st.warning(literal(shortage), icon=":material/warning:")
 
 
-def metric(name: str, figure: Figure, cheapest: Figure | None = None) -> None:
-    def worded(value: float) -> str:
-        return money(value, figure.unit) if name == "cost" else amount(value)
-
-    step = figure.value - cheapest.value if cheapest else 0.0
-    unit = "" if name in ("cost", "touched", "setups") else f" ({figure.unit})"
-    st.metric(
-        literal(_SHORT_LABELS.get(name, figure.label) + unit),
-        literal(worded(figure.value)),
-        ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
-        delta_color="inverse",
-        delta_description="on the cheapest" if name == "cost" and step else None,
-        help=figure.help + (" The arrow compares with the cheapest plan." if cheapest else ""),
-    )
-
-
-def key_metrics(curve: Curve, result: Result) -> None:
-    plant = result.plant
-    figures, cheapest = key_figures(plant, result.audit), key_figures(plant, curve.plans[0].audit)
-    last = "shortage" if result.shortage else "overtime" if plant.overtime.any() else "setups"
-    names = [name for name in ("cost", result.measure, "touched", "stock", "backlog", last) if name in figures]
-    for column, name in zip(st.columns(len(names)), names, strict=True):
-        with column:
-            metric(name, figures[name], cheapest[name])
-
-
-def tabs(curve: Curve, plan: NamedPlan) -> None:
-    views = {
+def tabs(context: Context, curve: Curve, plan: NamedPlan) -> None:
+    views: dict[str, Callable[[Curve, NamedPlan], None]] = {
         "Schedule": _schedule,
+        "Actions": lambda _, plan: what_to_do.action_list(context, plan.result),
+        "Item record": lambda _, plan: what_to_do.item_record(context, plan.result),
+        "Edit and pin": lambda _, plan: pinning.show(context, plan.result),
         "Stock and backlog": _stock,
         "Load": _load,
         "Cost by kind": _cost,
@@ -114,7 +91,7 @@ def _effect_of_price(curve: Curve, plan: NamedPlan) -> None:
     if len(curve) < 2:
         st.info("There is only one plan, so the price of change has no effect.")
         return
-    price = st.session_state[st.session_state["price_box"]]  # the box beside the slider
+    price = st.session_state["price_shown"]
     st.caption(
         "Each figure as a share of its value at λ = 0; one that is 0 there is left out. The dashed line is your λ."
     )
@@ -132,7 +109,7 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
             "Shown": "●" * (other is result),
             "Cost": other.cost,
             "Extra cost (%)": 100 * curve.extra_cost(other),
-            "Instability (units)": other.total,
+            f"Instability ({unit_of(result.plant, result.measure)})": other.total,
             "Avoided (%)": 100 * curve.gain(other),
             **{f"Orders {kind}": number for kind, number in other.audit.orders.items()},
             **other.indices,
@@ -140,7 +117,9 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
         }
         for other in curve
     ]
-    formats = {name: "%,.2f" if "%" in name or name in ("NG", "NL") else "%,.0f" for name in list(table[0])[1:]}
+    formats = {
+        name: "%,.2f" if "%" in name or "×" in name or name in ("NG", "NL") else "%,.0f" for name in list(table[0])[1:]
+    }
     columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
     st.dataframe(table, column_config=columns, hide_index=True, alt="Every plan on the curve")
     if result.plant.warnings:

@@ -9,14 +9,21 @@ import streamlit as st
 
 from planning_core.mps.choice import Limits
 from planning_core.mps.curve import Curve
-from planning_core.mps.measures import MEASURES, is_measurable
+from planning_core.mps.measures import MEASURES, base_of, is_measurable
 from planning_core.mps.options import Options, Solver, patience
-from planning_core.ui import dialogs
+from planning_core.ui import dialogs, settings_form
 from planning_core.ui.messages import literal
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
 
 _SOLVERS = {"auto": "Automatic", "glpk": "GLPK", "highs": "HiGHS"}
+_RULES = {
+    "frozen_periods": "Frozen periods",
+    "near_periods": "Near periods, in which change weighs more",
+    "near_weight": "Weight of a change in the first period",
+    "order_weight": "Units of change charged for each order touched",
+    "closing_stock": "Stock at the end of the horizon",
+}
 
 
 def current_options(context: Context) -> Options:
@@ -43,6 +50,9 @@ def option_controls(context: Context) -> Options:
         label_visibility="collapsed",
         width=270,
     )
+    dialogs.button(
+        "Rules", "Rules for change", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:"
+    )
     with st.popover("Settings", icon=":material/tune:"):
         percent = partial(st.number_input, min_value=0.0, step=1.0, format="%g", persist_state="session")
         percent(
@@ -65,7 +75,7 @@ def option_controls(context: Context) -> Options:
 
 
 def offer_smoothness(context: Context, options: Options) -> None:
-    if options.measure == "smooth" or is_measurable(context.plant, options.measure):
+    if base_of(options.measure) == "smooth" or is_measurable(context.plant, options.measure):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(

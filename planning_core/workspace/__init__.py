@@ -5,6 +5,7 @@ from pathlib import Path
 
 from planning_core.workspace.database import Database
 from planning_core.workspace.jobs import Jobs
+from planning_core.workspace.layouts import Layouts
 from planning_core.workspace.plans import Plans
 from planning_core.workspace.plants import Plants
 from planning_core.workspace.releases import Releases
@@ -23,4 +24,5 @@ class Workspace:
         self.plants = Plants(self.database)
         self.plans = Plans(self.database, self.plants)
         self.releases = Releases(self.database, self.plants, self.plans)
+        self.layouts = Layouts(self.database)
         self.jobs = Jobs(self.database, self.plants)

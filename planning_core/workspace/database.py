@@ -68,6 +68,13 @@ MIGRATIONS = (
         gap REAL NOT NULL,
         quantity BLOB NOT NULL,
         PRIMARY KEY (job, digest)
+    );
+    CREATE TABLE layouts (
+        name TEXT NOT NULL,
+        headings TEXT NOT NULL,
+        layout TEXT NOT NULL,
+        used REAL NOT NULL,
+        PRIMARY KEY (name, headings)
     )
     """,
 )

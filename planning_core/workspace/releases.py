@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from planning_core.plant import InputError
+from planning_core.mps.audit import Audit
+from planning_core.mps.comparison import difference, overlaid
+from planning_core.plant import InputError, Plant
 from planning_core.plant.rolling import NewDemand, rolled_forward, with_release, without_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Candidate, Plans
@@ -37,6 +39,15 @@ class Releases:
 
     def latest(self, plant_id: int) -> Release | None:
         return next((release for release in self.history(plant_id) if not release.undone), None)
+
+    def measured_against(self, plant_id: int, plant: Plant) -> tuple[Plant, Audit] | None:
+        """The plant's last plan with the tables of its day, if it was released here and not imported since."""
+        for release in self.history(plant_id) if plant.released else ():
+            if plant.released and not release.undone and release.period == plant.released.issued:
+                old = self._plans.load(release.plan).result
+                if not difference(overlaid(plant, old.plant, old.quantity), plant.released.quantity).any():
+                    return old.plant, old.audit
+        return None
 
     def planning_inputs(self, head: Revision) -> str:
         """Until the tables change again, the curve worth showing is the one that the release was chosen from."""

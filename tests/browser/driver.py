@@ -105,9 +105,9 @@ def upload(page, paths):
     page.locator("input[type=file]").set_input_files([str(path) for path in paths])
 
 
-def edit_cell(page, row, column, text):
+def edit_cell(page, row, column, text, markers=True):
     """The grid is a canvas, so the cell is reached from the first by keyboard."""
-    expect(cell(page, row, column)).to_be_attached()
+    expect(cell(page, row, column, markers)).to_be_attached()
     settle(page)
     for _ in range(5):  # a grid that has only just been drawn can miss a click
         page.keyboard.press("Escape")
@@ -116,20 +116,20 @@ def edit_cell(page, row, column, text):
             page.wait_for_timeout(200)
             page.keyboard.press(key)
         page.wait_for_timeout(600)
-        if cell(page, row, column).get_attribute("aria-selected") == "true":
+        if cell(page, row, column, markers).get_attribute("aria-selected") == "true":
             break
     page.keyboard.press("Enter")
     expect(page.locator("textarea.gdg-input")).to_be_focused()
     page.keyboard.type(text, delay=60)
     page.wait_for_timeout(200)
     page.keyboard.press("Enter")
-    expect(cell(page, row, column)).to_have_text(text)
+    expect(cell(page, row, column, markers)).to_have_text(text)
     settle(page)
 
 
-def cell(page, row, column):
-    """The grid keeps a hidden table for screen readers; its column 0 holds the row markers."""
-    return page.get_by_test_id("stDataFrame").first.get_by_test_id(f"glide-cell-{column + 1}-{row}")
+def cell(page, row, column, markers=True):
+    """The grid keeps a hidden table for screen readers; where rows can be added, its column 0 holds their markers."""
+    return page.get_by_test_id("stDataFrame").first.get_by_test_id(f"glide-cell-{column + markers}-{row}")
 
 
 def click_point(page, number):

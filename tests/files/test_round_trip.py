@@ -15,7 +15,7 @@ from tests.plants import TINY, plant_of
 
 
 def reread(files):
-    return build_plant(read_sheets(files, Findings())[0])
+    return build_plant(read_sheets(files, Findings()))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

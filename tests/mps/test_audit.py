@@ -26,7 +26,10 @@ def test_costs_by_hand():
 def test_measures_by_hand():
     found = audit(plant_of(**PLANT), LOTS)
     # Plan 2 covers periods 3 and 4 of both items. Plan 1 covers period 3 of A alone.
-    assert found.totals == {"change": 10 + 10, "global": 18 + 10, "local": 13 + 5, "smooth": 40 + 5}
+    assert found.totals == {
+        **{"change": 10 + 10, "global": 18 + 10, "local": 13 + 5, "smooth": 40 + 5},
+        **{"worst-change": 10 / 10, "worst-global": 10 / 10, "worst-local": 5 / 10, "worst-smooth": 40},
+    }
     assert found.indices == {"I": 40, "NG": 10 / 10, "NL": 5 / 10}
     assert found.orders == {"added": 1, "cancelled": 1, "resized": 2}
 

@@ -12,7 +12,7 @@ from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.decomposition.relaxation import lagrangian_bound, uncapacitated
 from planning_core.mps.formulation import Formulation
 from planning_core.mps.goal import Goal
-from planning_core.mps.netting import net_demand
+from planning_core.mps.lots import lot_for_lot
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.bounds import Bounds
 from planning_core.mps.search.fitting import fitted
@@ -66,8 +66,8 @@ def test_with_ample_capacity_the_fast_path_agrees_with_the_model(measure, price)
 def test_a_slice_of_the_model_is_the_model_of_those_items(seed):
     plant, measure = plant_of(**random_tables(seed, items=4, periods=3, room=3)), MEASURES[seed % 4]
     bench, goal = Workbench(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
-    sliced = bench.part(goal, bench.plan(fitted(plant, net_demand(plant)[0])), np.array([1, 3])).model
-    built = Formulation(sliced.plant, measure, "highs", ModelArrays.build(sliced.plant, measure, True))
+    sliced = bench.part(goal, bench.plan(fitted(plant, lot_for_lot(plant))), np.array([1, 3])).model
+    built = Formulation(sliced.plant, measure, "highs", ModelArrays.build(sliced.plant, measure, goal.leeway))
     assert sliced.minimise(goal, Effort(600)).bound == pytest.approx(built.minimise(goal, Effort(600)).bound)
 
 

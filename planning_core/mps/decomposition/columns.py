@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from planning_core.mps.decomposition.prices import Duals
-from planning_core.mps.goal import Criterion, Score, item_scores
+from planning_core.mps.goal import Criterion, Goal, Score, item_scores
+from planning_core.mps.lots import rule_breaks
 from planning_core.mps.measures import Measure
 from planning_core.plant import Flags, Floats, Indices, Plant
 
@@ -35,6 +36,16 @@ class Columns:
         """Two schedules of an item that agree in a weighted sum with irrational weights are taken to be the same."""
         signature = np.round(self.quantity @ np.sqrt(np.arange(self.quantity.shape[1]) + np.pi), 6)
         return self[np.sort(np.unique(self.item + 1j * signature, return_index=True)[1])]
+
+    def allowed(self, plant: Plant, goal: Goal) -> Flags:
+        """Those that keep their item's rules and the goal's outright bans."""
+        broken = np.logical_or.reduce(list(rule_breaks(plant.only(self.item), self.quantity).values())).any(axis=1)
+        for name in set(goal.limits) - set(goal.soft_limits):
+            broken |= self.scores[name] > 0
+        return ~broken
+
+    def covers(self, plant: Plant) -> bool:
+        return len(np.unique(self.item)) == len(plant.items)
 
     def weighted(self, weights: Score) -> Floats:
         return np.sum([weight * self.scores[name] for name, weight in weights.items()], axis=0)

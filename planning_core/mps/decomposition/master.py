@@ -10,8 +10,9 @@ from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.prices import Duals, item_prices
 from planning_core.mps.decomposition.tracks import best_schedules
 from planning_core.mps.goal import Goal
-from planning_core.mps.measures import Measure, comparisons
-from planning_core.mps.netting import net_demand
+from planning_core.mps.lots import lot_for_lot
+from planning_core.mps.measures import Measure, base_of, comparisons
+from planning_core.mps.netting import Leeway
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, Plant
 from planning_core.solvers import Effort, Program, SolverName, run
@@ -20,7 +21,7 @@ MOST_ROUNDS = 40
 _SPARE_COLUMNS = 1000
 # A row may be broken at a fine, which keeps the blend feasible and its prices within bounds. The fine, as a multiple
 # of the goal's value per unit of the row, starts low and rises until the blend fits.
-_FIRST_FINE, _FINE_GROWTH, _LAST_FINE = 1.0, 3.0, 1e5
+_FIRST_FINE, _FINE_GROWTH, LAST_FINE = 1.0, 3.0, 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,34 +44,33 @@ def generate_columns(
     duals: Duals,
     tolerance: float,
     deadline: Deadline,
-) -> Blend:
-    """`seeds` and `duals` come from neighbouring goals, and spare most rounds."""
-    columns = sum(seeds, Columns.of(plant, measure, net_demand(plant)[0])).distinct()
-    if not goal.allows_shortage:
-        columns = columns[columns.scores["shortage"] == 0]
-    standing = _standing_guides(plant, measure)
+) -> Blend | None:
+    """`seeds` and `duals` come from neighbouring goals, and spare most rounds. None if some item has no schedule."""
+    columns = sum(seeds, Columns.of(plant, measure, lot_for_lot(plant))).distinct()
+    columns = columns[columns.allowed(plant, goal)]
+    if not columns.covers(plant):
+        return None
     # With few items to a row, rounding loses far more than a close blend would gain.
     tolerance = max(tolerance, min(0.001 * plant.regular.size / len(plant.items), 0.002))
+    guides = [standing_guides(plant, measure, goal.leeway, stable=stable) for stable in (False, True)]
     blend, probe = None, duals
     quiet, fine = 0, _FIRST_FINE
     for round_ in range(MOST_ROUNDS):
-        guided = bool(standing and duals.weights.get("instability"))
+        standing = guides[bool(duals.weights.get("instability"))]
+        guided = bool(standing)
         # The blend's prices swing from round to round; columns made for calmer ones are the better ones.
         probe = Duals(duals.capacity if quiet or round_ < 2 else (duals.capacity + probe.capacity) / 2, duals.weights)
         guide = columns.quantity[columns.least(columns.priced(plant, probe))]
         guide = standing[round_ // 2 % len(standing)] if guided and round_ % 2 == 0 else guide
-        prices = item_prices(plant, _with_tie_breaks(goal, probe), goal.allows_shortage)
-        fresh = Columns.of(
-            plant,
-            measure,
-            best_schedules(plant, measure, prices, guide, deadline if blend else deadline.or_at_least(0.5)),
-        )
+        prices = item_prices(plant, _with_tie_breaks(goal, probe), goal.leeway)
+        allowed = deadline if blend else deadline.or_at_least(0.5)
+        fresh = Columns.of(plant, measure, best_schedules(plant, measure, prices, guide, allowed))
         priced = columns.priced(plant, duals)
         best = priced[columns.least(priced)]
-        gain = (best - fresh.priced(plant, duals)) * (goal.allows_shortage | (fresh.scores["shortage"] == 0))
+        gain = (best - fresh.priced(plant, duals)) * fresh.allowed(plant, goal)
         better = gain > 1e-9 * np.abs(best)
         quiet = quiet + 1 if blend and gain[better].sum() <= tolerance * blend.value else 0
-        settled = blend and (blend.fits or fine > _LAST_FINE)
+        settled = blend and (blend.fits or fine > LAST_FINE)
         if settled and quiet >= (2 if guided or not np.array_equal(probe.capacity, duals.capacity) else 1):
             break
         if blend and not settled:
@@ -80,8 +80,8 @@ def generate_columns(
                 regret = np.where(blend.shares > 1e-9, -1, priced - best[columns.item])
                 columns = columns[np.sort(np.argsort(regret, kind="stable")[:most])]
             columns += fresh[better]
-            allowed = deadline if blend else deadline.or_at_least(0.5)
-            blend = _blend(plant, solver, goal, columns, duals, fine, allowed) or blend
+            allowed = deadline if blend else deadline.or_at_least(0.5)  # afresh, as pricing has used some
+            blend = solve_master(plant, solver, goal, columns, duals, fine, allowed) or blend
         if blend is None:  # out of time: each item's best, whatever the load
             columns = columns[columns.least(columns.priced(plant, duals))]
             return Blend(columns, np.ones(len(columns)), duals, np.inf, fits=False)
@@ -92,13 +92,17 @@ def generate_columns(
     return blend
 
 
-def _standing_guides(plant: Plant, measure: Measure) -> list[Floats]:
-    """Schedules that a stable plan will resemble."""
-    need = net_demand(plant)[0]
-    if measure == "smooth":
-        return [_level_rate(need), need]
-    earlier, weights = comparisons(plant, measure)
-    return list(earlier * (weights > 0))[:-4:-1]
+def standing_guides(plant: Plant, measure: Measure, leeway: Leeway, *, stable: bool) -> list[Floats]:
+    """Schedules that a good plan may resemble, and that standing still at cumulative demand would not give."""
+    guides = []
+    if stable and base_of(measure) == "smooth":
+        guides += [_level_rate(lot_for_lot(plant)), lot_for_lot(plant)]
+    elif stable:
+        earlier, weights = comparisons(plant, measure)
+        guides += list(earlier * (weights > 0))[:-4:-1]
+    if leeway.safety_stock and plant.safety_stock.any():
+        guides.append(lot_for_lot(plant, with_safety_stock=False))
+    return guides + [lot_for_lot(plant)] * bool(plant.min_lot.any())
 
 
 def _level_rate(need: Floats) -> Floats:
@@ -115,14 +119,16 @@ def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
     """A goal such as least shortage leaves most choices open; make them sensibly."""
     weights = dict(duals.weights)
     small = 1e-4 * max(weights.values())
-    if goal.allows_shortage:
+    if goal.leeway.shortage:
         weights["overdue"] = max(weights.get("overdue", 0.0), 0.01 * weights.get("shortage", 0.0))
+    if goal.leeway.safety_stock:
+        weights["unsafe"] = max(weights.get("unsafe", 0.0), small)
     if not weights.get("cost"):
         weights["cost"] = small
     return Duals(duals.capacity, weights)
 
 
-def _blend(
+def solve_master(
     plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, fine: float, deadline: Deadline
 ) -> Blend | None:
     """The master LP, written as moves away from each item's best column at the last prices, where it starts."""

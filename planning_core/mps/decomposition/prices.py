@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planning_core.mps.goal import Score
+from planning_core.mps.netting import Leeway
 from planning_core.plant import Floats, Plant
 
 
@@ -21,23 +22,26 @@ class Prices:
     setup: Floats
     holding: Floats
     backlog: Floats  # infinite where none is allowed
-    change: float
+    unsafe: Floats  # of being below safety stock; likewise
+    change: Floats  # by item
 
 
-def item_prices(plant: Plant, duals: Duals, allow_shortage: bool) -> Prices:
+def item_prices(plant: Plant, duals: Duals, leeway: Leeway) -> Prices:
     """Never charges a schedule more than the weights and capacity prices do, so it can serve in a bound."""
     cost, held = duals.weights.get("cost", 0.0), duals.weights.get("held", 0.0)
     time = plant.run_time @ duals.capacity
-    overdue = np.inf
-    if allow_shortage:
+    excused, overdue = plant.may_be_late | plant.decided, np.inf
+    unsafe = duals.weights.get("unsafe", 0.0) if leeway.safety_stock else np.inf
+    if leeway.shortage:
         # Shortage is a peak, which is at least any average. The peak tends to fall just before capacity cheapens.
-        relief = (np.maximum(-np.diff(time, append=0), 0) + 1e-12) * ~plant.may_be_late
-        share = relief / relief.sum(axis=1, keepdims=True)
+        relief = (np.maximum(-np.diff(time, append=0), 0) + 1e-12) * ~excused
+        share = relief / np.maximum(relief.sum(axis=1, keepdims=True), 1e-300)
         overdue = duals.weights.get("overdue", 0.0) + duals.weights.get("shortage", 0.0) * share
     return Prices(
         unit=cost * plant.unit_cost + time,
         setup=cost * plant.setup_cost + plant.setup_time @ duals.capacity,
         holding=cost * plant.holding_cost + held,
-        backlog=cost * plant.backlog_cost + held + np.where(plant.may_be_late, 0.0, overdue),
-        change=duals.weights.get("instability", 0.0),
+        backlog=cost * plant.backlog_cost + held + np.where(excused, 0.0, overdue),
+        unsafe=np.where((plant.safety_stock > 0)[:, None] & ~plant.decided, unsafe, 0.0),
+        change=np.full(len(plant.items), duals.weights.get("instability", 0.0)),
     )

@@ -5,14 +5,17 @@ uncapacitated lot sizing with backlog, which Zangwill's recursion solves exactly
 subgradient steps look for the best.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from planning_core.mps.audit import stock_and_backlog
 from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.prices import Duals, Prices, item_prices
 from planning_core.mps.goal import TRADED, Goal, Score
-from planning_core.mps.measures import Measure, comparisons
-from planning_core.mps.netting import largest_lots, net_demand
+from planning_core.mps.lots import most_made
+from planning_core.mps.measures import Measure, base_of, comparisons, item_weights, order_charges
+from planning_core.mps.netting import Leeway, largest_lots, netting
 from planning_core.mps.options import Deadline
 from planning_core.plant import Flags, Floats, Plant
 
@@ -21,12 +24,15 @@ def lagrangian_bound(
     plant: Plant, measure: Measure, goal: Goal, duals: Duals, known: Columns, rounds: int, deadline: Deadline
 ) -> tuple[Goal, float]:
     """A fact for `Bounds`. `known` holds each item's best schedule so far at these prices."""
-    prices = item_prices(plant, duals, goal.allows_shortage)
-    opening = (prices.holding * net_demand(plant)[1]).sum(axis=1)
-    targets, slopes = known.priced(plant, duals) - opening, _first_slopes(plant, measure, known.quantity)
-    alone = _item_bounds(plant, measure, prices, goal.allows_shortage, targets, slopes, rounds, deadline)
+    targets, lots, free = known.priced(plant, duals), known.quantity, plant
+    if plant.is_fixed.any() and base_of(measure) != "smooth":
+        free, lots = _with_fixed_lots_as_receipts(plant), lots * ~plant.is_fixed
+    free_targets = Columns.of(free, measure, lots).priced(free, duals)
+    prices, slopes = item_prices(free, duals, goal.leeway), _first_slopes(free, measure, lots)
+    alone = _item_bounds(free, measure, prices, goal.leeway, free_targets, slopes, rounds, deadline)
+    alone += targets - free_targets
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
-    bound = (alone + opening).sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
+    bound = alone.sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
     kept: Score = {name: weight for name, weight in duals.weights.items() if name in TRADED}
@@ -36,9 +42,16 @@ def lagrangian_bound(
     return Goal(weights, limits), float(bound - 1e-12 * abs(bound))
 
 
+def _with_fixed_lots_as_receipts(plant: Plant) -> Plant:
+    """Every schedule then scores the same amount less: what the fixed lots themselves cost."""
+    fixed = np.nan_to_num(plant.fixed)
+    plans = tuple(replace(plan, quantity=plan.quantity * ~plant.is_fixed) for plan in plant.earlier_plans)
+    return replace(plant, receipts=plant.receipts + fixed, fixed=plant.fixed * 0, earlier_plans=plans)
+
+
 def _first_slopes(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
     """Between two moments of zero stock, a unit is worth the same to every lot: what it is to the one that changed."""
-    if measure == "smooth":
+    if base_of(measure) == "smooth":
         return np.zeros((1, *quantity.shape))
     earlier, weights = comparisons(plant, measure)
     empty = np.add(*stock_and_backlog(plant, quantity)) == 0
@@ -58,45 +71,54 @@ def _item_bounds(
     plant: Plant,
     measure: Measure,
     prices: Prices,
-    allow_shortage: bool,
+    leeway: Leeway,
     targets: Floats,
     slopes: Floats,
     rounds: int,
     deadline: Deadline,
 ) -> Floats:
-    need = net_demand(plant)[0]
-    largest = largest_lots(plant, measure, plant.may_be_late | allow_shortage) * plant.closing_stock_allowed
+    """Lot sizes and stock limits are left out, which can only lower the bound."""
+    net = netting(plant, leeway)
+    need, smooth = net.need, base_of(measure) == "smooth"
+    largest = np.minimum(
+        largest_lots(plant, measure, net), np.maximum(most_made(plant)[:, -1:] - need.sum(axis=1, keepdims=True), 0)
+    )
     to_the_end = prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
+    # Where netting leaves stock, falling behind first only saves holding it; that line lies below the true cost.
+    eats_safety = np.where(net.stock > plant.safety_stock[:, None] + 1e-9, 0.0, prices.unsafe)
+    behind = np.where(net.stock > 0, eats_safety - prices.holding, prices.backlog)
+    behind = np.where(net.most_behind > 0, behind, np.inf)
     earlier, weights = comparisons(plant, measure)
-    weights = prices.change * weights
-    smooth = measure == "smooth"
+    released, charge = order_charges(plant, measure)
+    weights, charge = prices.change[:, None] * weights, prices.change[:, None] * charge
+    swing = (prices.change * item_weights(plant, measure))[:, None]
+    setups = np.where(plant.fixed == 0, np.inf, prices.setup + np.where(released > 0, -charge, charge))
+    constants = (prices.holding * net.stock + charge * (released > 0) + (weights * earlier).sum(axis=0)).sum(axis=1)
 
     def relaxed(slopes: Floats, rows: Flags) -> tuple[Floats, Floats]:
         """Each item's bound at these slopes, and its gradient."""
         quantities, weight = earlier[:, rows], weights[:, rows]
         if smooth:
-            unit = -prices.change * np.diff(slopes[0], append=0)
-            setup, constant = prices.setup[rows], 0.0
+            unit, setup = -swing[rows] * np.diff(slopes[0], append=0), setups[rows]
         else:
             # With no setup a cell's change is all of Q; with one it is at least slope x (lot - Q).
             unit = (weight * slopes).sum(axis=0)
-            setup = prices.setup[rows] - (weight * (1 + slopes) * quantities).sum(axis=0)
-            constant = (weight * quantities).sum(axis=(0, 2))
+            setup = setups[rows] - (weight * (1 + slopes) * quantities).sum(axis=0)
         unit = unit + prices.unit[rows]
         surplus = np.where(unit + to_the_end[rows] < 0, largest[rows], 0.0)
         setup = setup + surplus * (unit + to_the_end[rows])
-        cost, made = uncapacitated(need[rows], unit, np.maximum(setup, 0), prices.holding[rows], prices.backlog[rows])
+        cost, made = uncapacitated(need[rows], unit, np.maximum(setup, 0), prices.holding[rows], behind[rows])
         opened = (made > 0) | (setup < 0)
         made = made + surplus * opened
-        swings = prices.change * np.diff(made, prepend=made[:, :1])[None]
-        return cost + np.minimum(setup, 0).sum(axis=1) + constant, swings if smooth else weight * (
-            made - quantities * opened
+        gradient = (
+            swing[rows] * np.diff(made, prepend=made[:, :1])[None] if smooth else weight * (made - quantities * opened)
         )
+        return cost + np.minimum(setup, 0).sum(axis=1) + constants[rows], gradient
 
     direction = np.zeros(slopes.shape)
     best = np.full(len(need), -np.inf)
     rows = np.ones(len(need), dtype=bool)
-    for round_ in range(rounds if prices.change else 1):
+    for round_ in range(rounds if prices.change.any() else 1):
         bound, gradient = relaxed(slopes[:, rows], rows)
         best[rows] = np.maximum(best[rows], bound)
         heading = 0.3 * gradient + 0.7 * direction[:, rows]

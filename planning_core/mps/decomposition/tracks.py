@@ -6,16 +6,24 @@ cumulative demand, or it runs parallel to an earlier plan and touches zero stock
 path through such tracks. Tracks parallel to the item's best schedule so far supply what mixes the two kinds.
 """
 
-from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning_core.mps.decomposition.prices import Prices
-from planning_core.mps.measures import Measure, comparisons
-from planning_core.mps.netting import net_demand
+from planning_core.mps.lots import (
+    fixed_so_far,
+    free_requirement,
+    room_for_free_lots,
+    smallest_lot,
+    to_multiple,
+    uncovered,
+)
+from planning_core.mps.measures import Measure, base_of, comparisons, item_weights, order_charges
 from planning_core.mps.options import Deadline
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Flags, Floats, Plant
 
 Singles = NDArray[np.float32]  # enough to choose a path; its quantities are then taken in full precision
 _LOT_ENDS = np.array([-(10**6), -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 10**6])  # periods from now
@@ -23,27 +31,69 @@ _TOUCHES = 14  # tracks per guide
 _CHUNK = 400_000  # transitions at a time, so that they stay in the processor's cache
 
 
+@dataclass(frozen=True, eq=False)
+class _Chunk:
+    """Some items, with the item as every array's last axis. Fixed lots count as receipts."""
+
+    due: Floats  # cumulative production that keeps safety stock
+    spare: Floats  # stock when exactly that is made
+    room: Floats
+    fixed: Flags
+    unit: Floats
+    setup: Floats
+    holding: Floats
+    backlog: Floats
+    unsafe: Floats
+    earlier: Floats  # by plan too
+    pull: Floats  # the price of a unit's distance from it
+    released: Floats
+    order_charge: Floats
+    # by item alone
+    safety_stock: Floats
+    smallest: Floats
+    swing: Floats
+
+    def __getitem__(self, rows: slice) -> "_Chunk":
+        return _Chunk(*(getattr(self, field.name)[..., rows] for field in fields(self)))
+
+
 def best_schedules(plant: Plant, measure: Measure, prices: Prices, guide: Floats, deadline: Deadline) -> Floats:
-    """Items that there was no time for keep their guide."""
-    due = net_demand(plant)[0].cumsum(axis=1)
-    earlier, weights = comparisons(plant, measure if prices.change else "smooth")
-    swing = prices.change if measure == "smooth" else 0.0
-    width = len(_LOT_ENDS) + _TOUCHES + 1
-    size = max(_CHUNK // width**2, 1)
-    quantity = guide.copy()
+    """Items that there was no time for keep their guide. An item whose rules no track can keep may break them."""
+    due, change = free_requirement(plant), prices.change[:, None]
+    earlier, weights = comparisons(plant, measure if change.any() else "smooth")
+    released, charge = order_charges(plant, measure)
+    spare = due + fixed_so_far(plant) - uncovered(plant)
+    grids: tuple[Any, ...] = (
+        due,
+        spare,
+        room_for_free_lots(plant),
+        plant.is_fixed,
+        prices.unit,
+        prices.setup,
+        prices.holding,
+    )
+    grids += (prices.backlog, prices.unsafe, earlier, change * weights, released, change * charge)
+    swing = prices.change * item_weights(plant, measure) * (base_of(measure) == "smooth")
+    grids = (*(grid.swapaxes(-1, -2) for grid in grids), plant.safety_stock, smallest_lot(plant), swing)
+    whole = _Chunk(*grids)
+
+    size = max(_CHUNK // (len(_LOT_ENDS) + _TOUCHES + 1) ** 2, 1)
+    quantity = guide * ~plant.is_fixed
     for first in range(0, len(due), size):
         rows = slice(first, first + size)
-        tracks = _tracks(due[rows], guide[rows], plant.closing_stock_allowed)
-        tariff = [part[rows].T for part in (prices.unit, prices.setup, prices.holding, prices.backlog)]
-        anchors = [(q[rows].T, prices.change * w[rows].T) for q, w in zip(earlier, weights, strict=True)]
-        made = _shortest_path(tracks, due[rows].T, tariff, anchors, swing)
+        tracks, chunk = _tracks(due[rows], quantity[rows]), whole[rows]
+        if (multiple := plant.lot_multiple[rows]).any():
+            step = np.where(multiple > 0, multiple, 1)
+            tracks = np.where(multiple > 0, np.ceil(tracks / step - 1e-7) * step, tracks)
+        made = _shortest_path(np.minimum(tracks, chunk.room[-1]), chunk)
         quantity[rows] = np.diff(np.maximum.accumulate(made), axis=0, prepend=0).T
         if not deadline.left:
             break
-    return np.where(quantity > 1e-12 * due[:, -1:] + 1e-9, quantity, 0.0)
+    quantity = to_multiple(plant, np.where(quantity > 1e-12 * due[:, -1:] + 1e-9, quantity, 0.0))
+    return np.where(plant.is_fixed, plant.fixed, quantity)
 
 
-def _tracks(due: Floats, guide: Floats, closing_stock_allowed: bool) -> Floats:
+def _tracks(due: Floats, guide: Floats) -> Floats:
     """Candidates for cumulative production, by period, track and item."""
     items, periods = due.shape
     now = np.arange(periods)[:, None]
@@ -60,42 +110,61 @@ def _tracks(due: Floats, guide: Floats, closing_stock_allowed: bool) -> Floats:
     nearby = np.minimum(first[:, None, :] + np.arange(width)[:, None], last)
     shifts = np.take_along_axis(shift, moments, axis=0)[nearby, np.arange(items)]
     tracks += [made[:, None, :], made[:, None, :] + shifts]
-    return np.clip(np.concatenate(tracks, axis=1), 0, None if closing_stock_allowed else due[:, -1])
+    return np.maximum(np.concatenate(tracks, axis=1), 0)
 
 
-def _shortest_path(
-    tracks: Floats, due: Floats, tariff: Sequence[Floats], anchors: Sequence[tuple[Floats, Floats]], swing: float
-) -> Floats:
+def _keeping(level: Floats, chunk: _Chunk) -> Floats:
+    """The cost of ending each period on each track."""
+    stock, dust = level + chunk.spare[:, None], 1e-10 * chunk.due[:, None] + 1e-8
+    cost = chunk.holding[:, None] * np.maximum(stock, 0)
+    for price, lack in ((chunk.backlog, -stock), (chunk.unsafe, chunk.safety_stock - stock)):
+        if price.any():
+            cost += np.where(lack > dust, price[:, None], 0) * np.maximum(lack, dust)
+    if np.isfinite(chunk.room).any():
+        cost[level > (chunk.room - chunk.due)[:, None] + dust] = np.inf
+    return cost
+
+
+def _shortest_path(tracks: Floats, chunk: _Chunk) -> Floats:
     """Cumulative production by period and item."""
-    unit, setup, holding, backlog = tariff
+    due, unit, smooth = chunk.due, chunk.unit, bool(chunk.swing.any())
     periods, _, items = tracks.shape
-    level = tracks - due[:, None, :]
-    late = level < -(1e-10 * due[:, None, :] + 1e-8)
-    keeping = np.where(late, backlog[:, None, :] * np.where(late, -level, 1), holding[:, None, :] * level)
-    opening = [-due[:1], *(tracks[:-1] - due[1:, None, :])]  # the level if nothing is made
-    # So steep that any real lot pays its whole setup, and any negative one more than a schedule could cost.
-    usual = due[-1] / periods + 1e-9
-    steep = 1e7 * (setup.max(axis=0) / usual + unit.max(axis=0) + holding.max(axis=0) + 1e-6)
+    level = tracks - due[:, None]
+    keeping = _keeping(level, chunk)
+    opening = [-due[:1], *(tracks[:-1] - due[1:, None])]  # the level if nothing is made
+    # So steep that any real lot pays its whole setup, and any impossible one more than a schedule could cost.
+    usual = np.maximum(tracks[-1].max(axis=0) / periods, 1e-9)
+    per_unit = unit + chunk.holding + chunk.pull.sum(axis=0) + (chunk.setup + chunk.order_charge) / usual
+    steep = 1e7 * (per_unit.max(axis=0) + chunk.swing + 1e-6)
+    setup = np.where(chunk.fixed, np.inf, chunk.setup).astype(np.float32)
 
-    def spread(ends: Floats, starts: Floats, factor: Floats | float) -> Singles:
+    def spread(ends: Floats, starts: Floats, factor: Floats) -> Singles:
         return (factor * ends).astype(np.float32)[None] - (factor * starts).astype(np.float32)[:, None]
 
     def steps(t: int, ends: Floats) -> Singles:
         """The cost of reaching each end from each start, apart from what depends on the end alone."""
         lot = spread(ends, opening[t], steep)
-        cost = np.minimum(lot, setup[t].astype(np.float32))
+        cost = np.minimum(lot, setup[t])
+        if chunk.smallest.any():
+            cost += np.maximum(np.minimum(lot, spread(-ends, -opening[t] - chunk.smallest * (1 - 1e-6), steep)), 0)
         np.maximum(cost, np.negative(lot, out=lot), out=cost)
         cost += (values[t] - unit[t] * opening[t]).astype(np.float32)[:, None]
-        for target, weight in [(last_lots[t], swing)] if swing and t else [(q[t], w[t]) for q, w in anchors]:
+        pulls = (
+            [(last_lots[t], chunk.swing)] if smooth and t else zip(chunk.earlier[:, t], chunk.pull[:, t], strict=True)
+        )
+        for target, weight in pulls:
             change = spread(ends, opening[t] + target, weight)
             cost += np.abs(change, out=change)
+        if chunk.order_charge[t].any():
+            touched = np.abs(spread(ends, opening[t] + chunk.released[t], steep / 1000))
+            cost += np.minimum(touched, chunk.order_charge[t].astype(np.float32))
         return cost
 
     values, last_lots = [np.zeros((1, items))], [np.zeros((1, items))]
     for t in range(periods):
         cost = steps(t, level[t])
         values.append(cost.min(axis=0) + unit[t] * level[t] + keeping[t])
-        if swing:  # it depends on the lot before, for which each end remembers only that of its best path
+        if smooth:  # a swing depends on the lot before, for which each end remembers only that of its best path
             last_lots.append(level[t] - np.take_along_axis(opening[t], cost.argmin(axis=0), axis=0))
 
     each = np.arange(items)

@@ -1,35 +1,41 @@
-"""Makes any schedule fit capacity, with no solver. It is the answer of last resort, so it never fails."""
+"""Makes any schedule keep every rule, with no solver. It is the answer of last resort, so it never fails."""
 
 import numpy as np
 
+from planning_core.mps.audit import load_of
+from planning_core.mps.lots import lot_at_least, lot_at_most, room_for_free_lots
 from planning_core.plant import Flags, Floats, Plant
 
 
 def fitted(plant: Plant, quantity: Floats) -> Floats:
     """Overload moves to earlier periods; what the first cannot take moves later; what the last cannot is short."""
-    quantity = quantity.copy()
-    periods = quantity.shape[1]
-    for t in range(periods - 1, 0, -1):
-        quantity[:, t - 1] += _shed(plant, quantity, t, quantity[:, t - 1] > 0)
-    for t in range(periods - 1):
-        quantity[:, t + 1] += _shed(plant, quantity, t, plant.may_be_late[:, t] | _can_wait(plant, quantity, t))
-    _shed(plant, quantity, periods - 1, plant.may_be_late[:, -1])
-    return quantity
+    fixed, free = np.nan_to_num(plant.fixed), ~plant.is_fixed
+    available = np.maximum(plant.regular + plant.overtime - load_of(plant, fixed), 0)
+    lots = quantity - fixed
+    for t in range(lots.shape[1] - 1, 0, -1):
+        movable = free[:, :t].any(axis=1)
+        wanted = np.maximum(lots[:, t], 0)
+        kept = _shed(plant, wanted * free[:, t], available[:, t], movable * (1 + (lots[:, t - 1] > 0)))
+        moved = (wanted - kept) * movable
+        lots[:, t], lots[:, t - 1] = lots[:, t] - moved, lots[:, t - 1] + moved
+
+    room, level = room_for_free_lots(plant), plant.on_hand.copy()
+    made, carried = np.zeros((2, len(lots)))
+    for t in range(lots.shape[1]):
+        wanted = lots[:, t] + carried
+        lot = np.minimum(lot_at_least(plant, wanted), lot_at_most(plant, room[:, t] - made)) * free[:, t]
+        level += fixed[:, t] + plant.receipts[:, t] - plant.demand[:, t]
+        lots[:, t] = _shed(plant, lot, available[:, t], plant.may_be_late[:, t] | (level >= plant.safety_stock))
+        carried, made, level = wanted - lots[:, t], made + lots[:, t], level + lots[:, t]
+    return lots + fixed
 
 
-def _can_wait(plant: Plant, quantity: Floats, t: int) -> Flags:
-    return plant.on_hand + quantity[:, :t].sum(axis=1) >= plant.demand[:, : t + 1].sum(axis=1)
-
-
-def _shed(plant: Plant, quantity: Floats, t: int, first: Flags) -> Floats:
-    """Cuts the period's lots until it fits, starting with the items in `first`, and returns what was cut."""
-    before = quantity[:, t].copy()
-    order = np.argsort(first, kind="stable")  # those that stay come first
-    for r, available in enumerate((plant.regular + plant.overtime)[:, t]):
-        lots, run_time = quantity[order, t], plant.run_time[order, r]
-        load = run_time * lots + plant.setup_time[order, r] * (lots > 0)
-        excess = np.where(load > 0, load.cumsum() - available, 0)
+def _shed(plant: Plant, lots: Floats, available: Floats, readiness: Floats | Flags) -> Floats:
+    """Cuts one period's lots until they fit, starting with the items that are readiest to give way."""
+    order = np.argsort(readiness, kind="stable")
+    for run_time, setup_time, time in zip(plant.run_time.T, plant.setup_time.T, available, strict=True):
+        load, excess = run_time * lots + setup_time * (lots > 0), np.empty(len(lots))
+        excess[order] = load[order].cumsum() - time
         cut = np.divide(excess, run_time, out=np.full(len(lots), np.inf), where=run_time > 0)
-        kept = np.where(excess > 1e-9 * available, lots - cut, lots)
-        quantity[order, t] = np.where(kept > 1e-7, kept, 0.0)
-    return before - quantity[:, t]
+        lots = np.where((load > 0) & (excess > 1e-9 * time), lot_at_most(plant, lots - cut), lots)
+    return lots

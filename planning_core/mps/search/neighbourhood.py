@@ -10,7 +10,8 @@ from planning_core.mps.arrays import ModelArrays
 from planning_core.mps.audit import audit, load_of
 from planning_core.mps.formulation import Formulation
 from planning_core.mps.goal import Goal, Plan
-from planning_core.mps.measures import Measure
+from planning_core.mps.measures import Measure, instability, is_worst
+from planning_core.mps.netting import Leeway
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.solvers import SolverName
 
@@ -36,7 +37,7 @@ class Workbench:
     plant: Plant
     measure: Measure
     solver: SolverName
-    _models: dict[bool, Formulation] = field(default_factory=dict)
+    _models: dict[Leeway, Formulation] = field(default_factory=dict)
     _building: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -47,12 +48,12 @@ class Workbench:
         return Plan.of(audit(self.plant, quantity), self.measure)
 
     def whole(self, goal: Goal) -> Formulation:
-        short = goal.allows_shortage
+        leeway = goal.leeway
         with self._building:
-            if short not in self._models:
-                arrays = ModelArrays.build(self.plant, self.measure, short)
-                self._models[short] = Formulation(self.plant, self.measure, self.solver, arrays)
-        return self._models[short]
+            if leeway not in self._models:
+                arrays = ModelArrays.build(self.plant, self.measure, leeway)
+                self._models[leeway] = Formulation(self.plant, self.measure, self.solver, arrays)
+        return self._models[leeway]
 
     def part(self, goal: Goal, plan: Plan, items: Indices) -> Part:
         """`plan` fixes the other items. It need not fit capacity itself."""
@@ -68,7 +69,11 @@ class Workbench:
         if self.cells <= PROVABLE:
             arrays = self.whole(goal).arrays.only(items, part)
         else:
-            arrays = ModelArrays.build(part, self.measure, goal.allows_shortage)
+            arrays = ModelArrays.build(part, self.measure, goal.leeway)
+        if is_worst(self.measure):  # it is no sum, and nothing is gained below the worst of the others
+            floor = float(np.delete(instability(self.plant, self.measure, quantity), items).max())
+            limits |= {"instability": goal.limits["instability"]} if "instability" in limits else {}
+            arrays = arrays.with_worst_at_least(min(floor, limits.get("instability", floor)))
 
         def merged(found: Plan | None) -> Plan | None:
             if found is None:

@@ -14,7 +14,9 @@ from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.master import Blend, generate_columns
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.decomposition.relaxation import lagrangian_bound
+from planning_core.mps.decomposition.worst_item import capped_blend
 from planning_core.mps.goal import Goal, Plan, rounding
+from planning_core.mps.measures import is_worst
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.neighbourhood import PROVABLE, SMALL, TINY, Workbench
 from planning_core.mps.search.rounding import rounded
@@ -74,8 +76,8 @@ class Pursuit:
     def prove(self, best: Plan | None, effort: Effort) -> Findings:
         deadline = Deadline.after(effort.seconds)
         model = self.bench.whole(self.goal)
-        setups = None if best is None or (self.steps == 1 and self.bench.solver == "glpk") else best.audit.quantity > 0
-        attempt = model.minimise(self.goal, Effort(deadline.left, effort.gap, effort.nodes), setups)
+        lots = None if best is None or (self.steps == 1 and self.bench.solver == "glpk") else best.audit.quantity
+        attempt = model.minimise(self.goal, Effort(deadline.left, effort.gap, effort.nodes), lots)
         self.exhausted = attempt.finished
         plan = attempt.plan
         if plan:
@@ -87,8 +89,8 @@ class Pursuit:
         for _ in range(3):
             if deadline.left and not until():
                 items, free = self._neighbourhood(best)
-                part, setups = self.bench.part(self.goal, best, items), best.audit.quantity[items] > 0
-                attempt = part.model.minimise(part.goal, Effort(deadline.left, 1e-4, 100), setups, free[items])
+                part, lots = self.bench.part(self.goal, best, items), best.audit.quantity[items]
+                attempt = part.model.minimise(part.goal, Effort(deadline.left, 1e-4, 100), lots, free[items])
                 plan = self.goal.best([best, part.merged(attempt.plan)]) or best
                 gained = self.goal.value(plan) < self.goal.value(best) - rounding(before)
                 self._freed = min(self._freed * (0.8 if not attempt.finished else 1.0 if gained else 1.1), SMALL)
@@ -101,6 +103,10 @@ class Pursuit:
         plant, measure = bench.plant, bench.measure
         seeds = [blend.columns[blend.shares > 1e-9] for blend in near]
         seeds += [Columns.of(plant, measure, best.audit.quantity)] if best else []
+        if is_worst(measure) and "instability" in {*goal.weights, *goal.limits}:
+            capped = capped_blend(plant, measure, bench.solver, goal, seeds, deadline.share(0.7))
+            self.exhausted = capped is None
+            return Findings([self._adopt(*capped, deadline)] if capped else [])
         duals = Duals(np.zeros(plant.regular.shape), goal.weights)
         if near and set(goal.weights) >= {"cost"} and all(blend.duals.weights.get("cost") for blend in near):
             capacity = np.mean([b.duals.capacity / b.duals.weights["cost"] for b in near], axis=0)
@@ -110,10 +116,10 @@ class Pursuit:
         for _ in range(_AIMS):
             tolerance, allowed = max(gap / 10, 1e-4), deadline.share(0.7)
             blend = generate_columns(plant, measure, bench.solver, aim, seeds, duals, tolerance, allowed)
-            used = blend.shares > 1e-9
-            self.blend = replace(blend, columns=blend.columns[used], shares=blend.shares[used])
-            self._favourites = blend.columns[blend.columns.least(blend.columns.priced(plant, blend.duals))]
-            plans.append(rounded(bench, goal, self.blend, self._random, deadline))
+            if blend is None:
+                self.exhausted = True
+                return Findings()
+            plans.append(self._adopt(goal, blend, deadline))
             # Rounding can overshoot a limit; then aim lower by a little more than that.
             over = {name: plans[-1].score[name] - limit for name, limit in goal.soft_limits.items()}
             if goal.admits(plans[-1]) or max(over.values(), default=0) <= 0 or not (blend.fits and deadline.left):
@@ -123,6 +129,12 @@ class Pursuit:
             )
             seeds, duals = [blend.columns], blend.duals
         return Findings(plans, [self._bound(_FIRST_BOUND_ROUNDS, deadline)])
+
+    def _adopt(self, goal: Goal, blend: Blend, deadline: Deadline) -> Plan:
+        used = blend.shares > 1e-9
+        self.blend = replace(blend, columns=blend.columns[used], shares=blend.shares[used])
+        self._favourites = blend.columns[blend.columns.least(blend.columns.priced(self.bench.plant, blend.duals))]
+        return rounded(self.bench, goal, self.blend, self._random, deadline)
 
     def _bound(self, rounds: int, deadline: Deadline) -> tuple[Goal, float]:
         assert self.blend and self._favourites
@@ -136,9 +148,12 @@ class Pursuit:
         plant, random = self.bench.plant, self._random
         count, periods = plant.demand.shape
         assert self.blend and self._favourites
-        paid = Columns.of(plant, self.bench.measure, plan.audit.quantity).priced(plant, self.blend.duals)
+        own = Columns.of(plant, self.bench.measure, plan.audit.quantity)
+        paid = own.priced(plant, self.blend.duals)
         regret = np.maximum(paid - self._favourites.priced(plant, self.blend.duals), 0)
         chance = regret / max(regret.sum(), 1e-12) + 1 / count
+        if is_worst(self.bench.measure) and "instability" in self.goal.weights:
+            chance += own.scores["instability"] >= plan.score["instability"] * (1 - 1e-6)
         length = int(np.clip(random.integers(5, 15), self._freed / count, None).clip(1, periods))
         chosen = random.choice(
             count, int(np.clip(self._freed / length, 1, count)), replace=False, p=chance / chance.sum()

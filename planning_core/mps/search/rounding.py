@@ -25,10 +25,10 @@ def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Genera
         return mixed
 
     others = random.permutation(np.flatnonzero(~split))
-    setups = mixed.audit.quantity > 0
-    free = sometimes_idle & setups
+    lots = mixed.audit.quantity
+    free = sometimes_idle & (lots > 0)
     # Rounding needs slack, so a limit is priced at first, and then met by resizing lots.
-    traded = goal.soft_limits
+    traded = set(goal.soft_limits) & set(blend.duals.weights)
     kept = {name: limit for name, limit in goal.limits.items() if name not in traded}
     priced = Goal({name: w for name, w in blend.duals.weights.items() if name not in kept}, kept)
 
@@ -41,13 +41,13 @@ def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Genera
         items = with_helpers(extra)
         part = bench.part(priced, mixed, items)
         if branch:
-            found = part.model.minimise(part.goal, Effort(deadline.left, 0.02, 20), setups[items], free[items]).plan
+            found = part.model.minimise(part.goal, Effort(deadline.left, 0.02, 20), lots[items], free[items]).plan
         else:
-            found = part.model.dive(part.goal, setups[items], free[items], deadline)
+            found = part.model.dive(part.goal, lots[items], free[items], deadline)
         if (plan := part.merged(found)) and traded and deadline.left:
             items = with_helpers(64)
-            part, lots = bench.part(goal, plan, items), plan.audit.quantity[items] > 0
-            return part.merged(part.model.dive(part.goal, lots, np.zeros_like(lots), deadline)) or plan
+            part, lots = bench.part(goal, plan, items), plan.audit.quantity[items]
+            return part.merged(part.model.dive(part.goal, lots, np.zeros(lots.shape, bool), deadline)) or plan
         if plan:
             return plan
         free = np.ones_like(free)

@@ -1,12 +1,13 @@
 """Everything known about one plant under one measure: the plans found, the bounds proved, the goals under way."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from planning_core.mps.decomposition.master import Blend
-from planning_core.mps.goal import TRADED, Goal, Plan, Score, rounding
-from planning_core.mps.netting import net_demand
+from planning_core.mps.goal import FULL_SERVICE, SERVICE, SERVICE_MARGIN, TRADED, Goal, Plan, Score, rounding
+from planning_core.mps.lots import lot_for_lot
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search.bounds import Bounds
 from planning_core.mps.search.fitting import fitted
@@ -32,13 +33,14 @@ class Search:
         self.bench = Workbench(plant, options.measure, choose_solver(plant, options))
         self.gap = options.gap
         self.bounds = Bounds()
-        self.service: Score = {"shortage": 0.0}  # the limits that every plan must keep, once they are settled
+        self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
         self.service_proved = True
         self.on_findings: Callable[[], None] = lambda: None
         self._pursuits: dict[Goal, Pursuit] = {}
         # GLPK holds the interpreter's lock, so threads would only take turns.
         self._threads = min(os.cpu_count() or 1, 8) if self.bench.solver == "highs" else 1
-        starts = [*known, *([plant.released.quantity] if plant.released else []), net_demand(plant)[0]]
+        starts = [*known, *([plant.released.quantity] if plant.released else []), lot_for_lot(plant)]
+        starts += [lot_for_lot(plant, with_safety_stock=False)] * bool(plant.safety_stock.any())
         self.plans = [
             plan for quantity in starts if not (plan := self.bench.plan(fitted(plant, quantity))).audit.violations
         ]
@@ -74,7 +76,7 @@ class Search:
             (first,) = goal.weights
             equals = Goal({goal.then: 1.0}, {**goal.limits, first: plan.score[first]})
             effort = Effort(deadline.left, self.gap, nodes=_TIE_WORK // self.bench.cells)
-            plan = equals.best([plan, model.minimise(equals, effort, plan.audit.quantity > 0).plan]) or plan
+            plan = equals.best([plan, model.minimise(equals, effort, plan.audit.quantity).plan]) or plan
         return model.settle_ties(goal, plan, deadline)
 
     def minimise(self, goal: Goal, deadline: Deadline, gap: float | None = None) -> Plan | None:
@@ -92,22 +94,24 @@ class Search:
         return self.best(goal)
 
     def settle_service(self, deadline: Deadline) -> None:
-        """Shortage comes first: find the least, then the least time overdue, and hold every plan to both."""
+        """Least shortage, then least time overdue, then least time below safety stock. Every plan is held to them."""
         if self.best(CHEAPEST) is None:
             self.advance([CHEAPEST], deadline.share(0.3))
         if self.best(CHEAPEST) is not None:
             return
         del self._pursuits[CHEAPEST]
         self.service = {}
-        for criterion in ("shortage", "overdue"):
+        for criterion in SERVICE:
+            if criterion == "overdue" and (not self.service["shortage"] or self.bench.plant.may_be_late[:, :-1].all()):
+                continue  # it is 0, or the shortage again
             goal = Goal({criterion: 1.0})
-            if criterion == "overdue" and self.bench.plant.may_be_late[:, :-1].all():
-                break  # only the last period counts, so this is the shortage again
-            gap = 0.0 if self.bench.cells <= TINY else self.gap
-            least = self.minimise(goal, deadline.share(0.35), gap)
+            least = self.minimise(goal, deadline.share(0.35), 0.0 if self.bench.cells <= TINY else self.gap)
             assert least is not None  # the fitted schedules are admitted
-            self.service_proved &= self.shortfall(goal, least) <= self.gap * goal.value(least)
-            self.service = {**self.service, criterion: least.score[criterion]}
+            proved = self.shortfall(goal, least) <= self.gap * goal.value(least)
+            self.service_proved &= proved
+            # An unproved least is an accident of the search; holding to it exactly would leave no plan to choose.
+            margin = 0.0 if proved or criterion == "shortage" else SERVICE_MARGIN
+            self.service = {**self.service, criterion: least.score[criterion] * (1 + margin)}
 
     def _served(self, goal: Goal) -> Goal:
         return goal.limited(self.service)
@@ -164,7 +168,7 @@ class Search:
         return [*sorted(below, key=side)[-1:], *sorted(above, key=side)[:1]]
 
     def _take(self, findings: Findings) -> None:
-        self.bounds.facts += findings.facts
+        self.bounds.facts += [fact for fact in findings.facts if math.isfinite(fact[1])]
         for plan in findings.plans:
             if not plan.audit.violations and not any(_as_good(known, plan) for known in self.plans):
                 self.plans = [*(known for known in self.plans if not _as_good(plan, known)), plan]

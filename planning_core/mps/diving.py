@@ -1,0 +1,58 @@
+"""Quicker than branching, and nearly as good: relax, settle the clearest choices, and repeat."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planning_core.mps.arrays import ModelArrays
+from planning_core.mps.options import Deadline
+from planning_core.plant import Indices
+from planning_core.solvers import Program, SolverName, Vector, relaxation
+
+_DEEPEST = 150
+Step = tuple[Indices, Vector | float, Vector | float]  # columns, with their new lower and upper bounds
+
+
+def dive(solver: SolverName, arrays: ModelArrays, program: Program, deadline: Deadline) -> Vector | None:
+    lower, upper = program.lower, program.upper
+    with relaxation(solver, program) as resolve:
+        values = resolve(lower, upper, deadline.left)
+        for depth in range(_DEEPEST):
+            if values is None or not (steps := list(_steps(arrays, values, depth))):
+                return values
+            for columns, least, most in steps:
+                trial = lower.copy(), upper.copy()
+                trial[0][columns], trial[1][columns] = (
+                    np.maximum(lower[columns], least),
+                    np.minimum(upper[columns], most),
+                )
+                if (values := resolve(*trial, deadline.left) if deadline.left else None) is not None:
+                    lower, upper = trial
+                    break
+    return None
+
+
+def _steps(arrays: ModelArrays, values: Vector, depth: int) -> Iterator[Step]:
+    """What to try next, the boldest first. Nothing, once every choice is made."""
+    setup, batches, kept = (arrays.read(name, values) for name in ("setup", "batches", "kept"))
+    periods = np.arange(setup.shape[1])
+    if (undecided := (arrays.read("make", values) > 1e-7) & (setup < 1 - 1e-9)).any():
+        # One for each item at a time, since an item's fractional setups are alternatives to each other.
+        share, columns = np.where(undecided, setup, -1.0), arrays.columns["setup"]
+        several = undecided & (periods == share.argmax(axis=1)[:, None])
+        several &= share >= min(np.quantile(share[several], max(0.7 - depth / 20, 0)), 0.8)
+        one = columns.ravel()[[share.argmax()]]
+        yield from ((columns[several], 1.0, 1.0), (one, 1.0, 1.0), (one, 0.0, 0.0))
+    elif (undecided := np.abs(batches - np.rint(batches)) > 1e-7).any():
+        # Each item's earliest lot, since what it makes too much or too little shifts the later ones.
+        several = undecided & (periods == undecided.argmax(axis=1)[:, None])
+        columns, counts = arrays.columns["batches"][several], batches[several]
+        nearest = np.rint(counts)
+        yield columns, np.where(nearest > counts, nearest, 0), np.where(nearest > counts, np.inf, nearest)
+        yield columns, np.ceil(counts), np.inf
+        yield from ((columns[:1], np.ceil(counts[:1]), np.inf), (columns[:1], 0.0, np.floor(counts[:1])))
+    elif (undecided := np.abs(kept - np.rint(kept)) > 1e-7).any():
+        columns = arrays.columns["kept"]
+        if (nearly := undecided & (kept > 0.9) & (periods == (kept * undecided).argmax(axis=1)[:, None])).any():
+            yield columns[nearly], 1.0, 1.0
+        yield columns[undecided], 0.0, 0.0

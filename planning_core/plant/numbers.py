@@ -1,0 +1,47 @@
+"""Numbers as people write them."""
+
+import re
+from typing import Literal
+
+from planning_core.plant.limits import LARGEST_NUMBER
+
+Decimal = Literal["point", "comma"]
+
+PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_CURRENCY = re.compile(r"[€$£¥₹]|\b(?:EUR|USD|GBP|CHF)\b")
+_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # the second is India's
+_MARKS: dict[Decimal, tuple[str, str]] = {"point": (r"\.", ","), "comma": (",", r"\.")}
+_FORMS = {
+    name: re.compile(rf"(?=.*\d)(?:\d*|{_GROUPED.format(thousands)})(?:{mark}\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
+    for name, (mark, thousands) in _MARKS.items()
+}
+
+
+def readings(text: str) -> dict[Decimal, float]:
+    """The value under each decimal mark that makes sense of it: 1,234 has two, 1,5 one, and a word none."""
+    text = _CURRENCY.sub("", text.replace("−", "-")).strip()
+    negative = text.startswith("-") or text.endswith("-") or (text[:1], text[-1:]) == ("(", ")")
+    text = text[1:-1] if (text[:1], text[-1:]) == ("(", ")") else re.sub(r"^[+-]|-$", "", text, count=1).strip()
+    text, gaps = _GAP.subn("", text)
+    found: dict[Decimal, float] = {}
+    for name, form in _FORMS.items():
+        thousands = "," if name == "point" else "."
+        if form.fullmatch(text) and not (gaps and thousands in text):
+            found[name] = float(text.replace(thousands, "").replace(",", ".")) * (-1 if negative else 1)
+    return found
+
+
+def read_number(text: str) -> float:
+    """A lone point is a decimal point. Raises ValueError with a cause that a planner can act on."""
+    values = {float(text)} if PLAIN.fullmatch(text) else set(readings(text).values())
+    if not values:
+        raise ValueError(f"'{text}' is not a number")
+    if len(values) > 1:
+        raise ValueError(
+            f"'{text}' could be {' or '.join(f'{value:.12g}' for value in sorted(values))}; write one of those"
+        )
+    (value,) = values
+    if abs(value) > LARGEST_NUMBER:
+        raise ValueError(f"{text} is too large; the limit is {LARGEST_NUMBER:,.0f}")
+    return value + 0.0

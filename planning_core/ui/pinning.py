@@ -1,0 +1,110 @@
+"""Editing the schedule by hand: the audit answers at once, and pins have the rest planned around the edits."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from planning_core.mps.editing import Edits, edited
+from planning_core.mps.figures import key_figures
+from planning_core.mps.result import Result
+from planning_core.mps.shortage import what_is_lacking
+from planning_core.plant import Indices
+from planning_core.plant.rolling import Pins, with_pins
+from planning_core.plant.sheet import cell_text
+from planning_core.text import amount, count
+from planning_core.ui import dialogs
+from planning_core.ui.filters import item_filter, one_page
+from planning_core.ui.messages import bullets, literal, problems_shown
+from planning_core.ui.metrics import metric
+from planning_core.ui.session import Context
+
+
+def show(context: Context, result: Result) -> None:
+    plant, state = result.plant, st.session_state
+    edits: Edits = state.setdefault(context.key("schedule_edits"), {})
+    with st.container(horizontal=True, vertical_alignment="center"):
+        rows = one_page(item_filter(plant), 25)
+        pin = st.button("Pin and re-plan", type="primary", disabled=not edits)
+        st.button("Discard edits", on_click=partial(_clear, context), disabled=not edits, type="tertiary")
+        if plant.pinned.any():
+            dialogs.button(f"Unpin ({plant.pinned.sum():,})", "Remove pins", partial(_unpin, context), type="tertiary")
+    verdict = st.container()
+    _grid(context, result, rows, edits)
+    with verdict, problems_shown("Nothing was pinned" if pin else None):
+        if not edits:
+            st.caption(
+                "Type over any quantity to see what it does. Pin your edits, and the rest is planned around them."
+            )
+            return
+        changed, pins = edited(result, edits)
+        if pin:
+            _save(context, pins, f"Pinned {count(len(pins), 'cell')}")
+        _verdict(changed, result)
+
+
+def _grid(context: Context, result: Result, rows: Indices, edits: Edits) -> None:
+    """Cells are text, because the grid would read a typed 23,4 as 234."""
+    plant, state = result.plant, st.session_state
+    showing = (result.quantity[rows].tobytes(), rows.tobytes(), context.inputs, state.get("edits_cleared", 0))
+    key = f"schedule_grid_{hash(showing)}"
+    if key not in state:  # a live grid must keep the cells that it was given
+        state["schedule_cells"] = {
+            plant.items[i]: [
+                edits.get((plant.items[i], period), cell_text(round(lot, 2)) if lot else "")
+                for period, lot in zip(plant.periods, result.quantity[i].tolist(), strict=True)
+            ]
+            for i in rows
+        }
+
+    def record() -> None:
+        for row, cells in state[key]["edited_rows"].items():
+            edits.update({(plant.items[rows[row]], period): str(text or "0") for period, text in cells.items()})
+
+    frame = pd.DataFrame(list(state["schedule_cells"].values()), columns=list(plant.periods), dtype="str")
+    frame.insert(0, "Item", list(state["schedule_cells"]))
+    columns = {period: st.column_config.TextColumn(alignment="right") for period in plant.periods}
+    st.data_editor(
+        frame,
+        column_config={"Item": st.column_config.TextColumn(pinned=True, disabled=True), **columns},
+        key=key,
+        on_change=record,
+        hide_index=True,
+        height=min(330, 28 * len(rows) + 40),
+        row_height=28,
+        placeholder="",
+        alt="The schedule, to edit",
+    )
+
+
+def _verdict(changed: Result, before: Result) -> None:
+    figures, earlier = key_figures(changed), key_figures(before)
+    names = [name for name in ("cost", changed.measure, "touched", "overtime", "shortage") if name in figures]
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        with column:
+            metric(name, figures[name], earlier[name], "unedited plan")
+    if faults := [*changed.audit.violations, *what_is_lacking(changed.plant, changed.audit)]:
+        st.warning(bullets(faults), title="As edited, before re-planning")
+    else:
+        st.success("As edited, the plan fits capacity and keeps every rule.")
+
+
+def _unpin(context: Context) -> None:
+    pins = {(row["item"], str(row["period"])): row["quantity"] for row in context.plant.tables["pins"]}
+    labels = {cell: f"{cell[0]} in {cell[1]}: {amount(lot)}" for cell, lot in pins.items()}
+    chosen = st.multiselect("Pins to remove", list(pins), format_func=labels.__getitem__, placeholder="All of them")
+    if st.button(literal(f"Remove {count(len(chosen or pins), 'pin')}"), type="primary"):
+        _save(context, dict.fromkeys(chosen or pins), f"Removed {count(len(chosen or pins), 'pin')}")
+
+
+def _save(context: Context, pins: Pins, note: str) -> None:
+    plants = context.workspace.plants
+    sheet = with_pins(plants.load(context.head.inputs), pins)
+    plants.save(context.plant_id, {"pins": sheet}, {"pins": context.head.inputs}, note)
+    _clear(context)
+    dialogs.done(f"{note}. The rest is being planned again.")
+
+
+def _clear(context: Context) -> None:
+    st.session_state[context.key("schedule_edits")] = {}
+    st.session_state["edits_cleared"] = st.session_state.get("edits_cleared", 0) + 1
