@@ -88,8 +88,16 @@ def read_periods(texts: Iterable[str], heading: str, order: DateOrder | None, bu
     return dated | _pairs([text for text in distinct if text not in days], bucket_named(heading), bucket)
 
 
+def are_day_counts(texts: list[str], heading: str) -> bool:
+    """A date that lost its format shows as the days since 1900. Numbered periods would count up by one."""
+    if not texts or not all(re.fullmatch(r"[345]\d{4}(\.\d+)?", text) for text in texts):
+        return False
+    steps = {b - a for a, b in pairwise(sorted({int(text[:5]) for text in texts}))}
+    return bool(re.search("dat[eu]|due", folded(heading)) or steps - {1})
+
+
 def _days(texts: list[str], heading: str, order: DateOrder | None) -> dict[str, date]:
-    if re.search("dat[eu]|due", folded(heading)) and all(re.fullmatch(r"[345]\d{4}(\.\d+)?", text) for text in texts):
+    if are_day_counts(texts, heading):
         return {text: date(1899, 12, 30) + timedelta(int(text[:5])) for text in texts}  # as spreadsheets count days
     readings = {text: found for text in texts if (found := date_readings(text))}
     possible = [order] if order else [o for o in _ORDERS if all(o in found for found in readings.values())]

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from planning_core.plant import InputError
+from planning_core.plant import InputError, Problem
 
 CODE_PAGES = {
     "cp1252": "Western European",
@@ -37,7 +37,13 @@ def decode(source: str, data: bytes, code_page: str | None = None) -> tuple[str,
     """The text, and the code page if the file is in one. Unicode is always taken for what it is."""
     try:
         text, code_page = data.decode(_unicode_form(data)), ""
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        mended = data[:1_000_000].decode("utf-8", errors="ignore")
+        if not code_page and len(re.findall(r"[^\x00-\x7f]", mended)) > len(data[:1_000_000]) - len(mended.encode()):
+            cause = (
+                "this is UTF-8 but for a stray byte here; retype that character, or choose the encoding (--encoding)"
+            )
+            raise InputError([Problem(source, cause, data.count(b"\n", 0, error.start) + 1)]) from None
         code_page = code_page or _likely_code_page(data)
         try:
             text = data.decode(code_page)

@@ -8,7 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from planning_core.files.csv_text import read_csv
-from planning_core.files.dates import AmbiguousError, bucket_named, date_readings, read_periods, with_year
+from planning_core.files.dates import (
+    AmbiguousError,
+    are_day_counts,
+    bucket_named,
+    date_readings,
+    read_periods,
+    with_year,
+)
 from planning_core.files.decimals import FIX, read_numbers
 from planning_core.files.decoding import CODE_PAGES
 from planning_core.files.grid import Exact, Grid, Layout
@@ -224,6 +231,8 @@ class _Tidier:
             return self._ambiguous(error, columns)
         if labels:
             self.reading.notes.append("{} falls in {}".format(*next(iter(labels.items()))))
+        if are_day_counts(list(labels), heading):
+            self.findings.warn(self.grid.source, f"numbers such as {texts[0]} were taken for a spreadsheet's dates")
         for text in (text for text in dict.fromkeys(texts) if text not in labels and date_readings(text) is not None):
             return self._ambiguous(AmbiguousError(text, "is not a day of the calendar"), columns)
         for cells in self.rows.values():

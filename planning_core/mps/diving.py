@@ -45,12 +45,13 @@ def _steps(arrays: ModelArrays, values: Vector, depth: int) -> Iterator[Step]:
         yield from ((columns[several], 1.0, 1.0), (one, 1.0, 1.0), (one, 0.0, 0.0))
     elif (undecided := np.abs(batches - np.rint(batches)) > 1e-7).any():
         # Each item's earliest lot, since what it makes too much or too little shifts the later ones.
-        several = undecided & (periods == undecided.argmax(axis=1)[:, None])
-        columns, counts = arrays.columns["batches"][several], batches[several]
-        nearest = np.rint(counts)
-        yield columns, np.where(nearest > counts, nearest, 0), np.where(nearest > counts, np.inf, nearest)
-        yield columns, np.ceil(counts), np.inf
-        yield from ((columns[:1], np.ceil(counts[:1]), np.inf), (columns[:1], 0.0, np.floor(counts[:1])))
+        first = np.where(undecided.any(axis=1), undecided.argmax(axis=1), -1)[:, None]
+        settled = (periods <= first) & (arrays.columns["batches"] >= 0)  # or earlier lots would take up the rounding
+        columns, counts = arrays.columns["batches"][settled], batches[settled]
+        for whole in (np.rint(counts), np.ceil(counts - 1e-7)):
+            yield columns, whole, whole
+        one, count = arrays.columns["batches"][undecided][:1], batches[undecided][:1]
+        yield from ((one, np.ceil(count), np.inf), (one, 0.0, np.floor(count)))
     elif (undecided := np.abs(kept - np.rint(kept)) > 1e-7).any():
         columns = arrays.columns["kept"]
         if (nearly := undecided & (kept > 0.9) & (periods == (kept * undecided).argmax(axis=1)[:, None])).any():

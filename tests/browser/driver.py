@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -107,23 +108,26 @@ def upload(page, paths):
 
 def edit_cell(page, row, column, text, markers=True):
     """The grid is a canvas, so the cell is reached from the first by keyboard."""
-    expect(cell(page, row, column, markers)).to_be_attached()
+    target, editor = cell(page, row, column, markers), page.locator("textarea.gdg-input")
+    expect(target).to_be_attached()
     settle(page)
-    for _ in range(5):  # a grid that has only just been drawn can miss a click
+    for _ in range(5):  # a grid that has only just been drawn can miss a click or a key
         page.keyboard.press("Escape")
-        page.get_by_test_id("stDataFrame").first.click(position={"x": 55, "y": 45}, delay=80)
+        page.get_by_test_id("stDataFrame").first.click(position={"x": 55 if markers else 20, "y": 45}, delay=80)
         for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
             page.wait_for_timeout(200)
             page.keyboard.press(key)
         page.wait_for_timeout(600)
-        if cell(page, row, column, markers).get_attribute("aria-selected") == "true":
+        with suppress(AssertionError):
+            assert target.get_attribute("aria-selected") == "true"
+            page.keyboard.press("Enter")
+            expect(editor).to_be_focused(timeout=3000)
+            editor.fill(text)
+            page.wait_for_timeout(200)
+            page.keyboard.press("Enter")
+            expect(target).to_have_text(text, timeout=3000)
             break
-    page.keyboard.press("Enter")
-    expect(page.locator("textarea.gdg-input")).to_be_focused()
-    page.keyboard.type(text, delay=60)
-    page.wait_for_timeout(200)
-    page.keyboard.press("Enter")
-    expect(cell(page, row, column, markers)).to_have_text(text)
+    expect(target).to_have_text(text)
     settle(page)
 
 

@@ -51,6 +51,7 @@ def workbook(**sheets):
         "Year,Week,Article No.,Forecast|2026,53,007,1250.5|2026,53,Tür,3|2027,1,Tür,17",
         "sku,period,units|007,202653,1250.5|007,Total,1250.5|Tür,202653,3|Tür,202701,17|Tür Total,,20",
         "item,week,qty|007,53/2026,1250.5|Tür,53/2026,3|item,week,qty|Tür,01/2027,17",
+        "item,46384,46391|007,1250.5,|Tür,3,17",
         "item,date,qty|007,46384,1250.5|Tür,46390,3|Tür,46391,17",
         "Date,007,Tür,Total|28-Dec-26,1250.5,1,1251.5|3 January 2027,,2,2|2027-01-04T00:00:00,0,17,17",
         ",007,Tür|2026-W53,1250.5,3|2027-W01,,17|Total,1250.5,20",
@@ -135,6 +136,7 @@ def test_two_sheets_that_could_be_the_demand(read):
     ("content", "words"),
     [
         ("item,2027-W53|A,1", "2027 has no week 53"),
+        ("item,1\nÄÖÜ,1\n".encode() + b"\xff,1", "row 3: this is UTF-8 but for a stray byte"),
         ("item,W52,W1|A,1,1", "add the year"),
         ("item,Jan,Feb|A,1,1", "needs its year"),
         ("item,date,qty|A,2027-02-30,1", "row 2, column date: '2027-02-30' is not a day"),
@@ -146,7 +148,7 @@ def test_two_sheets_that_could_be_the_demand(read):
         (workbook(Data=[["item", 1], ["A", "=1+1"]]), "'=1+1' is not a number"),
         (workbook(Data=[["item", 1], *[[]] * 5000, [None] * 16_000 + [1]]), "stray cell"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_faults_are_named(read, content, words):
     with pytest.raises(InputError, match=re.escape(words)):
