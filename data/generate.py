@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core import solve
-from planning_core.plant import Floats, Plant, Sheet, build_plant
+from planning_core.plant import Floats, Plant, build_plant
 from planning_core.plant.periods import parse_period
-from planning_core.plant.sheet import cell_text
+from planning_core.plant.sheet import cell_text, sheets_from
 
 Rows = list[Sequence[object]]
 FOLDER = Path(__file__).parent
@@ -42,8 +42,7 @@ SAUCES = {
 
 
 def build(tables: dict[str, Rows]) -> Plant:
-    text = {name: [tuple(map(cell_text, row)) for row in rows] for name, rows in tables.items()}
-    return build_plant({name: Sheet(name, rows[0], tuple(rows[1:])) for name, rows in text.items()})
+    return build_plant(sheets_from(**tables))
 
 
 def write(folder: Path, tables: dict[str, Rows]) -> None:

@@ -10,10 +10,11 @@ _ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle" / "app.py").exists() else 
 APP_SCRIPT = _ROOT / "app.py"
 EXAMPLE_FOLDER = _ROOT / "data"
 IMPORT_ROOT = _PACKAGE.parent
+_ENGINE = ("plant", "solvers", "mps", "replay", "studies")
 
 
 @cache
 def engine_digest() -> str:
     """Changes with any code that could change a plan, so that no cached result outlives a correction."""
-    sources = sorted(path for part in ("plant", "solvers", "mps") for path in (_PACKAGE / part).rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    sources = sorted(path for part in _ENGINE for path in (_PACKAGE / part).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)).hexdigest()[:16]

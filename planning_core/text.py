@@ -39,3 +39,8 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return ", ".join(names)
+
+
+def period_name(label: object) -> str:
+    """A bare number would read as a quantity."""
+    return f"period {label}" if str(label).lstrip("-").isdecimal() else str(label)

@@ -15,6 +15,11 @@ settings.load_profile("seeded")
 SHARED = Path(os.environ.get("STEADYPLAN_SHARED", Path(__file__).parents[2] / "shared"))
 
 
+@pytest.fixture(autouse=True)
+def _own_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("STEADYPLAN_WORKSPACE", str(tmp_path / "home"))
+
+
 @pytest.fixture(params=["glpk", "highs"])
 def solver(request):
     return request.param

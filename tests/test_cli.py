@@ -79,3 +79,12 @@ def test_the_cache_answers_the_same_question_and_no_other(folder, tmp_path):
     assert (answer(*ask), stored.stat().st_mtime_ns) == (first, written)
     write_plant(folder, items="item,holding_cost,setup_cost|A,1,26")
     assert answer(*ask)["plans"][0]["cost"] == 56
+
+
+def test_replay(folder):
+    found = answer(
+        "replay", folder, "--horizon", 3, "--cycles", 3, "--variation", 0, "--policy", "cheapest", "frozen:periods=3"
+    )
+    assert [own["policy"] for own in found["policies"]] == ["cheapest", "frozen:periods=3"]
+    assert found["policies"][1]["executed"] == [{"item": "A", "period": "2", "quantity": 30}]
+    assert [found["policies"][1][key] for key in ("executed_cost", "fill_rate", "change")] == [55, 1, 0]

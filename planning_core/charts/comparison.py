@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planning_core.charts.style import LESS, MORE
+from planning_core.charts.tables import html_table
 from planning_core.mps.comparison import NamedPlan, difference
 from planning_core.mps.figures import key_figures
 from planning_core.plant import Floats, Indices, Plant
@@ -27,29 +28,21 @@ def scorecard(plans: Sequence[NamedPlan]) -> str:
         lowest = amount(min(value for value in values if value is not None)) if len(set(texts)) > 1 else None
         cells = "".join(f"<td>{f'<b>{text}</b>' if text == lowest else text}</td>" for text in texts)
         unit = f" <small>{escape(figure.unit)}</small>"
-        lines.append(f'<tr><th title="{escape(figure.help)}">{figure.label}{unit}</th>{cells}</tr>')
-    return _table("Figures", "Lowest in bold", [swatch(plan) for plan in plans], lines)
+        lines.append(f'<th title="{escape(figure.help)}">{figure.label}{unit}</th>{cells}')
+    return html_table("Figures", ["Lowest in bold", *map(swatch, plans)], lines)
 
 
 def distance_table(names: Sequence[str], distances: Floats) -> str:
     labels = [escape(name) for name in names]
     lines = [
-        f"<tr><th>{label}</th>{''.join(f'<td>{amount(d) if j != k else str()}</td>' for j, d in enumerate(row))}</tr>"
+        f"<th>{label}</th>{''.join(f'<td>{amount(d) if j != k else str()}</td>' for j, d in enumerate(row))}"
         for k, (label, row) in enumerate(zip(labels, distances, strict=True))
     ]
-    return _table("Differences", "Units that differ", labels, lines)
+    return html_table("Differences", ["Units that differ", *labels], lines)
 
 
 def swatch(plan: NamedPlan) -> str:
     return f'<span style="color:{plan.colour}">●</span> {escape(plan.name)}'
-
-
-def _table(label: str, corner: str, header: Sequence[str], lines: Sequence[str]) -> str:
-    titles = "".join(f"<th>{title}</th>" for title in (corner, *header))
-    return (
-        f'<div class="sp-table sp-whole"><table aria-label="{label}"><thead><tr>{titles}</tr></thead>'
-        f"<tbody>{''.join(lines)}</tbody></table></div>"
-    )
 
 
 def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, rows: Indices) -> Any:

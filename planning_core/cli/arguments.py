@@ -5,12 +5,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
-from planning_core.cli import commands
+from planning_core.cli import commands, experiments
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
 from planning_core.mps.measures import MEASURES
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
 from planning_core.plant.numbers import Decimal
+from planning_core.replay.demand import Source
+from planning_core.replay.policy import GRAMMAR
+from planning_core.studies import STUDIES
 
 
 def parser() -> ArgumentParser:
@@ -19,6 +22,7 @@ def parser() -> ArgumentParser:
     top.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next that is free")
     top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
     top.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    top.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the dashboard's replays and studies")
     top.set_defaults(run=commands.dashboard)
     subcommands = top.add_subparsers(metavar="COMMAND")
 
@@ -44,7 +48,52 @@ def parser() -> ArgumentParser:
         "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
     )
     _searching(command(commands.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
+
+    add = _replaying(command(experiments.replay)).add_argument
+    add("--policy", nargs="+", action="append", default=[], metavar="P", help=f"such as {GRAMMAR}")
+    add = _replaying(command(experiments.tune)).add_argument
+    add("--measure", choices=list(MEASURES), help="what to keep down; default: change")
+    add("--dial", choices=("lambda", "epsilon"), help="what to tune; default: lambda")
+    add("--most-extra-cost", type=float, metavar="E", help="executed, over the cheapest policy; default: 0.03")
+    add("--most-fill-drop", type=float, metavar="F", help="in fill rate, likewise; default: 0.01")
+    add = _running(command(experiments.study, reads_plant=False)).add_argument
+    add("name", metavar="NAME", help=", ".join(STUDIES))
+    add("--variants", action="store_true", help="also run our own variants")
     return top
+
+
+def _running(command: ArgumentParser) -> ArgumentParser:
+    add = _solving(command).add_argument
+    add("--seed", type=int, metavar="N", help="of the random draws; default: 0")
+    add("--replications", type=int, metavar="N", help="how many draws")
+    add("--workers", type=_positive, metavar="N", help="processes; default: one per core")
+    add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    add("--cache", type=Path, metavar="DIR", help="keep the runs here, and answer from them")
+    return command
+
+
+def _replaying(command: ArgumentParser) -> ArgumentParser:
+    add = _running(command).add_argument
+    add("--horizon", type=int, metavar="N", help="periods planned in each cycle; default: 8")
+    add("--demand", dest="source", choices=get_args(Source), help="default: the first of these that the tables allow")
+    add("--alpha", type=float, help="smoothing's weight on the latest period; default: 0.3")
+    add("--cycles", type=int, metavar="N", help="of noise; default: 26")
+    add("--variation", type=float, metavar="V", help="of noise; default: 0.15")
+    return command
+
+
+def _solving(command: ArgumentParser, gap: float | None = None, seconds: float | None = None) -> ArgumentParser:
+    add = command.add_argument
+    add("--solver", choices=get_args(Solver), default="auto", help="default: auto, by the problem's size")
+    add(
+        "--gap",
+        type=float,
+        default=gap,
+        help="stop once proved this close to the best" + f"; default: {gap}" * bool(gap),
+    )
+    limit = f"seconds for the whole command; default: {seconds or 'none'}"
+    add("--time-limit", type=float, default=seconds, metavar="S", help=limit)
+    return command
 
 
 def _reading(command: ArgumentParser) -> None:
@@ -67,17 +116,8 @@ def _role(text: str) -> tuple[str, str]:
 
 
 def _searching(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:
-    add = command.add_argument
+    add = _solving(command, gap, seconds).add_argument
     add("--measure", choices=list(MEASURES), default="change", help="how instability is counted; default: change")
-    add("--solver", choices=get_args(Solver), default="auto", help="default: auto, by the plant's size")
-    add("--gap", type=float, default=gap, help=f"stop once proved this close to the best; default: {gap:g}")
-    add(
-        "--time-limit",
-        type=float,
-        default=seconds,
-        metavar="S",
-        help=f"seconds for the whole command; default: {seconds:g}",
-    )
     add("--cache", type=Path, metavar="DIR", help="keep results here, and answer from them")
     return command
 
@@ -87,6 +127,12 @@ def _share(text: str) -> float:
         if 0 <= float(text) <= 1:
             return float(text)
     raise ArgumentTypeError(f"'{text}' is not a share from 0 to 1")
+
+
+def _positive(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) <= 256):
+        raise ArgumentTypeError(f"'{text}' is not a whole number from 1 to 256")
+    return int(text)
 
 
 def _port(text: str) -> int:

@@ -1,6 +1,7 @@
 """Arguments in, planning_core out. A command's docstring is its help."""
 
 import json
+import os
 import sys
 import time
 from argparse import Namespace
@@ -20,6 +21,7 @@ from planning_core.mps.record import available_to_promise
 from planning_core.mps.result import rows
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Plant
+from planning_core.workspace import SCHEDULER_VARIABLE
 from planning_core.workspace.cache import cached
 
 Command = Callable[[Namespace], None]
@@ -28,6 +30,8 @@ Command = Callable[[Namespace], None]
 def dashboard(given: Namespace) -> None:
     from planning_core.cli.serve import serve
 
+    if given.scheduler:
+        os.environ[SCHEDULER_VARIABLE] = given.scheduler
     serve(given.port, given.workspace, open_browser=not given.no_browser)
 
 
@@ -39,9 +43,9 @@ def example(given: Namespace) -> None:
 
 def check(given: Namespace) -> None:
     """Read a plant and report what was understood."""
-    plant = _plant(given)
+    plant = plant_of(given)
     found = {"items": plant.items, "periods": plant.periods, "demand": rows(plant, plant.forecast)}
-    _report(given, lambda: found, lambda: summaries.plant(plant), list(plant.warnings))
+    report(given, lambda: found, lambda: summaries.plant(plant), list(plant.warnings))
 
 
 def solve(given: Namespace) -> None:
@@ -60,7 +64,7 @@ def solve(given: Namespace) -> None:
             "available_to_promise": promise,
         }
 
-    _report(given, answer, lambda: summaries.plan(result, to_do), warnings)
+    report(given, answer, lambda: summaries.plan(result, to_do), warnings)
 
 
 def frontier(given: Namespace) -> None:
@@ -69,10 +73,10 @@ def frontier(given: Namespace) -> None:
     curve = Curve(
         tuple(cached(given.cache, "frontier", plant, options, lambda: trace_curve(plant, options, deadline).plans))
     )
-    _report(given, curve.to_dict, lambda: summaries.curve(curve), _warnings(plant, options.measure))
+    report(given, curve.to_dict, lambda: summaries.curve(curve), _warnings(plant, options.measure))
 
 
-def _plant(given: Namespace) -> Plant:
+def plant_of(given: Namespace) -> Plant:
     names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series")
     return read_plant(given.plant, columns=dict(given.column), **{name: getattr(given, name) for name in names})
 
@@ -81,7 +85,7 @@ def _search(given: Namespace) -> tuple[Plant, Options, Deadline]:
     """The limit is for the whole command, and starting Python has used some of it."""
     options = Options(given.measure, given.solver, given.gap, given.time_limit, given.price, given.epsilon)
     deadline = Deadline.after(options.time_limit - min(time.process_time(), 1.0))
-    return _plant(given), options, deadline
+    return plant_of(given), options, deadline
 
 
 def _warnings(plant: Plant, measure: Measure) -> list[str]:
@@ -90,7 +94,7 @@ def _warnings(plant: Plant, measure: Measure) -> list[str]:
     return [*plant.warnings, "plans: no earlier plan reaches these periods, so nothing is change; try --measure smooth"]
 
 
-def _report(
+def report(
     given: Namespace, data: Callable[[], dict[str, Any]], summary: Callable[[], None], warnings: list[str]
 ) -> None:
     if given.json:

@@ -58,6 +58,10 @@ def _shortage(result: Result) -> None:
         print(text)
 
 
+def text_table(rows: Sequence[Sequence[str]]) -> None:
+    _table(rows[0], rows[1:])
+
+
 def _table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
     from rich import box  # not loaded for --json, which must start quickly
     from rich.console import Console
@@ -68,5 +72,5 @@ def _table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
     for line in lines:
         table.add_row(*line)
     console = Console(markup=False, emoji=False, highlight=False)
-    console.width = max(console.width, 120)  # a figure must never be cut short
+    console.width = 400  # a figure must never be cut short; a table takes only the width that it needs
     console.print(table)

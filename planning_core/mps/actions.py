@@ -11,7 +11,7 @@ from planning_core.mps.comparison import overlaid
 from planning_core.mps.measures import differs
 from planning_core.plant import Floats, Plant
 from planning_core.plant.periods import parse_period
-from planning_core.text import amount
+from planning_core.text import amount, period_name
 
 Kind = Literal["new", "cancel", "increase", "decrease", "move earlier", "move later"]
 # A cancelled lot and a new one are one order that moved, if they are this close in time and size.
@@ -30,11 +30,12 @@ class Action:
 
     def __str__(self) -> str:
         old, new = amount(self.released_quantity), amount(self.quantity)
+        was, now = period_name(self.released_period), period_name(self.period)
         if self.action in ("new", "cancel"):
-            return f"Add {new} in {self.period}" if self.quantity else f"Cancel {old} in {self.released_period}"
-        if self.period == self.released_period:
-            return f"{self.action.capitalize()} {old} to {new} in {self.period}"
-        return f"Move {old} from {self.released_period} to {self.period}" + f", as {new}" * (old != new)
+            return f"Add {new} in {now}" if self.quantity else f"Cancel {old} in {was}"
+        if was == now:
+            return f"{self.action.capitalize()} {old} to {new} in {now}"
+        return f"Move {old} from {was} to {now}" + f", as {new}" * (old != new)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ MOST_FILLS = 10
 _FEWEST_PRICES = 14  # unless the curve has fewer corners
 _WIDE = 0.12  # of the curve's range of instability
 _BATCH = 4
+_ROUGH_ROUNDS = 5
 
 
 def trace_curve(
@@ -43,6 +44,15 @@ def trace_curve(
         search.advance(batch, deadline)
         batch = tracer.next_batch() if deadline.left else []
     return tracer.curve()
+
+
+def suggest_quickly(search: Search, options: Options, deadline: Deadline) -> Result:
+    """The knee of a rough curve, found in a fixed number of steps."""
+    tracer = _Tracer(search, options)
+    search.advance(tracer.add([tracer.steadiest()]), deadline)
+    for _ in range(_ROUGH_ROUNDS):
+        search.advance(tracer.add(tracer.next_prices()[:1]), deadline)
+    return tracer.curve().suggested()
 
 
 def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:

@@ -19,6 +19,7 @@ def check_tables(tables: Parsed, findings: Findings) -> list[Period]:
     """Returns the horizon, which is empty only where an error was recorded."""
     _references_exist(tables, findings)
     _settings_are_known(tables["settings"], findings)
+    _one_default_policy(tables["settings"], findings)
     _bill_has_no_circle(tables["bom"], findings)
     horizon = _horizon(tables["demand"], findings)
     _within_limits(tables, horizon, findings)
@@ -64,6 +65,11 @@ def _settings_are_known(settings: ParsedTable, findings: Findings) -> None:
                 kind = "a whole number" if setting.number == "whole" else "a number"
                 cause = f"{setting.name} is '{record['value']}'; it must be {kind}, 0 or more"
                 findings.error(settings.source, cause, row, "value")
+
+
+def _one_default_policy(settings: ParsedTable, findings: Findings) -> None:
+    if {"lambda", "epsilon"} <= {plain_name(record.get("name", "")) for record in settings.records if record["value"]}:
+        findings.error(settings.source, "give lambda or epsilon, not both")
 
 
 def _bill_has_no_circle(bom: ParsedTable, findings: Findings) -> None:

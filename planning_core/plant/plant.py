@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from planning_core.plant.numbers import read_number
 from planning_core.plant.sheet import Tables
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 _BY_ITEM = {"by_item": True}  # marks an array whose first axis is the item
+_BY_PERIOD = {"by_period": True}  # and one whose second is the period
+_BY_CELL = _BY_ITEM | _BY_PERIOD
 
 
 class _ReadOnly:
@@ -47,24 +50,24 @@ class Plant(_ReadOnly):
     lot_multiple: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
     # by item and period
-    demand: Floats = field(metadata=_BY_ITEM)  # the larger of forecast and orders
-    forecast: Floats = field(metadata=_BY_ITEM)
-    orders: Floats = field(metadata=_BY_ITEM)
-    receipts: Floats = field(metadata=_BY_ITEM)
-    fixed: Floats = field(metadata=_BY_ITEM)  # by a pin or the frozen fence; NaN where free
-    pinned: Flags = field(metadata=_BY_ITEM)
-    unit_cost: Floats = field(metadata=_BY_ITEM)
-    holding_cost: Floats = field(metadata=_BY_ITEM)
-    backlog_cost: Floats = field(metadata=_BY_ITEM)
-    setup_cost: Floats = field(metadata=_BY_ITEM)
-    may_be_late: Flags = field(metadata=_BY_ITEM)  # backlog at this period's end is a choice; elsewhere it is shortage
+    demand: Floats = field(metadata=_BY_CELL)  # the larger of forecast and orders
+    forecast: Floats = field(metadata=_BY_CELL)
+    orders: Floats = field(metadata=_BY_CELL)
+    receipts: Floats = field(metadata=_BY_CELL)
+    fixed: Floats = field(metadata=_BY_CELL)  # by a pin or the frozen fence; NaN where free
+    pinned: Flags = field(metadata=_BY_CELL)
+    unit_cost: Floats = field(metadata=_BY_CELL)
+    holding_cost: Floats = field(metadata=_BY_CELL)
+    backlog_cost: Floats = field(metadata=_BY_CELL)
+    setup_cost: Floats = field(metadata=_BY_CELL)
+    may_be_late: Flags = field(metadata=_BY_CELL)  # backlog at this period's end is a choice; elsewhere it is shortage
     # by item and resource
     run_time: Floats = field(metadata=_BY_ITEM)
     setup_time: Floats = field(metadata=_BY_ITEM)
     # by resource and period
-    regular: Floats
-    overtime: Floats
-    overtime_cost: Floats
+    regular: Floats = field(metadata=_BY_PERIOD)
+    overtime: Floats = field(metadata=_BY_PERIOD)
+    overtime_cost: Floats = field(metadata=_BY_PERIOD)
 
     earlier_plans: tuple[EarlierPlan, ...]  # oldest first
     earlier_forecasts: tuple[EarlierPlan, ...]
@@ -97,6 +100,14 @@ class Plant(_ReadOnly):
         return np.logical_and.accumulate(self.is_fixed, axis=1)
 
     @property
+    def default_choice(self) -> tuple[str, float | None, float | None]:
+        """The measure, λ and ε that the master schedule opens with."""
+        price, epsilon = (
+            read_number(text) if (text := self.settings[name]) else None for name in ("lambda", "epsilon")
+        )
+        return self.settings["measure"].lower(), price, epsilon
+
+    @property
     def is_weighted(self) -> bool:
         return bool(self.order_weight or (self.change_weight != 1).any() or (self.period_weight != 1).any())
 
@@ -115,3 +126,11 @@ class Plant(_ReadOnly):
         }
         plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
         return replace(self, **arrays, **names, earlier_plans=plans, earlier_forecasts=(), tables={})
+
+    def during(self, first: int, length: int) -> "Plant":
+        """The same plant over some of its periods, with no earlier plans and no tables."""
+        window = slice(first, first + length)
+        arrays = {f.name: getattr(self, f.name)[:, window] for f in fields(self) if f.metadata.get("by_period")}
+        arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)
+        arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
+        return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={})

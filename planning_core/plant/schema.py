@@ -212,6 +212,14 @@ SETTINGS = {
             number="any",
         ),
         Setting(
+            "measure",
+            "How the master schedule counts instability when it opens.",
+            "change",
+            tuple(worst + name for worst in ("", "worst-") for name in ("change", "global", "local", "smooth")),
+        ),
+        Setting("lambda", "The price of change that the master schedule opens with.", "", number="any"),
+        Setting("epsilon", "Or else the extra cost that it opens with; 0.01 is 1%.", "", number="any"),
+        Setting(
             "bucket",
             "What dates in files are gathered into. With auto, dates a month apart are months, and others weeks.",
             "auto",

@@ -58,3 +58,9 @@ def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> 
 
 def to_sheets(tables: Tables, *, wide: bool = False) -> dict[str, Sheet]:
     return {name: to_sheet(table, tables.get(name, ()), wide=wide) for name, table in TABLES.items()}
+
+
+def sheets_from(**tables: Iterable[Sequence[object]]) -> dict[str, Sheet]:
+    """Each table as a header and rows of any values."""
+    text = {name: [tuple(map(cell_text, row)) for row in rows] for name, rows in tables.items()}
+    return {name: Sheet(name, rows[0], tuple(rows[1:])) for name, rows in text.items()}

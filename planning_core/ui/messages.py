@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from html import escape
 
 import streamlit as st
 
@@ -52,6 +53,10 @@ def show_announcement() -> None:
     text, icon = st.session_state.pop("announcement", ("", ""))
     if text:
         st.toast(literal(text), icon=f":material/{icon}:")
+
+
+def headline(sentence: str) -> None:
+    st.html(f'<p class="sp-headline">{escape(sentence)}</p>')
 
 
 def when(stamp: str) -> str:

@@ -23,7 +23,9 @@ class Entry:
 
 
 def current_choice(context: Context, options: Options) -> Choice:
-    return st.session_state.get(choice_key(context, options), Choice())
+    measure, price, epsilon = context.workspace.plants.load(context.head.inputs).default_choice
+    usual = Choice("price", price) if price is not None else Choice() if epsilon is None else Choice("epsilon", epsilon)
+    return st.session_state.get(choice_key(context, options), usual if measure == options.measure else Choice())
 
 
 def choice_key(context: Context, options: Options) -> str:

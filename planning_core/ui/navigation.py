@@ -9,7 +9,7 @@ from planning_core.resources import APP_SCRIPT
 
 PAGES = {
     "Plan": {"master_schedule": ("Master schedule", ":material/calendar_view_week:")},
-    "Decide": {"compare": ("Compare", ":material/compare_arrows:")},
+    "Decide": {"compare": ("Compare", ":material/compare_arrows:"), "replay": ("Replay", ":material/history:")},
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }
 START = "master_schedule"

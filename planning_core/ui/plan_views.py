@@ -1,7 +1,6 @@
 """One plan in words, figures, tables and charts."""
 
 from collections.abc import Callable
-from html import escape
 
 import numpy as np
 import streamlit as st
@@ -16,7 +15,7 @@ from planning_core.mps.measures import instability, is_measurable, unit_of
 from planning_core.mps.result import Result
 from planning_core.mps.shortage import explain_shortage
 from planning_core.text import percent
-from planning_core.ui import pinning, what_to_do
+from planning_core.ui import messages, pinning, what_to_do
 from planning_core.ui.choosing import CHART
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import bullets, literal
@@ -25,7 +24,7 @@ from planning_core.ui.session import Context
 
 def headline(curve: Curve, result: Result) -> None:
     sentence = curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
-    st.html(f'<p class="sp-headline">{escape(sentence)}</p>')
+    messages.headline(sentence)
     if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage), icon=":material/warning:")
 

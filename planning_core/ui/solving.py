@@ -11,7 +11,7 @@ from planning_core.mps.choice import Limits
 from planning_core.mps.curve import Curve
 from planning_core.mps.measures import MEASURES, base_of, is_measurable
 from planning_core.mps.options import Options, Solver, patience
-from planning_core.ui import dialogs, settings_form
+from planning_core.ui import asking, dialogs, settings_form
 from planning_core.ui.messages import literal
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
@@ -29,7 +29,8 @@ _RULES = {
 def current_options(context: Context) -> Options:
     state = st.session_state
     seconds = state.get(context.key("seconds"), patience(context.plant))
-    return Options(state.get(context.key("measure"), "change"), state.get("solver", "auto"), time_limit=float(seconds))
+    measure = state.get(context.key("measure"), context.plant.default_choice[0])
+    return Options(measure, state.get("solver", "auto"), time_limit=float(seconds))
 
 
 def current_limits() -> Limits:
@@ -41,6 +42,7 @@ def option_controls(context: Context) -> Options:
     st.markdown(
         "Count instability as", help="\n\n".join(f"**{m.label}.** {m.help}" for m in MEASURES.values()), width="content"
     )
+    st.session_state.setdefault(context.key("measure"), context.plant.default_choice[0])
     st.selectbox(
         "Count instability as",
         list(MEASURES),
@@ -89,7 +91,7 @@ def offer_smoothness(context: Context, options: Options) -> None:
 
 def curve_for(context: Context, options: Options) -> tuple[Curve | None, Job]:
     job = context.workspace.jobs.request("curve", context.inputs, options)
-    _follow(context, "curve_job", job)
+    asking.follow(context, "curve_job", job)
     return context.workspace.jobs.curve(context.inputs, options.measure), job
 
 
@@ -98,18 +100,8 @@ def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
     if curve_job.state != "done" or (options.price is None and options.epsilon is None):
         return []
     job = context.workspace.jobs.request("point", context.inputs, replace(options, time_limit=options.time_limit / 3))
-    _follow(context, "point_job", job)
+    asking.follow(context, "point_job", job)
     return [job]
-
-
-def _follow(context: Context, key: str, job: Job) -> None:
-    """A tab waits for one job of each kind; the one that it waited for before must not hold up this one."""
-    jobs, earlier = context.workspace.jobs, st.session_state.get(key, job.id)
-    if earlier != job.id:
-        jobs.withdraw(earlier)
-    st.session_state[key] = job.id
-    if job.state == "queued":
-        context.supervisor.wake()
 
 
 def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quiet: bool = False) -> None:
@@ -132,12 +124,7 @@ def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quie
 
 
 def _progress(context: Context, shown: Job, waiting: bool) -> None:
-    job = context.workspace.jobs.get(shown.id)
-    first_pass = st.session_state.get("progress_for") is not shown  # a rerun now would swallow the planner's click
-    st.session_state["progress_for"] = shown
-    if not first_pass and (job is None or not job.active or job.version != shown.version):
-        st.rerun()
-    job = job or shown
+    job = asking.watch(context, shown)
     doing = (
         "Finding the first plans" if waiting else "Improving the curve" if job.kind == "curve" else "Refining this plan"
     )

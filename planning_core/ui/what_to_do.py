@@ -11,7 +11,8 @@ from planning_core.files.export import action_rows, actions_csv
 from planning_core.mps.actions import Movement, actions, movement
 from planning_core.mps.measures import instability
 from planning_core.mps.result import Result
-from planning_core.text import amount, count
+from planning_core.text import amount, count, period_name
+from planning_core.ui.fields import pick_item
 from planning_core.ui.messages import file_name, literal
 from planning_core.ui.session import Context
 
@@ -42,9 +43,7 @@ def action_list(context: Context, result: Result) -> None:
         csv = partial(actions_csv, plant, found, since)
         st.download_button("Actions as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:")
         now = sum(action.due_in == 0 for action in found)
-        st.caption(
-            f"{count(len(found), 'action')}, {now:,} of them for {plant.periods[0]}. The most urgent come first."
-        )
+        st.caption(f"{count(len(found), 'action')}, {now:,} for {period_name(plant.periods[0])}; most urgent first.")
     if not found:
         st.success("There is nothing to do: the released orders stand.")
         return
@@ -69,17 +68,9 @@ def action_list(context: Context, result: Result) -> None:
 
 def item_record(context: Context, result: Result) -> None:
     plant = result.plant
-    labels = {item: f"{item} {name}" for item, name in zip(plant.items, plant.descriptions, strict=True)}
-    most_changed = int(instability(plant, "change", result.quantity).argmax())
-    key = context.key("record_item")
-    if st.session_state.get(key) not in labels:
-        st.session_state[key] = plant.items[most_changed]
     with st.container(horizontal=True, vertical_alignment="center"):
-        item = st.selectbox(
-            "Item", plant.items, format_func=labels.__getitem__, key=key, persist_state="session",
-            label_visibility="collapsed", width=340,
-        )  # fmt: skip
-        i, since = plant.items.index(item), moved(context, result)
+        most_changed = int(instability(plant, "change", result.quantity).argmax())
+        i, since = pick_item(plant, context.key("record_item"), most_changed), moved(context, result)
         rules = {"safety stock": plant.safety_stock, "maximum": plant.max_stock, "minimum lot": plant.min_lot}
         facts = [
             f"{name} {amount(v[i])}"

@@ -11,6 +11,7 @@ from planning_core.workspace.plants import Plants
 from planning_core.workspace.releases import Releases
 
 WORKSPACE_VARIABLE = "STEADYPLAN_WORKSPACE"
+SCHEDULER_VARIABLE = "STEADYPLAN_SCHEDULER"
 
 
 def default_folder() -> Path:

@@ -57,6 +57,11 @@ MIGRATIONS = (
         state TEXT NOT NULL,
         message TEXT NOT NULL DEFAULT '',
         version INTEGER NOT NULL DEFAULT 0,
+        question TEXT NOT NULL DEFAULT '',
+        answer BLOB,
+        done INTEGER NOT NULL DEFAULT 0,
+        total INTEGER NOT NULL DEFAULT 0,
+        asked REAL,
         started REAL,
         seen REAL
     );

@@ -1,9 +1,11 @@
 """Solves that are wanted, under way or done. A finished job is also the cache for its inputs and options."""
 
 import hashlib
+import json
 import time
+import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Literal
 
@@ -12,25 +14,28 @@ from planning_core.mps.measures import Measure
 from planning_core.mps.options import Options
 from planning_core.mps.result import Result
 from planning_core.resources import engine_digest
+from planning_core.runner import Json
 from planning_core.workspace.codec import pack_options, pack_quantity, unpack_options, unpack_result
 from planning_core.workspace.database import Database
 from planning_core.workspace.plants import Plants
 
-Kind = Literal["curve", "point"]
 State = Literal["queued", "running", "done", "cancelled", "failed"]
-_MOST_JOBS = 300
+_MOST_JOBS = 100  # of each kind
 
 
 @dataclass(frozen=True)
 class Job:
     id: int
-    kind: Kind
+    kind: str  # curve, point, or one of the questions
     inputs: str
     options: Options
     state: State
     message: str
     version: int  # rises with every change of its points
     started: float | None
+    question: Json
+    done: int  # runs
+    total: int
 
     @property
     def active(self) -> bool:
@@ -45,18 +50,51 @@ class Jobs:
     def __init__(self, database: Database, plants: Plants) -> None:
         self._db, self._plants = database, plants
         self._curve = lru_cache(maxsize=4)(self._read_curve)
+        self.answer = lru_cache(maxsize=8)(self._read_answer)
 
-    def request(self, kind: Kind, inputs: str, options: Options) -> Job:
+    def request(self, kind: str, inputs: str, options: Options, question: str = "") -> Job:
         """The job for exactly this, which is queued only if there has been none."""
-        key = (kind, inputs, pack_options(options), engine_digest())
-        where = "kind = ? AND inputs = ? AND options = ? AND engine = ?"
+        key = (kind, inputs, pack_options(options), engine_digest(), question)
+        where = "kind = ? AND inputs = ? AND options = ? AND engine = ? AND question = ?"
         if not (found := self._select(where, *key)):
             with self._db.transaction():
                 if not self._select(where, *key):
-                    sql = "INSERT INTO jobs (kind, inputs, options, engine, state) VALUES (?, ?, ?, ?, 'queued')"
-                    self._db.write("DELETE FROM jobs WHERE id <= ?", self._db.write(sql, *key) - _MOST_JOBS)
+                    columns = "kind, inputs, options, engine, question, asked, state"
+                    self._db.write(
+                        f"INSERT INTO jobs ({columns}) VALUES (?, ?, ?, ?, ?, ?, 'queued')", *key, time.time()
+                    )
+                    older = "SELECT id FROM jobs WHERE kind = ? ORDER BY asked DESC LIMIT -1 OFFSET ?"
+                    self._db.write(f"DELETE FROM jobs WHERE id IN ({older})", kind, _MOST_JOBS)
                 found = self._select(where, *key)
         return found[0]
+
+    def ask(self, kind: str, inputs: str, question: Json, *, again: bool = False) -> Job:
+        job = self.request(kind, inputs, Options(), json.dumps(question, sort_keys=True))
+        if again:
+            self._db.write("UPDATE jobs SET asked = ? WHERE id = ?", time.time(), job.id)
+            self.move(job.id, ("cancelled", "failed"), "queued")
+        return self.get(job.id) or job
+
+    def asked(self, kind: str, question: Json) -> Job | None:
+        """For a question whose answer is the same for every plant."""
+        where = "kind = ? AND engine = ? AND question = ?"
+        return next(reversed(self._select(where, kind, engine_digest(), json.dumps(question, sort_keys=True))), None)
+
+    def latest(self, kind: str, plant_id: int) -> Job | None:
+        """The last that was asked of any of the plant's revisions."""
+        where = "kind = ? AND engine = ? AND inputs IN (SELECT inputs FROM revisions WHERE plant = ?)"
+        return next(reversed(self._select(where, kind, engine_digest(), plant_id)), None)
+
+    def report_progress(self, job_id: int, done: int, total: int) -> None:
+        self._db.write("UPDATE jobs SET done = ?, total = ? WHERE id = ?", done, total, job_id)
+
+    def finish(self, job_id: int, answer: Json) -> None:
+        packed = zlib.compress(json.dumps(answer, allow_nan=False).encode(), 1)
+        self._db.write("UPDATE jobs SET answer = ?, state = 'done' WHERE id = ? AND state = 'running'", packed, job_id)
+
+    def _read_answer(self, job_id: int) -> Json | None:
+        rows = self._db.rows("SELECT answer FROM jobs WHERE id = ?", job_id)
+        return json.loads(zlib.decompress(rows[0][0])) if rows else None
 
     def get(self, job_id: int) -> Job | None:
         return next(iter(self._select("id = ?", job_id)), None)
@@ -123,5 +161,8 @@ class Jobs:
         return Curve.of(plans) if plans else None
 
     def _select(self, where: str, *values: object) -> list[Job]:
-        sql = f"SELECT id, kind, inputs, options, state, message, version, started FROM jobs WHERE {where} ORDER BY id"
-        return [Job(**{**row, "options": unpack_options(row["options"])}) for row in self._db.rows(sql, *values)]
+        columns = ", ".join(field.name for field in fields(Job))
+        return [
+            Job(**{**row, "options": unpack_options(row["options"]), "question": json.loads(row["question"] or "{}")})
+            for row in self._db.rows(f"SELECT {columns} FROM jobs WHERE {where} ORDER BY asked, id", *values)
+        ]

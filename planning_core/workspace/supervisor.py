@@ -16,6 +16,8 @@ from planning_core.workspace.jobs import Job
 MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
 _SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
 _SLIDER_AT_REST = 1.0  # seconds; solving for a value that is about to change would only slow the page
+_ALL_CORES = ("replay", "tune", "study")  # one at a time, which leaves a worker for the curve
+_QUIET_CANCEL = "ignore:resource_tracker"  # it would complain of the locks that it clears up after a Cancel
 _GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
 
 
@@ -59,7 +61,7 @@ class Supervisor:
                     reason = (
                         f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
                     )
-                elif job.elapsed > 2 * job.options.time_limit + _GRACE:
+                elif not job.question and job.elapsed > 2 * job.options.time_limit + _GRACE:
                     reason = "The solver ran far beyond its time limit and was stopped."
                 else:
                     continue
@@ -71,8 +73,9 @@ class Supervisor:
         queued = self._jobs.in_state("queued")
         self._queued_at = {job.id: self._queued_at.get(job.id, time.monotonic()) for job in queued}
         for job in reversed(queued):  # whoever asked last is the likeliest to be still looking
-            settled = job.kind == "curve" or time.monotonic() - self._queued_at[job.id] > _SLIDER_AT_REST
-            if settled and len(self.workers) < MOST_WORKERS and job.id not in self.workers:
+            settled = job.kind != "point" or time.monotonic() - self._queued_at[job.id] > _SLIDER_AT_REST
+            busy = job.kind in _ALL_CORES and any(other.kind in _ALL_CORES for other in self._jobs.in_state("running"))
+            if settled and not busy and len(self.workers) < MOST_WORKERS and job.id not in self.workers:
                 self._start(job)
         if self._spare is None and not self.workers:
             self._spare = self._spawn()
@@ -95,7 +98,7 @@ class Supervisor:
             stdin=subprocess.PIPE,
             bufsize=0,
             cwd=IMPORT_ROOT,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": _QUIET_CANCEL},
         )
         if hasattr(os, "setpriority"):
             with suppress(OSError):

@@ -8,14 +8,18 @@ import signal
 import sys
 import threading
 import time
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import extend_curve, trace_curve
 from planning_core.mps.options import Deadline
+from planning_core.plant import InputError
+from planning_core.questions import QUESTIONS
+from planning_core.runner import Runner
 from planning_core.solvers.pyomo_import import load_pyomo
-from planning_core.workspace import Workspace
+from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
 from planning_core.workspace.jobs import Job
 
 _PUBLISH_EVERY = 0.7  # seconds, once there is a curve to look at
@@ -24,6 +28,12 @@ _PUBLISH_EVERY = 0.7  # seconds, once there is a curve to look at
 def run_job(workspace: Workspace, job: Job) -> None:
     deadline = Deadline.after(job.options.time_limit)
     plant = workspace.plants.load(job.inputs)
+    if job.question:
+        progress = partial(workspace.jobs.report_progress, job.id)
+        with Runner(None, os.environ.get(SCHEDULER_VARIABLE), workspace.folder / "runs", progress) as runner:
+            answer = QUESTIONS[job.kind](plant, job.question, runner)
+        workspace.jobs.finish(job.id, answer)
+        return
     known = workspace.jobs.curve(job.inputs, job.options.measure)
     published = 0.0
 
@@ -59,6 +69,8 @@ def main(folder: str) -> None:
     if job := workspace.jobs.get(int(line)):
         try:
             run_job(workspace, job)
+        except InputError as error:
+            workspace.jobs.move(job.id, ("running",), "failed", str(error))
         except Exception as error:
             workspace.jobs.move(job.id, ("running",), "failed", f"The search failed: {error!r}.")
             raise

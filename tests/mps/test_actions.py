@@ -38,19 +38,21 @@ LOTS = np.array([[0.0, 110, 52, 20], [0, 30, 0, 0], [5, 0, 0, 0]])
 
 def test_actions_by_urgency():
     assert [(a.item, a.action, str(a)) for a in actions(plant_of(**RELEASED), LOTS)] == [
-        ("A", "move later", "Move 100 from 2 to 3, as 110"),
-        ("New", "new", "Add 5 in 2"),
-        ("B", "move earlier", "Move 30 from 4 to 3"),
-        ("Old", "cancel", "Cancel 7 in 3"),
-        ("A", "increase", "Increase 50 to 52 in 4"),
-        ("A", "decrease", "Decrease 40 to 20 in 5"),
-        ("B", "cancel", "Cancel 8 in 5"),
+        ("A", "move later", "Move 100 from period 2 to period 3, as 110"),
+        ("New", "new", "Add 5 in period 2"),
+        ("B", "move earlier", "Move 30 from period 4 to period 3"),
+        ("Old", "cancel", "Cancel 7 in period 3"),
+        ("A", "increase", "Increase 50 to 52 in period 4"),
+        ("A", "decrease", "Decrease 40 to 20 in period 5"),
+        ("B", "cancel", "Cancel 8 in period 5"),
     ]
 
 
 def test_the_tolerance_spares_only_small_resizing():
     plant = plant_of(**RELEASED)
-    assert [str(a) for a in set(actions(plant, LOTS)) - set(actions(plant, LOTS, 0.04))] == ["Increase 50 to 52 in 4"]
+    assert [str(a) for a in set(actions(plant, LOTS)) - set(actions(plant, LOTS, 0.04))] == [
+        "Increase 50 to 52 in period 4"
+    ]
 
 
 def test_what_moved_since_the_release():

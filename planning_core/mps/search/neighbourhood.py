@@ -37,6 +37,7 @@ class Workbench:
     plant: Plant
     measure: Measure
     solver: SolverName
+    settles_ties: bool = True
     _models: dict[Leeway, Formulation] = field(default_factory=dict)
     _building: threading.Lock = field(default_factory=threading.Lock)
 

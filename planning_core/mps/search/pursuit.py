@@ -80,7 +80,7 @@ class Pursuit:
         attempt = model.minimise(self.goal, Effort(deadline.left, effort.gap, effort.nodes), lots)
         self.exhausted = attempt.finished
         plan = attempt.plan
-        if plan:
+        if plan and self.bench.settles_ties:
             plan = model.settle_ties(self.goal, plan, deadline)
         return Findings([plan] if plan else [], [(self.goal, attempt.bound)] if np.isfinite(attempt.bound) else [])
 

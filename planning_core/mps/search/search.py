@@ -28,9 +28,18 @@ def choose_solver(plant: Plant, options: Options) -> SolverName:
 
 
 class Search:
-    def __init__(self, plant: Plant, options: Options, known: Sequence[Floats] = ()) -> None:
-        """`known` are schedules to start from."""
-        self.bench = Workbench(plant, options.measure, choose_solver(plant, options))
+    def __init__(
+        self,
+        plant: Plant,
+        options: Options,
+        known: Sequence[Floats] = (),
+        *,
+        most_steps: int | None = None,
+        settle_ties: bool = True,
+    ) -> None:
+        """`known` are schedules to start from. `most_steps` bounds the work on a goal by count, on one core."""
+        self.bench = Workbench(plant, options.measure, choose_solver(plant, options), settle_ties)
+        self.most_steps = most_steps
         self.gap = options.gap
         self.bounds = Bounds()
         self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
@@ -38,7 +47,7 @@ class Search:
         self.on_findings: Callable[[], None] = lambda: None
         self._pursuits: dict[Goal, Pursuit] = {}
         # GLPK holds the interpreter's lock, so threads would only take turns.
-        self._threads = min(os.cpu_count() or 1, 8) if self.bench.solver == "highs" else 1
+        self._threads = min(os.cpu_count() or 1, 8) if self.bench.solver == "highs" and not most_steps else 1
         starts = [*known, *([plant.released.quantity] if plant.released else []), lot_for_lot(plant)]
         starts += [lot_for_lot(plant, with_safety_stock=False)] * bool(plant.safety_stock.any())
         self.plans = [
@@ -64,7 +73,11 @@ class Search:
 
     def advance(self, goals: Sequence[Goal], deadline: Deadline) -> None:
         """One step for each goal, side by side."""
-        self._run([self._pursuit(goal) for goal in goals], self.gap, deadline)
+        if self.most_steps:  # a step of branching would be cut short by the clock
+            for goal in goals:
+                self.minimise(goal, deadline)
+        else:
+            self._run([self._pursuit(goal) for goal in goals], self.gap, deadline)
 
     def among_equals(self, goal: Goal, plan: Plan, deadline: Deadline) -> Plan:
         """Of the plans that are as good as this one for the goal, the best that is quickly found by its tie-break."""
@@ -85,6 +98,8 @@ class Search:
         pursuit = self._pursuit(goal)
         pair = [pursuit]
         while self.is_open(goal, gap) and (deadline.left or not pursuit.steps):
+            if self.most_steps and pursuit.steps >= self.most_steps:
+                break
             if all(member.stalled for member in pair) or (pursuit.steps and self.best(goal) is None):
                 self._finish(pair, gap, deadline)
                 break
@@ -144,6 +159,10 @@ class Search:
         """Branches on the whole plant, while a second core goes on improving in case the proof runs out of time."""
         prover, best = pair[0], pair[0].goal.best(self.plans)
         if self.bench.cells > PROVABLE:
+            return
+        if self.most_steps:
+            prover.steps += 1
+            self._take(prover.prove(best, Effort(deadline.or_at_least(0.2).left, gap)))
             return
         with ThreadPoolExecutor(1) as thread:
             proof = thread.submit(prover.prove, best, Effort(deadline.or_at_least(0.2).left, gap))

@@ -1,0 +1,81 @@
+"""The commands that are made of many runs. A command's docstring is its help."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from planning_core.cli import summaries
+from planning_core.cli.commands import plant_of, report
+from planning_core.replay import trial, tuning, wording
+from planning_core.runner import Runner
+from planning_core.studies import run_study
+from planning_core.studies.setup import Setup, as_text
+from planning_core.workspace import default_folder
+
+
+def replay(given: Namespace) -> None:
+    """Replay policies on past or simulated demand."""
+    plant = plant_of(given)
+    policies = [text for texts in given.policy for text in texts] or trial.usual_policies(plant)
+    with runner_of(given) as runner:
+        found = trial.replay(plant, policies, options_of(trial.Design, given), runner)
+
+    def summary() -> None:
+        summaries.text_table(wording.scorecard(found["policies"]))
+        print(wording.setting(found))
+
+    report(given, lambda: found, summary, list(plant.warnings))
+
+
+def tune(given: Namespace) -> None:
+    """Find the steadiest policy within limits on executed cost and fill rate."""
+    plant = plant_of(given)
+    with runner_of(given) as runner:
+        found = tuning.tune(plant, options_of(tuning.Aim, given), options_of(trial.Design, given), runner)
+
+    def summary() -> None:
+        summaries.text_table(wording.scorecard(found["confirmation"]))
+        print(f"{found['verdict']}\nPolicy: {found['policy']}")
+
+    report(given, lambda: found, summary, list(plant.warnings))
+
+
+def study(given: Namespace) -> None:
+    """Run a published experiment, and show our figures beside the printed ones."""
+    with runner_of(given) as runner:
+        found = run_study(given.name, options_of(Setup, given), runner)
+
+    def summary() -> None:
+        print(found["title"])
+        for table in found["tables"]:
+            print(f"\n{table['title']}")
+            summaries.text_table(as_text(table))
+        for title, lines in (
+            ("Disagreements", found["disagreements"] or ["None."]),
+            ("Assumptions", found["assumptions"]),
+        ):
+            print(f"\n{title}", *(f"- {line}" for line in lines), sep="\n")
+
+    report(given, lambda: found, summary, [])
+
+
+def options_of(kind: Any, given: Namespace) -> Any:
+    """A flag that was not given leaves its field at the default."""
+    return kind(**{f.name: value for f in fields(kind) if (value := getattr(given, f.name, None)) is not None})
+
+
+@contextmanager
+def runner_of(given: Namespace) -> Iterator[Runner]:
+    """Without --cache, finished runs are kept only until the command has ended well."""
+
+    def progress(done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{done:,} of {total:,} runs" if done < total else "\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    with Runner(given.workers, given.scheduler, given.cache or default_folder() / "runs", progress) as runner:
+        yield runner
+        if not given.cache:
+            runner.forget()

@@ -1,0 +1,1 @@
+"""Rolling-horizon simulation: plan, execute a period, meet the demand that comes, and plan again."""

@@ -1,0 +1,118 @@
+"""What the planner knew in each cycle, and what then came. No forecast reads an actual of its own period or later."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from planning_core.plant import Floats, InputError, Plant, build_plant, to_sheets
+from planning_core.plant.limits import MAX_PERIODS
+from planning_core.plant.periods import Period, parse_period, span
+from planning_core.plant.sheet import Record
+
+Source = Literal["forecasts", "smoothing", "noise"]
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Cycle c plans from period c of the stage."""
+
+    forecasts: tuple[Floats, ...]  # by cycle, then by item and period
+    actuals: Floats  # by item and cycle
+
+
+def sources(plant: Plant) -> list[Source]:
+    """Those that the plant has data for, the most faithful first."""
+    actuals = {row["period"] for row in plant.tables["actuals"]}
+    issued = {row["issued"] for row in plant.tables["forecasts"]}
+    found: list[Source] = ["forecasts"] * bool(actuals and issued and min(issued) <= max(actuals))
+    return [*found, *(("smoothing",) if len(actuals) > 1 else ()), "noise"]
+
+
+def stage(plant: Plant, first: Period, periods: int) -> Plant:
+    """The plant's costs, capacity and item rules over other periods, with no demand, orders, receipts, pins or plans.
+
+    A resource has its median capacity in periods that its table does not reach.
+    """
+    if periods >= MAX_PERIODS:
+        raise InputError.at(
+            "Replay", f"cycles and horizon together span {periods} periods; the limit is {MAX_PERIODS - 1}"
+        )
+    standing = {row["resource"] for row in plant.tables["capacity"] if row["period"] is None}
+    usual = [
+        {
+            "resource": name,
+            **{key: float(np.median(getattr(plant, key)[r])) for key in ("regular", "overtime", "overtime_cost")},
+        }
+        for r, name in enumerate(plant.resources)
+        if name not in standing
+    ]
+    tables = {name: plant.tables[name] for name in ("items", "routings", "costs", "settings")}
+    ends = [{"item": plant.items[0], "period": period, "quantity": 0.0} for period in (first, first.shifted(periods))]
+    built = build_plant(to_sheets({**tables, "demand": ends, "capacity": [*plant.tables["capacity"], *usual]}))
+    return replace(built, tables={}, warnings=(), settings={}, frozen_periods=0)
+
+
+def actuals(plant: Plant) -> tuple[list[Period], Floats]:
+    listed = [row["period"] for row in plant.tables["actuals"]]
+    if max(listed).ordinal - min(listed).ordinal >= MAX_PERIODS:
+        raise InputError.at("actuals", f"{min(listed)} to {max(listed)} is more than {MAX_PERIODS} periods")
+    periods = span(min(listed), max(listed))
+    return periods, np.nan_to_num(_grid(plant, list(plant.tables["actuals"]), periods))
+
+
+def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tuple[Period, Path]:
+    """The first periods only set the level."""
+    periods, came = actuals(plant)
+    warm_up = min(warm_up, max(len(periods) // 2, 1))
+    level, forecasts = came[:, :warm_up].mean(axis=1), []
+    for t in range(warm_up, len(periods)):
+        forecasts.append(np.repeat(np.round(level, 6)[:, None], horizon, axis=1))
+        level = alpha * came[:, t] + (1 - alpha) * level
+    return periods[warm_up], Path(tuple(forecasts), came[:, warm_up:])
+
+
+def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, Path]:
+    """Each period takes the newest forecast issued by then. A cycle plans only as far as forecasts reach."""
+    periods, came = actuals(plant)
+    by_issue: dict[Period, list[Record]] = {}
+    for row in plant.tables["forecasts"]:
+        by_issue.setdefault(row["issued"], []).append(row)
+    by_issue.setdefault(parse_period(plant.periods[0]), list(plant.tables["demand"]))
+    skipped = max(min(by_issue).ordinal - periods[0].ordinal, 0)
+    reach = span(periods[skipped], periods[-1].shifted(horizon))
+    known, forecasts = np.full((len(plant.items), len(reach)), np.nan), []
+    waiting = sorted(by_issue)
+    for cycle, now in enumerate(periods[skipped:]):
+        while waiting and waiting[0] <= now:
+            rows = by_issue[issued := waiting.pop(0)]
+            last, held = max(row["period"] for row in rows), {row["item"] for row in rows}
+            covers = np.outer([item in held for item in plant.items], [issued <= period <= last for period in reach])
+            known = np.where(covers, np.nan_to_num(_grid(plant, rows, reach)), known)
+        window = known[:, cycle : cycle + horizon]
+        if not len(covered := np.flatnonzero(~np.isnan(window).all(axis=0))):
+            break
+        forecasts.append(np.nan_to_num(window[:, : covered[-1] + 1]))
+    if not forecasts:
+        raise InputError.at("forecasts", f"none reaches {periods[skipped]}, where the actuals begin; try smoothing")
+    return periods[skipped], Path(tuple(forecasts), came[:, skipped : skipped + len(forecasts)])
+
+
+def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: int, replication: int) -> Path:
+    """The forecast repeats. Actual demand strays from it by `variation`, of which each cycle reveals a part."""
+    items, periods = len(plant.items), cycles + horizon - 1
+    base = plant.demand[:, np.arange(periods) % len(plant.periods)]
+    spread = np.sqrt(np.log1p(variation**2) / horizon)
+    steps = np.random.default_rng([seed, replication]).normal(-(spread**2) / 2, spread, (periods, items, horizon))
+    revealed = np.exp(np.pad(steps.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))).transpose(1, 0, 2) * base[:, :, None]
+    whole = (base % 1 == 0).all(axis=1)[:, None, None]
+    revealed, ahead = np.where(whole, np.round(revealed), np.round(revealed, 6)), np.arange(horizon)
+    return Path(tuple(revealed[:, c + ahead, horizon - 1 - ahead] for c in range(cycles)), revealed[:, :cycles, -1])
+
+
+def _grid(plant: Plant, rows: list[Record], periods: list[Period]) -> Floats:
+    items, grid = {item: i for i, item in enumerate(plant.items)}, np.full((len(plant.items), len(periods)), np.nan)
+    for row in rows:
+        if row["item"] in items and 0 <= (t := row["period"].ordinal - periods[0].ordinal) < len(periods):
+            grid[items[row["item"]], t] = row["quantity"]
+    return grid

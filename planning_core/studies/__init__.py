@@ -1,0 +1,19 @@
+"""Published experiments, run again, with our figures beside the printed ones."""
+
+from importlib import import_module
+
+from planning_core.plant import InputError
+from planning_core.runner import Json, Runner
+from planning_core.studies.setup import Setup
+
+STUDIES = {
+    "rolling-mps": "A stable master schedule over 52 weeks (Herrera et al., 2016)",
+}
+
+
+def run_study(name: str, setup: Setup, runner: Runner) -> Json:
+    """Has `title`, `tables` (each with `title`, `header` and `rows`), `assumptions` and `disagreements`."""
+    if name not in STUDIES:
+        raise InputError.at("study", f"there is none named '{name}'; choose from {', '.join(STUDIES)}")
+    found = import_module(f"{__name__}.{name.replace('-', '_')}").run(setup, runner)
+    return {"study": name, "title": STUDIES[name], **found}

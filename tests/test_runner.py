@@ -1,0 +1,71 @@
+import subprocess
+import sys
+import time
+
+import pytest
+from distributed import Client, LocalCluster
+
+from benchmarks.generate import generate
+from data.generate import build
+from planning_core import InputError
+from planning_core.replay import trial
+from planning_core.replay.trial import Design, replay
+from planning_core.runner import Runner
+from tests.browser.driver import ROOT
+
+POLICIES = ["cheapest", "change:lambda=0.5", "change:epsilon=0.02"]
+DESIGN = Design(cycles=8, replications=4)
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return build(generate(4, 6, seed=2))
+
+
+@pytest.fixture(scope="module")
+def expected(plant):
+    return replay(plant, POLICIES, DESIGN, Runner(1))
+
+
+def test_all_cores_give_the_same_and_finished_runs_outlive_an_interruption(plant, expected, tmp_path, monkeypatch):
+    def interrupt(done, total):
+        if done == 5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), Runner(2, store=tmp_path, on_progress=interrupt) as runner:
+        replay(plant, POLICIES, DESIGN, runner)
+    made, simulate = [], trial.simulate
+    counted = lambda *call: made.append(1) or simulate(*call)  # noqa: E731
+    counted.__module__, counted.__name__ = simulate.__module__, simulate.__name__
+    monkeypatch.setattr(trial, "simulate", counted)
+    assert replay(plant, POLICIES, DESIGN, Runner(1, store=tmp_path)) == expected
+    assert len(made) == 12 - 5
+
+
+def test_a_cluster_that_loses_a_worker_midway_gives_the_local_results(plant, expected):
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", processes=True) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard"]
+        workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            with Client(address) as client:
+                client.wait_for_workers(2, timeout=120)
+
+            def kill_one(done, total):
+                if done == 3:
+                    workers[0].kill()
+                    time.sleep(0.2)
+
+            with Runner(scheduler=address, on_progress=kill_one) as runner:
+                assert replay(plant, POLICIES, DESIGN, runner) == expected
+            assert [worker.poll() is None for worker in workers] == [False, True]
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_bad_address_is_named():
+    with pytest.raises(InputError, match="no Dask scheduler"), Runner(scheduler="nonsense://"):
+        pass
