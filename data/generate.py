@@ -11,7 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core import solve
+from planning_core.aggregate.answer import aggregate, released_tables
+from planning_core.aggregate.planner import Rules
 from planning_core.plant import Floats, Plant, build_plant
+from planning_core.plant.months import periods_in
 from planning_core.plant.periods import parse_period
 from planning_core.plant.sheet import cell_text, sheets_from
 
@@ -121,25 +124,54 @@ def sauces() -> dict[str, Rows]:
 
     booked = forecasts[-1][:, :4] * [0.9, 0.6, 0.3, 0.1] * random.uniform(0.6, 1.15, (len(codes), 4))
     came = np.array([forecast[:, 0] for forecast in forecasts[:-1]]).T * random.lognormal(0, 0.1, (len(codes), HISTORY))
-    return (
-        rolled(tables, "2026-W52", forecasts[-4:], 0.03)
-        | {
-            "orders": wide(labels[HISTORY : HISTORY + 4], booked),
-            "receipts": [
-                ("item", "period", "quantity"),
-                ("TS-120", labels[HISTORY + 1], 480),
-            ],  # from a contract packer
-            "actuals": wide(labels[:HISTORY], came),
-            "forecasts": [
-                ("issued", "item", *labels[:-1]),
-                *(
-                    (labels[k], code, *[""] * k, *row, *[""] * (HISTORY - 1 - k))
-                    for k, forecast in enumerate(forecasts[:-1])
-                    for code, row in zip(codes, forecast, strict=True)
-                ),
-            ],
-        }
+    tables = rolled(tables, "2026-W52", forecasts[-4:], 0.03)
+    tables |= {
+        "orders": wide(labels[HISTORY : HISTORY + 4], booked),
+        "receipts": [("item", "period", "quantity"), ("TS-120", labels[HISTORY + 1], 480)],
+        "actuals": wide(labels[:HISTORY], came),
+        "forecasts": [
+            ("issued", "item", *labels[:-1]),
+            *(
+                (labels[k], code, *[""] * k, *row, *[""] * (HISTORY - 1 - k))
+                for k, forecast in enumerate(forecasts[:-1])
+                for code, row in zip(codes, forecast, strict=True)
+            ),
+        ],
+    }
+    return with_upper_levels(tables)
+
+
+def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
+    """An outlook to the year's end, crews and materials, and an aggregate plan made for an earlier outlook."""
+    random, months = np.random.default_rng(12), [parse_period("2027-04").shifted(step) for step in range(9)]
+    now, usual = parse_period("2027-W02").ordinal, {n: u for *_, own in SAUCES.values() for n, u in own.items()}
+    weeks = [np.array([week.ordinal - now for week in periods_in(month, "week")]) for month in months]
+    products = [row for row in tables["items"][1:] if row[1] in usual]
+    outlook = np.array(
+        [[1.05 * usual[str(row[1])] * season(str(row[2]), own).sum() for own in weeks] for row in products]
     )
+
+    def with_outlook(factors: Floats | float) -> dict[str, Rows]:
+        rows = [(row[0], *own) for row, own in zip(products, np.round(outlook * factors), strict=True)]
+        return {**tables, "outlook": [("item", *months), *rows]}
+
+    tables["families"] = [("family", "setup_cost"), *((name, 300 * len(own[-1])) for name, own in SAUCES.items())]
+    tables["types"] = [
+        ("type", "closing_stock", "subcontract_cost", "material_cost", "material_holding_cost", "material_on_hand"),
+        ("Jars", 3000, 7.5, 4.2, 0.02, 16_000),
+        ("Bottles", 2500, 6.5, 3.6, 0.02, 13_000),
+    ]
+    tables["workforce"] = [
+        ("resource", "workers", "wage", "hiring_cost", "layoff_cost"),
+        *((line, workers, 620, 1500, 2500) for line, workers in (("Jar line", 6), ("Bottle line", 5))),
+    ]
+    tables["settings"] = [*tables["settings"], ("follow_aggregate", "no"), ("storage_limit", 60_000)]
+    answer = aggregate(build(with_outlook(random.lognormal(0, 0.08, len(months)))), Rules("workforce"))
+    released: dict[str, Rows] = {
+        name: [sheet.header, *((*row[:2], *(cell and round(float(cell), 1) for cell in row[2:])) for row in sheet.rows)]
+        for name, sheet in released_tables(answer, answer).items()
+    }
+    return with_outlook(1.0) | released
 
 
 def season(family: str, weeks: NDArray[np.int_]) -> Floats:

@@ -1,7 +1,8 @@
 """The curve of cost against instability, and the same plans against λ."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic
 
 import altair as alt
 import pandas as pd
@@ -9,58 +10,71 @@ import plotly.graph_objects as go
 
 from planning_core.charts.style import NEUTRAL, SELECTED, figure, plain, with_unit
 from planning_core.mps.comparison import NamedPlan
-from planning_core.mps.curve import Curve
+from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.measures import MEASURES, is_measurable, unit_of
 from planning_core.mps.result import Result
 from planning_core.text import amount, money, percent
 
 
+@dataclass(frozen=True)
+class Look(Generic[P]):
+    axis: str
+    currency: str
+    total: Callable[[P], float]
+    hover: Callable[[P], list[str]]
+
+
 def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceiling: float | None) -> go.Figure:
     """`ceiling` is the extra cost, as a share, above which plans are left out of view."""
     cheapest = curve.plans[0]
-    measure, currency = cheapest.measure, cheapest.plant.currency
+    plant, measure, top = cheapest.plant, cheapest.measure, None
+    wording, unit = MEASURES[measure], unit_of(plant, measure)
 
-    def points(plans: Sequence[Result], **look: Any) -> dict[str, Any]:
+    def hover(plan: Result) -> list[str]:
+        return [
+            f"Cost {money(plan.cost, plant.currency)} ({percent(curve.extra_cost(plan))} more)",
+            f"{wording.label}: {amount(plan.audit.totals[measure])} {unit}",
+            *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plant.released else []),
+        ]
+
+    if ceiling is not None and cheapest.cost:
+        top = max(ceiling * cheapest.cost, 1.15 * (max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost))
+    look = Look[Result](f"{wording.label} ({unit})", plant.currency, lambda plan: plan.audit.totals[measure], hover)
+    return cost_curve(curve, [(plan.name, plan.colour, plan.result) for plan in named], look, top)
+
+
+def cost_curve(
+    curve: Tradeoff[P], named: Sequence[tuple[str, str, P]], look: Look[P], top: float | None = None
+) -> go.Figure:
+    """`named` has a name, a colour and a plan. `top` is the most extra cost in view."""
+    least = curve.plans[0].cost
+    reach = min(curve.plans[-1].cost - least, top or float("inf"))
+
+    def points(plans: Sequence[P], **style: Any) -> dict[str, Any]:
         return {
             "type": "scatter",
-            "x": [plan.audit.totals[measure] for plan in plans],
-            "y": [plan.cost - cheapest.cost for plan in plans],
-            "hovertext": [_hover(curve, plan) for plan in plans],
+            "x": list(map(look.total, plans)),
+            "y": [plan.cost - least for plan in plans],
+            "hovertext": ["<br>".join(map(plain, look.hover(plan))) for plan in plans],
             "hoverinfo": "text",
             "unselected": {"marker": {"opacity": 1}},
             "showlegend": False,
-            **look,
+            **style,
         }
 
-    def marker(plan: NamedPlan, size: int, **look: Any) -> dict[str, Any]:
-        return points([plan.result], mode="markers", marker={"size": size, "color": plan.colour, **look})
-
-    top = curve.plans[-1].cost - cheapest.cost
-    if ceiling is not None and cheapest.cost:
-        in_view = max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost
-        top = min(top, max(ceiling * cheapest.cost, 1.15 * in_view))
-
-    def label(plan: NamedPlan) -> str:
-        beyond = plan.result.cost - cheapest.cost > 1.05 * top
-        return plain(plan.name + f" (above, {percent(curve.extra_cost(plan.result))} more)" * beyond)
-
-    traces = [
-        points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9}),
-        *({**marker(plan, 13), "name": label(plan), "showlegend": True} for plan in named),
-    ]
+    traces = [points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9})]
+    for name, colour, plan in named:
+        label = plain(name + f" (above, {percent(curve.extra_cost(plan))} more)" * (plan.cost - least > 1.05 * reach))
+        traces.append(points([plan], mode="markers", marker={"size": 13, "color": colour}, name=label, showlegend=True))
     return figure(
         traces,
         height=305,
-        xaxis={
-            "title": with_unit(MEASURES[measure].label, unit_of(cheapest.plant, measure)),
-            "tickformat": ",~r",
-            "fixedrange": True,
-        },
+        xaxis={"title": plain(look.axis), "tickformat": ",~r", "fixedrange": True},
         yaxis={
-            "title": with_unit("Extra cost", currency),
+            "title": with_unit("Extra cost", look.currency),
             "tickformat": ",~r",
             "fixedrange": True,
-            "range": [-0.07 * (top or 1), 1.07 * (top or 1)],
+            "range": [-0.07 * (reach or 1), 1.07 * (reach or 1)],
         },
         legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 1, "itemclick": False, "itemdoubleclick": False},
         clickmode="event+select",
@@ -68,22 +82,11 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceilin
     )
 
 
-def halo(curve: Curve, selected: NamedPlan) -> str:
+def halo(position: int, colour: str) -> str:
     """CSS that marks the selected plan. Redrawing the figure for that would take longer than the rest of the page."""
-    point = f".st-key-curve .scatterlayer .trace:first-child .point:nth-child({curve.plans.index(selected.result) + 1})"
-    look = f"fill: {selected.colour} !important; stroke: {selected.colour}60; stroke-width: 19px !important"
+    point = f".st-key-curve .scatterlayer .trace:first-child .point:nth-child({position + 1})"
+    look = f"fill: {colour} !important; stroke: {colour}60; stroke-width: 19px !important"
     return f"<style>{point} {{ {look}; paint-order: stroke; }}</style>"
-
-
-def _hover(curve: Curve, plan: Result) -> str:
-    cheapest = curve.plans[0]
-    total = plan.audit.totals[cheapest.measure]
-    lines = [
-        f"Cost {money(plan.cost, plan.plant.currency)} ({percent(curve.extra_cost(plan))} more)",
-        f"{MEASURES[cheapest.measure].label}: {amount(total)} {unit_of(cheapest.plant, cheapest.measure)}",
-        *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plan.plant.released else []),
-    ]
-    return "<br>".join(map(plain, lines))
 
 
 def against_price(curve: Curve, price: float) -> Any:

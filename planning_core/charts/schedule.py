@@ -21,7 +21,7 @@ _FIXED = '<span class="pinned">pinned</span><span class="frozen">frozen</span>'
 def _stacked(period: str) -> str:
     """The year above the week, so that a quarter fits a laptop's screen."""
     year, _, week = period.partition("-W")
-    return f"<small>{year}</small>W{week}" if week else period
+    return f"<small>{year}</small>W{week}" if week else escape(period)
 
 
 def period_table(label: str, corner: str, periods: Sequence[str], lines: Sequence[str], foot: str = "") -> str:
@@ -34,11 +34,11 @@ def period_table(label: str, corner: str, periods: Sequence[str], lines: Sequenc
     )
 
 
-def line(label: str, values: Floats, *, zeros: bool = False) -> str:
+def line(label: str, values: Floats, *, zeros: bool = False, bold: bool = False) -> str:
     cells = "".join(
         f"<td{' class=short' * (value < 0)}>{amount(value) if value or zeros else ''}</td>" for value in values.tolist()
     )
-    return f"<th>{escape(label)}</th>{cells}"
+    return f"<th><b>{escape(label)}</b></th>{cells}" if bold else f"<th>{escape(label)}</th>{cells}"
 
 
 def _lots(result: Result, rows: Indices) -> Iterator[str]:

@@ -5,7 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
-from planning_core.cli import commands, experiments
+from planning_core.aggregate.model import Priced
+from planning_core.aggregate.planner import GOALS, ModelName, Way
+from planning_core.cli import commands, experiments, levels
+from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
 from planning_core.mps.measures import MEASURES
@@ -59,7 +62,28 @@ def parser() -> ArgumentParser:
     add = _running(command(experiments.study, reads_plant=False)).add_argument
     add("name", metavar="NAME", help=", ".join(STUDIES))
     add("--variants", action="store_true", help="also run our own variants")
+    _aggregating(command(levels.aggregate))
+    add = _solving(command(levels.split)).add_argument
+    add("--type", required=True, metavar="T")
+    add("--quantity", required=True, type=float, metavar="X")
+    add("--method", choices=[*FAMILY_METHODS, "quadratic"], default="haas", help="default: haas")
+    add("--items", choices=list(ITEM_METHODS), default="erot", help="how a family is split; default: erot")
     return top
+
+
+def _aggregating(command: ArgumentParser) -> None:
+    add = _solving(command).add_argument
+    add("--model", choices=get_args(ModelName), help="default: hours")
+    add("--replan", dest="way", choices=get_args(Way), help="against the released plan; default: reference")
+    add("--frozen-months", type=int, metavar="N", help="default: 3")
+    add("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
+    add("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
+    add("--priced", choices=get_args(Priced), help="whose change counts; default: make")
+    add("--curve", action="store_true", help="also find the curve of cost against change")
+    add("--whole-workers", action="store_true")
+    add("--no-subcontracting", dest="subcontracting", action="store_false")
+    add("--service-level", type=float, metavar="P", help="for the goals; default: the plant's setting")
+    add("--goals", nargs="+", choices=GOALS, metavar="GOAL", help=f"in order of priority: {' '.join(GOALS)}")
 
 
 def _running(command: ArgumentParser) -> ArgumentParser:

@@ -1,10 +1,12 @@
 """Results for a person at a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from planning_core.mps.actions import Action
 from planning_core.mps.curve import Curve
 from planning_core.mps.figures import key_figures
+from planning_core.mps.following import cannot_follow
 from planning_core.mps.result import Result
 from planning_core.mps.shortage import explain_shortage
 from planning_core.plant import Plant
@@ -54,8 +56,18 @@ def curve(found: Curve) -> None:
 
 
 def _shortage(result: Result) -> None:
-    if text := explain_shortage(result.plant, result.audit):
+    for text in filter(None, (explain_shortage(result.plant, result.audit), cannot_follow(result))):
         print(text)
+
+
+def records(rows: Sequence[Mapping[str, Any]], most: int = 40) -> None:
+    if rows:
+        lines = [
+            [amount(cell) if isinstance(cell, float) else str(cell) for cell in row.values()] for row in rows[:most]
+        ]
+        _table([name.replace("_", " ").capitalize() for name in rows[0]], lines)
+    if len(rows) > most:
+        print(f"These are {most} of {len(rows):,} rows; --json gives all.")
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> None:

@@ -12,6 +12,7 @@ EXAMPLES = {
     "sauces": "Sauces (generated)",
     "five-items": "Five items, Herrera's costs (generated)",
     "wagner-whitin": "Wagner and Whitin (published)",
+    "red-tomato": "Red Tomato Tools (Chopra and Meindl, published)",
 }
 
 

@@ -90,6 +90,8 @@ _WORDS = {
     "run_time": "timeperunit cycletime",
     "setup_time": "changeovertime rustzeit",
     "regular": "capacity regularcapacity regularhours hours kapazitat",
+    "sd": "stdev stddev standarddeviation deviation sigma",
+    "lead_time": "leadtimeperiods vorlaufzeit",
     "issued": "issuedate released",
     "part": "component child",
     "name": "setting",

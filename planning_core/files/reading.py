@@ -104,7 +104,8 @@ def read_grids(
     readings = []
     for name in sorted(wanted, key=lambda name: (name != "settings", name != "demand")):
         grid, layout = wanted[name]
-        readings.append(tidy(TABLES[name], grid, replace(layout, bucket=layout.bucket or bucket), findings))
+        own = "month" if any(column.monthly for column in TABLES[name].columns) else layout.bucket or bucket
+        readings.append(tidy(TABLES[name], grid, replace(layout, bucket=own), findings))
         if (sheet := readings[-1].sheet) and name == "settings":
             bucket = (
                 _bucket((row[sheet.header.index("name")], row[sheet.header.index("value")]) for row in sheet.rows)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planning_core.mps.goal import Goal
+from planning_core.mps.goal import Goal, Score
 from planning_core.mps.measures import Measure
 from planning_core.mps.netting import Leeway
 from planning_core.plant import Flags, Floats, Indices, Plant
@@ -17,7 +17,7 @@ from planning_core.solvers.pyomo_import import load_pyomo
 _PYOMO = threading.Lock()  # building a model is not thread-safe
 
 
-_SHARED = ("overtime", "worst")  # the variables that belong to no item
+_SHARED = ("overtime", "worst", "outside")  # the variables that belong to no item
 DISCRETE = ("setup", "batches", "kept")
 
 
@@ -82,7 +82,8 @@ class ModelArrays:
 
     def for_goal(self, goal: Goal) -> Program:
         program, constants = self.program, {name: float(by_item.sum()) for name, by_item in self.constants.items()}
-        for name, limit in goal.soft_limits.items():
+        banded: Score = {"astray": 0.0} if goal.limits.get("astray") == 0 and self.objectives["astray"].any() else {}
+        for name, limit in {**goal.soft_limits, **banded}.items():
             program = program.with_limit(self.objectives[name], limit - constants.get(name, 0.0))
         return replace(
             program,

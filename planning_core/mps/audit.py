@@ -9,7 +9,7 @@ from planning_core.mps.lots import rule_breaks
 from planning_core.mps.measures import Measure, differs, totals_and_indices
 from planning_core.plant import Flags, Floats, Plant
 
-Service = Literal["shortage", "overdue", "unsafe"]  # in the order in which they are minimised
+Service = Literal["shortage", "overdue", "unsafe", "astray"]  # in the order in which they are minimised
 _DUST = 1e-10  # relative to cumulative demand: what adding up floats leaves behind
 
 
@@ -60,7 +60,8 @@ def audit(plant: Plant, quantity: Floats) -> Audit:
         costs={**costs, "overtime": float((plant.overtime_cost * overtime).sum())},
         shortages=overdue.max(axis=1),
         below_safety=below_safety,
-        avoidable={name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()},
+        avoidable={name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()}
+        | {"astray": float(np.abs(plant.bands.astray(quantity)).sum()) if plant.bands else 0.0},
         totals=totals,
         indices=indices,
         orders={kind: int(cells.sum()) for kind, cells in order_changes(plant, quantity).items()},

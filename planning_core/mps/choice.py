@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from planning_core.mps.curve import MOST_EXTRA_COST, Curve
+from planning_core.mps.curve import MOST_EXTRA_COST, P, Tradeoff
 from planning_core.mps.options import Options
-from planning_core.mps.result import Result
 
 _PER_DECADE = (1, 1.5, 2, 3, 4, 5, 7)
 
@@ -18,7 +17,7 @@ class Limits:
     most_extra_cost: float = MOST_EXTRA_COST
     least_gain: float = 0.0
 
-    def suggest(self, curve: Curve) -> Result:
+    def suggest(self, curve: Tradeoff[P]) -> P:
         return curve.suggested(self.most_extra_cost, self.least_gain)
 
 
@@ -27,14 +26,14 @@ class Choice:
     kind: Literal["suggested", "price", "epsilon", "point"] = "suggested"
     value: float = 0.0  # λ, ε, or the clicked plan's instability
 
-    def pick(self, curve: Curve, limits: Limits) -> Result:
+    def pick(self, curve: Tradeoff[P], limits: Limits) -> P:
         if self.kind == "point":
             return min(curve, key=lambda plan: abs(plan.total - self.value))
         if self.kind == "suggested":
             return limits.suggest(curve)
         return curve.at_price(self.value) if self.kind == "price" else curve.within(self.value)
 
-    def price(self, curve: Curve, plan: Result) -> float:
+    def price(self, curve: Tradeoff[P], plan: P) -> float:
         """The λ that was set, or else a round one that leads to this plan or its neighbour."""
         if self.kind == "price":
             return self.value
@@ -44,7 +43,7 @@ class Choice:
         middle = math.sqrt(low * high) if steps[k][1] is plan else low
         return next((p for digits in (1, 2) if low < (p := _rounded(middle, digits)) < high), _rounded(middle, 3))
 
-    def epsilon(self, curve: Curve, plan: Result) -> float:
+    def epsilon(self, curve: Tradeoff[P], plan: P) -> float:
         """The ε that was set, or else this plan's extra cost, rounded up so that it still admits the plan."""
         if self.kind == "epsilon":
             return self.value

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, rounding
 from planning_core.mps.measures import MEASURES
@@ -42,11 +42,78 @@ def break_even(cheaper: Point, steadier: Point) -> float:
     return (steadier[0] - cheaper[0]) / (cheaper[1] - steadier[1])
 
 
-@dataclass(frozen=True)
-class Curve:
-    """Distinct, undominated plans, cheapest first."""
+class Costed(Protocol):
+    @property
+    def cost(self) -> float: ...
 
-    plans: tuple[Result, ...]
+    @property
+    def total(self) -> float: ...
+
+
+P = TypeVar("P", bound=Costed)
+
+
+@dataclass(frozen=True)
+class Tradeoff(Generic[P]):
+    """Distinct, undominated plans of any level, cheapest first."""
+
+    plans: tuple[P, ...]
+
+    def __iter__(self) -> Iterator[P]:
+        return iter(self.plans)
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def at_price(self, price: float) -> P:
+        """The plan with the least cost + λ x instability."""
+        return min(self.plans, key=lambda plan: plan.cost + price * plan.total)
+
+    def within(self, epsilon: float) -> P:
+        """The steadiest plan that costs at most (1 + ε) x the cheapest."""
+        budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
+        return [plan for plan in self.plans if plan.cost <= budget + rounding(budget)][-1]
+
+    def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
+        """The knee of the affordable part of the curve, moved on as far as `least_gain` requires.
+
+        The knee is the plan that lies furthest below the line from the cheapest plan to the steadiest affordable one.
+        Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
+        """
+        cheapest, last = self.plans[0], self.within(most_extra_cost)
+        affordable = self.plans[1 : self.plans.index(last) + 1]
+        worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - 1e-9]
+        if not worthwhile:
+            return cheapest
+        price = break_even((cheapest.cost, cheapest.total), (last.cost, last.total))
+        return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
+
+    def extra_cost(self, plan: P) -> float:
+        """As a share of the cheapest plan's cost; 0 where that is nothing."""
+        return plan.cost / self.plans[0].cost - 1 if self.plans[0].cost else 0.0
+
+    def gain(self, plan: P) -> float:
+        """The share of the cheapest plan's instability that this one avoids."""
+        return 1 - plan.total / self.plans[0].total if self.plans[0].total else 0.0
+
+    def price_steps(self) -> list[tuple[float, P]]:
+        """Each price of change from which another plan is best, starting at 0."""
+        points = [(plan.cost, plan.total) for plan in self.plans]
+        later = [(break_even(points[a], points[b]), self.plans[b]) for a, b in pairwise(lower_hull(points))]
+        return [(0.0, self.plans[0]), *later]
+
+    def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
+        return self.knee(most_extra_cost, least_gain)
+
+    def bargain(self, plan: P, noun: str, currency: str) -> str:
+        cheapest = self.plans[0]
+        extra = money(plan.cost - cheapest.cost, currency)
+        price = f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
+        return f"For {price} you keep {percent(self.gain(plan))} of the {noun} off the shop floor."
+
+
+class Curve(Tradeoff[Result]):
+    """The master schedule's."""
 
     @classmethod
     def of(cls, plans: Sequence[Result]) -> "Curve":
@@ -57,51 +124,12 @@ class Curve:
         plans = sorted(plans, key=lambda plan: plan.gap)
         return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
 
-    def __iter__(self) -> Iterator[Result]:
-        return iter(self.plans)
-
-    def __len__(self) -> int:
-        return len(self.plans)
-
-    def at_price(self, price: float) -> Result:
-        """The plan with the least cost + λ x instability."""
-        return min(self.plans, key=lambda plan: plan.cost + price * plan.total)
-
-    def within(self, epsilon: float) -> Result:
-        """The steadiest plan that costs at most (1 + ε) x the cheapest."""
-        budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
-        return [plan for plan in self.plans if plan.cost <= budget + rounding(budget)][-1]
-
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> Result:
-        """The knee of the affordable part of the curve, moved on as far as `least_gain` requires.
-
-        The knee is the plan that lies furthest below the line from the cheapest plan to the steadiest affordable one.
-        Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
-        """
-        cheapest, last = self.plans[0], self.within(most_extra_cost)
-        released = cheapest.plant.released
-        if released and released.issued == cheapest.plant.periods[0] and last.total <= rounding(0):
-            return last  # this period's plan is out and still holds, so there is nothing to re-plan
-        affordable = self.plans[1 : self.plans.index(last) + 1]
-        worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - 1e-9]
-        if not worthwhile:
-            return cheapest
-        price = break_even((cheapest.cost, cheapest.total), (last.cost, last.total))
-        return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
-
-    def extra_cost(self, plan: Result) -> float:
-        """As a share of the cheapest plan's cost; 0 where that is nothing."""
-        return plan.cost / self.plans[0].cost - 1 if self.plans[0].cost else 0.0
-
-    def gain(self, plan: Result) -> float:
-        """The share of the cheapest plan's instability that this one avoids."""
-        return 1 - plan.total / self.plans[0].total if self.plans[0].total else 0.0
-
-    def price_steps(self) -> list[tuple[float, Result]]:
-        """Each price of change from which another plan is best, starting at 0."""
-        points = [(plan.cost, plan.total) for plan in self.plans]
-        later = [(break_even(points[a], points[b]), self.plans[b]) for a, b in pairwise(lower_hull(points))]
-        return [(0.0, self.plans[0]), *later]
+        """The knee; or this period's plan, if that is already released, still holds and is affordable."""
+        plant, last = self.plans[0].plant, self.within(most_extra_cost)
+        if plant.released and plant.released.issued == plant.periods[0] and last.total <= rounding(0):
+            return last
+        return self.knee(most_extra_cost, least_gain)
 
     def sentence(self, plan: Result) -> str:
         cheapest, noun = self.plans[0], MEASURES[plan.measure].noun
@@ -109,9 +137,7 @@ class Curve:
             if len(self.plans) == 1:
                 return "The cheapest plan is also the steadiest that was found."
             return f"This is the cheapest plan: it pays nothing to avoid {noun}."
-        extra = money(plan.cost - cheapest.cost, plan.plant.currency)
-        price = f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
-        return f"For {price} you keep {percent(self.gain(plan))} of the {noun} off the shop floor."
+        return self.bargain(plan, noun, plan.plant.currency)
 
     def to_dict(self) -> dict[str, Any]:
         """What `steadyplan frontier --json` prints."""

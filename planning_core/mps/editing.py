@@ -1,5 +1,6 @@
 """A plan with cells typed over by hand."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,23 +11,28 @@ from planning_core.plant import Findings
 from planning_core.plant.numbers import read_number
 from planning_core.plant.rolling import Pins
 
-Edits = dict[tuple[str, str], str]  # what was typed, by item and period
+Edits = Mapping[tuple[str, str], str]  # what was typed, by name and period
+
+
+def typed(edits: Edits) -> dict[tuple[str, str], float]:
+    findings, found = Findings(), {}
+    for (name, period), text in edits.items():
+        try:
+            found[name, period] = read_number(text.strip() or "0")
+            if found[name, period] < 0:
+                raise ValueError(f"{text} is negative; it must be 0 or more")
+        except ValueError as error:
+            findings.error(f"{name} in {period}", str(error))
+    findings.raise_errors()
+    return found
 
 
 def edited(result: Result, edits: Edits) -> tuple[Result, Pins]:
     """The audited plan, and the pins that would hold the edits. An edit replaces any pin or frozen lot in its cell."""
-    plant, findings = result.plant, Findings()
-    quantity, fixed, pins = result.quantity.copy(), plant.fixed.copy(), {}
-    for (item, period), text in edits.items():
-        if item not in plant.items or period not in plant.periods:
-            continue
-        try:
-            if (lot := read_number(text.strip() or "0")) < 0:
-                raise ValueError(f"{text} is negative; it must be 0 or more")
-        except ValueError as error:
-            findings.error(f"{item} in {period}", str(error))
-            continue
+    plant = result.plant
+    quantity, fixed = result.quantity.copy(), plant.fixed.copy()
+    pins = {cell: lot for cell, lot in typed(edits).items() if cell[0] in plant.items and cell[1] in plant.periods}
+    for (item, period), lot in pins.items():
         cell = plant.items.index(item), plant.periods.index(period)
-        quantity[cell], fixed[cell], pins[item, period] = lot, np.nan, lot
-    findings.raise_errors()
+        quantity[cell], fixed[cell] = lot, np.nan
     return replace(result, audit=audit(replace(plant, fixed=fixed), quantity), status="feasible", gap=1.0), pins

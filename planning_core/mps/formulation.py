@@ -66,6 +66,9 @@ class Formulation:
         program = self.arrays.with_choices(self.arrays.for_goal(goal), {"setup": (lots > 0).astype(float)}, ~free)
         return goal.best([self._plan(dive(self.solver, self.arrays, program, deadline))])
 
+    def relaxed_bound(self, goal: Goal, deadline: Deadline) -> float:
+        return run(self.solver, self.arrays.for_goal(goal).relaxed(), Effort(deadline.left)).bound
+
     def _like(self, program: Program, lots: Floats, where: Flags | bool = True) -> Program:
         multiple, released = self.plant.lot_multiple[:, None], order_charges(self.plant, self.measure)[0]
         batches = np.rint(lots / np.where(multiple > 0, multiple, 1))

@@ -12,10 +12,10 @@ from planning_core.mps.netting import Leeway
 from planning_core.plant import Floats, Plant
 
 # Each is also the name of an objective in the Pyomo model.
-Criterion = Literal["cost", "instability", "shortage", "overdue", "unsafe", "held"]
+Criterion = Literal["cost", "instability", "shortage", "overdue", "unsafe", "astray", "held"]
 Score = Mapping[Criterion, float]
 SERVICE: tuple[Service, ...] = get_args(Service)
-FULL_SERVICE: Score = {"shortage": 0.0, "unsafe": 0.0}
+FULL_SERVICE: Score = {"shortage": 0.0, "unsafe": 0.0, "astray": 0.0}
 SERVICE_MARGIN = 0.01
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
@@ -39,13 +39,13 @@ class Plan:
 
 
 def item_scores(plant: Plant, measure: Measure, quantity: Floats) -> dict[Criterion, Floats]:
-    """Each item's part of a plan's score. Only overtime belongs to no item."""
+    """Each item's part of a plan's score. Overtime, and straying from the aggregate plan, belong to no item."""
     stock, backlog = stock_and_backlog(plant, quantity)
     gaps = avoidable_gaps(plant, stock, backlog)
     return {
         "cost": np.sum(list(item_costs(plant, quantity, stock, backlog).values()), axis=(0, 2)),
         "instability": instability(plant, measure, quantity),
-        **{name: gaps[name] for name in SERVICE},
+        **{name: gaps.get(name, np.zeros(len(quantity))) for name in SERVICE},
         "held": (stock + backlog).sum(axis=1),
     }
 
@@ -69,6 +69,13 @@ class Goal:
     def soft_limits(self) -> Score:
         """All limits but the outright bans, which are built into the model."""
         return {name: limit for name, limit in self.limits.items() if name in TRADED or limit}
+
+    @property
+    def unbanded(self) -> "Goal":
+        """What is left when the aggregate plan is ignored, as planning items alone must."""
+        weights: Score = {name: weight for name, weight in self.weights.items() if name != "astray"}
+        limits: Score = {name: limit for name, limit in self.limits.items() if name != "astray"}
+        return Goal(weights, limits, self.then) if weights else Goal({"cost": 1.0}, limits)
 
     def limited(self, limits: Score) -> "Goal":
         return replace(self, limits={**self.limits, **limits})

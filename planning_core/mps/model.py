@@ -20,7 +20,7 @@ Terms = list[tuple[Any, Any]]  # a factor and a variable
 
 
 def lot_sizing_model(plant: Plant, measure: Measure, leeway: Leeway) -> Any:
-    """Has the objectives cost, instability, shortage, overdue, unsafe and held; a Goal weighs or limits them."""
+    """Has an objective for each criterion, for a Goal to weigh or limit."""
     return _Builder(plant, measure, leeway).model
 
 
@@ -73,6 +73,7 @@ class _Builder:
             self._no_item_exceeds_the_worst,
             self._shortage_is_peak_overdue,
             self._shortfall_from_safety_stock,
+            self._volumes_follow_the_aggregate,
         ):
             constraints = ConstraintList()
             self.model.add_component(family.__name__.lstrip("_"), constraints)
@@ -92,6 +93,7 @@ class _Builder:
         m.short = Var(items, within=NonNegativeReals)
         m.overtime = Var(range(len(plant.resources)), periods, within=NonNegativeReals)
         m.worst = Var(within=NonNegativeReals)
+        m.outside = Var(range(plant.bands.planned.size if plant.bands else 0), within=NonNegativeReals)
         # These exist only for the cells that need them.
         m.backlog = Var(_cells(self.cushioned), within=NonNegativeReals)
         m.below_safety = Var(_cells(self.unsafe), within=NonNegativeReals)
@@ -248,6 +250,17 @@ class _Builder:
             above = self.net.stock[cell] - self.plant.safety_stock[cell[0]]
             yield _linear([(1, m.behind[cell]), (-1, m.below_safety[cell])]) <= float(above)
 
+    def _volumes_follow_the_aggregate(self) -> Iterator[Any]:
+        """A type's volume in a month keeps to its band, or the distance counts as astray."""
+        m, bands = self.model, self.plant.bands
+        for k, (kind, month) in enumerate(np.ndindex(bands.planned.shape)) if bands else ():
+            if bands and np.isfinite(bands.upper[kind, month]):
+                made = [
+                    (1, m.make[cell]) for cell in _cells(np.outer(bands.of_type[kind], bands.in_month[:, month]) > 0)
+                ]
+                yield _linear([*made, (1, m.outside[k])]) >= float(bands.lower[kind, month])
+                yield _linear([*made, (-1, m.outside[k])]) <= float(bands.upper[kind, month])
+
     def _backlog(self, cell: tuple[int, int]) -> Any:
         return self.model.backlog[cell] if self.cushioned[cell] else self.model.behind[cell]
 
@@ -278,6 +291,7 @@ class _Builder:
         m.shortage = Objective(expr=_linear(priced(each[:, 0], m.short)))
         m.overdue = Objective(expr=_linear([(1, self._backlog(cell)) for cell in _cells(self.overdue)]))
         m.unsafe = Objective(expr=_linear(priced(each, m.below_safety)))
+        m.astray = Objective(expr=_linear([(1, outside) for outside in m.outside.values()]))
         m.held = Objective(expr=_linear(carrying(each, each)))
         # Kept by item and apart from the objectives, so that the model of some items is a slice of the whole.
         m.constants = {

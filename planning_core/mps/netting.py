@@ -46,6 +46,8 @@ def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
     # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
     if base_of(measure) == "smooth":
         largest = np.maximum(largest, np.maximum(net.need.sum(axis=1), fixed.max(axis=1))[:, None])
+    if bands := plant.bands:  # or of following the aggregate plan
+        largest = np.maximum(largest, bands.of_type.T @ bands.lower @ bands.in_month.T)
     earlier, weights = comparisons(plant, measure)
     largest = lot_at_least(plant, np.maximum(largest, (earlier * (weights > 0)).max(axis=0, initial=0)))
     least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind - fixed.cumsum(axis=1))[:, :-1], ((0, 0), (1, 0)))

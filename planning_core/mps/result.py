@@ -74,6 +74,7 @@ class Result:
             "orders": dict(self.audit.orders),
             "shortages": {plant.items[i]: float(shortages[i]) for i in np.flatnonzero(shortages)},
             "below_safety_stock": float(self.audit.below_safety.sum()),
+            "off_aggregate": self.audit.avoidable["astray"],
             "bottlenecks": bottlenecks(plant, self.audit),
             "plan": rows(plant, self.quantity),
         }

@@ -7,13 +7,14 @@ from types import MappingProxyType
 import numpy as np
 
 from planning_core.plant.checks import check_tables
+from planning_core.plant.joining import joined
 from planning_core.plant.numbers import read_number
 from planning_core.plant.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.plant.periods import Period
 from planning_core.plant.plant import EarlierPlan, Floats, Plant
 from planning_core.plant.problems import Findings
 from planning_core.plant.rules import check_rules
-from planning_core.plant.schema import COSTS, SETTINGS, TABLES
+from planning_core.plant.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.plant.sheet import Record, Sheet, Tables
 
 
@@ -32,7 +33,7 @@ def build_plant(sheets: Mapping[str, Sheet], findings: Findings | None = None) -
     plant = _assemble(MappingProxyType(tables), horizon)
     check_rules(plant, parsed, findings)
     findings.raise_errors()
-    return replace(plant, warnings=tuple(dict.fromkeys(map(str, findings.warnings))))
+    return joined(replace(plant, warnings=tuple(dict.fromkeys(map(str, findings.warnings)))))
 
 
 def _default_items(demand: ParsedTable, findings: Findings) -> ParsedTable:
@@ -83,6 +84,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         items=tuple(items),
         descriptions=tuple(record["description"] for record in tables["items"]),
         families=tuple(record["family"] for record in tables["items"]),
+        types=tuple(record["type"] or record["family"] or ALL_ITEMS for record in tables["items"]),
         periods=tuple(map(str, horizon)),
         resources=tuple(resources),
         on_hand=by_item("on_hand"),
@@ -90,9 +92,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         max_stock=by_item("max_stock", np.inf),
         min_lot=by_item("min_lot"),
         lot_multiple=by_item("lot_multiple"),
+        lead_time=by_item("lead_time"),
         change_weight=by_item("change_weight", 1.0),
         demand=np.maximum(forecast, orders),
         forecast=forecast,
+        sd=_grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan),
         orders=orders,
         receipts=outstanding("receipts"),
         fixed=np.where(np.isnan(pins), fence, pins),
@@ -107,6 +111,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         regular=capacity("regular"),
         overtime=capacity("overtime"),
         overtime_cost=capacity("overtime_cost"),
+        regular_cost=capacity("regular_cost"),
         earlier_plans=plans,
         earlier_forecasts=_earlier_plans(tables["forecasts"], items, periods),
         period_weight=1 + (read_number(settings["near_weight"]) - 1) * np.maximum(near - ahead, 0) / max(near, 1),

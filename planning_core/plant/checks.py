@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from planning_core.plant.limits import MAX_CELLS, MAX_ITEMS, MAX_PERIODS
+from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
 from planning_core.plant.parse import ParsedTable, plain_name
 from planning_core.plant.periods import Period, span
 from planning_core.plant.problems import Findings
-from planning_core.plant.schema import SETTINGS, TABLES
+from planning_core.plant.schema import ALL_ITEMS, SETTINGS, TABLES
 from planning_core.text import count, listing
 
 Parsed = Mapping[str, ParsedTable]
@@ -61,7 +62,10 @@ def _settings_are_known(settings: ParsedTable, findings: Findings) -> None:
                 number = read_number(record["value"])
             except ValueError:
                 number = -1.0
-            if number < 0 or (setting.number == "whole" and number % 1):
+            if setting.number == "chance" and not 0.5 <= number < 1:
+                cause = f"{setting.name} is '{record['value']}'; it must be from 0.5 to below 1, as in 0.95"
+                findings.error(settings.source, cause, row, "value")
+            elif number < 0 or (setting.number == "whole" and number % 1):
                 kind = "a whole number" if setting.number == "whole" else "a number"
                 cause = f"{setting.name} is '{record['value']}'; it must be {kind}, 0 or more"
                 findings.error(settings.source, cause, row, "value")
@@ -86,6 +90,9 @@ def _bill_has_no_circle(bom: ParsedTable, findings: Findings) -> None:
 
 
 def _rows_outside_horizon(tables: Parsed, horizon: list[Period], findings: Findings) -> None:
+    last = max((record["period"] for record in tables["outlook"].records if "period" in record), default=None)
+    if last and last.ordinal - month_of(horizon[0]).ordinal >= MAX_PERIODS:
+        findings.error(tables["outlook"].source, f"{last} is more than {MAX_PERIODS} periods ahead; is it mistyped?")
     for name in ("orders", "receipts", "pins"):
         periods = [record["period"] for record in tables[name].records if "period" in record]
         before, after = sum(period < horizon[0] for period in periods), sum(period > horizon[-1] for period in periods)
@@ -127,13 +134,14 @@ def _horizon(demand: ParsedTable, findings: Findings) -> list[Period]:
 def _periods_are_of_one_kind(tables: Parsed, kind: str, findings: Findings) -> bool:
     errors = len(findings.errors)
     for name, table in tables.items():
-        for column in (column.name for column in TABLES[name].columns if column.kind == "period"):
-            seen = set()
+        for column, monthly in ((c.name, c.monthly) for c in TABLES[name].columns if c.kind == "period"):
+            seen, wanted = set(), "month" if monthly and kind == "week" else kind
             for row, record in table:
                 period = record.get(column)
-                if period is not None and period.kind != kind and period not in seen:
+                if period is not None and period.kind != wanted and period not in seen:
                     seen.add(period)
                     cause = f"'{period}' is a {period.kind}, but the demand's periods are {kind}s"
+                    cause = cause if wanted == kind else f"'{period}' is a {period.kind}; this table needs months"
                     findings.error(table.source, cause, row, column)
     return len(findings.errors) == errors
 
@@ -174,5 +182,16 @@ def _items_are_plausible(tables: Parsed, findings: Findings) -> None:
     items = tables["items"]
     if owed := [record.get("item", "") for record in items.records if record.get("on_hand", 0) < 0]:
         findings.warn(items.source, f"negative opening stock is planned as backlog: {listing(owed)}", column="on_hand")
+    for row, record in items:
+        if record.get("lead_time", 0) % 1:
+            findings.error(items.source, f"{record['lead_time']:g} is not a whole number of periods", row, "lead_time")
+    groups = {"family": {record.get("family") for record in items.records}}
+    groups["type"] = {record.get("type") or record.get("family") or ALL_ITEMS for record in items.records}
+    for name, key in (("families", "family"), ("types", "type"), ("volumes", "type")):
+        if unknown := sorted({record[key] for record in tables[name].records if key in record} - groups[key]):
+            findings.warn(tables[name].source, f"no item has the {key} {listing(unknown)}", column=key)
+    for row, record in tables["splits"]:
+        if record.get("level", "item") not in ("family", "item"):
+            findings.error(tables["splits"].source, f"'{record['level']}' is neither family nor item", row, "level")
     if tables["capacity"].records and not tables["routings"].records:
         findings.warn(tables["capacity"].source, "no routing uses these resources, so capacity limits nothing")

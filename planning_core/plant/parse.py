@@ -1,5 +1,6 @@
 """One Sheet of text into typed rows: headers, cells and keys. Checks between tables are in checks.py."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -50,6 +51,8 @@ def parse_sheet(table: Table, sheet: Sheet, findings: Findings) -> ParsedTable:
             continue
         if table.quantities and table.name != "pins":
             first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
+            if record.get("sd") is not None:
+                first["sd"] = math.hypot(first.get("sd") or 0.0, record["sd"])
         else:
             names = ", ".join(f"{name} '{record[name] or ''}'" for name in keys)
             findings.error(sheet.source, f"{names} is already in row {first_row}", row, keys[0])
@@ -98,7 +101,7 @@ def _records(
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     width = len(sheet.header)
     named = [column for column in table.columns if not periods or column.name in table.row_keys]
-    quantity = table.columns[-1]
+    quantity, blanks = table.quantity if table.quantities else None, {"sd": None} if "sd" in table.names else {}
 
     def put(record: dict[str, Any], column: Column, text: str, row: int, position: int | None) -> None:
         try:
@@ -129,8 +132,8 @@ def _records(
         listed = {p for p in periods if cells[p] or not table.sparse}
         for position, period in periods.items():
             if position in listed or (not listed and period == record.get("issued")):
-                cell = {**record, "period": period}
-                put(cell, quantity, cells[position], row, position)
+                cell = {**record, "period": period, **blanks}
+                put(cell, table.quantity, cells[position], row, position)
                 yield row, cell
 
 

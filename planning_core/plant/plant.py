@@ -35,11 +35,40 @@ class EarlierPlan(_ReadOnly):
     covers: Flags  # the cells in which it is compared
 
 
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """The volumes that a released aggregate plan asks of each type in each month."""
+
+    types: tuple[str, ...]
+    months: tuple[str, ...]
+    of_type: Floats  # by type and item: 1 or 0
+    in_month: Floats  # by period and month: likewise
+    planned: Floats  # NaN where it says nothing
+    lower: Floats
+    upper: Floats
+
+    def volumes(self, quantity: Floats) -> Floats:
+        return self.of_type @ quantity @ self.in_month
+
+    def astray(self, quantity: Floats) -> Floats:
+        """How far each volume lies above its band, or below."""
+        volumes = self.volumes(quantity)
+        off = volumes - np.clip(volumes, self.lower, np.maximum(self.upper, self.lower))
+        return np.where(np.abs(off) > 1e-3 + 1e-8 * volumes, off, 0.0)
+
+    def left_for(self, rows: Indices, quantity: Floats) -> "Bands":
+        """For some items, when the others make these quantities."""
+        own = replace(self, of_type=self.of_type[:, rows])
+        others = self.volumes(quantity) - own.volumes(quantity[rows])
+        return replace(own, lower=self.lower - others, upper=self.upper - others)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plant(_ReadOnly):
     items: tuple[str, ...]
     descriptions: tuple[str, ...]
     families: tuple[str, ...]
+    types: tuple[str, ...]
     periods: tuple[str, ...]
     resources: tuple[str, ...]
 
@@ -48,10 +77,12 @@ class Plant(_ReadOnly):
     max_stock: Floats = field(metadata=_BY_ITEM)  # infinite for none
     min_lot: Floats = field(metadata=_BY_ITEM)
     lot_multiple: Floats = field(metadata=_BY_ITEM)
+    lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
     # by item and period
     demand: Floats = field(metadata=_BY_CELL)  # the larger of forecast and orders
     forecast: Floats = field(metadata=_BY_CELL)
+    sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
     orders: Floats = field(metadata=_BY_CELL)
     receipts: Floats = field(metadata=_BY_CELL)
     fixed: Floats = field(metadata=_BY_CELL)  # by a pin or the frozen fence; NaN where free
@@ -68,6 +99,7 @@ class Plant(_ReadOnly):
     regular: Floats = field(metadata=_BY_PERIOD)
     overtime: Floats = field(metadata=_BY_PERIOD)
     overtime_cost: Floats = field(metadata=_BY_PERIOD)
+    regular_cost: Floats = field(metadata=_BY_PERIOD)
 
     earlier_plans: tuple[EarlierPlan, ...]  # oldest first
     earlier_forecasts: tuple[EarlierPlan, ...]
@@ -79,6 +111,8 @@ class Plant(_ReadOnly):
     settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    bands: Bands | None = None
+    alone: "Plant | None" = None  # as it is without the aggregate plan, where it follows one
 
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
@@ -118,14 +152,17 @@ class Plant(_ReadOnly):
         return replace(self, change_weight=np.ones(items), period_weight=np.ones(periods), order_weight=0.0)
 
     def only(self, rows: Indices) -> "Plant":
-        """The same plant with just these items, in this order. It has no tables."""
+        """The same plant with just these items, in this order. It has no tables and no bands."""
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
         picked = rows.tolist()
         names: dict[str, Any] = {
-            name: tuple(map(getattr(self, name).__getitem__, picked)) for name in ("items", "descriptions", "families")
+            name: tuple(map(getattr(self, name).__getitem__, picked))
+            for name in ("items", "descriptions", "families", "types")
         }
         plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
-        return replace(self, **arrays, **names, earlier_plans=plans, earlier_forecasts=(), tables={})
+        return replace(
+            self, **arrays, **names, earlier_plans=plans, earlier_forecasts=(), tables={}, bands=None, alone=None
+        )
 
     def during(self, first: int, length: int) -> "Plant":
         """The same plant over some of its periods, with no earlier plans and no tables."""

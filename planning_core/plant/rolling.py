@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
+import numpy as np
+
 from planning_core.plant.build import build_plant
 from planning_core.plant.parse import plain_name
 from planning_core.plant.periods import Period, parse_period
@@ -50,6 +52,9 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
         repeated = [{**row, "period": new} for row in rows if row["period"] == last and row[owner] not in provided]
         return [*(row for row in rows if row["period"] != first), *repeated]
 
+    def spread(i: int, t: int) -> float | None:
+        return None if np.isnan(sd := plant.sd[i, min(t, len(plant.periods) - 1)]) else float(sd)
+
     tables = plant.tables
     current = {row["issued"] for row in tables["plans"] if row["period"] > first}
     return _rebuilt(
@@ -57,7 +62,7 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
             **tables,
             "items": [{**row, "on_hand": round(float(on_hand[i]), 9)} for i, row in enumerate(tables["items"])],
             "demand": [
-                {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity)}
+                {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity), "sd": spread(i, t + 1)}
                 for i, item in enumerate(plant.items)
                 for t, quantity in enumerate([*plant.forecast[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
             ],

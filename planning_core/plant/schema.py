@@ -13,6 +13,7 @@ class Column:
     required: bool = False  # the header must have it
     blank: str = ""  # what an empty cell means, where that is not 0; it also lets a key be empty
     signed: bool = False
+    monthly: bool = False  # a period of the upper levels: a month, where the plant plans in weeks
     refers_to: str = ""  # the table whose column of the same name lists the valid values
 
 
@@ -34,6 +35,10 @@ class Table:
         return tuple(key for key in self.keys if key != "period")
 
     @property
+    def quantity(self) -> Column:
+        return self.columns[self.names.index("quantity")]
+
+    @property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 
@@ -44,7 +49,7 @@ class Setting:
     help: str
     default: str
     choices: tuple[str, ...] = ()
-    number: Literal["", "whole", "any"] = ""
+    number: Literal["", "whole", "chance", "any"] = ""
 
 
 def _key(name: str, kind: Literal["text", "period"], help: str, refers_to: str = "") -> Column:
@@ -57,6 +62,11 @@ def _quantity(help: str) -> Column:
 
 _ITEM = _key("item", "text", "The item's code.", refers_to="items")
 _PERIOD = _key("period", "period", "A whole number (7), an ISO week (2027-W01) or a month (2027-01).")
+_MONTH = Column(
+    "period", "period", "A month (2027-01), or a number where periods are numbered.", True, True, monthly=True
+)
+_LENGTH = Column("periods", "number", "How many of the plant's periods the row covers.", blank="1")
+ALL_ITEMS = "All items"  # the type of an item with neither type nor family
 COSTS = {
     "unit_cost": "Cost of making one unit.",
     "holding_cost": "Cost of one unit in stock at the end of a period.",
@@ -74,7 +84,7 @@ TABLES = {
                 _key("item", "text", "The item's code. Codes are text: 0017 and 17 are two items."),
                 Column("description", "text", "A name that people recognise."),
                 Column("family", "text", "The group that the item is filtered under."),
-                Column("type", "text", "The wider group that its family belongs to."),
+                Column("type", "text", "The wider group that the aggregate plan deals in.", blank="its family"),
                 *(
                     Column(name, "number", help, blank="never late by choice" if name == "backlog_cost" else "")
                     for name, help in COSTS.items()
@@ -84,13 +94,19 @@ TABLES = {
                 Column("max_stock", "number", "The most that may be in stock at a period's end.", blank="no limit"),
                 Column("min_lot", "number", "The smallest quantity worth making."),
                 Column("lot_multiple", "number", "Every lot is a whole number of these.", blank="any quantity"),
+                Column("lead_time", "number", "For a part: whole periods from its order until it can be used."),
                 Column("change_weight", "number", "How many times a change to this item counts.", blank="1"),
             ),
         ),
         Table(
             "demand",
             "The forecast. Its first to last period is the horizon.",
-            (_ITEM, _PERIOD, Column("quantity", "number", "Units wanted in the period.", required=True)),
+            (
+                _ITEM,
+                _PERIOD,
+                _quantity("Units wanted in the period."),
+                Column("sd", "number", "Its standard deviation; only in the long form.", blank="estimated"),
+            ),
             quantities=True,
         ),
         Table(
@@ -101,6 +117,7 @@ TABLES = {
                 _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
                 Column("run_time", "number", "Time to make one unit, in the unit of the resource's capacity."),
                 Column("setup_time", "number", "Time lost in each period in which the item is made."),
+                Column("stage", "number", "The step's place in the flow, for capacity risk. Lower comes first."),
             ),
         ),
         Table(
@@ -112,6 +129,7 @@ TABLES = {
                 Column("regular", "number", "Time available at no extra cost.", required=True),
                 Column("overtime", "number", "The most time that can be added."),
                 Column("overtime_cost", "number", "Cost of one time unit of overtime."),
+                Column("regular_cost", "number", "Cost of one regular time unit. The master schedule leaves it out."),
             ),
         ),
         Table(
@@ -172,11 +190,80 @@ TABLES = {
         ),
         Table(
             "bom",
-            "The bill of materials. It is checked and kept; the master schedule does not use it.",
+            "The bill of materials.",
             (
                 _key("parent", "text", "The item that is assembled."),
                 _key("part", "text", "An item that goes into it."),
                 _quantity("Units of the part in one of the parent."),
+            ),
+        ),
+        Table(
+            "outlook",
+            "Demand by month beyond the horizon, for the aggregate plan.",
+            (_ITEM, _MONTH, _quantity("Units wanted in the whole month. Weeks within the horizon follow demand.")),
+            quantities=True,
+        ),
+        Table(
+            "families",
+            "Items that share a setup. A family that is not listed costs the sum of its items' setups.",
+            (_key("family", "text", "As in items."), Column("setup_cost", "number", "Cost of setting it up.")),
+        ),
+        Table(
+            "types",
+            "What the aggregate plan needs beyond what it derives from the items.",
+            (
+                _key("type", "text", "As in items."),
+                Column("closing_stock", "number", "The least stock at the end of the last month."),
+                Column("subcontract_cost", "number", "Cost of one unit bought in.", blank="not possible"),
+                Column("material_cost", "number", "Raw material for a unit, delivered a month ahead.", blank="none"),
+                Column("material_holding_cost", "number", "Cost of holding that for one period of the plant."),
+                Column("material_on_hand", "number", "Opening raw material, in units of product."),
+            ),
+        ),
+        Table(
+            "workforce",
+            "Resources whose regular time and overtime grow and shrink with their crew.",
+            (
+                _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
+                Column("workers", "number", "Today's crew, which gives the hours in capacity.", required=True),
+                Column("wage", "number", "Cost of one worker for one period of the plant."),
+                Column("hiring_cost", "number", "Cost of taking one worker on."),
+                Column("layoff_cost", "number", "Cost of letting one go."),
+                Column("closing_workers", "number", "The crew in the last month.", blank="free"),
+            ),
+        ),
+        Table(
+            "volumes",
+            "The released aggregate plan, by type.",
+            (
+                _key("type", "text", "As in items."),
+                _MONTH,
+                _LENGTH,
+                _quantity("Units to make."),
+                Column("subcontracted", "number", "Units bought in."),
+                Column("deliveries", "number", "Raw material delivered.", blank="none"),
+                Column("stock", "number", "Expected stock at the month's end.", blank="unknown", signed=True),
+            ),
+        ),
+        Table(
+            "staffing",
+            "The released aggregate plan, by resource.",
+            (
+                _key("resource", "text", "A line, machine or crew."),
+                _MONTH,
+                _LENGTH,
+                Column("overtime", "number", "Overtime granted.", blank="as in capacity"),
+                Column("workers", "number", "The crew.", blank="as today"),
+            ),
+        ),
+        Table(
+            "splits",
+            "Monthly quantities of families and items that are fixed by hand.",
+            (
+                _key("level", "text", "family or item."),
+                _key("name", "text", "The family's name or the item's code."),
+                _MONTH,
+                _quantity("Units to make."),
             ),
         ),
         Table(
@@ -219,6 +306,15 @@ SETTINGS = {
         ),
         Setting("lambda", "The price of change that the master schedule opens with.", "", number="any"),
         Setting("epsilon", "Or else the extra cost that it opens with; 0.01 is 1%.", "", number="any"),
+        Setting("follow_aggregate", "Whether the master schedule keeps to the released volumes.", "yes", ("yes", "no")),
+        Setting("aggregate_tolerance", "How far it may stray from them; 0.1 is 10%.", "0.1", number="any"),
+        Setting("storage_limit", "The most stock and raw material in the workforce model, in units.", "", number="any"),
+        Setting(
+            "service_level", "The chance of meeting demand that plans aim for; 0.95 is 95%.", "0.95", number="chance"
+        ),
+        Setting(
+            "demand_variation", "Demand's deviation as a share, for items with no sd; 0.2 is 20%.", "", number="any"
+        ),
         Setting(
             "bucket",
             "What dates in files are gathered into. With auto, dates a month apart are months, and others weeks.",

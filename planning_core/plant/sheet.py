@@ -41,7 +41,7 @@ def cell_text(value: object) -> str:
 
 def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
     records = list(records)
-    if not (wide and table.quantities and records):
+    if not (wide and table.quantities and records) or any(record.get("sd") is not None for record in records):
         rows = tuple(tuple(cell_text(record.get(name)) for name in table.names) for record in records)
         return Sheet(table.name, table.names, rows)
     listed = sorted({record["period"] for record in records})

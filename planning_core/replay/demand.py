@@ -42,7 +42,10 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
     usual = [
         {
             "resource": name,
-            **{key: float(np.median(getattr(plant, key)[r])) for key in ("regular", "overtime", "overtime_cost")},
+            **{
+                key: float(np.median(getattr(plant, key)[r]))
+                for key in ("regular", "overtime", "overtime_cost", "regular_cost")
+            },
         }
         for r, name in enumerate(plant.resources)
         if name not in standing

@@ -57,7 +57,7 @@ class Design:
 class Trial:
     def __init__(self, plant: Plant, design: Design, runner: Runner, *, draws: int = 1) -> None:
         """Noise is drawn for `draws` times the replications."""
-        self.plant, self.runner = plant, runner
+        plant, self.runner = plant.alone or plant, runner
         self.options = Options(solver=design.solver, gap=design.gap, time_limit=design.time_limit)
         self.source = design.source or demand.sources(plant)[0]
         self.horizon = horizon = design.horizon or min(len(plant.periods), 8)

@@ -8,6 +8,10 @@ from planning_core.studies.setup import Setup
 
 STUDIES = {
     "rolling-mps": "A stable master schedule over 52 weeks (Herrera et al., 2016)",
+    "sop-policies": "Four ways to re-plan sales and operations (Thomas et al., 2008)",
+    "levelling": "Level weeks, with and without smoothing (Thomas et al., 2008)",
+    "goal-programming": "Goal programming under uncertain demand (Ghazanfari and Murtagh)",
+    "disaggregation": "Methods of disaggregation, against the MIP (Haas, 1979)",
 }
 
 

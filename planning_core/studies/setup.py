@@ -30,8 +30,9 @@ class Setup:
         return Options(solver=self.solver, gap=gap if self.gap is None else self.gap, time_limit=seconds)
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str | float | None]], digits: int = 1) -> Json:
-    return {"title": title, "header": list(header), "rows": [list(row) for row in rows], "digits": digits}
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 1) -> Json:
+    plain = [[cell if cell is None or isinstance(cell, str) else float(str(cell)) for cell in row] for row in rows]
+    return {"title": title, "header": list(header), "rows": plain, "digits": digits}
 
 
 def as_text(found: Json) -> list[list[str]]:

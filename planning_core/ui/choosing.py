@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planning_core.charts.curve import halo, trade_off
 from planning_core.mps.choice import Choice, round_steps
-from planning_core.mps.curve import Curve
+from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.measures import is_measurable
 from planning_core.mps.options import Options
 from planning_core.plant.numbers import read_number
@@ -40,6 +40,24 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
     if not is_measurable(context.plant, options.measure):
         return st.container(width=420)
     key, choice = named_plans.choice_key(context, options), named_plans.current_choice(context, options)
+    chart, controls = st.columns([1.85, 1], gap="medium")
+    ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
+    figure = trade_off(curve, [entry.plan for entry in chosen.others if not entry.plan.stale], result, ceiling)
+    chart_and_dials(chart, controls, figure, curve, key, choice, result, chosen.plan.colour)
+    return controls
+
+
+def chart_and_dials(
+    chart: DeltaGenerator,
+    controls: DeltaGenerator,
+    figure: Any,
+    curve: Tradeoff[P],
+    key: str,
+    choice: Choice,
+    result: P,
+    colour: str,
+) -> None:
+    """A new choice is stored under `key`."""
 
     def choose(kind: Any, value: float = 0.0) -> None:
         st.session_state[key] = Choice(kind, value)
@@ -51,18 +69,15 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
         if "clicked" in state:  # a second click on a point arrives as an empty selection
             choose("point", state["clicked"])
 
-    chart, controls = st.columns([1.85, 1], gap="medium")
-    ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
-    current = [entry.plan for entry in chosen.others if not entry.plan.stale]
     chart.plotly_chart(
-        trade_off(curve, current, result, ceiling),
+        figure,
         key="curve",
         on_select=clicked,
         selection_mode="points",
         config=CHART,
         alt="Extra cost against instability, a point per plan",
     )
-    st.html(halo(curve, chosen.plan))
+    st.html(halo(curve.plans.index(result), colour))
     with controls:
         prices = [price for price, _ in curve.price_steps()[1:]] or [1.0]
         _dial(
@@ -90,7 +105,6 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
             type="tertiary",
             icon=":material/undo:",
         )
-    return controls
 
 
 def _dial(

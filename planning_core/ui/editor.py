@@ -20,12 +20,14 @@ from planning_core.workspace.plants import ConflictError
 
 def show(context: Context) -> None:
     drafts = drafts_of(context.plant_id)
-    name = st.segmented_control(
-        "Table", list(TABLES), default="demand", required=True, format_func=str.capitalize,
-        key="table", persist_state="session", label_visibility="collapsed",
-    )  # fmt: skip
-    table = TABLES[name]
-    st.caption(table.help)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        labels = {name: name.capitalize() + " (empty)" * (not rows) for name, rows in context.plant.tables.items()}
+        name = st.selectbox(
+            "Table", list(TABLES), list(TABLES).index("demand"), labels.__getitem__,
+            key="table", persist_state="session", label_visibility="collapsed", width=220,
+        )  # fmt: skip
+        table = TABLES[name]
+        st.caption(table.help)
     actions, messages = st.container(horizontal=True, vertical_alignment="center"), st.container()
 
     draft = drafts[name] = _draft(context, table, drafts.get(name))

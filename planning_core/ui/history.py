@@ -13,6 +13,19 @@ from planning_core.workspace.plants import Revision
 def show(context: Context) -> None:
     st.subheader("Releases", anchor=False)
     _releases(context)
+    if decisions := context.workspace.decisions.history(context.plant_id):
+        st.subheader("Releases of other levels", anchor=False)
+        rows = [
+            {
+                "Level": d.level.capitalize(),
+                "Plan": d.name,
+                "Note": d.note,
+                "Released": when(d.created),
+                "Undone": d.undone and when(d.undone),
+            }
+            for d in decisions
+        ]
+        st.dataframe(rows, hide_index=True, placeholder="", alt="Releases of other levels, newest first")
     st.subheader("Changes to the tables", anchor=False)
     _revisions(context)
 

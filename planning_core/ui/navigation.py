@@ -8,7 +8,11 @@ import streamlit as st
 from planning_core.resources import APP_SCRIPT
 
 PAGES = {
-    "Plan": {"master_schedule": ("Master schedule", ":material/calendar_view_week:")},
+    "Plan": {
+        "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
+        "families_and_items": ("Families and items", ":material/account_tree:"),
+        "master_schedule": ("Master schedule", ":material/calendar_view_week:"),
+    },
     "Decide": {"compare": ("Compare", ":material/compare_arrows:"), "replay": ("Replay", ":material/history:")},
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }

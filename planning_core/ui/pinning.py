@@ -2,18 +2,15 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from planning_core.mps.editing import Edits, edited
+from planning_core.mps.editing import edited
 from planning_core.mps.figures import key_figures
 from planning_core.mps.result import Result
 from planning_core.mps.shortage import what_is_lacking
-from planning_core.plant import Indices
 from planning_core.plant.rolling import Pins, with_pins
-from planning_core.plant.sheet import cell_text
 from planning_core.text import amount, count
-from planning_core.ui import dialogs
+from planning_core.ui import dialogs, grids
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import bullets, literal, problems_shown
 from planning_core.ui.metrics import metric
@@ -22,7 +19,7 @@ from planning_core.ui.session import Context
 
 def show(context: Context, result: Result) -> None:
     plant, state = result.plant, st.session_state
-    edits: Edits = state.setdefault(context.key("schedule_edits"), {})
+    edits: grids.Edits = state.setdefault(context.key("schedule_edits"), {})
     with st.container(horizontal=True, vertical_alignment="center"):
         rows = one_page(item_filter(plant), 25)
         pin = st.button("Pin and re-plan", type="primary", disabled=not edits)
@@ -30,7 +27,7 @@ def show(context: Context, result: Result) -> None:
         if plant.pinned.any():
             dialogs.button(f"Unpin ({plant.pinned.sum():,})", "Remove pins", partial(_unpin, context), type="tertiary")
     verdict = st.container()
-    _grid(context, result, rows, edits)
+    grids.editable("schedule", "Item", [plant.items[i] for i in rows], plant.periods, result.quantity[rows], edits)
     with verdict, problems_shown("Nothing was pinned" if pin else None):
         if not edits:
             st.caption(
@@ -41,40 +38,6 @@ def show(context: Context, result: Result) -> None:
         if pin:
             _save(context, pins, f"Pinned {count(len(pins), 'cell')}")
         _verdict(changed, result)
-
-
-def _grid(context: Context, result: Result, rows: Indices, edits: Edits) -> None:
-    """Cells are text, because the grid would read a typed 23,4 as 234."""
-    plant, state = result.plant, st.session_state
-    showing = (result.quantity[rows].tobytes(), rows.tobytes(), context.inputs, state.get("edits_cleared", 0))
-    key = f"schedule_grid_{hash(showing)}"
-    if key not in state:  # a live grid must keep the cells that it was given
-        state["schedule_cells"] = {
-            plant.items[i]: [
-                edits.get((plant.items[i], period), cell_text(round(lot, 2)) if lot else "")
-                for period, lot in zip(plant.periods, result.quantity[i].tolist(), strict=True)
-            ]
-            for i in rows
-        }
-
-    def record() -> None:
-        for row, cells in state[key]["edited_rows"].items():
-            edits.update({(plant.items[rows[row]], period): str(text or "0") for period, text in cells.items()})
-
-    frame = pd.DataFrame(list(state["schedule_cells"].values()), columns=list(plant.periods), dtype="str")
-    frame.insert(0, "Item", list(state["schedule_cells"]))
-    columns = {period: st.column_config.TextColumn(alignment="right") for period in plant.periods}
-    st.data_editor(
-        frame,
-        column_config={"Item": st.column_config.TextColumn(pinned=True, disabled=True), **columns},
-        key=key,
-        on_change=record,
-        hide_index=True,
-        height=min(330, 28 * len(rows) + 40),
-        row_height=28,
-        placeholder="",
-        alt="The schedule, to edit",
-    )
 
 
 def _verdict(changed: Result, before: Result) -> None:
@@ -106,5 +69,4 @@ def _save(context: Context, pins: Pins, note: str) -> None:
 
 
 def _clear(context: Context) -> None:
-    st.session_state[context.key("schedule_edits")] = {}
-    st.session_state["edits_cleared"] = st.session_state.get("edits_cleared", 0) + 1
+    grids.reset("schedule", st.session_state[context.key("schedule_edits")])

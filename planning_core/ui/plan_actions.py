@@ -67,8 +67,11 @@ def release_banner(context: Context) -> None:
         if release.inputs_after == context.head.inputs
         else " The tables have changed since; change now counts from it."
     )
+    stale = context.changed_since(release.inputs_after, ("volumes", "staffing"))
+    edited = " It is stale: the aggregate plan has changed since." if stale else edited
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.success(f"**{literal(release.name)}** was released for {release.period} on {when(release.created)}.{edited}")
+        text = f"**{literal(release.name)}** was released for {release.period} on {when(release.created)}.{edited}"
+        (st.warning if stale else st.success)(text)
         dialogs.button("Roll forward", "Roll forward", partial(_roll_forward, context), icon=":material/skip_next:")
         export(context, release.name, context.workspace.plans.load(release.plan).result, "released", release.note)
         undo_button(context, release, key="undo_banner")

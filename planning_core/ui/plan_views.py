@@ -15,7 +15,7 @@ from planning_core.mps.measures import instability, is_measurable, unit_of
 from planning_core.mps.result import Result
 from planning_core.mps.shortage import explain_shortage
 from planning_core.text import percent
-from planning_core.ui import messages, pinning, what_to_do
+from planning_core.ui import joining, messages, pinning, what_to_do
 from planning_core.ui.choosing import CHART
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import bullets, literal
@@ -27,6 +27,7 @@ def headline(curve: Curve, result: Result) -> None:
     messages.headline(sentence)
     if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage), icon=":material/warning:")
+    joining.warn(result)
 
 
 def tabs(context: Context, curve: Curve, plan: NamedPlan) -> None:
@@ -37,10 +38,13 @@ def tabs(context: Context, curve: Curve, plan: NamedPlan) -> None:
         "Edit and pin": lambda _, plan: pinning.show(context, plan.result),
         "Stock and backlog": _stock,
         "Load": _load,
+        "Aggregate plan": lambda curve, plan: joining.show(context, curve, plan.result),
         "Cost by kind": _cost,
         "Effect of λ": _effect_of_price,
         "Details": _details,
     }
+    if not context.plant.tables["volumes"]:
+        del views["Aggregate plan"]
     for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:

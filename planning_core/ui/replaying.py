@@ -80,7 +80,7 @@ def policies(context: Context, design: Json) -> None:
             "Add", "Add a policy", partial(_add_policy, key), icon=":material/add:", disabled=len(chosen) >= 8
         )
         question = {"policies": chosen, "design": design}
-        current = job is not None and job.question == question and not _stale(context, job.inputs)
+        current = job is not None and job.question == question and not context.changed_since(job.inputs, _TABLES)
         pressed = st.button("Replay", type="secondary" if current else "primary", disabled=not chosen)
     if pressed or (job is None and chosen and len(context.plant.items) <= _STARTS_ITSELF):
         job, current = asking.ask(context, "replay", question, again=True), True
@@ -90,11 +90,6 @@ def policies(context: Context, design: Json) -> None:
         if not current:
             st.warning("This replay was made with other tables or settings. Press Replay to bring it up to date.")
         _results(context, answer, context.workspace.plants.load(job.inputs))
-
-
-def _stale(context: Context, inputs: str) -> bool:
-    then, now = (context.workspace.plants.sheets(digest) for digest in (inputs, context.head.inputs))
-    return any(then[name] != now[name] for name in _TABLES)
 
 
 def _add_policy(key: str) -> None:
@@ -168,7 +163,7 @@ def tuning(context: Context, design: Json) -> None:
             "checks that policy and the best frozen fence on periods or draws that the search did not use."
         )
     elif answer := asking.answer(context, job, "Tuning"):
-        if _stale(context, job.inputs):
+        if context.changed_since(job.inputs, _TABLES):
             st.warning("The tables have changed since this search.")
         _tuned(context, answer, job.question["aim"]["most_extra_cost"])
 

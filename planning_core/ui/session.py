@@ -1,6 +1,6 @@
 """What every page begins with: the workspace, the chosen plant and the frame around the page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +36,10 @@ class Context:
     @property
     def plant(self) -> Plant:
         return self.workspace.plants.load(self.inputs)
+
+    def changed_since(self, inputs: str, tables: Sequence[str]) -> bool:
+        then, now = (self.workspace.plants.sheets(digest) for digest in (inputs, self.head.inputs))
+        return any(then[name] != now[name] for name in tables)
 
     def key(self, name: str) -> str:
         """For state that belongs to this plant."""

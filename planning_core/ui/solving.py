@@ -104,7 +104,9 @@ def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
     return [job]
 
 
-def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quiet: bool = False) -> None:
+def status(
+    context: Context, jobs: Sequence[Job], *, waiting: bool = False, quiet: bool = False, doing: str = ""
+) -> None:
     """`waiting`: there is no plan to show yet. `quiet`: say nothing once all is done."""
     store = context.workspace.jobs
     job = next((job for job in jobs if job.state != "done"), None)
@@ -112,7 +114,9 @@ def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quie
         if not quiet:
             st.caption("Click any point of the curve to see its plan.")
     elif job.active:
-        st.fragment(_progress, run_every=None if dialogs.is_open() else 0.4 if waiting else 1.0)(context, job, waiting)
+        st.fragment(_progress, run_every=None if dialogs.is_open() else 0.4 if waiting else 1.0)(
+            context, job, waiting, doing
+        )
     else:
         kept = "" if waiting else " The plans found so far are shown."
         if job.state == "failed":
@@ -123,9 +127,9 @@ def status(context: Context, jobs: Sequence[Job], *, waiting: bool = False, quie
             st.button("Search again", on_click=store.retry, args=(job.id,), type="tertiary", icon=":material/refresh:")
 
 
-def _progress(context: Context, shown: Job, waiting: bool) -> None:
+def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
     job = asking.watch(context, shown)
-    doing = (
+    doing = doing or (
         "Finding the first plans" if waiting else "Improving the curve" if job.kind == "curve" else "Refining this plan"
     )
     text = (

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from planning_core.workspace.database import Database
+from planning_core.workspace.decisions import Decisions
 from planning_core.workspace.jobs import Jobs
 from planning_core.workspace.layouts import Layouts
 from planning_core.workspace.plans import Plans
@@ -25,5 +26,6 @@ class Workspace:
         self.plants = Plants(self.database)
         self.plans = Plans(self.database, self.plants)
         self.releases = Releases(self.database, self.plants, self.plans)
+        self.decisions = Decisions(self.database, self.plants)
         self.layouts = Layouts(self.database)
         self.jobs = Jobs(self.database, self.plants)

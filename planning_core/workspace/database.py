@@ -48,6 +48,20 @@ MIGRATIONS = (
         created TEXT NOT NULL,
         undone TEXT
     );
+    CREATE TABLE decisions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        level TEXT NOT NULL,
+        name TEXT NOT NULL,
+        note TEXT NOT NULL,
+        author TEXT NOT NULL,
+        cost REAL NOT NULL,
+        tables TEXT NOT NULL,
+        inputs_before TEXT NOT NULL REFERENCES inputs,
+        inputs_after TEXT NOT NULL REFERENCES inputs,
+        created TEXT NOT NULL,
+        undone TEXT
+    );
     CREATE TABLE jobs (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         kind TEXT NOT NULL,

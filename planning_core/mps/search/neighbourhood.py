@@ -65,9 +65,10 @@ class Workbench:
         others = plan.audit.load - load_of(part, quantity[items])
         regular = np.maximum(part.regular - others, 0)
         part = replace(part, regular=regular, overtime=np.maximum(part.regular + part.overtime - others - regular, 0))
+        part = replace(part, bands=self.plant.bands and self.plant.bands.left_for(items, quantity))
         own = Plan.of(audit(part, quantity[items]), self.measure).score
         limits = {name: limit and max(limit - plan.score[name] + own[name], 0.0) for name, limit in goal.limits.items()}
-        if self.cells <= PROVABLE:
+        if self.cells <= PROVABLE and not part.bands:
             arrays = self.whole(goal).arrays.only(items, part)
         else:
             arrays = ModelArrays.build(part, self.measure, goal.leeway)

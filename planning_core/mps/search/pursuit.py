@@ -60,7 +60,9 @@ class Pursuit:
     def step(self, best: Plan | None, near: Sequence[Blend], gap: float, deadline: Deadline) -> Findings:
         self.steps += 1
         if self.bench.cells > TINY and self.blend is None:
-            return self._draft(best, near, gap, deadline)
+            if not self.bench.plant.bands:
+                return self._draft(self.goal, best, near, gap, deadline)
+            return self._steered(self._draft(self.goal.unbanded, best, near, gap, deadline.share(0.5)), deadline)
         if self.stalled or best is None:
             self._fruitless = 0
             self._proofs += 1
@@ -98,8 +100,24 @@ class Pursuit:
         self._fruitless = 0 if self.goal.value(best) < before * (1 - 1e-5) else self._fruitless + 1
         return Findings([best])
 
-    def _draft(self, best: Plan | None, near: Sequence[Blend], gap: float, deadline: Deadline) -> Findings:
-        bench, goal = self.bench, self.goal
+    def _steered(self, draft: Findings, deadline: Deadline) -> Findings:
+        """Bends a draft to the aggregate plan: by a dive on the whole model or, in a large plant, by resizing lots."""
+        if not draft.plans or not deadline.left or not draft.plans[-1].score["astray"]:
+            return draft
+        model, lots = self.bench.whole(self.goal), draft.plans[-1].audit.quantity
+        goal = self.goal
+        if "cost" not in goal.weights:  # or the dive would scatter setups
+            goal = replace(
+                goal, weights={**goal.weights, "cost": 1e-6 / max(self.bench.plant.holding_cost.mean(), 1e-3)}
+            )
+        if self.bench.cells > PROVABLE:
+            return Findings([*draft.plans, *filter(None, [model.dive(goal, lots, lots < 0, deadline)])], draft.facts)
+        bound = model.relaxed_bound(self.goal, deadline)
+        dives = [model.dive(goal, lots, free, deadline) for free in (lots >= 0, lots < 0)]
+        return Findings([*draft.plans, *filter(None, dives)], [*draft.facts, (self.goal, bound)])
+
+    def _draft(self, goal: Goal, best: Plan | None, near: Sequence[Blend], gap: float, deadline: Deadline) -> Findings:
+        bench = self.bench
         plant, measure = bench.plant, bench.measure
         seeds = [blend.columns[blend.shares > 1e-9] for blend in near]
         seeds += [Columns.of(plant, measure, best.audit.quantity)] if best else []
@@ -140,7 +158,7 @@ class Pursuit:
         assert self.blend and self._favourites
         bench = self.bench
         return lagrangian_bound(
-            bench.plant, bench.measure, self.goal, self.blend.duals, self._favourites, rounds, deadline
+            bench.plant, bench.measure, self.goal.unbanded, self.blend.duals, self._favourites, rounds, deadline
         )
 
     def _neighbourhood(self, plan: Plan) -> tuple[Indices, Flags]:

@@ -109,7 +109,7 @@ class Search:
         return self.best(goal)
 
     def settle_service(self, deadline: Deadline) -> None:
-        """Least shortage, then least time overdue, then least time below safety stock. Every plan is held to them."""
+        """Least shortage, time overdue, time below safety stock and distance from the aggregate plan, in that order."""
         if self.best(CHEAPEST) is None:
             self.advance([CHEAPEST], deadline.share(0.3))
         if self.best(CHEAPEST) is not None:
@@ -119,6 +119,8 @@ class Search:
         for criterion in SERVICE:
             if criterion == "overdue" and (not self.service["shortage"] or self.bench.plant.may_be_late[:, :-1].all()):
                 continue  # it is 0, or the shortage again
+            if criterion == "astray" and not self.bench.plant.bands:
+                continue
             goal = Goal({criterion: 1.0})
             least = self.minimise(goal, deadline.share(0.35), 0.0 if self.bench.cells <= TINY else self.gap)
             assert least is not None  # the fitted schedules are admitted

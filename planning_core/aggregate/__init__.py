@@ -1,0 +1,1 @@
+"""The aggregate plan: volumes by type and month, with hours, workers and materials."""

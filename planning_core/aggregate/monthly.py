@@ -1,0 +1,92 @@
+"""The plant's products month by month, out to the end of its outlook."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.plant.deviation import deviation
+from planning_core.plant.months import month_of, periods_in
+from planning_core.plant.periods import parse_period, span
+
+
+@dataclass(frozen=True, eq=False)
+class Monthly:
+    plant: Plant  # whose periods are months
+    rows: Indices  # its items in the whole plant
+    length: Floats  # periods in each month
+    in_month: Floats  # by period of the horizon and month
+
+
+def products(plant: Plant) -> Indices:
+    """All but the parts that have no demand of their own."""
+    parts = {row["part"] for row in plant.tables.get("bom", ())}
+    return np.flatnonzero(
+        [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
+    )
+
+
+def monthly(plant: Plant) -> Monthly:
+    """Beyond the horizon, costs and capacity are at their median."""
+    plant = plant.alone or plant
+    horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
+    outlook = [row for row in plant.tables.get("outlook", ()) if row["period"] >= month_of(horizon[-1])]
+    months = span(month_of(horizon[0]), max([month_of(horizon[-1]), *(row["period"] for row in outlook)]))
+    in_month = np.array([[month_of(period) == month for month in months] for period in horizon], dtype=float)
+    whole = np.array([len(periods_in(month, horizon[0].kind)) for month in months])
+    beyond = np.array([sum(period > horizon[-1] for period in periods_in(m, horizon[0].kind)) for m in months]) * bool(
+        outlook
+    )
+    later = np.zeros((len(items), len(months)))
+    for row in outlook:
+        later[items[row["item"]], row["period"].ordinal - months[0].ordinal] = row["quantity"]
+    length = in_month.sum(axis=0) + beyond
+
+    def summed(values: Floats) -> Floats:
+        return (
+            values @ in_month + np.median(values, axis=1, keepdims=True) * beyond if len(values) else values @ in_month
+        )
+
+    sd, demand = deviation(plant)[0], plant.demand @ in_month + later * beyond / whole
+    share = np.sqrt((sd**2).sum(axis=1) / np.maximum((plant.demand**2).sum(axis=1), 1e-300))[:, None]
+    blank = np.zeros(demand.shape)
+    arrays: dict[str, Any] = {
+        name: summed(getattr(plant, name)) for name in ("holding_cost", "backlog_cost", "regular", "overtime")
+    }
+    arrays |= {
+        name: summed(getattr(plant, name)) / length
+        for name in ("unit_cost", "setup_cost", "overtime_cost", "regular_cost")
+    }
+    arrays |= {"demand": demand, "forecast": demand, "orders": blank, "receipts": plant.receipts @ in_month}
+    arrays |= {"fixed": blank * np.nan, "pinned": blank > 0, "period_weight": np.ones(len(months))}
+    arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later / whole) ** 2 * beyond)
+    ever_late = plant.may_be_late.any(axis=1, keepdims=True)
+    arrays["may_be_late"] = ever_late & (np.arange(len(months)) < len(months) - 1)
+    # The aggregate has no setups, so each unit carries its share of an economic lot's.
+    usual = plant.demand.mean(axis=1)
+    economic = np.sqrt(2 * plant.setup_cost.mean(axis=1) * usual / np.maximum(plant.holding_cost.mean(axis=1), 1e-12))
+    lot = np.maximum.reduce([np.minimum(economic, plant.demand.sum(axis=1)), usual, plant.min_lot])
+    arrays["run_time"] = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
+    arrays["setup_time"] = 0 * plant.setup_time
+    rows = products(plant)
+    by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
+    return Monthly(replace(by_month.only(rows), tables=plant.tables), rows, length, in_month)
+
+
+def groups(names: tuple[str, ...]) -> tuple[tuple[str, ...], Indices]:
+    """The distinct names, and the position of each item's among them."""
+    distinct = {name: k for k, name in enumerate(dict.fromkeys(names))}
+    return tuple(distinct), np.array([distinct[name] for name in names], dtype=np.intp)
+
+
+def by_group(group: Indices, values: Floats) -> Floats:
+    sums = np.zeros((group.max(initial=-1) + 1, *values.shape[1:]))
+    np.add.at(sums, group, values)
+    return sums
+
+
+def mean_by_group(group: Indices, values: Floats, demand: Floats) -> Floats:
+    """Weighted by demand, or evenly in a group that has none."""
+    weights = np.where(by_group(group, demand)[group] > 0, demand, 1.0).reshape(-1, *[1] * (values.ndim - 1))
+    return by_group(group, weights * values) / by_group(group, weights)

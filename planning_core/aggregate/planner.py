@@ -1,0 +1,182 @@
+"""Solving the aggregate model: the four ways of re-planning, the curve, the goals, and what an hour is worth."""
+
+from dataclasses import dataclass, fields, replace
+from statistics import NormalDist
+from typing import Literal, get_args
+
+import numpy as np
+
+from planning_core.aggregate.data import Decisions, Types
+from planning_core.aggregate.model import AggregateModel, Priced, with_data
+from planning_core.aggregate.plan import AggregatePlan, evaluate
+from planning_core.mps.curve import break_even, undominated
+from planning_core.mps.options import Deadline, Options, Solver
+from planning_core.plant import Findings, Floats, InputError
+from planning_core.solvers import Effort, SolverName, Vector
+from planning_core.solvers.modelling import Model, Weights
+
+ModelName = Literal["hours", "workforce", "goal-a", "goal-b", "goal-c"]
+Way = Literal["scratch", "frozen", "exception", "reference"]
+GOALS = ("horizon", "capacity", "periods", "cost")
+_MOST_PLANS = 24
+_ALARM = 2.0  # deviations
+
+
+@dataclass(frozen=True)
+class Rules:
+    model: ModelName = "hours"
+    way: Way = "reference"
+    frozen_months: int = 3
+    price: float | None = None
+    epsilon: float | None = None
+    priced: Priced = "make"
+    whole_workers: bool = False
+    subcontracting: bool = True
+    service_level: float | None = None
+    goals: tuple[str, ...] | None = None
+    solver: Solver = "auto"
+    gap: float = 0.0
+    time_limit: float = 60.0
+
+    def __post_init__(self) -> None:
+        Options("change", self.solver, self.gap, self.time_limit, self.price, self.epsilon)
+        findings = Findings()
+        for name, kind in (("model", ModelName), ("way", Way), ("priced", Priced)):
+            if getattr(self, name) not in get_args(kind):
+                findings.error(name, f"'{getattr(self, name)}' is not one of {', '.join(get_args(kind))}")
+        if self.service_level is not None and not 0.5 <= self.service_level < 1:
+            findings.error("service level", f"{self.service_level} is not from 0.5 to below 1; 0.95 is 95%")
+        if self.goals is not None and sorted(self.goals) != sorted(GOALS):
+            findings.error("goals", f"give each of {', '.join(GOALS)} once, the most important first")
+        if self.frozen_months < 0:
+            findings.error("frozen months", "it must be 0 or more")
+        findings.raise_errors()
+
+    @property
+    def goal_order(self) -> tuple[str, ...]:
+        """Variant b has a goal for each period alike, and those come first."""
+        return tuple(self.goals or (("horizon", "periods", "capacity", "cost") if self.model == "goal-b" else GOALS))
+
+
+class Planner:
+    """Compiled for one shape of data. `load` then takes each month's figures."""
+
+    def __init__(self, data: Types, rules: Rules, weights: Floats | None = None) -> None:
+        self.rules, self.deadline = rules, Deadline.after(rules.time_limit)
+        self.weights = np.ones(len(data.months)) if weights is None else weights
+        small = data.need.size <= 100 and not (rules.whole_workers or data.setup_cost.any())
+        self.solver: SolverName = rules.solver if rules.solver != "auto" else "glpk" if small else "highs"
+        self._compiled = AggregateModel(data, rules.priced, rules.whole_workers).finished(self.weights)
+
+    def load(self, data: Types, held: Decisions | None = None) -> None:
+        """`held` are decisions that must stand. Limits and service come before cost, and are settled here."""
+        self.data, model = data, with_data(self._compiled, data, self.rules.priced)
+        for field in fields(Decisions) if held else ():
+            values = getattr(held, field.name)
+            unavailable = model.program.upper[model.columns[field.name]] == 0
+            model = model.fixed(field.name, np.where(unavailable, np.nan, values))
+        if self.rules.model.startswith("goal"):
+            self.model = model.fixed("target", self.targets())
+            return
+        self.model = model.limited({"capacity": 1, "excess": 1, "overdue": 1}, 0)
+        if self.model.relaxed().minimise(self.solver, {"cost": 1}, self._effort()).values is None:
+            tiers: list[Weights] = [{"capacity": 1, "excess": 1}, {"overdue": 1}, {"cost": 1}]
+            self.model = model.in_turn(self.solver, tiers, self._effort())[0]
+
+    def best(self, *goals: Weights, model: Model | None = None) -> AggregatePlan:
+        return self._plan(self._solve(model or self.model, *goals))
+
+    def cheapest(self) -> AggregatePlan:
+        later: list[Weights] = [{"held": 1}] * (not self.data.holding_cost.all())
+        measured = not np.isnan(self.data.released.make).all()
+        return self.best({"cost": 1}, *([{"change": 1}] if measured else []), *later)
+
+    def chosen(self) -> AggregatePlan:
+        """By the goals in their order; else at the price of change, or within the extra cost."""
+        rules = self.rules
+        if rules.model.startswith("goal"):
+            return self.best({"excess": 1}, *({goal: 1} for goal in rules.goal_order))
+        if rules.price:
+            return self.best({"cost": 1, "change": rules.price})
+        if rules.epsilon is None:
+            return self.cheapest()
+        values = self._solve(self.model, {"cost": 1})
+        budget = self.model.objectives["cost"] @ values + rules.epsilon * self._plan(values).cost + 1e-6
+        return self.best({"change": 1}, {"cost": 1}, model=self.model.limited({"cost": 1}, float(budget)))
+
+    def curve(self) -> list[AggregatePlan]:
+        """The corners of the curve, widest stretch first; a linear program's curve is straight between them."""
+        plans = [self.cheapest(), self.best({"change": 1}, {"cost": 1})]
+        stretches = [(plans[0], plans[1])]
+        while stretches and len(plans) < _MOST_PLANS and self.deadline.left:
+            stretches.sort(key=lambda pair: pair[0].total - pair[1].total)
+            cheaper, steadier = stretches.pop()
+            if cheaper.total - steadier.total > 1e-2:
+                price = max(break_even((cheaper.cost, cheaper.total), (steadier.cost, steadier.total)), 0)
+                plan = self.best({"cost": 1, "change": price})
+                if plan.cost + price * plan.total < (cheaper.cost + price * cheaper.total) * (1 - 1e-7):
+                    plans.append(plan)
+                    stretches += [(cheaper, plan), (plan, steadier)]
+        return [plans[k] for k in undominated([(round(plan.cost, 2), round(plan.total, 2)) for plan in plans])]
+
+    def targets(self) -> Floats:
+        """How far ahead of mean demand each variant aims to be, given the stock that is spare anyway."""
+        data, z = self.data, NormalDist().inv_cdf(self.rules.service_level or 0.95)
+        so_far = np.sqrt((data.sd**2).cumsum(axis=1))
+        spread = {"goal-a": so_far, "goal-b": data.sd, "goal-c": np.hstack([data.sd[:, :-1], so_far[:, -1:]])}
+        return np.maximum(z * spread[self.rules.model] - data.spare, 0)
+
+    def worth_of_hours(self) -> list[dict[str, str | float | None]]:
+        """What one more regular hour saves, and for how many hours fewer and more that holds. Whole workers stay."""
+        model, data = self.model, self.data
+        values = self._solve(model, {"cost": 1})
+        model = model.fixed("workers", model.read("workers", values)) if self.rules.whole_workers else model
+        cost, plan, found = model.objectives["cost"], self._plan(values), list[dict[str, str | float | None]]()
+        least = float(cost @ values)
+        for r, t in np.argwhere((plan.load >= plan.regular * (1 - 1e-7)) & (plan.load > 0)):
+            cell = np.full(data.regular.shape, np.nan)
+            cell[r, t], step = 1, 1e-4 * max(plan.load[r, t], 1)
+            worth = (least - float(cost @ self._solve(model.fixed("extra_hours", step * cell), {"cost": 1}))) / step
+            if worth > 1e-4 and self.deadline.left:
+                extra = np.zeros(len(cost))
+                extra[model.columns["extra_hours"][r, t]] = 1
+                freed = model.bounded("extra_hours", -plan.regular[r, t] * cell, 100 * plan.load.sum() * cell)
+                freed = replace(freed, objectives={**freed.objectives, "extra": extra})
+                freed = freed.limited({"cost": 1, "extra": worth}, least + 1e-9 * abs(least) + 1e-5)
+                fewer, more = (float(abs(extra @ self._solve(freed, {"extra": sign}))) for sign in (1, -1))
+                place = {"resource": data.resources[r], "period": data.months[t]}
+                found.append({**place, "worth": round(worth, 4), "fewer": round(fewer, 2), "more": round(more, 2)})
+        return found
+
+    def _effort(self) -> Effort:
+        return Effort(self.deadline.or_at_least(2).left, self.rules.gap)
+
+    def _solve(self, model: Model, *goals: Weights) -> Vector:
+        outcome = model.in_turn(self.solver, goals, self._effort())[1]
+        if outcome.values is None:
+            raise InputError.at("Aggregate plan", "none was found in the time; allow more, or fractional workers")
+        return outcome.values
+
+    def _plan(self, values: Vector) -> AggregatePlan:
+        def clean(name: str) -> Floats:
+            found = np.maximum(self.model.read(name, values), 0)
+            return np.where(np.abs(found - np.round(found, 2)) < 1e-5, np.round(found, 2), found)
+
+        decisions = Decisions(*(clean(field.name) for field in fields(Decisions)))
+        bought = decisions.deliveries * ~np.isnan(self.data.material_cost)[:, None]
+        return evaluate(self.data, replace(decisions, deliveries=bought), self.rules.priced, self.weights)
+
+
+def held_by(way: Way, data: Types, frozen_months: int) -> Decisions | None:
+    """What a way of re-planning leaves as it was released."""
+    months = {"frozen": frozen_months, "exception": 0 if alarms(data) else len(data.months)}.get(way, 0)
+    kept = np.where(np.arange(len(data.months)) < months, 1.0, np.nan)
+    return Decisions(*(getattr(data.released, field.name) * kept for field in fields(Decisions))) if months else None
+
+
+def alarms(data: Types) -> list[str]:
+    """The types whose stock, under the released plan, strays from what it expected by more than two deviations."""
+    supply = data.released.make + np.nan_to_num(data.released.subcontract)
+    strayed = np.abs(data.leftover + (supply - data.need).cumsum(axis=1) - data.expected_stock)
+    over = (strayed > _ALARM * np.sqrt((data.sd**2).cumsum(axis=1)) + 1e-3).any(axis=1)
+    return [name for name, alarm in zip(data.types, over, strict=True) if alarm]

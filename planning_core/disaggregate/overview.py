@@ -1,0 +1,78 @@
+"""The released volumes split by each method, to choose between them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from planning_core.aggregate.monthly import groups, monthly
+from planning_core.disaggregate.cascade import Methods, Split, Splitter, split
+from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
+from planning_core.disaggregate.weeks import WEEK_METHODS
+from planning_core.mps.audit import audit, stock_and_backlog
+from planning_core.mps.result import Result
+from planning_core.mps.search.fitting import fitted
+from planning_core.plant import TABLES, Floats, Plant, Sheet, to_sheet
+from planning_core.plant.joining import released_by_month
+from planning_core.text import amount
+
+LABELS = {
+    "family": {name: label for name, (label, _) in FAMILY_METHODS.items()},
+    "item": {name: label for name, (label, _) in ITEM_METHODS.items()},
+    "week": WEEK_METHODS,
+}
+
+
+def released_volumes(plant: Plant) -> Floats | None:
+    """By type and month, for as long as every type has one."""
+    view = monthly(plant)
+    volumes = (
+        released_by_month(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, "quantity") * view.length
+    )
+    months = int(np.logical_and.accumulate(~np.isnan(volumes).any(axis=0)).sum())
+    return volumes[:, :months] if months else None
+
+
+def weekly_plan(plant: Plant, schedule: Floats) -> Result:
+    """The split made to keep lot rules and weekly capacity, of which it knows nothing."""
+    return Result(plant, "change", audit(plant, fitted(plant, schedule)), "feasible", 1.0)
+
+
+def side_by_side(plant: Plant, volumes: Floats, methods: Methods, step: str) -> list[list[str]]:
+    """Each method of one step, with the other steps as chosen."""
+    rows = [
+        [
+            "Method",
+            "Family setups",
+            "Their cost",
+            "Month-end stock (units)",
+            "Below safety stock (units)",
+            "Weekly swings (units)",
+        ]
+    ]
+    for name, label in LABELS[step].items():
+        own = replace(methods, **{step: name})
+        found, schedule = split(plant, volumes, own)
+        figures = (*_monthly_figures(found, own), np.abs(np.diff(schedule, axis=1)).sum())
+        rows.append([label, *map(amount, figures)])
+    return rows
+
+
+def _monthly_figures(found: Split, methods: Methods) -> tuple[float, float, float, float]:
+    months, setups = found.by_item.shape[1], found.by_family > 1e-9
+    stock, _ = stock_and_backlog(found.view.plant.during(0, months), found.by_item)
+    lacking = sum(breach["by"] for breach in found.breaches if breach["bound"] == "lower")
+    return (
+        setups.sum(),
+        Splitter(found.view, methods).setup_cost @ setups.sum(axis=1),
+        stock.sum(axis=0).mean(),
+        lacking,
+    )
+
+
+def with_splits(plant: Plant, level: str, cells: Mapping[tuple[str, str], float]) -> Sheet:
+    fixed = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in plant.tables["splits"]}
+    fixed |= {(level, *cell): quantity for cell, quantity in cells.items()}
+    return to_sheet(
+        TABLES["splits"], [dict(zip(TABLES["splits"].names, (*key, q), strict=True)) for key, q in fixed.items()]
+    )

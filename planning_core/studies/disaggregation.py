@@ -1,0 +1,146 @@
+"""Haas (1979), Figures 5.13 and 5.14."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from planning_core.aggregate.data import types_of
+from planning_core.aggregate.monthly import by_group, monthly
+from planning_core.aggregate.planner import Planner, Rules
+from planning_core.disaggregate.cascade import Methods, Splitter
+from planning_core.disaggregate.methods import FAMILY_METHODS
+from planning_core.mps.audit import audit
+from planning_core.mps.options import Deadline, Options
+from planning_core.mps.solve import solve_plant
+from planning_core.plant import Floats, Indices, Plant, build_plant
+from planning_core.plant.sheet import sheets_from
+from planning_core.runner import Json, Runner
+from planning_core.studies import haas
+from planning_core.studies.setup import Setup, table
+
+METHODS = ("haas", "knapsack", "hax-meal", "winters", "erot")
+ERRORS = ((0, 0, 0, 0), (0.01, 0.02, 1.3, 0.5), (0.01, 0.02, 1.3, 0.9))
+WILCOXON = {"knapsack": (1.42, 1.63), "hax-meal": (0.58, 0.16)}  # cost and backorders
+GOLOVIN = {"MIP": (291_234, 0), "hax-meal": (344_391, 1065), "haas": (305_078, 0)}
+GOLOVIN_DEMAND = (
+    (20549, 0, 0, 0, 0, 1545, 7895, 10982, 15782, 16870, 15870, 9878, 12736),
+    (8029, 4023, 4860, 7132, 9664, 17603, 14276, 11706, 15056, 8232, 7880, 10762, 6174),
+)
+ASSUMPTIONS = [
+    "Her 24 points: two seasons, four patterns of setup cost and three of forecast error, at a capacity score of 20.",
+    "Families' shares are not printed. We take 60/40 and 20/30/50, and equal shares in Golovin's point.",
+    "Overtime is 60% of regular time. Golovin's point borrows the pencil company's holding and overtime costs.",
+    "Each period plans to the year's end. As in the thesis, cost leaves backorders out.",
+    "The MIP knows all demand in advance, and stops at a gap of 0.5%. Costs compare by direction only.",
+]
+
+
+def plant_of(demand: Floats, type_of: Indices, setups: tuple[int, ...], regular: float) -> Plant:
+    names = [f"Family {k}" for k in range(1, len(demand) + 1)]
+    return build_plant(
+        sheets_from(
+            items=[
+                ("item", "type", "holding_cost", "setup_cost"),
+                *((n, k, haas.HOLDING[k], s) for n, k, s in zip(names, type_of, setups, strict=True)),
+            ],
+            demand=[("item", *range(1, 14)), *((name, *row) for name, row in zip(names, demand.tolist(), strict=True))],
+            routings=[
+                ("item", "resource", "run_time"),
+                *((n, "Assembly", haas.HOURS[k]) for n, k in zip(names, type_of, strict=True)),
+            ],
+            capacity=[
+                ("resource", "regular", "overtime", "overtime_cost"),
+                ("Assembly", regular, haas.OVERTIME_SHARE * regular, haas.OVERTIME_COST),
+            ],
+        )
+    )
+
+
+def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Options) -> Json:
+    if method == "MIP":
+        done = solve_plant(plant, options, Deadline.after(options.time_limit)).audit
+        return {"cost": done.cost, "backorders": done.backlog.sum()}
+    made, random = np.zeros(plant.demand.shape), np.random.default_rng(seed)
+    for t in range(haas.PERIODS):
+        level, seen = (made - plant.demand)[:, :t].sum(axis=1), haas.forecast(plant.demand[:, t:], error, random)
+        view = monthly(replace(plant.during(t, haas.PERIODS - t), on_hand=level, demand=seen))
+        data = replace(types_of(view, workforce=False), hours=np.array(haas.HOURS)[:, None])
+        planner, splitter = Planner(data, Rules(solver=options.solver)), Splitter(view, Methods(method))
+        planner.load(data)
+        plan = planner.cheapest()
+        for k, total in enumerate(plan.decisions.make[:, 0]):
+            rows, lots = splitter.month(0, level, k, total, plan.stock[k, 1] if t < haas.PERIODS - 1 else None)
+            made[rows, t] = np.round(lots, 4)
+    done = audit(plant, made)
+    return {"cost": done.cost, "backorders": done.backlog.sum()}
+
+
+def signed_rank_score(differences: Floats) -> float:
+    """Wilcoxon's statistic in deviations from its mean, with ties left out."""
+    differences = differences[np.abs(differences) > 0.5]
+    ranks = np.abs(differences).argsort().argsort() + 1.0
+    return float(np.sign(differences) @ ranks / np.sqrt(max((ranks**2).sum(), 1)))
+
+
+def run(setup: Setup, runner: Runner) -> Json:
+    plants = []
+    for season, setups in product(haas.SEASONS, haas.SETUPS.values()):
+        demand = haas.demand(season)
+        load = np.array(haas.HOURS) @ by_group(haas.TYPE_OF, demand)
+        plants.append(replace(plant_of(demand, haas.TYPE_OF, setups, haas.regular_hours(load, 20)), tables={}))
+    type_of = np.array([0, 0, 1, 1, 1, 1])
+    demand = np.array(GOLOVIN_DEMAND)[type_of] / np.bincount(type_of)[type_of, None]
+    golovin = replace(plant_of(demand, type_of, (6000, 4500, 400, 5000, 3000, 2000), 2000), tables={})
+    options = setup.options(5e-3, 1, 1)
+    calls = [
+        (plant, m, error if m != "MIP" else ERRORS[0], setup.seed, options)
+        for m in ("MIP", *METHODS)
+        for plant in plants
+        for error in ERRORS
+    ]
+    found = runner.map(year, calls + [(golovin, method, ERRORS[0], 0, options) for method in GOLOVIN])
+    figures = np.array([(own["cost"], own["backorders"]) for own in found])
+    ours = dict(zip(("MIP", *METHODS), figures[: len(calls)].reshape(len(METHODS) + 1, -1, 2), strict=True))
+    labels = {"MIP": "MIP", **{name: FAMILY_METHODS[name][0] for name in METHODS}}
+
+    means = [
+        [labels[m], own[:, 0].mean(), 100 * (own[:, 0] / ours["MIP"][:, 0] - 1).mean(), own[:, 1].mean()]
+        for m, own in ours.items()
+    ]
+    scores, disagreements = [], []
+    for (method, printed), (k, figure) in product(WILCOXON.items(), enumerate(("Cost", "Backorders"))):
+        score = signed_rank_score(ours[method][:, k] - ours["haas"][:, k])
+        scores.append([labels[method], figure, score, printed[k]])
+        disagreements += [
+            f"{figure}: {labels[method]} does better than Haas's knapsack for us ({score:.2f} against {printed[k]})."
+        ] * (score < 0)
+    own = dict(zip(GOLOVIN, figures[len(calls) :].tolist(), strict=True))
+    point = [
+        [labels[method], own[method][0], printed[0], own[method][1], printed[1]] for method, printed in GOLOVIN.items()
+    ]
+    if not own["MIP"][0] <= own["haas"][0] < own["hax-meal"][0]:
+        disagreements.append(
+            "In Golovin's point the costs are not in the printed order: MIP, Haas's knapsack, Hax-Meal."
+        )
+    if own["haas"][1] > 1 or own["hax-meal"][1] < 1:
+        disagreements.append("In Golovin's point it is not Hax-Meal alone that has backorders.")
+    return {
+        "tables": [
+            table("Means over the 24 points", ["Method", "Cost", "Above the MIP (%)", "Backorders (units)"], means),
+            table(
+                "Deviations by which Wilcoxon's statistic favours Haas's knapsack",
+                ["Against", "On", "Ours", "Printed"],
+                scores,
+                2,
+            ),
+            table(
+                "Golovin's point",
+                ["Method", "Cost: ours", "Cost: printed", "Backorders: ours", "Backorders: printed"],
+                point,
+                0,
+            ),
+        ],
+        "assumptions": ASSUMPTIONS,
+        "disagreements": disagreements,
+    }
