@@ -158,14 +158,15 @@ def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
     tables["families"] = [("family", "setup_cost"), *((name, 300 * len(own[-1])) for name, own in SAUCES.items())]
     tables["types"] = [
         ("type", "closing_stock", "subcontract_cost", "material_cost", "material_holding_cost", "material_on_hand"),
-        ("Jars", 3000, 7.5, 4.2, 0.02, 16_000),
-        ("Bottles", 2500, 6.5, 3.6, 0.02, 13_000),
+        ("Jars", 3000, 7.5, 4.2, 0.02, 18_000),
+        ("Bottles", 2500, 6.5, 3.6, 0.02, 14_000),
     ]
     tables["workforce"] = [
         ("resource", "workers", "wage", "hiring_cost", "layoff_cost"),
         *((line, workers, 620, 1500, 2500) for line, workers in (("Jar line", 6), ("Bottle line", 5))),
     ]
-    tables["settings"] = [*tables["settings"], ("follow_aggregate", "no"), ("storage_limit", 60_000)]
+    tables["settings"] = [*tables["settings"], ("follow_aggregate", "no"), ("storage_limit", 70_000)]
+    tables["settings"] += [("cycle_stock", "yes"), ("hours_margin", 0.15)]
     answer = aggregate(build(with_outlook(random.lognormal(0, 0.08, len(months)))), Rules("workforce"))
     released: dict[str, Rows] = {
         name: [sheet.header, *((*row[:2], *(cell and round(float(cell), 1) for cell in row[2:])) for row in sheet.rows)]

@@ -1,6 +1,6 @@
 """Types, derived from their items, and what else the aggregate models need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,11 @@ def types_of(view: Monthly, *, workforce: bool, subcontracting: bool = True) -> 
     """Without `workforce` there are no crews, materials, subcontractors or storage limit: only hours."""
     plant = view.plant
     types, group = groups(plant.types)
-    wanted, due = plant.demand.sum(axis=1), free_requirement(plant)
+    cycle_stock = view.cycle_stock * (plant.settings["cycle_stock"].lower() == "yes")
+    wanted, due = (
+        plant.demand.sum(axis=1),
+        free_requirement(replace(plant, safety_stock=plant.safety_stock + cycle_stock)),
+    )
     leftover = due - uncovered(plant)
 
     def column(table: str, name: str, blank: float = 0.0) -> Floats:
@@ -107,7 +111,7 @@ def types_of(view: Monthly, *, workforce: bool, subcontracting: bool = True) -> 
         subcontract_cost=column("types", "subcontract_cost", np.nan) * (1 if subcontracting else np.nan),
         material_cost=column("types", "material_cost", np.nan),
         material=column("types", "material_on_hand"),
-        hours=mean_by_group(group, plant.run_time, wanted),
+        hours=mean_by_group(group, plant.run_time, wanted) * (1 + read_number(plant.settings["hours_margin"])),
         regular=plant.regular,
         overtime=plant.overtime,
         regular_cost=plant.regular_cost * (crew == 0)[:, None],  # a crew's regular hours are paid as wages

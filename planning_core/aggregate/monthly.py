@@ -17,6 +17,7 @@ class Monthly:
     rows: Indices  # its items in the whole plant
     length: Floats  # periods in each month
     in_month: Floats  # by period of the horizon and month
+    cycle_stock: Floats  # by item: what economic lots leave at a period's end, on average
 
 
 def products(plant: Plant) -> Indices:
@@ -71,7 +72,7 @@ def monthly(plant: Plant) -> Monthly:
     arrays["setup_time"] = 0 * plant.setup_time
     rows = products(plant)
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
-    return Monthly(replace(by_month.only(rows), tables=plant.tables), rows, length, in_month)
+    return Monthly(replace(by_month.only(rows), tables=plant.tables), rows, length, in_month, (lot - usual)[rows] / 2)
 
 
 def groups(names: tuple[str, ...]) -> tuple[tuple[str, ...], Indices]:

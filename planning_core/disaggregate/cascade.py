@@ -105,7 +105,7 @@ class Splitter:
         return [
             {"period": plant.periods[t], "item": plant.items[rows[k]], "bound": bound, "by": float(by[k])}
             for bound, by in (("lower", items.lower - found), ("upper", found - items.upper))
-            for k in np.flatnonzero(by > 1e-4 + 1e-9 * found)
+            for k in np.flatnonzero(by > 1e-4 + 1e-4 * found)
         ]
 
     def _items(self, t: int, level: Floats) -> Members:
@@ -147,10 +147,7 @@ def family_names(plant: Plant) -> tuple[str, ...]:
 
 def split(plant: Plant, volumes: Floats, methods: Methods) -> tuple[Split, Floats]:
     """The months that the horizon reaches, and the schedule by period."""
-    view = monthly(plant)
-    view = replace(
-        view, plant=replace(view.plant, receipts=plant.receipts[view.rows] @ view.in_month)
-    )  # with what is bought in
+    plant, view = plant.alone or plant, monthly(plant)
     splitter, months = Splitter(view, methods), min(int(view.in_month.any(axis=0).sum()), volumes.shape[1])
     own = plant.only(view.rows)
     if methods.week == "smoothed":

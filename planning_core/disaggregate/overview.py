@@ -10,6 +10,7 @@ from planning_core.disaggregate.cascade import Methods, Split, Splitter, split
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.disaggregate.weeks import WEEK_METHODS
 from planning_core.mps.audit import audit, stock_and_backlog
+from planning_core.mps.lots import so_far
 from planning_core.mps.result import Result
 from planning_core.mps.search.fitting import fitted
 from planning_core.plant import TABLES, Floats, Plant, Sheet, to_sheet
@@ -24,18 +25,22 @@ LABELS = {
 
 
 def released_volumes(plant: Plant) -> Floats | None:
-    """By type and month, for as long as every type has one."""
+    """What is made or bought in, by type and month, for as long as every type has a volume."""
     view = monthly(plant)
-    volumes = (
-        released_by_month(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, "quantity") * view.length
+    made, bought = (
+        released_by_month(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, column)
+        for column in ("quantity", "subcontracted")
     )
+    volumes = (made + bought) * view.length
     months = int(np.logical_and.accumulate(~np.isnan(volumes).any(axis=0)).sum())
     return volumes[:, :months] if months else None
 
 
 def weekly_plan(plant: Plant, schedule: Floats) -> Result:
     """The split made to keep lot rules and weekly capacity, of which it knows nothing."""
-    return Result(plant, "change", audit(plant, fitted(plant, schedule)), "feasible", 1.0)
+    bought = plant.receipts - (plant.alone or plant).receipts
+    lots = np.diff(so_far((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
+    return Result(plant, "change", audit(plant, fitted(plant, lots)), "feasible", 1.0)
 
 
 def side_by_side(plant: Plant, volumes: Floats, methods: Methods, step: str) -> list[list[str]]:

@@ -308,6 +308,10 @@ SETTINGS = {
         Setting("epsilon", "Or else the extra cost that it opens with; 0.01 is 1%.", "", number="any"),
         Setting("follow_aggregate", "Whether the master schedule keeps to the released volumes.", "yes", ("yes", "no")),
         Setting("aggregate_tolerance", "How far it may stray from them; 0.1 is 10%.", "0.1", number="any"),
+        Setting(
+            "cycle_stock", "Whether the aggregate plan carries the stock that economic lots leave.", "no", ("no", "yes")
+        ),
+        Setting("hours_margin", "Hours that it adds for weekly peaks; 0.1 is 10%.", "0", number="any"),
         Setting("storage_limit", "The most stock and raw material in the workforce model, in units.", "", number="any"),
         Setting(
             "service_level", "The chance of meeting demand that plans aim for; 0.95 is 95%.", "0.95", number="chance"

@@ -65,7 +65,7 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
     for t in range(haas.PERIODS):
         level, seen = (made - plant.demand)[:, :t].sum(axis=1), haas.forecast(plant.demand[:, t:], error, random)
         view = monthly(replace(plant.during(t, haas.PERIODS - t), on_hand=level, demand=seen))
-        data = replace(types_of(view, workforce=False), hours=np.array(haas.HOURS)[:, None])
+        data = types_of(view, workforce=False)
         planner, splitter = Planner(data, Rules(solver=options.solver)), Splitter(view, Methods(method))
         planner.load(data)
         plan = planner.cheapest()

@@ -17,14 +17,15 @@ from planning_core.charts.tables import text_table
 from planning_core.mps.choice import Choice, Limits
 from planning_core.mps.curve import Tradeoff
 from planning_core.mps.editing import typed
+from planning_core.mps.following import cannot_follow
 from planning_core.mps.shortage import what_is_lacking
 from planning_core.plant.numbers import read_number
 from planning_core.plant.rolling import with_settings
 from planning_core.runner import Json
 from planning_core.text import amount, money, percent
-from planning_core.ui import asking, choosing, deciding, dialogs, grids, joining, solving
+from planning_core.ui import asking, choosing, deciding, dialogs, grids, settings_form, solving
 from planning_core.ui.fields import number
-from planning_core.ui.messages import bullets, headline, literal
+from planning_core.ui.messages import bullets, headline
 from planning_core.ui.session import Context
 
 RESTS_ON = ("items", "demand", "outlook", "routings", "capacity", "costs", "orders", "receipts", "types", "workforce")
@@ -47,6 +48,7 @@ _GOALS = {
     "periods": "Service in each month",
     "cost": "Least cost",
 }
+_ALLOWANCES = {"cycle_stock": "Carry cycle stock", "hours_margin": "Margin on hours, as a share"}
 _KEEP: dict[str, Any] = {"persist_state": "session"}
 
 
@@ -58,6 +60,7 @@ def rule_controls(context: Context) -> Json:
         label_visibility="collapsed", width=270, **_KEEP,
     )  # fmt: skip
     rules: Json = {"model": model}
+    dialogs.button("Allowances", "Allowances for the weeks", partial(settings_form.show, context, _ALLOWANCES))
     with st.popover("Settings", icon=":material/tune:"):
         if model.startswith("goal"):
             usual = 100 * read_number(plant.settings["service_level"])
@@ -133,13 +136,10 @@ def _warning_from_below(context: Context) -> None:
         if job.active:
             solving.status(context, [job], quiet=True, doing="Checking that the master schedule can follow")
         elif curve:
-            joining.warn(curve.plans[0])
-            if lacking := what_is_lacking(context.plant, curve.plans[0].audit):
-                st.warning(
-                    literal(
-                        f"With the hours of the aggregate plan, the master schedule falls short. {' '.join(lacking)}"
-                    )
-                )
+            cheapest = curve.plans[0]
+            if lines := [*filter(None, [cannot_follow(cheapest)]), *what_is_lacking(context.plant, cheapest.audit)]:
+                advice = "Allowances for cycle stock and hours, or a wider tolerance, leave the weeks more room."
+                st.warning(bullets([*lines, advice]), title="From the master schedule")
 
 
 def _chart(curve: Tradeoff[Alternative], currency: str) -> Any:

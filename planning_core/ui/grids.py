@@ -41,7 +41,7 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
         key=key,
         on_change=record,
         hide_index=True,
-        height=min(330, 28 * len(rows) + 52),
+        height=min(330, 28 * len(rows) + 40 + 12 * (len(columns) > 9)),
         row_height=28,
         placeholder="",
         alt=f"The {name}, to edit",
