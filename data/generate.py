@@ -17,10 +17,12 @@ from planning_core.plant import Floats, Plant, build_plant
 from planning_core.plant.months import periods_in
 from planning_core.plant.periods import parse_period
 from planning_core.plant.sheet import cell_text, sheets_from
+from planning_core.studies import haas
 
 Rows = list[Sequence[object]]
 FOLDER = Path(__file__).parent
 HISTORY = 26  # weeks of earlier forecasts and actual demand
+STAGES = ("Coating", "Slitting")
 ITEM_COLUMNS = ("unit_cost", "holding_cost", "backlog_cost", "setup_cost", "on_hand")
 ROUTING_COLUMNS = ("item", "resource", "run_time", "setup_time")
 
@@ -138,7 +140,7 @@ def sauces() -> dict[str, Rows]:
             ),
         ],
     }
-    return with_upper_levels(tables)
+    return with_parts(with_upper_levels(tables))
 
 
 def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
@@ -175,6 +177,52 @@ def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
     return with_outlook(1.0) | released
 
 
+def with_parts(tables: dict[str, Rows]) -> dict[str, Rows]:
+    """Packaging, and a tomato base that is cooked from paste."""
+    products = tables["items"][1:]
+    tomato = [row[0] for row in products if any(word in str(row[1]) for word in ("omato", "Ketchup", "Arrab", "Bolog"))]
+    packed = {kind: [row[0] for row in products if row[3] == kind] for kind in ("Jars", "Bottles")}
+    # code: description, type, holding cost, setup cost, weeks of stock, lead time, parents, quantity
+    parts = {
+        "JAR": ("Glass jars, tray", "Glass", 0.03, 180, 4.2, 2, packed["Jars"], 1),
+        "BOTTLE": ("Bottles, tray", "Glass", 0.025, 180, 3.6, 2, packed["Bottles"], 1),
+        "LID": ("Twist lids, sleeve", "Closures", 0.008, 120, 5.0, 3, packed["Jars"], 1),
+        "CAP": ("Flip caps, sleeve", "Closures", 0.008, 120, 4.5, 3, packed["Bottles"], 1),
+        "BASE": ("Tomato base, kg", "Cooked", 0.02, 350, 2.6, 1, tomato, 2.5),
+    }
+    weekly = {row[0]: float(np.mean(np.array(row[1:], dtype=float))) for row in tables["demand"][1:]}
+    use = {code: own[7] * sum(weekly[parent] for parent in own[6]) for code, own in parts.items()}
+    parts["PASTE"], use["PASTE"] = (
+        ("Tomato paste, kg", "Ingredients", 0.015, 250, 5.0, 2, ["BASE"], 0.4),
+        0.4 * use["BASE"],
+    )
+    header = (*tables["items"][0], "lead_time")
+    added = [
+        (
+            code,
+            name,
+            "",
+            kind,
+            round(0.2 * use[code], -2),
+            0,
+            "",
+            0,
+            holding,
+            "",
+            setup,
+            round(weeks * use[code], -2),
+            lead,
+        )
+        for code, (name, kind, holding, setup, weeks, lead, _, _) in parts.items()
+    ]
+    return tables | {
+        "items": [header, *((*row, 0) for row in products), *added],
+        "bom": [("parent", "part", "quantity"), *((p, code, own[7]) for code, own in parts.items() for p in own[6])],
+        "routings": [*tables["routings"], ("BASE", "Cook house", 0.004, 2)],
+        "capacity": [*tables["capacity"], ("Cook house", "", 64, 24, 45)],
+    }
+
+
 def season(family: str, weeks: NDArray[np.int_]) -> Floats:
     """Dressings and table sauces peak in summer, the others in winter. Week 0 is in January."""
     swing = {"Dressings": -0.3, "Table sauces": -0.12, "Chutneys": 0.2}.get(family, 0.08)
@@ -197,6 +245,58 @@ def five_items() -> dict[str, Rows]:
     return rolled(tables, "1", [np.round(random.normal(1200, 180, (5, 8))) for _ in range(5)], 0.0)
 
 
+def film(families: int = 5, items: int = 20) -> dict[str, Rows]:
+    """Costs and demand in Aghezzaf's ranges. Mean demand takes 105% of regular time after the first week."""
+    random, weeks = np.random.default_rng(2010), range(1, 7)
+    codes = [(f"F{k + 1}-{j + 1:02d}", k) for k in range(families) for j in range(items)]
+    demand, sd = (random.integers(*ends, (len(codes), len(weeks))) for ends in ((150, 251), (1, 51)))
+    unit, area = np.round(random.uniform(5, 10, len(codes)), 2), np.round(random.uniform(0.6, 1.4, len(codes)), 1)
+    hours = np.round(random.uniform(0.003, 0.005, (families, 2)), 4)[[k for _, k in codes]] * area[:, None]
+    regular = demand.mean(axis=1) @ hours / 1.05
+    return {
+        "items": [
+            ("item", "family", "unit_cost", "holding_cost", "on_hand"),
+            *(
+                (code, f"Film {k + 1}", unit[i], round(0.2 * unit[i], 3), demand[i, 0])
+                for i, (code, k) in enumerate(codes)
+            ),
+        ],
+        "demand": [
+            ("item", "period", "quantity", "sd"),
+            *(
+                (code, week, demand[i, t], sd[i, t])
+                for i, (code, _) in enumerate(codes)
+                for t, week in enumerate(weeks)
+            ),
+        ],
+        "families": [
+            ("family", "setup_cost"),
+            *((f"Film {k + 1}", random.integers(750, 1001)) for k in range(families)),
+        ],
+        "routings": [
+            ("item", "resource", "run_time", "stage"),
+            *(
+                (code, name, round(hours[i, r], 6), r + 1)
+                for i, (code, _) in enumerate(codes)
+                for r, name in enumerate(STAGES)
+            ),
+        ],
+        "capacity": [
+            ("resource", "regular", "overtime", "overtime_cost"),
+            *((name, round(time), round(time * 3 / 7), 110) for name, time in zip(STAGES, regular, strict=True)),
+        ],
+        "settings": [("name", "value"), ("sub_periods", 7), ("currency", "€")],
+    }
+
+
 if __name__ == "__main__":
     write(FOLDER / "sauces", sauces())
+    pencil_parts = {
+        "Wood": (0.5, 0.1, 1200.0),
+        "Eraser": (0.1, 0.02, 500),
+        "Lead 1": (0.6, 0.05, 1000),
+        "Lead 2": (0.6, 0.05, 700),
+    }
+    write(FOLDER / "pencils", haas.pencils("low", pencil_parts, 50))
+    write(FOLDER / "film", film())
     write(FOLDER / "five-items", five_items())

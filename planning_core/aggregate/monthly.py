@@ -1,4 +1,4 @@
-"""The plant's products month by month, out to the end of its outlook."""
+"""The plant month by month, out to the end of its outlook."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,25 +14,28 @@ from planning_core.plant.periods import parse_period, span
 @dataclass(frozen=True, eq=False)
 class Monthly:
     plant: Plant  # whose periods are months
-    rows: Indices  # its items in the whole plant
     length: Floats  # periods in each month
     in_month: Floats  # by period of the horizon and month
     cycle_stock: Floats  # by item: what economic lots leave at a period's end, on average
 
 
-def products(plant: Plant) -> Indices:
-    """All but the parts that have no demand of their own."""
-    parts = {row["part"] for row in plant.tables.get("bom", ())}
-    return np.flatnonzero(
-        [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
-    )
+def as_it_is(plant: Plant) -> Monthly:
+    """For planning types in the plant's own periods."""
+    items, periods = plant.demand.shape
+    lot = np.maximum(plant.demand.mean(axis=1), 1e-9)[:, None]
+    plant = replace(plant, run_time=plant.run_time + plant.setup_time / lot * plant.demand.any(axis=1, keepdims=True))
+    return Monthly(plant, np.ones(periods), np.eye(periods), np.zeros(items))
 
 
 def monthly(plant: Plant) -> Monthly:
     """Beyond the horizon, costs and capacity are at their median."""
     plant = plant.alone or plant
     horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
-    outlook = [row for row in plant.tables.get("outlook", ()) if row["period"] >= month_of(horizon[-1])]
+    outlook = [
+        row
+        for row in plant.tables.get("outlook", ())
+        if row["period"] >= month_of(horizon[-1]) and row["item"] in items
+    ]
     months = span(month_of(horizon[0]), max([month_of(horizon[-1]), *(row["period"] for row in outlook)]))
     in_month = np.array([[month_of(period) == month for month in months] for period in horizon], dtype=float)
     whole = np.array([len(periods_in(month, horizon[0].kind)) for month in months])
@@ -70,9 +73,8 @@ def monthly(plant: Plant) -> Monthly:
     lot = np.maximum.reduce([np.minimum(economic, plant.demand.sum(axis=1)), usual, plant.min_lot])
     arrays["run_time"] = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
     arrays["setup_time"] = 0 * plant.setup_time
-    rows = products(plant)
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
-    return Monthly(replace(by_month.only(rows), tables=plant.tables), rows, length, in_month, (lot - usual)[rows] / 2)
+    return Monthly(by_month, length, in_month, (lot - usual) / 2)
 
 
 def groups(names: tuple[str, ...]) -> tuple[tuple[str, ...], Indices]:

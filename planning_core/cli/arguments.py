@@ -13,9 +13,12 @@ from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
 from planning_core.mps.measures import MEASURES
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
+from planning_core.parts.hierarchy import Split
+from planning_core.parts.lot_rules import RULES
 from planning_core.plant.numbers import Decimal
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
+from planning_core.robust.answer import ModelName as RobustModel
 from planning_core.studies import STUDIES
 
 
@@ -68,6 +71,21 @@ def parser() -> ArgumentParser:
     add("--quantity", required=True, type=float, metavar="X")
     add("--method", choices=[*FAMILY_METHODS, "quadratic"], default="haas", help="default: haas")
     add("--items", choices=list(ITEM_METHODS), default="erot", help="how a family is split; default: erot")
+    add = _solving(command(levels.parts), 1e-4, 10).add_argument
+    add("--method", choices=("mrp", "hierarchical"), default="mrp", help="default: mrp")
+    add("--rule", choices=list(RULES), default="silver-meal", help="default: silver-meal")
+    add("--no-repair", dest="repair", action="store_false", help="leave overloads as MRP finds them")
+    add("--split", choices=get_args(Split), default="joint", help="the hierarchy's disaggregation; default: joint")
+    add("--no-flexibility", dest="flexibility", action="store_false", help="in effective part inventory")
+    add("--no-feedback", dest="feedback", action="store_false", help="from the disaggregation")
+    add = _running(command(levels.robust), replications=False).add_argument
+    add("--model", choices=get_args(RobustModel), help="default: cushion")
+    add("--service-level", type=float, metavar="P", help="of the cushion; default: the plant's setting")
+    add("--eta", type=float, help="the weight of the worst regret; default: 1")
+    add("--mean-weight", type=float, metavar="W", help="the weight of expected cost beside it; default: 1")
+    add("--scenarios", type=int, metavar="N", help="default: the full tree where it is small, else 50")
+    add("--draws", type=int, metavar="N", help="fresh ones to judge on; default: 100")
+    add("--variation", type=float, metavar="V", help="demand's deviation as a share, for items with no sd")
     return top
 
 
@@ -86,10 +104,11 @@ def _aggregating(command: ArgumentParser) -> None:
     add("--goals", nargs="+", choices=GOALS, metavar="GOAL", help=f"in order of priority: {' '.join(GOALS)}")
 
 
-def _running(command: ArgumentParser) -> ArgumentParser:
+def _running(command: ArgumentParser, *, replications: bool = True) -> ArgumentParser:
     add = _solving(command).add_argument
     add("--seed", type=int, metavar="N", help="of the random draws; default: 0")
-    add("--replications", type=int, metavar="N", help="how many draws")
+    if replications:
+        add("--replications", type=int, metavar="N", help="how many draws")
     add("--workers", type=_positive, metavar="N", help="processes; default: one per core")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     add("--cache", type=Path, metavar="DIR", help="keep the runs here, and answer from them")
@@ -115,7 +134,7 @@ def _solving(command: ArgumentParser, gap: float | None = None, seconds: float |
         default=gap,
         help="stop once proved this close to the best" + f"; default: {gap}" * bool(gap),
     )
-    limit = f"seconds for the whole command; default: {seconds or 'none'}"
+    limit = "seconds for the whole command" + f"; default: {seconds}" * bool(seconds)
     add("--time-limit", type=float, default=seconds, metavar="S", help=limit)
     return command
 

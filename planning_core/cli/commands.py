@@ -44,7 +44,11 @@ def example(given: Namespace) -> None:
 def check(given: Namespace) -> None:
     """Read a plant and report what was understood."""
     plant = plant_of(given)
-    found = {"items": plant.items, "periods": plant.periods, "demand": rows(plant, plant.forecast)}
+    found = {
+        "items": (plant.with_parts or plant).items,
+        "periods": plant.periods,
+        "demand": rows(plant, plant.forecast),
+    }
     report(given, lambda: found, lambda: summaries.plant(plant), list(plant.warnings))
 
 

@@ -6,9 +6,15 @@ from planning_core.aggregate import answer
 from planning_core.aggregate.planner import Rules
 from planning_core.cli import summaries
 from planning_core.cli.commands import plant_of, report
-from planning_core.cli.experiments import options_of
+from planning_core.cli.experiments import options_of, runner_of
 from planning_core.disaggregate.cascade import Methods, explain_breaches, split_one
-from planning_core.text import amount
+from planning_core.mps.options import Options
+from planning_core.parts.answer import by_hierarchy, by_mrp
+from planning_core.parts.hierarchy import Hierarchy
+from planning_core.plant.rolling import with_variation
+from planning_core.robust import answer as reserving
+from planning_core.solvers import SolverName
+from planning_core.text import amount, percent
 
 
 def aggregate(given: Namespace) -> None:
@@ -40,3 +46,36 @@ def split(given: Namespace) -> None:
         lambda: summaries.records(found["plan"]),
         [*plant.warnings, *explain_breaches(found["breaches"])],
     )
+
+
+def parts(given: Namespace) -> None:
+    """Plan products and their parts."""
+    plant, options = plant_of(given), options_of(Options, given)
+    if given.method == "mrp":
+        found = by_mrp(plant, options, given.rule, repair=given.repair)
+    else:
+        solver: SolverName = "highs" if given.solver == "auto" else given.solver
+        found = by_hierarchy(plant, Hierarchy(given.split, given.flexibility, given.feedback, given.rule, solver))
+
+    def summary() -> None:
+        summaries.records(found["plan"])
+        summaries.records([{"cost": found["cost"], **found["costs"], "backorders": found["backorders"]}])
+
+    report(given, lambda: found, summary, [*plant.warnings, *found["notes"]])
+
+
+def robust(given: Namespace) -> None:
+    """Reserve capacity against uncertain demand, and judge the plan on fresh draws."""
+    plant = plant_of(given) if given.variation is None else with_variation(plant_of(given), given.variation)
+    with runner_of(given) as runner:
+        found = reserving.robust(plant, [options_of(reserving.Reserve, given)], runner)
+    (plan,) = found["plans"]
+
+    def summary() -> None:
+        rows = [[name, *map(amount, own["reserved"])] for name, own in plan["resources"].items()]
+        summaries.text_table([["Hours reserved", *plan["periods"]], *rows])
+        summaries.records([{name: value for name, value in plan["judged"].items() if name != "costs"}])
+        print(f"{plan['label']}: cost {amount(plan['cost'])}, proved to be within {percent(plan['gap'])} of the best.")
+
+    certain = ["demand has no deviation: give an sd column, earlier forecasts with actuals, or --variation"]
+    report(given, lambda: plan, summary, [*plant.warnings, *certain * (not found["deviation_from"])])

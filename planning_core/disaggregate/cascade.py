@@ -41,6 +41,18 @@ class Split:
         return by_group(self.family_of, self.by_item)
 
 
+@dataclass(frozen=True, eq=False)
+class TypeView:
+    rows: Indices
+    items: Members
+    family: Indices  # by item
+    families: Members
+
+    def mix(self, values: Floats) -> Floats:
+        """A figure of all items as each family's mean."""
+        return mean_by_group(self.family, values[self.rows], self.items.demand.sum(axis=1))
+
+
 class Splitter:
     def __init__(self, view: Monthly, methods: Methods) -> None:
         self.view, self.methods, plant = view, methods, view.plant
@@ -53,19 +65,11 @@ class Splitter:
         by_hand = plant.tables.get("splits", ())
         self.by_hand = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in by_hand}
 
-    def month(
-        self, t: int, level: Floats, k: int, total: float, planned_stock: float | None = None
-    ) -> tuple[Indices, Floats]:
-        """Type k's items, and their quantities. `level` is every item's stock as month t opens."""
+    def members(self, t: int, level: Floats, k: int) -> TypeView:
+        """Type k as month t opens. `level` is every item's stock."""
         plant, rows = self.view.plant, np.flatnonzero(self.type_of == k)
-        items = self._items(t, level)[rows]
+        items = self._held(self._items(t, level)[rows], "item", [plant.items[i] for i in rows], t)
         own, family = np.unique(self.family_of[rows], return_inverse=True)
-        items = self._held(items, "item", [plant.items[i] for i in rows], t)
-        names = [self.families[f] for f in own]
-        if self.methods.family == "erot" and not any(
-            ("family", name, plant.periods[t]) in self.by_hand for name in names
-        ):
-            return rows, ITEM_METHODS[self.methods.item][1](total, items, None)
         run_out, wanted = np.full(len(own), np.inf), items.demand.sum(axis=1)
         np.minimum.at(run_out, family, items.run_out)
         families = Members(
@@ -75,14 +79,24 @@ class Splitter:
             setup_cost=self.setup_cost[own],
             sd=np.sqrt(by_group(family, items.sd**2)),
         )
-        shares = _around_fixed(
-            FAMILY_METHODS[self.methods.family][1], total, self._held(families, "family", names, t), planned_stock
-        )
-        found, order, sizes = shares[family], np.argsort(family, kind="stable"), np.bincount(family)
-        for f, members in enumerate(np.split(order, sizes.cumsum()[:-1])):
+        return TypeView(rows, items, family, self._held(families, "family", [self.families[f] for f in own], t))
+
+    def to_items(self, view: TypeView, shares: Floats) -> Floats:
+        found, sizes = shares[view.family], np.bincount(view.family)
+        for f, members in enumerate(np.split(np.argsort(view.family, kind="stable"), sizes.cumsum()[:-1])):
             if len(members) > 1 and shares[f] > 0:
-                found[members] = _around_fixed(ITEM_METHODS[self.methods.item][1], shares[f], items[members], None)
-        return rows, found
+                found[members] = _around_fixed(ITEM_METHODS[self.methods.item][1], shares[f], view.items[members], None)
+        return found
+
+    def month(
+        self, t: int, level: Floats, k: int, total: float, planned_stock: float | None = None
+    ) -> tuple[Indices, Floats]:
+        """Type k's items, and their quantities. Equal run-out times skip the families, unless one is held."""
+        view = self.members(t, level, k)
+        if self.methods.family == "erot" and not any(key[0] == "family" for key in self.by_hand):
+            return view.rows, _around_fixed(ITEM_METHODS[self.methods.item][1], total, view.items, None)
+        shares = _around_fixed(FAMILY_METHODS[self.methods.family][1], total, view.families, planned_stock)
+        return view.rows, self.to_items(view, shares)
 
     def all_months(self, volumes: Floats) -> Split:
         """`volumes` are what comes in, by type and month."""
@@ -149,22 +163,19 @@ def split(plant: Plant, volumes: Floats, methods: Methods) -> tuple[Split, Float
     """The months that the horizon reaches, and the schedule by period."""
     plant, view = plant.alone or plant, monthly(plant)
     splitter, months = Splitter(view, methods), min(int(view.in_month.any(axis=0).sum()), volumes.shape[1])
-    own = plant.only(view.rows)
     if methods.week == "smoothed":
-        rate = view.plant.demand + (_smoothed_demand(plant)[view.rows] - own.demand) @ view.in_month
+        rate = view.plant.demand + (_smoothed_demand(plant) - plant.demand) @ view.in_month
         splitter.rate = np.maximum(rate, 0)
     found = splitter.all_months(volumes[:, :months])
-    due, schedule = free_requirement(replace(own, fixed=own.fixed * np.nan)), np.zeros(plant.demand.shape)
+    due, schedule = free_requirement(replace(plant, fixed=plant.fixed * np.nan)), np.zeros(plant.demand.shape)
     for t in range(months):
         periods = np.flatnonzero(view.in_month[:, t])
-        need = np.diff(
-            np.maximum(due[:, periods] - schedule[view.rows].sum(axis=1, keepdims=True), 0), axis=1, prepend=0
-        )
+        need = np.diff(np.maximum(due[:, periods] - schedule.sum(axis=1, keepdims=True), 0), axis=1, prepend=0)
         share = len(periods) / view.length[t]  # the horizon may end within the month
         total = np.maximum(found.by_item[:, t] * share, np.minimum(need.sum(axis=1), found.by_item[:, t]))
-        weights = (np.maximum(own.setup_cost, 1e-12) * own.demand)[:, periods]
+        weights = (np.maximum(plant.setup_cost, 1e-12) * plant.demand)[:, periods]
         lots = weeks.square_root(total, need, weights) if methods.week == "root" else weeks.levelled(total, need)
-        schedule[np.ix_(view.rows, periods)] = lots
+        schedule[:, periods] = lots
     return found, schedule
 
 

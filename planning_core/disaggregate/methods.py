@@ -58,7 +58,7 @@ def winters(total: float, m: Members, _: float | None = None) -> Floats:
 
 def hax_meal(total: float, m: Members, _: float | None = None) -> Floats:
     """Economic lots for the families that run out, scaled down, or topped up by their room."""
-    m = _triggered(total, m)
+    m = triggered(total, m)
     lot = m.economic_lot
     if total <= lot.sum():
         return fill(total, 0 * lot, lot, m.lower, m.upper)
@@ -68,7 +68,7 @@ def hax_meal(total: float, m: Members, _: float | None = None) -> Floats:
 
 def knapsack(total: float, m: Members, _: float | None = None, months: int | None = None) -> Floats:
     """The least sum of setup cost x demand / quantity over the families that run out."""
-    m = _triggered(total, m)
+    m = triggered(total, m)
     setup = m.setup_cost if m.setup_cost.any() else np.ones(len(m.lower))
     return fill(total, 0 * m.lower, np.sqrt(setup * m.demand[:, :months].sum(axis=1)), m.lower, m.upper)
 
@@ -107,7 +107,7 @@ def _rate(m: Members) -> Floats:
     return m.demand[:, 0] if m.demand[:, 0].any() else m.demand.mean(axis=1)
 
 
-def _triggered(total: float, m: Members) -> Members:
+def triggered(total: float, m: Members) -> Members:
     """Shuts out all but those that run out this month, and as many of the next as it takes to find room."""
     order = np.lexsort((m.run_out, m.lower <= 0))
     needed = max(int(np.searchsorted(m.upper[order].cumsum(), total)) + 1, int((m.lower > 0).sum()))

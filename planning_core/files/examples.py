@@ -12,6 +12,8 @@ EXAMPLES = {
     "sauces": "Sauces (generated)",
     "five-items": "Five items, Herrera's costs (generated)",
     "wagner-whitin": "Wagner and Whitin (published)",
+    "pencils": "Pencils, after Haas (partly generated)",
+    "film": "Film, two stages (generated)",
     "red-tomato": "Red Tomato Tools (Chopra and Meindl, published)",
 }
 

@@ -82,7 +82,7 @@ def _discontinued(plant: Plant) -> Iterator[Action]:
     issued, first, items = (
         parse_period(plant.earlier_plans[-1].issued),
         parse_period(plant.periods[0]),
-        set(plant.items),
+        set((plant.with_parts or plant).items),
     )
     for row in plant.tables.get("plans", ()):
         if row["item"] not in items and row["issued"] == issued and row["period"] >= first and row["quantity"]:

@@ -16,7 +16,7 @@ Step = tuple[Indices, Vector | float, Vector | float]  # columns, with their new
 def dive(solver: SolverName, arrays: ModelArrays, program: Program, deadline: Deadline) -> Vector | None:
     lower, upper = program.lower, program.upper
     with relaxation(solver, program) as resolve:
-        values = resolve(lower, upper, deadline.left)
+        values = resolve(lower, upper, deadline.left).values
         for depth in range(_DEEPEST):
             if values is None or not (steps := list(_steps(arrays, values, depth))):
                 return values
@@ -26,7 +26,7 @@ def dive(solver: SolverName, arrays: ModelArrays, program: Program, deadline: De
                     np.maximum(lower[columns], least),
                     np.minimum(upper[columns], most),
                 )
-                if (values := resolve(*trial, deadline.left) if deadline.left else None) is not None:
+                if (values := resolve(*trial, deadline.left).values if deadline.left else None) is not None:
                     lower, upper = trial
                     break
     return None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -26,19 +27,41 @@ def build_plant(sheets: Mapping[str, Sheet], findings: Findings | None = None) -
         for name, table in TABLES.items()
     }
     if parsed["items"].readable and not parsed["items"].records and parsed["demand"].records:
-        parsed["items"] = _default_items(parsed["demand"], findings)
+        parsed["items"] = _default_items(parsed["demand"], parsed["bom"], findings)
     horizon = check_tables(parsed, findings)
     findings.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
     plant = _assemble(MappingProxyType(tables), horizon)
     check_rules(plant, parsed, findings)
     findings.raise_errors()
-    return joined(replace(plant, warnings=tuple(dict.fromkeys(map(str, findings.warnings)))))
+    return joined(_products_of(replace(plant, warnings=tuple(dict.fromkeys(map(str, findings.warnings))))))
 
 
-def _default_items(demand: ParsedTable, findings: Findings) -> ParsedTable:
+def _products_of(plant: Plant) -> Plant:
+    """Without the parts that have no demand of their own, and the resources that only they use."""
+    parts = {record["part"] for record in plant.tables["bom"]}
+    rows = np.flatnonzero(
+        [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
+    )
+    if len(rows) == len(plant.items):
+        return plant
+    own = plant.only(rows)
+    used = np.flatnonzero((own.run_time + own.setup_time).any(axis=0))
+    arrays: dict[str, Any] = {
+        name: getattr(own, name)[used] for name in ("regular", "overtime", "overtime_cost", "regular_cost")
+    }
+    arrays |= {name: getattr(own, name)[:, used] for name in ("run_time", "setup_time")}
+    forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
+    resources = tuple(plant.resources[r] for r in used)
+    return replace(
+        own, **arrays, resources=resources, earlier_forecasts=forecasts, tables=plant.tables, with_parts=plant
+    )
+
+
+def _default_items(demand: ParsedTable, bom: ParsedTable, findings: Findings) -> ParsedTable:
     findings.warn(demand.source, "there is no items table, so every item has no costs and no opening stock")
     codes = dict.fromkeys(record["item"] for record in demand.records if "item" in record)
+    codes |= dict.fromkeys(record[key] for record in bom.records for key in ("parent", "part") if key in record)
     return parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), findings)
 
 

@@ -37,7 +37,8 @@ def _references_exist(tables: Parsed, findings: Findings) -> None:
         for column in TABLES[name].columns:
             if not column.refers_to or not tables[column.refers_to].readable:
                 continue
-            known = {record.get(column.name) for record in tables[column.refers_to].records}
+            key = "item" if column.refers_to == "items" else column.name
+            known = {record.get(key) for record in tables[column.refers_to].records}
             for row, record in table:
                 value = record.get(column.name)
                 if value is not None and value not in known:

@@ -1,4 +1,4 @@
-"""What a released aggregate plan hands down to the master schedule."""
+"""What a released aggregate plan, and a reservation of capacity, hand to the master schedule."""
 
 from dataclasses import replace
 
@@ -35,6 +35,28 @@ def bands_of(plant: Plant) -> Bands:
 
 
 def joined(plant: Plant) -> Plant:
+    handed = _with_reservation(_following(plant))
+    if handed is plant:
+        return plant
+    fixed = np.nan_to_num(plant.fixed)
+    committed = plant.run_time.T @ fixed + plant.setup_time.T @ (fixed > 0)  # pins and frozen lots stand
+    return replace(handed, overtime=np.maximum(handed.overtime, committed - handed.regular), alone=plant)
+
+
+def _with_reservation(plant: Plant) -> Plant:
+    """Reserved overtime takes the place of the aggregate plan's."""
+    if not (plant.tables["reserves"] or plant.tables["cushions"]):
+        return plant
+    hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
+    overtime = plant.overtime.copy()
+    for (r, t), usual in np.ndenumerate(plant.overtime):
+        overtime[r, t] = hours.get((plant.resources[r], plant.periods[t]), usual)
+    stocks = {row["item"]: row["safety_stock"] for row in plant.tables["cushions"]}
+    safety = np.clip([stocks.get(item, 0.0) for item in plant.items], plant.safety_stock, plant.max_stock)
+    return replace(plant, overtime=overtime, safety_stock=safety)
+
+
+def _following(plant: Plant) -> Plant:
     """With the released workers, overtime and subcontracting, and the bands that its volumes must keep to."""
     if plant.settings["follow_aggregate"].lower() != "yes" or not plant.tables["volumes"]:
         return plant
@@ -51,13 +73,9 @@ def joined(plant: Plant) -> Plant:
     granted = by_period("staffing", plant.resources, "overtime") * (
         1 + read_number(plant.settings["aggregate_tolerance"])
     )
-    fixed, regular = np.nan_to_num(plant.fixed), plant.regular * scale
-    committed = plant.run_time.T @ fixed + plant.setup_time.T @ (fixed > 0)  # pins and frozen lots stand
-    overtime = np.maximum(np.fmin(granted, plant.overtime * scale), committed - regular)
+    regular, overtime = plant.regular * scale, np.fmin(granted, plant.overtime * scale)
 
     wanted = plant.demand.sum(axis=1) * bands.of_type
     shares = wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300)
     bought = shares.T @ np.nan_to_num(by_period("volumes", bands.types, "subcontracted"))
-    return replace(
-        plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought, bands=bands, alone=plant
-    )
+    return replace(plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought, bands=bands)

@@ -111,8 +111,9 @@ class Plant(_ReadOnly):
     settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    with_parts: "Plant | None" = None  # all items, where some are only parts and so no matter for the master schedule
     bands: Bands | None = None
-    alone: "Plant | None" = None  # as it is without the aggregate plan, where it follows one
+    alone: "Plant | None" = None  # as it is without what other levels handed down, if they did
 
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
@@ -161,7 +162,15 @@ class Plant(_ReadOnly):
         }
         plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
         return replace(
-            self, **arrays, **names, earlier_plans=plans, earlier_forecasts=(), tables={}, bands=None, alone=None
+            self,
+            **arrays,
+            **names,
+            earlier_plans=plans,
+            earlier_forecasts=(),
+            tables={},
+            bands=None,
+            alone=None,
+            with_parts=None,
         )
 
     def during(self, first: int, length: int) -> "Plant":

@@ -55,18 +55,26 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
     def spread(i: int, t: int) -> float | None:
         return None if np.isnan(sd := plant.sd[i, min(t, len(plant.periods) - 1)]) else float(sd)
 
-    tables = plant.tables
+    tables, made = plant.tables, dict(zip(plant.items, released.quantity[:, 0].tolist(), strict=True))
+    everything = plant.with_parts or plant
+    stock = dict(zip(everything.items, (everything.on_hand + everything.receipts[:, 0]).tolist(), strict=True))
+    for row in tables["bom"]:  # orders for parts are not recorded, so their stock can only be an estimate
+        stock[row["part"]] = max(stock[row["part"]] - row["quantity"] * made.get(row["parent"], 0), 0)
+    stock |= dict(zip(plant.items, on_hand.tolist(), strict=True))
     current = {row["issued"] for row in tables["plans"] if row["period"] > first}
     return _rebuilt(
         {
             **tables,
-            "items": [{**row, "on_hand": round(float(on_hand[i]), 9)} for i, row in enumerate(tables["items"])],
+            "items": [{**row, "on_hand": round(stock[row["item"]], 9)} for row in tables["items"]],
             "demand": [
                 {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity), "sd": spread(i, t + 1)}
                 for i, item in enumerate(plant.items)
                 for t, quantity in enumerate([*plant.forecast[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
             ],
-            **{name: [r for r in tables[name] if r["period"] > first] for name in ("orders", "receipts", "pins")},
+            **{
+                name: [r for r in tables[name] if r["period"] > first]
+                for name in ("orders", "receipts", "pins", "reserves")
+            },
             "capacity": moved(tables["capacity"]),
             "costs": moved(tables["costs"]),
             "plans": [row for row in tables["plans"] if row["issued"] in current],
@@ -85,6 +93,12 @@ def with_settings(plant: Plant, values: Mapping[str, str]) -> Sheet:
     rows = [row for row in plant.tables["settings"] if plain_name(row["name"]) not in values]
     rows += [{"name": name, "value": text} for name, text in values.items() if text not in ("", SETTINGS[name].default)]
     return to_sheet(TABLES["settings"], rows)
+
+
+def with_variation(plant: Plant, share: float) -> Plant:
+    return build_plant(
+        {**to_sheets(plant.tables), "settings": with_settings(plant, {"demand_variation": f"{share:.10g}"})}
+    )
 
 
 def _with_plan(plant: Plant, issued: Period, rows: Sequence[Record]) -> Plant:

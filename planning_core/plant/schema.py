@@ -14,7 +14,7 @@ class Column:
     blank: str = ""  # what an empty cell means, where that is not 0; it also lets a key be empty
     signed: bool = False
     monthly: bool = False  # a period of the upper levels: a month, where the plant plans in weeks
-    refers_to: str = ""  # the table whose column of the same name lists the valid values
+    refers_to: str = ""  # the table whose key lists the valid values
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,12 @@ TABLES = {
                 Column("max_stock", "number", "The most that may be in stock at a period's end.", blank="no limit"),
                 Column("min_lot", "number", "The smallest quantity worth making."),
                 Column("lot_multiple", "number", "Every lot is a whole number of these.", blank="any quantity"),
+                Column(
+                    "lost_sale_cost",
+                    "number",
+                    "For capacity risk: cost of a unit not sold.",
+                    blank="well above its cost",
+                ),
                 Column("lead_time", "number", "For a part: whole periods from its order until it can be used."),
                 Column("change_weight", "number", "How many times a change to this item counts.", blank="1"),
             ),
@@ -117,7 +123,7 @@ TABLES = {
                 _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
                 Column("run_time", "number", "Time to make one unit, in the unit of the resource's capacity."),
                 Column("setup_time", "number", "Time lost in each period in which the item is made."),
-                Column("stage", "number", "The step's place in the flow, for capacity risk. Lower comes first."),
+                Column("stage", "number", "The resource's place in the flow, for capacity risk. Lower comes first."),
             ),
         ),
         Table(
@@ -192,8 +198,8 @@ TABLES = {
             "bom",
             "The bill of materials.",
             (
-                _key("parent", "text", "The item that is assembled."),
-                _key("part", "text", "An item that goes into it."),
+                _key("parent", "text", "The item that is assembled.", refers_to="items"),
+                _key("part", "text", "An item that goes into it.", refers_to="items"),
                 _quantity("Units of the part in one of the parent."),
             ),
         ),
@@ -267,6 +273,23 @@ TABLES = {
             ),
         ),
         Table(
+            "reserves",
+            "The overtime that Capacity risk handed to the master schedule.",
+            (
+                _key("resource", "text", "A line, machine or crew."),
+                _PERIOD,
+                Column("overtime", "number", "The most to use.", required=True),
+            ),
+        ),
+        Table(
+            "cushions",
+            "The safety stocks that it handed over.",
+            (
+                _key("item", "text", "The item's code."),
+                Column("safety_stock", "number", "Holds where it is above the item's own.", required=True),
+            ),
+        ),
+        Table(
             "settings",
             "Choices that hold for the whole plant.",
             (_key("name", "text", "The setting."), Column("value", "text", "Its value.", required=True)),
@@ -318,6 +341,9 @@ SETTINGS = {
         ),
         Setting(
             "demand_variation", "Demand's deviation as a share, for items with no sd; 0.2 is 20%.", "", number="any"
+        ),
+        Setting(
+            "sub_periods", "For capacity risk: steps in a period. Empty: 7 with stages, else 1.", "", number="whole"
         ),
         Setting(
             "bucket",

@@ -51,6 +51,10 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         if name not in standing
     ]
     tables = {name: plant.tables[name] for name in ("items", "routings", "costs", "settings")}
+    products = set(plant.items)
+    tables |= {
+        name: [row for row in tables[name] if row["item"] in products] for name in ("items", "routings", "costs")
+    }
     ends = [{"item": plant.items[0], "period": period, "quantity": 0.0} for period in (first, first.shifted(periods))]
     built = build_plant(to_sheets({**tables, "demand": ends, "capacity": [*plant.tables["capacity"], *usual]}))
     return replace(built, tables={}, warnings=(), settings={}, frozen_periods=0)

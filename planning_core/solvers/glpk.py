@@ -38,10 +38,10 @@ def _loaded(program: Program) -> Iterator[Any]:
 def relaxation(program: Program) -> Iterator[Resolve]:
     with _loaded(program) as problem:
 
-        def resolve(lower: Vector, upper: Vector, seconds: float) -> Vector | None:
+        def resolve(lower: Vector, upper: Vector, seconds: float) -> Outcome:
             _set_bounds(glp.glp_set_col_bnds, problem, lower, upper)
             solved = _simplex(problem, time.monotonic() + seconds) == glp.GLP_OPT
-            return _read(glp.glp_get_col_prim, problem, len(lower)) if solved else None
+            return _linear_outcome(problem, program) if solved else Outcome("stopped")
 
         yield resolve
 
@@ -56,9 +56,13 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
             if effort.nodes is not None:
                 deadline = min(deadline, time.monotonic() + effort.nodes * _SECONDS_PER_NODE)
             return _branch_and_bound(problem, program, effort.gap, deadline, start)
-        rows, columns = program.matrix.shape
-        values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
-        return Outcome("solved", values, glp.glp_get_obj_val(problem), duals)
+        return _linear_outcome(problem, program)
+
+
+def _linear_outcome(problem: Any, program: Program) -> Outcome:
+    rows, columns = program.matrix.shape
+    values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
+    return Outcome("solved", values, glp.glp_get_obj_val(problem), duals)
 
 
 def _load(problem: Any, program: Program) -> None:

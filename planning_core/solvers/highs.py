@@ -43,13 +43,20 @@ def loaded(program: Program, options: Mapping[str, Any]) -> Any:
 def relaxation(program: Program) -> Iterator[Resolve]:
     highs = loaded(program, {})
 
-    def resolve(lower: Vector, upper: Vector, seconds: float) -> Vector | None:
+    def resolve(lower: Vector, upper: Vector, seconds: float) -> Outcome:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
         highs.run()
-        return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _Status.kOptimal else None
+        return _linear_outcome(highs)
 
     yield resolve
+
+
+def _linear_outcome(highs: Any) -> Outcome:
+    if highs.getModelStatus() != _Status.kOptimal:
+        return Outcome("stopped")
+    solution = highs.getSolution()
+    return Outcome("solved", np.array(solution.col_value), highs.getObjectiveValue(), np.array(solution.row_dual))
 
 
 def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
@@ -71,11 +78,7 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
         return Outcome("infeasible")
     solved = status == _Status.kOptimal
     if not is_mip:
-        if not solved:
-            return Outcome("stopped")
-        return Outcome(
-            "solved", np.array(solution.col_value), info.objective_function_value, np.array(solution.row_dual)
-        )
+        return _linear_outcome(highs)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return Outcome(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Vector = NDArray[np.float64]
-Resolve = Callable[[Vector, Vector, float], Vector | None]  # lower and upper bounds, and seconds; None if unsolved
+Resolve = Callable[[Vector, Vector, float], "Outcome"]  # takes lower and upper bounds, and seconds
 SolverName = Literal["glpk", "highs"]
 
 

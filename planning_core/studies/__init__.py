@@ -12,6 +12,8 @@ STUDIES = {
     "levelling": "Level weeks, with and without smoothing (Thomas et al., 2008)",
     "goal-programming": "Goal programming under uncertain demand (Ghazanfari and Murtagh)",
     "disaggregation": "Methods of disaggregation, against the MIP (Haas, 1979)",
+    "two-stage": "The two-stage hierarchy against MRP (Haas, 1979)",
+    "robust-capacity": "Reserving capacity under uncertain demand (Aghezzaf et al., 2010)",
 }
 
 

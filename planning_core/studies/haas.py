@@ -1,5 +1,7 @@
 """The pencil company of Haas (1979), as far as her thesis prints it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planning_core.plant import Floats
@@ -47,3 +49,50 @@ def forecast(actual: Floats, error: Error, random: np.random.Generator) -> Float
     a, b, c, positive = error
     signs = np.where(random.random(actual.shape) < positive, 1, -1)
     return actual * np.maximum(1 + signs * (a + b * np.arange(1, actual.shape[1] + 1) ** c), 0)
+
+
+PART_USES = {"Wood": (1, 1, 1, 1, 1), "Eraser": (1, 1, 1, 1, 0), "Lead 1": (1, 0, 1, 1, 0), "Lead 2": (0, 1, 0, 0, 1)}
+
+
+def pencils(
+    season: str, parts: dict[str, tuple[float, float, float]], part_score: float
+) -> dict[str, list[Sequence[object]]]:
+    """The company's tables. A part has hours, holding cost and setup cost; each family comes in two colours."""
+    wanted, families = (
+        demand(season),
+        ["Size 1, insignia 1", "Size 1, insignia 2", *(f"Size 2, insignia {k}" for k in (1, 2, 3))],
+    )
+    pencils = [(f"P{f + 1}-{colour}", f) for f in range(len(families)) for colour in ("red", "blue")]
+    use = {part: np.array(PART_USES[part]) @ wanted for part in parts}
+    loads = {"Assembly": np.array(HOURS)[TYPE_OF] @ wanted}
+    for part, (hours, _, _) in parts.items():
+        shop = f"{part.split()[0]} shop"
+        loads[shop] = loads.get(shop, 0) + hours * use[part]
+    scores = dict.fromkeys(loads, part_score) | {"Assembly": 30 if season == "high" else 50}
+    regular = {name: round(regular_hours(load, scores[name])) for name, load in loads.items()}
+    return {
+        "items": [
+            ("item", "family", "type", "holding_cost", "setup_cost", "on_hand", "lead_time"),
+            *((code, families[f], f"Size {TYPE_OF[f] + 1}", HOLDING[TYPE_OF[f]], 0, 0, 0) for code, f in pencils),
+            *((part, "", part.split()[0], *own[1:], 2 * use[part][0], 1) for part, own in parts.items()),
+        ],
+        "demand": [("item", *range(1, PERIODS + 1)), *((code, *np.round(wanted[f] / 2)) for code, f in pencils)],
+        "bom": [
+            ("parent", "part", "quantity"),
+            *((code, part, 1) for code, f in pencils for part in parts if PART_USES[part][f]),
+        ],
+        "routings": [
+            ("item", "resource", "run_time"),
+            *((code, "Assembly", HOURS[TYPE_OF[f]]) for code, f in pencils),
+            *((part, f"{part.split()[0]} shop", own[0]) for part, own in parts.items()),
+        ],
+        "capacity": [
+            ("resource", "regular", "overtime", "overtime_cost"),
+            *(
+                (name, hours, round(OVERTIME_SHARE * hours), OVERTIME_COST if name == "Assembly" else 2)
+                for name, hours in regular.items()
+            ),
+        ],
+        "families": [("family", "setup_cost"), *zip(families, SETUPS["A"], strict=True)],
+        "settings": [("name", "value"), ("currency", "$")],
+    }

@@ -12,8 +12,10 @@ from planning_core.mps.comparison import difference, distances, overlaid, releas
 from planning_core.mps.figures import key_figures
 from planning_core.mps.measures import is_measurable
 from planning_core.plant import Floats
+from planning_core.text import count
 from planning_core.ui import dialogs, plan_actions
 from planning_core.ui.choosing import CHART
+from planning_core.ui.exploding import part_orders_changed
 from planning_core.ui.filters import item_filter, one_page
 from planning_core.ui.messages import literal
 from planning_core.ui.metrics import metric
@@ -54,6 +56,10 @@ def cards(context: Context, entries: Sequence[Entry]) -> None:
                 if name in figures:
                     with place:
                         metric(name, figures[name])
+            if (changed := part_orders_changed(plan.result)) is not None:
+                st.caption(
+                    f"Changes {count(changed, 'part order')}", help="The nervousness that suppliers feel; see Parts."
+                )
             if plan.stale:
                 st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
             with st.container(horizontal=True, gap="xsmall"):

@@ -12,8 +12,13 @@ PAGES = {
         "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
         "families_and_items": ("Families and items", ":material/account_tree:"),
         "master_schedule": ("Master schedule", ":material/calendar_view_week:"),
+        "parts": ("Parts", ":material/widgets:"),
     },
-    "Decide": {"compare": ("Compare", ":material/compare_arrows:"), "replay": ("Replay", ":material/history:")},
+    "Decide": {
+        "compare": ("Compare", ":material/compare_arrows:"),
+        "capacity_risk": ("Capacity risk", ":material/shield:"),
+        "replay": ("Replay", ":material/history:"),
+    },
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }
 START = "master_schedule"

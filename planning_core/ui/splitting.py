@@ -83,7 +83,7 @@ def _tabs(context: Context, methods: Methods, volumes: Floats, found: Split, sch
             _grid(context, "item", [own.items[i] for i in rows], months, found.by_item[rows])
     if weeks.open:
         with weeks:
-            lines = [line(f"{own.items[i]} {own.descriptions[i]}", schedule[found.view.rows[i]]) for i in _page(own)]
+            lines = [line(f"{own.items[i]} {own.descriptions[i]}", schedule[i]) for i in _page(own)]
             st.html(period_table("Weekly split", "Units to make", plant.periods, lines))
     if compared.open:
         with compared:

@@ -16,7 +16,7 @@ from planning_core.workspace.jobs import Job
 MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
 _SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
 _SLIDER_AT_REST = 1.0  # seconds; solving for a value that is about to change would only slow the page
-_ALL_CORES = ("replay", "tune", "study")  # one at a time, which leaves a worker for the curve
+_ALL_CORES = ("replay", "tune", "study", "robust")  # one at a time, which leaves a worker for the curve
 _QUIET_CANCEL = "ignore:resource_tracker"  # it would complain of the locks that it clears up after a Cancel
 _GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
 

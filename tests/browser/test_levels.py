@@ -2,6 +2,8 @@ from playwright.sync_api import expect
 
 from tests.browser import driver as ui
 from tests.levels.test_aggregate import TIGHT
+from tests.levels.test_parts import BIKES
+from tests.levels.test_robust import NEWSVENDOR
 
 
 def test_the_master_schedule_follows_an_edited_aggregate_plan(server, page, stored):
@@ -29,3 +31,33 @@ def test_the_master_schedule_follows_an_edited_aggregate_plan(server, page, stor
     ui.press(page, "Undo it")
     ui.go(page, "Master schedule")
     expect(page.get_by_role("table", name="Schedule").get_by_role("row").nth(1)).to_have_text("A 2026")
+
+
+def test_parts(server, page, stored):
+    stored(**BIKES)
+    page.goto(f"{server.url}/parts")
+    expect(ui.headline(page)).to_contain_text("5 part orders")
+    ui.tab(page, "Part record")
+    expect(page.get_by_role("row", name="Planned orders")).to_have_text("Planned orders2106")
+    expect(page.get_by_role("row", name="Trike")).to_have_text("Trike 36")
+    ui.tab(page, "Beside the hierarchy")
+    expect(page.get_by_role("table", name="MRP beside the hierarchy")).to_contain_text("Cost of parts")
+
+
+def test_capacity_risk_hands_its_plan_to_the_master_schedule(server, page, stored):
+    stored(**{**NEWSVENDOR, "demand": "item,1|A,100"})
+    page.goto(f"{server.url}/capacity_risk")
+    expect(page.get_by_text("Demand has no deviation yet")).to_be_visible()
+    ui.press(page, "Uncertainty")
+    page.get_by_role("textbox", name="Deviation of demand").fill("0,1")
+    ui.press(page, "Save")
+    page.get_by_text("Scenario models too").click()
+    expect(page.get_by_role("table", name="Plans")).to_contain_text("Regret, η = 4")
+    ui.tab(page, "Reserved capacity")
+    page.get_by_role("tabpanel").get_by_role("combobox").click()
+    page.get_by_role("option", name="Cushion 95%").click()
+    ui.settle(page)
+    ui.press(page, "Hand to the master schedule")
+    ui.press(page, "Release plan")
+    ui.go(page, "Master schedule")
+    expect(page.get_by_role("table", name="Schedule").get_by_role("row").nth(1)).to_have_text("A 116")

@@ -1,0 +1,1 @@
+"""Parts: MRP from a master schedule, and the two-stage hierarchy beside it."""

@@ -1,0 +1,217 @@
+"""Haas's two-stage hierarchy, one period at a time. Parts below the second stage follow by MRP."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from planning_core.aggregate.data import types_of
+from planning_core.aggregate.monthly import as_it_is, by_group, groups, mean_by_group
+from planning_core.disaggregate import methods
+from planning_core.disaggregate.cascade import Methods, Splitter
+from planning_core.parts.bill import Bill, buildable
+from planning_core.parts.joint import share_jointly
+from planning_core.parts.mrp import explode
+from planning_core.parts.two_stage import PartTypes, plan_types
+from planning_core.plant import Floats, Indices
+from planning_core.solvers import SolverName
+
+Split = Literal["joint", "knapsack", "erot"]
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    split: Split = "joint"
+    flexibility: bool = True
+    feedback: bool = True
+    rule: str = "silver-meal"
+    solver: SolverName = "highs"
+
+
+def flexible_inventory(spare: Floats, uses: Floats, kind: Indices) -> Floats:
+    """By part type: what spare parts are worth whichever product is made. `uses` is by product and part."""
+    most = uses.max(axis=0)
+    products = np.full(kind.max() + 1, np.inf)
+    np.minimum.at(products, kind[most > 0], (np.maximum(spare, 0) / np.where(most > 0, most, 1))[most > 0])
+    per_product = by_group(kind, uses.T)
+    return np.nan_to_num(products, posinf=0) * np.nan_to_num(
+        np.where(per_product > 0, per_product, np.inf).min(axis=1), posinf=0
+    )
+
+
+def plan_horizon(bill: Bill, options: Hierarchy) -> Floats:
+    """Orders for all items, as the hierarchy would release them if the forecast came true."""
+    periods, now = len(bill.plant.periods), bill
+    orders = np.zeros(bill.plant.demand.shape)
+    for t in range(periods):
+        orders[:, t] = plan_period(now, options)
+        if t + 1 < periods:
+            now = now.after(orders[:, t], now.plant.demand[:, 0], now.plant.demand[:, 1:])
+    return orders
+
+
+def plan_period(bill: Bill, options: Hierarchy) -> Floats:
+    """The first period's orders."""
+    stage = _Stage(bill, options)
+    expected = stage.single_stage()
+    usable = stage.effective_inventory(expected)
+    factors = stage.average_factors()
+    made, ordered, left = plan_types(stage.types, stage.part_types(usable, factors), options.solver)
+    lots, orders = stage.disaggregate(made, ordered)
+    if options.feedback:
+        usable, factors = stage.corrected(usable, factors, made, left, lots)
+        made, ordered, _ = plan_types(stage.types, stage.part_types(usable, factors), options.solver)
+        lots, orders = stage.disaggregate(made, ordered)
+    schedule = np.zeros(bill.plant.demand.shape)
+    schedule[stage.products], schedule[stage.parts, 0] = (
+        np.hstack([lots, stage.by_mix(made)[:, lots.shape[1] :]]),
+        orders,
+    )
+    if len(bill.levels) > 2:
+        shares = stage.requirement / np.maximum(by_group(stage.kind, stage.requirement), 1e-300)[stage.kind]
+        schedule[stage.parts, 1:] = shares[:, None] * ordered[stage.kind, 1:]
+        schedule = explode(bill, schedule, options.rule, first_level=2).audit.orders
+    return buildable(bill, schedule, 1)[:, 0]
+
+
+class _Stage:
+    def __init__(self, bill: Bill, options: Hierarchy) -> None:
+        plant, self.options = bill.plant, options
+        self.products, self.parts = bill.levels[:2]
+        tables = {"families": [{"family": name, "setup_cost": cost} for name, cost in bill.family_setups.items()]}
+        view = as_it_is(replace(plant.only(self.products), tables=tables))
+        self.types = types_of(view, workforce=False)
+        self.splitter = Splitter(view, Methods("erot" if options.split == "erot" else "haas"))
+        self.own, self.plant, self.lead = view.plant, plant.only(self.parts), bill.lead[self.parts]
+        self.uses = bill.uses[self.products][:, self.parts].toarray()
+        sources = [str(np.flatnonzero(times)) for times in self.plant.run_time]
+        self.kind = groups(tuple(map(str, zip(self.plant.types, self.lead.tolist(), sources, strict=True))))[1]
+        self.supply = self.plant.on_hand[:, None] + (self.plant.receipts - self.plant.demand).cumsum(axis=1)
+        self.ahead = min(int(self.lead.max()) + 1, len(plant.periods))
+        self.requirement = self.own.demand.sum(axis=1) @ self.uses
+
+    def by_mix(self, volumes: Floats) -> Floats:
+        wanted, kind = self.own.demand.sum(axis=1) + 1e-9, self.splitter.type_of
+        return (wanted / by_group(kind, wanted)[kind])[:, None] * volumes[kind]
+
+    def average_factors(self) -> Floats:
+        by_product = by_group(self.kind, self.uses.T).T
+        factors = mean_by_group(self.splitter.type_of, by_product, self.own.demand.sum(axis=1))
+        return np.repeat(factors[:, :, None], len(self.own.periods), axis=2)
+
+    def part_types(self, usable: Floats, factors: Floats) -> PartTypes:
+        plant, kind = self.plant, self.kind
+        lead = np.zeros(kind.max() + 1, dtype=np.intp)
+        lead[kind] = self.lead
+        hours = plant.run_time + plant.setup_time * len(plant.periods) / np.maximum(self.requirement, 1)[:, None]
+        costs = {
+            name: mean_by_group(kind, getattr(plant, name), self.requirement) for name in ("unit_cost", "holding_cost")
+        }
+        in_reach = np.arange(len(plant.periods)) >= lead[:, None]
+        required = by_group(kind, np.maximum(plant.safety_stock[:, None] - self.supply, 0)) * in_reach
+        hours = mean_by_group(kind, hours, self.requirement)
+        return PartTypes(lead, hours, **costs, usable=usable, required=required, factors=factors)
+
+    def single_stage(self) -> Floats:
+        """The first guess at what will be assembled, by product and period: the plan that ignores parts."""
+        factors = 0 * self.average_factors()
+        free = self.part_types(np.zeros(factors.shape[1:]), factors)
+        made = plan_types(self.types, replace(free, required=0 * free.required), self.options.solver)[0]
+        return np.hstack([self.splitter.all_months(made[:, : self.ahead]).by_item, self.by_mix(made)[:, self.ahead :]])
+
+    def effective_inventory(self, expected: Floats) -> Floats:
+        """Only those parts count that are expected to be used, and, with flexibility, those that suit any product."""
+        supply, use = np.maximum(self.supply, 0), (self.uses.T @ expected).cumsum(axis=1)
+        usable = by_group(self.kind, np.minimum(use, supply))
+        if self.options.flexibility:
+            usable += flexible_inventory(supply[:, 0] - use[:, 0], self.uses, self.kind)[:, None]
+        return np.minimum.accumulate(np.minimum(usable, by_group(self.kind, supply))[:, ::-1], axis=1)[:, ::-1]
+
+    def corrected(
+        self, usable: Floats, factors: Floats, made: Floats, left: Floats, lots: Floats
+    ) -> tuple[Floats, Floats]:
+        """Effective inventory and factors as the disaggregation showed them to be."""
+        kind, done = self.splitter.type_of, by_group(self.splitter.type_of, lots)
+        spare = self.supply[:, 0] - self.uses.T @ lots[:, 0]
+        exhausted = by_group(self.kind, ((spare < 1e-4) & (self.lead > 0)).astype(float)) > 0
+        too_high = factors[:, :, 0].T @ (made[:, 0] - done[:, 0]) * exhausted
+        too_low = flexible_inventory(spare, self.uses, self.kind) * (left[:, 0] < 1e-4)
+        usable = usable.copy()
+        usable[:, 0] = np.clip(
+            usable[:, 0] - too_high + too_low, 0, by_group(self.kind, np.maximum(self.supply[:, 0], 0))
+        )
+        actual, factors = (
+            by_group(kind, by_group(self.kind, self.uses.T).T[:, :, None] * lots[:, None, :]),
+            factors.copy(),
+        )
+        known = np.broadcast_to(done[:, None, :] > 1e-6, actual.shape)
+        factors[:, :, : self.ahead][known] = (actual / np.maximum(done[:, None, :], 1e-6))[known]
+        return np.maximum.accumulate(usable, axis=1), factors
+
+    def disaggregate(self, made: Floats, ordered: Floats) -> tuple[Floats, Floats]:
+        """Products as far as the longest lead time, and today's part orders."""
+        own, level = self.own, self.own.on_hand
+        lots, orders = np.zeros((len(level), self.ahead)), np.zeros(len(self.lead))
+        for t in range(self.ahead):
+            spare = self.supply[:, t] - self.uses.T @ lots.sum(axis=1)
+            due, frozen = self.lead == t, self.lead > t
+            if self.options.split == "joint":
+                lots[:, t], orders[due] = self._jointly(t, level, made[:, t], ordered[:, 0], spare)
+            else:
+                for k, total in enumerate(made[:, t]):
+                    rows, lots[rows, t] = self.splitter.month(t, level, k, total)
+            wanted = self.uses.T @ lots[:, t]
+            share = np.divide(
+                np.maximum(spare, 0),
+                wanted,
+                out=np.ones(len(wanted)),
+                where=frozen & (wanted > np.maximum(spare, 0) + 1e-6),
+            )
+            lots[:, t] *= np.where(self.uses > 0, share, 1).min(axis=1)
+            short = self.plant.safety_stock + self.uses.T @ lots[:, t] - spare
+            orders[due] = self._part_orders(short, ordered[:, 0], orders)[due]
+            level = level + lots[:, t] + own.receipts[:, t] - own.demand[:, t]
+        return lots, orders
+
+    def _part_orders(self, short: Floats, totals: Floats, joint: Floats) -> Floats:
+        """Where the true mix needs more of a part than the average one, the order rises above the type's total."""
+        plant, lower = self.plant, np.maximum(short, 0)
+        if self.options.split == "joint":
+            return np.maximum(joint, lower)
+        rate = (self.requirement / len(plant.periods) + 1e-9)[:, None]
+        costs = (plant.setup_cost[:, 0], plant.holding_cost[:, 0], plant.backlog_cost[:, 0], 0 * lower)
+        members = methods.Members(rate, rate[:, 0] - short, lower, lower + np.inf, -short / rate[:, 0], *costs)
+        method, found = methods.equal_run_out if self.options.split == "erot" else methods.knapsack, lower.copy()
+        for k, total in enumerate(totals):
+            rows = self.kind == k
+            found[rows] = method(max(total, lower[rows].sum()), members[rows], None)
+        return found
+
+    def _jointly(self, t: int, level: Floats, made: Floats, ordered: Floats, spare: Floats) -> tuple[Floats, Floats]:
+        """One block of the convex program: period t's families, with the parts that can just arrive for them."""
+        views = [self.splitter.members(t, level, k) for k in range(len(made))]
+        chosen = [methods.triggered(total, view.families) for total, view in zip(made, views, strict=True)]
+        mixes = [view.mix(self.uses) for view in views]
+        due, limited = np.flatnonzero(self.lead == t), self.lead >= t
+        families, kinds = sum(len(m.lower) for m in chosen), np.unique(self.kind[due], return_inverse=True)
+        use = np.vstack(mixes).T
+        needed = (use[due] @ np.concatenate([m.lower for m in chosen]) > spare[due]) | (
+            np.bincount(kinds[1])[kinds[1]] == 1
+        )
+        limits = (np.hstack([use, -np.eye(len(spare))[:, due]])[limited], spare[limited])
+        group = np.concatenate(
+            [*(np.full(len(m.lower), k) for k, m in enumerate(chosen)), len(made) + kinds[1]]
+        ).astype(np.intp)
+        totals = np.concatenate([made, ordered[kinds[0]]])
+        for members in (chosen, [view.families for view in views]):  # all families, if those that run out lack parts
+            weights = [np.maximum(m.setup_cost, 1e-9) * m.demand.sum(axis=1) * (m.upper > 0) for m in members]
+            weights.append(np.maximum(self.plant.setup_cost[due, 0], 1e-9) * self.requirement[due] * needed)
+            lower = np.concatenate([*(m.lower for m in members), np.zeros(len(due))])
+            upper = np.concatenate([*(m.upper for m in members), np.full(len(due), np.inf)])
+            found = share_jointly(np.concatenate(weights), (lower, upper), group, totals, limits, self.options.solver)
+            if found[:families].sum() >= made.sum() * (1 - 1e-6):
+                break
+        lots = np.zeros(len(level))
+        for k, view in enumerate(views):
+            lots[view.rows] = self.splitter.to_items(view, found[group == k])
+        return lots, found[families:]

@@ -1,0 +1,78 @@
+"""MRP's lot-sizing rules, for many parts at once. Each takes net requirements and returns planned receipts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from planning_core.mps.decomposition.relaxation import uncapacitated
+from planning_core.mps.lots import lot_at_least
+from planning_core.plant import Flags, Floats, Plant
+
+Rule = Callable[[Floats, Floats, Floats], Floats]  # need, setup cost and holding cost, each by part and period
+
+
+def lot_for_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    return need
+
+
+def economic_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    """The economic order quantity, in whole units, or the shortfall if that is larger."""
+    lot = np.sqrt(2 * setup.mean(axis=1) * need.mean(axis=1) / np.maximum(holding.mean(axis=1), 1e-12))
+    lot = np.where(holding.any(axis=1), np.round(lot), np.minimum(lot, need.sum(axis=1)))
+    return _carrying_surplus(need, lambda short: np.maximum(short, lot) * (short > 0))
+
+
+def silver_meal(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    """A lot grows for as long as its cost per period does not."""
+    return _growing(
+        need, setup, holding, lambda fixed, held, more, age: (fixed + held + more) * age <= (fixed + held) * (age + 1)
+    )
+
+
+def part_period(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    """A lot grows for as long as that brings its holding cost nearer to its setup cost."""
+    return _growing(
+        need, setup, holding, lambda fixed, held, more, _: np.abs(held + more - fixed) <= np.abs(held - fixed)
+    )
+
+
+def wagner_whitin(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    return uncapacitated(need, 0 * need, setup, holding, np.full(need.shape, np.inf))[1]
+
+
+def sized(parts: Plant, lots: Floats) -> Floats:
+    """Raised to minimum lots and multiples, with what that leaves over taken from later lots."""
+    if not (parts.min_lot.any() or parts.lot_multiple.any()):
+        return lots
+    return _carrying_surplus(lots, lambda short: lot_at_least(parts, short))
+
+
+def _carrying_surplus(need: Floats, lot_for: Callable[[Floats], Floats]) -> Floats:
+    lots, surplus = np.zeros(need.shape), np.zeros(len(need))
+    for t in range(need.shape[1]):
+        lots[:, t] = lot_for(np.where(need[:, t] - surplus > 1e-7, need[:, t] - surplus, 0.0))
+        surplus += lots[:, t] - need[:, t]
+    return lots
+
+
+def _growing(
+    need: Floats, setup: Floats, holding: Floats, grows: Callable[[Floats, Floats, Floats, Floats], Flags]
+) -> Floats:
+    lots, each, start = np.zeros(need.shape), np.arange(len(need)), np.full(len(need), -1)
+    held, rate = np.zeros((2, len(need)))
+    for t in range(need.shape[1]):
+        more = rate * need[:, t]
+        new = (need[:, t] > 0) & ((start < 0) | ~grows(setup[each, start], held, more, (t - start).astype(float)))
+        start = np.where(new, t, start)
+        held, rate = np.where(new, 0, held + more), np.where(new, 0, rate) + holding[:, t]
+        lots[each, start] += need[:, t]
+    return lots
+
+
+RULES: dict[str, tuple[str, Rule]] = {
+    "silver-meal": ("Silver-Meal", silver_meal),
+    "lot-for-lot": ("Lot for lot", lot_for_lot),
+    "eoq": ("Economic order quantity", economic_lot),
+    "part-period": ("Part-period balancing", part_period),
+    "wagner-whitin": ("Wagner-Whitin", wagner_whitin),
+}

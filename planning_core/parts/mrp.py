@@ -1,0 +1,168 @@
+"""Explosion, netting, lot sizing and offset, level by level; and Haas's two repairs where capacity is exceeded."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.mps.audit import load_of
+from planning_core.mps.lots import so_far
+from planning_core.mps.measures import differs
+from planning_core.parts.bill import Bill, PartsAudit, audit_parts, buildable, shifted
+from planning_core.parts.lot_rules import RULES, sized
+from planning_core.plant import Floats, Plant
+
+Repair = Callable[[Plant, Floats, Floats], None]  # some parts, their orders to move, and the hours left for them
+
+
+@dataclass(frozen=True, eq=False)
+class Explosion:
+    audit: PartsAudit
+    late: Floats  # by part: how much of its first order should have gone out before the horizon
+    repair: str = ""
+
+
+def explode(bill: Bill, schedule: Floats, rule: str, repair: Repair | None = None, first_level: int = 1) -> Explosion:
+    """`schedule` is by all items. Its rows from `first_level` down are planned anew."""
+    plant, orders, late = bill.plant, schedule.copy(), np.zeros(len(schedule))
+    for rows in bill.levels[first_level:]:
+        orders[rows] = 0
+    gross, hours = bill.gross(orders), plant.regular + plant.overtime - load_of(plant, orders)
+    for rows in bill.levels[first_level:]:
+        parts, lead = plant.only(rows), bill.lead[rows]
+        short = (gross[rows] - parts.receipts).cumsum(axis=1) - parts.on_hand[:, None]
+        due = so_far(np.round(short + parts.safety_stock[:, None], 7))
+        too_soon = np.arange(due.shape[1]) < lead[:, None]
+        late[rows] = (due * too_soon).max(axis=1)
+        need = np.diff(due * ~too_soon, axis=1, prepend=0)
+        # A setup is paid when the order goes out, and no order can arrive within its lead time.
+        setup = np.where(too_soon, 1e9 * (1 + parts.setup_cost.max()), shifted(parts.setup_cost, lead))
+        costs = (parts.setup_cost if rule == "eoq" else setup, parts.holding_cost)
+        own = shifted(sized(parts, RULES[rule][1](need, *costs)), -lead)
+        if repair:
+            repair(parts, own, hours)
+        orders[rows], hours = own, hours - load_of(parts, own)
+        gross += bill.uses[rows].T @ own
+    return Explosion(audit_parts(bill, orders), late)
+
+
+def mrp(bill: Bill, schedule: Floats, rule: str, *, repair: bool = True) -> Explosion:
+    """Of the two repairs, the one with fewer backorders, and then the cheaper."""
+    plain = explode(bill, schedule, rule)
+    if not (
+        repair and plain.audit.overload[(bill.plant.run_time + bill.plant.setup_time)[bill.is_part].any(axis=0)].any()
+    ):
+        return plain
+    repaired = [
+        Explosion(audit_parts(bill, buildable(bill, explode(bill, schedule, rule, way).audit.orders)), plain.late, name)
+        for name, way in (("parts earlier", _parts_earlier), ("products later", _products_later))
+    ]
+    return min(repaired, key=lambda found: (round(found.audit.backorders, 3), found.audit.cost))
+
+
+def _parts_earlier(parts: Plant, orders: Floats, hours: Floats) -> None:
+    for t in range(1, orders.shape[1]):
+        _move(parts, orders, hours, t, t - 1)
+
+
+def _products_later(parts: Plant, orders: Floats, hours: Floats) -> None:
+    """Products wait for the parts that move on by a period. What still does not fit goes back as far as it must."""
+    for t in reversed(range(orders.shape[1] - 1 - int(parts.lead_time.max()))):
+        _move(parts, orders, hours, t, t + 1)
+    for t in range(1, orders.shape[1]):
+        for earlier in reversed(range(t)):
+            if not _move(parts, orders, hours, t, earlier):
+                break
+
+
+def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int) -> bool:
+    """Moves overload into free hours, the largest orders first. True if there was any."""
+    excess, room = (
+        sign * (load_of(parts, orders[:, [t]])[:, 0] - hours[:, t]) for t, sign in ((source, 1), (target, -1))
+    )
+    for r in (overloaded := np.flatnonzero(excess > 1e-6)):
+        users = np.flatnonzero((orders[:, source] > 0) & (parts.run_time[:, r] > 0))
+        for j in users[np.argsort(-orders[users, source] * parts.run_time[users, r], kind="stable")]:
+            if min(excess[r], room[r]) <= 1e-6:
+                break
+            run, setup = parts.run_time[j], parts.setup_time[j] * (orders[j, target] == 0)
+            fits = ((room - setup)[run > 0] / run[run > 0]).min()
+            if (moved := min(orders[j, source], excess[r] / run[r], fits)) > 1e-6:
+                orders[j, source] -= moved
+                orders[j, target] += moved
+                excess, room = (
+                    excess - run * moved - parts.setup_time[j] * (orders[j, source] == 0),
+                    room - run * moved - setup,
+                )
+    return bool(len(overloaded))
+
+
+def among_all(bill: Bill, plant: Plant, quantity: Floats) -> Floats:
+    """A master schedule as rows of all items."""
+    rows, schedule = {item: i for i, item in enumerate(bill.plant.items)}, np.zeros(bill.plant.demand.shape)
+    schedule[[rows[item] for item in plant.items]] = quantity
+    return schedule
+
+
+def order_list(bill: Bill, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
+    """Release, part, description, quantity, due period, and how much of it is already late; the earliest first."""
+    plant, orders, lead = bill.plant, found.audit.orders * bill.is_part[:, None], bill.lead.tolist()
+    return [
+        (
+            plant.periods[t],
+            plant.items[j],
+            plant.descriptions[j],
+            float(orders[j, t]),
+            plant.periods[t + lead[j]],
+            (float(found.late[j]) if t == 0 else 0) or None,
+        )
+        for t, j in np.argwhere(orders.T).tolist()
+    ]
+
+
+def orders_changed(bill: Bill, plant: Plant, quantity: Floats, rule: str) -> int:
+    """Part orders that are added, dropped or resized against those that the released plan calls for today."""
+    if not (released := plant.released):
+        return 0
+    before = np.where(released.covers, released.quantity, quantity)
+    old, new = (
+        explode(bill, among_all(bill, plant, own), rule).audit.orders[bill.is_part] for own in (before, quantity)
+    )
+    return int(differs(old, new).sum())
+
+
+def pegging(bill: Bill, orders: Floats, part: int) -> dict[int, Floats]:
+    """A part's gross requirement by the product, or own demand, that it is for. Supply is used first in, first out."""
+    plant, used_in, gross = bill.plant, bill.uses.T.tocsr(), bill.gross(orders)
+    above, waiting = {part}, [part]
+    while waiting:
+        waiting += [parent for parent in used_in[[waiting.pop()]].indices.tolist() if parent not in above]
+        above.update(waiting)
+    purposes: dict[int, dict[int, Floats]] = {}
+    for item in (item for rows in bill.levels for item in rows.tolist() if item in above):
+        wanted, row = {item: plant.demand[item]} if plant.demand[item].any() else {}, used_in[[item]]
+        for parent, factor in zip(row.indices.tolist(), row.data, strict=True):
+            for product, quantities in purposes[parent].items():
+                wanted[product] = wanted.get(product, 0) + factor * quantities
+        if item == part:
+            return {product: quantities for product, quantities in wanted.items() if quantities.any()}
+        purposes[item] = (
+            _first_in_first_out(bill, orders, gross, item, wanted) if bill.is_part[item] else {item: orders[item]}
+        )
+    return {}
+
+
+def _first_in_first_out(
+    bill: Bill, orders: Floats, gross: Floats, item: int, wanted: dict[int, Floats]
+) -> dict[int, Floats]:
+    """What each of an item's orders is for. One that serves no requirement is for the item's own stock."""
+    before = bill.plant.on_hand[item] + shifted(bill.plant.receipts[[item]].cumsum(axis=1), -bill.lead[[item]])[0]
+    ends, due = before + orders[item].cumsum(), gross[item].cumsum()
+    overlap = np.maximum(np.minimum.outer(ends, due) - np.maximum.outer(ends - orders[item], due - gross[item]), 0)
+    shares = (
+        overlap / np.maximum(overlap.sum(axis=1, keepdims=True), 1e-300) / np.maximum(gross[item], 1e-300)
+        if overlap.any()
+        else overlap
+    )
+    found = {product: orders[item] * (shares @ quantities) for product, quantities in wanted.items()}
+    return found | {item: found.get(item, 0) + orders[item] * ~overlap.any(axis=1)}

@@ -1,0 +1,1 @@
+"""Capacity reserved against uncertain demand."""

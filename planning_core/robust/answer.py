@@ -1,0 +1,200 @@
+"""The four models, each judged on fresh demand, as JSON; and what a plan hands to the master schedule."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from statistics import NormalDist
+from typing import Literal, get_args
+
+import numpy as np
+
+from planning_core.aggregate.monthly import by_group
+from planning_core.mps.options import Deadline, Options, Solver
+from planning_core.plant import TABLES, Findings, Floats, Plant, Sheet, to_sheet
+from planning_core.plant.deviation import deviation
+from planning_core.plant.numbers import read_number
+from planning_core.robust.data import Shop, fresh_draws, scenarios, shop_of
+from planning_core.robust.recourse import Recourse, violations
+from planning_core.robust.search import Benders, Found, for_one_demand, reserving_model
+from planning_core.runner import Json, Runner
+from planning_core.solvers import Effort, SolverName
+from planning_core.text import money
+
+ModelName = Literal["deterministic", "stochastic", "regret", "cushion"]
+_CHUNK = 30  # scenarios in one run
+
+
+@dataclass(frozen=True)
+class Reserve:
+    model: ModelName = "cushion"
+    service_level: float | None = None
+    eta: float = 1.0  # the weight of the worst regret
+    mean_weight: float = 1.0  # the paper's λ, which is no price of change
+    scenarios: int | None = None
+    draws: int = 100
+    seed: int = 0
+    solver: Solver = "auto"
+    gap: float = 1e-3
+    time_limit: float = 60.0
+
+    def __post_init__(self) -> None:
+        Options("change", self.solver, self.gap, self.time_limit)
+        findings = Findings()
+        if self.model not in get_args(ModelName):
+            findings.error("model", f"'{self.model}' is not one of {', '.join(get_args(ModelName))}")
+        ranges = {"service_level": (0.5, 0.99999), "eta": (0, 1e6), "mean_weight": (0, 1e6), "scenarios": (1, 2000)}
+        for name, (low, high) in {**ranges, "draws": (2, 10_000), "seed": (0, 2**32)}.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                findings.error(name.replace("_", " "), f"{value} is not from {low:g} to {high:,g}")
+        if not self.eta + self.mean_weight:
+            findings.error("eta", "it and the mean weight cannot both be 0")
+        findings.raise_errors()
+
+    @property
+    def label(self) -> str:
+        detail = {"cushion": f" {100 * (self.service_level or 0):g}%", "regret": f", η = {self.eta:g}"}
+        return self.model.capitalize() + detail.get(self.model, "")
+
+    def solver_for(self, shop: Shop) -> SolverName:
+        """GLPK starts quicker, HiGHS scales better."""
+        return self.solver if self.solver != "auto" else "glpk" if shop.setup_cost.size <= 30 else "highs"
+
+
+def ideal_costs(shop: Shop, demands: Floats, options: Reserve, seconds: float) -> Json:
+    """Each scenario's least cost had it been known, and a bound on that."""
+    model, deadline, found = reserving_model(shop, demands.max(axis=0)), Deadline.after(seconds), []
+    for k, demand in enumerate(demands):
+        effort = Effort(deadline.left / (len(demands) - k), options.gap / 4)
+        found.append(for_one_demand(shop, model, demand, 0.0, options.solver_for(shop), effort))
+    return {"costs": [own.value for own in found], "bounds": [own.bound for own in found]}
+
+
+def reserve(shop: Shop, options: Reserve, ideal: Json | None = None) -> Json:
+    solver, effort = options.solver_for(shop), Effort(0.8 * options.time_limit, options.gap)
+    cushion = NormalDist().inv_cdf(options.service_level or 0.95) * shop.sd * (options.model == "cushion")
+    about: Json = {}
+    if options.model in ("deterministic", "cushion"):
+        found = for_one_demand(shop, reserving_model(shop, shop.demand + cushion), shop.demand, cushion, solver, effort)
+    else:
+        tree = scenarios(shop, options.scenarios, options.seed)
+        weights = (options.mean_weight, options.eta) if ideal else (1, 0)
+        found = Benders(shop, tree, solver, weights, np.array(ideal["costs"]) if ideal else None).solve(effort)
+        about = {"scenarios": len(tree.chance)}
+    if ideal and found.regret is not None:  # the ideal costs are themselves proved only so far
+        doubt = np.array(ideal["costs"]) - ideal["bounds"]
+        worst = max(float(found.regret.max()), 0)
+        about |= {"worst_regret": worst, "least_regret": float(found.regret.min())}
+        found = replace(found, value=found.value + options.eta * (max(float((found.regret + doubt).max()), 0) - worst))
+    status = "optimal" if found.gap <= options.gap * (1 + 1e-6) + 1e-9 else "feasible"
+    head = {"model": options.model, "label": options.label, "status": status, "gap": found.gap, "cost": found.cost}
+    return {**head, **about, **_judged(shop, found, cushion, options)}
+
+
+def _judged(shop: Shop, found: Found, cushion: Floats, options: Reserve) -> Json:
+    reservation, recourse = found.reservation.with_idle_time(shop), Recourse(shop, options.solver_for(shop))
+    draws = fresh_draws(shop, options.draws if shop.sd.any() else 2, options.seed)
+    outcomes = recourse.outcomes(recourse.links(reservation), np.concatenate([shop.demand[None], draws]))
+    costs, lost = reservation.cost(shop) + outcomes.costs[1:].sum(axis=1), outcomes.lost[1:]
+    reserved, worst = shop.by_period(reservation.hours.sum(axis=0)), np.sort(costs)[-max(len(costs) // 20, 1) :]
+    # The mean load, laid over the reservation in proportion, leaves the cushion.
+    needed, held = (
+        by_group(shop.family, outcomes.make[0].sum(axis=1)[:, None] * shop.run_time),
+        reservation.hours.sum(axis=2),
+    )
+    load = shop.by_period(
+        (reservation.hours * np.minimum(needed / np.maximum(held, 1e-300), 1)[:, :, None]).sum(axis=0)
+    )
+    lines = {
+        "reserved": reserved,
+        "cushion": reserved - load,
+        "overtime": shop.by_period(reservation.overtime(shop)),
+        "regular": shop.by_period(shop.regular),
+    }
+    safety = cushion.mean(axis=1) if options.model == "cushion" else outcomes.stock[1:].mean(axis=0).min(axis=1)
+    return {
+        "violations": violations(shop, reservation),
+        "judged": {
+            "mean": float(costs.mean()),
+            "deviation": float(costs.std(ddof=1)),
+            "worst_twentieth": float(worst.mean()),
+            "worst": float(costs.max()),
+            "fill_rate": float(1 - lost.sum() / max(draws.sum(), 1e-300)),
+            "service_level": float((lost < 1e-4).mean()),
+            "costs": costs.tolist(),
+        },
+        "periods": shop.periods,
+        "resources": {
+            name: {"stage": int(shop.stage[r]) + 1, **{key: values[r].tolist() for key, values in lines.items()}}
+            for r, name in enumerate(shop.resources)
+        },
+        "safety_stock": {
+            item: round(float(units), 3) for item, units in zip(shop.items, safety, strict=True) if units > 1e-3
+        },
+        "reservations": [
+            {
+                "family": shop.families[k],
+                "resource": shop.resources[r],
+                "period": shop.periods[t // shop.steps],
+                "sub_period": t % shop.steps + 1,
+                "hours": float(reservation.hours[k, r, t]),
+            }
+            for k, r, t in np.argwhere(reservation.hours > 1e-6).tolist()
+        ],
+    }
+
+
+def reserve_all(shop: Shop, plans: Sequence[Reserve], runner: Runner) -> list[Json]:
+    """Regret models share their scenarios' ideal costs, which take half of the first one's time."""
+    ideal = None
+    if first := next((own for own in plans if own.model == "regret"), None):
+        demands = scenarios(shop, first.scenarios, first.seed).demand
+        chunks = np.array_split(demands, min(max(runner.workers, len(demands) // _CHUNK), len(demands)))
+        seconds = 0.45 * first.time_limit / -(-len(chunks) // runner.workers)
+        runner.expect(len(chunks) + len(plans))
+        found = runner.map(ideal_costs, [(shop, chunk, first, seconds) for chunk in chunks])
+        ideal = {key: [value for own in found for value in own[key]] for key in ("costs", "bounds")}
+    calls = [
+        (shop, replace(own, time_limit=own.time_limit / 2), ideal) if own.model == "regret" else (shop, own)
+        for own in plans
+    ]
+    return runner.map(reserve, calls)
+
+
+def robust(plant: Plant, plans: Sequence[Reserve], runner: Runner) -> Json:
+    usual, source = read_number(plant.settings["service_level"]), deviation(plant)[1]
+    plans = [replace(own, service_level=own.service_level or usual) for own in plans]
+    return {"deviation_from": source, "plans": reserve_all(shop_of(plant), plans, runner)}
+
+
+def sweep(base: Reserve, *, with_scenarios: bool) -> list[Json]:
+    """The plans that the page compares, as questions."""
+    levels = sorted({0.8, 0.9, 0.95, 0.99, base.service_level or 0.95})
+    plans = [
+        replace(base, model="deterministic"),
+        *(replace(base, model="cushion", service_level=level) for level in levels),
+    ]
+    if with_scenarios:
+        plans += [
+            replace(base, model="stochastic"),
+            *(replace(base, model="regret", eta=base.eta * k) for k in (0.25, 1, 4)),
+        ]
+    return list(map(asdict, plans))
+
+
+def finding(plans: Sequence[Json], currency: str) -> str:
+    """The first plan is the deterministic one."""
+    plain, best = plans[0]["judged"], min(plans, key=lambda own: own["judged"]["mean"])
+    met = f"meets {best['judged']['fill_rate']:.1%} of demand"
+    if best is plans[0]:
+        return f"Reserving for the forecast alone is cheapest on average, and {met}."
+    saving = money(plain["mean"] - best["judged"]["mean"], currency)
+    return f"{best['label']} saves {saving} on average against reserving for the forecast alone, and {met}."
+
+
+def handed_tables(plan: Json) -> dict[str, Sheet]:
+    overtime = [
+        {"resource": name, "period": period, "overtime": round(hours, 4)}
+        for name, own in plan["resources"].items()
+        for period, hours in zip(plan["periods"], own["overtime"], strict=True)
+    ]
+    stocks = [{"item": item, "safety_stock": units} for item, units in plan["safety_stock"].items()]
+    return {"reserves": to_sheet(TABLES["reserves"], overtime), "cushions": to_sheet(TABLES["cushions"], stocks)}

@@ -1,0 +1,166 @@
+"""Finding a reservation: directly for one path of demand, and by Benders' cuts for many."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from planning_core.mps.options import Deadline
+from planning_core.plant import Floats
+from planning_core.robust.data import Scenarios, Shop
+from planning_core.robust.model import ReservationModel
+from planning_core.robust.recourse import Outcomes, Recourse, Reservation
+from planning_core.solvers import Effort, Program, SolverName, Vector, run
+from planning_core.solvers.modelling import Model
+
+_WORST_CUTS = 8  # scenarios whose regret is cut in each round
+_ROUNDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    reservation: Reservation
+    value: float  # of what was minimised
+    bound: float
+    cost: float  # at the model's own demand, or expected over its scenarios
+    regret: Floats | None = None
+
+    @property
+    def gap(self) -> float:
+        return max(self.value - self.bound, 0) / self.value if self.value > 1e-9 else 0.0
+
+
+def reserving_model(shop: Shop, most: Floats, *, as_printed: bool = False) -> Model:
+    return ReservationModel(shop, reserving=True, as_printed=as_printed, most=most).finished()
+
+
+def _reservation(shop: Shop, model: Model, values: Vector) -> Reservation:
+    setup = np.rint(model.read("setup", values))
+    return Reservation(setup, np.maximum(model.read("reserved", values), 0) * setup[:, shop.stage])
+
+
+def for_one_demand(
+    shop: Shop, model: Model, demand: Floats, cushion: Floats | float, solver: SolverName, effort: Effort
+) -> Found:
+    deadline, weights = Deadline.after(effort.seconds), {"reserving": 1, "running": 1, "uncushioned": 1}
+    model = model.fixed("demand", demand).fixed("cushion", cushion)
+    outcome = model.minimise(solver, weights, replace(effort, seconds=max(0.9 * effort.seconds, 0.05)))
+    bound, values = outcome.bound, outcome.values
+    if values is None:  # out of time: set up wherever the relaxation would at all
+        relaxed = model.relaxed().minimise(solver, weights, Effort(deadline.or_at_least(60).left))
+        bound, values = relaxed.bound, relaxed.values
+    setups = 0 if values is None else model.read("setup", values) > (1e-6 if outcome.values is None else 0.5)
+    for chosen in (setups, 0):  # setup times alone may overfill a resource
+        if (values := model.fixed("setup", chosen).minimise(solver, weights, Effort(60)).values) is not None:
+            break
+    assert values is not None
+    cost = float(model.weighted({"reserving": 1, "running": 1}) @ values)
+    return Found(_reservation(shop, model, values), float(model.weighted(weights) @ values), max(bound, 0), cost)
+
+
+class Benders:
+    """Minimises `mean_weight` x expected cost + `regret_weight` x worst regret.
+
+    The master holds the mean scenario, whose cost is below the expected one, so few cuts are needed on top. Each
+    family has a variable for its expected running cost; one more holds the worst regret.
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        tree: Scenarios,
+        solver: SolverName,
+        weights: tuple[float, float] = (1, 0),
+        ideal: Floats | None = None,
+    ) -> None:
+        self.shop, self.tree, self.solver, self.weights, self.ideal = shop, tree, solver, weights, ideal
+        self.model = reserving_model(shop, tree.demand.max(axis=0)).fixed("demand", tree.mean)
+        self.recourse = Recourse(shop, solver)
+        self.best: Found | None = None
+        program, families = self.model.program, len(shop.families)
+        self._own, self._links = len(program.cost), self.model.columns["given"]
+        self._reserving = np.pad(self.model.objectives["reserving"], (0, families + 1))
+        self.master = Program(
+            weights[0] * self._reserving
+            + np.concatenate([np.zeros(self._own), np.full(families, weights[0]), [weights[1]]]),
+            0.0,
+            sparse.hstack([program.matrix, sparse.csr_array((program.matrix.shape[0], families + 1))], format="csr"),
+            *(program.row_lower, program.row_upper),
+            *(
+                np.pad(program.lower, (0, families + 1)),
+                np.pad(program.upper, (0, families + 1), constant_values=np.inf),
+            ),
+            np.pad(program.integer, (0, families + 1)),
+        )
+        for k in range(families):
+            row = np.zeros(len(self._reserving))
+            columns = np.concatenate(
+                [self.model.columns[name][shop.family == k].ravel() for name in ("make", "stock", "lost")]
+            )
+            row[columns], row[self._own + k] = self.model.objectives["running"][columns], -1
+            self.master = self.master.with_limit(row, 0.0)
+
+    def solve(self, effort: Effort) -> Found:
+        deadline = Deadline.after(effort.seconds)
+        bound = self._converge(None, max(effort.gap / 3, 1e-7), deadline.share(0.35))
+        tried: set[bytes] = set()
+        while self.best is None or (self.best.value - bound > (effort.gap + 1e-7) * self.best.value and deadline.left):
+            outcome = run(self.solver, self.master, Effort(deadline.or_at_least(1).left / 2, effort.gap / 2))
+            bound, values = max(bound, outcome.bound), outcome.values
+            if values is None:
+                relaxed = run(self.solver, self.master.relaxed(), Effort(600)).values
+                values = np.ceil(relaxed - 1e-6) if relaxed is not None else 0 * self.master.cost
+            setups = np.rint(self.model.read("setup", values))
+            if setups.tobytes() in tried and outcome.status == "solved":
+                break
+            tried.add(setups.tobytes())
+            self._converge(setups, max(effort.gap / 4, 1e-8), deadline.share(0.7))
+            if self.best is None:  # setup times alone may overfill a resource
+                self._converge(0 * setups, 1.0, deadline)
+        assert self.best is not None
+        return replace(self.best, bound=bound)
+
+    def _converge(self, setups: Floats | None, gap: float, deadline: Deadline) -> float:
+        """Cuts until the linear program knows its own cost. With `setups` fixed, each round also gives a plan."""
+        columns, bound = self.model.columns["setup"], 0.0
+        for _ in range(_ROUNDS):
+            program = self.master.relaxed()
+            if setups is not None:
+                program = program.with_fixed(columns[columns >= 0], setups[columns >= 0])
+            if (outcome := run(self.solver, program, Effort(600))).values is None:
+                break
+            bound, links = outcome.bound, np.maximum(self.model.read("given", outcome.values), 0)
+            value = self._cut(links, float(self._reserving @ outcome.values))[0]
+            if value - bound <= gap * value or not deadline.left:
+                break
+        if setups is not None and outcome.values is not None:
+            reservation = _reservation(self.shop, self.model, outcome.values).with_idle_time(self.shop)
+            value, cost, regret = self._cut(self.recourse.links(reservation), reservation.cost(self.shop))
+            if self.best is None or value < self.best.value:
+                self.best = Found(reservation, value, 0.0, cost, regret)
+        return bound
+
+    def _cut(self, links: Floats, reserving: float) -> tuple[float, float, Floats | None]:
+        """The objective at these links, the expected cost, and each scenario's regret."""
+        found, chance = self.recourse.outcomes(links, self.tree.demand), self.tree.chance
+        costs, slopes = chance @ found.costs, np.tensordot(chance, found.slopes, 1)
+        for k, cost in enumerate(costs):
+            self._add(slopes * (np.arange(len(costs)) == k)[:, None], links, cost, self._own + k)
+        expected = reserving + float(costs.sum())
+        if self.ideal is None:
+            return self.weights[0] * expected, expected, None
+        regret = reserving + found.costs.sum(axis=1) - self.ideal
+        self._cut_regret(found, links, regret, self.ideal)
+        return self.weights[0] * expected + self.weights[1] * max(float(regret.max()), 0), expected, regret
+
+    def _cut_regret(self, found: Outcomes, links: Floats, regret: Floats, ideal: Floats) -> None:
+        for s in np.argsort(-regret)[:_WORST_CUTS]:
+            self._add(
+                found.slopes[s], links, found.costs[s].sum() - ideal[s], len(self._reserving) - 1, self._reserving
+            )
+
+    def _add(self, slopes: Floats, links: Floats, value: float, column: int, base: Vector | None = None) -> None:
+        row = np.zeros(len(self._reserving)) if base is None else base.copy()
+        slopes = np.where(np.abs(slopes) > 1e-9, slopes, 0.0)
+        row[self._links], row[column] = slopes, -1
+        self.master = self.master.with_limit(row, float((slopes * links).sum() - value))

@@ -1,0 +1,111 @@
+"""Haas (1979), section 6.1: the two-stage hierarchy against MRP."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from planning_core.aggregate.data import types_of
+from planning_core.aggregate.monthly import as_it_is
+from planning_core.aggregate.planner import Planner, Rules
+from planning_core.disaggregate.cascade import Methods, Splitter
+from planning_core.parts.bill import Bill, audit_parts, bill_of, buildable
+from planning_core.parts.hierarchy import Hierarchy, plan_period
+from planning_core.parts.mrp import mrp
+from planning_core.plant import Flags, Floats, build_plant
+from planning_core.plant.sheet import sheets_from
+from planning_core.runner import Json, Runner
+from planning_core.studies import haas
+from planning_core.studies.setup import Setup, table
+
+FACTORS = {
+    "Part capacity score": (25, 100, 250),
+    "Part setup cost": (1500, 2500),
+    "Seasonality": ("high", "low"),
+    "Forecast error": ("none", "some"),
+}
+ERRORS = {"none": (0, 0, 0, 0), "some": (0.02, 0.01, 1.3, 0.5)}
+PRINTED_MEDIAN, PRINTED_MOST = 4.0, 48.0
+ASSUMPTIONS = [
+    "One part, the wood, with a lead time of one period and a holding cost of 0.15, as in her sets A and B.",
+    "Families have setup pattern A and our shares. Part overtime is 60% of regular time, at 2 an hour.",
+    "MRP's master schedule is the single-stage plan split by equal run-out times; its lots are Silver-Meal's.",
+    "Opening part stock is twice the first period's demand. Each period plans to the year's end.",
+    "As in the thesis, cost leaves backorders out. Her costs cannot be rebuilt, so results compare by direction only.",
+]
+
+
+def master_schedule(bill: Bill, setup: Setup) -> Floats:
+    view = as_it_is(bill.plant.only(bill.levels[0]))
+    planner = Planner(data := types_of(view, workforce=False), Rules(solver=setup.solver))
+    planner.load(data)
+    schedule = np.zeros(bill.plant.demand.shape)
+    schedule[bill.levels[0]] = Splitter(view, Methods("erot")).all_months(planner.cheapest().decisions.make).by_item
+    return schedule
+
+
+def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: Setup) -> Json:
+    capacity, part_setup, season, error = point
+    bill = bill_of(build_plant(sheets_from(**haas.pencils(season, {"Wood": (0.5, 0.15, part_setup)}, capacity))))
+    actual, random = bill.plant.demand, np.random.default_rng(setup.seed)
+    now, orders = (
+        replace(bill, plant=replace(bill.plant, demand=haas.forecast(actual, ERRORS[error], random))),
+        np.zeros(actual.shape),
+    )
+    for t in range(haas.PERIODS):
+        if by_hierarchy:
+            orders[:, t] = plan_period(now, Hierarchy("knapsack"))
+        else:
+            orders[:, t] = buildable(now, mrp(now, master_schedule(now, setup), "silver-meal").audit.orders, 1)[:, 0]
+        if t + 1 < haas.PERIODS:
+            now = now.after(orders[:, t], actual[:, t], haas.forecast(actual[:, t + 1 :], ERRORS[error], random))
+    done = audit_parts(bill, orders)
+    return {"cost": done.cost, "backorders": done.backorders}
+
+
+def run(setup: Setup, runner: Runner) -> Json:
+    points = list(product(*FACTORS.values()))
+    found = runner.map(year, [(point, way, setup) for point in points for way in (False, True)])
+    cost, backorders = (np.array([own[name] for own in found]).reshape(-1, 2) for name in ("cost", "backorders"))
+    saving = 100 * (cost[:, 0] - cost[:, 1]) / cost.mean(axis=1)
+
+    def where(k: int, level: object) -> Flags:
+        return np.array([point[k] == level for point in points])
+
+    chosen = {
+        (name, str(level)): where(k, level) for k, (name, levels) in enumerate(FACTORS.items()) for level in levels
+    }
+    rows = [
+        [*key, np.median(saving[own]), 100 * (saving[own] > 0).mean(), *backorders[own].mean(axis=0)]
+        for key, own in chosen.items()
+    ]
+    ample, tight, exact = where(0, 250), where(0, 25), where(3, "none")
+    claims = {
+        "the hierarchy is cheaper wherever part capacity is below 250": (saving[~ample] > 0).all(),
+        "MRP is cheaper with part capacity at 250 and no forecast error": (saving[ample & exact] < 0).all(),
+        "the hierarchy saves most with tight part capacity and no forecast error": (tight & exact)[saving.argmax()],
+        "with tight part capacity and forecast error, MRP has more backorders": np.diff(
+            backorders[tight & ~exact].sum(axis=0)
+        )[0]
+        < 0,
+    }
+    overall = [
+        ["Median saving (%)", np.median(saving), PRINTED_MEDIAN],
+        ["Largest saving (%)", saving.max(), PRINTED_MOST],
+    ]
+    header = [
+        "Factor",
+        "Level",
+        "Median saving of the hierarchy (%)",
+        "Points that it wins (%)",
+        "Backorders: MRP",
+        "Backorders: hierarchy",
+    ]
+    return {
+        "tables": [
+            table(f"Over all {len(points)} points", ["Figure", "Ours", "Printed"], overall),
+            table("By factor", header, rows),
+        ],
+        "assumptions": ASSUMPTIONS,
+        "disagreements": [f"She finds that {claim}; we do not." for claim, holds in claims.items() if not holds],
+    }
