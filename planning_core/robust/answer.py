@@ -54,31 +54,42 @@ class Reserve:
         detail = {"cushion": f" {100 * (self.service_level or 0):g}%", "regret": f", η = {self.eta:g}"}
         return self.model.capitalize() + detail.get(self.model, "")
 
-    def solver_for(self, shop: Shop) -> SolverName:
-        """GLPK starts quicker, HiGHS scales better."""
-        return self.solver if self.solver != "auto" else "glpk" if shop.setup_cost.size <= 30 else "highs"
+    @property
+    def chosen_solver(self) -> SolverName:
+        return self.solver if self.solver != "auto" else "highs"
 
 
 def ideal_costs(shop: Shop, demands: Floats, options: Reserve, seconds: float) -> Json:
     """Each scenario's least cost had it been known, and a bound on that."""
-    model, deadline, found = reserving_model(shop, demands.max(axis=0)), Deadline.after(seconds), []
+    if rough := shop.averaged():
+        return ideal_costs(rough, demands, options, seconds) | {"bounds": [0.0] * len(demands)}
+    model, deadline, found = reserving_model(shop, peak := demands.max(axis=0), peak), Deadline.after(seconds), []
     for k, demand in enumerate(demands):
         effort = Effort(deadline.left / (len(demands) - k), options.gap / 4)
-        found.append(for_one_demand(shop, model, demand, 0.0, options.solver_for(shop), effort))
+        found.append(for_one_demand(shop, model, demand, options.chosen_solver, effort))
     return {"costs": [own.value for own in found], "bounds": [own.bound for own in found]}
 
 
 def reserve(shop: Shop, options: Reserve, ideal: Json | None = None) -> Json:
-    solver, effort = options.solver_for(shop), Effort(0.8 * options.time_limit, options.gap)
+    solver, effort = options.chosen_solver, Effort(0.8 * options.time_limit, options.gap)
     cushion = NormalDist().inv_cdf(options.service_level or 0.95) * shop.sd * (options.model == "cushion")
     about: Json = {}
+    rough = shop.averaged()
+    effort = replace(effort, seconds=effort.seconds * (0.6 if rough else 1))
+
+    def one_path(shop: Shop, guide: Found | None = None) -> Found:
+        model = reserving_model(shop, shop.demand, shop.demand, cushion)
+        return for_one_demand(shop, model, shop.demand, solver, effort, guide.reservation if guide else None)
+
     if options.model in ("deterministic", "cushion"):
-        found = for_one_demand(shop, reserving_model(shop, shop.demand + cushion), shop.demand, cushion, solver, effort)
+        found = one_path(shop, one_path(rough) if rough else None)
     else:
         tree = scenarios(shop, options.scenarios, options.seed)
-        weights = (options.mean_weight, options.eta) if ideal else (1, 0)
-        found = Benders(shop, tree, solver, weights, np.array(ideal["costs"]) if ideal else None).solve(effort)
-        about = {"scenarios": len(tree.chance)}
+        aim = ((options.mean_weight, options.eta), np.array(ideal["costs"])) if ideal else ((1.0, 0.0), None)
+        found, about = Benders(rough or shop, tree, solver, *aim).solve(effort), {"scenarios": len(tree.chance)}
+        if rough:
+            exact = Benders(shop, tree, solver, *aim)
+            found = replace(exact.judge(found.reservation), bound=exact.relaxed_bound())
     if ideal and found.regret is not None:  # the ideal costs are themselves proved only so far
         doubt = np.array(ideal["costs"]) - ideal["bounds"]
         worst = max(float(found.regret.max()), 0)
@@ -90,7 +101,7 @@ def reserve(shop: Shop, options: Reserve, ideal: Json | None = None) -> Json:
 
 
 def _judged(shop: Shop, found: Found, cushion: Floats, options: Reserve) -> Json:
-    reservation, recourse = found.reservation.with_idle_time(shop), Recourse(shop, options.solver_for(shop))
+    reservation, recourse = found.reservation.with_idle_time(shop), Recourse(shop, options.chosen_solver)
     draws = fresh_draws(shop, options.draws if shop.sd.any() else 2, options.seed)
     outcomes = recourse.outcomes(recourse.links(reservation), np.concatenate([shop.demand[None], draws]))
     costs, lost = reservation.cost(shop) + outcomes.costs[1:].sum(axis=1), outcomes.lost[1:]
@@ -183,7 +194,7 @@ def sweep(base: Reserve, *, with_scenarios: bool) -> list[Json]:
 def finding(plans: Sequence[Json], currency: str) -> str:
     """The first plan is the deterministic one."""
     plain, best = plans[0]["judged"], min(plans, key=lambda own: own["judged"]["mean"])
-    met = f"meets {best['judged']['fill_rate']:.1%} of demand"
+    met = f"meets {best['judged']['fill_rate']:.2%} of demand"
     if best is plans[0]:
         return f"Reserving for the forecast alone is cheapest on average, and {met}."
     saving = money(plain["mean"] - best["judged"]["mean"], currency)

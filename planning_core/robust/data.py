@@ -1,6 +1,6 @@
 """The plant as families that flow through stages, and its scenarios of demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -11,6 +11,7 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 
+_MOST_FLOWS = 500  # items x sub-periods
 TREE_CELLS = 6  # up to 729 scenarios
 
 
@@ -52,6 +53,15 @@ class Shop:
         return (
             size if np.allclose(size[:, None] * rates[self.family], self.run_time, rtol=1e-6) and size.all() else None
         )
+
+    def averaged(self) -> "Shop | None":
+        """A large shop whose run times are not in proportion, as if they were. It only guides the search."""
+        if self.stages == 1 or self.sizes() is not None or self.regular.shape[1] * len(self.items) <= _MOST_FLOWS:
+            return None
+        size = np.maximum(self.run_time.sum(axis=1), 1e-6 * self.run_time.max())
+        load = by_group(self.family, (self.run_time + 1e-12) * (self.demand.sum(axis=1) + 1e-9)[:, None])
+        shares = load * (by_group(self.family, self.run_time) > 0) / load.sum(axis=1, keepdims=True)
+        return replace(self, run_time=size[:, None] * shares[self.family])
 
 
 def shop_of(plant: Plant) -> Shop:

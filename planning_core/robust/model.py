@@ -10,7 +10,7 @@ The reservation hands the second stage a few numbers per family, its *links*. Th
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +20,23 @@ from planning_core.robust.data import Shop
 from planning_core.solvers.modelling import Builder, Model
 
 
+class Peaks(NamedTuple):
+    """By item and period."""
+
+    reserved_for: Floats  # the most demand in any scenario
+    own: Floats  # the most that this model itself will be given
+    cushion: Floats
+
+
 class ReservationModel(Builder):
-    def __init__(self, shop: Shop, *, reserving: bool, as_printed: bool = False, most: Floats | None = None) -> None:
-        """Without `reserving` it is the second stage alone, with its links to be fixed. `most` is peak demand."""
+    def __init__(self, shop: Shop, peaks: Peaks | None = None) -> None:
+        """Without `peaks` it is the second stage alone, with its links to be fixed."""
+        reserving = peaks is not None
         super().__init__()
         self.shop, var = shop, self.variable
         families, cells, (resources, steps) = len(shop.families), shop.demand.shape, shop.regular.shape
-        self.size = None if as_printed or shop.stages == 1 else shop.sizes()
-        self.by_item = as_printed or (shop.stages > 1 and self.size is None)
+        self.size = None if shop.stages == 1 else shop.sizes()
+        self.by_item = shop.stages > 1 and self.size is None
         self.rates = by_group(shop.family, shop.run_time)
         self.members = [np.flatnonzero(shop.family == k) for k in range(families)]
         width = resources * steps if self.by_item else resources * cells[1] if self.size is None else 2 * cells[1]
@@ -35,14 +44,15 @@ class ReservationModel(Builder):
         self.make, self.stock, self.lost, self.demand = (
             var(name, cells) for name in ("make", "stock", "lost", "demand")
         )
-        self.cushion, self.uncushioned = var("cushion", cells, 0), var("uncushioned", cells)
+        guarded = cells if reserving else (0, 0)
+        self.cushion, self.uncushioned = var("cushion", guarded, 0), var("uncushioned", guarded)
         self.flow = var("flow", (cells[0], shop.stages, steps) if self.by_item else (0,))
         self.waiting = var("waiting", self.flow.shape)
         self.constrain(
             self._links_are_given, self._demand_is_met_or_lost, self._output_fits_links, self._items_follow_stages
         )
-        if reserving:
-            self.most = (shop.demand if most is None else most)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        if peaks:
+            self.peaks, self.most = peaks, peaks.reserved_for[:, ::-1].cumsum(axis=1)[:, ::-1]
             self.setup = var("setup", shop.setup_cost.shape, 1, integer=True)
             self.reserved = var(
                 "reserved", (families, resources, steps), np.where(self.rates > 0, np.inf, 0)[:, :, None]
@@ -54,6 +64,7 @@ class ReservationModel(Builder):
                 self._reservations_fit,
                 self._reservations_need_setups,
                 self._families_follow_stages,
+                self._lots_cover_demand,
                 self._links_follow_reservations,
             )
 
@@ -69,6 +80,7 @@ class ReservationModel(Builder):
             flows = ((1, self.make[j, w]), (1, self.lost[j, w]), (-1, self.stock[j, w]), (-1, self.demand[j, w]))
             yield self.total(*carried, *flows) == -float(self.shop.supply[j, w])
             yield self.total((1, self.lost[j, w]), (-1, self.demand[j, w])) <= 0
+        for j, w in np.ndindex(self.cushion.shape):
             yield self.total((1, self.stock[j, w]), (1, self.uncushioned[j, w]), (-1, self.cushion[j, w])) >= 0
 
     def _output_fits_links(self) -> Iterator[Any]:
@@ -119,6 +131,23 @@ class ReservationModel(Builder):
             for t, most in enumerate(np.clip(shop.regular[r] + shop.overtime[r] - shop.setup_time[k, r], 0, needed)):
                 yield self.total((1, self.reserved[k, r, t]), (-most, self.setup[k, shop.stage[r], t])) <= 0
 
+    def _lots_cover_demand(self) -> Iterator[Any]:
+        """What a run of periods makes is needed after a setup, or is spare. This excludes no plan."""
+        shop = self.shop
+        setups = self.setup[:, -1].reshape(len(shop.families), -1, shop.steps)
+        for j, last in np.ndindex(self.make.shape) if shop.steps <= 2 else ():  # with more, most periods have a setup
+            for first in range(max(last - 2, 0), last + 1):
+                run = slice(first, last + 1)
+                cushion = np.pad(self.peaks.cushion[j], (1, 0))
+                needed = self.peaks.own[j, run][::-1].cumsum()[::-1] + np.maximum(cushion[last + 1] - cushion[run], 0)
+                spare = [(-1, self.stock[j, last]), (-1, self.uncushioned[j, max(first - 1, 0) : last + 1])]
+                made = self.total(
+                    (1, self.make[j, run]),
+                    (-needed[:, None], setups[shop.family[j], run]),
+                    *spare[: 1 + bool(cushion.any())],
+                )
+                yield made <= -float(cushion[last + 1])
+
     def _families_follow_stages(self) -> Iterator[Any]:
         """The most of a family that its reservations let through, in units of size."""
         if self.size is not None:
@@ -156,8 +185,8 @@ class ReservationModel(Builder):
             "running": self.total(
                 (shop.unit_cost, self.make), (shop.holding_cost, self.stock), (shop.lost_cost, self.lost)
             ),
-            "uncushioned": self.total((0.9 * shop.lost_cost, self.uncushioned)),  # never worth a lost sale
         }
-        if hasattr(self, "setup"):
+        if self.cushion.size:
+            objectives["uncushioned"] = self.total((0.9 * shop.lost_cost, self.uncushioned))  # never worth a lost sale
             objectives["reserving"] = self.total((shop.setup_cost, self.setup), (shop.overtime_cost, self.overtime))
         return self.compiled(**objectives)

@@ -49,8 +49,8 @@ class Outcomes:
 
 
 class Recourse:
-    def __init__(self, shop: Shop, solver: SolverName, *, as_printed: bool = False) -> None:
-        self.shop, self.solver, builder = shop, solver, ReservationModel(shop, reserving=False, as_printed=as_printed)
+    def __init__(self, shop: Shop, solver: SolverName) -> None:
+        self.shop, self.solver, builder = shop, solver, ReservationModel(shop)
         self.model, self._size, self._by_item = builder.finished(), builder.size, builder.by_item
         self._batches: dict[int, Program] = {}
 

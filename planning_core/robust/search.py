@@ -3,14 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
 from planning_core.robust.data import Scenarios, Shop
-from planning_core.robust.model import ReservationModel
+from planning_core.robust.model import Peaks, ReservationModel
 from planning_core.robust.recourse import Outcomes, Recourse, Reservation
-from planning_core.solvers import Effort, Program, SolverName, Vector, run
+from planning_core.solvers import Effort, Outcome, Program, SolverName, Vector, run
 from planning_core.solvers.modelling import Model
 
 _WORST_CUTS = 8  # scenarios whose regret is cut in each round
@@ -30,8 +31,9 @@ class Found:
         return max(self.value - self.bound, 0) / self.value if self.value > 1e-9 else 0.0
 
 
-def reserving_model(shop: Shop, most: Floats, *, as_printed: bool = False) -> Model:
-    return ReservationModel(shop, reserving=True, as_printed=as_printed, most=most).finished()
+def reserving_model(shop: Shop, most: Floats, own: Floats, cushion: Floats | float = 0.0) -> Model:
+    peaks = Peaks(most + cushion, own, 0 * own + cushion)
+    return ReservationModel(shop, peaks).finished().fixed("cushion", cushion)
 
 
 def _reservation(shop: Shop, model: Model, values: Vector) -> Reservation:
@@ -40,16 +42,24 @@ def _reservation(shop: Shop, model: Model, values: Vector) -> Reservation:
 
 
 def for_one_demand(
-    shop: Shop, model: Model, demand: Floats, cushion: Floats | float, solver: SolverName, effort: Effort
+    shop: Shop,
+    model: Model,
+    demand: Floats,
+    solver: SolverName,
+    effort: Effort,
+    guide: Reservation | None = None,
 ) -> Found:
     deadline, weights = Deadline.after(effort.seconds), {"reserving": 1, "running": 1, "uncushioned": 1}
-    model = model.fixed("demand", demand).fixed("cushion", cushion)
-    outcome = model.minimise(solver, weights, replace(effort, seconds=max(0.9 * effort.seconds, 0.05)))
+    model = model.fixed("demand", demand)
+    outcome = Outcome("stopped")
+    if guide is None:
+        outcome = model.minimise(solver, weights, replace(effort, seconds=max(0.9 * effort.seconds, 0.05)))
     bound, values = outcome.bound, outcome.values
-    if values is None:  # out of time: set up wherever the relaxation would at all
+    if values is None:  # set up where the guide does, or else wherever the relaxation would at all
         relaxed = model.relaxed().minimise(solver, weights, Effort(deadline.or_at_least(60).left))
         bound, values = relaxed.bound, relaxed.values
-    setups = 0 if values is None else model.read("setup", values) > (1e-6 if outcome.values is None else 0.5)
+    setups: ArrayLike = 0 if values is None else model.read("setup", values) > (1e-6 if outcome.values is None else 0.5)
+    setups = setups if guide is None else guide.setup
     for chosen in (setups, 0):  # setup times alone may overfill a resource
         if (values := model.fixed("setup", chosen).minimise(solver, weights, Effort(60)).values) is not None:
             break
@@ -74,7 +84,7 @@ class Benders:
         ideal: Floats | None = None,
     ) -> None:
         self.shop, self.tree, self.solver, self.weights, self.ideal = shop, tree, solver, weights, ideal
-        self.model = reserving_model(shop, tree.demand.max(axis=0)).fixed("demand", tree.mean)
+        self.model = reserving_model(shop, tree.demand.max(axis=0), tree.mean).fixed("demand", tree.mean)
         self.recourse = Recourse(shop, solver)
         self.best: Found | None = None
         program, families = self.model.program, len(shop.families)
@@ -121,24 +131,46 @@ class Benders:
         return replace(self.best, bound=bound)
 
     def _converge(self, setups: Floats | None, gap: float, deadline: Deadline) -> float:
-        """Cuts until the linear program knows its own cost. With `setups` fixed, each round also gives a plan."""
+        """Cuts until the linear program knows its own cost, and returns its bound. Fixed `setups` also give a plan.
+
+        Each cut is made halfway between the program's answer and the best point so far, which stops it zigzagging.
+        """
         columns, bound = self.model.columns["setup"], 0.0
+        centre, least = self._generous(setups), np.inf
         for _ in range(_ROUNDS):
             program = self.master.relaxed()
             if setups is not None:
                 program = program.with_fixed(columns[columns >= 0], setups[columns >= 0])
-            if (outcome := run(self.solver, program, Effort(600))).values is None:
+            if centre is None or (outcome := run(self.solver, program, Effort(600))).values is None:
+                return bound
+            rising, bound = outcome.bound > bound * (1 + gap / 10), outcome.bound
+            if setups is not None and self.best and bound >= self.best.value * (1 - gap):
+                return bound
+            if least - bound <= gap * bound or (least < np.inf and not deadline.left):
                 break
-            bound, links = outcome.bound, np.maximum(self.model.read("given", outcome.values), 0)
-            value = self._cut(links, float(self._reserving @ outcome.values))[0]
-            if value - bound <= gap * value or not deadline.left:
-                break
-        if setups is not None and outcome.values is not None:
-            reservation = _reservation(self.shop, self.model, outcome.values).with_idle_time(self.shop)
-            value, cost, regret = self._cut(self.recourse.links(reservation), reservation.cost(self.shop))
-            if self.best is None or value < self.best.value:
-                self.best = Found(reservation, value, 0.0, cost, regret)
+            point = (centre + outcome.values[: self._own]) / 2 if rising else outcome.values[: self._own]
+            value = self._cut(
+                np.maximum(self.model.read("given", point), 0), float(self.model.objectives["reserving"] @ point)
+            )[0]
+            centre, least = (point, value) if value < least else (centre, least)
+        if setups is not None and centre is not None:
+            reservation = _reservation(self.shop, self.model, centre).with_idle_time(self.shop)
+            found = self.judge(reservation)
+            self.best = found if self.best is None or found.value < self.best.value else self.best
         return bound
+
+    def relaxed_bound(self) -> float:
+        return max(run(self.solver, self.master.relaxed(), Effort(600)).bound, 0)
+
+    def judge(self, reservation: Reservation) -> Found:
+        value, cost, regret = self._cut(self.recourse.links(reservation), reservation.cost(self.shop))
+        return Found(reservation, value, 0.0, cost, regret)
+
+    def _generous(self, setups: Floats | None) -> Vector | None:
+        """A first point with room to spare, where cuts are mild and true over a wide range."""
+        model = self.model.fixed("demand", self.tree.mean + self.shop.sd).relaxed()
+        model = model if setups is None else model.fixed("setup", setups)
+        return model.minimise(self.solver, {"reserving": 1, "running": 1}, Effort(600)).values
 
     def _cut(self, links: Floats, reserving: float) -> tuple[float, float, Floats | None]:
         """The objective at these links, the expected cost, and each scenario's regret."""
