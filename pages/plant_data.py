@@ -9,6 +9,8 @@ with page("Plant data") as context:
     with context.toolbar:
         importer.downloads(context)
     sections = {"Tables": editor.show, "Import": importer.show, "History": history.show, "Plants": plants.show}
+    if not context.may_edit:
+        del sections["Import"], sections["Plants"]
     for tab, show in zip(st.tabs(list(sections), key="data_tab", on_change="rerun"), sections.values(), strict=True):
         if tab.open or show is importer.show:  # an uploader forgets its files when it is not drawn
             with tab:

@@ -41,7 +41,7 @@ def line(label: str, values: Floats, *, zeros: bool = False, bold: bool = False)
     return f"<th><b>{escape(label)}</b></th>{cells}" if bold else f"<th>{escape(label)}</th>{cells}"
 
 
-def _lots(result: Result, rows: Indices) -> Iterator[str]:
+def _lots(result: Result, rows: Indices, window: slice = slice(None)) -> Iterator[str]:
     plant = result.plant
     released = plant.released
     changed = {kind: cells[rows].tolist() for kind, cells in order_changes(plant, result.quantity).items()}
@@ -57,17 +57,17 @@ def _lots(result: Result, rows: Indices) -> Iterator[str]:
                 cells.append(f'<td class="{kind} {held}" title="Released {amount(old)}, now {amount(new)}">{text}</td>')
             else:
                 cells.append(f"<td{held and f' class={held}'}>{amount(new) if new or held == 'pinned' else ''}</td>")
-        yield "".join(cells)
+        yield "".join(cells[window])
 
 
-def schedule_table(result: Result, rows: Indices) -> str:
+def schedule_table(result: Result, rows: Indices, window: slice = slice(None)) -> str:
     plant = result.plant
     names = (f"<th><b>{escape(plant.items[i])}</b> {escape(plant.descriptions[i])}</th>" for i in rows)
-    lines = [name + lots for name, lots in zip(names, _lots(result, rows), strict=True)]
-    totals = line("Total shown", result.quantity[rows].sum(axis=0), zeros=True)
+    lines = [name + lots for name, lots in zip(names, _lots(result, rows, window), strict=True)]
+    totals = line("Total shown", result.quantity[rows, window].sum(axis=0), zeros=True)
     legend = LEGEND * bool(plant.released) + _FIXED * bool(plant.is_fixed.any())
     return (
-        period_table("Schedule", "Units to make", plant.periods, lines, totals)
+        period_table("Schedule", "Units to make", plant.periods[window], lines, totals)
         + f'<div class="sp-legend">{legend}</div>'
     )
 

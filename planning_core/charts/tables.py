@@ -17,4 +17,4 @@ def text_table(label: str, rows: Sequence[Sequence[str]], names: int = 1) -> str
     """The first row is the header, and the first `names` cells of a row name it."""
     header, *body = ([escape(cell) for cell in row] for row in rows)
     lines = ["".join(f"<th>{c}</th>" if k < names else f"<td>{c}</td>" for k, c in enumerate(row)) for row in body]
-    return html_table(label, header, lines, style="sp-text")
+    return html_table(label, header, lines, style=f"sp-text sp-names-{names}")

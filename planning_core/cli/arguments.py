@@ -1,13 +1,13 @@
 """The command line's grammar. It is argparse's, because loading Typer takes a tenth of a small plant's whole run."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.planner import GOALS, ModelName, Way
-from planning_core.cli import commands, experiments, levels
+from planning_core.cli import commands, experiments, keeping, levels
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
@@ -25,6 +25,8 @@ from planning_core.studies import STUDIES
 def parser() -> ArgumentParser:
     about = "Plan production, and see what a stable plan costs. With no command, opens the dashboard."
     top = ArgumentParser("steadyplan", description=about, allow_abbrev=False)
+    top.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="to serve a team, which needs sign-in")
+    top.add_argument("--secrets", type=Path, metavar="FILE", help="the OIDC provider's settings")
     top.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next that is free")
     top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
     top.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -86,6 +88,13 @@ def parser() -> ArgumentParser:
     add("--scenarios", type=int, metavar="N", help="default: the full tree where it is small, else 50")
     add("--draws", type=int, metavar="N", help="fresh ones to judge on; default: 100")
     add("--variation", type=float, metavar="V", help="demand's deviation as a share, for items with no sd")
+    report = _searching(command(keeping.report), CURVE_GAP, 15)
+    report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .html or .xlsx")
+    report.set_defaults(price=None, epsilon=None)
+    for run in (keeping.backup, keeping.restore):
+        add = command(run, reads_plant=False).add_argument
+        add("file", type=Path, metavar="FILE")
+        add("--workspace", type=Path, default=SUPPRESS, metavar="DIR", help="default: ~/Steadyplan")
     return top
 
 

@@ -32,7 +32,7 @@ def dashboard(given: Namespace) -> None:
 
     if given.scheduler:
         os.environ[SCHEDULER_VARIABLE] = given.scheduler
-    serve(given.port, given.workspace, open_browser=not given.no_browser)
+    serve(given.host, given.port, given.workspace, given.secrets, open_browser=not given.no_browser)
 
 
 def example(given: Namespace) -> None:
@@ -54,7 +54,7 @@ def check(given: Namespace) -> None:
 
 def solve(given: Namespace) -> None:
     """Find one plan: the cheapest, unless --lambda or --epsilon is given."""
-    plant, options, deadline = _search(given)
+    plant, options, deadline = search_of(given)
     (result,) = cached(given.cache, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
     cheapest = options.price is None and options.epsilon is None
     warnings = list(plant.warnings) if cheapest else _warnings(plant, options.measure)
@@ -73,7 +73,7 @@ def solve(given: Namespace) -> None:
 
 def frontier(given: Namespace) -> None:
     """Find the curve of cost against instability."""
-    plant, options, deadline = _search(given)
+    plant, options, deadline = search_of(given)
     curve = Curve(
         tuple(cached(given.cache, "frontier", plant, options, lambda: trace_curve(plant, options, deadline).plans))
     )
@@ -85,7 +85,7 @@ def plant_of(given: Namespace) -> Plant:
     return read_plant(given.plant, columns=dict(given.column), **{name: getattr(given, name) for name in names})
 
 
-def _search(given: Namespace) -> tuple[Plant, Options, Deadline]:
+def search_of(given: Namespace) -> tuple[Plant, Options, Deadline]:
     """The limit is for the whole command, and starting Python has used some of it."""
     options = Options(given.measure, given.solver, given.gap, given.time_limit, given.price, given.epsilon)
     deadline = Deadline.after(options.time_limit - min(time.process_time(), 1.0))

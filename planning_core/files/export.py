@@ -46,6 +46,10 @@ def actions_csv(plant: Plant, found: Sequence[Action], since: Movement) -> bytes
 
 
 def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | None = None) -> bytes:
+    return write_workbook(plan_worksheets(result, about, since))
+
+
+def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | None = None) -> list[Worksheet]:
     """`about` heads the summary: the plan's name, its note and the like."""
     plant, audit = result.plant, result.audit
 
@@ -70,17 +74,13 @@ def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | No
     to_do = action_rows(plant, actions(plant, audit.quantity), since or movement(plant))
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
-    return write_workbook(
-        [
-            by_item(
-                "Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))
-            ),
-            Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
-            Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
-            by_item("Available to promise", available_to_promise(plant, audit.quantity)),
-            by_item("Stock", audit.stock),
-            by_item("Backlog", audit.backlog),
-            Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),
-            Worksheet("Summary", ("figure", "value", "unit"), summary, number_format="#,##0.00"),
-        ]
-    )
+    return [
+        by_item("Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))),
+        Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
+        Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
+        by_item("Available to promise", available_to_promise(plant, audit.quantity)),
+        by_item("Stock", audit.stock),
+        by_item("Backlog", audit.backlog),
+        Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),
+        Worksheet("Summary", ("figure", "value", "unit"), summary, number_format="#,##0.00"),
+    ]

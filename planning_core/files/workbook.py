@@ -3,10 +3,20 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from planning_core.plant import Flags
 
 XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: str
+    title: str
+    x: int  # columns of its sheet
+    y: int
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,8 @@ class Worksheet:
     marked: Flags | None = None  # cells to highlight, after the label columns
     comments: Mapping[str, str] = field(default_factory=dict)  # by heading
     number_format: str = "General"
+    charts: Sequence[Chart] = ()
+    wrapped: bool = False
 
 
 def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
@@ -28,11 +40,16 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "num_format": "@"})
         label = book.add_format({"num_format": "@"})
+        wrapped = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
         for content in worksheets:
             sheet = book.add_worksheet(content.name)
             plain = book.add_format({"num_format": content.number_format})
             marked = book.add_format({"num_format": content.number_format, "bg_color": "#FFE3B3"})
             labels = content.label_columns
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            for k, wanted in enumerate(content.charts):
+                sheet.insert_chart(1 + 18 * k, len(content.header) + 1, _chart(book, content, wanted))
             sheet.freeze_panes(1, labels)
             for c, title in enumerate(content.header):
                 texts = [title, *(cell for row in content.rows[:200] if isinstance(cell := row[c], str))]
@@ -44,8 +61,22 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
                 for c, cell in enumerate(row):
                     if isinstance(cell, str):
                         if cell:
-                            sheet.write_string(r + 1, c, cell)
+                            sheet.write_string(r + 1, c, cell, wrapped if content.wrapped else None)
                     elif cell is not None:
                         mark = content.marked is not None and content.marked[r, c - labels]
                         sheet.write_number(r + 1, c, cell, marked if mark else plain)
     return out.getvalue()
+
+
+def _chart(book: Any, content: Worksheet, wanted: Chart) -> Any:
+    chart = book.add_chart(
+        {"type": wanted.kind} | ({"subtype": "straight_with_markers"} if wanted.kind == "scatter" else {})
+    )
+    x, y = ([content.name, 1, column, wanted.rows, column] for column in (wanted.x, wanted.y))
+    chart.add_series({"categories": x, "values": y, "line": {"color": "#0072B2"}, "fill": {"color": "#0072B2"}})
+    chart.set_title({"name": wanted.title})
+    chart.set_x_axis({"name": content.header[wanted.x], "num_format": "#,##0"})
+    chart.set_y_axis({"name": content.header[wanted.y], "num_format": "#,##0"})
+    chart.set_legend({"none": True})
+    chart.set_size({"width": 640, "height": 340})
+    return chart

@@ -198,6 +198,9 @@ class _Stage:
         needed = (use[due] @ np.concatenate([m.lower for m in chosen]) > spare[due]) | (
             np.bincount(kinds[1])[kinds[1]] == 1
         )
+        # What the lower bounds use is known item by item; only the rest goes by the family's mix.
+        spare = spare + use @ np.concatenate([m.lower for m in chosen])
+        spare -= np.sum([view.items.lower @ self.uses[view.rows] for view in views], axis=0)
         limits = (np.hstack([use, -np.eye(len(spare))[:, due]])[limited], spare[limited])
         group = np.concatenate(
             [*(np.full(len(m.lower), k) for k, m in enumerate(chosen)), len(made) + kinds[1]]

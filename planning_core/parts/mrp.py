@@ -120,15 +120,15 @@ def order_list(bill: Bill, found: Explosion) -> list[tuple[str, str, str, float,
     ]
 
 
-def orders_changed(bill: Bill, plant: Plant, quantity: Floats, rule: str) -> int:
-    """Part orders that are added, dropped or resized against those that the released plan calls for today."""
+def orders_changed(bill: Bill, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:
+    """The part orders that differ from those that the released plan calls for today, and by how many units."""
     if not (released := plant.released):
-        return 0
+        return 0, 0.0
     before = np.where(released.covers, released.quantity, quantity)
     old, new = (
         explode(bill, among_all(bill, plant, own), rule).audit.orders[bill.is_part] for own in (before, quantity)
     )
-    return int(differs(old, new).sum())
+    return int(differs(old, new).sum()), float(np.abs(old - new).sum())
 
 
 def pegging(bill: Bill, orders: Floats, part: int) -> dict[int, Floats]:

@@ -48,7 +48,7 @@ def answer(context: Context, job: Job | None, doing: str) -> Json | None:
 
 def watch(context: Context, shown: Job) -> Job:
     """For a fragment that polls: the job as it is now. The page runs again once there is something new to show."""
-    job, key = context.workspace.jobs.get(shown.id), f"watching_{shown.kind}"
+    job, key = context.workspace.jobs.get(shown.id), f"watching_{shown.id}"
     first_pass = st.session_state.get(key) is not shown  # a rerun now would swallow the planner's click
     st.session_state[key] = shown
     if not first_pass and (job is None or not job.active or job.version != shown.version):
@@ -63,5 +63,10 @@ def _progress(context: Context, shown: Job, doing: str) -> None:
         text = f"{doing}: {runs}{job.elapsed:.0f} s" if job.started else "Waiting for a solver"
         st.progress(job.done / job.total if job.total else job.elapsed / (job.elapsed + 10), text)
         st.button(
-            "Cancel", on_click=context.workspace.jobs.cancel, args=(job.id,), key=f"cancel_{job.id}", type="tertiary"
+            "Cancel",
+            on_click=context.workspace.jobs.cancel,
+            args=(job.id,),
+            key=f"cancel_{job.id}",
+            disabled=not context.may_edit,
+            type="tertiary",
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -12,7 +13,6 @@ from planning_core.mps.comparison import difference, distances, overlaid, releas
 from planning_core.mps.figures import key_figures
 from planning_core.mps.measures import is_measurable
 from planning_core.plant import Floats
-from planning_core.text import count
 from planning_core.ui import dialogs, plan_actions
 from planning_core.ui.choosing import CHART
 from planning_core.ui.exploding import part_orders_changed
@@ -57,9 +57,7 @@ def cards(context: Context, entries: Sequence[Entry]) -> None:
                     with place:
                         metric(name, figures[name])
             if (changed := part_orders_changed(plan.result)) is not None:
-                st.caption(
-                    f"Changes {count(changed, 'part order')}", help="The nervousness that suppliers feel; see Parts."
-                )
+                st.caption(f"Changes {changed}", help="The nervousness that suppliers feel; see Parts.")
             if plan.stale:
                 st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
             with st.container(horizontal=True, gap="xsmall"):
@@ -67,7 +65,11 @@ def cards(context: Context, entries: Sequence[Entry]) -> None:
                 plan_actions.export(context, plan.name, plan.result, key=f"card_{k}")
                 if entry.kept_id:
                     body = partial(_discard, context, plan.name, entry.kept_id)
-                    look = {"icon": ":material/delete:", "type": "tertiary", "help": "Delete this kept plan"}
+                    look: dict[str, Any] = {
+                        "icon": ":material/delete:",
+                        "type": "tertiary",
+                        "help": "Delete this kept plan",
+                    }
                     dialogs.button("", "Delete this plan", body, key=f"discard_{k}", **look)
 
 

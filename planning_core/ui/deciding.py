@@ -13,13 +13,20 @@ from planning_core.workspace.decisions import Decision
 from planning_core.workspace.plants import LONGEST_NAME
 
 
+def decided_by(context: Context) -> str:
+    """Whoever has signed in cannot decide in another's name."""
+    typed = st.text_input("Decided by", context.user.name, max_chars=LONGEST_NAME, disabled=context.user.signed_in)
+    return context.user.name if context.user.signed_in else typed
+
+
 def form(context: Context, level: str, proposal: str, cost: float, sheets: Callable[[], Mapping[str, Sheet]]) -> None:
     name, note = (
         st.text_input("Name", proposal, max_chars=LONGEST_NAME),
         st.text_area("Note", placeholder="Why this plan?"),
     )
+    author = decided_by(context)
     if st.button("Release plan", type="primary"):
-        context.workspace.decisions.make(context.head, level, sheets(), name=name, note=note, author="", cost=cost)
+        context.workspace.decisions.make(context.head, level, sheets(), name=name, note=note, author=author, cost=cost)
         dialogs.done(f"Released {name}.")
 
 

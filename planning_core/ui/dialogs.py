@@ -7,10 +7,12 @@ from typing import Any, NoReturn
 import streamlit as st
 
 from planning_core.ui.messages import announce, problems_shown
+from planning_core.ui.sign_in import may_edit
 
 
-def button(label: str, title: str, body: Callable[[], None], **look: Any) -> None:
+def button(label: str, title: str, body: Callable[[], None], *, edits: bool = True, **look: Any) -> None:
     """`body` is bound to this run's plan and revision, so a curve that improves meanwhile cannot swap the plan."""
+    look["disabled"] = look.get("disabled") or (edits and not may_edit())
     st.button(label, on_click=partial(st.session_state.__setitem__, "dialog", (title, body)), **look)
 
 

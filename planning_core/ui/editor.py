@@ -36,7 +36,8 @@ def show(context: Context) -> None:
         column_config=_columns(table, draft.shown),
         key=draft.editor_key,
         on_change=partial(_record, draft),
-        num_rows="dynamic",
+        num_rows="dynamic" if context.may_edit else "fixed",
+        disabled=not context.may_edit,
         hide_index=True,
         height=min(440, 30 * len(draft.shown.rows) + 160),
         row_height=30,
@@ -59,7 +60,7 @@ def show(context: Context) -> None:
                 disabled=draft.changed,
                 help=help,
             )
-        if table.quantities and "period" not in draft.current.header:
+        if table.quantities and "period" not in draft.current.header and context.may_edit:
             st.button("Add a period", on_click=_add_period, args=(drafts, name), icon=":material/add:", type="tertiary")
         csv = partial(table_csv, draft.current)
         st.download_button(

@@ -40,11 +40,12 @@ def _exploded(result: Result, rule: str, repair: bool) -> Explosion:
 
 
 @lru_cache(maxsize=16)
-def _changed(result: Result, rule: str) -> int:
-    return orders_changed(_bill(result.plant), result.plant, result.quantity, rule)
+def _changed(result: Result, rule: str) -> str:
+    orders, units = orders_changed(_bill(result.plant), result.plant, result.quantity, rule)
+    return f"{count(orders, 'part order')}, by {amount(units)} units"
 
 
-def part_orders_changed(result: Result) -> int | None:
+def part_orders_changed(result: Result) -> str | None:
     """None where there is nothing to compare. A fault in the parts' tables is reported on their own page."""
     with suppress(InputError):
         if result.plant.tables["bom"] and result.plant.released:
@@ -78,8 +79,8 @@ def show(context: Context, entries: list[Entry]) -> None:
     bill, found, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
     orders, changed = int((found.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
     cost = money(found.audit.costs["parts"], plant.currency)
-    against = "" if changed is None else f" {changed:,} are added, dropped or resized against the released plan."
-    headline(f"{count(orders, 'part order')}, costing {cost}.{against}")
+    against = "" if changed is None else f" Against the released plan it changes {changed}."
+    headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
     if notes := answer.notes(bill, found):
         st.warning(bullets(notes))
     views = {

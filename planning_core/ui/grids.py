@@ -7,6 +7,7 @@ import streamlit as st
 
 from planning_core.plant import Floats
 from planning_core.plant.sheet import cell_text
+from planning_core.ui.sign_in import may_edit
 
 Edits = dict[tuple[str, str], str]  # what was typed, by row and column
 
@@ -40,6 +41,7 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
         },
         key=key,
         on_change=record,
+        disabled=not may_edit(),
         hide_index=True,
         height=min(330, 28 * len(rows) + 40 + 12 * (len(columns) > 9)),
         row_height=28,

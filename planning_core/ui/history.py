@@ -20,6 +20,7 @@ def show(context: Context) -> None:
                 "Level": d.level.capitalize(),
                 "Plan": d.name,
                 "Note": d.note,
+                "By": d.author,
                 "Released": when(d.created),
                 "Undone": d.undone and when(d.undone),
             }
@@ -41,6 +42,7 @@ def _releases(context: Context) -> None:
             "Period": r.period,
             "Plan": r.name,
             "Note": r.note,
+            "By": r.author,
             "Released": when(r.created),
             "Undone": r.undone and when(r.undone),
         }

@@ -18,6 +18,7 @@ PAGES = {
         "compare": ("Compare", ":material/compare_arrows:"),
         "capacity_risk": ("Capacity risk", ":material/shield:"),
         "replay": ("Replay", ":material/history:"),
+        "review": ("Review", ":material/present_to_all:"),
     },
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }

@@ -1,6 +1,7 @@
 """Keeping, releasing and exporting a plan; rolling forward and undoing."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -12,6 +13,7 @@ from planning_core.plant.periods import parse_period
 from planning_core.plant.rolling import NewDemand
 from planning_core.text import count, money
 from planning_core.ui import dialogs
+from planning_core.ui.deciding import decided_by
 from planning_core.ui.messages import file_name, literal, when
 from planning_core.ui.named_plans import Entry
 from planning_core.ui.session import Context
@@ -35,8 +37,8 @@ def buttons(context: Context, entry: Entry) -> None:
         export(context, entry.plan.name, entry.plan.result, key="selected")
 
 
-def release_button(context: Context, entry: Entry, **look: object) -> None:
-    dialogs.button("Release", "Release this plan", partial(_release, context, entry), disabled=entry.plan.stale, **look)
+def release_button(context: Context, entry: Entry, label: str = "Release", **look: Any) -> None:
+    dialogs.button(label, "Release this plan", partial(_release, context, entry), disabled=entry.plan.stale, **look)
 
 
 def export(context: Context, name: str, result: Result, key: str, note: str = "") -> None:
@@ -113,8 +115,11 @@ def _release(context: Context, entry: Entry) -> None:
         proposal = f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
         name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)
         note = st.text_area("Note", placeholder="Why this plan?")
+        author = decided_by(context)
         if st.form_submit_button("Release plan", type="primary"):
-            context.workspace.releases.release(context.head, checked_name(name, (), "plan"), note, entry.candidate)
+            context.workspace.releases.release(
+                context.head, checked_name(name, (), "plan"), note, entry.candidate, author
+            )
             dialogs.done()
 
 

@@ -1,5 +1,6 @@
 """Adding, naming and deleting plants."""
 
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -7,7 +8,8 @@ import streamlit as st
 from planning_core.files.examples import EXAMPLES
 from planning_core.ui import dialogs
 from planning_core.ui.messages import literal, problems_shown
-from planning_core.ui.session import Context, add_example, switch_to
+from planning_core.ui.session import Context, add_example, reopen_workspace, switch_to
+from planning_core.workspace.backup import backup, restore
 from planning_core.workspace.plants import LONGEST_NAME
 
 
@@ -30,7 +32,27 @@ def show(context: Context) -> None:
         if st.button("Add as a plant"):
             switch_to(workspace, add_example(workspace, example))
             dialogs.done(f"You are now in {EXAMPLES[example]}.")
+    with st.container(horizontal=True):
+        name = f"steadyplan-{date.today()}.sqlite"
+        st.download_button(
+            "Back up all plants",
+            partial(backup, workspace.database),
+            name,
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        dialogs.button("Restore a backup", "Restore a backup", partial(_restore, context), icon=":material/upload:")
     st.caption(f"Switch plants in the sidebar. Everything is kept in {literal(str(workspace.database.path))}.")
+
+
+def _restore(context: Context) -> None:
+    upload = st.file_uploader(
+        "It replaces every plant, plan and release. What is here now is kept in a file beside the workspace."
+    )
+    if st.button("Restore", type="primary", disabled=upload is None) and upload and context.may_edit:
+        earlier = restore(context.workspace.database, upload.name, upload.getvalue())
+        reopen_workspace()
+        dialogs.done(f"Restored. The earlier state is in {earlier.name}.")
 
 
 def _delete(context: Context) -> None:

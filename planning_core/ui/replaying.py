@@ -77,7 +77,12 @@ def policies(context: Context, design: Json) -> None:
             label_visibility="collapsed",
         )
         dialogs.button(
-            "Add", "Add a policy", partial(_add_policy, key), icon=":material/add:", disabled=len(chosen) >= 8
+            "Add",
+            "Add a policy",
+            partial(_add_policy, key),
+            edits=False,
+            icon=":material/add:",
+            disabled=len(chosen) >= 8,
         )
         question = {"policies": chosen, "design": design}
         current = job is not None and job.question == question and not context.changed_since(job.inputs, _TABLES)
@@ -174,7 +179,11 @@ def _tuned(context: Context, answer: Json, limit: float) -> None:
         for policy in (Policy.parse(answer[name]) for name in ("policy", "fence") if answer[name] != "cheapest"):
             saved = policy == Policy.default_of(context.workspace.plants.load(context.head.inputs))
             label = f"{policy.label} is the default" if saved else f"Save {policy.label} as the default"
-            if st.button(literal(label), disabled=saved, help="The master schedule then opens with this policy."):
+            if st.button(
+                literal(label),
+                disabled=saved or not context.may_edit,
+                help="The master schedule then opens with this policy.",
+            ):
                 plants = context.workspace.plants
                 sheet = with_settings(plants.load(context.head.inputs), policy.as_settings())
                 plants.save(context.plant_id, {"settings": sheet}, {}, f"Made {policy.label} the default")

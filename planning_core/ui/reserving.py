@@ -43,10 +43,8 @@ def question(context: Context) -> Json:
             ),
             draws=st.number_input("Fresh draws to judge on", 10, 2000, 100, key="fresh_draws", **_KEEP),
             seed=st.number_input("Seed", 0, 10**6, key="risk_seed", **_KEEP),
-            gap=0.01,
-            time_limit=st.number_input(
-                "Seconds for each plan", 1, 3600, 2 * patience(plant), key="risk_seconds", **_KEEP
-            ),
+            gap=0.02,
+            time_limit=st.number_input("Seconds for each plan", 1, 3600, patience(plant), key="risk_seconds", **_KEEP),
         )
     return {"plans": sweep(base, with_scenarios=with_scenarios)}
 
@@ -78,7 +76,7 @@ def _results(context: Context, answer: Json) -> None:
             [
                 own["label"],
                 *(money(own["judged"][key], currency) for key in costs),
-                *(f"{own['judged'][key]:.1%}" for key in ("fill_rate", "service_level")),
+                *(f"{own['judged'][key]:.2%}" for key in ("fill_rate", "service_level")),
                 percent(own["gap"]),
             ]
             for own in plans

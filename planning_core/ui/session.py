@@ -12,9 +12,11 @@ from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
 from planning_core.files.reading import read_plant
 from planning_core.plant import InputError, Plant
 from planning_core.text import count, listing
+from planning_core.ui import address
 from planning_core.ui.drafts import drafts_of
 from planning_core.ui.messages import problems_shown, show_announcement, show_problems
 from planning_core.ui.navigation import navigation
+from planning_core.ui.sign_in import User, current_user, show_user
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import Revision
 from planning_core.workspace.supervisor import Supervisor
@@ -28,6 +30,11 @@ class Context:
     head: Revision
     inputs: str  # what is being planned from: the head's tables, or just after a release those before it
     toolbar: DeltaGenerator  # beside the title
+    user: User
+
+    @property
+    def may_edit(self) -> bool:
+        return self.user.role == "planner"
 
     @property
     def plant_id(self) -> int:
@@ -47,9 +54,17 @@ class Context:
 
 
 @st.cache_resource(show_spinner=False, on_release=lambda services: services[1].close())
-def _services(folder: Path) -> tuple[Workspace, Supervisor]:
+def _services(folder: Path) -> tuple[Workspace, Supervisor, Workspace]:
+    """The last is the viewers'."""
     workspace = Workspace(folder)
-    return workspace, Supervisor(workspace)
+    return workspace, Supervisor(workspace), Workspace(folder, viewing=True)
+
+
+def reopen_workspace() -> None:
+    """After a restore, when ids no longer mean what they did."""
+    _services.clear()
+    for key in set(st.session_state) - {"user"}:
+        del st.session_state[key]
 
 
 def add_example(workspace: Workspace, name: str) -> int:
@@ -68,9 +83,9 @@ def page(title: str) -> Iterator[Context]:
         st.switch_page(navigation(), query_params=st.query_params.to_dict())
     st.set_page_config(f"{title} · Steadyplan")
     try:
-        context = _frame(title)
+        context = _frame(title, current_user())
     except InputError as error:
-        show_problems(error, "The workspace cannot be opened")
+        show_problems(error, "Steadyplan cannot open")
         st.stop()
     with problems_shown():
         yield context
@@ -80,16 +95,21 @@ def page(title: str) -> Iterator[Context]:
     show_announcement()
 
 
-def _frame(title: str) -> Context:
-    workspace, supervisor = _services(default_folder())
+def _frame(title: str, user: User) -> Context:
+    workspace, supervisor, for_viewers = _services(default_folder())
     plant_id, names = _chosen_plant(workspace)
+    workspace = workspace if user.role == "planner" else for_viewers
+    address.read_plan(plant_id)
+    address.write_plan(plant_id)
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center")
     heading.title(title, anchor=False)
     toolbar = heading.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
     )
-    context = Context(workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar)
+    context = Context(
+        workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar, user
+    )
 
     st.session_state["plant_picker"] = plant_id
     with st.sidebar:
@@ -103,6 +123,7 @@ def _frame(title: str) -> Context:
         plant = context.plant
         size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"
         st.caption(f"{size}  \n{plant.periods[0]} to {plant.periods[-1]}")
+        show_user(user)
     return context
 
 

@@ -124,7 +124,14 @@ def status(
         with st.container(horizontal=True, vertical_alignment="center"):
             if job.state == "cancelled":
                 st.caption(f"Search cancelled.{kept}")
-            st.button("Search again", on_click=store.retry, args=(job.id,), type="tertiary", icon=":material/refresh:")
+            st.button(
+                "Search again",
+                on_click=store.retry,
+                key=f"retry_{job.id}",
+                args=(job.id,),
+                type="tertiary",
+                icon=":material/refresh:",
+            )
 
 
 def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
@@ -139,4 +146,11 @@ def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(job.elapsed / job.options.time_limit, 1.0), text)
-        st.button("Cancel", on_click=context.workspace.jobs.cancel, args=(job.id,), type="tertiary")
+        st.button(
+            "Cancel",
+            on_click=context.workspace.jobs.cancel,
+            args=(job.id,),
+            key=f"cancel_{job.id}",
+            type="tertiary",
+            disabled=not context.may_edit,
+        )

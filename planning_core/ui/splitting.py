@@ -49,7 +49,9 @@ def show(context: Context) -> None:
         return
     volumes, found, schedule = result
     if button.button(
-        "Keep for Compare", help="Lays the weekly split beside the optimised plans, fitted to lot rules and capacity."
+        "Keep for Compare",
+        disabled=not context.may_edit,
+        help="Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
     ):
         taken = {plan.name for plan in context.workspace.plans.kept(context.plant_id)}
         name = next(n for k in range(1, len(taken) + 2) if (n := "Weekly split" + f" {k}" * (k > 1)) not in taken)
@@ -122,6 +124,6 @@ def _grid(context: Context, level: str, names: list[str], months: tuple[str, ...
             clear = partial(
                 plants.save, context.plant_id, {"splits": to_sheet(TABLES["splits"], ())}, {}, "Freed the split"
             )
-            if st.button(f"Free the {held} held", type="tertiary"):
+            if st.button(f"Free the {held} held", type="tertiary", disabled=not context.may_edit):
                 clear()
                 st.rerun()

@@ -20,9 +20,9 @@ def default_folder() -> Path:
 
 
 class Workspace:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, viewing: bool = False) -> None:
         self.folder = folder
-        self.database = Database(folder)
+        self.database = Database(folder, viewing=viewing)
         self.plants = Plants(self.database)
         self.plans = Plans(self.database, self.plants)
         self.releases = Releases(self.database, self.plants, self.plans)

@@ -43,6 +43,10 @@ MIGRATIONS = (
         plan INTEGER NOT NULL REFERENCES plans ON DELETE CASCADE,
         period TEXT NOT NULL,
         note TEXT NOT NULL,
+        author TEXT NOT NULL,
+        cost REAL NOT NULL,
+        change REAL,
+        made REAL NOT NULL,
         inputs_before TEXT NOT NULL REFERENCES inputs,
         inputs_after TEXT NOT NULL REFERENCES inputs,
         created TEXT NOT NULL,
@@ -103,9 +107,16 @@ def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
+def _only_solving(action: int, table: str | None, *_: str | None) -> int:
+    writes = action in (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
+    allowed = table in ("jobs", "points") or (table == "inputs" and action == sqlite3.SQLITE_INSERT)
+    return sqlite3.SQLITE_DENY if writes and not allowed else sqlite3.SQLITE_OK
+
+
 class Database:
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / FILE_NAME
+    def __init__(self, folder: Path, *, viewing: bool = False) -> None:
+        """While `viewing`, SQLite itself refuses every change but those that solving needs."""
+        self.path, self.viewing = folder / FILE_NAME, viewing
         self._current = threading.local()
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -154,9 +165,12 @@ class Database:
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as connection:
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
+                connection.set_authorizer(_only_solving if self.viewing else None)
                 self._current.connection = connection
                 yield connection
         except sqlite3.DatabaseError as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_AUTH:
+                raise InputError.at("Viewer", "only planners can change anything") from None
             raise InputError.at(str(self.path), f"the workspace cannot be read or written: {error}") from error
         finally:
             self._current.connection = None

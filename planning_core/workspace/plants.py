@@ -49,7 +49,8 @@ class Plants:
         return next((row[0] for row in self._db.rows("SELECT id FROM plants ORDER BY opened DESC, id DESC")), None)
 
     def mark_opened(self, plant_id: int) -> None:
-        self._db.write("UPDATE plants SET opened = ? WHERE id = ?", time.time(), plant_id)
+        if not self._db.viewing:
+            self._db.write("UPDATE plants SET opened = ? WHERE id = ?", time.time(), plant_id)
 
     def unused_name(self, name: str) -> str:
         taken = set(self.names().values())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planning_core.mps.audit import Audit
+from planning_core.mps.audit import Audit, audit
 from planning_core.mps.comparison import difference, overlaid
 from planning_core.plant import InputError, Plant
 from planning_core.plant.rolling import NewDemand, rolled_forward, with_release, without_release
@@ -17,6 +17,10 @@ class Release:
     plan: int
     period: str
     note: str
+    author: str
+    cost: float
+    change: float | None
+    made: float  # units in its first period
     inputs_before: str
     inputs_after: str
     created: str
@@ -54,19 +58,21 @@ class Releases:
         latest = self.latest(head.plant)
         return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
 
-    def release(self, seen: Revision, name: str, note: str, candidate: Candidate) -> None:
-        plant = candidate.result.plant
+    def release(self, seen: Revision, name: str, note: str, candidate: Candidate, author: str = "") -> None:
+        plant, quantity = candidate.result.plant, candidate.result.quantity
+        change = audit(plant.unweighted, quantity).totals["change"] if plant.released else None
         period = plant.periods[0]
-        after = with_release(plant, candidate.result.quantity)
+        after = with_release(plant, quantity)
         with self._db.transaction():
             revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
             if candidate.inputs != self.planning_inputs(seen):
                 raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
             self._db.write(
-                "INSERT INTO releases (plan, period, note, inputs_before, inputs_after, created) "
-                "VALUES (?, ?, ?, ?, ?, ?)",
+                "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
+                "created) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
-                *(period, note.strip(), seen.inputs, revision.inputs, now()),
+                *(period, note.strip(), author.strip(), candidate.result.cost, change, float(quantity[:, 0].sum())),
+                *(seen.inputs, revision.inputs, now()),
             )
 
     def roll_forward(self, seen: Revision, new_demand: NewDemand) -> None:

@@ -72,7 +72,7 @@ class Supervisor:
             self._last_heartbeat = time.monotonic()
         queued = self._jobs.in_state("queued")
         self._queued_at = {job.id: self._queued_at.get(job.id, time.monotonic()) for job in queued}
-        for job in reversed(queued):  # whoever asked last is the likeliest to be still looking
+        for job in sorted(queued, key=lambda job: job.kind == "point"):  # in turn, but refining can wait
             settled = job.kind != "point" or time.monotonic() - self._queued_at[job.id] > _SLIDER_AT_REST
             busy = job.kind in _ALL_CORES and any(other.kind in _ALL_CORES for other in self._jobs.in_state("running"))
             if settled and not busy and len(self.workers) < MOST_WORKERS and job.id not in self.workers:

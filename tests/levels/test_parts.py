@@ -164,7 +164,7 @@ def test_a_steadier_schedule_changes_fewer_part_orders():
         orders_changed(bill_of(plant), plant, solve(plant, lambda_=price).quantity, "lot-for-lot")
         for price in (0, 0.5, 1)
     ]
-    assert (plant.items, changed) == (("A",), [3, 2, 0])
+    assert (plant.items, changed) == (("A",), [(3, 80), (2, 40), (0, 0)])
 
 
 @pytest.mark.parametrize(

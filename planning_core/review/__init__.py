@@ -1,0 +1,1 @@
+"""The management review: the decision in plain words, what-ifs, and the record."""

@@ -1,0 +1,75 @@
+"""Who may see and change a workspace. It is set in the environment, so that no secret shows in a list of processes."""
+
+import hmac
+import ipaddress
+import os
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from planning_core.plant import InputError
+
+Role = Literal["planner", "viewer"]
+ROLES: tuple[Role, ...] = ("planner", "viewer")
+SHORTEST_PASSPHRASE = 12
+_GUESSING = threading.Lock()
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+@dataclass(frozen=True)
+class Access:
+    passphrases: Mapping[Role, str]
+    addresses: Mapping[Role, list[str]]  # for OIDC: e-mail addresses, or @domains
+
+    @classmethod
+    def configured(cls) -> "Access":
+        passphrases = {
+            role: text for role in ROLES if (text := os.environ.get(f"STEADYPLAN_{role.upper()}_PASSPHRASE"))
+        }
+        lists = {
+            role: os.environ.get(f"STEADYPLAN_{role.upper()}S", "").lower().replace(",", " ").split() for role in ROLES
+        }
+        addresses = {role: names for role, names in lists.items() if names}
+        if any(len(text) < SHORTEST_PASSPHRASE for text in passphrases.values()):
+            raise InputError.at("Sign-in", f"a passphrase needs {SHORTEST_PASSPHRASE} characters or more")
+        if len(set(passphrases.values())) < len(passphrases):
+            raise InputError.at("Sign-in", "planners and viewers need different passphrases")
+        if passphrases and addresses:
+            raise InputError.at("Sign-in", "set either passphrases or lists of addresses, not both")
+        return cls(passphrases, addresses)
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.passphrases or self.addresses)
+
+    def check_host(self, host: str | None) -> None:
+        if self.is_open and not is_loopback(host):
+            raise InputError.at(
+                "Sign-in",
+                f"serving on {host or 'all addresses'} needs it. Set STEADYPLAN_PLANNER_PASSPHRASE, or "
+                "STEADYPLAN_PLANNERS with OIDC; docs/server.md explains both",
+            )
+
+    def role_by_passphrase(self, text: str) -> Role | None:
+        """All guesses take turns, and a wrong one holds up the next, however many sessions make them."""
+        with _GUESSING:
+            matches = [
+                role for role, own in self.passphrases.items() if hmac.compare_digest(own.encode(), text.encode())
+            ]
+            time.sleep(0 if matches else 1)
+        return next(iter(matches), None)
+
+    def role_by_address(self, claims: Mapping[str, object]) -> Role | None:
+        address = str(claims.get("email") or "").lower()
+        if "@" not in address or str(claims.get("email_verified")).lower() == "false":
+            return None
+        own = {address, address[address.rindex("@") :]}
+        return next((role for role, names in self.addresses.items() if own & set(names)), None)

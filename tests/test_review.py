@@ -1,0 +1,103 @@
+import io
+import re
+
+import openpyxl
+import pytest
+
+from planning_core import InputError
+from planning_core.review.what_if import WhatIf
+from planning_core.workspace import Workspace
+from planning_core.workspace.access import Access
+from tests.plants import TINY, plant_of, write_plant
+from tests.test_cli import steadyplan
+
+NAME = "=1+1<script>alert(1)</script>"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    tables = {name: text.replace("A,", f"{NAME},") for name, text in TINY.items()}
+    return write_plant(
+        tmp_path / "works", **{**tables, "items": f"item,holding_cost,setup_cost,unit_cost|{NAME},1,25,10"}
+    )
+
+
+def test_the_html_pack_stands_alone_and_names_stay_text(folder, tmp_path):
+    assert steadyplan("report", folder, "--out", tmp_path / "pack.html").returncode == 0
+    html = (tmp_path / "pack.html").read_text(encoding="utf-8")
+    assert "It costs 5 (1.4%) more than the cheapest, and spares the shop 50% of the changes." in html
+    assert "=1+1&lt;script&gt;" in html
+    assert not re.search(r"<script|<link|https?:|src=|url\(", html)
+
+
+def test_the_workbook_has_a_native_chart_and_no_formula(folder, tmp_path):
+    assert steadyplan("report", folder, "--out", tmp_path / "pack.xlsx").returncode == 0
+    book = openpyxl.load_workbook(io.BytesIO((tmp_path / "pack.xlsx").read_bytes()))
+    assert (list(book["Scorecard"].values)[1], len(book["Curve"]._charts)) == (("Total cost", 355, 360, 375), 1)
+    assert book["Schedule"]["A2"].value == NAME
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_what_if_changes_only_its_family_and_resource():
+    plant = plant_of(
+        items="item,family|A,F|B,G",
+        demand="item,1|A,10|B,10",
+        routings="item,resource,run_time|A,M,1|B,N,1",
+        capacity="resource,regular,overtime|M,40,8|N,40,8",
+    )
+    copy = WhatIf("F", 0.2, "N", 0.25).applied_to(plant)
+    assert (copy.demand.tolist(), copy.regular.tolist(), copy.overtime.tolist()) == (
+        [[12], [10]],
+        [[40], [30]],
+        [[8], [6]],
+    )
+
+
+@pytest.mark.parametrize(
+    ("environment", "words"),
+    [
+        ({}, "serving on 0.0.0.0 needs it"),
+        ({"STEADYPLAN_PLANNER_PASSPHRASE": "short"}, "12 characters"),
+        ({"STEADYPLAN_PLANNERS": "@example.com"}, "OIDC provider's settings"),
+    ],
+)
+def test_serving_beyond_loopback_is_refused_without_sign_in(environment, words):
+    done = steadyplan("--host", "0.0.0.0", "--no-browser", **environment)
+    assert (done.returncode, words in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("claims", "role"),
+    [
+        ({"email": "Planning@example.com"}, "planner"),
+        ({"email": "sales@example.com", "email_verified": True}, "viewer"),
+        ({"email": "planning@example.com", "email_verified": False}, None),
+        ({"email": "sales@not-example.com"}, None),
+        ({}, None),
+    ],
+)
+def test_roles_by_address(claims, role):
+    assert Access({}, {"planner": ["planning@example.com"], "viewer": ["@example.com"]}).role_by_address(claims) == role
+
+
+def test_the_store_itself_refuses_a_viewers_change(workspace, tiny):
+    plant_id = workspace.plants.create("Works", tiny, "")
+    viewing = Workspace(workspace.folder, viewing=True)
+    for change in (lambda: viewing.plants.rename(plant_id, "Mine"), lambda: viewing.plants.delete(plant_id)):
+        with pytest.raises(InputError, match="only planners"):
+            change()
+    assert viewing.plants.names() == {plant_id: "Works"}
+
+
+def test_backup_and_restore(workspace, tiny, tmp_path):
+    def run(*arguments):
+        return steadyplan(*arguments, "--workspace", workspace.folder).returncode
+
+    first = workspace.plants.create("First", tiny, "")
+    assert run("backup", tmp_path / "copy") == 0
+    workspace.plants.create("Second", tiny, "")
+    (tmp_path / "broken").write_bytes((tmp_path / "copy").read_bytes()[:5000])
+    assert (run("restore", tmp_path / "broken"), len(workspace.plants.names())) == (2, 2)
+    assert (run("restore", tmp_path / "copy"), workspace.plants.names()) == (0, {first: "First"})
+    (earlier,) = workspace.folder.glob("before-restore-*")
+    assert (run("restore", earlier), len(workspace.plants.names())) == (0, 2)
