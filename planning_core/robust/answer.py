@@ -13,6 +13,7 @@ from planning_core.plant import TABLES, Findings, Floats, Plant, Sheet, to_sheet
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 from planning_core.robust.data import Shop, fresh_draws, scenarios, shop_of
+from planning_core.robust.hindsight import MOST_SETUPS, Hindsight
 from planning_core.robust.recourse import Recourse, violations
 from planning_core.robust.search import Benders, Found, for_one_demand, reserving_model
 from planning_core.runner import Json, Runner
@@ -20,7 +21,7 @@ from planning_core.solvers import Effort, SolverName
 from planning_core.text import money
 
 ModelName = Literal["deterministic", "stochastic", "regret", "cushion"]
-_CHUNK = 30  # scenarios in one run
+_CHUNK, _SHARING_A_TREE = 30, 365  # scenarios in one run
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ def ideal_costs(shop: Shop, demands: Floats, options: Reserve, seconds: float) -
     if rough := shop.averaged():
         return ideal_costs(rough, demands, options, seconds) | {"bounds": [0.0] * len(demands)}
     model, deadline, found = reserving_model(shop, peak := demands.max(axis=0), peak), Deadline.after(seconds), []
+    if shop.setup_cost.size <= MOST_SETUPS:
+        costs, bounds = Hindsight(model, demands, options.gap / 4).solve(options.chosen_solver, deadline)
+        return {"costs": costs.tolist(), "bounds": bounds.tolist()}
     for k, demand in enumerate(demands):
         effort = Effort(deadline.left / (len(demands) - k), options.gap / 4)
         found.append(for_one_demand(shop, model, demand, options.chosen_solver, effort))
@@ -158,7 +162,9 @@ def reserve_all(shop: Shop, plans: Sequence[Reserve], runner: Runner) -> list[Js
     ideal = None
     if first := next((own for own in plans if own.model == "regret"), None):
         demands = scenarios(shop, first.scenarios, first.seed).demand
-        chunks = np.array_split(demands, min(max(runner.workers, len(demands) // _CHUNK), len(demands)))
+        alone = min(max(runner.workers, len(demands) // _CHUNK), len(demands))
+        sharing = -(-len(demands) // _SHARING_A_TREE)
+        chunks = np.array_split(demands, sharing if shop.setup_cost.size <= MOST_SETUPS else alone)
         seconds = 0.45 * first.time_limit / -(-len(chunks) // runner.workers)
         runner.expect(len(chunks) + len(plans))
         found = runner.map(ideal_costs, [(shop, chunk, first, seconds) for chunk in chunks])

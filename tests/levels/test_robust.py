@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from benchmarks.printed_capacity import printed
 from planning_core import solve
 from planning_core.plant import build_plant, to_sheets
 from planning_core.plant.deviation import deviation
-from planning_core.robust.answer import Reserve, handed_tables, reserve_all
+from planning_core.robust.answer import Reserve, handed_tables, ideal_costs, reserve_all
 from planning_core.robust.data import scenarios, shop_of
 from planning_core.robust.recourse import Recourse, Reservation
 from planning_core.runner import Runner
@@ -161,3 +162,26 @@ def test_a_plan_hands_over_its_overtime_and_safety_stock():
     handed = build_plant({**to_sheets(plant.tables), **handed_tables(plan)})
     assert (handed.overtime[0, 0], solve(handed).quantity[0, 0]) == pytest.approx((60, 110), abs=1e-2)
     assert shop_of(handed).overtime.tolist() == [[100]]
+
+
+@pytest.mark.parametrize("proportional", [True, False])
+@pytest.mark.parametrize("model", ["cushion", "stochastic"])
+def test_the_compact_models_cost_what_the_printed_ones_do(model, proportional):
+    shop = random_shop(3, proportional=proportional)
+    shop = replace(shop, regular=3 * shop.regular)  # the printed cushion model may lose no sale
+    options = Reserve(model, service_level=0.9, scenarios=6, draws=2, gap=1e-6)
+    assert reserve_all(shop, [options], Runner(1))[0]["cost"] == pytest.approx(printed(shop, options)["cost"], rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_shared_tree_finds_what_each_scenario_finds_alone(seed, solver):
+    shop = random_shop(seed, spread=0.4, proportional=bool(seed))
+    tree = scenarios(shop, 5, seed)
+    found = ideal_costs(shop, tree.demand, Reserve(solver=solver, gap=0), 600)
+    alone = [
+        printed(replace(shop, demand=demand, sd=0 * demand), Reserve("stochastic", gap=0))["cost"]
+        for demand in tree.demand
+    ]
+    assert found["costs"] == pytest.approx(alone) and found["bounds"] == pytest.approx(alone)
+    hurried = ideal_costs(shop, tree.demand, Reserve(solver=solver), 0)
+    assert (np.array([hurried["bounds"], alone]) <= np.array([alone, hurried["costs"]]) + 1e-4).all()

@@ -1,0 +1,115 @@
+"""Every scenario's least cost had it been known, from one branch-and-bound tree.
+
+Scenarios differ only in the bounds of the demand columns. So the duals of one scenario's relaxation bound all the
+others at that node, and most of them are pruned without ever being solved. The tree branches on how many setups there
+have been so far, since forbidding a single setup only moves it to its neighbour.
+"""
+
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from planning_core.mps.options import Deadline
+from planning_core.plant import Floats
+from planning_core.solvers import Program, SolverName, relaxation
+from planning_core.solvers.modelling import Model
+from planning_core.solvers.program import Resolve
+
+MOST_SETUPS = 30  # beyond that, a solver's cuts and heuristics are worth more than the shared tree
+_WHOLE = 1e-7
+
+
+class _Node(NamedTuple):
+    counts: Floats  # the least and the most of each
+    bounds: Floats  # by scenario
+    branch: tuple[int, int, int, float] | None = None  # the scenario, side and count branched on, and how far it moved
+
+
+class Hindsight:
+    def __init__(self, model: Model, demands: Floats, gap: float) -> None:
+        self.program, self.demands, self.gap = _with_counts(model), demands.reshape(len(demands), -1), gap
+        self._cells, self._counts = model.columns["demand"].ravel(), slice(len(model.program.cost), None)
+        self._demand_rows = self.program.matrix[:, self._cells].T.toarray()
+        self.best = np.full(len(demands), np.inf)
+        self._tried: set[bytes] = set()
+        # By side and count: how far branching raised the bound per unit moved, and how often that was seen.
+        self._seen = np.ones((2, model.columns["setup"].size))
+        self._gains = self._seen * self.program.cost.max()
+
+    def solve(self, solver: SolverName, deadline: Deadline) -> tuple[Floats, Floats]:
+        """The costs, and a bound on each."""
+        limits = np.array([self.program.lower[self._counts], self.program.upper[self._counts]])
+        node: _Node | None = _Node(limits, np.zeros(len(self.best)))
+        later, order, proved = list[tuple[float, int, _Node]](), count(), np.full(len(self.best), np.inf)
+        with relaxation(solver, self.program) as resolve:
+            while node and (deadline.left or np.isinf(self.best).any()):
+                if branching := self._bound(resolve, node):
+                    other, node = self._children(node, *branching)
+                    heappush(later, (other.bounds.mean(), next(order), other))
+                else:  # a dive has ended, and the next starts from the lowest bound
+                    proved, node = np.minimum(proved, node.bounds), heappop(later)[2] if later else None
+        for rest in filter(None, (node, *(entry[2] for entry in later))):
+            proved = np.minimum(proved, rest.bounds)
+        return self.best, np.minimum(self.best, proved)
+
+    def _children(self, node: _Node, scenario: int, counts: Floats) -> list[_Node]:
+        """Branches where that has raised both bounds most so far. The nearer side comes last, to be taken first."""
+        moves = np.array([counts % 1, 1 - counts % 1])
+        scores = np.maximum(moves * self._gains / self._seen, 1e-9).prod(axis=0)
+        k, children = int(np.argmax(np.where(moves.min(axis=0) > _WHOLE, scores, -1))), []
+        for side in (0, 1) if moves[0, k] > 0.5 else (1, 0):
+            limits = node.counts.copy()
+            limits[1 - side, k] = np.floor(counts[k]) + side
+            children.append(_Node(limits, node.bounds.copy(), (scenario, side, k, moves[side, k])))
+        return children
+
+    def _bound(self, resolve: Resolve, node: _Node) -> tuple[int, Floats] | None:
+        """Raises the node's bounds until all scenarios are pruned, or returns one that is not, with its counts."""
+        lower, upper, bounds = self.program.lower.copy(), self.program.upper.copy(), node.bounds
+        lower[self._counts], upper[self._counts] = node.counts
+        waiting, branch = np.ones(len(bounds), dtype=bool), node.branch
+        while (waiting := waiting & (bounds < self.best * (1 - self.gap))).any():
+            s = branch[0] if branch else int(np.argmin(np.where(waiting, bounds / np.maximum(self.best, 1e-9), np.inf)))
+            lower[self._cells] = upper[self._cells] = self.demands[s]
+            outcome, waiting[s] = resolve(lower, upper, 600), False
+            if outcome.values is None or outcome.duals is None:  # no demand can mend that, as every sale may be lost
+                bounds[:] = np.inf
+                break
+            if branch:
+                self._gains[branch[1:3]] += max(outcome.bound - bounds[s], 0) / branch[3]
+                self._seen[branch[1:3]] += 1
+                branch = None
+            slopes = -self._demand_rows @ outcome.duals
+            np.maximum(bounds, outcome.bound + (self.demands - self.demands[s]) @ slopes, out=bounds)
+            if outcome.bound >= self.best[s] * (1 - self.gap):
+                continue
+            whole = np.rint(counts := outcome.values[self._counts]) + 0.0
+            if np.abs(counts - whole).max() > _WHOLE:
+                return s, counts
+            self.best[s] = outcome.bound
+            if whole.tobytes() not in self._tried:
+                self._tried.add(whole.tobytes())
+                self._bound(resolve, _Node(np.array([whole, whole]), bounds.copy()))  # they may serve others too
+        return None
+
+
+def _with_counts(model: Model) -> Program:
+    """With a further column for each setup: how many its family has had at its stage, up to then."""
+    program, setups = model.program, model.columns["setup"].ravel()
+    size, used = len(setups), np.flatnonzero(setups >= 0)
+    steps = model.columns["setup"].shape[-1]
+    so_far = sparse.kron(sparse.eye_array(size // steps), np.tri(steps))
+    picked = sparse.csr_array((np.ones(len(used)), (used, setups[used])), shape=(size, len(program.cost)))
+    return Program(
+        np.pad(model.weighted({"reserving": 1, "running": 1}), (0, size)),
+        0.0,
+        sparse.block_array([[program.matrix, None], [so_far @ picked, -sparse.eye_array(size)]], format="csr"),
+        np.pad(program.row_lower, (0, size)),
+        np.pad(program.row_upper, (0, size)),
+        np.pad(program.lower, (0, size)),
+        np.pad(program.upper, (0, size), constant_values=steps),
+        np.pad(program.integer, (0, size)),
+    )
