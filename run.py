@@ -52,7 +52,9 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[dev]")
         fetch_browser()
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        # A browser test needs the machine to itself; the others can share it.
+        runs = [arguments[1:]] if arguments[1:] else [["-n", "2", "--ignore", "tests/browser"], ["tests/browser"]]
+        return max(abs(subprocess.call([PYTHON, "-m", "pytest", *run], cwd=ROOT)) for run in runs)
     install("")
     command = [PYTHON, "-m", "planning_core", *arguments]
     if os.name != "nt":

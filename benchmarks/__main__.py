@@ -6,16 +6,25 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import studies
-from benchmarks.browser import latency
+from benchmarks import levels, studies
+from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
 
 GENERATED = {"5x8": (5, 8, 1), "100x13": (100, 13, 1), "100x13-4-resources": (100, 13, 4)}
 
+ON_THEIR_OWN_PLANTS = {
+    "growth": studies.growth,
+    "solvers": studies.solvers,
+    "split": levels.split,
+    "parts": levels.parts,
+    "capacity": levels.capacity,
+    "crowd": crowd,
+}
+
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument(
-    "study", nargs="?", default="baseline", choices=["baseline", "limits", "growth", "solvers", "browser"]
+    "study", nargs="?", default="baseline", choices=["baseline", "limits", "browser", *ON_THEIR_OWN_PLANTS]
 )
 parser.add_argument("--cases", type=Path, help="a folder of plants; without it, generated ones")
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
@@ -37,4 +46,4 @@ with tempfile.TemporaryDirectory() as temporary:
     elif arguments.study == "browser":
         latency(plants, scratch)
     else:
-        {"growth": studies.growth, "solvers": studies.solvers}[arguments.study](scratch)
+        ON_THEIR_OWN_PLANTS[arguments.study](scratch)

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import sync_playwright
+import psutil
+from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.generate import generate
 from benchmarks.process import row
+from data.generate import write
 from planning_core import read_plant
 from planning_core.files.examples import example_folder
+from planning_core.mps.options import Options
 from planning_core.workspace import Workspace
 from tests.browser import driver
 
@@ -28,6 +32,15 @@ REDRAW = """() => new Promise(done => {
         };
         poll();
     }, {once: true, capture: true});
+})"""
+
+# From the click in the sidebar until the new page's last part is there.
+OPEN = """(title, sign) => new Promise(done => {
+    const start = performance.now();
+    [...document.querySelectorAll('[data-testid=stSidebarNav] a')].find(a => a.innerText.includes(title)).click();
+    const poll = () =>
+        document.body.textContent.includes(sign) ? done(performance.now() - start) : setTimeout(poll, 30);
+    poll();
 })"""
 
 
@@ -68,3 +81,45 @@ def latency(plants: Sequence[Path], scratch: Path) -> None:
                 row(folder.name, *waits, f"{median(redraws):.0f} ms", f"{max(redraws):.0f} ms", compare)
         finally:
             server.kill()
+
+
+def crowd(scratch: Path) -> None:
+    """Sessions take turns to change page, first on an idle server and then while ten searches are asked for."""
+    workspace = Workspace(scratch / "workspace-crowd")
+    workspace.plants.create("Looked at", read_plant(example_folder("sauces")), "")
+    write(folder := scratch / "crowd", generate(1000, 26, load=0.97))
+    large = workspace.plants.store(read_plant(folder))
+    server = driver.Server(workspace.folder).start()
+    row("Sessions", "Searches", "Clicking", "Median", "Slowest", "Workers", "Server and workers", header=True)
+    try:
+        with sync_playwright() as playwright:
+            browser, pages = driver.launch(playwright), list[Page]()
+            for sessions, searches, together in ((1, 0, 1), (10, 0, 1), (10, 10, 1), (10, 10, 10)):
+                while len(pages) < sessions:
+                    pages.append(page := driver.new_page(browser))
+                    page.set_default_timeout(120_000)
+                    page.goto(server.url)
+                    driver.curve_stands(page)
+                    _changes_of_page([page])  # the browser loads each page's scripts once
+                for k in range(searches):
+                    workspace.jobs.request("curve", large, Options(gap=0, time_limit=100 + k))
+                time.sleep(5)
+                groups = [pages[k : k + together] for k in range(0, sessions, together)] * (10 // sessions)
+                waits = [wait for group in groups for wait in _changes_of_page(group)]
+                parent = psutil.Process(server.process.pid)
+                memory = sum(process.memory_info().rss for process in (parent, *parent.children(recursive=True)))
+                figures = (f"{median(waits):.1f} s", f"{max(waits):.1f} s", len(workspace.jobs.in_state("running")))
+                row(sessions, searches, "at once" if together > 1 else "in turn", *figures, f"{memory / 1e6:,.0f} MB")
+    finally:
+        server.kill()
+
+
+def _changes_of_page(pages: Sequence[Page]) -> list[float]:
+    waits = []
+    for title, sign in (("Review", "Main risks"), ("Master schedule", "Units to make")):
+        for page in pages:
+            page.evaluate(f"() => {{ window.opened = ({OPEN})({title!r}, {sign!r}) }}")
+        waits += [page.evaluate("window.opened") / 1000 for page in pages]
+        for page in pages:
+            driver.settle(page)
+    return waits

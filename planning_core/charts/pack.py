@@ -16,6 +16,7 @@ from planning_core.review.review import Released, Review
 from planning_core.text import amount, count
 
 _MOST_ROWS = 30
+_TOLERANCE = 0.05
 _STYLE = """
 @page { size: A4 landscape; margin: 14mm; }
 body { font: 14px/1.4 system-ui, sans-serif; color: #222; background: #fff; max-width: 1060px; margin: 1.5em auto;
@@ -28,10 +29,11 @@ th, td { padding: .2em .45em; border-bottom: 1px solid #ddd; text-align: right; 
 tr > th:first-child, tbody th, .sp-names-2 th, .sp-names-5 th:nth-child(-n + 5) { text-align: left; }
 tbody th { font-weight: 400; } thead small { display: block; }
 .schedule { font-size: .8em; } .schedule td { white-space: nowrap; } .page { break-before: page; }
+ins { text-decoration: none; }
 i { font-style: normal; font-size: .75em; } .sp-legend span { padding: .1em .4em; margin-right: .4em; }
 .added { background: #0072B238; } .cancelled { background: #D55E0038; } .resized { background: #F0E44255; }
 .pinned { outline: 2px solid #0072B2; outline-offset: -2px; } .frozen { background: #8883; }
-@media print { body { margin: 0; max-width: none; font-size: 12px; } }
+@media print { body { margin: 0; max-width: none; font-size: 12px; } ins { display: none; } }
 """
 _PERIODS_ACROSS = 14
 
@@ -71,9 +73,10 @@ def review_html(review: Review) -> bytes:
         parts.append(
             f'<div class="schedule">{schedule_table(result, shown, slice(first, first + _PERIODS_ACROSS))}</div>'
         )
-    if to_do := actions(plant, result.quantity):
+    if to_do := actions(plant, result.quantity, _TOLERANCE):
         rows = [["Item", "What to do"], *([action.item, str(action)] for action in to_do[:_MOST_ROWS])]
-        parts.append(f"<h2>The most urgent of {count(len(to_do), 'action')}</h2>{text_table('Actions', rows, names=2)}")
+        title = f"The most urgent of {count(len(to_do), 'action')}, leaving out changes of up to {_TOLERANCE:.0%}"
+        parts.append(f"<h2>{title}</h2>{text_table('Actions', rows, names=2)}")
     head = f'<meta charset="utf-8"><title>Plan review: {escape(review.name)}</title><style>{_STYLE}</style>'
     return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'.encode()
 

@@ -38,7 +38,7 @@ def load(plan: NamedPlan, r: int) -> go.Figure:
             go.Bar(x=x, y=overtime, name="Overtime", marker={"color": LESS, "pattern": {"shape": "/"}}),
             go.Scatter(x=x, y=regular + plant.overtime[r], name="With all overtime", line_dash="dot", **limit),
         ]
-    yaxis = {"title": with_unit(plant.resources[r], "time units"), **_AMOUNT}
+    yaxis = {"title": with_unit(plant.resources[r], "hours"), **_AMOUNT}
     return figure(traces, 280, barmode="stack", hovermode="x unified", xaxis=_PERIODS, yaxis=yaxis)
 
 

@@ -51,7 +51,8 @@ def both_curves(curves: Mapping[str, Curve], axis: str, currency: str) -> go.Fig
 
 
 def over_time(releases: Sequence[Released], name: str, title: str) -> go.Figure:
-    x = [plain(f"{k}. {release.period}") for k, release in enumerate(releases, 1)]
+    periods = [release.period for release in releases]
+    x = [plain(f"{p} ({again + 1})" if (again := periods[:k].count(p)) else p) for k, p in enumerate(periods)]
     bars = go.Bar(x=x, y=[getattr(release, name) for release in releases], marker_color=SELECTED, name="")
     return figure([bars], 200, xaxis=_PERIODS, yaxis={"title": plain(title), **_AXIS}, bargap=0.3 + 0.5 / len(releases))
 

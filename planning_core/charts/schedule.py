@@ -13,7 +13,8 @@ from planning_core.text import amount
 
 LEGEND = (
     '<span class="added">+ added</span><span class="cancelled"><s>cancelled</s></span>'
-    '<span class="resized">▲▼ resized</span> against the released plan. Point at a cell for its old quantity. '
+    '<span class="resized">▲▼ resized</span> against the released plan. '
+    "<ins>Point at a cell for its old quantity.</ins> "
 )
 _FIXED = '<span class="pinned">pinned</span><span class="frozen">frozen</span>'
 

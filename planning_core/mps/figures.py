@@ -37,7 +37,7 @@ def key_figures(result: Result) -> dict[str, Figure]:
         "setups": Figure("Setups", int((audit.quantity > 0).sum()), "orders", "The number of lots in the schedule."),
         "stock": Figure("Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."),
         "backlog": Figure("Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."),
-        "overtime": Figure("Overtime", audit.overtime.sum(), "time units", "In the unit of the capacity table."),
+        "overtime": Figure("Overtime", audit.overtime.sum(), "hours", "In the unit of the capacity table."),
         "shortage": Figure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
         "unsafe": Figure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
         "I": Figure("Index I", audit.indices["I"], "units", "The swings between periods of the worst item."),

@@ -23,9 +23,12 @@ def economic_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def silver_meal(need: Floats, setup: Floats, holding: Floats) -> Floats:
-    """A lot grows for as long as its cost per period does not."""
+    """A lot grows for as long as its cost per period does not. Rounding must not decide a tie."""
     return _growing(
-        need, setup, holding, lambda fixed, held, more, age: (fixed + held + more) * age <= (fixed + held) * (age + 1)
+        need,
+        setup,
+        holding,
+        lambda fixed, held, more, age: (fixed + held + more) * age <= (fixed + held) * (age + 1) * (1 + 1e-12),
     )
 
 

@@ -150,7 +150,7 @@ def _other_levels(result: Result) -> list[str]:
         if plant.tables["bom"]:
             bill = bill_of(plant)
             found += [
-                f"Parts: {note}"
+                note if note.startswith("Part") else f"Parts: {note}"
                 for note in notes(bill, mrp(bill, among_all(bill, plant, result.quantity), "silver-meal"))
             ]
     return found

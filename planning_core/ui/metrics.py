@@ -24,7 +24,6 @@ def metric(name: str, figure: Figure, other: Figure | None = None, called: str =
         literal(worded(figure.value)),
         ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
         delta_color="inverse",
-        delta_description="on the cheapest" if name == "cost" and step and called == "cheapest plan" else None,
         help=figure.help + (f" The arrow compares with the {called}." if other else ""),
     )
 

@@ -105,7 +105,9 @@ def _what_if(context: Context, review: Review, options: Options) -> None:
         config=CHART,
         alt="Both curves; the large points are suggested",
     )
-    if len(curves) > 1 and st.button("Keep this copy as a plant", type="tertiary", disabled=not context.may_edit):
+    if len(curves) > 1 and st.button(
+        "Keep this copy as a plant", icon=":material/content_copy:", disabled=not context.may_edit
+    ):
         name = plants.unused_name(f"{context.name[:60]}, what if")
         switch_to(
             context.workspace, plants.create(name, plants.load(inputs), f"Copied from {context.name}, with {change}")

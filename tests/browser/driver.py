@@ -8,10 +8,15 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 30_000  # milliseconds; generous, since no test here measures speed
+_WATCH_FOR_A_RUN = """() => {
+    window.ran = false;
+    new MutationObserver(() => window.ran = true)
+        .observe(document.body, {subtree: true, attributeFilter: ['data-test-script-state']});
+}"""
 
 
 class Server:
@@ -72,7 +77,14 @@ def curve_stands(page):
 
 
 def press(page, name, nth=0):
-    page.get_by_role("button", name=name).locator("visible=true").nth(nth).click()
+    """A busy browser can be slow to ask for the run that a click causes, and would seem settled until then."""
+    button = page.get_by_role("button", name=name).locator("visible=true").nth(nth)
+    opens_menu = button.get_attribute("aria-expanded") is not None
+    page.evaluate(_WATCH_FOR_A_RUN)
+    button.click()
+    if not opens_menu:
+        with suppress(Error):
+            page.wait_for_function("window.ran", timeout=5000, polling=20)
     settle(page)
 
 
