@@ -107,9 +107,12 @@ def run(setup: Setup, runner: Runner) -> Json:
             if ((own[k] - 1) * np.sign(printed - 1) < -0.1 if k % 2 else not column.min() <= own[k] <= column.max())
         ]
         disagreements += [f"{name}: {'; '.join(apart)}."] * bool(apart)
-    header = ["Capacity", "Variability", *(f"{name}: {who}" for name in names for who in ("ours", "printed"))]
+    header = ["Capacity", "Variability", "Cushion costs more (%)", "Printed", "Ratio of deviations", "Printed"]
     return {
-        "tables": [table("Means over the instances", header, rows, 2)],
+        "tables": [
+            table(f"The {model} plan against the cushion", header, [row[:2] + row[k : k + 4] for row in rows], 2)
+            for model, k in (("stochastic", 2), ("regret", 6))
+        ],
         "assumptions": ASSUMPTIONS,
         "disagreements": disagreements,
     }
