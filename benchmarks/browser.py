@@ -76,7 +76,7 @@ def latency(plants: Sequence[Path], scratch: Path) -> None:
                 redraws = [move for move in moves if move]  # a step that keeps the same plan redraws nothing
                 started = time.perf_counter()
                 page.get_by_test_id("stSidebarNav").get_by_text("Compare", exact=True).click()
-                page.get_by_text("Units fewer or more").wait_for()
+                page.get_by_test_id("stVegaLiteChart").locator(".marks").wait_for()  # SVG or, when large, a canvas
                 compare = f"{time.perf_counter() - started:.1f} s"
                 row(folder.name, *waits, f"{median(redraws):.0f} ms", f"{max(redraws):.0f} ms", compare)
         finally:

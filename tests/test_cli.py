@@ -88,3 +88,24 @@ def test_replay(folder):
     assert [own["policy"] for own in found["policies"]] == ["cheapest", "frozen:periods=3"]
     assert found["policies"][1]["executed"] == [{"item": "A", "period": "2", "quantity": 30}]
     assert [found["policies"][1][key] for key in ("executed_cost", "fill_rate", "change")] == [55, 1, 0]
+
+
+def test_aggregate():
+    assert answer("aggregate", ROOT / "data" / "red-tomato", "--model", "workforce")["cost"] == pytest.approx(422_275)
+
+
+def test_split(tmp_path):
+    plant = write_plant(tmp_path, items="item,type,on_hand|A,T,10|B,T,0", demand="item,1,2|A,10,10|B,30,30")
+    found = answer("split", plant, "--type", "T", "--quantity", 70, "--method", "erot")
+    assert [row["quantity"] for row in found["plan"]] == pytest.approx([10, 60])  # both then last two periods
+
+
+def test_parts(tmp_path):
+    tables = {"items": "item,holding_cost,lead_time|A,1,0|P,1,1", "bom": "parent,part,quantity|A,P,2"}
+    found = answer("parts", write_plant(tmp_path, demand="item,1,2|A,0,5", **tables), "--method", "mrp")
+    assert {(row["item"], row["period"], row["quantity"]) for row in found["plan"]} == {("A", "2", 5), ("P", "1", 10)}
+
+
+def test_robust_with_certain_demand_is_the_cheapest_plan(folder):
+    found = answer("robust", folder, "--model", "stochastic")
+    assert (found["status"], found["cost"]) == ("optimal", pytest.approx(55))

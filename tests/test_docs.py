@@ -1,9 +1,14 @@
+import inspect
 import re
+
+import pytest
 
 import planning_core
 from docs import reference
+from planning_core.aggregate.model import AggregateModel
 from planning_core.mps.model import lot_sizing_model
 from planning_core.mps.netting import Leeway
+from planning_core.robust.model import ReservationModel
 from tests.browser.driver import ROOT
 
 
@@ -31,3 +36,21 @@ def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", page("api.md"), re.DOTALL)[1])
     assert "off the shop floor" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("builder", "name"), [(AggregateModel, "upper-levels.md"), (ReservationModel, "capacity-risk.md")]
+)
+def test_so_is_every_family_of_the_other_models(builder, name):
+    families = {key[1:] for key, method in vars(builder).items() if inspect.isgeneratorfunction(method)} - {"in_order"}
+    assert families == set(re.findall(r"^\| `(\w+_\w+)` \| .* [≤≥=] ", page(name), re.MULTILINE))
+
+
+def test_every_link_leads_somewhere():
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", path.read_text(encoding="utf-8")):
+            target = path.parent / name if name else path
+            assert target.exists(), f"{path.name}: {name}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [title.lower().replace(" ", "-") for title in titles], f"{path.name}: {anchor}"

@@ -70,8 +70,15 @@ def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, r
     return (
         chart.mark_rect(stroke="#80808030", strokeWidth=0.5)
         .encode(
-            alt.X("period:O", title=None, scale=alt.Scale(domain=plant.periods), axis=alt.Axis(labelOverlap=True)),
-            alt.Y("item:N", title=None, sort=labels, axis=alt.Axis(labelLimit=200, labelOverlap=False)),
+            alt.X(
+                "period:O",
+                title=None,
+                scale=alt.Scale(domain=plant.periods),
+                axis=alt.Axis(labelOverlap=True, orient="top", labelAngle=-45 if len(plant.periods[0]) > 3 else 0),
+            ),
+            alt.Y(
+                "item:N", title=None, sort=labels, axis=alt.Axis(labelLimit=200, labelOverlap=False, labelFlush=False)
+            ),
             alt.Color("difference:Q", scale=scale, legend=legend),
             tooltip=[
                 *("item:N", "period:O"),

@@ -107,5 +107,9 @@ def run(setup: Setup, runner: Runner) -> Json:
             table("By factor", header, rows),
         ],
         "assumptions": ASSUMPTIONS,
-        "disagreements": [f"She finds that {claim}; in our run that does not hold throughout." for claim, holds in claims.items() if not holds],
+        "disagreements": [
+            f"She finds that {claim}; in our run that does not hold throughout."
+            for claim, holds in claims.items()
+            if not holds
+        ],
     }

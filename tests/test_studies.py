@@ -1,0 +1,49 @@
+"""Each study on a few draws. What is asserted is its paper's own finding."""
+
+import json
+
+import numpy as np
+
+from planning_core.runner import Runner
+from planning_core.studies import disaggregation, haas, robust_capacity, run_study, two_stage
+from planning_core.studies.setup import Setup, as_text
+
+
+def rows(name, **setup):
+    found = json.loads(json.dumps(run_study(name, Setup(**setup), Runner(1)), allow_nan=False))
+    assert all(len(set(map(len, as_text(table)))) == 1 for table in found["tables"])
+    return found["tables"][0]["rows"]
+
+
+def test_a_frozen_fence_changes_nothing_and_a_reference_plan_less_than_planning_from_scratch():
+    _, scratch, _, frozen, _, _, _, reference, _ = rows("sop-policies", replications=3)[-1]
+    assert 0 == frozen < reference < scratch
+
+
+def test_levelling_narrows_the_range_of_demand():
+    demand, plain, smoothed, _ = (row[1] for row in rows("levelling", replications=10))
+    assert 1 <= min(plain, smoothed) <= max(plain, smoothed) < demand <= 26 / 17
+
+
+def test_adjusting_the_aggregate_plan_lessens_shortage():
+    shortage = np.array([row[2] for row in rows("goal-programming", replications=20)]).reshape(3, 3)
+    assert (shortage[0] < shortage[1]).all()
+
+
+def test_no_disaggregation_beats_the_mip_when_demand_is_known(monkeypatch):
+    monkeypatch.setattr(disaggregation, "ERRORS", disaggregation.ERRORS[:1])
+    monkeypatch.setattr(haas, "SETUPS", dict(list(haas.SETUPS.items())[:1]))
+    assert min(row[2] for row in rows("disaggregation", gap=0.02)) >= -2
+
+
+def test_the_hierarchy_beats_mrp_where_part_capacity_is_tight():
+    by_mrp, by_hierarchy = (two_stage.year((25, 2500, "high", "none"), way, Setup()) for way in (False, True))
+    assert by_hierarchy["cost"] < by_mrp["cost"] and by_hierarchy["backorders"] < 1
+
+
+def test_the_cushion_costs_a_little_more_than_the_stochastic_plan(monkeypatch):
+    monkeypatch.setattr(robust_capacity, "TIGHTNESS", {"Loose": 0.55})
+    monkeypatch.setattr(robust_capacity, "VARIABILITY", {"Medium": 25})
+    monkeypatch.setattr(robust_capacity, "PRINTED", robust_capacity.PRINTED[1:2])
+    ((_, _, dearer, *_),) = rows("robust-capacity", replications=1)
+    assert 0.3 < dearer < 5.5

@@ -1,0 +1,43 @@
+"""Workspaces as earlier releases stored them."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from planning_core.files.grid import Layout
+from planning_core.workspace import Workspace
+
+
+@pytest.fixture
+def old(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "steadyplan.sqlite")) as file:
+        file.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
+    return Workspace(tmp_path)
+
+
+def test_format_1_keeps_its_history_plans_and_releases(old):
+    assert old.plants.names() == {1: "Wörks", 2: "Every table"}
+    history = old.plants.history(1)
+    assert [old.plants.load(revision.inputs).periods[0] for revision in history] == ["3", "2", "2", "2", "2"]
+    (kept,) = old.plans.kept(1)
+    plan = old.plans.load(kept.id)
+    assert (kept.name, plan.options.price, plan.result.cost) == ("Steady", 1, 75)
+    assert [(r.name, r.note, r.author, r.cost, r.change, bool(r.undone)) for r in old.releases.history(1)] == [
+        ("Cheap", "Agreed", "Planning", 55, 40, False),
+        ("Hasty", "Taken back", "Planning", 75, 0, True),
+    ]
+    assert old.plans.load(old.releases.latest(1).plan).result.quantity.tolist() == [[30, 0, 0]]
+    old.releases.undo(history[0], old.releases.latest(1))
+    assert old.plants.load(old.plants.head(1).inputs).tables == old.plants.load(history[-1].inputs).tables
+
+
+def test_format_1_keeps_every_table_decision_and_layout(old):
+    plant = old.plants.load(old.plants.head(2).inputs)
+    assert (plant.items, plant.demand.tolist(), plant.currency) == (("007",), [[10, 12.5]], "€")
+    assert (plant.safety_stock[0], plant.overtime[0, 0], plant.fixed[0, 0]) == (4, 3, 12)
+    assert sum(map(len, plant.tables.values())) == 25 and sum(map(bool, plant.tables.values())) == 22
+    (decision,) = old.decisions.history(2)
+    assert (decision.name, decision.note, decision.cost) == ("Cushion 95%", "Before the peak", 120.5)
+    assert [Layout(**layout) for _, _, layout in old.layouts.all()] == [Layout("demand", 2, {"Ref": "item"}, "comma")]
