@@ -76,8 +76,8 @@ def knapsack(total: float, m: Members, _: float | None = None, months: int | Non
 def haas(total: float, m: Members, planned_stock: float | None = None) -> Floats:
     """The knapsack over the months that the quantity will last, leaving next month's volume enough."""
     demand, cover = m.demand.sum(axis=0), total + m.available.sum()
-    months = cover / demand[0] if cover < 6 * demand[0] else cover / max(demand.mean(), 1e-300)
-    return knapsack(total, _looking_ahead(total, m, planned_stock), None, int(np.clip(round(min(months, 12)), 2, 12)))
+    months = cover / demand[0] if 0 <= cover < 6 * demand[0] else cover / max(demand.mean(), 1e-9)
+    return knapsack(total, _looking_ahead(total, m, planned_stock), None, round(float(np.clip(months, 2, 12))))
 
 
 def setup_only(total: float, m: Members, _: float | None = None) -> Floats:

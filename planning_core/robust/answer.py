@@ -8,12 +8,12 @@ from typing import Literal, get_args
 import numpy as np
 
 from planning_core.aggregate.monthly import by_group
-from planning_core.mps.options import Deadline, Options, Solver
+from planning_core.mps.options import Options, Solver
 from planning_core.plant import TABLES, Findings, Floats, Plant, Sheet, to_sheet
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 from planning_core.robust.data import Shop, fresh_draws, scenarios, shop_of
-from planning_core.robust.hindsight import MOST_SETUPS, Hindsight
+from planning_core.robust.hindsight import MOST_SETUPS, in_hindsight
 from planning_core.robust.recourse import Recourse, violations
 from planning_core.robust.search import Benders, Found, for_one_demand, reserving_model
 from planning_core.runner import Json, Runner
@@ -64,14 +64,8 @@ def ideal_costs(shop: Shop, demands: Floats, options: Reserve, seconds: float) -
     """Each scenario's least cost had it been known, and a bound on that."""
     if rough := shop.averaged():
         return ideal_costs(rough, demands, options, seconds) | {"bounds": [0.0] * len(demands)}
-    model, deadline, found = reserving_model(shop, peak := demands.max(axis=0), peak), Deadline.after(seconds), []
-    if shop.setup_cost.size <= MOST_SETUPS:
-        costs, bounds = Hindsight(model, demands, options.gap / 4).solve(options.chosen_solver, deadline)
-        return {"costs": costs.tolist(), "bounds": bounds.tolist()}
-    for k, demand in enumerate(demands):
-        effort = Effort(deadline.left / (len(demands) - k), options.gap / 4)
-        found.append(for_one_demand(shop, model, demand, options.chosen_solver, effort))
-    return {"costs": [own.value for own in found], "bounds": [own.bound for own in found]}
+    costs, bounds = in_hindsight(shop, demands, options.chosen_solver, Effort(seconds, options.gap / 4))
+    return {"costs": costs.tolist(), "bounds": bounds.tolist()}
 
 
 def reserve(shop: Shop, options: Reserve, ideal: Json | None = None) -> Json:

@@ -1,10 +1,11 @@
-"""Every scenario's least cost had it been known, from one branch-and-bound tree.
+"""Every scenario's least cost had it been known. In a small model, one branch-and-bound tree finds them all.
 
 Scenarios differ only in the bounds of the demand columns. So the duals of one scenario's relaxation bound all the
 others at that node, and most of them are pruned without ever being solved. The tree branches on how many setups there
 have been so far, since forbidding a single setup only moves it to its neighbour.
 """
 
+from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -14,12 +15,49 @@ from scipy import sparse
 
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
-from planning_core.solvers import Program, SolverName, relaxation
+from planning_core.robust.data import Shop
+from planning_core.robust.search import for_one_demand, reserving_model
+from planning_core.solvers import Effort, Program, SolverName, relaxation
 from planning_core.solvers.modelling import Model
 from planning_core.solvers.program import Resolve
 
 MOST_SETUPS = 30  # beyond that, a solver's cuts and heuristics are worth more than the shared tree
 _WHOLE = 1e-7
+_COST = {"reserving": 1, "running": 1}
+
+
+def in_hindsight(shop: Shop, demands: Floats, solver: SolverName, effort: Effort) -> tuple[Floats, Floats]:
+    """The costs, and a bound on each."""
+    deadline, model = Deadline.after(effort.seconds), reserving_model(shop, peak := demands.max(axis=0), peak)
+    if shop.setup_cost.size <= MOST_SETUPS:
+        return _Tree(model, demands, effort.gap).solve(solver, deadline)
+    found = list[tuple[float, float]]()
+    for k, demand in enumerate(demands):
+        last = for_one_demand(shop, model, demand, solver, Effort(deadline.left / (len(demands) - k), effort.gap))
+        found.append((last.value, last.bound))
+        if deadline.left <= effort.seconds / 2 * (1 - (k + 1) / len(demands)):
+            break
+    if len(rest := demands[len(found) :]):  # time is running out, so they keep the last one's setups
+        kept = _relaxed(model.fixed("setup", last.reservation.setup), rest, solver)
+        found += zip(kept, _relaxed(model, rest, solver, deadline), strict=True)
+    costs, bounds = np.array(found).T
+    return costs, bounds
+
+
+def _relaxed(model: Model, demands: Floats, solver: SolverName, deadline: Deadline | None = None) -> Floats:
+    """The linear program's cost for each demand. After the deadline, only what the last duals say of it."""
+    program = replace(model.program, cost=model.weighted(_COST))
+    cells, flat = model.columns["demand"].ravel(), demands.reshape(len(demands), -1)
+    lower, upper, found = program.lower.copy(), program.upper.copy(), np.zeros(len(flat))
+    with relaxation(solver, program) as resolve:
+        for s, demand in enumerate(flat):
+            lower[cells] = upper[cells] = demand
+            outcome = resolve(lower, upper, 600)
+            assert outcome.duals is not None  # every sale may be lost
+            found[s:] = np.maximum(outcome.bound - (flat[s:] - demand) @ (outcome.duals @ program.matrix)[cells], 0)
+            if deadline and not deadline.left:
+                break
+    return found
 
 
 class _Node(NamedTuple):
@@ -28,7 +66,7 @@ class _Node(NamedTuple):
     branch: tuple[int, int, int, float] | None = None  # the scenario, side and count branched on, and how far it moved
 
 
-class Hindsight:
+class _Tree:
     def __init__(self, model: Model, demands: Floats, gap: float) -> None:
         self.program, self.demands, self.gap = _with_counts(model), demands.reshape(len(demands), -1), gap
         self._cells, self._counts = model.columns["demand"].ravel(), slice(len(model.program.cost), None)
@@ -40,7 +78,6 @@ class Hindsight:
         self._gains = self._seen * self.program.cost.max()
 
     def solve(self, solver: SolverName, deadline: Deadline) -> tuple[Floats, Floats]:
-        """The costs, and a bound on each."""
         limits = np.array([self.program.lower[self._counts], self.program.upper[self._counts]])
         node: _Node | None = _Node(limits, np.zeros(len(self.best)))
         later, order, proved = list[tuple[float, int, _Node]](), count(), np.full(len(self.best), np.inf)
@@ -104,7 +141,7 @@ def _with_counts(model: Model) -> Program:
     so_far = sparse.kron(sparse.eye_array(size // steps), np.tri(steps))
     picked = sparse.csr_array((np.ones(len(used)), (used, setups[used])), shape=(size, len(program.cost)))
     return Program(
-        np.pad(model.weighted({"reserving": 1, "running": 1}), (0, size)),
+        np.pad(model.weighted(_COST), (0, size)),
         0.0,
         sparse.block_array([[program.matrix, None], [so_far @ picked, -sparse.eye_array(size)]], format="csr"),
         np.pad(program.row_lower, (0, size)),

@@ -167,3 +167,10 @@ def test_a_hand_edit_flows_down_to_the_weeks():
         splits="level,name,period,quantity|family,F,2027-01,32",
     )
     assert split(plant, np.array([[44.0]]), Methods())[1].tolist() == [[2] * 4, [6] * 4, [3] * 4]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", FAMILY_METHODS)
+def test_a_month_with_no_demand_and_too_little_stock(method):
+    plant = plant_of(items="item,type,safety_stock|A,T,8", demand="item,1,2|A,0,5")
+    assert [row["quantity"] for row in split_one(plant, "T", 3, Methods(method))["plan"]] == pytest.approx([3])

@@ -174,7 +174,9 @@ def test_the_compact_models_cost_what_the_printed_ones_do(model, proportional):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_shared_tree_finds_what_each_scenario_finds_alone(seed, solver):
+@pytest.mark.parametrize("most_setups", [0, 30])
+def test_ideal_costs_are_those_of_each_scenario_alone(seed, most_setups, solver, monkeypatch):
+    monkeypatch.setattr("planning_core.robust.hindsight.MOST_SETUPS", most_setups)
     shop = random_shop(seed, spread=0.4, proportional=bool(seed))
     tree = scenarios(shop, 5, seed)
     found = ideal_costs(shop, tree.demand, Reserve(solver=solver, gap=0), 600)
