@@ -16,6 +16,8 @@ from planning_core.solvers.modelling import Model
 
 _WORST_CUTS = 8  # scenarios whose regret is cut in each round
 _ROUNDS = 60
+_FAR = 0.1  # a plan this far above its bound is not trusted to have good setups
+_START_SECONDS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +56,20 @@ def for_one_demand(
     outcome = Outcome("stopped")
     if guide is None:
         outcome = model.minimise(solver, weights, replace(effort, seconds=max(0.9 * effort.seconds, 0.05)))
-    bound, values = outcome.bound, outcome.values
-    if values is None:  # set up where the guide does, or else wherever the relaxation would at all
+    bound, total = outcome.bound, model.weighted(weights)
+    choices: list[ArrayLike] = [] if outcome.values is None else [model.read("setup", outcome.values) > 0.5]
+    if outcome.values is None or total @ outcome.values > bound * (1 + _FAR):  # the relaxation, rounded, may do better
         relaxed = model.relaxed().minimise(solver, weights, Effort(deadline.or_at_least(60).left))
-        bound, values = relaxed.bound, relaxed.values
-    setups: ArrayLike = 0 if values is None else model.read("setup", values) > (1e-6 if outcome.values is None else 0.5)
-    setups = setups if guide is None else guide.setup
-    for chosen in (setups, 0):  # setup times alone may overfill a resource
-        if (values := model.fixed("setup", chosen).minimise(solver, weights, Effort(60)).values) is not None:
+        bound = max(bound, relaxed.bound)
+        if relaxed.values is not None:
+            choices += [model.read("setup", relaxed.values) > least for least in (1e-6, 0.3)]
+    for setups in ([guide.setup] if guide else choices, [0]):  # setup times alone may overfill a resource
+        tries = (model.fixed("setup", chosen).minimise(solver, weights, Effort(60)).values for chosen in setups)
+        if found := [values for values in tries if values is not None]:
             break
-    assert values is not None
+    values = min(found, key=lambda values: float(total @ values))
     cost = float(model.weighted({"reserving": 1, "running": 1}) @ values)
-    return Found(_reservation(shop, model, values), float(model.weighted(weights) @ values), max(bound, 0), cost)
+    return Found(_reservation(shop, model, values), float(total @ values), max(bound, 0), cost)
 
 
 class Benders:
@@ -87,6 +91,7 @@ class Benders:
         self.model = reserving_model(shop, tree.demand.max(axis=0), tree.mean).fixed("demand", tree.mean)
         self.recourse = Recourse(shop, solver)
         self.best: Found | None = None
+        self._end = Deadline.after(0)
         program, families = self.model.program, len(shop.families)
         self._own, self._links = len(program.cost), self.model.columns["given"]
         self._reserving = np.pad(self.model.objectives["reserving"], (0, families + 1))
@@ -111,23 +116,26 @@ class Benders:
             self.master = self.master.with_limit(row, 0.0)
 
     def solve(self, effort: Effort) -> Found:
-        deadline = Deadline.after(effort.seconds)
+        self._end = deadline = Deadline.after(effort.seconds)
+        rough = Effort(min(effort.seconds / 8, _START_SECONDS), max(effort.gap, 0.03))
+        start = for_one_demand(self.shop, self.model, self.tree.mean, self.solver, rough).reservation
         bound = self._converge(None, max(effort.gap / 3, 1e-7), deadline.share(0.35))
+        # The plan for the mean is a sound one to fall back on. Its cuts lie far from the best point, and are dropped.
+        master = self.master
+        self.best, self.master = self.judge(start.with_idle_time(self.shop)), master
         tried: set[bytes] = set()
-        while self.best is None or (self.best.value - bound > (effort.gap + 1e-7) * self.best.value and deadline.left):
-            outcome = run(self.solver, self.master, Effort(deadline.or_at_least(1).left / 2, effort.gap / 2))
-            bound, values = max(bound, outcome.bound), outcome.values
-            if values is None:
-                relaxed = run(self.solver, self.master.relaxed(), Effort(600)).values
-                values = np.ceil(relaxed - 1e-6) if relaxed is not None else 0 * self.master.cost
-            setups = np.rint(self.model.read("setup", values))
+        while self.best.value - bound > (effort.gap + 1e-7) * self.best.value and deadline.left:
+            # On the dense rows of regret, HiGHS's presolve can run for minutes past its limit.
+            step = Effort(deadline.left / 2, effort.gap / 2, presolve=self.ideal is None)
+            outcome = run(self.solver, self.master, step)
+            bound = max(bound, outcome.bound)
+            values, setups = outcome.values, self.best.reservation.setup + 0.0
+            if values is not None and (tried or self.master.cost @ values <= bound * (1 + _FAR)):
+                setups = np.rint(self.model.read("setup", values)) + 0.0
             if setups.tobytes() in tried and outcome.status == "solved":
                 break
             tried.add(setups.tobytes())
             self._converge(setups, max(effort.gap / 4, 1e-8), deadline.share(0.7))
-            if self.best is None:  # setup times alone may overfill a resource
-                self._converge(0 * setups, 1.0, deadline)
-        assert self.best is not None
         return replace(self.best, bound=bound)
 
     def _converge(self, setups: Floats | None, gap: float, deadline: Deadline) -> float:
@@ -136,13 +144,13 @@ class Benders:
         Each cut is made halfway between the program's answer and the best point so far, which stops it zigzagging.
         """
         columns, bound = self.model.columns["setup"], 0.0
-        centre, least = self._generous(setups), np.inf
+        centre, least = self._generous(setups) if self._end.left else None, np.inf
         for _ in range(_ROUNDS):
             program = self.master.relaxed()
             if setups is not None:
                 program = program.with_fixed(columns[columns >= 0], setups[columns >= 0])
-            if centre is None or (outcome := run(self.solver, program, Effort(600))).values is None:
-                return bound
+            if centre is None or (outcome := run(self.solver, program, Effort(self._end.left))).values is None:
+                break
             rising, bound = outcome.bound > bound * (1 + gap / 10), outcome.bound
             if setups is not None and self.best and bound >= self.best.value * (1 - gap):
                 return bound
@@ -153,7 +161,7 @@ class Benders:
                 np.maximum(self.model.read("given", point), 0), float(self.model.objectives["reserving"] @ point)
             )[0]
             centre, least = (point, value) if value < least else (centre, least)
-        if setups is not None and centre is not None:
+        if setups is not None and centre is not None and least < np.inf:
             reservation = _reservation(self.shop, self.model, centre).with_idle_time(self.shop)
             found = self.judge(reservation)
             self.best = found if self.best is None or found.value < self.best.value else self.best

@@ -65,6 +65,7 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
         "mip_rel_gap": float(effort.gap),
         "mip_abs_gap": 1e-7,
         **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
+        **({} if effort.presolve else {"presolve": "off"}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
     highs = loaded(program, options)

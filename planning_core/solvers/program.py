@@ -64,6 +64,7 @@ class Effort:
     seconds: float
     gap: float = 0.0
     nodes: int | None = None
+    presolve: bool = True
 
 
 @dataclass(frozen=True, eq=False)
