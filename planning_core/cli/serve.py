@@ -49,7 +49,8 @@ def serve(host: str, port: int | None, folder: Path | None, secrets: Path | None
     if secrets:
         flags["secrets.files"] = str(secrets.resolve())
     sys.argv = ["streamlit", "run", str(APP_SCRIPT), *(f"--{name}={value}" for name, value in flags.items())]
-    runpy.run_module("streamlit", run_name="__main__")  # in this process, so that stopping it leaves nothing behind
+    # In this process, so that stopping it leaves nothing behind.
+    runpy.run_module("planning_core.ui", run_name="__main__")
 
 
 def _check_oidc(secrets: Path | None) -> None:

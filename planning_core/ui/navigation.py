@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning_core.resources import APP_SCRIPT
+from planning_core.ui.offline import stay_offline
 
 PAGES = {
     "Plan": {
@@ -31,6 +32,7 @@ def script(name: str) -> str:
 
 
 def navigation() -> Any:
+    stay_offline()  # for `streamlit run app.py`
     st.session_state["navigated"] = True
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=235)
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))

@@ -1,6 +1,8 @@
 """The review, the what-if, and a team's server."""
 
+import http.client
 import io
+from contextlib import closing
 
 import openpyxl
 import pytest
@@ -79,3 +81,17 @@ def test_every_page_checks_and_only_planners_change_anything(passphrases, server
     expect(page.get_by_role("tab")).to_have_text(["Tables", "History"])
     ui.press(page, "Sign out")
     expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    assert handshake(server, "plan.test") == 101
+
+
+def handshake(server, name):
+    """The status with which the server meets a page that reached it under this name."""
+    headers = {"Host": name, "Origin": f"http://{name}", "Connection": "Upgrade", "Upgrade": "websocket"}
+    headers |= {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)) as connection:
+        connection.request("GET", "/_stcore/stream", headers=headers)
+        return connection.getresponse().status
+
+
+def test_without_sign_in_the_server_answers_only_to_local_names(server):
+    assert (handshake(server, "localhost"), handshake(server, "plan.test")) == (101, 403)
