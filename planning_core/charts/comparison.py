@@ -15,6 +15,8 @@ from planning_core.mps.figures import key_figures
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.text import amount
 
+_NO_YEAR = r"replace(datum.label, /^\d{4}-W/, 'W')"
+
 
 def scorecard(plans: Sequence[NamedPlan]) -> str:
     """HTML: a row per figure, a column per plan, the lowest in bold."""
@@ -64,8 +66,11 @@ def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, r
     cells = pd.concat(frames).dropna()
     sizes = cells["difference"].abs()
     reach = float(sizes[sizes > 0].quantile(0.9)) if sizes.any() else 1.0  # one huge change must not wash out the rest
-    scale = alt.Scale(domain=[-reach, 0, reach], range=[LESS, "#F3F3F1", MORE], clamp=True, interpolate="rgb")
-    legend = alt.Legend(orient="top", title="Units fewer or more", format="+,.0f", gradientLength=240)
+    # No difference is transparent, so that it is the page's own colour in either theme.
+    scale = alt.Scale(domain=[-reach, 0, reach], range=[LESS, "transparent", MORE], clamp=True, interpolate="rgb")
+    legend = alt.Legend(
+        orient="top", title="Units fewer or more", titleOrient="left", format="+,.0f", gradientLength=240
+    )
     chart = alt.Chart(cells, width=min(780 // len(schedules), 40 * len(plant.periods)), height=alt.Step(16))
     return (
         chart.mark_rect(stroke="#80808030", strokeWidth=0.5)
@@ -74,7 +79,7 @@ def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, r
                 "period:O",
                 title=None,
                 scale=alt.Scale(domain=plant.periods),
-                axis=alt.Axis(labelOverlap=True, orient="top", labelAngle=-45 if len(plant.periods[0]) > 3 else 0),
+                axis=alt.Axis(labelOverlap=True, labelSeparation=4, orient="top", labelAngle=0, labelExpr=_NO_YEAR),
             ),
             alt.Y(
                 "item:N", title=None, sort=labels, axis=alt.Axis(labelLimit=200, labelOverlap=False, labelFlush=False)

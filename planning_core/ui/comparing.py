@@ -57,7 +57,8 @@ def cards(context: Context, entries: Sequence[Entry]) -> None:
                     with place:
                         metric(name, figures[name])
             if (changed := part_orders_changed(plan.result)) is not None:
-                st.caption(f"Changes {changed}", help="The nervousness that suppliers feel; see Parts.")
+                why = "The nervousness that suppliers feel. A lot rule can magnify it; choose one on Parts."
+                st.caption(f"Changes {changed}", help=why)
             if plan.stale:
                 st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
             with st.container(horizontal=True, gap="xsmall"):

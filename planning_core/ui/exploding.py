@@ -41,8 +41,10 @@ def _exploded(result: Result, rule: str, repair: bool) -> Explosion:
 
 @lru_cache(maxsize=16)
 def _changed(result: Result, rule: str) -> str:
-    orders, units = orders_changed(_bill(result.plant), result.plant, result.quantity, rule)
-    return f"{count(orders, 'part order')}, by {amount(units)} units"
+    changed = partial(orders_changed, _bill(result.plant), result.plant, result.quantity)
+    (orders, units), (_, needs) = changed(rule), changed("lot-for-lot")
+    before = f" ({amount(needs)} before lot sizing)" if amount(needs) != amount(units) else ""
+    return f"{count(orders, 'part order')}, by {amount(units)} units{before}"
 
 
 def part_orders_changed(result: Result) -> str | None:
@@ -79,7 +81,7 @@ def show(context: Context, entries: list[Entry]) -> None:
     bill, found, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
     orders, changed = int((found.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
     cost = money(found.audit.costs["parts"], plant.currency)
-    against = "" if changed is None else f" Against the released plan it changes {changed}."
+    against = "" if changed is None else f" It changes {changed}."
     headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
     if notes := answer.notes(bill, found):
         st.warning(bullets(notes))
