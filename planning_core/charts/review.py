@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from planning_core.charts.style import LESS, NEUTRAL, SELECTED, figure, plain, with_unit
 from planning_core.mps.curve import Curve
 from planning_core.review.review import Released, Review
+from planning_core.text import percent
 
 _AXIS = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True, "tickfont": {"size": 14}}
 _PERIODS = {"type": "category", "fixedrange": True, "nticks": 10}
@@ -20,9 +21,12 @@ def decision(review: Review) -> go.Figure:
         x=[p.total for p in shown], y=[p.cost - least for p in shown], line_color=NEUTRAL, hoverinfo="skip"
     )
     places: dict[tuple[float, float], list[Any]] = {}
+    above: list[str] = []
     for plan in review.plans:
         if plan.result.cost <= shown[-1].cost or plan is review.chosen:
             places.setdefault((plan.result.audit.totals[measure], plan.result.cost - least), []).append(plan)
+        else:
+            above.append(plain(f"↑ {plan.name}, at {percent(review.curve.extra_cost(plan.result))} more"))
     marks = [
         go.Scatter(
             x=[x], y=[y], mode="markers+text", text=plain(", ".join(plan.name for plan in plans)), hoverinfo="x+y",
@@ -35,7 +39,10 @@ def decision(review: Review) -> go.Figure:
         "xaxis": {"title": plain(review.axis), **_AXIS},
         "yaxis": {"title": with_unit("Extra cost", review.plant.currency), **_AXIS},
     }
-    return figure([line, *marks], 300, showlegend=False, margin={"l": 8, "r": 80, "t": 24, "b": 8}, **axes)
+    corner = {"xref": "paper", "yref": "paper", "x": 0.2, "y": 1, "xanchor": "left", "align": "left"}
+    notes = [{"text": "<br>".join(above), "showarrow": False, "font": {"size": 16}, **corner}] * bool(above)
+    margin = {"l": 8, "r": 80, "t": 24, "b": 8}
+    return figure([line, *marks], 300, showlegend=False, margin=margin, annotations=notes, **axes)
 
 
 def both_curves(curves: Mapping[str, Curve], axis: str, currency: str) -> go.Figure:

@@ -47,6 +47,7 @@ def _account() -> str:
 
 def _by_passphrase(access: Access) -> None:
     st.title("Sign in", anchor=False)
+    st.space("xsmall")
     with st.form("sign_in", width=440):
         name = " ".join(
             st.text_input("Your name", max_chars=60, help="It goes on the decisions that you record.").split()
@@ -65,6 +66,7 @@ def _by_provider(access: Access) -> User:
     role = access.role_by_address(claims) if claims.get("is_logged_in") else None
     if role is None:
         st.title("Sign in", anchor=False)
+        st.space("xsmall")
         if claims.get("is_logged_in"):
             st.error("Your address is not among this server's planners or viewers.")
             st.button("Sign out", on_click=st.logout)
