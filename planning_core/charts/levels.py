@@ -47,6 +47,14 @@ def stacked(
     return figure(traces, 280, barmode="stack", hovermode="x unified", xaxis=_X, yaxis={"title": plain(unit), **_Y})
 
 
+def largest(names: Sequence[str], quantities: Floats) -> dict[str, Floats]:
+    """As many rows as there are colours, the last holding all the rest, so that a stack still shows the total."""
+    if len(names) <= len(KEPT_PLANS) + 1:
+        return dict(zip(names, quantities, strict=True))
+    first, rest = np.split(np.argsort(-quantities.sum(axis=1), kind="stable"), [len(KEPT_PLANS)])
+    return {names[k]: quantities[k] for k in first} | {f"{len(rest):,} others": quantities[rest].sum(axis=0)}
+
+
 def volumes(periods: Sequence[str], plan: Json) -> go.Figure:
     by_type = plan["by_type"]
     sums = {

@@ -77,7 +77,7 @@ def _tabs(context: Context, methods: Methods, volumes: Floats, found: Split, sch
         with families:
             rows = one_page(np.arange(len(found.families)), 25)
             _grid(context, "family", [found.families[f] for f in rows], months, found.by_family[rows])
-            chart = levels.stacked(months, {found.families[f]: found.by_family[f] for f in rows[:12]}, {})
+            chart = levels.stacked(months, levels.largest(found.families, found.by_family), {})
             st.plotly_chart(chart, config=CHART, alt="Volumes by family and month")
     if items.open:
         with items:

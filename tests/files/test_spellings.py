@@ -6,7 +6,9 @@ import re
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
+import xlwt
 
 from planning_core import InputError, read_plant
 from planning_core.plant.numbers import read_number
@@ -71,6 +73,30 @@ def test_a_code_page_is_never_guessed_silently_and_can_be_chosen(read):
     data = "item,1\nŁódź,1\n".encode("cp1250")
     assert "--encoding" in read(data).warnings[0]
     assert read(data, encoding="cp1250").items == ("Łódź",)
+
+
+DATED = [
+    ["SKU", "Due", "Qty"],
+    ["007", datetime.date(2026, 12, 28), 1250.5],
+    ["Tür", datetime.date(2027, 1, 3), 3],
+    ["Tür", datetime.date(2027, 1, 4), 17],
+]
+
+
+def test_an_old_excel_workbook(read):
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    sheet = book.add_sheet("Sheet1")
+    for r, (item, due, quantity) in enumerate(DATED):
+        sheet.write(r, 0, item)
+        sheet.write(r, 1, due, as_date)
+        sheet.write(r, 2, quantity)
+    book.save(out := io.BytesIO())
+    assert understood(read(out.getvalue(), "export.xls")) == EXPECTED
+
+
+def test_an_open_document_spreadsheet(read):
+    pd.DataFrame(DATED).to_excel(out := io.BytesIO(), engine="odf", header=False, index=False)
+    assert understood(read(out.getvalue(), "export.ods")) == EXPECTED
 
 
 def test_a_workbook_with_a_cover_sheet_dates_and_numbers(read):

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import norm
 
+from planning_core.charts.levels import largest
 from planning_core.disaggregate import methods, weeks
 from planning_core.disaggregate.cascade import Methods, explain_breaches, split, split_one
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS, Members
@@ -174,3 +175,11 @@ def test_a_hand_edit_flows_down_to_the_weeks():
 def test_a_month_with_no_demand_and_too_little_stock(method):
     plant = plant_of(items="item,type,safety_stock|A,T,8", demand="item,1,2|A,0,5")
     assert [row["quantity"] for row in split_one(plant, "T", 3, Methods(method))["plan"]] == pytest.approx([3])
+
+
+def test_a_chart_of_many_families_still_shows_their_total():
+    bars = largest("ABCDEFGHI", np.arange(1.0, 10)[:, None])
+    assert {name: own[0] for name, own in bars.items()} == {
+        **dict(zip("IHGFED", range(9, 3, -1), strict=True)),
+        "3 others": 6,
+    }
