@@ -10,7 +10,7 @@ from tests.plants import plant_of
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, args=["--disable-gpu"])  # an emulated GPU takes a share of the cores
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def server(workspace):
 
 @pytest.fixture
 def page(browser):
-    page, hosts = new_page(browser), set()
+    page, hosts = new_page(browser, reduced_motion="reduce"), set()
     page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
     yield page
     page.context.close()

@@ -45,10 +45,10 @@ class Server:
         self.process.wait()
 
 
-def launch(playwright):
+def launch(playwright, **options):
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     expect.set_options(timeout=PATIENCE)
-    return playwright.chromium.launch(executable_path=installed)
+    return playwright.chromium.launch(executable_path=installed, **options)
 
 
 def new_page(browser, **options):
