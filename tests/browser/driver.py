@@ -8,7 +8,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from playwright.sync_api import Error, expect
+from playwright import sync_api
+from playwright.sync_api import Error
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 30_000  # milliseconds; generous, since no test here measures speed
@@ -45,9 +46,32 @@ class Server:
         self.process.wait()
 
 
+class _Patient:
+    def __init__(self, target):
+        self._assertions = sync_api.expect(target)
+
+    def __getattr__(self, name):
+        def check(*args, **options):
+            deadline = time.monotonic() + PATIENCE / 1000
+            while True:
+                try:
+                    return getattr(self._assertions, name)(*args, **options)
+                except AssertionError as error:
+                    if "strict mode violation" not in str(error) or time.monotonic() > deadline:
+                        raise
+                    time.sleep(0.1)
+
+        return check
+
+
+def expect(target):
+    """Waits for a single match too: until a run ends, Streamlit keeps the elements that it has moved or replaced."""
+    return _Patient(target)
+
+
 def launch(playwright, **options):
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    expect.set_options(timeout=PATIENCE)
+    sync_api.expect.set_options(timeout=PATIENCE)
     return playwright.chromium.launch(executable_path=installed, **options)
 
 
@@ -105,10 +129,15 @@ def choose(page, label, option):
     settle(page)
 
 
+def field(page, label):
+    """A widget that a run replaces stays on the page, hidden, until that run ends."""
+    return page.get_by_label(label, exact=True).locator("visible=true")
+
+
 def enter(page, label, text):
-    field = page.get_by_label(label, exact=True)
-    field.fill(text)
-    field.press("Enter")
+    settle(page)
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
     settle(page)
 
 

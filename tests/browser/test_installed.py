@@ -4,9 +4,9 @@ import sys
 import zipfile
 
 import psutil
-from playwright.sync_api import expect
 
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 
 
 def test_the_wheel_runs_outside_the_checkout_on_loopback_only(page, tmp_path, monkeypatch):

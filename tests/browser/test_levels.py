@@ -1,6 +1,5 @@
-from playwright.sync_api import expect
-
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.levels.test_aggregate import TIGHT
 from tests.levels.test_parts import BIKES
 from tests.levels.test_robust import NEWSVENDOR

@@ -1,7 +1,7 @@
 import psutil
-from playwright.sync_api import expect
 
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.plants import TINY, write_plant
 
 

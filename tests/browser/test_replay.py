@@ -1,6 +1,5 @@
-from playwright.sync_api import expect
-
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.plants import TINY
 
 
@@ -24,7 +23,7 @@ def test_replay_tune_and_save_the_default(server, page, stored):
     price = page.get_by_role("button", name="Save λ").inner_text().split()[3]
     ui.press(page, "Save λ")
     ui.go(page, "Master schedule")
-    expect(page.get_by_label("Price of change (λ), exact value")).to_have_value(price)
+    expect(ui.field(page, "Price of change (λ), exact value")).to_have_value(price)
 
     ui.go(page, "Replay")
     ui.tab(page, "Published studies")

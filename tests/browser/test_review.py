@@ -6,10 +6,10 @@ from contextlib import closing
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect
 
 from planning_core.ui.navigation import PAGES
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.plants import TINY
 
 PLANNER, VIEWER = "a planner's passphrase", "a viewer's passphrase"
@@ -29,8 +29,8 @@ def test_review_what_if_and_the_record(server, page, stored, workspace):
     assert len(workspace.plants.history(plant_id)) == 1
 
     ui.press(page, "Record the decision")
-    page.get_by_label("Note").fill("=1+1")
-    page.get_by_label("Decided by").fill("<b>Planning</b>")
+    ui.field(page, "Note").fill("=1+1")
+    ui.field(page, "Decided by").fill("<b>Planning</b>")
     ui.press(page, "Release plan")
     ui.tab(page, "History")
     expect(page.get_by_role("table", name="Decisions")).to_contain_text("<b>Planning</b>")
@@ -49,7 +49,7 @@ def passphrases(monkeypatch):
 
 def sign_in(page, name, passphrase):
     page.get_by_role("textbox", name="Your name").fill(name)
-    page.get_by_label("Passphrase", exact=True).fill(passphrase)
+    ui.field(page, "Passphrase").fill(passphrase)
     ui.press(page, "Sign in")
 
 

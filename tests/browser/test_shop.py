@@ -1,8 +1,7 @@
 """A real export in, and what to do out."""
 
-from playwright.sync_api import expect
-
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.plants import TINY
 
 

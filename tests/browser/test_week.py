@@ -3,9 +3,9 @@
 import io
 
 import openpyxl
-from playwright.sync_api import expect
 
 from tests.browser import driver as ui
+from tests.browser.driver import expect
 from tests.plants import TINY, write_plant
 
 
@@ -61,7 +61,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     ui.tab(page, "Figures")
     expect(page.get_by_role("table", name="Figures").get_by_role("row").nth(1)).to_have_text("Total cost 555560")
     ui.press(page, "Release", nth=2)
-    page.get_by_label("Note").fill("Agreed with the shop")
+    ui.field(page, "Note").fill("Agreed with the shop")
     ui.press(page, "Release plan")
     expect(page.get_by_text("Middle way was released for 2")).to_be_visible()
 
