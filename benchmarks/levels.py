@@ -15,9 +15,9 @@ from benchmarks.process import measured, row
 from data.generate import Rows, write
 from planning_core import Plant, read_plant
 from planning_core.aggregate.monthly import monthly
-from planning_core.disaggregate.cascade import Methods, Splitter, split_one
 from planning_core.disaggregate.methods import FAMILY_METHODS, Members
-from planning_core.parts.bill import Bill, bill_of
+from planning_core.disaggregate.splitter import SplitOptions, Splitter, split_one
+from planning_core.parts.bom import BillOfMaterials, bill_of_materials
 from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import mrp
 from planning_core.plant import Floats
@@ -58,12 +58,12 @@ def split(scratch: Path) -> None:
     ]
     write(folder := scratch / "split", tables)
     plant = read_plant(folder)
-    members = Splitter(monthly(plant), Methods()).members(0, plant.on_hand, 0).items
+    members = Splitter(monthly(plant), SplitOptions()).members(0, plant.on_hand, 0).items
     total = float(members.lower.sum() + members.demand[:, 0].sum())
     row("Method", "Took", "Largest difference (units)", header=True)
     for name in FAMILY_METHODS:
-        row(name, _timed(partial(split_one, plant, "All", total, Methods(name)))[1], "")
-    found, took = _timed(lambda: split_one(plant, "All", total, Methods("erot", "quadratic")))
+        row(name, _timed(partial(split_one, plant, "All", total, SplitOptions(name)))[1], "")
+    found, took = _timed(lambda: split_one(plant, "All", total, SplitOptions("erot", "quadratic")))
     row("quadratic", took, "")
     ours = {line["item"]: line["quantity"] for line in found["plan"]}
     general, took = _timed(lambda: _by_quadratic_program(total, members))
@@ -111,15 +111,15 @@ def parts(scratch: Path) -> None:
     for rule in RULES:
         found[rule], took = _timed(partial(_by_levels, plant, rule))
         row(rule, took, "")
-    plain, took = _timed(lambda: _part_by_part(bill_of(plant)))
+    plain, took = _timed(lambda: _part_by_part(bill_of_materials(plant)))
     row("silver-meal, part by part", took, int((np.abs(plain - found["silver-meal"]) > 1e-6).sum()))
 
 
 def _by_levels(plant: Plant, rule: str) -> Floats:
-    return mrp(bill := bill_of(plant), bill.plant.demand, rule).audit.orders
+    return mrp(bill := bill_of_materials(plant), bill.plant.demand, rule).audit.orders
 
 
-def _part_by_part(bill: Bill) -> Floats:
+def _part_by_part(bill: BillOfMaterials) -> Floats:
     plant, orders, used_in = bill.plant, bill.plant.demand.copy(), bill.uses.T.tocsr()
     for j in np.concatenate(bill.levels[1:]):
         own, lead = slice(used_in.indptr[j], used_in.indptr[j + 1]), bill.lead[j]

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from planning_core import Plant, read_plant
-from planning_core.solvers import Effort, glpk, highs
-from planning_core.solvers.pyomo_import import load_pyomo
+from planning_core.solvers import SolveLimits, glpk, highs
 
 
 def printed_model(plant: Plant, price: float) -> Any:
@@ -50,14 +49,13 @@ def printed_model(plant: Plant, price: float) -> Any:
 
 def solved(plant: Plant, solver: str, price: float, target: float, seconds: float) -> tuple[float, float]:
     """The best value found, and its bound."""
-    load_pyomo()  # the same quick start that we have
     from planning_core.solvers.compiler import compile_model
 
     compiled = compile_model(printed_model(plant, price))
     cost, offset = compiled.objectives["total"]
     program = replace(compiled.program, cost=cost, offset=offset)
     if solver == "glpk":
-        outcome = glpk.solve(program, Effort(seconds, 0.01), None)
+        outcome = glpk.solve(program, SolveLimits(seconds, 0.01), None)
         return np.inf if outcome.values is None else float(cost @ outcome.values + offset), outcome.bound
     engine = highs.loaded(program, {"time_limit": seconds, "objective_target": target})
     engine.run()

@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 
 from planning_core import read_plant
+from planning_core.capacity_risk.flow_shop import FlowShop, Scenarios, flow_shop_of, scenarios
+from planning_core.capacity_risk.reserve import ReservationOptions, reserve_all
 from planning_core.files.examples import example_folder
 from planning_core.plant import Floats
-from planning_core.robust.answer import Reserve, reserve_all
-from planning_core.robust.data import Scenarios, Shop, scenarios, shop_of
 from planning_core.runner import Runner
 from planning_core.solvers import highs
-from planning_core.solvers.modelling import Builder, Model
+from planning_core.solvers.builder import Builder, CompiledModel
 from planning_core.studies.robust_capacity import instance
 
 
 class Printed(Builder):
     """Numbers in comments are the paper's. Ours adds setup times to (1), and so does this."""
 
-    def __init__(self, shop: Shop, tree: Scenarios, theta: float | None = None) -> None:
+    def __init__(self, shop: FlowShop, tree: Scenarios, theta: float | None = None) -> None:
         super().__init__()
         self.shop, self.rows = shop, list[Any]()
         setup = self.variable("setup", shop.setup_cost.shape, 1, integer=True)
@@ -78,12 +78,12 @@ class Printed(Builder):
     def _printed(self) -> list[Any]:
         return self.rows
 
-    def finished(self) -> Model:
+    def finished(self) -> CompiledModel:
         self.constrain(self._printed)
         return self.compiled(cost=self.total(*self.cost))
 
 
-def printed(shop: Shop, options: Reserve) -> dict[str, float | None]:
+def printed(shop: FlowShop, options: ReservationOptions) -> dict[str, float | None]:
     if options.model == "cushion":
         theta = NormalDist().inv_cdf(options.service_level or 0.95)
         model = Printed(shop, Scenarios(shop.demand[None], np.ones(1)), theta).finished()
@@ -99,8 +99,8 @@ def printed(shop: Shop, options: Reserve) -> dict[str, float | None]:
 
 if __name__ == "__main__":
     method, case, name, gap, seconds = sys.argv[1:]
-    given = shop_of(read_plant(example_folder("film"))) if case == "film" else instance(0.75, 25, 0, 0)
-    asked = Reserve(name, gap=float(gap), time_limit=float(seconds))  # type: ignore[arg-type]
+    given = flow_shop_of(read_plant(example_folder("film"))) if case == "film" else instance(0.75, 25, 0, 0)
+    asked = ReservationOptions(name, gap=float(gap), time_limit=float(seconds))  # type: ignore[arg-type]
     with Runner() as runner:
         found = printed(given, asked) if method == "printed" else reserve_all(given, [asked], runner)[0]
     print(json.dumps({key: found[key] for key in ("cost", "gap")}))

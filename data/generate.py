@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core import solve
-from planning_core.aggregate.answer import aggregate, released_tables
-from planning_core.aggregate.planner import Rules
-from planning_core.plant import Floats, Plant, build_plant
+from planning_core.aggregate.planner import AggregateOptions
+from planning_core.aggregate.result import aggregate, released_tables
+from planning_core.plant import Floats, Plant
 from planning_core.plant.months import periods_in
 from planning_core.plant.periods import parse_period
-from planning_core.plant.sheet import cell_text, sheets_from
 from planning_core.studies import haas
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import cell_text, sheets_from
 
 Rows = list[Sequence[object]]
 FOLDER = Path(__file__).parent
@@ -169,7 +170,7 @@ def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
     ]
     tables["settings"] = [*tables["settings"], ("follow_aggregate", "no"), ("storage_limit", 70_000)]
     tables["settings"] += [("cycle_stock", "yes"), ("hours_margin", 0.15)]
-    answer = aggregate(build(with_outlook(random.lognormal(0, 0.08, len(months)))), Rules("workforce"))
+    answer = aggregate(build(with_outlook(random.lognormal(0, 0.08, len(months)))), AggregateOptions("workforce"))
     released: dict[str, Rows] = {
         name: [sheet.header, *((*row[:2], *(cell and round(float(cell), 1) for cell in row[2:])) for row in sheet.rows)]
         for name, sheet in released_tables(answer, answer).items()

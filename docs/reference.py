@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from planning_core.files.writing import column_help
-from planning_core.plant import SETTINGS, TABLES
+from planning_core.tables import SETTINGS, TABLES
 
 PAGE = Path(__file__).with_name("tables.md")
 INTRODUCTION = """\

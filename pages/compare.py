@@ -1,16 +1,17 @@
 """How do these plans differ?"""
 
-from planning_core.ui import comparing, dialogs, named_plans, plan_actions, solving
+from planning_core.ui import compare
+from planning_core.ui.components import curve_search, dialogs, named_plans, plan_buttons
 from planning_core.ui.session import page
 
 with page("Compare") as context:
-    plan_actions.release_banner(context)
-    options = solving.current_options(context)
-    curve, job = solving.curve_for(context, options)
-    solving.status(context, [job], waiting=curve is None, quiet=True)
+    plan_buttons.release_banner(context)
+    options = curve_search.current_options(context)
+    curve, job = curve_search.curve_for(context, options)
+    curve_search.status(context, [job], waiting=curve is None, quiet=True)
     if curve is not None:
-        chosen = comparing.pick(context, named_plans.shortlist(context, curve, options))
+        chosen = compare.pick(context, named_plans.shortlist(context, curve, options))
         if chosen:
-            comparing.cards(context, chosen)
-            comparing.tabs(context, chosen)
+            compare.cards(context, chosen)
+            compare.tabs(context, chosen)
     dialogs.show_open()

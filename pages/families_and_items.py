@@ -1,7 +1,7 @@
 """Who gets that volume?"""
 
-from planning_core.ui import splitting
+from planning_core.ui import families_and_items
 from planning_core.ui.session import page
 
 with page("Families and items") as context:
-    splitting.show(context)
+    families_and_items.show(context)

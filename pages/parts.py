@@ -1,12 +1,13 @@
 """What must be made or bought for it, and when?"""
 
-from planning_core.ui import exploding, named_plans, solving
+from planning_core.ui import parts
+from planning_core.ui.components import curve_search, named_plans
 from planning_core.ui.session import page
 
 with page("Parts") as context:
-    if exploding.has_parts(context.plant):
-        options = solving.current_options(context)
-        curve, job = solving.curve_for(context, options)
-        solving.status(context, [job], waiting=curve is None, quiet=True)
+    if parts.has_parts(context.plant):
+        options = curve_search.current_options(context)
+        curve, job = curve_search.curve_for(context, options)
+        curve_search.status(context, [job], waiting=curve is None, quiet=True)
         if curve is not None:
-            exploding.show(context, named_plans.shortlist(context, curve, options))
+            parts.show(context, named_plans.shortlist(context, curve, options))

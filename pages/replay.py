@@ -2,22 +2,23 @@
 
 import streamlit as st
 
-from planning_core.ui import dialogs, replaying, studying
+from planning_core.ui.components import dialogs
+from planning_core.ui.replay import policies, studies
 from planning_core.ui.session import page
 
 with page("Replay") as context:
     with context.toolbar:
-        design = replaying.design_controls(context)
-    policies, tuning, studies = st.tabs(
+        design = policies.design_controls(context)
+    policies_tab, tuning_tab, studies_tab = st.tabs(
         ["Policies", "Tuning", "Published studies"], key="replay_tab", on_change="rerun"
     )
-    if policies.open:
-        with policies:
-            replaying.policies(context, design)
-    if tuning.open:
-        with tuning:
-            replaying.tuning(context, design)
-    if studies.open:
-        with studies:
-            studying.show(context)
+    if policies_tab.open:
+        with policies_tab:
+            policies.policies(context, design)
+    if tuning_tab.open:
+        with tuning_tab:
+            policies.tuning(context, design)
+    if studies_tab.open:
+        with studies_tab:
+            studies.show(context)
     dialogs.show_open()

@@ -1,13 +1,14 @@
 """What do we tell management?"""
 
-from planning_core.ui import dialogs, plan_actions, reviewing, solving
+from planning_core.ui import review
+from planning_core.ui.components import curve_search, dialogs, plan_buttons
 from planning_core.ui.session import page
 
 with page("Review") as context:
-    plan_actions.release_banner(context)
-    options = solving.current_options(context)
-    curve, job = solving.curve_for(context, options)
+    plan_buttons.release_banner(context)
+    options = curve_search.current_options(context)
+    curve, job = curve_search.curve_for(context, options)
     if curve is not None:
-        reviewing.show(context, curve, options)
-    solving.status(context, [job], waiting=curve is None, quiet=True)
+        review.show(context, curve, options)
+    curve_search.status(context, [job], waiting=curve is None, quiet=True)
     dialogs.show_open()

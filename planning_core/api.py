@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
-from planning_core.mps.measures import Measure
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Deadline, Options, Solver
 from planning_core.mps.result import Result
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Plant
+from planning_core.schedule.instability import Measure
 
 
 def solve(

@@ -10,7 +10,19 @@ _ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle" / "app.py").exists() else 
 APP_SCRIPT = _ROOT / "app.py"
 EXAMPLE_FOLDER = _ROOT / "data"
 IMPORT_ROOT = _PACKAGE.parent
-_ENGINE = ("plant", "solvers", "mps", "aggregate", "disaggregate", "parts", "robust", "replay", "studies")
+_ENGINE = (
+    "plant",
+    "schedule",
+    "tables",
+    "solvers",
+    "mps",
+    "aggregate",
+    "disaggregate",
+    "parts",
+    "capacity_risk",
+    "replay",
+    "studies",
+)
 
 
 @cache

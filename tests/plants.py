@@ -7,7 +7,8 @@ import numpy as np
 from planning_core.files import reading
 from planning_core.files.grid import Layout
 from planning_core.files.opening import open_files, stem
-from planning_core.plant import Findings, InputError, build_plant
+from planning_core.plant import InputError, ProblemLog
+from planning_core.tables import build_plant
 
 # One item, 10 a period, setup 25, holding 1. Last period's plan made 10 in each. By hand:
 #   30 0 0     cost 25 + 20 + 10 = 55   change 40
@@ -26,14 +27,14 @@ def files_of(**tables):
 
 
 def sheets_of(**tables):
-    files, findings = files_of(**tables), Findings()
-    grids = open_files(files, findings)
-    return reading.sheets_of(reading.read_grids(grids, [Layout(stem(g.file)) for g in grids], findings))
+    files, log = files_of(**tables), ProblemLog()
+    grids = open_files(files, log)
+    return reading.sheets_of(reading.read_grids(grids, [Layout(stem(g.file)) for g in grids], log))
 
 
 def plant_of(**tables):
-    findings = Findings()
-    return build_plant(reading.read_sheets(files_of(**tables), findings), findings)
+    log = ProblemLog()
+    return build_plant(reading.read_sheets(files_of(**tables), log), log)
 
 
 def write_plant(folder, **tables):

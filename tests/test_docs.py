@@ -6,9 +6,9 @@ import pytest
 import planning_core
 from docs import reference
 from planning_core.aggregate.model import AggregateModel
-from planning_core.mps.model import lot_sizing_model
-from planning_core.mps.netting import Leeway
-from planning_core.robust.model import ReservationModel
+from planning_core.capacity_risk.model import ReservationModel
+from planning_core.mps.model.constraints import lot_sizing_model
+from planning_core.mps.model.netting import AllowedShortfall
 from tests.browser.driver import ROOT
 
 
@@ -25,7 +25,7 @@ def test_every_public_name_is_listed():
 
 
 def test_every_family_of_constraints_is_explained(tiny):
-    models = [lot_sizing_model(tiny, measure, Leeway()) for measure in ("change", "smooth")]
+    models = [lot_sizing_model(tiny, measure, AllowedShortfall()) for measure in ("change", "smooth")]
     families = {
         part.name for model in models for part in model.component_objects() if part.ctype.__name__ == "Constraint"
     }

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from planning_core import InputError
-from planning_core.review.what_if import WhatIf
+from planning_core.reports.what_if import WhatIf
 from planning_core.workspace import Workspace
 from planning_core.workspace.access import Access
 from tests.plants import TINY, plant_of, write_plant

@@ -8,13 +8,13 @@ from distributed import Client, LocalCluster
 from benchmarks.generate import generate
 from data.generate import build
 from planning_core import InputError
-from planning_core.replay import trial
-from planning_core.replay.trial import Design, replay
+from planning_core.replay import experiment
+from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.runner import Runner
 from tests.browser.driver import ROOT
 
 POLICIES = ["cheapest", "change:lambda=0.5", "change:epsilon=0.02"]
-DESIGN = Design(cycles=8, replications=4)
+DESIGN = ReplayOptions(cycles=8, replications=4)
 
 
 @pytest.fixture(scope="module")
@@ -34,10 +34,10 @@ def test_all_cores_give_the_same_and_finished_runs_outlive_an_interruption(plant
 
     with pytest.raises(KeyboardInterrupt), Runner(2, store=tmp_path, on_progress=interrupt) as runner:
         replay(plant, POLICIES, DESIGN, runner)
-    made, simulate = [], trial.simulate
+    made, simulate = [], experiment.simulate
     counted = lambda *call: made.append(1) or simulate(*call)  # noqa: E731
     counted.__module__, counted.__name__ = simulate.__module__, simulate.__name__
-    monkeypatch.setattr(trial, "simulate", counted)
+    monkeypatch.setattr(experiment, "simulate", counted)
     assert replay(plant, POLICIES, DESIGN, Runner(1, store=tmp_path)) == expected
     assert len(made) == 12 - 5
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from planning_core.runner import Runner
 from planning_core.studies import disaggregation, haas, robust_capacity, run_study, two_stage
-from planning_core.studies.setup import Setup, as_text
+from planning_core.studies.common import StudyOptions, as_text
 
 
 def rows(name, **setup):
-    found = json.loads(json.dumps(run_study(name, Setup(**setup), Runner(1)), allow_nan=False))
+    found = json.loads(json.dumps(run_study(name, StudyOptions(**setup), Runner(1)), allow_nan=False))
     assert all(len(set(map(len, as_text(table)))) == 1 for table in found["tables"])
     return found["tables"][0]["rows"]
 
@@ -37,7 +37,7 @@ def test_no_disaggregation_beats_the_mip_when_demand_is_known(monkeypatch):
 
 
 def test_the_hierarchy_beats_mrp_where_part_capacity_is_tight():
-    by_mrp, by_hierarchy = (two_stage.year((25, 2500, "high", "none"), way, Setup()) for way in (False, True))
+    by_mrp, by_hierarchy = (two_stage.year((25, 2500, "high", "none"), way, StudyOptions()) for way in (False, True))
     assert by_hierarchy["cost"] < by_mrp["cost"] and by_hierarchy["backorders"] < 1
 
 

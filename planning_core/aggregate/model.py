@@ -8,15 +8,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planning_core.aggregate.data import Types
+from planning_core.aggregate.type_data import TypeData
 from planning_core.plant import Floats
-from planning_core.solvers.modelling import Builder, Model
+from planning_core.solvers.builder import Builder, CompiledModel
 
 Priced = Literal["make", "deliveries"]
 
 
 class AggregateModel(Builder):
-    def __init__(self, data: Types, priced: Priced, whole_workers: bool) -> None:
+    def __init__(self, data: TypeData, priced: Priced, whole_workers: bool) -> None:
         super().__init__()
         self.data, cells, slots, var = data, data.need.shape, data.regular.shape, self.variable
         self.stocked, crewed = ~np.isnan(data.material_cost), np.where(data.crew > 0, np.inf, 0)[:, None]
@@ -105,7 +105,7 @@ class AggregateModel(Builder):
         for cell in np.ndindex(self.make.shape):
             yield self.ahead[cell] - self.behind[cell] == self.target[cell] + self.over[cell] - self.under[cell]
 
-    def finished(self, weights: Floats) -> Model:
+    def finished(self, weights: Floats) -> CompiledModel:
         """`weights` say how much a change counts in each month."""
         data, total = self.data, self.total
         last = np.arange(len(data.months)) == len(data.months) - 1
@@ -134,7 +134,7 @@ class AggregateModel(Builder):
         )
 
 
-def with_data(model: Model, data: Types, priced: Priced) -> Model:
+def with_data(model: CompiledModel, data: TypeData, priced: Priced) -> CompiledModel:
     given = {
         "need": data.need,
         "reference": getattr(data.released, priced),

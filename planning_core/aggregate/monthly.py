@@ -19,7 +19,7 @@ class Monthly:
     cycle_stock: Floats  # by item: what economic lots leave at a period's end, on average
 
 
-def as_it_is(plant: Plant) -> Monthly:
+def by_own_periods(plant: Plant) -> Monthly:
     """For planning types in the plant's own periods."""
     items, periods = plant.demand.shape
     lot = np.maximum(plant.demand.mean(axis=1), 1e-9)[:, None]
@@ -29,7 +29,7 @@ def as_it_is(plant: Plant) -> Monthly:
 
 def monthly(plant: Plant) -> Monthly:
     """Beyond the horizon, costs and capacity are at their median."""
-    plant = plant.alone or plant
+    plant = plant.without_handovers
     horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
     outlook = [
         row

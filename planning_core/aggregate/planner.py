@@ -6,26 +6,26 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from planning_core.aggregate.data import Decisions, Types
+from planning_core.aggregate.audit import AggregatePlan, evaluate
 from planning_core.aggregate.model import AggregateModel, Priced, with_data
-from planning_core.aggregate.plan import AggregatePlan, evaluate
+from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.mps.curve import break_even, undominated
 from planning_core.mps.options import Deadline, Options, Solver
-from planning_core.plant import Findings, Floats, InputError
-from planning_core.solvers import Effort, SolverName, Vector
-from planning_core.solvers.modelling import Model, Weights
+from planning_core.plant import Floats, InputError, ProblemLog
+from planning_core.solvers import SolveLimits, SolverName, Vector
+from planning_core.solvers.builder import CompiledModel, Weights
 
 ModelName = Literal["hours", "workforce", "goal-a", "goal-b", "goal-c"]
-Way = Literal["scratch", "frozen", "exception", "reference"]
+Replanning = Literal["scratch", "frozen", "exception", "reference"]
 GOALS = ("horizon", "capacity", "periods", "cost")
 _MOST_PLANS = 24
 _ALARM = 2.0  # deviations
 
 
 @dataclass(frozen=True)
-class Rules:
+class AggregateOptions:
     model: ModelName = "hours"
-    way: Way = "reference"
+    way: Replanning = "reference"
     frozen_months: int = 3
     price: float | None = None
     epsilon: float | None = None
@@ -40,17 +40,17 @@ class Rules:
 
     def __post_init__(self) -> None:
         Options("change", self.solver, self.gap, self.time_limit, self.price, self.epsilon)
-        findings = Findings()
-        for name, kind in (("model", ModelName), ("way", Way), ("priced", Priced)):
+        log = ProblemLog()
+        for name, kind in (("model", ModelName), ("way", Replanning), ("priced", Priced)):
             if getattr(self, name) not in get_args(kind):
-                findings.error(name, f"'{getattr(self, name)}' is not one of {', '.join(get_args(kind))}")
+                log.error(name, f"'{getattr(self, name)}' is not one of {', '.join(get_args(kind))}")
         if self.service_level is not None and not 0.5 <= self.service_level < 1:
-            findings.error("service level", f"{self.service_level} is not from 0.5 to below 1; 0.95 is 95%")
+            log.error("service level", f"{self.service_level} is not from 0.5 to below 1; 0.95 is 95%")
         if self.goals is not None and sorted(self.goals) != sorted(GOALS):
-            findings.error("goals", f"give each of {', '.join(GOALS)} once, the most important first")
+            log.error("goals", f"give each of {', '.join(GOALS)} once, the most important first")
         if self.frozen_months < 0:
-            findings.error("frozen months", "it must be 0 or more")
-        findings.raise_errors()
+            log.error("frozen months", "it must be 0 or more")
+        log.raise_errors()
 
     @property
     def goal_order(self) -> tuple[str, ...]:
@@ -61,14 +61,14 @@ class Rules:
 class Planner:
     """Compiled for one shape of data. `load` then takes each month's figures."""
 
-    def __init__(self, data: Types, rules: Rules, weights: Floats | None = None) -> None:
+    def __init__(self, data: TypeData, rules: AggregateOptions, weights: Floats | None = None) -> None:
         self.rules, self.deadline = rules, Deadline.after(rules.time_limit)
         self.weights = np.ones(len(data.months)) if weights is None else weights
         small = data.need.size <= 100 and not (rules.whole_workers or data.setup_cost.any())
         self.solver: SolverName = rules.solver if rules.solver != "auto" else "glpk" if small else "highs"
         self._compiled = AggregateModel(data, rules.priced, rules.whole_workers).finished(self.weights)
 
-    def load(self, data: Types, held: Decisions | None = None) -> None:
+    def load(self, data: TypeData, held: Decisions | None = None) -> None:
         """`held` are decisions that must stand. Limits and service come before cost, and are settled here."""
         self.data, model = data, with_data(self._compiled, data, self.rules.priced)
         for field in fields(Decisions) if held else ():
@@ -83,7 +83,7 @@ class Planner:
             tiers: list[Weights] = [{"capacity": 1, "excess": 1}, {"overdue": 1}, {"cost": 1}]
             self.model = model.in_turn(self.solver, tiers, self._effort())[0]
 
-    def best(self, *goals: Weights, model: Model | None = None) -> AggregatePlan:
+    def best(self, *goals: Weights, model: CompiledModel | None = None) -> AggregatePlan:
         return self._plan(self._solve(model or self.model, *goals))
 
     def cheapest(self) -> AggregatePlan:
@@ -148,10 +148,10 @@ class Planner:
                 found.append({**place, "worth": round(worth, 4), "fewer": round(fewer, 2), "more": round(more, 2)})
         return found
 
-    def _effort(self) -> Effort:
-        return Effort(self.deadline.or_at_least(2).left, self.rules.gap)
+    def _effort(self) -> SolveLimits:
+        return SolveLimits(self.deadline.or_at_least(2).left, self.rules.gap)
 
-    def _solve(self, model: Model, *goals: Weights) -> Vector:
+    def _solve(self, model: CompiledModel, *goals: Weights) -> Vector:
         outcome = model.in_turn(self.solver, goals, self._effort())[1]
         if outcome.values is None:
             raise InputError.at("Aggregate plan", "none was found in the time; allow more, or fractional workers")
@@ -167,14 +167,14 @@ class Planner:
         return evaluate(self.data, replace(decisions, deliveries=bought), self.rules.priced, self.weights)
 
 
-def held_by(way: Way, data: Types, frozen_months: int) -> Decisions | None:
+def decisions_held_by(way: Replanning, data: TypeData, frozen_months: int) -> Decisions | None:
     """What a way of re-planning leaves as it was released."""
-    months = {"frozen": frozen_months, "exception": 0 if alarms(data) else len(data.months)}.get(way, 0)
+    months = {"frozen": frozen_months, "exception": 0 if types_that_strayed(data) else len(data.months)}.get(way, 0)
     kept = np.where(np.arange(len(data.months)) < months, 1.0, np.nan)
     return Decisions(*(getattr(data.released, field.name) * kept for field in fields(Decisions))) if months else None
 
 
-def alarms(data: Types) -> list[str]:
+def types_that_strayed(data: TypeData) -> list[str]:
     """The types whose stock, under the released plan, strays from what it expected by more than two deviations."""
     supply = data.released.make + np.nan_to_num(data.released.subcontract)
     strayed = np.abs(data.leftover + (supply - data.need).cumsum(axis=1) - data.expected_stock)

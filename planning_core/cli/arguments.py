@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import get_args
 
 from planning_core.aggregate.model import Priced
-from planning_core.aggregate.planner import GOALS, ModelName, Way
-from planning_core.cli import commands, experiments, keeping, levels
+from planning_core.aggregate.planner import GOALS, ModelName, Replanning
+from planning_core.capacity_risk.reserve import ModelName as RobustModel
+from planning_core.cli import backup, experiments, levels, master_schedule
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
-from planning_core.mps.measures import MEASURES
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
-from planning_core.parts.hierarchy import Split
+from planning_core.parts.hierarchy import HierarchySplit
 from planning_core.parts.lot_rules import RULES
 from planning_core.plant.numbers import Decimal
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
-from planning_core.robust.answer import ModelName as RobustModel
+from planning_core.schedule.instability import MEASURES
 from planning_core.studies import STUDIES
 
 
@@ -31,10 +31,10 @@ def parser() -> ArgumentParser:
     top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
     top.add_argument("--no-browser", action="store_true", help="do not open a browser")
     top.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the dashboard's replays and studies")
-    top.set_defaults(run=commands.dashboard)
+    top.set_defaults(run=master_schedule.dashboard)
     subcommands = top.add_subparsers(metavar="COMMAND")
 
-    def command(run: commands.Command, *, reads_plant: bool = True) -> ArgumentParser:
+    def command(run: master_schedule.Command, *, reads_plant: bool = True) -> ArgumentParser:
         own = subcommands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         own.set_defaults(run=run)
         own.add_argument("--json", action="store_true", help="print one JSON object")
@@ -45,17 +45,17 @@ def parser() -> ArgumentParser:
             _reading(own)
         return own
 
-    example = command(commands.example, reads_plant=False)
+    example = command(master_schedule.example, reads_plant=False)
     example.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
     example.add_argument("folder", type=Path, metavar="FOLDER")
-    command(commands.check)
-    solve = _searching(command(commands.solve), SOLVE_GAP, SOLVE_SECONDS)
+    command(master_schedule.check)
+    solve = _searching(command(master_schedule.solve), SOLVE_GAP, SOLVE_SECONDS)
     solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
     solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
     solve.add_argument(
         "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
     )
-    _searching(command(commands.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
+    _searching(command(master_schedule.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
 
     add = _replaying(command(experiments.replay)).add_argument
     add("--policy", nargs="+", action="append", default=[], metavar="P", help=f"such as {GRAMMAR}")
@@ -77,7 +77,12 @@ def parser() -> ArgumentParser:
     add("--method", choices=("mrp", "hierarchical"), default="mrp", help="default: mrp")
     add("--rule", choices=list(RULES), default="silver-meal", help="default: silver-meal")
     add("--no-repair", dest="repair", action="store_false", help="leave overloads as MRP finds them")
-    add("--split", choices=get_args(Split), default="joint", help="the hierarchy's disaggregation; default: joint")
+    add(
+        "--split",
+        choices=get_args(HierarchySplit),
+        default="joint",
+        help="the hierarchy's disaggregation; default: joint",
+    )
     add("--no-flexibility", dest="flexibility", action="store_false", help="in effective part inventory")
     add("--no-feedback", dest="feedback", action="store_false", help="from the disaggregation")
     add = _running(command(levels.robust), replications=False).add_argument
@@ -88,10 +93,10 @@ def parser() -> ArgumentParser:
     add("--scenarios", type=int, metavar="N", help="default: the full tree where it is small, else 50")
     add("--draws", type=int, metavar="N", help="fresh ones to judge on; default: 100")
     add("--variation", type=float, metavar="V", help="demand's deviation as a share, for items with no sd")
-    report = _searching(command(keeping.report), CURVE_GAP, 15)
+    report = _searching(command(backup.report), CURVE_GAP, 15)
     report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .html or .xlsx")
     report.set_defaults(price=None, epsilon=None)
-    for run in (keeping.backup, keeping.restore):
+    for run in (backup.backup, backup.restore):
         add = command(run, reads_plant=False).add_argument
         add("file", type=Path, metavar="FILE")
         add("--workspace", type=Path, default=SUPPRESS, metavar="DIR", help="default: ~/Steadyplan")
@@ -101,7 +106,7 @@ def parser() -> ArgumentParser:
 def _aggregating(command: ArgumentParser) -> None:
     add = _solving(command).add_argument
     add("--model", choices=get_args(ModelName), help="default: hours")
-    add("--replan", dest="way", choices=get_args(Way), help="against the released plan; default: reference")
+    add("--replan", dest="way", choices=get_args(Replanning), help="against the released plan; default: reference")
     add("--frozen-months", type=int, metavar="N", help="default: 3")
     add("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
     add("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")

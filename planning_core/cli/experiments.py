@@ -8,24 +8,25 @@ from dataclasses import fields
 from typing import Any
 
 from planning_core.cli import summaries
-from planning_core.cli.commands import plant_of, report
-from planning_core.replay import trial, tuning, wording
+from planning_core.cli.master_schedule import plant_of, report
+from planning_core.replay import experiment, tuning
+from planning_core.reports import replay_text
 from planning_core.runner import Runner
 from planning_core.studies import run_study
-from planning_core.studies.setup import Setup, as_text
+from planning_core.studies.common import StudyOptions, as_text
 from planning_core.workspace import default_folder
 
 
 def replay(given: Namespace) -> None:
     """Replay policies on past or simulated demand."""
     plant = plant_of(given)
-    policies = [text for texts in given.policy for text in texts] or trial.usual_policies(plant)
+    policies = [text for texts in given.policy for text in texts] or experiment.usual_policies(plant)
     with runner_of(given) as runner:
-        found = trial.replay(plant, policies, options_of(trial.Design, given), runner)
+        found = experiment.replay(plant, policies, options_of(experiment.ReplayOptions, given), runner)
 
     def summary() -> None:
-        summaries.text_table(wording.scorecard(found["policies"]))
-        print(wording.setting(found))
+        summaries.text_table(replay_text.scorecard(found["policies"]))
+        print(replay_text.setting(found))
 
     report(given, lambda: found, summary, list(plant.warnings))
 
@@ -34,10 +35,12 @@ def tune(given: Namespace) -> None:
     """Find the steadiest policy within limits on executed cost and fill rate."""
     plant = plant_of(given)
     with runner_of(given) as runner:
-        found = tuning.tune(plant, options_of(tuning.Aim, given), options_of(trial.Design, given), runner)
+        found = tuning.tune(
+            plant, options_of(tuning.TuningOptions, given), options_of(experiment.ReplayOptions, given), runner
+        )
 
     def summary() -> None:
-        summaries.text_table(wording.scorecard(found["confirmation"]))
+        summaries.text_table(replay_text.scorecard(found["confirmation"]))
         print(f"{found['verdict']}\nPolicy: {found['policy']}")
 
     report(given, lambda: found, summary, list(plant.warnings))
@@ -46,7 +49,7 @@ def tune(given: Namespace) -> None:
 def study(given: Namespace) -> None:
     """Run a published experiment, and show our figures beside the printed ones."""
     with runner_of(given) as runner:
-        found = run_study(given.name, options_of(Setup, given), runner)
+        found = run_study(given.name, options_of(StudyOptions, given), runner)
 
     def summary() -> None:
         print(found["title"])

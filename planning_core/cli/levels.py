@@ -2,25 +2,25 @@
 
 from argparse import Namespace
 
-from planning_core.aggregate import answer
-from planning_core.aggregate.planner import Rules
+from planning_core.aggregate import result as answer
+from planning_core.aggregate.planner import AggregateOptions
+from planning_core.capacity_risk import reserve as reserving
 from planning_core.cli import summaries
-from planning_core.cli.commands import plant_of, report
 from planning_core.cli.experiments import options_of, runner_of
-from planning_core.disaggregate.cascade import Methods, explain_breaches, split_one
+from planning_core.cli.master_schedule import plant_of, report
+from planning_core.disaggregate.splitter import SplitOptions, explain_breaches, split_one
 from planning_core.mps.options import Options
-from planning_core.parts.answer import by_hierarchy, by_mrp
-from planning_core.parts.hierarchy import Hierarchy
-from planning_core.plant.rolling import with_variation
-from planning_core.robust import answer as reserving
+from planning_core.parts.hierarchy import HierarchyOptions
+from planning_core.parts.result import by_hierarchy, by_mrp
 from planning_core.solvers import SolverName
+from planning_core.tables.updates import with_variation
 from planning_core.text import amount, percent
 
 
 def aggregate(given: Namespace) -> None:
     """Plan volumes by type and month."""
     plant = plant_of(given)
-    found = answer.aggregate(plant, options_of(Rules, given), with_curve=given.curve)
+    found = answer.aggregate(plant, options_of(AggregateOptions, given), with_curve=given.curve)
 
     def summary() -> None:
         rows = [[name, *map(amount, own["quantity"])] for name, own in found["by_type"].items()]
@@ -38,7 +38,9 @@ def aggregate(given: Namespace) -> None:
 def split(given: Namespace) -> None:
     """Split a type's quantity for the first month among its families and items."""
     plant = plant_of(given)
-    methods = Methods("erot", "quadratic") if given.method == "quadratic" else Methods(given.method, given.items)
+    methods = (
+        SplitOptions("erot", "quadratic") if given.method == "quadratic" else SplitOptions(given.method, given.items)
+    )
     found = split_one(plant, given.type, given.quantity, methods)
     report(
         given,
@@ -55,7 +57,9 @@ def parts(given: Namespace) -> None:
         found = by_mrp(plant, options, given.rule, repair=given.repair)
     else:
         solver: SolverName = "highs" if given.solver == "auto" else given.solver
-        found = by_hierarchy(plant, Hierarchy(given.split, given.flexibility, given.feedback, given.rule, solver))
+        found = by_hierarchy(
+            plant, HierarchyOptions(given.split, given.flexibility, given.feedback, given.rule, solver)
+        )
 
     def summary() -> None:
         summaries.records(found["plan"])
@@ -68,7 +72,7 @@ def robust(given: Namespace) -> None:
     """Reserve capacity against uncertain demand, and judge the plan on fresh draws."""
     plant = plant_of(given) if given.variation is None else with_variation(plant_of(given), given.variation)
     with runner_of(given) as runner:
-        found = reserving.robust(plant, [options_of(reserving.Reserve, given)], runner)
+        found = reserving.robust(plant, [options_of(reserving.ReservationOptions, given)], runner)
     (plan,) = found["plans"]
 
     def summary() -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from planning_core.mps.actions import Action
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
-from planning_core.mps.figures import key_figures
-from planning_core.mps.following import cannot_follow
+from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import Result
-from planning_core.mps.shortage import explain_shortage
 from planning_core.plant import Plant
+from planning_core.schedule.actions import Action
+from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, listing, percent
 
 _MOST_ITEMS, _MOST_PERIODS = 25, 8
@@ -56,7 +56,7 @@ def curve(found: Curve) -> None:
 
 
 def _shortage(result: Result) -> None:
-    for text in filter(None, (explain_shortage(result.plant, result.audit), cannot_follow(result))):
+    for text in filter(None, (explain_shortage(result.plant, result.audit), off_aggregate_warning(result))):
         print(text)
 
 

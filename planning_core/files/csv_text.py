@@ -10,7 +10,7 @@ from planning_core.files.decoding import decode
 from planning_core.files.grid import Grid, check_size
 from planning_core.files.headings import is_known
 from planning_core.plant import InputError, Problem
-from planning_core.plant.sheet import cell_text
+from planning_core.tables.sheet import cell_text
 
 # A spreadsheet would run such a cell as a formula. An apostrophe in front stops that, and reading takes it off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

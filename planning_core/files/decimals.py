@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from planning_core.files.dates import AmbiguousError
 from planning_core.files.grid import Exact
 from planning_core.plant.numbers import Decimal, readings
-from planning_core.plant.sheet import cell_text
+from planning_core.tables.sheet import cell_text
 
 _NOTHING = ("-", "–", "—")  # how accountants write 0
 FIX = "choose the decimal mark (--decimal point or comma)"

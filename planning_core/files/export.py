@@ -8,13 +8,13 @@ import numpy as np
 
 from planning_core.files.csv_text import write_csv
 from planning_core.files.workbook import Worksheet, write_workbook
-from planning_core.mps.actions import Action, Movement, actions, movement
-from planning_core.mps.audit import order_changes
-from planning_core.mps.figures import changes, key_figures
-from planning_core.mps.record import available_to_promise
+from planning_core.mps.key_figures import changes, key_figures
 from planning_core.mps.result import Result, rows
-from planning_core.mps.shortage import explain_shortage
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.actions import Action, Movement, actions, movement
+from planning_core.schedule.audit import order_changes
+from planning_core.schedule.item_record import available_to_promise
+from planning_core.schedule.shortage import explain_shortage
 
 _ACTION_HEADER = (*(field.name for field in fields(Action)), "description", "demand_moved", "stock_moved")
 _NUMBER = "#,##0.00;-#,##0.00;"

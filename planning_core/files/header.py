@@ -18,7 +18,7 @@ from planning_core.files.headings import (
     mentions_total,
 )
 from planning_core.plant.periods import parse_period
-from planning_core.plant.schema import Table
+from planning_core.tables.schema import Table
 
 VALUES = "values"  # the role of a column of quantities whose heading is a period, or an item
 TOP_ROWS = 60

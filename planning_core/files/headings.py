@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from planning_core.plant import TABLES
-from planning_core.plant.schema import Table
+from planning_core.tables import TABLES
+from planning_core.tables.schema import Table
 
 _THINGS = "item sku material product article part artikel articulo producto produit articolo prodotto"
 _CODES = ("code", "number", "no", "nr", "id", "num", "nummer", "ref", "reference", "", "s")

@@ -9,8 +9,9 @@ from pathlib import Path, PurePosixPath
 from planning_core.files.csv_text import read_csv
 from planning_core.files.grid import Grid, check_size
 from planning_core.files.workbook_reading import read_workbook
-from planning_core.plant import TABLES, Findings, InputError
-from planning_core.plant.parse import plain_name
+from planning_core.plant import InputError, ProblemLog
+from planning_core.tables import TABLES
+from planning_core.tables.parse import plain_name
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")  # in order of preference
 File = tuple[str, bytes]  # name and content
@@ -20,12 +21,10 @@ def stem(name: str) -> str:
     return plain_name(PurePosixPath(name).stem)
 
 
-def files_at(path: Path, findings: Findings) -> list[File]:
+def files_at(path: Path, log: ProblemLog) -> list[File]:
     try:
         paths = (
-            [path / name for name in _table_files([p.name for p in path.iterdir()], findings)]
-            if path.is_dir()
-            else [path]
+            [path / name for name in _table_files([p.name for p in path.iterdir()], log)] if path.is_dir() else [path]
         )
         if path.is_dir() and not any(stem(p.name) == "demand" for p in paths):
             raise InputError.at(str(path), "this folder has no demand.csv")
@@ -36,45 +35,45 @@ def files_at(path: Path, findings: Findings) -> list[File]:
         raise InputError.at(str(error.filename or path), f"cannot be read: {error.strerror}") from None
 
 
-def open_files(files: Sequence[File], findings: Findings) -> list[Grid]:
+def open_files(files: Sequence[File], log: ProblemLog) -> list[Grid]:
     grids = []
     for name, data in files:
         try:
-            found = [grid for grid in _grids_in(name, data, findings) if any(map(any, grid.rows))]
+            found = [grid for grid in _grids_in(name, data, log) if any(map(any, grid.rows))]
             if not found and (stem(name) not in TABLES or stem(name) == "demand" or len(files) == 1):
-                findings.error(name, "this file is empty, or holds no table")
+                log.error(name, "this file is empty, or holds no table")
             grids += found
         except InputError as error:
-            findings.errors.extend(error.problems)
+            log.errors.extend(error.problems)
     return grids
 
 
-def _table_files(names: Sequence[str], findings: Findings) -> list[str]:
+def _table_files(names: Sequence[str], log: ProblemLog) -> list[str]:
     """Those named after a table. Of one table in two formats, the plainer is taken."""
     chosen: dict[str, str] = {}
     for suffix in SUFFIXES:
         for name in sorted(name for name in names if name.lower().endswith(suffix) and stem(name) in TABLES):
             other = chosen.setdefault(str(PurePosixPath(name).with_name(stem(name))), name)
             if other != name:
-                findings.warn(name, f"ignored, since {other} is there too")
+                log.warn(name, f"ignored, since {other} is there too")
     return sorted(chosen.values())
 
 
-def _grids_in(name: str, data: bytes, findings: Findings) -> list[Grid]:
+def _grids_in(name: str, data: bytes, log: ProblemLog) -> list[Grid]:
     check_size(name, size=len(data))
     suffix = PurePosixPath(name).suffix.lower()
     if suffix == ".zip":
-        return open_files(_unzipped(name, data, findings), findings)
+        return open_files(_unzipped(name, data, log), log)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or (data and suffix in (".xlsx", ".xlsm", ".ods")):
         return read_workbook(name, data)
     return [read_csv(name, data)]
 
 
-def _unzipped(name: str, data: bytes, findings: Findings) -> list[File]:
+def _unzipped(name: str, data: bytes, log: ProblemLog) -> list[File]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [m for m in archive.namelist() if m.lower().endswith(SUFFIXES) and not m.startswith("__MACOSX")]
-            members = members if len(members) == 1 else _table_files(members, findings)
+            members = members if len(members) == 1 else _table_files(members, log)
             check_size(name, size=sum(archive.getinfo(member).file_size for member in members))
             return [(member, archive.read(member)) for member in members]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:

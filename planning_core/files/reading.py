@@ -12,10 +12,11 @@ from planning_core.files.grid import Bucket, DateOrder, Grid, Layout
 from planning_core.files.header import find_header, roles_for
 from planning_core.files.opening import File, files_at, open_files, stem
 from planning_core.files.tidying import Reading, tidy
-from planning_core.plant import TABLES, Findings, InputError, Plant, Sheet, build_plant
+from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.plant.numbers import Decimal
-from planning_core.plant.parse import plain_name
 from planning_core.plant.periods import parse_period
+from planning_core.tables import TABLES, Sheet, build_plant
+from planning_core.tables.parse import plain_name
 from planning_core.text import listing
 
 _OTHER_NAMES = {"item": "items", "products": "items", "routing": "routings", "customer_orders": "orders"}
@@ -37,17 +38,17 @@ def read_plant(
 
     The keywords settle what a file leaves open; docs/files.md explains them.
     """
-    layout, findings = Layout(None, header_row, columns or {}, decimal, dates, bucket, encoding, series), Findings()
-    _check_choices(layout, findings)
-    return build_plant(read_sheets(files_at(Path(path), findings), findings, layout, sheet), findings)
+    layout, log = Layout(None, header_row, columns or {}, decimal, dates, bucket, encoding, series), ProblemLog()
+    _check_choices(layout, log)
+    return build_plant(read_sheets(files_at(Path(path), log), log, layout, sheet), log)
 
 
 def read_sheets(
-    files: Sequence[File], findings: Findings, layout: Layout | None = None, sheet: str | None = None
+    files: Sequence[File], log: ProblemLog, layout: Layout | None = None, sheet: str | None = None
 ) -> dict[str, Sheet]:
     """A whole plant, so one of the grids must be its demand."""
-    layout, grids = layout or Layout(), open_files(files, findings)
-    findings.raise_errors()  # an unreadable file would make every reference to its table look wrong
+    layout, grids = layout or Layout(), open_files(files, log)
+    log.raise_errors()  # an unreadable file would make every reference to its table look wrong
     tables = guess_tables(grids, layout) if len(grids) > 1 else ["demand"]
     if sheet is not None:
         if sheet.casefold() not in (titles := [grid.sheet.casefold() for grid in grids]):
@@ -61,7 +62,7 @@ def read_sheets(
         names = listing([grid.sheet or grid.file for grid in grids], 20)
         raise InputError.at(files[0][0], f"which of {names} holds the demand? Name it demand, or choose it (--sheet)")
     layouts = [replace(layout, table=t, header_row=layout.header_row if t == "demand" else None) for t in tables]
-    return sheets_of(read_grids(grids, layouts, findings))
+    return sheets_of(read_grids(grids, layouts, log))
 
 
 def guess_tables(grids: Sequence[Grid], layout: Layout) -> list[str]:
@@ -87,13 +88,13 @@ def guess_tables(grids: Sequence[Grid], layout: Layout) -> list[str]:
 
 
 def read_grids(
-    grids: Sequence[Grid], layouts: Sequence[Layout], findings: Findings, into: Plant | None = None
+    grids: Sequence[Grid], layouts: Sequence[Layout], log: ProblemLog, into: Plant | None = None
 ) -> list[Reading]:
     """Dates in all tables fall into the same kind of period: the one that is set, or else the demand's."""
     wanted: dict[str, tuple[Grid, Layout]] = {}
     for grid, layout in zip(grids, layouts, strict=True):
         if layout.table in wanted:
-            findings.error(
+            log.error(
                 grid.source, f"the {layout.table} table is also in {wanted[layout.table][0].source}; give only one"
             )
         elif layout.table:
@@ -105,7 +106,7 @@ def read_grids(
     for name in sorted(wanted, key=lambda name: (name != "settings", name != "demand")):
         grid, layout = wanted[name]
         own = "month" if any(column.monthly for column in TABLES[name].columns) else layout.bucket or bucket
-        readings.append(tidy(TABLES[name], grid, replace(layout, bucket=own), findings))
+        readings.append(tidy(TABLES[name], grid, replace(layout, bucket=own), log))
         if (sheet := readings[-1].sheet) and name == "settings":
             bucket = (
                 _bucket((row[sheet.header.index("name")], row[sheet.header.index("value")]) for row in sheet.rows)
@@ -133,7 +134,7 @@ def _bucket(settings: Iterable[tuple[str, str]]) -> Bucket | None:
     return next((kind for kind in get_args(Bucket) if kind in values), None)
 
 
-def _check_choices(layout: Layout, findings: Findings) -> None:
+def _check_choices(layout: Layout, log: ProblemLog) -> None:
     roles = sorted({role for table in TABLES.values() for role in roles_for(table)})
     choices: list[tuple[str, str | None, Sequence[str]]] = [
         ("decimal", layout.decimal, get_args(Decimal)),
@@ -143,7 +144,7 @@ def _check_choices(layout: Layout, findings: Findings) -> None:
     ]
     for name, value, allowed in choices:
         if value and value not in allowed:
-            findings.error(name, f"'{value}' is not one of {', '.join(allowed)}")
+            log.error(name, f"'{value}' is not one of {', '.join(allowed)}")
     if layout.header_row is not None and layout.header_row < 1:
-        findings.error("header row", "rows are counted from 1")
-    findings.raise_errors()
+        log.error("header row", "rows are counted from 1")
+    log.raise_errors()

@@ -22,11 +22,12 @@ from planning_core.files.grid import Exact, Grid, Layout
 from planning_core.files.header import VALUES, Header, find_header
 from planning_core.files.headings import folded, is_total
 from planning_core.files.totals import find_totals
-from planning_core.plant import Findings, Floats, Sheet
+from planning_core.plant import Floats, ProblemLog
 from planning_core.plant.limits import MAX_CELLS, MAX_ITEMS
 from planning_core.plant.numbers import PLAIN
 from planning_core.plant.periods import parse_period
-from planning_core.plant.schema import Table
+from planning_core.tables import Sheet
+from planning_core.tables.schema import Table
 from planning_core.text import count, listing
 
 _FOOTER = re.compile(
@@ -47,21 +48,21 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
 
-def tidy(table: Table, grid: Grid, layout: Layout, findings: Findings) -> Reading:
+def tidy(table: Table, grid: Grid, layout: Layout, log: ProblemLog) -> Reading:
     if grid.code_page and layout.encoding:
         grid = read_csv(grid.file, grid.data, layout.encoding)
     elif grid.code_page:
         example = next((cell for cells in grid.rows for cell in cells if not cell.isascii()), "")[:40]
         page = f"{grid.code_page} ({CODE_PAGES.get(grid.code_page, 'Latin')})"
-        findings.warn(grid.source, f"read as {page}; if '{example}' looks wrong, choose the encoding (--encoding)")
+        log.warn(grid.source, f"read as {page}; if '{example}' looks wrong, choose the encoding (--encoding)")
     reading = Reading(grid, table, find_header(table, grid, layout))
-    _Tidier(reading, layout, findings).run()
+    _Tidier(reading, layout, log).run()
     return reading
 
 
 class _Tidier:
-    def __init__(self, reading: Reading, layout: Layout, findings: Findings) -> None:
-        self.reading, self.layout, self.findings = reading, layout, findings
+    def __init__(self, reading: Reading, layout: Layout, log: ProblemLog) -> None:
+        self.reading, self.layout, self.log = reading, layout, log
         self.table, self.grid, self.header = reading.table, reading.grid, reading.header
         self.titles, self.roles = list(self.header.titles), list(self.header.roles)
         numeric = {VALUES, *(column.name for column in self.table.columns if column.kind == "number")}
@@ -85,7 +86,7 @@ class _Tidier:
             self.reading.sheet = self._sheet()
 
     def _refuse(self, cause: str, row: int | None = None, column: str | None = None) -> bool:
-        self.findings.error(self.grid.source, cause, row, column)
+        self.log.error(self.grid.source, cause, row, column)
         return False
 
     def _ambiguous(self, error: AmbiguousError, positions: Iterable[int]) -> bool:
@@ -140,7 +141,7 @@ class _Tidier:
         for row, text in reversed(trailing):
             apart = apart or not any(self.grid.rows[row - 2])
             if _FOOTER.match(text) or (apart and " " in text):
-                self.findings.warn(self.grid.source, f"'{text[:60]}' was taken for a footnote and left out", row)
+                self.log.warn(self.grid.source, f"'{text[:60]}' was taken for a footnote and left out", row)
                 del self.rows[row]
 
     def _numbers(self) -> bool:
@@ -150,7 +151,7 @@ class _Tidier:
         except AmbiguousError as error:
             return self._ambiguous(error, self.numeric)
         if trusted:
-            self.findings.warn(self.grid.source, f"the point in {trusted} was read as a decimal point; if not, {FIX}")
+            self.log.warn(self.grid.source, f"the point in {trusted} was read as a decimal point; if not, {FIX}")
         if commas := [
             text for text, new in plain.items() if "," in text and text.rfind(",") > text.rfind(".") and "." in new
         ]:
@@ -198,7 +199,7 @@ class _Tidier:
             del self.rows[numbers[k]]
             if not adds_up:
                 cause = f"'{labels[k]}' was left out as a total, though the other rows do not add up to it"
-                self.findings.warn(self.grid.source, cause, numbers[k])
+                self.log.warn(self.grid.source, cause, numbers[k])
         if found:
             self.reading.notes.append(f"{count(len(found), 'total row')} left out")
         if self.header.shape == "down":
@@ -232,7 +233,7 @@ class _Tidier:
         if labels:
             self.reading.notes.append("{} falls in {}".format(*next(iter(labels.items()))))
         if are_day_counts(list(labels), heading):
-            self.findings.warn(self.grid.source, f"numbers such as {texts[0]} were taken for a spreadsheet's dates")
+            self.log.warn(self.grid.source, f"numbers such as {texts[0]} were taken for a spreadsheet's dates")
         for text in (text for text in dict.fromkeys(texts) if text not in labels and date_readings(text) is not None):
             return self._ambiguous(AmbiguousError(text, "is not a day of the calendar"), columns)
         for cells in self.rows.values():
@@ -261,14 +262,10 @@ class _Tidier:
             if not role and not is_total(title) and any(cells[position] for cells in self.rows.values())
         ]
         if unused:
-            self.findings.warn(
-                source, f"{count(len(unused), 'column')} not used in planning and ignored: {listing(unused)}"
-            )
+            self.log.warn(source, f"{count(len(unused), 'column')} not used in planning and ignored: {listing(unused)}")
         if header.guessed:
             position = header.roles.index("item")
-            self.findings.warn(
-                source, f"column {header.titles[position] or position + 1} was taken for the item's code"
-            )
+            self.log.warn(source, f"column {header.titles[position] or position + 1} was taken for the item's code")
         for position in header.positions("status"):
             if finished := [
                 cells[position].lower() for cells in self.rows.values() if folded(cells[position]) in _FINISHED
@@ -279,7 +276,7 @@ class _Tidier:
                     else f"{len(finished):,} of {len(self.rows):,}"
                 )
                 cause = f"{share} rows are {' or '.join(sorted(set(finished)))}, and are counted all the same"
-                self.findings.warn(source, cause, column=header.titles[position])
+                self.log.warn(source, cause, column=header.titles[position])
 
     def _sheet(self) -> Sheet:
         source, header = self.grid.source, self.header

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 from planning_core.files.grid import Exact, Grid, check_size
 from planning_core.plant import InputError
-from planning_core.plant.sheet import cell_text
+from planning_core.tables.sheet import cell_text
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]{1,3})(\d+)")'
 _FILLED = re.compile(_CELL + rb"[^>]*[^/>]><(?!/)")

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from planning_core.files.csv_text import write_csv
 from planning_core.files.workbook import Worksheet, write_workbook
-from planning_core.plant import SETTINGS, TABLES, Plant, Sheet, to_sheets
-from planning_core.plant.schema import Column
+from planning_core.plant import Plant
+from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheets
+from planning_core.tables.schema import Column
 
 
 def table_csv(sheet: Sheet) -> bytes:

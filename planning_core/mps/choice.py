@@ -11,7 +11,7 @@ _PER_DECADE = (1, 1.5, 2, 3, 4, 5, 7)
 
 
 @dataclass(frozen=True)
-class Limits:
+class SuggestionLimits:
     """What the suggested plan must keep to."""
 
     most_extra_cost: float = MOST_EXTRA_COST
@@ -26,7 +26,7 @@ class Choice:
     kind: Literal["suggested", "price", "epsilon", "point"] = "suggested"
     value: float = 0.0  # λ, ε, or the clicked plan's instability
 
-    def pick(self, curve: Tradeoff[P], limits: Limits) -> P:
+    def pick(self, curve: Tradeoff[P], limits: SuggestionLimits) -> P:
         if self.kind == "point":
             return min(curve, key=lambda plan: abs(plan.total - self.value))
         if self.kind == "suggested":

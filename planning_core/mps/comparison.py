@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.mps.measures import differs
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.instability import differs
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +15,6 @@ class NamedPlan:
     result: Result
     colour: str
     stale: bool = False  # made from tables that have changed since
-
-
-def overlaid(plant: Plant, own: Plant, values: Floats) -> Floats:
-    """Another plant's values on this plant's items and periods; NaN where it has none."""
-    rows, columns = ({name: k for k, name in enumerate(names)} for names in (own.items, own.periods))
-    padded = np.pad(values, ((0, 1), (0, 1)), constant_values=np.nan)
-    return padded[np.ix_([rows.get(item, -1) for item in plant.items], [columns.get(p, -1) for p in plant.periods])]
 
 
 def released_schedule(plant: Plant) -> Floats | None:

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
 from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, rounding
-from planning_core.mps.measures import MEASURES
 from planning_core.mps.result import Result
+from planning_core.schedule.instability import MEASURES
 from planning_core.text import money, percent
 
 Point = tuple[float, float]  # cost and instability

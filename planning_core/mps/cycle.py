@@ -1,12 +1,12 @@
 """One plan among hundreds, as a simulation needs it: quick, and the same on every run and machine."""
 
-from planning_core.mps.audit import Audit
 from planning_core.mps.frontier import suggest_quickly
 from planning_core.mps.goal import Goal, Score
-from planning_core.mps.measures import is_measurable
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.plant import Plant
+from planning_core.schedule.audit import Audit
+from planning_core.schedule.instability import is_measurable
 
 CYCLE_GAP = 1e-3
 _STEPS = 1  # beyond a tiny plant, a draft; more would multiply the time for a few tenths of a percent
@@ -16,7 +16,7 @@ def plan_cycle(
     plant: Plant, options: Options, deadline: Deadline, *, best: bool = False, as_printed: bool = False
 ) -> tuple[Audit, float]:
     """The chosen plan, and the cost of the cheapest. `as_printed` leaves ties as the solver finds them."""
-    search = Search(plant, options, most_steps=_STEPS, settle_ties=not as_printed)
+    search = Search(plant, options, max_steps=_STEPS, settle_ties=not as_printed)
     search.settle_service(deadline)
     plan = cheapest = search.minimise(CHEAPEST, deadline.share(0.5))
     assert cheapest is not None

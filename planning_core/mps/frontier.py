@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, lower_hull, undominated
-from planning_core.mps.goal import SERVICE, Goal, Plan
-from planning_core.mps.measures import is_measurable
+from planning_core.mps.goal import SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.instability import is_measurable
 
 MOST_PRICES = 28
 MOST_FILLS = 10
@@ -146,19 +146,19 @@ class _Tracer:
 
         return sorted(filter(self.search.is_open, self.goals), key=urgency, reverse=True)[:_BATCH]
 
-    def _front(self) -> list[Plan]:
+    def _front(self) -> list[Solution]:
         plans = [plan for goal in self.goals if (plan := self.search.best(goal))]
         return [plans[k] for k in undominated([_point(plan) for plan in plans])]
 
 
-def _certified(search: Search, options: Options, plan: Plan) -> Result:
+def _certified(search: Search, options: Options, plan: Solution) -> Result:
     """On a curve, a plan's gap is how much cheaper a plan with no more instability could be."""
     gap = search.shortfall(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
     proved = search.service_proved and gap <= options.gap * (1 + 1e-6)
     return Result(search.bench.plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap)
 
 
-def _no_less_stable(plan: Plan) -> Goal:
+def _no_less_stable(plan: Solution) -> Goal:
     return Goal({"cost": 1.0}, {"instability": plan.score["instability"]})
 
 
@@ -166,5 +166,5 @@ def _at_price(price: float) -> Goal:
     return Goal({"cost": 1.0, "instability": price})
 
 
-def _point(plan: Plan) -> Point:
+def _point(plan: Solution) -> Point:
     return plan.score["cost"], plan.score["instability"]

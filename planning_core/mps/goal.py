@@ -6,29 +6,29 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from planning_core.mps.audit import Audit, Service, avoidable_gaps, item_costs, stock_and_backlog
-from planning_core.mps.measures import Measure, instability
-from planning_core.mps.netting import Leeway
+from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.audit import Audit, Service, avoidable_gaps, item_costs, stock_and_backlog
+from planning_core.schedule.instability import Measure, instability
 
 # Each is also the name of an objective in the Pyomo model.
-Criterion = Literal["cost", "instability", "shortage", "overdue", "unsafe", "astray", "held"]
+Criterion = Literal["cost", "instability", "shortage", "overdue", "unsafe", "off_aggregate", "held"]
 Score = Mapping[Criterion, float]
 SERVICE: tuple[Service, ...] = get_args(Service)
-FULL_SERVICE: Score = {"shortage": 0.0, "unsafe": 0.0, "astray": 0.0}
+FULL_SERVICE: Score = {"shortage": 0.0, "unsafe": 0.0, "off_aggregate": 0.0}
 SERVICE_MARGIN = 0.01
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Solution:
     """An audited schedule, scored under one measure."""
 
     audit: Audit
     score: Score
 
     @classmethod
-    def of(cls, audit: Audit, measure: Measure) -> "Plan":
+    def of(cls, audit: Audit, measure: Measure) -> "Solution":
         score: Score = {
             "cost": audit.cost,
             "instability": audit.totals[measure],
@@ -62,8 +62,8 @@ class Goal:
     then: Criterion | None = None  # settles ties
 
     @property
-    def leeway(self) -> Leeway:
-        return Leeway(self.limits.get("shortage") != 0, self.limits.get("unsafe") != 0)
+    def leeway(self) -> AllowedShortfall:
+        return AllowedShortfall(self.limits.get("shortage") != 0, self.limits.get("unsafe") != 0)
 
     @property
     def soft_limits(self) -> Score:
@@ -73,21 +73,21 @@ class Goal:
     @property
     def unbanded(self) -> "Goal":
         """What is left when the aggregate plan is ignored, as planning items alone must."""
-        weights: Score = {name: weight for name, weight in self.weights.items() if name != "astray"}
-        limits: Score = {name: limit for name, limit in self.limits.items() if name != "astray"}
+        weights: Score = {name: weight for name, weight in self.weights.items() if name != "off_aggregate"}
+        limits: Score = {name: limit for name, limit in self.limits.items() if name != "off_aggregate"}
         return Goal(weights, limits, self.then) if weights else Goal({"cost": 1.0}, limits)
 
     def limited(self, limits: Score) -> "Goal":
         return replace(self, limits={**self.limits, **limits})
 
-    def value(self, plan: Plan) -> float:
+    def value(self, plan: Solution) -> float:
         return sum(weight * plan.score[criterion] for criterion, weight in self.weights.items())
 
-    def admits(self, plan: Plan) -> bool:
+    def admits(self, plan: Solution) -> bool:
         within = all(plan.score[criterion] <= limit + rounding(limit) for criterion, limit in self.limits.items())
         return within and not plan.audit.violations
 
-    def best(self, plans: Iterable[Plan | None]) -> Plan | None:
+    def best(self, plans: Iterable[Solution | None]) -> Solution | None:
         """Of equals, the earliest."""
         tied = [plan for plan in plans if plan and self.admits(plan)]
         for goal in (self, Goal({self.then or "cost": 1.0}), Goal({"held": 1.0})):

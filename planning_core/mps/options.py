@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from planning_core.mps.measures import MEASURES, Measure
-from planning_core.plant import Findings, Plant
+from planning_core.plant import Plant, ProblemLog
+from planning_core.schedule.instability import MEASURES, Measure
 
 Solver = Literal["auto", "glpk", "highs"]
 LARGEST_SETTING = 1e12
@@ -24,19 +24,19 @@ class Options:
     epsilon: float | None = None
 
     def __post_init__(self) -> None:
-        findings = Findings()
+        log = ProblemLog()
         for name, value, choices in (("measure", self.measure, MEASURES), ("solver", self.solver, get_args(Solver))):
             if value not in choices:
-                findings.error(name, f"'{value}' is not one of {', '.join(choices)}")
+                log.error(name, f"'{value}' is not one of {', '.join(choices)}")
         numbers = {"gap": self.gap, "time limit": self.time_limit, "lambda": self.price, "epsilon": self.epsilon}
         for name, number in numbers.items():
             if number is not None and not (math.isfinite(number) and 0 <= number <= LARGEST_SETTING):
-                findings.error(name, f"{number} is not a number from 0 to {LARGEST_SETTING:,.0f}")
+                log.error(name, f"{number} is not a number from 0 to {LARGEST_SETTING:,.0f}")
         if self.time_limit == 0:
-            findings.error("time limit", "it must be more than 0 seconds")
+            log.error("time limit", "it must be more than 0 seconds")
         if self.price is not None and self.epsilon is not None:
-            findings.error("lambda and epsilon", "give one of them, not both")
-        findings.raise_errors()
+            log.error("lambda and epsilon", "give one of them, not both")
+        log.raise_errors()
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,6 @@ class Deadline:
         return Deadline.after(max(self.left, seconds))
 
 
-def patience(plant: Plant) -> int:
+def default_time_limit(plant: Plant) -> int:
     """Seconds that the dashboard gives a curve unless told otherwise."""
     return 10 if plant.demand.size <= 500 else 15 if plant.demand.size <= 5000 else 60

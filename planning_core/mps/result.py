@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from planning_core.mps.audit import Audit
-from planning_core.mps.measures import SUMS, Measure
-from planning_core.mps.shortage import bottlenecks
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.audit import Audit
+from planning_core.schedule.instability import SUMMED_MEASURES, Measure
+from planning_core.schedule.shortage import bottlenecks
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,7 +47,7 @@ class Result:
 
     @property
     def totals(self) -> dict[Measure, float]:
-        return {measure: self.audit.totals[measure] for measure in (*SUMS, self.measure)}
+        return {measure: self.audit.totals[measure] for measure in (*SUMMED_MEASURES, self.measure)}
 
     @property
     def indices(self) -> dict[str, float]:
@@ -74,7 +74,7 @@ class Result:
             "orders": dict(self.audit.orders),
             "shortages": {plant.items[i]: float(shortages[i]) for i in np.flatnonzero(shortages)},
             "below_safety_stock": float(self.audit.below_safety.sum()),
-            "off_aggregate": self.audit.avoidable["astray"],
+            "off_aggregate": self.audit.avoidable["off_aggregate"],
             "bottlenecks": bottlenecks(plant, self.audit),
             "plan": rows(plant, self.quantity),
         }

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from planning_core.mps.goal import Goal, Plan
-from planning_core.mps.measures import is_measurable
+from planning_core.mps.goal import Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.instability import is_measurable
 
 
 def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Floats] = ()) -> Result:
@@ -30,7 +30,7 @@ def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Seque
     return Result(plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap)
 
 
-def _minimise(search: Search, goal: Goal, deadline: Deadline, gap: float) -> tuple[Plan, float]:
+def _minimise(search: Search, goal: Goal, deadline: Deadline, gap: float) -> tuple[Solution, float]:
     plan = search.minimise(goal, deadline, gap)
     assert plan is not None  # settling the service leaves a plan that every one of these goals admits
     return plan, search.shortfall(goal, plan) / (goal.value(plan) or 1.0)

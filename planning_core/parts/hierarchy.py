@@ -5,23 +5,23 @@ from typing import Literal
 
 import numpy as np
 
-from planning_core.aggregate.data import types_of
-from planning_core.aggregate.monthly import as_it_is, by_group, groups, mean_by_group
+from planning_core.aggregate.monthly import by_group, by_own_periods, groups, mean_by_group
+from planning_core.aggregate.type_data import type_data_of
 from planning_core.disaggregate import methods
-from planning_core.disaggregate.cascade import Methods, Splitter
-from planning_core.parts.bill import Bill, buildable
-from planning_core.parts.joint import share_jointly
+from planning_core.disaggregate.splitter import SplitOptions, Splitter
+from planning_core.parts.bom import BillOfMaterials, buildable
+from planning_core.parts.joint_disaggregation import share_jointly
 from planning_core.parts.mrp import explode
 from planning_core.parts.two_stage import PartTypes, plan_types
 from planning_core.plant import Floats, Indices
 from planning_core.solvers import SolverName
 
-Split = Literal["joint", "knapsack", "erot"]
+HierarchySplit = Literal["joint", "knapsack", "erot"]
 
 
 @dataclass(frozen=True)
-class Hierarchy:
-    split: Split = "joint"
+class HierarchyOptions:
+    split: HierarchySplit = "joint"
     flexibility: bool = True
     feedback: bool = True
     rule: str = "silver-meal"
@@ -39,7 +39,7 @@ def flexible_inventory(spare: Floats, uses: Floats, kind: Indices) -> Floats:
     )
 
 
-def plan_horizon(bill: Bill, options: Hierarchy) -> Floats:
+def plan_horizon(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
     """Orders for all items, as the hierarchy would release them if the forecast came true."""
     periods, now = len(bill.plant.periods), bill
     orders = np.zeros(bill.plant.demand.shape)
@@ -50,7 +50,7 @@ def plan_horizon(bill: Bill, options: Hierarchy) -> Floats:
     return orders
 
 
-def plan_period(bill: Bill, options: Hierarchy) -> Floats:
+def plan_period(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
     """The first period's orders."""
     stage = _Stage(bill, options)
     expected = stage.single_stage()
@@ -75,13 +75,13 @@ def plan_period(bill: Bill, options: Hierarchy) -> Floats:
 
 
 class _Stage:
-    def __init__(self, bill: Bill, options: Hierarchy) -> None:
+    def __init__(self, bill: BillOfMaterials, options: HierarchyOptions) -> None:
         plant, self.options = bill.plant, options
         self.products, self.parts = bill.levels[:2]
         tables = {"families": [{"family": name, "setup_cost": cost} for name, cost in bill.family_setups.items()]}
-        view = as_it_is(replace(plant.only(self.products), tables=tables))
-        self.types = types_of(view, workforce=False)
-        self.splitter = Splitter(view, Methods("erot" if options.split == "erot" else "haas"))
+        view = by_own_periods(replace(plant.only(self.products), tables=tables))
+        self.types = type_data_of(view, workforce=False)
+        self.splitter = Splitter(view, SplitOptions("erot" if options.split == "erot" else "haas"))
         self.own, self.plant, self.lead = view.plant, plant.only(self.parts), bill.lead[self.parts]
         self.uses = bill.uses[self.products][:, self.parts].toarray()
         sources = [str(np.flatnonzero(times)) for times in self.plant.run_time]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planning_core.mps.decomposition.relaxation import uncapacitated
-from planning_core.mps.lots import lot_at_least
+from planning_core.mps.decomposition.lagrangian_bound import solve_uncapacitated
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.requirements import lot_at_least
 
 Rule = Callable[[Floats, Floats, Floats], Floats]  # need, setup cost and holding cost, each by part and period
 
@@ -40,7 +40,7 @@ def part_period(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def wagner_whitin(need: Floats, setup: Floats, holding: Floats) -> Floats:
-    return uncapacitated(need, 0 * need, setup, holding, np.full(need.shape, np.inf))[1]
+    return solve_uncapacitated(need, 0 * need, setup, holding, np.full(need.shape, np.inf))[1]
 
 
 def sized(parts: Plant, lots: Floats) -> Floats:

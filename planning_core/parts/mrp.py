@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.mps.audit import load_of
-from planning_core.mps.lots import so_far
-from planning_core.mps.measures import differs
-from planning_core.parts.bill import Bill, PartsAudit, audit_parts, buildable, shifted
+from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable, shifted
 from planning_core.parts.lot_rules import RULES, sized
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.audit import load_of
+from planning_core.schedule.instability import differs
+from planning_core.schedule.requirements import running_maximum
 
 Repair = Callable[[Plant, Floats, Floats], None]  # some parts, their orders to move, and the hours left for them
 
@@ -22,7 +22,9 @@ class Explosion:
     repair: str = ""
 
 
-def explode(bill: Bill, schedule: Floats, rule: str, repair: Repair | None = None, first_level: int = 1) -> Explosion:
+def explode(
+    bill: BillOfMaterials, schedule: Floats, rule: str, repair: Repair | None = None, first_level: int = 1
+) -> Explosion:
     """`schedule` is by all items. Its rows from `first_level` down are planned anew."""
     plant, orders, late = bill.plant, schedule.copy(), np.zeros(len(schedule))
     for rows in bill.levels[first_level:]:
@@ -31,7 +33,7 @@ def explode(bill: Bill, schedule: Floats, rule: str, repair: Repair | None = Non
     for rows in bill.levels[first_level:]:
         parts, lead = plant.only(rows), bill.lead[rows]
         short = (gross[rows] - parts.receipts).cumsum(axis=1) - parts.on_hand[:, None]
-        due = so_far(np.round(short + parts.safety_stock[:, None], 7))
+        due = running_maximum(np.round(short + parts.safety_stock[:, None], 7))
         too_soon = np.arange(due.shape[1]) < lead[:, None]
         late[rows] = (due * too_soon).max(axis=1)
         need = np.diff(due * ~too_soon, axis=1, prepend=0)
@@ -46,7 +48,7 @@ def explode(bill: Bill, schedule: Floats, rule: str, repair: Repair | None = Non
     return Explosion(audit_parts(bill, orders), late)
 
 
-def mrp(bill: Bill, schedule: Floats, rule: str, *, repair: bool = True) -> Explosion:
+def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = True) -> Explosion:
     """Of the two repairs, the one with fewer backorders, and then the cheaper."""
     plain = explode(bill, schedule, rule)
     if not (
@@ -97,14 +99,14 @@ def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int)
     return bool(len(overloaded))
 
 
-def among_all(bill: Bill, plant: Plant, quantity: Floats) -> Floats:
+def rows_of_all_items(bill: BillOfMaterials, plant: Plant, quantity: Floats) -> Floats:
     """A master schedule as rows of all items."""
     rows, schedule = {item: i for i, item in enumerate(bill.plant.items)}, np.zeros(bill.plant.demand.shape)
     schedule[[rows[item] for item in plant.items]] = quantity
     return schedule
 
 
-def order_list(bill: Bill, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
+def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
     """Release, part, description, quantity, due period, and how much of it is already late; the earliest first."""
     plant, orders, lead = bill.plant, found.audit.orders * bill.is_part[:, None], bill.lead.tolist()
     return [
@@ -120,18 +122,19 @@ def order_list(bill: Bill, found: Explosion) -> list[tuple[str, str, str, float,
     ]
 
 
-def orders_changed(bill: Bill, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:
+def orders_changed(bill: BillOfMaterials, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:
     """The part orders that differ from those that the released plan calls for today, and by how many units."""
     if not (released := plant.released):
         return 0, 0.0
     before = np.where(released.covers, released.quantity, quantity)
     old, new = (
-        explode(bill, among_all(bill, plant, own), rule).audit.orders[bill.is_part] for own in (before, quantity)
+        explode(bill, rows_of_all_items(bill, plant, own), rule).audit.orders[bill.is_part]
+        for own in (before, quantity)
     )
     return int(differs(old, new).sum()), float(np.abs(old - new).sum())
 
 
-def pegging(bill: Bill, orders: Floats, part: int) -> dict[int, Floats]:
+def pegging(bill: BillOfMaterials, orders: Floats, part: int) -> dict[int, Floats]:
     """A part's gross requirement by the product, or own demand, that it is for. Supply is used first in, first out."""
     plant, used_in, gross = bill.plant, bill.uses.T.tocsr(), bill.gross(orders)
     above, waiting = {part}, [part]
@@ -153,7 +156,7 @@ def pegging(bill: Bill, orders: Floats, part: int) -> dict[int, Floats]:
 
 
 def _first_in_first_out(
-    bill: Bill, orders: Floats, gross: Floats, item: int, wanted: dict[int, Floats]
+    bill: BillOfMaterials, orders: Floats, gross: Floats, item: int, wanted: dict[int, Floats]
 ) -> dict[int, Floats]:
     """What each of an item's orders is for. One that serves no requirement is for the item's own stock."""
     before = bill.plant.on_hand[item] + shifted(bill.plant.receipts[[item]].cumsum(axis=1), -bill.lead[[item]])[0]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.aggregate.data import Types
+from planning_core.aggregate.type_data import TypeData
 from planning_core.plant import Floats, Indices
-from planning_core.solvers import Effort, SolverName
-from planning_core.solvers.modelling import Builder
+from planning_core.solvers import SolveLimits, SolverName
+from planning_core.solvers.builder import Builder
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class PartTypes:
 
 
 class _TwoStageModel(Builder):
-    def __init__(self, products: Types, parts: PartTypes) -> None:
+    def __init__(self, products: TypeData, parts: PartTypes) -> None:
         super().__init__()
         self.products, self.parts, cells = products, parts, products.need.shape
         self.make, self.ahead, self.behind = (self.variable(name, cells) for name in ("make", "ahead", "behind"))
@@ -62,7 +62,7 @@ class _TwoStageModel(Builder):
             yield load - self.overtime[r, t] <= float(self.products.regular[r, t])
 
 
-def plan_types(products: Types, parts: PartTypes, solver: SolverName) -> tuple[Floats, Floats, Floats]:
+def plan_types(products: TypeData, parts: PartTypes, solver: SolverName) -> tuple[Floats, Floats, Floats]:
     """Products made, parts ordered, and parts left over; by type and period."""
     m = _TwoStageModel(products, parts)
     cost = m.total(
@@ -74,7 +74,7 @@ def plan_types(products: Types, parts: PartTypes, solver: SolverName) -> tuple[F
         *((parts.unit_cost, m.order), (parts.holding_cost + 1e-7, m.stock), (products.overtime_cost, m.overtime)),
     )
     model = m.compiled(overdue=m.total((~products.may_be_late, m.behind), (0.01, m.lacking)), cost=cost)
-    values = model.in_turn(solver, [{"overdue": 1}, {"cost": 1}], Effort(600))[1].values
+    values = model.in_turn(solver, [{"overdue": 1}, {"cost": 1}], SolveLimits(600))[1].values
     assert values is not None  # making nothing is always possible
     make, order, stock = (np.maximum(model.read(name, values), 0) for name in ("make", "order", "stock"))
     return make * (make > 1e-5), order * (order > 1e-5), stock

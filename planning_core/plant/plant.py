@@ -1,6 +1,6 @@
 """The validated, immutable plant that every level plans from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core.plant.numbers import read_number
-from planning_core.plant.sheet import Tables
 
+Record = Mapping[str, Any]  # a row of a table, by column: str, Period, float, or None for a blank
+Tables = Mapping[str, Sequence[Record]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -36,7 +37,7 @@ class EarlierPlan(_ReadOnly):
 
 
 @dataclass(frozen=True, eq=False)
-class Bands:
+class VolumeBands:
     """The volumes that a released aggregate plan asks of each type in each month."""
 
     types: tuple[str, ...]
@@ -50,13 +51,13 @@ class Bands:
     def volumes(self, quantity: Floats) -> Floats:
         return self.of_type @ quantity @ self.in_month
 
-    def astray(self, quantity: Floats) -> Floats:
+    def off_aggregate(self, quantity: Floats) -> Floats:
         """How far each volume lies above its band, or below."""
         volumes = self.volumes(quantity)
         off = volumes - np.clip(volumes, self.lower, np.maximum(self.upper, self.lower))
         return np.where(np.abs(off) > 1e-3 + 1e-8 * volumes, off, 0.0)
 
-    def left_for(self, rows: Indices, quantity: Floats) -> "Bands":
+    def left_for(self, rows: Indices, quantity: Floats) -> "VolumeBands":
         """For some items, when the others make these quantities."""
         own = replace(self, of_type=self.of_type[:, rows])
         others = self.volumes(quantity) - own.volumes(quantity[rows])
@@ -111,9 +112,9 @@ class Plant(_ReadOnly):
     settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    with_parts: "Plant | None" = None  # all items, where some are only parts and so no matter for the master schedule
-    bands: Bands | None = None
-    alone: "Plant | None" = None  # as it is without what other levels handed down, if they did
+    all_items: "Plant | None" = None  # set where parts were left out; read it through `with_parts`
+    bands: VolumeBands | None = None
+    before_handovers: "Plant | None" = None  # set where other levels changed it; read it through `without_handovers`
 
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
@@ -125,12 +126,29 @@ class Plant(_ReadOnly):
             return self.earlier_plans[-1]
         return None
 
+    @property
+    def with_parts(self) -> "Plant":
+        """The same plant with all its items, also the parts that the master schedule leaves out."""
+        return self.all_items or self
+
+    @property
+    def without_handovers(self) -> "Plant":
+        """The plant as its own tables describe it, before a released aggregate plan or reservation is applied."""
+        return self.before_handovers or self
+
+    @cached_property
+    def fixed_lots(self) -> Floats:
+        """The pinned and frozen quantities, 0 where a cell is free. Shape (items, periods)."""
+        lots = np.nan_to_num(self.fixed)
+        lots.flags.writeable = False
+        return lots
+
     @cached_property
     def is_fixed(self) -> Flags:
         return ~np.isnan(self.fixed)
 
     @cached_property
-    def decided(self) -> Flags:
+    def before_first_free_period(self) -> Flags:
         """The cells before an item's first free period, whose stock no plan can alter."""
         return np.logical_and.accumulate(self.is_fixed, axis=1)
 
@@ -169,8 +187,8 @@ class Plant(_ReadOnly):
             earlier_forecasts=(),
             tables={},
             bands=None,
-            alone=None,
-            with_parts=None,
+            before_handovers=None,
+            all_items=None,
         )
 
     def during(self, first: int, length: int) -> "Plant":
@@ -180,3 +198,10 @@ class Plant(_ReadOnly):
         arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={})
+
+
+def aligned_to(plant: Plant, other: Plant, values: Floats) -> Floats:
+    """Returns `values` of the other plant on this plant's items and periods, with NaN where it has none."""
+    rows, columns = ({name: k for k, name in enumerate(names)} for names in (other.items, other.periods))
+    padded = np.pad(values, ((0, 1), (0, 1)), constant_values=np.nan)
+    return padded[np.ix_([rows.get(item, -1) for item in plant.items], [columns.get(p, -1) for p in plant.periods])]

@@ -37,7 +37,7 @@ class InputError(ValueError):
 
 
 @dataclass
-class Findings:
+class ProblemLog:
     """Collects faults, so that one attempt reports them all."""
 
     errors: list[Problem] = field(default_factory=list)

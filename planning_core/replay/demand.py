@@ -5,16 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from planning_core.plant import Floats, InputError, Plant, build_plant, to_sheets
+from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.limits import MAX_PERIODS
 from planning_core.plant.periods import Period, parse_period, span
-from planning_core.plant.sheet import Record
+from planning_core.plant.plant import Record
+from planning_core.tables import build_plant, to_sheets
 
 Source = Literal["forecasts", "smoothing", "noise"]
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class DemandPath:
     """Cycle c plans from period c of the stage."""
 
     forecasts: tuple[Floats, ...]  # by cycle, then by item and period
@@ -68,7 +69,7 @@ def actuals(plant: Plant) -> tuple[list[Period], Floats]:
     return periods, np.nan_to_num(_grid(plant, list(plant.tables["actuals"]), periods))
 
 
-def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tuple[Period, Path]:
+def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tuple[Period, DemandPath]:
     """The first periods only set the level."""
     periods, came = actuals(plant)
     warm_up = min(warm_up, max(len(periods) // 2, 1))
@@ -76,10 +77,10 @@ def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tu
     for t in range(warm_up, len(periods)):
         forecasts.append(np.repeat(np.round(level, 6)[:, None], horizon, axis=1))
         level = alpha * came[:, t] + (1 - alpha) * level
-    return periods[warm_up], Path(tuple(forecasts), came[:, warm_up:])
+    return periods[warm_up], DemandPath(tuple(forecasts), came[:, warm_up:])
 
 
-def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, Path]:
+def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, DemandPath]:
     """Each period takes the newest forecast issued by then. A cycle plans only as far as forecasts reach."""
     periods, came = actuals(plant)
     by_issue: dict[Period, list[Record]] = {}
@@ -102,10 +103,10 @@ def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, Path]:
         forecasts.append(np.nan_to_num(window[:, : covered[-1] + 1]))
     if not forecasts:
         raise InputError.at("forecasts", f"none reaches {periods[skipped]}, where the actuals begin; try smoothing")
-    return periods[skipped], Path(tuple(forecasts), came[:, skipped : skipped + len(forecasts)])
+    return periods[skipped], DemandPath(tuple(forecasts), came[:, skipped : skipped + len(forecasts)])
 
 
-def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: int, replication: int) -> Path:
+def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: int, replication: int) -> DemandPath:
     """The forecast repeats. Actual demand strays from it by `variation`, of which each cycle reveals a part."""
     items, periods = len(plant.items), cycles + horizon - 1
     base = plant.demand[:, np.arange(periods) % len(plant.periods)]
@@ -114,7 +115,9 @@ def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: 
     revealed = np.exp(np.pad(steps.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))).transpose(1, 0, 2) * base[:, :, None]
     whole = (base % 1 == 0).all(axis=1)[:, None, None]
     revealed, ahead = np.where(whole, np.round(revealed), np.round(revealed, 6)), np.arange(horizon)
-    return Path(tuple(revealed[:, c + ahead, horizon - 1 - ahead] for c in range(cycles)), revealed[:, :cycles, -1])
+    return DemandPath(
+        tuple(revealed[:, c + ahead, horizon - 1 - ahead] for c in range(cycles)), revealed[:, :cycles, -1]
+    )
 
 
 def _grid(plant: Plant, rows: list[Record], periods: list[Period]) -> Floats:

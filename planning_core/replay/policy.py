@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import cast
 
-from planning_core.mps.measures import MEASURES, Measure
 from planning_core.plant import InputError, Plant
 from planning_core.plant.numbers import read_number
-from planning_core.plant.sheet import cell_text
+from planning_core.schedule.instability import MEASURES, Measure
+from planning_core.tables.sheet import cell_text
 from planning_core.text import count
 
 GRAMMAR = "cheapest, frozen:periods=3, change:lambda=0.2, change:epsilon=0.01 or smooth:best"

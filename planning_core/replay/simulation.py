@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from planning_core.mps.audit import audit
 from planning_core.mps.cycle import plan_cycle
 from planning_core.mps.options import Deadline, Options
 from planning_core.plant import EarlierPlan, Floats, Plant
-from planning_core.replay.demand import Path
+from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
 from planning_core.runner import Json
+from planning_core.schedule.audit import audit
 
 
-def simulate(stage: Plant, path: Path, policy: Policy, options: Options) -> Json:
+def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Json:
     """Each figure by cycle, and every plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from planning_core.mps.measures import MEASURES, Measure
-from planning_core.plant import Findings, InputError, Plant
-from planning_core.replay.outcome import Outcome
+from planning_core.plant import InputError, Plant, ProblemLog
+from planning_core.replay.experiment import Experiment, ReplayOptions, usual_price
 from planning_core.replay.policy import Policy
-from planning_core.replay.trial import Design, Trial, usual_price
+from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Json, Runner
+from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.text import percent
 
 _SEARCHED = 0.6  # of real periods
@@ -16,24 +16,24 @@ _FENCES = (1, 2, 3, 5, 8)
 
 
 @dataclass(frozen=True)
-class Aim:
+class TuningOptions:
     measure: Measure = "change"
     dial: Literal["lambda", "epsilon"] = "lambda"
     most_extra_cost: float = 0.03  # executed, against the cheapest policy
     most_fill_drop: float = 0.01  # likewise
 
     def __post_init__(self) -> None:
-        findings = Findings()
+        log = ProblemLog()
         for name, value in (("most extra cost", self.most_extra_cost), ("most fill drop", self.most_fill_drop)):
             if not 0 <= value <= 10:
-                findings.error(name, f"{value} is not a share of 0 or more; 0.03 is 3%")
+                log.error(name, f"{value} is not a share of 0 or more; 0.03 is 3%")
         if self.measure not in MEASURES or self.dial not in ("lambda", "epsilon"):
-            findings.error("tuning", f"it needs lambda or epsilon, and one of {', '.join(MEASURES)}")
-        findings.raise_errors()
+            log.error("tuning", f"it needs lambda or epsilon, and one of {', '.join(MEASURES)}")
+        log.raise_errors()
 
 
-def tune(plant: Plant, aim: Aim, design: Design, runner: Runner) -> Json:
-    trial = Trial(plant, design, runner, draws=2)
+def tune(plant: Plant, aim: TuningOptions, design: ReplayOptions, runner: Runner) -> Json:
+    trial = Experiment(plant, design, runner, draws=2)
     half, cut = len(trial.paths) // 2, round(_SEARCHED * trial.cycles)
     if not half and trial.cycles < 6:
         raise InputError.at("Tuning", f"{trial.cycles} periods are too few to search and confirm on; use noise instead")
@@ -42,7 +42,7 @@ def tune(plant: Plant, aim: Aim, design: Design, runner: Runner) -> Json:
 
     def judged(policies: list[Policy], part: str, share: float) -> dict[Policy, Json]:
         paths, cycles = parts[part]
-        base, *others = (Outcome.of(runs, cycles) for runs in trial.runs([Policy(), *policies], paths, share))
+        base, *others = (ReplayStatistics.of(runs, cycles) for runs in trial.runs([Policy(), *policies], paths, share))
         least_fill = base.summary(base)["fill_rate"] - aim.most_fill_drop
         found = {}
         for policy, outcome in zip(policies, others, strict=True):
@@ -99,7 +99,7 @@ def tune(plant: Plant, aim: Aim, design: Design, runner: Runner) -> Json:
     }
 
 
-def _verdict(aim: Aim, tuned: Json, fence: Json, evidence: str) -> str:
+def _verdict(aim: TuningOptions, tuned: Json, fence: Json, evidence: str) -> str:
     def effect(own: Json) -> str:
         extra = own["executed_extra_cost"]
         verb = "avoided" if own["avoided"] >= 0 else "added"

@@ -1,11 +1,11 @@
-"""One interface to GLPK and HiGHS: a Program in, an Outcome out."""
+"""One interface to GLPK and HiGHS: a Program in, an SolverResult out."""
 
 from contextlib import AbstractContextManager
 from importlib import import_module
 
-from planning_core.solvers.program import Effort, Outcome, Program, Resolve, SolverName, Vector
+from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverName, SolverResult, Vector
 
-__all__ = ["Effort", "Outcome", "Program", "SolverName", "Vector", "relaxation", "run"]
+__all__ = ["Program", "SolveLimits", "SolverName", "SolverResult", "Vector", "relaxation", "run"]
 
 
 def relaxation(solver: SolverName, program: Program) -> AbstractContextManager[Resolve]:
@@ -14,9 +14,9 @@ def relaxation(solver: SolverName, program: Program) -> AbstractContextManager[R
     return import_module(f"{__name__}.{solver}").relaxation(program.relaxed())
 
 
-def run(solver: SolverName, program: Program, effort: Effort, start: Vector | None = None) -> Outcome:
+def run(solver: SolverName, program: Program, limits: SolveLimits, start: Vector | None = None) -> SolverResult:
     """`start`, if given, must be feasible. A solver's library is loaded only when it is first used."""
     program.check()
-    if effort.seconds <= 0:
-        return Outcome("stopped")
-    return import_module(f"{__name__}.{solver}").solve(program, effort, start)
+    if limits.seconds <= 0:
+        return SolverResult("stopped")
+    return import_module(f"{__name__}.{solver}").solve(program, limits, start)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import swiglpk as glp
 
-from planning_core.solvers.program import Effort, Outcome, Program, Resolve, Vector
+from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
 
 _SECONDS_PER_NODE = 0.004  # GLPK cannot be told to count nodes
 _LOCK = threading.Lock()  # the library keeps global state
@@ -38,31 +38,31 @@ def _loaded(program: Program) -> Iterator[Any]:
 def relaxation(program: Program) -> Iterator[Resolve]:
     with _loaded(program) as problem:
 
-        def resolve(lower: Vector, upper: Vector, seconds: float) -> Outcome:
+        def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
             _set_bounds(glp.glp_set_col_bnds, problem, lower, upper)
             solved = _simplex(problem, time.monotonic() + seconds) == glp.GLP_OPT
-            return _linear_outcome(problem, program) if solved else Outcome("stopped")
+            return _linear_outcome(problem, program) if solved else SolverResult("stopped")
 
         yield resolve
 
 
-def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
-    deadline = time.monotonic() + effort.seconds
+def solve(program: Program, limits: SolveLimits, start: Vector | None) -> SolverResult:
+    deadline = time.monotonic() + limits.seconds
     with _loaded(program) as problem:
         status = _simplex(problem, deadline)
         if status != glp.GLP_OPT:
-            return Outcome("infeasible" if status == glp.GLP_NOFEAS else "stopped")
+            return SolverResult("infeasible" if status == glp.GLP_NOFEAS else "stopped")
         if program.integer.any():
-            if effort.nodes is not None:
-                deadline = min(deadline, time.monotonic() + effort.nodes * _SECONDS_PER_NODE)
-            return _branch_and_bound(problem, program, effort.gap, deadline, start)
+            if limits.nodes is not None:
+                deadline = min(deadline, time.monotonic() + limits.nodes * _SECONDS_PER_NODE)
+            return _branch_and_bound(problem, program, limits.gap, deadline, start)
         return _linear_outcome(problem, program)
 
 
-def _linear_outcome(problem: Any, program: Program) -> Outcome:
+def _linear_outcome(problem: Any, program: Program) -> SolverResult:
     rows, columns = program.matrix.shape
     values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
-    return Outcome("solved", values, glp.glp_get_obj_val(problem), duals)
+    return SolverResult("solved", values, glp.glp_get_obj_val(problem), duals)
 
 
 def _load(problem: Any, program: Program) -> None:
@@ -124,7 +124,9 @@ def _simplex(problem: Any, deadline: float) -> int:
     return glp.glp_get_status(problem) if glp.glp_simplex(problem, settings) == 0 else glp.GLP_UNDEF
 
 
-def _branch_and_bound(problem: Any, program: Program, gap: float, deadline: float, start: Vector | None) -> Outcome:
+def _branch_and_bound(
+    problem: Any, program: Program, gap: float, deadline: float, start: Vector | None
+) -> SolverResult:
     bound = glp.glp_get_obj_val(problem)
     settings = glp.glp_iocp()
     glp.glp_init_iocp(settings)  # presolve stays off: with it, a start is misread
@@ -138,15 +140,15 @@ def _branch_and_bound(problem: Any, program: Program, gap: float, deadline: floa
 
     status = glp.glp_mip_status(problem)
     if status == glp.GLP_NOFEAS:
-        return Outcome("infeasible")
+        return SolverResult("infeasible")
     if code in (glp.GLP_ETMLIM, glp.GLP_EMIPGAP) and (logged := _BOUND.findall("".join(_log))):
         bound = max(bound, float(logged[-1]) - 1e-9 * abs(float(logged[-1])))  # it is printed to ten digits
     if status not in (glp.GLP_OPT, glp.GLP_FEAS):
-        return Outcome("stopped", None, bound)
+        return SolverResult("stopped", None, bound)
     values = _read(glp.glp_mip_col_val, problem, len(program.cost))
     if status == glp.GLP_OPT:
-        return Outcome("solved", values, glp.glp_mip_obj_val(problem))
-    return Outcome("solved" if code == glp.GLP_EMIPGAP else "stopped", values, bound)
+        return SolverResult("solved", values, glp.glp_mip_obj_val(problem))
+    return SolverResult("solved" if code == glp.GLP_EMIPGAP else "stopped", values, bound)
 
 
 def _read_start(problem: Any, program: Program, start: Vector) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from planning_core.solvers.program import Effort, Outcome, Program, Resolve, Vector
+from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
 
 _Status = highspy.HighsModelStatus
 # On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
@@ -43,7 +43,7 @@ def loaded(program: Program, options: Mapping[str, Any]) -> Any:
 def relaxation(program: Program) -> Iterator[Resolve]:
     highs = loaded(program, {})
 
-    def resolve(lower: Vector, upper: Vector, seconds: float) -> Outcome:
+    def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
         highs.run()
@@ -52,20 +52,20 @@ def relaxation(program: Program) -> Iterator[Resolve]:
     yield resolve
 
 
-def _linear_outcome(highs: Any) -> Outcome:
+def _linear_outcome(highs: Any) -> SolverResult:
     if highs.getModelStatus() != _Status.kOptimal:
-        return Outcome("stopped")
+        return SolverResult("stopped")
     solution = highs.getSolution()
-    return Outcome("solved", np.array(solution.col_value), highs.getObjectiveValue(), np.array(solution.row_dual))
+    return SolverResult("solved", np.array(solution.col_value), highs.getObjectiveValue(), np.array(solution.row_dual))
 
 
-def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
+def solve(program: Program, limits: SolveLimits, start: Vector | None) -> SolverResult:
     options = {
-        "time_limit": float(effort.seconds),
-        "mip_rel_gap": float(effort.gap),
+        "time_limit": float(limits.seconds),
+        "mip_rel_gap": float(limits.gap),
         "mip_abs_gap": 1e-7,
-        **({} if effort.nodes is None else {"mip_max_nodes": effort.nodes}),
-        **({} if effort.presolve else {"presolve": "off"}),
+        **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
+        **({} if limits.presolve else {"presolve": "off"}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
     highs = loaded(program, options)
@@ -76,13 +76,13 @@ def solve(program: Program, effort: Effort, start: Vector | None) -> Outcome:
 
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        return Outcome("infeasible")
+        return SolverResult("infeasible")
     solved = status == _Status.kOptimal
     if not is_mip:
         return _linear_outcome(highs)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
-    return Outcome(
+    return SolverResult(
         "solved" if solved else "stopped",
         np.array(solution.col_value) if found else None,
         info.mip_dual_bound if bounded and np.isfinite(info.mip_dual_bound) else -np.inf,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Vector = NDArray[np.float64]
-Resolve = Callable[[Vector, Vector, float], "Outcome"]  # takes lower and upper bounds, and seconds
+Resolve = Callable[[Vector, Vector, float], "SolverResult"]  # takes lower and upper bounds, and seconds
 SolverName = Literal["glpk", "highs"]
 
 
@@ -58,7 +58,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Effort:
+class SolveLimits:
     """When a solver may stop. A limit on nodes, unlike one on seconds, gives the same answer on every run."""
 
     seconds: float
@@ -68,7 +68,7 @@ class Effort:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SolverResult:
     """`solved` means within the gap asked for. A `stopped` run may still hold values and a bound."""
 
     status: Literal["solved", "stopped", "infeasible"]

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from planning_core.plant import InputError
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup
+from planning_core.studies.common import StudyOptions
 
 STUDIES = {
     "rolling-mps": "A stable master schedule over 52 weeks (Herrera et al., 2016)",
@@ -17,7 +17,7 @@ STUDIES = {
 }
 
 
-def run_study(name: str, setup: Setup, runner: Runner) -> Json:
+def run_study(name: str, setup: StudyOptions, runner: Runner) -> Json:
     """Has `title`, `tables` (each with `title`, `header` and `rows`), `assumptions` and `disagreements`."""
     if name not in STUDIES:
         raise InputError.at("study", f"there is none named '{name}'; choose from {', '.join(STUDIES)}")

@@ -5,19 +5,20 @@ from itertools import product
 
 import numpy as np
 
-from planning_core.aggregate.data import types_of
 from planning_core.aggregate.monthly import by_group, monthly
-from planning_core.aggregate.planner import Planner, Rules
-from planning_core.disaggregate.cascade import Methods, Splitter
+from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.type_data import type_data_of
 from planning_core.disaggregate.methods import FAMILY_METHODS
-from planning_core.mps.audit import audit
+from planning_core.disaggregate.splitter import SplitOptions, Splitter
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.solve import solve_plant
-from planning_core.plant import Floats, Indices, Plant, build_plant
-from planning_core.plant.sheet import sheets_from
+from planning_core.plant import Floats, Indices, Plant
 from planning_core.runner import Json, Runner
+from planning_core.schedule.audit import audit
 from planning_core.studies import haas
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 METHODS = ("haas", "knapsack", "hax-meal", "winters", "erot")
 ERRORS = ((0, 0, 0, 0), (0.01, 0.02, 1.3, 0.5), (0.01, 0.02, 1.3, 0.9))
@@ -65,8 +66,8 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
     for t in range(haas.PERIODS):
         level, seen = (made - plant.demand)[:, :t].sum(axis=1), haas.forecast(plant.demand[:, t:], error, random)
         view = monthly(replace(plant.during(t, haas.PERIODS - t), on_hand=level, demand=seen))
-        data = types_of(view, workforce=False)
-        planner, splitter = Planner(data, Rules(solver=options.solver)), Splitter(view, Methods(method))
+        data = type_data_of(view, workforce=False)
+        planner, splitter = Planner(data, AggregateOptions(solver=options.solver)), Splitter(view, SplitOptions(method))
         planner.load(data)
         plan = planner.cheapest()
         for k, total in enumerate(plan.decisions.make[:, 0]):
@@ -83,7 +84,7 @@ def signed_rank_score(differences: Floats) -> float:
     return float(np.sign(differences) @ ranks / np.sqrt(max((ranks**2).sum(), 1)))
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     plants = []
     for season, setups in product(haas.SEASONS, haas.SETUPS.values()):
         demand = haas.demand(season)

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.aggregate.data import types_of
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import Planner, Rules
-from planning_core.disaggregate.cascade import Methods, Splitter
-from planning_core.plant import Floats, Plant, build_plant
-from planning_core.plant.sheet import sheets_from
+from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.type_data import type_data_of
+from planning_core.disaggregate.splitter import SplitOptions, Splitter
+from planning_core.plant import Floats, Plant
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 MEANS = {"PT1": (5000, 4000, 6000, 4000), "PT2": (6000, 5000, 4500, 4000)}
 HOURS = {"PT1": 0.10, "PT2": 0.05}
@@ -66,14 +67,14 @@ def example(share_of_deviation: float = 1.0) -> Plant:
     )
 
 
-def outcomes(rules: Rules, method: str, seed: int, replications: int) -> Json:
+def outcomes(rules: AggregateOptions, method: str, seed: int, replications: int) -> Json:
     plant, revised = example(), example(REVISED)
-    data = types_of(monthly(plant if method else replace(plant, types=plant.items)), workforce=False)
+    data = type_data_of(monthly(plant if method else replace(plant, types=plant.items)), workforce=False)
     data = data if method else replace(data, setup_cost=plant.setup_cost[:, 0])
     planner = Planner(data, rules)
     planner.load(data)
     volumes = planner.chosen().decisions.make
-    splitter, totals = Splitter(monthly(revised), Methods(method or "erot")), []
+    splitter, totals = Splitter(monthly(revised), SplitOptions(method or "erot")), []
     for draw in np.random.default_rng(seed).normal(revised.demand, revised.sd, (replications, *plant.demand.shape)):
         level, levels = np.zeros(len(draw)), list[Floats]()
         for t in range(4):
@@ -88,11 +89,12 @@ def outcomes(rules: Rules, method: str, seed: int, replications: int) -> Json:
     return {"means": np.mean(totals, axis=0)}
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     keys = [(method, variant) for method in WAYS for variant in "abc"]
     models: dict[str, Any] = {variant: f"goal-{variant}" for variant in "abc"}
     calls = [
-        (Rules(models[v], solver=setup.solver), method, setup.seed, setup.replications or 100) for method, v in keys
+        (AggregateOptions(models[v], solver=setup.solver), method, setup.seed, setup.replications or 100)
+        for method, v in keys
     ]
     ours = {key: found["means"] for key, found in zip(keys, runner.map(outcomes, calls), strict=True)}
     rows = [

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from planning_core.disaggregate.cascade import Methods, split
-from planning_core.disaggregate.overview import released_volumes
-from planning_core.plant import build_plant
+from planning_core.disaggregate.comparison import released_volumes
+from planning_core.disaggregate.splitter import SplitOptions, split
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import parse_period
-from planning_core.plant.sheet import sheets_from
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 WEEKS = 26
 # By item: the range of demand; that of the plan, without and with smoothing. A range is the largest over the smallest.
@@ -40,11 +40,11 @@ def ranges(seed: int, replication: int) -> Json:
     )
     volumes = released_volumes(plant)
     assert volumes is not None
-    plans = [split(plant, volumes, Methods("erot", "quadratic", week))[1] for week in ("level", "smoothed")]
+    plans = [split(plant, volumes, SplitOptions("erot", "quadratic", week))[1] for week in ("level", "smoothed")]
     return {"ranges": np.array([own.max(axis=1) / np.maximum(own.min(axis=1), 1) for own in (demand, *plans)]).T}
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     found = runner.map(ranges, [(setup.seed, k) for k in range(setup.replications or 100)])
     ours = np.vstack([own["ranges"] for own in found])
     labels = ("Range of demand", "Range of the plan, without smoothing", "Range of the plan, with smoothing")

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from planning_core.robust.answer import Reserve, ideal_costs, reserve
-from planning_core.robust.data import Shop, scenarios
+from planning_core.capacity_risk.flow_shop import FlowShop, scenarios
+from planning_core.capacity_risk.reserve import ReservationOptions, ideal_costs, reserve
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
 
 PERIODS, STAGES, STEPS = 6, 2, 2
 TIGHTNESS = {"Loose": 0.55, "Moderate": 0.75, "Tight": 0.95}
@@ -29,7 +29,7 @@ ASSUMPTIONS = [
 ]
 
 
-def instance(tightness: float, variability: float, seed: int, replication: int) -> Shop:
+def instance(tightness: float, variability: float, seed: int, replication: int) -> FlowShop:
     random = np.random.default_rng([seed, replication])
     setup, unit = random.uniform(750, 1000, (1, STAGES, PERIODS * STEPS)), random.uniform(5, 10, (1, PERIODS))
     holding, demand = random.uniform(0.15, 0.25) * unit, random.uniform(150, 250, (1, PERIODS))
@@ -37,7 +37,7 @@ def instance(tightness: float, variability: float, seed: int, replication: int) 
     capacity = np.full((STAGES, PERIODS * STEPS), 0.75 * (least.sum(axis=0) / holding).mean() / tightness / STEPS)
     supply, wanted = np.zeros((1, PERIODS)), demand.copy()
     supply[0, 0], wanted[0, -1] = demand[0, 0], demand[0, -1] + demand[0, 0]
-    return Shop(
+    return FlowShop(
         items=("Film",),
         families=("Film",),
         resources=("First", "Second"),
@@ -60,7 +60,7 @@ def instance(tightness: float, variability: float, seed: int, replication: int) 
     )
 
 
-def judged(shop: Shop, options: Reserve) -> Json:
+def judged(shop: FlowShop, options: ReservationOptions) -> Json:
     ideal = (
         ideal_costs(shop, scenarios(shop, None, 0).demand, options, options.time_limit)
         if options.model == "regret"
@@ -69,14 +69,14 @@ def judged(shop: Shop, options: Reserve) -> Json:
     return reserve(shop, options, ideal)["judged"]
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     cells, count = list(product(TIGHTNESS, VARIABILITY)), setup.replications or 5
     keys = [(cell, 0, "regret") for cell in cells]
     keys += [(cell, k, model) for cell in cells for k in range(count) for model in ("stochastic", "cushion")]
     shared = setup.options(1e-3, len(cells), runner.workers)
     limits: Json = {"seed": setup.seed, "solver": setup.solver, "gap": shared.gap, "time_limit": shared.time_limit}
     calls = [
-        (instance(TIGHTNESS[t], VARIABILITY[v], setup.seed, k), Reserve(**{"model": model, **limits}))
+        (instance(TIGHTNESS[t], VARIABILITY[v], setup.seed, k), ReservationOptions(**{"model": model, **limits}))
         for (t, v), k, model in keys
     ]
     found = dict(zip(keys, runner.map(judged, calls), strict=True))

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.plant import Plant, build_plant
-from planning_core.plant.sheet import sheets_from
-from planning_core.replay.demand import Path
-from planning_core.replay.outcome import Outcome
+from planning_core.plant import Plant
+from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
 from planning_core.replay.simulation import simulate
+from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 ITEMS, HORIZON, CYCLES, COUNTED = 5, 8, 60, 52
 VARIATIONS = (5, 10, 15, 20)
@@ -55,7 +56,7 @@ ASSUMPTIONS = [
 ]
 
 
-def instance(variation: float, seed: int, replication: int) -> tuple[Plant, Path]:
+def instance(variation: float, seed: int, replication: int) -> tuple[Plant, DemandPath]:
     random, periods = np.random.default_rng([seed, replication]), CYCLES + HORIZON
     codes = [f"P{number}" for number in range(1, ITEMS + 1)]
     plant = build_plant(
@@ -70,10 +71,10 @@ def instance(variation: float, seed: int, replication: int) -> tuple[Plant, Path
     ranges = {"unit_cost": (5, 15), "holding_cost": (10, 25), "backlog_cost": (20, 40), "setup_cost": (1900, 2200)}
     costs: Json = {name: random.uniform(*ends, (ITEMS, periods)) for name, ends in ranges.items()}
     draws = np.maximum(np.round(1200 * (1 + variation * random.standard_normal((CYCLES, ITEMS, HORIZON)))), 0)
-    return replace(plant, tables={}, **costs), Path(tuple(draws), draws[:, :, 0].T.copy())
+    return replace(plant, tables={}, **costs), DemandPath(tuple(draws), draws[:, :, 0].T.copy())
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     models = {"M_P": Policy(as_printed=True), **MODELS, **(VARIANTS if setup.variants else {})}
     replications = range(setup.replications or 1)
     keys = [(name, variation, k) for name in reversed(models) for variation in VARIATIONS for k in replications]
@@ -83,7 +84,8 @@ def run(setup: Setup, runner: Runner) -> Json:
 
     def against_cheapest(name: str, variation: int) -> dict[str, float]:
         own, base = (
-            Outcome.of([runs[n, variation, k] for k in replications], slice(-COUNTED, None)) for n in (name, "M_P")
+            ReplayStatistics.of([runs[n, variation, k] for k in replications], slice(-COUNTED, None))
+            for n in (name, "M_P")
         )
         more = {
             f: 100 * (own.ratio(f, base.samples(f))[0] - 1) for f in ("planned_cost", "executed_cost", *FIGURES[1:])

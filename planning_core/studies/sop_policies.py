@@ -5,17 +5,18 @@ from typing import get_args
 
 import numpy as np
 
-from planning_core.aggregate.data import Decisions, Types, types_of
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import Planner, Rules, Way, held_by
-from planning_core.plant import Floats, build_plant
-from planning_core.plant.sheet import sheets_from
+from planning_core.aggregate.planner import AggregateOptions, Planner, Replanning, decisions_held_by
+from planning_core.aggregate.type_data import Decisions, TypeData, type_data_of
+from planning_core.plant import Floats
 from planning_core.runner import Json, Runner
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 FORECAST = np.array([85.0, 20, 30, 40, 40, 40, 40, 40, 40, 40, 75, 55])
 CHANGE_COSTS = np.array([60.0, 30, *[0] * 10])
-WAYS = dict(zip(get_args(Way), ("From scratch", "Frozen fence", "By exception", "Reference plan"), strict=True))
+WAYS = dict(zip(get_args(Replanning), ("From scratch", "Frozen fence", "By exception", "Reference plan"), strict=True))
 PRINTED = {
     "Mean cost": (245_447, 240_120, 249_027, 243_894),
     "Deviation of cost": (33_168, 38_504, 28_706, 32_900),
@@ -34,7 +35,7 @@ ASSUMPTIONS = [
 _BATCH = 10
 
 
-def plant_data() -> Types:
+def plant_data() -> TypeData:
     plant = build_plant(
         sheets_from(
             items=[("item", "holding_cost", "backlog_cost"), ("Tubes", 20, 60)],
@@ -53,16 +54,16 @@ def plant_data() -> Types:
             settings=[("name", "value"), ("storage_limit", 400)],
         )
     )
-    return types_of(monthly(plant), workforce=True)
+    return type_data_of(monthly(plant), workforce=True)
 
 
-def years(rules: Rules, seed: int, replications: range) -> Json:
+def years(rules: AggregateOptions, seed: int, replications: range) -> Json:
     first = plant_data()
     planner = Planner(first, rules, CHANGE_COSTS)
     return {"years": [_year(planner, first, np.random.default_rng([seed, k])) for k in replications]}
 
 
-def _year(planner: Planner, data: Types, random: np.random.Generator) -> tuple[float, float, int]:
+def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tuple[float, float, int]:
     """Cost, service, and months with a change."""
     came = np.maximum(random.normal(FORECAST, FORECAST / 3), 0)
     level, factor, cost, served, changes = 0.0, 1.0, 0.0, 0.0, 0
@@ -75,7 +76,7 @@ def _year(planner: Planner, data: Types, random: np.random.Generator) -> tuple[f
         due = np.maximum(forecast.cumsum(axis=1) - level, 0)
         leftover = due + level - forecast.cumsum(axis=1)
         data = replace(data, demand=forecast, sd=forecast / 3, need=np.diff(due, prepend=0), leftover=leftover)
-        planner.load(data, held_by(planner.rules.way, data, planner.rules.frozen_months))
+        planner.load(data, decisions_held_by(planner.rules.way, data, planner.rules.frozen_months))
         plan = planner.best({"cost": 1, "change": planner.rules.way == "reference"})
         made = plan.decisions
         served += np.clip(level + made.make[0, 0], 0, came[month])
@@ -96,10 +97,12 @@ def _year(planner: Planner, data: Types, random: np.random.Generator) -> tuple[f
     return cost, 100 * served / came.sum(), changes
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     count = setup.replications or 200
     batches = [range(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH)]
-    rules = [Rules("workforce", way, priced="deliveries", solver=setup.solver, time_limit=1e6) for way in WAYS]
+    rules = [
+        AggregateOptions("workforce", way, priced="deliveries", solver=setup.solver, time_limit=1e6) for way in WAYS
+    ]
     found = iter(runner.map(years, [(own, setup.seed, batch) for own in rules for batch in batches]))
     figures = [np.vstack([next(found)["years"] for _ in batches]).T for _ in rules]
     ours = np.array(

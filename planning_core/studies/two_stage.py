@@ -5,18 +5,19 @@ from itertools import product
 
 import numpy as np
 
-from planning_core.aggregate.data import types_of
-from planning_core.aggregate.monthly import as_it_is
-from planning_core.aggregate.planner import Planner, Rules
-from planning_core.disaggregate.cascade import Methods, Splitter
-from planning_core.parts.bill import Bill, audit_parts, bill_of, buildable
-from planning_core.parts.hierarchy import Hierarchy, plan_period
+from planning_core.aggregate.monthly import by_own_periods
+from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.type_data import type_data_of
+from planning_core.disaggregate.splitter import SplitOptions, Splitter
+from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials, buildable
+from planning_core.parts.hierarchy import HierarchyOptions, plan_period
 from planning_core.parts.mrp import mrp
-from planning_core.plant import Flags, Floats, build_plant
-from planning_core.plant.sheet import sheets_from
+from planning_core.plant import Flags, Floats
 from planning_core.runner import Json, Runner
 from planning_core.studies import haas
-from planning_core.studies.setup import Setup, table
+from planning_core.studies.common import StudyOptions, table
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 FACTORS = {
     "Part capacity score": (25, 100, 250),
@@ -35,18 +36,22 @@ ASSUMPTIONS = [
 ]
 
 
-def master_schedule(bill: Bill, setup: Setup) -> Floats:
-    view = as_it_is(bill.plant.only(bill.levels[0]))
-    planner = Planner(data := types_of(view, workforce=False), Rules(solver=setup.solver))
+def master_schedule(bill: BillOfMaterials, setup: StudyOptions) -> Floats:
+    view = by_own_periods(bill.plant.only(bill.levels[0]))
+    planner = Planner(data := type_data_of(view, workforce=False), AggregateOptions(solver=setup.solver))
     planner.load(data)
     schedule = np.zeros(bill.plant.demand.shape)
-    schedule[bill.levels[0]] = Splitter(view, Methods("erot")).all_months(planner.cheapest().decisions.make).by_item
+    schedule[bill.levels[0]] = (
+        Splitter(view, SplitOptions("erot")).all_months(planner.cheapest().decisions.make).by_item
+    )
     return schedule
 
 
-def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: Setup) -> Json:
+def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: StudyOptions) -> Json:
     capacity, part_setup, season, error = point
-    bill = bill_of(build_plant(sheets_from(**haas.pencils(season, {"Wood": (0.5, 0.15, part_setup)}, capacity))))
+    bill = bill_of_materials(
+        build_plant(sheets_from(**haas.pencils(season, {"Wood": (0.5, 0.15, part_setup)}, capacity)))
+    )
     actual, random = bill.plant.demand, np.random.default_rng(setup.seed)
     now, orders = (
         replace(bill, plant=replace(bill.plant, demand=haas.forecast(actual, ERRORS[error], random))),
@@ -54,7 +59,7 @@ def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: Setup) -> 
     )
     for t in range(haas.PERIODS):
         if by_hierarchy:
-            orders[:, t] = plan_period(now, Hierarchy("knapsack"))
+            orders[:, t] = plan_period(now, HierarchyOptions("knapsack"))
         else:
             orders[:, t] = buildable(now, mrp(now, master_schedule(now, setup), "silver-meal").audit.orders, 1)[:, 0]
         if t + 1 < haas.PERIODS:
@@ -63,7 +68,7 @@ def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: Setup) -> 
     return {"cost": done.cost, "backorders": done.backorders}
 
 
-def run(setup: Setup, runner: Runner) -> Json:
+def run(setup: StudyOptions, runner: Runner) -> Json:
     points = list(product(*FACTORS.values()))
     found = runner.map(year, [(point, way, setup) for point in points for way in (False, True)])
     cost, backorders = (np.array([own[name] for own in found]).reshape(-1, 2) for name in ("cost", "backorders"))

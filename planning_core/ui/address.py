@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning_core.mps.choice import Choice
-from planning_core.mps.measures import MEASURES
+from planning_core.schedule.instability import MEASURES
 
 _KINDS: dict[str, Any] = {"suggested": "suggested", "lambda": "price", "epsilon": "epsilon", "point": "point"}
 

@@ -10,16 +10,16 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
 from planning_core.files.reading import read_plant
+from planning_core.jobs.supervisor import Supervisor
 from planning_core.plant import InputError, Plant
 from planning_core.text import count, listing
 from planning_core.ui import address
-from planning_core.ui.drafts import drafts_of
-from planning_core.ui.messages import problems_shown, show_announcement, show_problems
+from planning_core.ui.components.drafts import drafts_of
+from planning_core.ui.components.messages import problems_shown, show_announcement, show_problems
 from planning_core.ui.navigation import navigation
 from planning_core.ui.sign_in import User, current_user, show_user
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import Revision
-from planning_core.workspace.supervisor import Supervisor
 
 
 @dataclass(frozen=True)

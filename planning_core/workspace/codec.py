@@ -7,11 +7,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from planning_core.mps.audit import audit
-from planning_core.mps.measures import Measure
 from planning_core.mps.options import Options
 from planning_core.mps.result import Result, Status
-from planning_core.plant import Floats, Plant, Sheet
+from planning_core.plant import Floats, Plant
+from planning_core.schedule.audit import audit
+from planning_core.schedule.instability import Measure
+from planning_core.tables import Sheet
 
 
 def pack_sheets(sheets: Mapping[str, Sheet]) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from planning_core.plant import Sheet
+from planning_core.tables import Sheet
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plants import ConflictError, Plants, Revision, checked_name
 

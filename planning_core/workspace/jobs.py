@@ -10,11 +10,11 @@ from functools import lru_cache
 from typing import Literal
 
 from planning_core.mps.curve import Curve
-from planning_core.mps.measures import Measure
 from planning_core.mps.options import Options
 from planning_core.mps.result import Result
 from planning_core.resources import engine_digest
 from planning_core.runner import Json
+from planning_core.schedule.instability import Measure
 from planning_core.workspace.codec import pack_options, pack_quantity, unpack_options, unpack_result
 from planning_core.workspace.database import Database
 from planning_core.workspace.plants import Plants

@@ -13,7 +13,7 @@ RESERVED_NAMES = ("Cheapest", "Suggested", "Steadiest", "Selected")
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class PlanWithInputs:
     """A plan with its origin."""
 
     result: Result
@@ -38,12 +38,12 @@ class Plans:
         sql = "SELECT id, name, inputs, created FROM plans WHERE plant = ? AND kept ORDER BY id"
         return [StoredPlan(**row) for row in self._db.rows(sql, plant_id)]
 
-    def keep(self, plant_id: int, name: str, candidate: Candidate) -> int:
+    def keep(self, plant_id: int, name: str, candidate: PlanWithInputs) -> int:
         with self._db.transaction():
             taken = [*RESERVED_NAMES, *(plan.name for plan in self.kept(plant_id))]
             return self.add(plant_id, checked_name(name, taken, "plan"), candidate, kept=True)
 
-    def add(self, plant_id: int, name: str, candidate: Candidate, *, kept: bool) -> int:
+    def add(self, plant_id: int, name: str, candidate: PlanWithInputs, *, kept: bool) -> int:
         result = candidate.result
         return self._db.write(
             "INSERT INTO plans (plant, name, inputs, options, status, gap, quantity, kept, created) "
@@ -56,8 +56,8 @@ class Plans:
         """A release holds its own copy, so it is never affected."""
         self._db.write("DELETE FROM plans WHERE id = ? AND kept", plan_id)
 
-    def _load(self, plan_id: int) -> Candidate:
+    def _load(self, plan_id: int) -> PlanWithInputs:
         (row,) = self._db.rows("SELECT * FROM plans WHERE id = ?", plan_id)
         plant, options = self._plants.load(row["inputs"]), unpack_options(row["options"])
         result = unpack_result(plant, options.measure, row["status"], row["gap"], row["quantity"])
-        return Candidate(result, row["inputs"], options)
+        return PlanWithInputs(result, row["inputs"], options)

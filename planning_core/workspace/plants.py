@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from planning_core.plant import TABLES, Findings, InputError, Plant, Sheet, build_plant, to_sheets
+from planning_core.plant import InputError, Plant, ProblemLog
+from planning_core.tables import TABLES, Sheet, build_plant, to_sheets
 from planning_core.workspace.codec import pack_sheets, unpack_sheets
 from planning_core.workspace.database import Database, now
 
@@ -85,9 +86,9 @@ class Plants:
     def head(self, plant_id: int) -> Revision:
         return self.history(plant_id, 1)[0]
 
-    def with_tables(self, inputs: str, sheets: Mapping[str, Sheet], findings: Findings | None = None) -> Plant:
+    def with_tables(self, inputs: str, sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> Plant:
         """The plant as it would be with these tables in place of its own."""
-        return build_plant({**self.sheets(inputs), **sheets}, findings)
+        return build_plant({**self.sheets(inputs), **sheets}, log)
 
     def save(self, plant_id: int, sheets: Mapping[str, Sheet], seen: Mapping[str, str], note: str) -> Revision:
         """`seen` names, by table, the inputs that the editor started from. Changes to other tables are kept."""

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from planning_core.mps.audit import Audit, audit
-from planning_core.mps.comparison import difference, overlaid
+from planning_core.mps.comparison import difference
 from planning_core.plant import InputError, Plant
-from planning_core.plant.rolling import NewDemand, rolled_forward, with_release, without_release
+from planning_core.plant.plant import aligned_to
+from planning_core.schedule.audit import Audit, audit
+from planning_core.tables.updates import NewDemand, rolled_forward, with_release, without_release
 from planning_core.workspace.database import Database, now
-from planning_core.workspace.plans import Candidate, Plans
+from planning_core.workspace.plans import Plans, PlanWithInputs
 from planning_core.workspace.plants import ConflictError, Plants, Revision
 
 
@@ -49,7 +50,7 @@ class Releases:
         for release in self.history(plant_id) if plant.released else ():
             if plant.released and not release.undone and release.period == plant.released.issued:
                 old = self._plans.load(release.plan).result
-                if not difference(overlaid(plant, old.plant, old.quantity), plant.released.quantity).any():
+                if not difference(aligned_to(plant, old.plant, old.quantity), plant.released.quantity).any():
                     return old.plant, old.audit
         return None
 
@@ -58,7 +59,7 @@ class Releases:
         latest = self.latest(head.plant)
         return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
 
-    def release(self, seen: Revision, name: str, note: str, candidate: Candidate, author: str = "") -> None:
+    def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> None:
         plant, quantity = candidate.result.plant, candidate.result.quantity
         change = audit(plant.unweighted, quantity).totals["change"] if plant.released else None
         period = plant.periods[0]

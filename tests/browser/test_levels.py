@@ -1,8 +1,8 @@
 from tests.browser import driver as ui
 from tests.browser.driver import expect
 from tests.levels.test_aggregate import TIGHT
+from tests.levels.test_capacity_risk import NEWSVENDOR
 from tests.levels.test_parts import BIKES
-from tests.levels.test_robust import NEWSVENDOR
 
 
 def test_the_master_schedule_follows_an_edited_aggregate_plan(server, page, stored):

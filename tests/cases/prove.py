@@ -10,8 +10,8 @@ from benchmarks.generate import generate
 from data.generate import write
 from planning_core import read_plant
 from planning_core.mps.goal import FULL_SERVICE, Goal
-from planning_core.mps.search.neighbourhood import Workbench
-from planning_core.solvers import Effort
+from planning_core.mps.search.instance import Instance
+from planning_core.solvers import SolveLimits
 
 FOLDER = Path(__file__).parent
 
@@ -34,7 +34,7 @@ PLANTS = {
 
 def optimum(plant, measure, price):
     goal = Goal({"cost": 1.0, "instability": price}, FULL_SERVICE)
-    found = Workbench(plant, measure, "highs").whole(goal).minimise(goal, Effort(3600))
+    found = Instance(plant, measure, "highs").whole(goal).minimise(goal, SolveLimits(3600))
     assert found.finished
     return round(goal.value(found.plan), 2)
 

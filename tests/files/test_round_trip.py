@@ -10,12 +10,13 @@ from planning_core.files.examples import EXAMPLES, example_folder
 from planning_core.files.export import plan_csv, plan_workbook
 from planning_core.files.reading import read_sheets
 from planning_core.files.writing import plant_workbook, table_csv, template_workbook
-from planning_core.plant import Findings, Sheet, build_plant, to_sheets
+from planning_core.plant import ProblemLog
+from planning_core.tables import Sheet, build_plant, to_sheets
 from tests.plants import TINY, plant_of
 
 
 def reread(files):
-    return build_plant(read_sheets(files, Findings()))
+    return build_plant(read_sheets(files, ProblemLog()))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

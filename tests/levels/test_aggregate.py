@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from planning_core import InputError, frontier, read_plant, solve
-from planning_core.aggregate.answer import aggregate, released_tables
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import Rules
+from planning_core.aggregate.planner import AggregateOptions
+from planning_core.aggregate.result import aggregate, released_tables
 from planning_core.files.examples import example_folder
-from planning_core.mps.following import cannot_follow
-from planning_core.plant import build_plant, to_sheets
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.studies import goal_programming
+from planning_core.tables import build_plant, to_sheets
 from tests.plants import plant_of, random_tables, table
 
 # Period 2 needs 10 hours more than it has. Making them earlier costs 1 each, but period 1 has only 4 to spare.
@@ -31,11 +31,13 @@ def released(plant, answer):
 @pytest.mark.parametrize(("whole", "cost"), [(False, 422_275), (True, 422_660)])
 def test_red_tomato(solver, whole, cost):
     plant = read_plant(example_folder("red-tomato"))
-    assert aggregate(plant, Rules("workforce", whole_workers=whole, solver=solver))["cost"] == pytest.approx(cost)
+    assert aggregate(plant, AggregateOptions("workforce", whole_workers=whole, solver=solver))["cost"] == pytest.approx(
+        cost
+    )
 
 
 def test_ghazanfaris_tables_b1_and_b2(solver):
-    found = aggregate(goal_programming.example(), Rules("goal-a", solver=solver))
+    found = aggregate(goal_programming.example(), AggregateOptions("goal-a", solver=solver))
     assert made(found, "PT1") == pytest.approx([5352.47, 4162.88, 6357.88, 4166.28], abs=0.011)
     assert made(found, "PT2") == pytest.approx([6422.96, 5209.30, 4691.92, 4174.47], abs=0.011)
     assert found["by_resource"]["Labour"]["load"] == pytest.approx([856.39, 676.75, 870.38, 625.35], abs=0.011)
@@ -46,29 +48,29 @@ def test_ghazanfaris_tables_b1_and_b2(solver):
 @pytest.mark.parametrize(("model", "lots"), [("goal-a", [13, 12]), ("goal-b", [13, 11]), ("goal-c", [13, 12])])
 def test_goal_variants_by_hand(model, lots):
     plant = plant_of(items="item,type|A,T", demand="item,period,quantity,sd|A,1,10,3|A,2,10,4")
-    assert made(aggregate(plant, Rules(model, service_level=0.8413447))) == pytest.approx(lots, abs=1e-3)
+    assert made(aggregate(plant, AggregateOptions(model, service_level=0.8413447))) == pytest.approx(lots, abs=1e-3)
 
 
 def test_the_order_of_goals_decides_which_gives_way():
     plant = plant_of(**{**TIGHT, "demand": "item,1,2|A,16,40"})
-    assert made(aggregate(plant, Rules("goal-a"))) == [21, 35]
-    found = aggregate(plant, Rules("goal-a", goals=("periods", "horizon", "capacity", "cost")))
+    assert made(aggregate(plant, AggregateOptions("goal-a"))) == [21, 35]
+    found = aggregate(plant, AggregateOptions("goal-a", goals=("periods", "horizon", "capacity", "cost")))
     assert (made(found), found["goals"][2]["over"]) == ([16, 40], 5)
 
 
 def test_hours_and_what_one_more_is_worth(solver):
-    found = aggregate(plant_of(**TIGHT), Rules(solver=solver))
+    found = aggregate(plant_of(**TIGHT), AggregateOptions(solver=solver))
     assert (made(found), found["cost"], found["by_type"]["T"]["overtime_hours"]) == ([20, 26], 4 + 6 * 3, [0, 6])
     assert [tuple(own.values())[1:] for own in found["hour_worth"]] == [("1", 2, 4, 6), ("2", 3, 9, 6)]
 
 
 def test_one_items_stock_never_serves_another():
     plant = plant_of(items="item,type,on_hand,holding_cost|A,T,50,1|B,T,0,1", demand="item,1,2|A,10,10|B,10,10")
-    assert made(aggregate(plant, Rules())) == [10, 10]
+    assert made(aggregate(plant, AggregateOptions())) == [10, 10]
 
 
 def test_too_few_hours_give_a_plan_and_say_so():
-    found = aggregate(plant_of(**{**TIGHT, "demand": "item,1,2|A,16,60"}), Rules())
+    found = aggregate(plant_of(**{**TIGHT, "demand": "item,1,2|A,16,60"}), AggregateOptions())
     assert (made(found), found["shortage"], found["faults"]) == ([35, 35], 6, ["T is 6 units short in 2."])
 
 
@@ -82,12 +84,12 @@ def test_months_follow_the_calendar():
 
 def test_the_four_ways_of_replanning():
     before = plant_of(**{**TIGHT, "demand": "item,period,quantity,sd|A,1,16,2|A,2,30,2"})
-    tables = to_sheets(released(before, aggregate(before, Rules())).tables)
+    tables = to_sheets(released(before, aggregate(before, AggregateOptions())).tables)
 
     def replanned(second, **rules):
         demand = plant_of(demand=f"item,period,quantity,sd|A,1,16,2|A,2,{second},2").tables
         return aggregate(
-            build_plant({**tables, "demand": to_sheets(demand)["demand"]}), Rules(**rules), with_curve=True
+            build_plant({**tables, "demand": to_sheets(demand)["demand"]}), AggregateOptions(**rules), with_curve=True
         )
 
     assert made(replanned(20, way="scratch")) == [16, 20]
@@ -100,12 +102,12 @@ def test_the_four_ways_of_replanning():
 
 
 def test_a_hand_edit_holds():
-    assert made(aggregate(plant_of(**TIGHT), Rules(), [("T", "1", 30)])) == [30, 16]
+    assert made(aggregate(plant_of(**TIGHT), AggregateOptions(), [("T", "1", 30)])) == [30, 16]
 
 
 def test_the_workforce_model_names_the_table_that_it_needs():
     with pytest.raises(InputError, match="needs the workforce table"):
-        aggregate(plant_of(**TIGHT), Rules("workforce"))
+        aggregate(plant_of(**TIGHT), AggregateOptions("workforce"))
 
 
 def test_the_master_schedule_follows_volumes_and_overtime(solver):
@@ -118,7 +120,7 @@ def test_the_master_schedule_follows_volumes_and_overtime(solver):
 def test_demand_comes_before_the_aggregate_plan_and_the_warning_says_so():
     result = solve(plant_of(**TIGHT, volumes="type,period,quantity|T,1,10"))
     assert (result.quantity.tolist(), result.shortage) == ([[16, 30]], 0)
-    assert "5 more of T in 1" in cannot_follow(result)
+    assert "5 more of T in 1" in off_aggregate_warning(result)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,12 +4,12 @@ from scipy.optimize import minimize
 
 from planning_core import InputError, solve
 from planning_core.mps.options import Options
-from planning_core.parts.answer import by_hierarchy, by_mrp
-from planning_core.parts.bill import bill_of
-from planning_core.parts.hierarchy import Hierarchy, flexible_inventory
-from planning_core.parts.joint import share_jointly
+from planning_core.parts.bom import bill_of_materials
+from planning_core.parts.hierarchy import HierarchyOptions, flexible_inventory
+from planning_core.parts.joint_disaggregation import share_jointly
 from planning_core.parts.lot_rules import RULES
-from planning_core.parts.mrp import among_all, explode, orders_changed, pegging
+from planning_core.parts.mrp import explode, orders_changed, pegging, rows_of_all_items
+from planning_core.parts.result import by_hierarchy, by_mrp
 from tests.plants import TINY, plant_of, table
 
 BIKES = {
@@ -71,8 +71,8 @@ def test_an_order_that_is_already_late_is_flagged_with_its_shortage():
 
 def test_pegging_goes_through_to_the_products():
     plant = plant_of(**BIKES)
-    bill = bill_of(plant)
-    orders = explode(bill, among_all(bill, plant, plant.demand), "lot-for-lot").audit.orders
+    bill = bill_of_materials(plant)
+    orders = explode(bill, rows_of_all_items(bill, plant, plant.demand), "lot-for-lot").audit.orders
     assert {i: own.tolist() for i, own in pegging(bill, orders, 3).items()} == {0: [0, 300, 0, 0], 1: [60, 0, 180, 0]}
 
 
@@ -104,7 +104,7 @@ def test_the_hierarchy_builds_parts_ahead_of_a_peak_rather_than_pay_overtime(spl
         routings="item,resource,run_time|B,Press,1",
         capacity="resource,regular,overtime,overtime_cost|Press,10,10,3",
     )
-    found = by_hierarchy(plant, Hierarchy(split))
+    found = by_hierarchy(plant, HierarchyOptions(split))
     assert (lots(found, "B", 3), found["cost"]) == (pytest.approx([10, 10, 0]), pytest.approx(6))
     assert by_mrp(plant, Options(), "lot-for-lot", repair=True)["cost"] == 18
 
@@ -147,7 +147,7 @@ def test_no_plan_uses_a_part_before_it_exists_without_saying_so(seed):
         routings="item,resource,run_time,setup_time|D,Press,1,2|G,Press,0.5,0|A,Line,1,0",
         capacity=f"resource,regular,overtime|Press,{random.integers(20, 90)},10|Line,30,0",
     )
-    options = Hierarchy(("joint", "knapsack", "erot")[seed % 3], bool(seed % 2), seed % 5 > 0)
+    options = HierarchyOptions(("joint", "knapsack", "erot")[seed % 3], bool(seed % 2), seed % 5 > 0)
     for found in (by_mrp(plant, Options(), list(RULES)[seed % 5], repair=bool(seed % 2)), by_hierarchy(plant, options)):
         orders = {name: lots(found, name, periods) for name in names}
         reported = {(row["item"], row["period"]): row["quantity"] for row in found["shortages"]}
@@ -161,7 +161,7 @@ def test_no_plan_uses_a_part_before_it_exists_without_saying_so(seed):
 def test_a_steadier_schedule_changes_fewer_part_orders():
     plant = plant_of(**{**TINY, "items": TINY["items"] + "|B,1,0"}, bom="parent,part,quantity|A,B,2")
     changed = [
-        orders_changed(bill_of(plant), plant, solve(plant, lambda_=price).quantity, "lot-for-lot")
+        orders_changed(bill_of_materials(plant), plant, solve(plant, lambda_=price).quantity, "lot-for-lot")
         for price in (0, 0.5, 1)
     ]
     assert (plant.items, changed) == (("A",), [(3, 80), (2, 40), (0, 0)])
@@ -177,4 +177,4 @@ def test_a_steadier_schedule_changes_fewer_part_orders():
 )
 def test_faults_are_named(tables, words):
     with pytest.raises(InputError, match=words):
-        bill_of(plant_of(**{**BIKES, **tables}))
+        bill_of_materials(plant_of(**{**BIKES, **tables}))

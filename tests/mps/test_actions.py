@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from planning_core import InputError, solve
-from planning_core.mps.actions import actions, movement
-from planning_core.mps.audit import audit
-from planning_core.mps.editing import edited
-from planning_core.mps.record import available_to_promise, record
+from planning_core.mps.hand_edits import edited
+from planning_core.schedule.actions import actions, movement
+from planning_core.schedule.audit import audit
+from planning_core.schedule.item_record import available_to_promise, record
 from tests.plants import TINY, plant_of
 
 

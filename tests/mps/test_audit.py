@@ -1,7 +1,7 @@
 import pytest
 
-from planning_core.mps.audit import audit
-from planning_core.mps.figures import changes
+from planning_core.mps.key_figures import changes
+from planning_core.schedule.audit import audit
 from tests.plants import plant_of
 
 PLANT = {

@@ -1,7 +1,7 @@
 import pytest
 
 from planning_core import frontier
-from planning_core.mps.choice import Choice, Limits
+from planning_core.mps.choice import Choice, SuggestionLimits
 from planning_core.mps.curve import undominated
 from planning_core.mps.frontier import extend_curve
 from planning_core.mps.options import Deadline, Options
@@ -56,8 +56,8 @@ def test_the_price_and_allowance_shown_for_a_plan_lead_back_to_it(tiny):
     curve = frontier(tiny)
     for plan in curve:
         clicked = Choice("point", plan.total)
-        assert Choice("price", clicked.price(curve, plan)).pick(curve, Limits()) is plan
-        assert Choice("epsilon", clicked.epsilon(curve, plan)).pick(curve, Limits()) is plan
+        assert Choice("price", clicked.price(curve, plan)).pick(curve, SuggestionLimits()) is plan
+        assert Choice("epsilon", clicked.epsilon(curve, plan)).pick(curve, SuggestionLimits()) is plan
 
 
 def test_the_exact_plan_for_an_allowance_lies_between_the_plans_at_hand():

@@ -6,18 +6,18 @@ import pytest
 from benchmarks.generate import generate
 from data.generate import build
 from planning_core import frontier, solve
-from planning_core.mps.arrays import ModelArrays
+from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, solve_uncapacitated
 from planning_core.mps.decomposition.master import generate_columns
 from planning_core.mps.decomposition.prices import Duals
-from planning_core.mps.decomposition.relaxation import lagrangian_bound, uncapacitated
-from planning_core.mps.formulation import Formulation
 from planning_core.mps.goal import Goal
-from planning_core.mps.lots import lot_for_lot
+from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.bounds import Bounds
-from planning_core.mps.search.fitting import fitted
-from planning_core.mps.search.neighbourhood import Workbench
-from planning_core.solvers import Effort
+from planning_core.mps.search.instance import Instance
+from planning_core.mps.search.subproblem import Formulation
+from planning_core.schedule.repair import repair
+from planning_core.schedule.requirements import lot_for_lot
+from planning_core.solvers import SolveLimits
 from tests.mps.brute_force import best_served
 from tests.plants import plant_of, random_tables
 
@@ -35,7 +35,7 @@ def drafted(plant, measure, goal, solver="highs"):
 def test_the_recursion_gives_wagner_and_whitins_optimum():
     demand = np.array([[69.0, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56]])
     setup = np.array([[85.0, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]])
-    cost, lots = uncapacitated(demand, 0 * demand, setup, np.ones((1, 12)), np.full((1, 12), np.inf))
+    cost, lots = solve_uncapacitated(demand, 0 * demand, setup, np.ones((1, 12)), np.full((1, 12), np.inf))
     assert (cost.tolist(), lots.sum()) == ([864], demand.sum())
 
 
@@ -56,7 +56,7 @@ def test_no_plan_beats_a_bound(seed, solver):
 @pytest.mark.parametrize("price", [0.0, 0.3, 2.0])
 def test_with_ample_capacity_the_fast_path_agrees_with_the_model(measure, price):
     plant, goal = build(generate(6, 9, load=0.1, seed=1)), Goal({"cost": 1.0, "instability": price}, {"shortage": 0.0})
-    exact = goal.value(Workbench(plant, measure, "highs").whole(goal).minimise(goal, Effort(600)).plan)
+    exact = goal.value(Instance(plant, measure, "highs").whole(goal).minimise(goal, SolveLimits(600)).plan)
     blend, bounds = drafted(plant, measure, goal)
     assert 0.97 * exact <= bounds.on(goal) <= exact + 1e-4
     assert exact - 1e-4 <= blend.value <= 1.002 * exact
@@ -65,10 +65,10 @@ def test_with_ample_capacity_the_fast_path_agrees_with_the_model(measure, price)
 @pytest.mark.parametrize("seed", range(8))
 def test_a_slice_of_the_model_is_the_model_of_those_items(seed):
     plant, measure = plant_of(**random_tables(seed, items=4, periods=3, room=3)), MEASURES[seed % 4]
-    bench, goal = Workbench(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
-    sliced = bench.part(goal, bench.plan(fitted(plant, lot_for_lot(plant))), np.array([1, 3])).model
+    bench, goal = Instance(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
+    sliced = bench.part(goal, bench.plan(repair(plant, lot_for_lot(plant))), np.array([1, 3])).model
     built = Formulation(sliced.plant, measure, "highs", ModelArrays.build(sliced.plant, measure, goal.leeway))
-    assert sliced.minimise(goal, Effort(600)).bound == pytest.approx(built.minimise(goal, Effort(600)).bound)
+    assert sliced.minimise(goal, SolveLimits(600)).bound == pytest.approx(built.minimise(goal, SolveLimits(600)).bound)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

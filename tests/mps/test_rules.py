@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from planning_core import InputError, frontier, solve
-from planning_core.mps.audit import audit
 from planning_core.mps.goal import Goal
-from planning_core.mps.measures import MEASURES
-from planning_core.mps.shortage import explain_shortage
-from planning_core.plant.rolling import with_release
+from planning_core.schedule.audit import audit
+from planning_core.schedule.instability import MEASURES
+from planning_core.schedule.shortage import explain_shortage
+from planning_core.tables.updates import with_release
 from tests.mps.brute_force import best_served, broken_rules
 from tests.mps.test_decomposition import drafted
 from tests.plants import TINY, plant_of, plant_with_rules

@@ -12,8 +12,8 @@ from planning_core import read_plant
 from planning_core.mps.goal import Goal
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search import Search
-from planning_core.mps.search.fitting import fitted
-from planning_core.mps.search.pursuit import Findings
+from planning_core.mps.search.goal_search import StepResult
+from planning_core.schedule.repair import repair
 from tests.cases.prove import FOLDER
 
 
@@ -28,7 +28,7 @@ class Case(NamedTuple):
     def is_met(self):
         optima = json.loads((FOLDER / self.plant / "optima.json").read_text())
         (optimum,) = [row["optimum"] for row in optima if (row["measure"], row["lambda"]) == (self.measure, self.price)]
-        search = Search(read_plant(FOLDER / self.plant), Options(self.measure, gap=0), most_steps=self.steps)
+        search = Search(read_plant(FOLDER / self.plant), Options(self.measure, gap=0), max_steps=self.steps)
         goal = Goal({"cost": 1.0, "instability": self.price} if self.price else {"cost": 1.0})
         plan = search.minimise(goal, Deadline.after(600))
         if plan is None:
@@ -39,20 +39,20 @@ class Case(NamedTuple):
 
 
 def largest_shares(bench, goal, blend, *_):
-    return bench.plan(fitted(bench.plant, blend.columns.quantity[blend.columns.least(-blend.shares)]))
+    return bench.plan(repair(bench.plant, blend.columns.quantity[blend.columns.least(-blend.shares)]))
 
 
 # By stage: what stands in for it when it is removed, and the cases that need it.
 STAGES = {
-    "pursuit.generate_columns": (lambda *_: None, [Case("two-lines-54x8", "global", 0.2, 1, 0.001, 0.001)]),
-    "pursuit.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002)]),
-    "pursuit.lagrangian_bound": (
+    "goal_search.generate_columns": (lambda *_: None, [Case("two-lines-54x8", "global", 0.2, 1, 0.001, 0.001)]),
+    "goal_search.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002)]),
+    "goal_search.lagrangian_bound": (
         lambda plant, measure, goal, *_: (goal, 0.0),
         [Case("one-line-24x10", "change", 0.3, 1, 0.025, 0.005), Case("lot-rules-15x8", "change", 0, 1, 0.015, 0.03)],
     ),
-    "pursuit.capped_blend": (lambda *_: None, [Case("one-line-24x10", "worst-change", 3000, 1, 0.01)]),
-    "pursuit.Pursuit.improve": (
-        lambda self, best, *_: Findings([best]),
+    "goal_search.capped_blend": (lambda *_: None, [Case("one-line-24x10", "worst-change", 3000, 1, 0.01)]),
+    "goal_search.GoalSearch.improve": (
+        lambda self, best, *_: StepResult([best]),
         [Case("one-line-24x10", "change", 0, 3, 0.005), Case("lot-rules-15x8", "change", 0.3, 3, 0.002)],
     ),
 }

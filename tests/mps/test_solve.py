@@ -2,7 +2,7 @@ import pytest
 
 from planning_core import InputError, read_plant, solve
 from planning_core.files.examples import example_folder
-from planning_core.mps.shortage import explain_shortage
+from planning_core.schedule.shortage import explain_shortage
 from tests.plants import TINY, plant_of
 
 

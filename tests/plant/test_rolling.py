@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from planning_core import InputError
-from planning_core.plant.rolling import rolled_forward, with_release
+from planning_core.tables.updates import rolled_forward, with_release
 from tests.plants import TINY, plant_of
 
 

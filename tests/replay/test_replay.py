@@ -4,15 +4,15 @@ import pytest
 from benchmarks.generate import generate
 from data.generate import build
 from planning_core import InputError
-from planning_core.mps.measures import MEASURES
-from planning_core.plant import SETTINGS
 from planning_core.replay import demand
-from planning_core.replay.outcome import half_width
+from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.replay.policy import Policy
-from planning_core.replay.trial import Design, replay
-from planning_core.replay.tuning import Aim, tune
+from planning_core.replay.statistics import half_width
+from planning_core.replay.tuning import TuningOptions, tune
 from planning_core.runner import Runner
+from planning_core.schedule.instability import MEASURES
 from planning_core.studies import rolling_mps
+from planning_core.tables import SETTINGS
 from tests.plants import TINY, plant_of
 
 POLICIES = ["cheapest", "frozen:periods=2", "change:epsilon=0.02", "smooth:lambda=0.3", "global:best"]
@@ -26,7 +26,7 @@ KNOWN = {
 
 
 def replayed(plant, *policies, **design):
-    return replay(plant, policies, Design(**design), Runner(1))["policies"]
+    return replay(plant, policies, ReplayOptions(**design), Runner(1))["policies"]
 
 
 def test_two_policies_by_hand():
@@ -84,7 +84,12 @@ def test_students_interval():
 
 
 def test_tuning_keeps_its_limits_and_confirms_on_other_draws():
-    found = tune(build(generate(3, 6, seed=1)), Aim(most_extra_cost=0.05), Design(cycles=8, replications=1), Runner(1))
+    found = tune(
+        build(generate(3, 6, seed=1)),
+        TuningOptions(most_extra_cost=0.05),
+        ReplayOptions(cycles=8, replications=1),
+        Runner(1),
+    )
     searched, confirmed = ({own["policy"]: own for own in found[part]} for part in ("search", "confirmation"))
     best = searched[found["policy"]]
     assert best["executed_extra_cost"] <= 0.05
@@ -115,6 +120,6 @@ def test_the_default_measure_may_be_any():
 def test_the_study_moves_each_figure_the_way_that_the_paper_does(monkeypatch):
     for name, value in {"CYCLES": 16, "COUNTED": 8, "VARIATIONS": (10,)}.items():
         monkeypatch.setattr(rolling_mps, name, value)
-    rows = rolling_mps.run(rolling_mps.Setup(), Runner(1))["tables"][0]["rows"]
+    rows = rolling_mps.run(rolling_mps.StudyOptions(), Runner(1))["tables"][0]["rows"]
     ours = {(model, figure.split(",")[0]): value for model, figure, value, _ in rows}
     assert min(ours["M_I", "I"], ours["M_NG", "NG"], ours["M_NG", "Planned cost"]) > 0 > ours["M_NL", "I"]

@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from planning_core.solvers import Effort, run
+from planning_core.solvers import SolveLimits, run
 from planning_core.solvers.compiler import compile_model
 
 
@@ -23,19 +23,19 @@ def knapsack():
 
 @pytest.mark.parametrize("start", [None, np.array([1.0, 1.0])])
 def test_whole_numbers(knapsack, solver, start):
-    outcome = run(solver, knapsack, Effort(30), start)
+    outcome = run(solver, knapsack, SolveLimits(30), start)
     assert (outcome.status, outcome.values.tolist(), outcome.bound) == ("solved", [4, 0], pytest.approx(80))
 
 
 def test_relaxation_and_its_duals(knapsack, solver):
-    outcome = run(solver, knapsack.relaxed(), Effort(30))
+    outcome = run(solver, knapsack.relaxed(), SolveLimits(30))
     assert [*outcome.values, outcome.bound, *outcome.duals] == pytest.approx([3, 1.5, 79, -0.75, -0.5])
 
 
 def test_infeasible(knapsack, solver):
-    assert run(solver, knapsack.with_limit(np.ones(2), -1), Effort(30)).status == "infeasible"
+    assert run(solver, knapsack.with_limit(np.ones(2), -1), SolveLimits(30)).status == "infeasible"
 
 
 def test_a_program_that_would_abort_the_solver_never_reaches_it(knapsack, solver):
     with pytest.raises(ValueError, match="not finite"):
-        run(solver, replace(knapsack, cost=np.array([np.nan, 1])), Effort(30))
+        run(solver, replace(knapsack, cost=np.array([np.nan, 1])), SolveLimits(30))

@@ -4,8 +4,8 @@ import pytest
 
 from planning_core import read_plant
 from planning_core.files.examples import example_folder
+from planning_core.jobs.supervisor import Supervisor
 from planning_core.mps.options import Options
-from planning_core.workspace.supervisor import Supervisor
 
 
 @pytest.fixture

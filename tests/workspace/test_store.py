@@ -7,7 +7,7 @@ import pytest
 from planning_core import InputError, solve
 from planning_core.mps.options import Options
 from planning_core.workspace import Workspace
-from planning_core.workspace.plans import Candidate
+from planning_core.workspace.plans import PlanWithInputs
 from planning_core.workspace.plants import ConflictError
 from tests.browser.driver import ROOT
 from tests.plants import sheets_of
@@ -26,7 +26,7 @@ def current(workspace, head):
 
 def candidate(workspace, head, price):
     inputs = workspace.releases.planning_inputs(workspace.plants.head(head.plant))
-    return Candidate(solve(workspace.plants.load(inputs), lambda_=price), inputs, Options(price=price))
+    return PlanWithInputs(solve(workspace.plants.load(inputs), lambda_=price), inputs, Options(price=price))
 
 
 def release(workspace, head, price):
@@ -105,11 +105,11 @@ import os, pathlib
 from planning_core import solve
 from planning_core.mps.options import Options
 from planning_core.workspace import Workspace
-from planning_core.workspace.plans import Candidate
+from planning_core.workspace.plans import PlanWithInputs
 workspace = Workspace(pathlib.Path({str(workspace.folder)!r}))
 head = workspace.plants.head({head.plant})
 workspace.plans.add = lambda *_, **__: os._exit(9)  # after the revision is written, before the release is
-workspace.releases.release(head, "x", "", Candidate(solve(workspace.plants.load(head.inputs)), head.inputs, Options()))
+workspace.releases.release(head, "x", "", PlanWithInputs(solve(workspace.plants.load(head.inputs)), head.inputs, Options()))
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 9
     assert Workspace(workspace.folder).plants.history(head.plant) == [head]

@@ -1,4 +1,4 @@
-"""Candidate schedules for single items, with what each one scores and loads."""
+"""PlanWithInputs schedules for single items, with what each one scores and loads."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,9 @@ from scipy import sparse
 
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.goal import Criterion, Goal, Score, item_scores
-from planning_core.mps.lots import rule_breaks
-from planning_core.mps.measures import Measure
 from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.schedule.instability import Measure
+from planning_core.schedule.requirements import rule_breaks
 
 
 @dataclass(frozen=True, eq=False)

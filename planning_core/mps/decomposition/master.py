@@ -8,14 +8,14 @@ from scipy import sparse
 
 from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.prices import Duals, item_prices
-from planning_core.mps.decomposition.tracks import best_schedules
+from planning_core.mps.decomposition.pricing import best_schedules
 from planning_core.mps.goal import Goal
-from planning_core.mps.lots import lot_for_lot
-from planning_core.mps.measures import Measure, base_of, comparisons
-from planning_core.mps.netting import Leeway
+from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, Plant
-from planning_core.solvers import Effort, Program, SolverName, run
+from planning_core.schedule.instability import Measure, earlier_quantities, summed_measure
+from planning_core.schedule.requirements import lot_for_lot
+from planning_core.solvers import Program, SolveLimits, SolverName, run
 
 MOST_ROUNDS = 40
 _SPARE_COLUMNS = 1000
@@ -25,7 +25,7 @@ _FIRST_FINE, _FINE_GROWTH, LAST_FINE = 1.0, 3.0, 1e5
 
 
 @dataclass(frozen=True, eq=False)
-class Blend:
+class MasterSolution:
     """All but a few items have one column with a share of 1: no more are split than there are rows to fit."""
 
     columns: Columns
@@ -44,7 +44,7 @@ def generate_columns(
     duals: Duals,
     tolerance: float,
     deadline: Deadline,
-) -> Blend | None:
+) -> MasterSolution | None:
     """`seeds` and `duals` come from neighbouring goals, and spare most rounds. None if some item has no schedule."""
     columns = sum(seeds, Columns.of(plant, measure, lot_for_lot(plant))).distinct()
     columns = columns[columns.allowed(plant, goal)]
@@ -84,7 +84,7 @@ def generate_columns(
             blend = solve_master(plant, solver, goal, columns, duals, fine, allowed) or blend
         if blend is None:  # out of time: each item's best, whatever the load
             columns = columns[columns.least(columns.priced(plant, duals))]
-            return Blend(columns, np.ones(len(columns)), duals, np.inf, fits=False)
+            return MasterSolution(columns, np.ones(len(columns)), duals, np.inf, fits=False)
         columns, duals = blend.columns, blend.duals
         if not deadline.left:
             break
@@ -92,13 +92,13 @@ def generate_columns(
     return blend
 
 
-def standing_guides(plant: Plant, measure: Measure, leeway: Leeway, *, stable: bool) -> list[Floats]:
+def standing_guides(plant: Plant, measure: Measure, leeway: AllowedShortfall, *, stable: bool) -> list[Floats]:
     """Schedules that a good plan may resemble, and that standing still at cumulative demand would not give."""
     guides = []
-    if stable and base_of(measure) == "smooth":
+    if stable and summed_measure(measure) == "smooth":
         guides += [_level_rate(lot_for_lot(plant)), lot_for_lot(plant)]
     elif stable:
-        earlier, weights = comparisons(plant, measure)
+        earlier, weights = earlier_quantities(plant, measure)
         guides += list(earlier * (weights > 0))[:-4:-1]
     if leeway.safety_stock and plant.safety_stock.any():
         guides.append(lot_for_lot(plant, with_safety_stock=False))
@@ -130,7 +130,7 @@ def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
 
 def solve_master(
     plant: Plant, solver: SolverName, goal: Goal, columns: Columns, near: Duals, fine: float, deadline: Deadline
-) -> Blend | None:
+) -> MasterSolution | None:
     """The master LP, written as moves away from each item's best column at the last prices, where it starts."""
     limits = goal.soft_limits
     slots = plant.regular.size
@@ -170,7 +170,7 @@ def solve_master(
         upper=np.concatenate([np.ones(len(moves)), plant.overtime.ravel(), np.full(len(room) + 1, np.inf)]),
         integer=np.zeros(len(cost), dtype=bool),
     )
-    outcome = run(solver, program, Effort(deadline.left))
+    outcome = run(solver, program, SolveLimits(deadline.left))
     if outcome.values is None or outcome.duals is None:
         return None
     shares = np.zeros(len(columns))
@@ -179,4 +179,6 @@ def solve_master(
     prices = np.maximum(-outcome.duals[: len(room)], 0)
     weights = {**goal.weights, **dict(zip(limits, prices[slots:].tolist(), strict=True))}
     fits = bool((outcome.values[len(moves) + slots : -1] <= 1e-7 * (1 + sizes)).all())
-    return Blend(columns, shares, Duals(prices[:slots].reshape(plant.regular.shape), weights), outcome.bound, fits)
+    return MasterSolution(
+        columns, shares, Duals(prices[:slots].reshape(plant.regular.shape), weights), outcome.bound, fits
+    )

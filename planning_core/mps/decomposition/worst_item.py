@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from planning_core.mps.decomposition.columns import Columns
-from planning_core.mps.decomposition.master import LAST_FINE, Blend, solve_master, standing_guides
+from planning_core.mps.decomposition.master import LAST_FINE, MasterSolution, solve_master, standing_guides
 from planning_core.mps.decomposition.prices import Duals, item_prices
-from planning_core.mps.decomposition.tracks import best_schedules
+from planning_core.mps.decomposition.pricing import best_schedules
 from planning_core.mps.goal import TRADED, Goal
-from planning_core.mps.lots import lot_for_lot
-from planning_core.mps.measures import Measure
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.instability import Measure
+from planning_core.schedule.requirements import lot_for_lot
 from planning_core.solvers import SolverName
 
 _ROUNDS = 12
@@ -22,7 +22,7 @@ _CAPS = 60  # tried in each round
 
 def capped_blend(
     plant: Plant, measure: Measure, solver: SolverName, goal: Goal, seeds: Sequence[Columns], deadline: Deadline
-) -> tuple[Goal, Blend] | None:
+) -> tuple[Goal, MasterSolution] | None:
     """The cheapest plan under the cap that suits the goal, as a goal and as a blend."""
     cheapest = Goal({"cost": 1.0}, {name: limit for name, limit in goal.limits.items() if name not in TRADED})
     columns = sum(seeds, Columns.of(plant, measure, lot_for_lot(plant))).distinct()

@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from planning_core.mps.decomposition.master import Blend
-from planning_core.mps.formulation import without_dust
-from planning_core.mps.goal import Goal, Plan
+from planning_core.mps.decomposition.master import MasterSolution
+from planning_core.mps.goal import Goal, Solution
 from planning_core.mps.options import Deadline
-from planning_core.mps.search.fitting import fitted
-from planning_core.mps.search.neighbourhood import SMALL, Workbench
+from planning_core.mps.search.instance import SMALL, Instance
+from planning_core.mps.search.subproblem import without_dust
 from planning_core.plant import Indices
-from planning_core.solvers import Effort
+from planning_core.schedule.repair import repair
+from planning_core.solvers import SolveLimits
 
 
-def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Generator, deadline: Deadline) -> Plan:
+def rounded(
+    bench: Instance, goal: Goal, blend: MasterSolution, random: np.random.Generator, deadline: Deadline
+) -> Solution:
     """Re-plans the split items, with ever more of the others to make room if they do not fit."""
     columns = blend.columns
     quantity = np.zeros(bench.plant.demand.shape)
@@ -41,7 +43,7 @@ def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Genera
         items = with_helpers(extra)
         part = bench.part(priced, mixed, items)
         if branch:
-            found = part.model.minimise(part.goal, Effort(deadline.left, 0.02, 20), lots[items], free[items]).plan
+            found = part.model.minimise(part.goal, SolveLimits(deadline.left, 0.02, 20), lots[items], free[items]).plan
         else:
             found = part.model.dive(part.goal, lots[items], free[items], deadline)
         if (plan := part.merged(found)) and traded and deadline.left:
@@ -51,4 +53,4 @@ def rounded(bench: Workbench, goal: Goal, blend: Blend, random: np.random.Genera
         if plan:
             return plan
         free = np.ones_like(free)
-    return bench.plan(fitted(bench.plant, mixed.audit.quantity))
+    return bench.plan(repair(bench.plant, mixed.audit.quantity))

@@ -1,0 +1,95 @@
+"""An aggregate plan, with every figure recomputed from its decisions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.aggregate.model import Priced
+from planning_core.aggregate.type_data import Decisions, TypeData
+from planning_core.plant import Floats
+from planning_core.text import amount, listing
+
+
+@dataclass(frozen=True, eq=False)
+class AggregatePlan:
+    data: TypeData
+    decisions: Decisions
+    ahead: Floats  # of effective demand; negative when behind
+    material: Floats
+    load: Floats
+    regular: Floats
+    overtime: Floats
+    monthly_costs: dict[str, Floats]
+    changes: Floats  # by month
+    total: float  # of change, weighted
+
+    @property
+    def cost(self) -> float:
+        return float(sum(cost.sum() for cost in self.monthly_costs.values()))
+
+    @property
+    def stock(self) -> Floats:
+        """Net of backlog."""
+        return self.data.leftover + self.ahead
+
+    @property
+    def shortage(self) -> float:
+        return float((np.maximum(-self.ahead, 0) * ~self.data.may_be_late).max(axis=1, initial=0).sum())
+
+    def faults(self) -> list[str]:
+        data, make = self.data, self.decisions.make
+        manned = np.divide(self.regular, data.regular, out=np.ones(data.regular.shape), where=data.regular > 0)
+        opening = np.hstack([data.material[:, None], self.material[:, :-1]])
+        stored = (np.maximum(self.stock, 0) + self.material).sum(axis=0, keepdims=True)
+        last = np.arange(len(data.months)) == len(data.months) - 1
+        months = np.array(data.months)
+        found = (
+            (data.resources, "lacks {} hours", self.overtime - data.overtime * manned),
+            (data.types, "is {} units short", -self.ahead * ~data.may_be_late),
+            (data.types, "lacks {} units of raw material", (make - opening) * ~np.isnan(data.material_cost)[:, None]),
+            (data.types, "is {} units above maximum stock", self.ahead - data.room),
+            (
+                data.types,
+                "closes {} units below its target",
+                (data.closing_stock[:, None] - np.maximum(self.stock, 0)) * last,
+            ),
+            (("Storage",), "is over its limit by {} units", stored - data.storage),
+        )
+        return [
+            f"{names[k]} {what.format(amount(row.max()))} in {listing(months[row > 1e-3].tolist())}."
+            for names, what, amounts in found
+            for k, row in enumerate(amounts)
+            if row.max() > 1e-3
+        ]
+
+
+def evaluate(data: TypeData, decisions: Decisions, priced: Priced, weights: Floats) -> AggregatePlan:
+    make, workers = decisions.make, decisions.workers
+    ahead = np.round((make + decisions.subcontract - data.need).cumsum(axis=1), 5) + 0.0
+    material = np.maximum(data.material[:, None] + (decisions.deliveries - make).cumsum(axis=1), 0)
+    material *= ~np.isnan(data.material_cost)[:, None]
+    crew = data.crew[:, None]
+    load, regular = data.hours.T @ make, data.regular * np.where(crew > 0, workers / np.where(crew > 0, crew, 1), 1)
+    overtime, steps = (
+        np.maximum(load - regular, 0).round(5).astype(float),
+        np.diff(workers, axis=1, prepend=data.workers[:, None]),
+    )
+    costs = {
+        "production": data.unit_cost * make,
+        "regular time": data.regular_cost * (load - overtime),
+        "wages": data.wage * workers,
+        "overtime": data.overtime_cost * overtime,
+        "hiring": data.hiring_cost[:, None] * np.maximum(steps, 0),
+        "layoffs": data.layoff_cost[:, None] * np.maximum(-steps, 0),
+        "holding": data.holding_cost * (data.leftover + np.maximum(ahead, 0)),
+        "backlog": data.backlog_cost * np.maximum(-ahead, 0),
+        "setup": data.setup_cost[:, None] * (make > 0),
+        "subcontracting": np.nan_to_num(data.subcontract_cost)[:, None] * decisions.subcontract,
+        "raw material": np.nan_to_num(data.material_cost)[:, None] * decisions.deliveries
+        + data.material_holding * material,
+    }
+    changes = np.round(np.nansum(np.abs(getattr(decisions, priced) - getattr(data.released, priced)), axis=0), 4)
+    monthly = {kind: cost.sum(axis=0) for kind, cost in costs.items()}
+    return AggregatePlan(
+        data, decisions, ahead, material, load, regular, overtime, monthly, changes, float(weights @ changes)
+    )

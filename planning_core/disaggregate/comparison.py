@@ -1,0 +1,84 @@
+"""The released volumes split by each method, to choose between them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from planning_core.aggregate.monthly import groups, monthly
+from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
+from planning_core.disaggregate.splitter import Split, SplitOptions, Splitter, split
+from planning_core.disaggregate.weeks import WEEK_METHODS
+from planning_core.mps.result import Result
+from planning_core.plant import Floats, Plant
+from planning_core.schedule.audit import audit, stock_and_backlog
+from planning_core.schedule.repair import repair
+from planning_core.schedule.requirements import running_maximum
+from planning_core.tables import TABLES, Sheet, to_sheet
+from planning_core.tables.handovers import released_monthly_values
+from planning_core.text import amount
+
+LABELS = {
+    "family": {name: label for name, (label, _) in FAMILY_METHODS.items()},
+    "item": {name: label for name, (label, _) in ITEM_METHODS.items()},
+    "week": WEEK_METHODS,
+}
+
+
+def released_volumes(plant: Plant) -> Floats | None:
+    """What is made or bought in, by type and month, for as long as every type has a volume."""
+    view = monthly(plant)
+    made, bought = (
+        released_monthly_values(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, column)
+        for column in ("quantity", "subcontracted")
+    )
+    volumes = (made + bought) * view.length
+    months = int(np.logical_and.accumulate(~np.isnan(volumes).any(axis=0)).sum())
+    return volumes[:, :months] if months else None
+
+
+def weekly_plan(plant: Plant, schedule: Floats) -> Result:
+    """The split made to keep lot rules and weekly capacity, of which it knows nothing."""
+    bought = plant.receipts - plant.without_handovers.receipts
+    lots = np.diff(running_maximum((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
+    return Result(plant, "change", audit(plant, repair(plant, lots)), "feasible", 1.0)
+
+
+def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str) -> list[list[str]]:
+    """Each method of one step, with the other steps as chosen."""
+    rows = [
+        [
+            "Method",
+            "Family setups",
+            "Their cost",
+            "Month-end stock (units)",
+            "Below safety stock (units)",
+            "Weekly swings (units)",
+        ]
+    ]
+    for name, label in LABELS[step].items():
+        own = replace(methods, **{step: name})
+        found, schedule = split(plant, volumes, own)
+        figures = (*_monthly_figures(found, own), np.abs(np.diff(schedule, axis=1)).sum())
+        rows.append([label, *map(amount, figures)])
+    return rows
+
+
+def _monthly_figures(found: Split, methods: SplitOptions) -> tuple[float, float, float, float]:
+    months, setups = found.by_item.shape[1], found.by_family > 1e-9
+    stock, _ = stock_and_backlog(found.view.plant.during(0, months), found.by_item)
+    lacking = sum(breach["by"] for breach in found.breaches if breach["bound"] == "lower")
+    return (
+        setups.sum(),
+        Splitter(found.view, methods).setup_cost @ setups.sum(axis=1),
+        stock.sum(axis=0).mean(),
+        lacking,
+    )
+
+
+def with_splits(plant: Plant, level: str, cells: Mapping[tuple[str, str], float]) -> Sheet:
+    fixed = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in plant.tables["splits"]}
+    fixed |= {(level, *cell): quantity for cell, quantity in cells.items()}
+    return to_sheet(
+        TABLES["splits"], [dict(zip(TABLES["splits"].names, (*key, q), strict=True)) for key, q in fixed.items()]
+    )

@@ -1,0 +1,43 @@
+"""How a master schedule keeps to the released aggregate plan."""
+
+import numpy as np
+
+from planning_core.mps.result import Result
+from planning_core.tables.handovers import volume_bands_of
+from planning_core.text import amount, listing, percent
+
+
+def planned_against_scheduled(result: Result) -> list[list[str]]:
+    """A header, then a row for each type and month that the aggregate plan speaks of."""
+    bands = result.plant.bands or volume_bands_of(result.plant)
+    made, off = bands.volumes(result.quantity), bands.off_aggregate(result.quantity)
+    rows = [["Type", "Month", "Planned (units)", "Scheduled (units)", "Difference", "Outside the tolerance (units)"]]
+    for k, m in np.argwhere(~np.isnan(bands.planned)):
+        planned = bands.planned[k, m]
+        share = percent(made[k, m] / planned - 1) if planned else "–"
+        rows.append(
+            [
+                bands.types[k],
+                bands.months[m],
+                amount(planned),
+                amount(made[k, m]),
+                share,
+                amount(off[k, m]) if off[k, m] else "",
+            ]
+        )
+    return rows
+
+
+def off_aggregate_warning(result: Result) -> str:
+    """Empty where the schedule keeps within the tolerance, or is not asked to."""
+    if not (bands := result.plant.bands) or not (off := bands.off_aggregate(result.quantity)).any():
+        return ""
+    places = [
+        f"{amount(abs(off[k, m]))} {'more' if off[k, m] > 0 else 'fewer'} of {bands.types[k]} in {bands.months[m]}"
+        for k, m in np.argwhere(off)
+    ]
+    return (
+        "The master schedule cannot follow the aggregate plan. "
+        f"Beyond the tolerance it makes {listing(places)}. "
+        "Demand, lot rules and weekly capacity come first."
+    )

@@ -1,0 +1,77 @@
+"""A plan's key figures and its changes, worded once for the dashboard, the exports and the command line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.mps.result import Result
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.schedule.audit import order_changes
+from planning_core.schedule.instability import MEASURES, is_measurable, unit_of
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: float
+    unit: str
+    help: str
+
+
+def key_figures(result: Result) -> dict[str, KeyFigure]:
+    """Leaves out what has no meaning for this plant, such as change with no earlier plan."""
+    plant, audit = result.plant, result.audit
+    money = plant.currency
+    figures = {"cost": KeyFigure("Total cost", audit.cost, money, "Production, setups, holding, backlog and overtime.")}
+    for kind, cost in audit.costs.items():
+        figures[f"{kind}_cost"] = KeyFigure(f"{kind.capitalize()} cost", cost, money, "Over the whole horizon.")
+    for measure, total in result.totals.items():
+        if is_measurable(plant, measure):
+            figures[measure] = KeyFigure(
+                MEASURES[measure].label, total, unit_of(plant, measure), MEASURES[measure].help
+            )
+    if plant.released:
+        touched = "Orders added, cancelled or resized against the released plan."
+        figures["touched"] = KeyFigure("Orders touched", sum(audit.orders.values()), "orders", touched)
+        for kind, number in audit.orders.items():
+            figures[kind] = KeyFigure(f"Orders {kind}", number, "orders", "Against the released plan.")
+    figures |= {
+        "setups": KeyFigure("Setups", int((audit.quantity > 0).sum()), "orders", "The number of lots in the schedule."),
+        "stock": KeyFigure(
+            "Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."
+        ),
+        "backlog": KeyFigure(
+            "Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."
+        ),
+        "overtime": KeyFigure("Overtime", audit.overtime.sum(), "hours", "In the unit of the capacity table."),
+        "shortage": KeyFigure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
+        "unsafe": KeyFigure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
+        "I": KeyFigure("Index I", audit.indices["I"], "units", "The swings between periods of the worst item."),
+    }
+    for name, what in (("NG", "change from all earlier plans"), ("NL", "change in the first period")):
+        if is_measurable(plant, "global"):
+            help = f"The worst item's {what}, divided by its demand."
+            figures[name] = KeyFigure(f"Index {name}", audit.indices[name], "× demand", help)
+    return figures
+
+
+def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, float, float]]:
+    """Period, item, description, kind of change, released quantity and new quantity; the earliest first."""
+    if plant.released is None:
+        return []
+    before = plant.released.quantity
+    cells = sorted(
+        (t, i, kind) for kind, flags in order_changes(plant, quantity).items() for i, t in np.argwhere(flags)
+    )
+    return [
+        (plant.periods[t], plant.items[i], plant.descriptions[i], kind, float(before[i, t]), float(quantity[i, t]))
+        for t, i, kind in cells
+    ]
+
+
+def matching_items(plant: Plant, family: str | None, text: str, largest_first: Floats | None = None) -> Indices:
+    """The items of a family whose code or description holds the text."""
+    text = text.strip().casefold()
+    named = zip(plant.items, plant.descriptions, plant.families, strict=True)
+    rows = np.flatnonzero([family in (None, own) and text in f"{item} {name}".casefold() for item, name, own in named])
+    return rows if largest_first is None else rows[np.argsort(-largest_first[rows], kind="stable")]

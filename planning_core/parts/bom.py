@@ -1,0 +1,147 @@
+"""The bill of materials, and the audit of any plan for products and parts."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+import numpy as np
+from scipy import sparse
+
+from planning_core.aggregate.monthly import by_group, groups
+from planning_core.plant import Flags, Floats, Indices, InputError, Plant, Problem
+from planning_core.schedule.audit import load_of
+
+
+@dataclass(frozen=True, eq=False)
+class BillOfMaterials:
+    plant: Plant  # with all items
+    uses: sparse.csr_array  # by parent and part
+    is_part: Flags
+    levels: tuple[Indices, ...]  # the products, then parts by the deepest place in which they are used
+    family_setups: dict[str, float]
+
+    @cached_property
+    def lead(self) -> Indices:
+        return (self.plant.lead_time * self.is_part).astype(np.intp)
+
+    def gross(self, orders: Floats) -> Floats:
+        """A parent takes its parts in the period in which it is ordered."""
+        return self.uses.T @ orders + self.plant.demand
+
+    def arrivals(self, orders: Floats) -> Floats:
+        return shifted(orders, self.lead)
+
+    def level(self, orders: Floats) -> Floats:
+        flow = self.arrivals(orders) + self.plant.receipts - self.gross(orders)
+        return np.round(self.plant.on_hand[:, None] + flow.cumsum(axis=1), 5) + 0.0
+
+    def after(self, orders: Floats, came: Floats, forecast: Floats) -> "BillOfMaterials":
+        """A period later, when these were ordered, that demand came, and this is now expected."""
+        plant, first = self.plant, np.zeros(self.plant.demand.shape)
+        first[:, 0] = orders
+        supply = self.arrivals(first) + plant.receipts
+        stock = np.round(plant.on_hand + supply[:, 0] - self.uses.T @ orders - came, 6)
+        later = replace(plant.during(1, len(plant.periods) - 1), on_hand=stock, receipts=supply[:, 1:], demand=forecast)
+        return replace(self, plant=later)
+
+
+def shifted(values: Floats, steps: Indices) -> Floats:
+    """Each row later by its own number of periods, or earlier if that is negative."""
+    source = np.arange(values.shape[1]) - steps[:, None]
+    inside = (source >= 0) & (source < values.shape[1])
+    return np.take_along_axis(values, np.where(inside, source, 0), axis=1) * inside
+
+
+def bill_of_materials(plant: Plant) -> BillOfMaterials:
+    whole, problems = plant.with_parts, []
+    items = {item: i for i, item in enumerate(whole.items)}
+    rows = plant.tables["bom"]
+    parents: dict[str, list[str]] = {item: [] for item in items}
+    for row in rows:
+        parents[row["part"]].append(row["parent"])
+    depth: dict[str, int] = {}
+    for item in TopologicalSorter(parents).static_order():
+        depth[item] = max((depth[parent] + 1 for parent in parents[item]), default=0)
+        if depth[item] and (lead := whole.lead_time[items[item]]) >= len(whole.periods):
+            cause = f"part '{item}' has a lead_time of {lead:g}, beyond the horizon of {len(whole.periods)} periods"
+            problems.append(Problem("items", cause, column="lead_time"))
+    if problems:
+        raise InputError(problems)
+    level = np.array([depth[item] for item in items])
+    places = tuple(np.array([items[row[key]] for row in rows], dtype=np.intp) for key in ("parent", "part"))
+    uses = sparse.csr_array((np.array([row["quantity"] for row in rows], dtype=float), places), (len(items),) * 2)
+    uses.eliminate_zeros()
+    levels = tuple(np.flatnonzero(level == k) for k in range(level.max() + 1))
+    return BillOfMaterials(
+        whole, uses, level > 0, levels, {row["family"]: row["setup_cost"] for row in plant.tables["families"]}
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class PartsAudit:
+    orders: Floats  # by the period in which they are released
+    level: Floats
+    load: Floats
+    overtime: Floats
+    overload: Floats
+    costs: dict[str, float]  # products, parts and overtime
+    backorders: float  # of products, summed over periods
+    missing: Floats  # by item and period: parts that are used before they exist
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+
+def audit_parts(bill: BillOfMaterials, orders: Floats) -> PartsAudit:
+    """A family whose items have no setup costs of their own pays the one in the families table."""
+    plant, level, part = bill.plant, bill.level(orders), bill.is_part
+    stock, owed, load = np.maximum(level, 0), np.maximum(-level, 0), load_of(plant, orders)
+    own = (
+        plant.unit_cost * orders
+        + plant.setup_cost * (orders > 0)
+        + plant.holding_cost * stock
+        + plant.backlog_cost * owed
+    )
+    names, family = groups(plant.families)
+    shared = np.array([bill.family_setups.get(name, 0.0) for name in names]) * (
+        by_group(family, plant.setup_cost.sum(axis=1)) == 0
+    )
+    overtime = np.maximum(load - plant.regular, 0).round(6).astype(float)
+    costs = {
+        name: float(own[rows].sum() + shared @ (by_group(family, orders * rows[:, None]) > 0).sum(axis=1))
+        for name, rows in (("products", ~part), ("parts", part))
+    }
+    costs["overtime"] = float((plant.overtime_cost * overtime).sum())
+    overload = np.maximum(overtime - plant.overtime, 0).round(4).astype(float)
+    return PartsAudit(orders, level, load, overtime, overload, costs, float(owed[~part].sum()), owed * part[:, None])
+
+
+def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None) -> Floats:
+    """Delays whatever lacks parts or capacity. Those who want the same part or resource share it in proportion."""
+    plant, found = bill.plant, np.zeros(orders.shape)
+    stock, waiting, supply = plant.on_hand.copy(), np.zeros(len(orders)), plant.receipts.copy()
+    for t in range(periods or orders.shape[1]):
+        stock += supply[:, t]
+        hours = plant.regular[:, t] + plant.overtime[:, t]
+        for rows in reversed(bill.levels):
+            wanted, uses = (waiting + orders[:, t])[rows] * (t + bill.lead[rows] < orders.shape[1]), bill.uses[rows]
+            lots = wanted * _least_share(uses, np.maximum(stock, 0), uses.T @ wanted)
+            run, setup = plant.run_time[rows], plant.setup_time[rows]
+            fits = _least_share(sparse.csr_array(run), np.maximum(hours - setup.T @ (lots > 0), 0), run.T @ lots)
+            lots = np.where(lots * fits > 1e-6, lots * fits, 0.0)
+            found[rows, t], waiting[rows] = lots, np.maximum(wanted - lots, 0)
+            stock -= uses.T @ lots
+            hours = hours - run.T @ lots - setup.T @ (lots > 0)
+            stock[rows] += lots * (bill.lead[rows] == 0)
+            supply[rows, np.minimum(t + bill.lead[rows], orders.shape[1] - 1)] += lots * (bill.lead[rows] > 0)
+        stock -= plant.demand[:, t]
+    return found
+
+
+def _least_share(uses: sparse.csr_array, available: Floats, wanted: Floats) -> Floats:
+    """For each row, the share that its scarcest column allows."""
+    share = np.divide(available, wanted, out=np.ones(len(wanted)), where=wanted > available * (1 + 1e-12) + 1e-7)
+    found = np.ones(uses.shape[0])
+    np.minimum.at(found, np.repeat(np.arange(len(found)), np.diff(uses.indptr)), share[uses.indices])
+    return found

@@ -1,0 +1,78 @@
+"""What a policy's runs add up to, and how sure that is."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.plant import Floats
+from planning_core.runner import Json
+from planning_core.schedule.instability import MEASURES
+
+_BLOCKS = 5
+_MEANS = ("stock", "backlog", "orders_touched", "I", "NG", "NL")
+
+
+@dataclass(frozen=True, eq=False)
+class ReplayStatistics:
+    """Figures by replication and cycle."""
+
+    figures: Mapping[str, Floats]
+
+    @classmethod
+    def of(cls, runs: Sequence[Json], cycles: slice = slice(None)) -> "ReplayStatistics":
+        figures = {name: np.array([run["cycles"][name] for run in runs]) for name in runs[0]["cycles"]}
+        # Charging each cycle the worth of the stock that it used up lets any stretch of cycles be judged alone.
+        figures["executed_cost"] = figures["cost"] - np.diff(figures["closing_value"], axis=1, prepend=0)
+        return cls({name: values[:, cycles] for name, values in figures.items()})
+
+    def samples(self, name: str) -> Floats:
+        """Totals that can stand as independent: of each replication or, with only one, of blocks of cycles."""
+        values = self.figures[name]
+        if len(values) > 1:
+            return values.sum(axis=1)
+        blocks = np.array_split(values[0], min(_BLOCKS, values.shape[1]))
+        return np.array([block.sum() for block in blocks]) * len(blocks)
+
+    def ratio(self, name: str, below: Floats) -> tuple[float, float | None]:
+        """With the half-width of its 95% interval, by the delta method."""
+        above = self.samples(name)
+        if not below.any():
+            return 1.0, None
+        ratio = float(above.sum() / below.sum())
+        return ratio, half_width((above - ratio * below) / below.mean())
+
+    def summary(self, cheapest: "ReplayStatistics") -> Json:
+        cycles = self.figures["cost"].shape[1]
+        counted = ReplayStatistics({"cycles": np.ones(self.figures["cost"].shape)}).samples("cycles")
+        fields: dict[str, tuple[float, float | None]] = {name: self.ratio(name, counted) for name in _MEANS}
+        for name in ("executed_cost", *MEASURES):
+            mean, width = self.ratio(name, counted)
+            fields[name] = mean * cycles, width and width * cycles
+        fields["fill_rate"] = self.ratio("served", self.samples("demand"))
+        for kind, usual in (
+            ("executed", cheapest.samples("executed_cost")),
+            ("planned", self.samples("cheapest_cost")),
+        ):
+            ratio, width = self.ratio(f"{kind}_cost", usual)
+            fields[f"{kind}_extra_cost"] = ratio - 1, width
+        return {
+            **{name: value for name, (value, _) in fields.items()},
+            "intervals": {name: width for name, (_, width) in fields.items()},
+        }
+
+    def by_cycle(self) -> dict[str, list[float]]:
+        means = {name: values.mean(axis=0) for name, values in self.figures.items()}
+        means["fill_rate"] = np.divide(
+            means["served"], means["demand"], out=np.ones(len(means["cost"])), where=means["demand"] > 0
+        )
+        return {name: means[name].tolist() for name in ("cost", "fill_rate", "change", *_MEANS)}
+
+
+def half_width(samples: Floats) -> float | None:
+    """Of Student's 95% interval for the mean."""
+    from scipy.special import stdtrit
+
+    if len(samples) < 2:
+        return None
+    return float(stdtrit(len(samples) - 1, 0.975) * samples.std(ddof=1) / np.sqrt(len(samples)))

@@ -1,0 +1,160 @@
+"""What the Review page shows and the review pack holds."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
+from planning_core.mps.comparison import NamedPlan
+from planning_core.mps.curve import Curve
+from planning_core.mps.result import Result
+from planning_core.parts.bom import bill_of_materials
+from planning_core.parts.mrp import mrp, rows_of_all_items
+from planning_core.parts.result import notes
+from planning_core.plant import InputError, Plant
+from planning_core.plant.deviation import deviation
+from planning_core.schedule.audit import audit
+from planning_core.schedule.instability import MEASURES, is_measurable
+from planning_core.schedule.shortage import explain_shortage
+from planning_core.tables.handovers import volume_bands_of
+from planning_core.text import amount, count, listing, money, percent
+
+_NEARLY_FULL = 0.98
+
+
+@dataclass(frozen=True)
+class Released:
+    period: str
+    name: str
+    author: str
+    when: str
+    note: str
+    cost: float
+    change: float | None
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    values: list[float]
+    is_share: bool = False
+
+    def texts(self) -> list[str]:
+        return [f"{value:.1%}" if self.is_share else amount(value) for value in self.values]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    name: str
+    curve: Curve
+    plans: Sequence[NamedPlan]
+    chosen: NamedPlan
+    other_risks: Sequence[str] = ()  # from answers that took a solver
+    releases: Sequence[Released] = ()  # oldest first
+
+    @property
+    def plant(self) -> Plant:
+        return self.chosen.result.plant
+
+    @property
+    def axis(self) -> str:
+        """The measure's name, for people who have not met it."""
+        measure = self.chosen.result.measure
+        return "Units changed against the released plan" if measure == "change" else MEASURES[measure].label
+
+    def in_view(self) -> list[Result]:
+        """The costly end would flatten the part of the curve that the decision is about."""
+        reach = max(1.5 * self.curve.extra_cost(self.chosen.result), 0.15)
+        return [plan for k, plan in enumerate(self.curve) if k < 3 or self.curve.extra_cost(plan) <= reach]
+
+    def recommendation(self) -> str:
+        result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
+        cost = f"It costs {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
+        if not is_measurable(plant, result.measure):
+            return f"Release the cheapest plan. {cost}, and there is no earlier plan that it could upset."
+        if result.total >= cheapest.total:
+            return f"Release the cheapest plan. {cost}; steadier plans were not worth their price."
+        extra = f"{money(result.cost - cheapest.cost, plant.currency)} ({percent(self.curve.extra_cost(result))})"
+        return (
+            f"Release the plan “{self.chosen.name}”. It costs {extra} more than the cheapest, and spares the shop "
+            f"{percent(self.curve.gain(result))} of the {MEASURES[result.measure].noun}."
+        )
+
+    def scorecard(self) -> list[Line]:
+        results, currency = [plan.result for plan in self.plans], self.plant.currency
+        unit = f" ({currency})" if currency else ""
+        lines = [
+            Line(f"Total cost{unit}", [result.cost for result in results]),
+            Line(f"Above the cheapest{unit}", [result.cost - self.curve.plans[0].cost for result in results]),
+        ]
+        if self.plant.released:
+            lines += [
+                Line("Units changed", [audit(r.plant.unweighted, r.quantity).totals["change"] for r in results]),
+                Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
+            ]
+        return [
+            *lines,
+            Line("Demand met on time", list(map(on_time, results)), is_share=True),
+            Line("Overtime (hours)", [float(result.audit.overtime.sum()) for result in results]),
+            Line("Average stock (units)", [float(result.audit.stock.sum(axis=0).mean()) for result in results]),
+        ]
+
+    def risks(self) -> list[str]:
+        result, plant = self.chosen.result, self.plant
+        found = [
+            explain_shortage(plant, result.audit),
+            off_aggregate_warning(result),
+            *_other_levels(result),
+            *self.other_risks,
+        ]
+        full = (result.audit.load >= _NEARLY_FULL * plant.regular) & (result.audit.load > 0)
+        if tight := [
+            f"{plant.resources[r]} in {count(int(full[r].sum()), 'period')}" for r in np.flatnonzero(full.any(axis=1))
+        ]:
+            found.append(f"No regular time is left for surprises on {listing(tight)}.")
+        if exposed := int(((sd := deviation(plant)[0])[:, 0] > result.audit.stock[:, 0]).sum()) * bool(sd.any()):
+            share = f"{exposed:,} of {count(len(plant.items), 'item')}"
+            found.append(f"A usual forecast error would leave {share} short in {plant.periods[0]}.")
+        return list(filter(None, found))
+
+    def against_actuals(self, made: dict[str, float]) -> dict[str, tuple[float | None, float | None, float]]:
+        """By past period: the forecast of its day, what its plan was to make, and the demand that came.
+
+        `made` holds plans that have left the plans table.
+        """
+
+        def totals(table: str) -> dict[str, float]:
+            sums: dict[str, float] = {}
+            for row in sorted(self.plant.tables[table], key=lambda row: row["period"]):
+                if row.get("issued", row["period"]) == row["period"]:
+                    sums[str(row["period"])] = sums.get(str(row["period"]), 0) + row["quantity"]
+            return sums
+
+        forecast, planned = totals("forecasts"), made | totals("plans")
+        return {period: (forecast.get(period), planned.get(period), came) for period, came in totals("actuals").items()}
+
+
+def on_time(result: Result) -> float:
+    demand = result.plant.demand
+    return 1 - float(np.minimum(result.audit.backlog, demand).sum() / demand.sum()) if demand.any() else 1.0
+
+
+def _other_levels(result: Result) -> list[str]:
+    plant, found = result.plant, []
+    if (
+        plant.tables["volumes"]
+        and not plant.bands
+        and (off := volume_bands_of(plant).off_aggregate(result.quantity)).any()
+    ):
+        months = count(int(off.any(axis=0).sum()), "month")
+        found.append(f"The schedule is not held to the aggregate plan, and is off it in {months}.")
+    with suppress(InputError):  # the Parts page reports those
+        if plant.tables["bom"]:
+            bill = bill_of_materials(plant)
+            found += [
+                note if note.startswith("Part") else f"Parts: {note}"
+                for note in notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.quantity), "silver-meal"))
+            ]
+    return found

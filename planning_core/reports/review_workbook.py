@@ -1,0 +1,46 @@
+"""The review pack as a workbook with native charts."""
+
+from dataclasses import astuple
+from typing import Any
+
+from planning_core.files.export import plan_worksheets
+from planning_core.files.workbook import Chart, Worksheet, write_workbook
+from planning_core.reports.review import Review
+
+
+def review_workbook(review: Review) -> bytes:
+    plant, least, names = review.plant, review.curve.plans[0].cost, [plan.name for plan in review.plans]
+    about: list[tuple[Any, ...]] = [
+        ("Plant", review.name),
+        ("Horizon", f"{plant.periods[0]} to {plant.periods[-1]}"),
+        ("Recommendation", review.recommendation()),
+        *(("Risk", risk) for risk in review.risks()),
+    ]
+    scorecard: list[tuple[Any, ...]] = [
+        (f"{line.label} (%)", *(100 * v for v in line.values)) if line.is_share else (line.label, *line.values)
+        for line in review.scorecard()
+    ]
+    curve: list[tuple[Any, ...]] = [
+        (", ".join(p.name for p in review.plans if p.result is plan), plan.total, plan.cost - least, plan.cost)
+        for plan in review.curve
+    ]
+    sheets = [
+        Worksheet("Review", ("Plan review", "In words"), about, wrapped=True),
+        Worksheet("Scorecard", ("Figure", *names), scorecard, number_format="#,##0.0"),
+        Worksheet(
+            "Curve",
+            ("Plan", review.axis, "Extra cost", "Total cost"),
+            curve,
+            number_format="#,##0.00",
+            charts=[Chart("scatter", "What stability costs", 1, 2, len(review.in_view()))],
+        ),
+    ]
+    if releases := review.releases:
+        header = ("Period", "Plan", "Who", "When", "Why", "Cost", "Units changed")
+        charts = [Chart("column", f"{header[k]} at each release", 0, k, len(releases)) for k in (5, 6)]
+        sheets.append(
+            Worksheet("Decisions", header, list(map(astuple, releases)), 5, number_format="#,##0", charts=charts)
+        )
+    return write_workbook(
+        [*sheets, *plan_worksheets(review.chosen.result, {"Plant": review.name, "Plan": review.chosen.name})]
+    )

@@ -1,0 +1,175 @@
+"""Sheets in, a Plant out, or an InputError that lists every fault."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import Period
+from planning_core.plant.plant import EarlierPlan, Floats, Plant, Record, Tables
+from planning_core.plant.problems import ProblemLog
+from planning_core.tables.checks import check_tables
+from planning_core.tables.handovers import joined
+from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
+from planning_core.tables.rule_checks import check_rules
+from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
+from planning_core.tables.sheet import Sheet
+
+
+def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> Plant:
+    """`log` carries what reading the files already turned up."""
+    log = log or ProblemLog()
+    parsed = {
+        name: parse_sheet(table, sheets[name], log) if name in sheets else ParsedTable(name, [], [])
+        for name, table in TABLES.items()
+    }
+    if parsed["items"].readable and not parsed["items"].records and parsed["demand"].records:
+        parsed["items"] = _default_items(parsed["demand"], parsed["bom"], log)
+    horizon = check_tables(parsed, log)
+    log.raise_errors()
+    tables = {name: tuple(table.records) for name, table in parsed.items()}
+    plant = _assemble(MappingProxyType(tables), horizon)
+    check_rules(plant, parsed, log)
+    log.raise_errors()
+    return joined(_products_of(replace(plant, warnings=tuple(dict.fromkeys(map(str, log.warnings))))))
+
+
+def _products_of(plant: Plant) -> Plant:
+    """Without the parts that have no demand of their own, and the resources that only they use."""
+    parts = {record["part"] for record in plant.tables["bom"]}
+    rows = np.flatnonzero(
+        [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
+    )
+    if len(rows) == len(plant.items):
+        return plant
+    own = plant.only(rows)
+    used = np.flatnonzero((own.run_time + own.setup_time).any(axis=0))
+    arrays: dict[str, Any] = {
+        name: getattr(own, name)[used] for name in ("regular", "overtime", "overtime_cost", "regular_cost")
+    }
+    arrays |= {name: getattr(own, name)[:, used] for name in ("run_time", "setup_time")}
+    forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
+    resources = tuple(plant.resources[r] for r in used)
+    return replace(
+        own, **arrays, resources=resources, earlier_forecasts=forecasts, tables=plant.tables, all_items=plant
+    )
+
+
+def _default_items(demand: ParsedTable, bom: ParsedTable, log: ProblemLog) -> ParsedTable:
+    log.warn(demand.source, "there is no items table, so every item has no costs and no opening stock")
+    codes = dict.fromkeys(record["item"] for record in demand.records if "item" in record)
+    codes |= dict.fromkeys(record[key] for record in bom.records for key in ("parent", "part") if key in record)
+    return parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), log)
+
+
+def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
+    items = {record["item"]: i for i, record in enumerate(tables["items"])}
+    periods = {period: t for t, period in enumerate(horizon)}
+    used = {record["resource"] for record in tables["routings"]}
+    listed = dict.fromkeys(record["resource"] for record in tables["capacity"])
+    resources = {name: r for r, name in enumerate(name for name in listed if name in used)}
+
+    costs = {}
+    for name in COSTS:
+        usual = np.array([record[name] for record in tables["items"]], dtype=float)  # a blank becomes NaN
+        costs[name] = _grid(tables["costs"], name, ("item", items), ("period", periods), usual[:, None])
+    may_be_late = ~np.isnan(costs["backlog_cost"])
+    may_be_late[:, -1] = False
+
+    def capacity(name: str) -> Floats:
+        standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}))
+        return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
+
+    settings = {name: setting.default for name, setting in SETTINGS.items()}
+    settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
+
+    def by_item(name: str, blank: float = 0.0) -> Floats:
+        return np.array([blank if record[name] is None else record[name] for record in tables["items"]], dtype=float)
+
+    def quantities(table: str, blank: float = 0.0) -> Floats:
+        return _grid(tables[table], "quantity", ("item", items), ("period", periods), blank)
+
+    def outstanding(table: str) -> Floats:
+        grid = quantities(table)
+        for record in tables[table]:
+            if record["period"] < horizon[0]:
+                grid[items[record["item"]], 0] += record["quantity"]
+        return grid
+
+    forecast, orders, pins = quantities("demand"), outstanding("orders"), quantities("pins", np.nan)
+    plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
+    frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
+    fence = np.where(plans[-1].covers & (ahead < frozen), plans[-1].quantity, np.nan) if plans else np.nan
+    return Plant(
+        items=tuple(items),
+        descriptions=tuple(record["description"] for record in tables["items"]),
+        families=tuple(record["family"] for record in tables["items"]),
+        types=tuple(record["type"] or record["family"] or ALL_ITEMS for record in tables["items"]),
+        periods=tuple(map(str, horizon)),
+        resources=tuple(resources),
+        on_hand=by_item("on_hand"),
+        safety_stock=by_item("safety_stock"),
+        max_stock=by_item("max_stock", np.inf),
+        min_lot=by_item("min_lot"),
+        lot_multiple=by_item("lot_multiple"),
+        lead_time=by_item("lead_time"),
+        change_weight=by_item("change_weight", 1.0),
+        demand=np.maximum(forecast, orders),
+        forecast=forecast,
+        sd=_grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan),
+        orders=orders,
+        receipts=outstanding("receipts"),
+        fixed=np.where(np.isnan(pins), fence, pins),
+        pinned=~np.isnan(pins),
+        unit_cost=costs["unit_cost"],
+        holding_cost=costs["holding_cost"],
+        backlog_cost=np.nan_to_num(costs["backlog_cost"]),
+        setup_cost=costs["setup_cost"],
+        may_be_late=may_be_late,
+        run_time=_grid(tables["routings"], "run_time", ("item", items), ("resource", resources)),
+        setup_time=_grid(tables["routings"], "setup_time", ("item", items), ("resource", resources)),
+        regular=capacity("regular"),
+        overtime=capacity("overtime"),
+        overtime_cost=capacity("overtime_cost"),
+        regular_cost=capacity("regular_cost"),
+        earlier_plans=plans,
+        earlier_forecasts=_earlier_plans(tables["forecasts"], items, periods),
+        period_weight=1 + (read_number(settings["near_weight"]) - 1) * np.maximum(near - ahead, 0) / max(near, 1),
+        order_weight=read_number(settings["order_weight"]),
+        frozen_periods=frozen,
+        closing_stock_allowed=settings["closing_stock"].lower() == "free",
+        currency=settings["currency"],
+        settings=settings,
+        tables=tables,
+    )
+
+
+Axis = tuple[str, Mapping[str, int] | Mapping[Period, int] | Mapping[None, int]]
+
+
+def _grid(records: Sequence[Record], value: str, down: Axis, across: Axis, default: Floats | float = 0.0) -> Floats:
+    """One column of a long table as an array. Blanks, and rows outside the axes, leave the default."""
+    (row_key, rows), (column_key, columns) = down, across
+    grid = np.full((len(rows), len(columns)), default, dtype=float)
+    for record in records:
+        row, column = rows.get(record[row_key]), columns.get(record[column_key])
+        if row is not None and column is not None and record[value] is not None:
+            grid[row, column] = record[value]
+    return grid
+
+
+def _earlier_plans(
+    records: Sequence[Record], items: Mapping[str, int], periods: Mapping[Period, int]
+) -> tuple[EarlierPlan, ...]:
+    by_issue: dict[Period, list[Record]] = {}
+    for record in records:
+        by_issue.setdefault(record["issued"], []).append(record)
+    plans = []
+    for issued, rows in sorted(by_issue.items()):
+        last, held = max(row["period"] for row in rows), {row["item"] for row in rows}
+        covers = np.outer([item in held for item in items], [issued <= period <= last for period in periods])
+        plans.append(EarlierPlan(str(issued), _grid(rows, "quantity", ("item", items), ("period", periods)), covers))
+    return tuple(plans)

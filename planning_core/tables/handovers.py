@@ -1,0 +1,83 @@
+"""What a released aggregate plan, and a reservation of capacity, hand to the master schedule."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planning_core.plant.months import month_of
+from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import parse_period
+from planning_core.plant.plant import Floats, Plant, VolumeBands
+
+
+def released_monthly_values(
+    plant: Plant, table: str, names: tuple[str, ...], months: tuple[str, ...], column: str
+) -> Floats:
+    """A column of `volumes` or `staffing`, as an amount per period of the plant; NaN where there is none."""
+    key = "type" if table == "volumes" else "resource"
+    rows, columns = ({name: k for k, name in enumerate(axis)} for axis in (names, months))
+    grid = np.full((len(names), len(months)), np.nan)
+    for row in plant.tables.get(table, ()):
+        if row[key] in rows and str(row["period"]) in columns and row[column] is not None:
+            spread = 1 if column in ("workers", "stock") else row["periods"] or 1
+            grid[rows[row[key]], columns[str(row["period"])]] = row[column] / spread
+    return grid
+
+
+def volume_bands_of(plant: Plant) -> VolumeBands:
+    """A month that the horizon holds only in part gets that share of its volume."""
+    labels = [str(month_of(parse_period(period))) for period in plant.periods]
+    months, types = tuple(dict.fromkeys(labels)), tuple(dict.fromkeys(plant.types))
+    in_month = np.array([[label == month for month in months] for label in labels], dtype=float)
+    of_type = np.array([[own == name for own in plant.types] for name in types], dtype=float)
+    planned = released_monthly_values(plant, "volumes", types, months, "quantity") * in_month.sum(axis=0)
+    tolerance = read_number(plant.settings["aggregate_tolerance"])
+    lower, upper = np.nan_to_num(planned * (1 - tolerance)), np.nan_to_num(planned * (1 + tolerance), nan=np.inf)
+    return VolumeBands(types, months, of_type, in_month, planned, lower, upper)
+
+
+def joined(plant: Plant) -> Plant:
+    handed = _with_reservation(_following(plant))
+    if handed is plant:
+        return plant
+    fixed = plant.fixed_lots
+    committed = plant.run_time.T @ fixed + plant.setup_time.T @ (fixed > 0)  # pins and frozen lots stand
+    return replace(handed, overtime=np.maximum(handed.overtime, committed - handed.regular), before_handovers=plant)
+
+
+def _with_reservation(plant: Plant) -> Plant:
+    """Reserved overtime takes the place of the aggregate plan's."""
+    if not (plant.tables["reserves"] or plant.tables["cushions"]):
+        return plant
+    hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
+    overtime = plant.overtime.copy()
+    for (r, t), usual in np.ndenumerate(plant.overtime):
+        overtime[r, t] = hours.get((plant.resources[r], plant.periods[t]), usual)
+    stocks = {row["item"]: row["safety_stock"] for row in plant.tables["cushions"]}
+    safety = np.clip([stocks.get(item, 0.0) for item in plant.items], plant.safety_stock, plant.max_stock)
+    return replace(plant, overtime=overtime, safety_stock=safety)
+
+
+def _following(plant: Plant) -> Plant:
+    """With the released workers, overtime and subcontracting, and the bands that its volumes must keep to."""
+    if plant.settings["follow_aggregate"].lower() != "yes" or not plant.tables["volumes"]:
+        return plant
+    bands = volume_bands_of(plant)
+    if np.isnan(bands.planned).all():
+        return plant
+
+    def by_period(table: str, names: tuple[str, ...], column: str) -> Floats:
+        return released_monthly_values(plant, table, names, bands.months, column)[:, bands.in_month.argmax(axis=1)]
+
+    usual = {row["resource"]: row["workers"] for row in plant.tables["workforce"]}
+    crew = np.array([usual.get(name) or np.nan for name in plant.resources]).reshape(-1, 1)
+    scale = np.nan_to_num(by_period("staffing", plant.resources, "workers") / crew, nan=1.0)
+    granted = by_period("staffing", plant.resources, "overtime") * (
+        1 + read_number(plant.settings["aggregate_tolerance"])
+    )
+    regular, overtime = plant.regular * scale, np.fmin(granted, plant.overtime * scale)
+
+    wanted = plant.demand.sum(axis=1) * bands.of_type
+    shares = wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300)
+    bought = shares.T @ np.nan_to_num(by_period("volumes", bands.types, "subcontracted"))
+    return replace(plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought, bands=bands)

@@ -1,0 +1,63 @@
+"""A table as people type it (a Sheet of text), and as the plant holds it (typed Records)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from planning_core.plant.periods import span
+from planning_core.plant.plant import Record, Tables
+from planning_core.tables.schema import TABLES, Table
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: str  # names the file, or the table, in messages
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    header_row: int = 0  # rows are numbered from the one after it
+    # Where tidying has moved things, what the rows and columns were called in the file.
+    row_numbers: tuple[int, ...] = ()
+    titles: tuple[str, ...] = ()
+    items_across: bool = False  # each item was a column
+
+    def numbered(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        return zip(self.row_numbers or count(self.header_row + 1), self.rows, strict=False)
+
+    def title(self, position: int) -> str:
+        return (self.titles or self.header)[position]
+
+
+def cell_text(value: object) -> str:
+    """The shortest text that reads back as the same value."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(float(value))
+    return str(value)
+
+
+def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
+    records = list(records)
+    if not (wide and table.quantities and records) or any(record.get("sd") is not None for record in records):
+        rows = tuple(tuple(cell_text(record.get(name)) for name in table.names) for record in records)
+        return Sheet(table.name, table.names, rows)
+    listed = sorted({record["period"] for record in records})
+    periods = span(listed[0], listed[-1]) if table.name == "demand" else listed
+    by_row: dict[tuple[object, ...], dict[object, float]] = {}
+    for record in records:
+        by_row.setdefault(tuple(record[key] for key in table.row_keys), {})[record["period"]] = record["quantity"]
+    return Sheet(
+        table.name,
+        (*table.row_keys, *map(str, periods)),
+        tuple((*map(str, key), *(cell_text(cells.get(period)) for period in periods)) for key, cells in by_row.items()),
+    )
+
+
+def to_sheets(tables: Tables, *, wide: bool = False) -> dict[str, Sheet]:
+    return {name: to_sheet(table, tables.get(name, ()), wide=wide) for name, table in TABLES.items()}
+
+
+def sheets_from(**tables: Iterable[Sequence[object]]) -> dict[str, Sheet]:
+    """Each table as a header and rows of any values."""
+    text = {name: [tuple(map(cell_text, row)) for row in rows] for name, rows in tables.items()}
+    return {name: Sheet(name, rows[0], tuple(rows[1:])) for name, rows in text.items()}

@@ -1,0 +1,127 @@
+"""Reservations of capacity, compared on fresh demand."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planning_core.capacity_risk.reserve import ReservationOptions, finding, handed_tables, sweep
+from planning_core.mps.options import default_time_limit
+from planning_core.plant.deviation import deviation
+from planning_core.plant.numbers import read_number
+from planning_core.reports.charts import risk
+from planning_core.reports.html import text_table
+from planning_core.runner import Json
+from planning_core.text import money, percent
+from planning_core.ui.components import dialogs, handover, job_status, settings_form
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.fields import number
+from planning_core.ui.components.messages import headline, literal
+from planning_core.ui.session import Context
+
+RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "orders", "receipts", "families")
+_SETTINGS = {
+    "demand_variation": "Deviation of demand, as a share",
+    "service_level": "Service level, as a share",
+    "sub_periods": "Sub-periods in a period",
+}
+_KEEP: dict[str, Any] = {"persist_state": "session"}
+
+
+def question(context: Context) -> Json:
+    plant = context.plant
+    with_scenarios = st.toggle(
+        "Scenario models too", key="with_scenarios", help="Stochastic and regret. They take longer.", **_KEEP
+    )
+    dialogs.button("Uncertainty", "Uncertain demand", partial(settings_form.show, context, _SETTINGS))
+    with st.popover("Settings", icon=":material/tune:"):
+        base = ReservationOptions(
+            service_level=read_number(plant.settings["service_level"]),
+            eta=number("Weight of the worst regret (η), against 1 for expected cost", 1, "eta") or 1,
+            scenarios=st.number_input(
+                "Scenarios", 2, 2000, None, placeholder="Full tree, or 50", key="scenarios", **_KEEP
+            ),
+            draws=st.number_input("Fresh draws to judge on", 10, 2000, 100, key="fresh_draws", **_KEEP),
+            seed=st.number_input("Seed", 0, 10**6, key="risk_seed", **_KEEP),
+            gap=0.02,
+            time_limit=st.number_input(
+                "Seconds for each plan", 1, 3600, default_time_limit(plant), key="risk_seconds", **_KEEP
+            ),
+        )
+    return {"plans": sweep(base, with_scenarios=with_scenarios)}
+
+
+def show(context: Context, asked: Json) -> None:
+    handover.banner(context, "capacity", RESTS_ON)
+    if not deviation(context.plant)[0].any():
+        st.info(
+            "Demand has no deviation yet. Press Uncertainty to give one percentage, or bring in an sd column "
+            "for demand, or earlier forecasts with actuals."
+        )
+    elif answer := job_status.answer(context, job_status.ask(context, "robust", asked), "Reserving capacity"):
+        _results(context, answer)
+
+
+def _results(context: Context, answer: Json) -> None:
+    plans, currency = answer["plans"], context.plant.currency
+    best = min(plans, key=lambda own: own["judged"]["mean"])
+    headline(finding(plans, currency))
+    left, right = st.columns(2, gap="medium")
+    left.plotly_chart(risk.distributions(plans, currency), config=CHART, alt="Cost on fresh demand, by plan")
+    right.plotly_chart(
+        risk.mean_against_deviation(plans, currency), config=CHART, alt="Mean cost against its deviation"
+    )
+    figures, reserved = st.tabs(["Figures", "Reserved capacity"], key="risk_tab", on_change="rerun")
+    if figures.open:
+        costs = {"mean": "Mean cost", "deviation": "Deviation", "worst_twentieth": "Worst 5%", "worst": "Worst draw"}
+        rows = [
+            [
+                own["label"],
+                *(money(own["judged"][key], currency) for key in costs),
+                *(f"{own['judged'][key]:.2%}" for key in ("fill_rate", "service_level")),
+                percent(own["gap"]),
+            ]
+            for own in plans
+        ]
+        figures.html(
+            text_table("Plans", [["Plan", *costs.values(), "Fill rate", "Periods fully served", "Proven gap"], *rows])
+        )
+        figures.caption(
+            f"Each plan's reservations are fixed and meet the same {len(best['judged']['costs'])} fresh draws. "
+            f"Deviations come from {answer['deviation_from']}."
+        )
+    if reserved.open:
+        with reserved:
+            _reserved(context, plans, best)
+
+
+def _reserved(context: Context, plans: list[Json], best: Json) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        plan = plans[
+            st.selectbox(
+                "Plan",
+                range(len(plans)),
+                plans.index(best),
+                lambda k: plans[k]["label"],
+                width=240,
+                label_visibility="collapsed",
+            )
+        ]
+        dialogs.button(
+            "Hand to the master schedule", "Hand over this plan", partial(_hand_over, context, plan), type="primary"
+        )
+    resources = sorted(plan["resources"].items(), key=lambda pair: pair[1]["stage"])[:12]
+    columns = st.columns(2, gap="medium")
+    for k, (name, own) in enumerate(resources):
+        columns[k % 2].markdown(f"**{literal(name)}**, stage {own['stage']}")
+        columns[k % 2].plotly_chart(
+            risk.reserved(plan["periods"], own), config=CHART, key=f"reserved_{k}", alt="Hours reserved by period"
+        )
+
+
+def _hand_over(context: Context, plan: Json) -> None:
+    st.markdown(
+        f"The master schedule may then use only the overtime reserved here, and {len(plan['safety_stock']):,} items "
+        "keep at least this plan's safety stock."
+    )
+    handover.form(context, "capacity", plan["label"], plan["judged"]["mean"], partial(handed_tables, plan))

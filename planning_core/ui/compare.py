@@ -1,0 +1,117 @@
+"""Two to four plans beside each other and the released one."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from planning_core.mps.comparison import difference, distances, released_schedule
+from planning_core.mps.key_figures import key_figures
+from planning_core.plant import Floats
+from planning_core.plant.plant import aligned_to
+from planning_core.reports.charts import comparison as charts
+from planning_core.reports.charts.plan import cost_by_kind
+from planning_core.schedule.instability import is_measurable
+from planning_core.ui.components import dialogs, plan_buttons
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.filters import item_filter, one_page
+from planning_core.ui.components.messages import literal
+from planning_core.ui.components.metrics import metric
+from planning_core.ui.components.named_plans import ListedPlan
+from planning_core.ui.parts import part_orders_changed
+from planning_core.ui.session import Context
+
+MOST_PLANS = 4
+
+
+def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
+    """Until the planner chooses, the cheapest and suggested plans and the newest of their own."""
+    by_name = {entry.plan.name: entry for entry in entries}
+    own = [name for name, entry in by_name.items() if (entry.kept_id or name == "Selected") and not entry.plan.stale]
+    default = [name for name in ("Cheapest", "Suggested", *(own[-2:] or ["Steadiest"])) if name in by_name]
+    state, key = st.session_state, context.key("compared")
+    state["compare_picker"] = [name for name in state.get(key, default) if name in by_name]
+    names = st.multiselect(
+        "Plans to compare",
+        list(by_name),
+        key="compare_picker",
+        on_change=lambda: state.__setitem__(key, state["compare_picker"]),
+        max_selections=MOST_PLANS,
+        placeholder="Choose two to four plans",
+        label_visibility="collapsed",
+    )
+    if len(names) < 2:
+        st.info("Choose two to four plans. To add your own, pick one on Master schedule and press Keep.")
+    return [by_name[name] for name in names]
+
+
+def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
+    for k, (column, entry) in enumerate(zip(st.columns(max(len(entries), 2)), entries, strict=False)):
+        plan = entry.plan
+        figures = key_figures(plan.result)
+        with column.container(border=True, gap="xsmall", height="stretch"):
+            st.html(f"<b>{charts.swatch(plan)}</b>")
+            for place, name in zip(st.columns(2), ("cost", "change" if "change" in figures else "smooth"), strict=True):
+                if name in figures:
+                    with place:
+                        metric(name, figures[name])
+            if (changed := part_orders_changed(plan.result)) is not None:
+                why = "The nervousness that suppliers feel. A lot rule can magnify it; choose one on Parts."
+                st.caption(f"Changes {changed}", help=why)
+            if plan.stale:
+                st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
+            with st.container(horizontal=True, gap="xsmall"):
+                plan_buttons.release_button(context, entry, key=f"release_{k}")
+                plan_buttons.export(context, plan.name, plan.result, key=f"card_{k}")
+                if entry.kept_id:
+                    body = partial(_discard, context, plan.name, entry.kept_id)
+                    look: dict[str, Any] = {
+                        "icon": ":material/delete:",
+                        "type": "tertiary",
+                        "help": "Delete this kept plan",
+                    }
+                    dialogs.button("", "Delete this plan", body, key=f"discard_{k}", **look)
+
+
+def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
+    plans, plant = [entry.plan for entry in entries], context.plant
+    released = released_schedule(plant) if is_measurable(plant, "change") else None
+    schedules = {} if released is None else {f"Released for {plant.earlier_plans[-1].issued}": released}
+    schedules |= {plan.name: aligned_to(plant, plan.result.plant, plan.result.quantity) for plan in plans}
+    where, figures, cost = st.tabs(
+        ["Where they differ", "Figures", "Cost by kind"], key="compare_tab", on_change="rerun"
+    )
+    if where.open and len(schedules) > 1:
+        with where:
+            _heat_map(context, schedules)
+    if figures.open:
+        with figures:
+            st.html(charts.scorecard(plans))
+            st.html(charts.distance_table(list(schedules), distances(list(schedules.values()))))
+    if cost.open:
+        cost.plotly_chart(cost_by_kind(plans), config=CHART, alt="Cost by kind for each plan")
+
+
+def _heat_map(context: Context, schedules: dict[str, Floats]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = st.selectbox(
+            "Against", list(schedules), format_func="Against: {}".format, label_visibility="collapsed", width=270
+        )
+        others = {other: schedule for other, schedule in schedules.items() if other != name}
+        sizes = np.sum(
+            [np.abs(difference(schedule, schedules[name])).sum(axis=1) for schedule in others.values()], axis=0
+        )
+        rows = one_page(item_filter(context.plant, sizes), 40)
+    if len(rows):
+        chart = charts.heat_map(context.plant, others, schedules[name], rows)
+        st.altair_chart(chart, width="content", alt="Heat map of differences by item and period")
+        st.caption("A cell is left empty where one of the two plans does not reach it.")
+
+
+def _discard(context: Context, name: str, plan_id: int) -> None:
+    st.markdown(f"**{literal(name)}** will be deleted for good. Releases are not affected.")
+    if st.button("Delete plan", type="primary"):
+        context.workspace.plans.discard(plan_id)
+        dialogs.done(f"Deleted {name}.")

@@ -1,0 +1,160 @@
+"""Asking for solves, and showing how they are getting on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import get_args
+
+import streamlit as st
+
+from planning_core.mps.choice import SuggestionLimits
+from planning_core.mps.curve import Curve
+from planning_core.mps.options import Options, Solver, default_time_limit
+from planning_core.schedule.instability import MEASURES, is_measurable, summed_measure
+from planning_core.ui.components import dialogs, job_status, settings_form
+from planning_core.ui.components.messages import literal
+from planning_core.ui.session import Context
+from planning_core.workspace.jobs import Job
+
+_SOLVERS = {"auto": "Automatic", "glpk": "GLPK", "highs": "HiGHS"}
+_RULES = {
+    "frozen_periods": "Frozen periods",
+    "near_periods": "Near periods, in which change weighs more",
+    "near_weight": "Weight of a change in the first period",
+    "order_weight": "Units of change charged for each order touched",
+    "closing_stock": "Stock at the end of the horizon",
+}
+
+
+def current_options(context: Context) -> Options:
+    state = st.session_state
+    seconds = state.get(context.key("seconds"), default_time_limit(context.plant))
+    measure = state.get(context.key("measure"), context.plant.default_choice[0])
+    return Options(measure, state.get("solver", "auto"), time_limit=float(seconds))
+
+
+def current_limits() -> SuggestionLimits:
+    state, default = st.session_state, SuggestionLimits()
+    return SuggestionLimits(
+        state.get("most_extra", 100 * default.most_extra_cost) / 100, state.get("least_gain", 0.0) / 100
+    )
+
+
+def option_controls(context: Context) -> Options:
+    st.markdown(
+        "Count instability as", help="\n\n".join(f"**{m.label}.** {m.help}" for m in MEASURES.values()), width="content"
+    )
+    st.session_state.setdefault(context.key("measure"), context.plant.default_choice[0])
+    st.selectbox(
+        "Count instability as",
+        list(MEASURES),
+        format_func=lambda measure: MEASURES[measure].label,
+        key=context.key("measure"),
+        persist_state="session",
+        label_visibility="collapsed",
+        width=270,
+    )
+    dialogs.button(
+        "Rules", "Rules for change", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:"
+    )
+    with st.popover("Settings", icon=":material/tune:"):
+        percent = partial(st.number_input, min_value=0.0, step=1.0, format="%g", persist_state="session")
+        percent(
+            "Suggest plans that cost at most this much more (%)",
+            value=100 * SuggestionLimits().most_extra_cost,
+            key="most_extra",
+        )
+        percent("and avoid at least this share of the instability (%)", max_value=100.0, key="least_gain")
+        st.toggle("Show the costly end of the curve too", key="whole_curve", persist_state="session")
+        st.number_input(
+            "Search for at most (seconds)",
+            1,
+            3600,
+            default_time_limit(context.plant),
+            key=context.key("seconds"),
+            persist_state="session",
+        )
+        st.selectbox(
+            "Solver", get_args(Solver), format_func=_SOLVERS.__getitem__, key="solver", persist_state="session"
+        )
+    return current_options(context)
+
+
+def offer_smoothness(context: Context, options: Options) -> None:
+    if summed_measure(options.measure) == "smooth" or is_measurable(context.plant, options.measure):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(
+            "No earlier plan reaches these periods, so there is no change to measure yet. Release this plan and the "
+            "next is measured against it. Meanwhile you can price the swings from one period to the next."
+        )
+        st.button(
+            "Plan for smoothness", on_click=partial(st.session_state.__setitem__, context.key("measure"), "smooth")
+        )
+
+
+def curve_for(context: Context, options: Options) -> tuple[Curve | None, Job]:
+    job = context.workspace.jobs.request("curve", context.inputs, options)
+    job_status.follow(context, "curve_job", job)
+    return context.workspace.jobs.curve(context.inputs, options.measure), job
+
+
+def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
+    """The plan for exactly the λ or ε that is set, once the curve stands."""
+    if curve_job.state != "done" or (options.price is None and options.epsilon is None):
+        return []
+    job = context.workspace.jobs.request("point", context.inputs, replace(options, time_limit=options.time_limit / 3))
+    job_status.follow(context, "point_job", job)
+    return [job]
+
+
+def status(
+    context: Context, jobs: Sequence[Job], *, waiting: bool = False, quiet: bool = False, doing: str = ""
+) -> None:
+    """`waiting`: there is no plan to show yet. `quiet`: say nothing once all is done."""
+    store = context.workspace.jobs
+    job = next((job for job in jobs if job.state != "done"), None)
+    if job is None:
+        if not quiet:
+            st.caption("Click any point of the curve to see its plan.")
+    elif job.active:
+        st.fragment(_progress, run_every=None if dialogs.is_open() else 0.4 if waiting else 1.0)(
+            context, job, waiting, doing
+        )
+    else:
+        kept = "" if waiting else " The plans found so far are shown."
+        if job.state == "failed":
+            st.error(literal(job.message + kept), icon=":material/error:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if job.state == "cancelled":
+                st.caption(f"Search cancelled.{kept}")
+            st.button(
+                "Search again",
+                on_click=store.retry,
+                key=f"retry_{job.id}",
+                args=(job.id,),
+                type="tertiary",
+                icon=":material/refresh:",
+            )
+
+
+def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
+    job = job_status.watch(context, shown)
+    doing = doing or (
+        "Finding the first plans" if waiting else "Improving the curve" if job.kind == "curve" else "Refining this plan"
+    )
+    text = (
+        f"{doing}: {job.elapsed:.0f} of at most {job.options.time_limit:.0f} s"
+        if job.started
+        else "Waiting for a solver"
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(job.elapsed / job.options.time_limit, 1.0), text)
+        st.button(
+            "Cancel",
+            on_click=context.workspace.jobs.cancel,
+            args=(job.id,),
+            key=f"cancel_{job.id}",
+            type="tertiary",
+            disabled=not context.may_edit,
+        )

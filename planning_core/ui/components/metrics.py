@@ -1,0 +1,38 @@
+"""A plan's key figures, beside another plan's."""
+
+import streamlit as st
+
+from planning_core.mps.curve import Curve
+from planning_core.mps.key_figures import KeyFigure, key_figures
+from planning_core.mps.result import Result
+from planning_core.schedule.instability import MEASURES, is_worst_item
+from planning_core.text import amount, money
+from planning_core.ui.components.messages import literal
+
+_SHORT_LABELS = {"change": "Change", "global": "Change, all plans", "local": "First-period change", "smooth": "Swings"}
+_SHORT_LABELS |= {measure: "Worst item" for measure in MEASURES if is_worst_item(measure)}
+
+
+def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None, called: str = "cheapest plan") -> None:
+    def worded(value: float) -> str:
+        return money(value, figure.unit) if name == "cost" else amount(value)
+
+    step = figure.value - other.value if other else 0.0
+    unit = "" if name in ("cost", "touched", "setups") else f" ({figure.unit})"
+    st.metric(
+        literal(_SHORT_LABELS.get(name, figure.label) + unit),
+        literal(worded(figure.value)),
+        ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
+        delta_color="inverse",
+        help=figure.help + (f" The arrow compares with the {called}." if other else ""),
+    )
+
+
+def key_metrics(curve: Curve, result: Result) -> None:
+    plant = result.plant
+    figures, cheapest = key_figures(result), key_figures(curve.plans[0])
+    last = "shortage" if result.shortage else "overtime" if plant.overtime.any() else "setups"
+    names = [name for name in ("cost", result.measure, "touched", "stock", "backlog", last) if name in figures]
+    for column, name in zip(st.columns(len(names)), names, strict=True):
+        with column:
+            metric(name, figures[name], cheapest[name])

@@ -1,0 +1,71 @@
+"""The plans that have a name, and with it a colour that they keep in every chart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+from planning_core.mps.choice import Choice
+from planning_core.mps.comparison import NamedPlan
+from planning_core.mps.curve import Curve
+from planning_core.mps.options import Options
+from planning_core.reports.charts.style import CURVE_PLANS, KEPT_PLANS, NEUTRAL, SELECTED
+from planning_core.ui.components.curve_search import current_limits
+from planning_core.ui.session import Context
+from planning_core.workspace.plans import PlanWithInputs
+
+
+@dataclass(frozen=True, eq=False)
+class ListedPlan:
+    plan: NamedPlan
+    candidate: PlanWithInputs
+    kept_id: int | None = None
+
+
+def current_choice(context: Context, options: Options) -> Choice:
+    measure, price, epsilon = context.workspace.plants.load(context.head.inputs).default_choice
+    usual = Choice("price", price) if price is not None else Choice() if epsilon is None else Choice("epsilon", epsilon)
+    return st.session_state.get(choice_key(context, options), usual if measure == options.measure else Choice())
+
+
+def choice_key(context: Context, options: Options) -> str:
+    return context.key(f"choice_{options.measure}")
+
+
+def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
+    """The curve's own three, then the kept plans."""
+    results = {"Cheapest": curve.plans[0]}
+    if len(curve) > 1:
+        results |= {"Suggested": current_limits().suggest(curve), "Steadiest": curve.plans[-1]}
+    entries = [
+        ListedPlan(NamedPlan(name, result, CURVE_PLANS[name]), PlanWithInputs(result, context.inputs, options))
+        for name, result in results.items()
+    ]
+    for stored in context.workspace.plans.kept(context.plant_id):
+        candidate, colour = context.workspace.plans.load(stored.id), KEPT_PLANS[(stored.id - 1) % len(KEPT_PLANS)]
+        plan = NamedPlan(stored.name, candidate.result, colour, stale=stored.inputs != context.inputs)
+        entries.append(ListedPlan(plan, candidate, stored.id))
+    return entries
+
+
+def selected(context: Context, curve: Curve, options: Options, entries: list[ListedPlan]) -> ListedPlan:
+    """The chosen plan, under the name that it already has if any."""
+    choice = current_choice(context, options)
+    result = choice.pick(curve, current_limits())
+    same = [e.plan for e in entries if not e.plan.stale and np.array_equal(e.plan.result.quantity, result.quantity)]
+    known = min(same, key=lambda plan: (plan.name in CURVE_PLANS, plan.name != "Suggested"), default=None)
+    plan = NamedPlan(known.name, result, known.colour) if known else NamedPlan("Selected", result, SELECTED)
+    return ListedPlan(plan, PlanWithInputs(result, context.inputs, choice.applied_to(options)))
+
+
+def shortlist(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
+    """Everything that can be compared: the named plans, the selected one and the latest release."""
+    entries = named(context, curve, options)
+    chosen = selected(context, curve, options, entries)
+    entries += [chosen] if chosen.plan.name == "Selected" else []
+    if release := context.workspace.releases.latest(context.plant_id):
+        candidate, name = context.workspace.plans.load(release.plan), f"{release.name} (released for {release.period})"
+        entries.append(
+            ListedPlan(NamedPlan(name, candidate.result, NEUTRAL, candidate.inputs != context.inputs), candidate)
+        )
+    return entries

@@ -1,0 +1,176 @@
+"""Part orders for a master schedule, one part's record, and MRP beside the hierarchy."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from planning_core.files.csv_text import write_csv
+from planning_core.mps.result import Result
+from planning_core.parts import result as answer
+from planning_core.parts.bom import BillOfMaterials, bill_of_materials
+from planning_core.parts.hierarchy import HierarchyOptions
+from planning_core.parts.lot_rules import RULES
+from planning_core.parts.mrp import Explosion, mrp, order_list, orders_changed, pegging, rows_of_all_items
+from planning_core.plant import InputError, Plant
+from planning_core.reports.charts import levels
+from planning_core.reports.html import text_table
+from planning_core.reports.schedule_tables import line, period_table
+from planning_core.text import amount, count, money
+from planning_core.ui.components import job_status
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.fields import pick_item
+from planning_core.ui.components.messages import bullets, file_name, headline
+from planning_core.ui.components.named_plans import ListedPlan
+from planning_core.ui.session import Context
+
+_SPLITS = {"joint": "Families and parts jointly", "knapsack": "Knapsack", "erot": "Equal run-out times"}
+_KEEP: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
+_bill = lru_cache(maxsize=2)(bill_of_materials)
+
+
+@lru_cache(maxsize=4)
+def _exploded(result: Result, rule: str, repair: bool) -> Explosion:
+    bill = _bill(result.plant)
+    return mrp(bill, rows_of_all_items(bill, result.plant, result.quantity), rule, repair=repair)
+
+
+@lru_cache(maxsize=16)
+def _changed(result: Result, rule: str) -> str:
+    changed = partial(orders_changed, _bill(result.plant), result.plant, result.quantity)
+    (orders, units), (_, needs) = changed(rule), changed("lot-for-lot")
+    before = f" ({amount(needs)} before lot sizing)" if amount(needs) != amount(units) else ""
+    return f"{count(orders, 'part order')}, by {amount(units)} units{before}"
+
+
+def part_orders_changed(result: Result) -> str | None:
+    """None where there is nothing to compare. A fault in the parts' tables is reported on their own page."""
+    with suppress(InputError):
+        if result.plant.tables["bom"] and result.plant.released:
+            return _changed(result, st.session_state.get("rule", next(iter(RULES))))
+    return None
+
+
+def has_parts(plant: Plant) -> bool:
+    if not plant.tables["bom"]:
+        st.info(
+            "This page needs the bom table: each parent, its parts and their quantities. The Pencils example has one."
+        )
+    return bool(plant.tables["bom"])
+
+
+def show(context: Context, entries: list[ListedPlan]) -> None:
+    plans = {entry.plan.name: entry.plan.result for entry in entries if not entry.plan.stale}
+    usual = next(name for name in ("Selected", "Suggested", "Cheapest") if name in plans)
+    with context.toolbar:
+        name = st.selectbox(
+            "Master schedule",
+            list(plans),
+            list(plans).index(usual),
+            "For: {}".format,
+            width=220,
+            label_visibility="collapsed",
+        )
+        rule = st.selectbox("Lot rule", list(RULES), 0, lambda own: RULES[own][0], "rule", width=220, **_KEEP)
+        repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
+    result = plans[name]
+    bill, found, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
+    orders, changed = int((found.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
+    cost = money(found.audit.costs["parts"], plant.currency)
+    against = "" if changed is None else f" It changes {changed}."
+    headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
+    if notes := answer.notes(bill, found):
+        st.warning(bullets(notes))
+    views = {
+        "Orders": partial(_orders, context),
+        "Part record": partial(_record, context),
+        "Beside the hierarchy": partial(_beside, context, rule),
+    }
+    for tab, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(bill, found)
+
+
+def _orders(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
+    header, rows = (
+        ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)"),
+        order_list(bill, found),
+    )
+    name = f"{file_name(context.name, bill.plant.periods[0], 'part-orders')}.csv"
+    st.download_button(
+        "Orders as CSV",
+        partial(write_csv, header, rows),
+        name,
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    numbers = {title: st.column_config.NumberColumn(format="%,.0f") for title in (header[3], header[5])}
+    frame = pd.DataFrame(rows, columns=header).astype({header[5]: float})
+    st.dataframe(
+        frame, column_config=numbers, hide_index=True, row_height=28, placeholder="", alt="Part orders, earliest first"
+    )
+
+
+def _record(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
+    plant, orders, parts = bill.plant, found.audit.orders, np.flatnonzero(bill.is_part)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        j = int(parts[pick_item(plant.only(parts), context.key("part"))])
+        st.caption(
+            f"Opening stock {amount(plant.on_hand[j])}, safety stock {amount(plant.safety_stock[j])}, "
+            f"lead time {count(int(bill.lead[j]), 'period')}."
+        )
+    pegs = sorted(pegging(bill, orders, j).items(), key=lambda peg: -peg[1].sum())
+    lines = [
+        line("Gross requirement", bill.gross(orders)[j]),
+        line("Receipts on their way", plant.receipts[j]),
+        line("Planned receipts", bill.arrivals(orders)[j]),
+        line("Projected stock", found.audit.level[j], zeros=True),
+        line("Planned orders", orders[j], bold=True),
+        line("The requirement is for", 0 * orders[j], bold=True),
+        *(line(f"{plant.items[i]} {plant.descriptions[i]}", quantities) for i, quantities in pegs[:60]),
+    ]
+    st.html(period_table("Part record", "Units", plant.periods, lines))
+
+
+def _beside(context: Context, rule: str, bill: BillOfMaterials, found: Explosion) -> None:
+    plant = bill.plant
+    with st.container(horizontal=True, vertical_alignment="center"):
+        split: Any = st.selectbox(
+            "Disaggregation", list(_SPLITS), 0, _SPLITS.__getitem__, "part_split", width=250, **_KEEP
+        )
+        flexibility = st.toggle(
+            "Flexibility inventory", True, help="Counts spare parts that suit any product as usable."
+        )
+        feedback = st.toggle("Feedback", True, help="Plans again with the part stock and usage that the split showed.")
+    job = job_status.ask(context, "hierarchy", asdict(HierarchyOptions(split, flexibility, feedback, rule)))
+    if not (hierarchy := job_status.answer(context, job, "Planning products and parts together")):
+        return
+    both = {"MRP": answer.as_built(bill, found), "Hierarchy": hierarchy}
+    rows = [["Total cost", *(money(own["cost"], plant.currency) for own in both.values())]]
+    rows += [
+        [f"Cost of {kind}", *(money(own["costs"][kind], plant.currency) for own in both.values())]
+        for kind in hierarchy["costs"]
+    ]
+    rows += [
+        [label, *(amount(own[key]) for own in both.values())]
+        for key, label in (("overtime", "Overtime (hours)"), ("backorders", "Backorders (units × periods)"))
+    ]
+    left, right = st.columns([1, 1.5], gap="medium")
+    left.html(text_table("MRP beside the hierarchy", [["", *both], *rows]))
+    left.caption(
+        "In both, a product waits for its parts. The hierarchy plans the products itself, and ignores lot sizes."
+    )
+    if plant.resources:
+        r = plant.resources.index(
+            right.selectbox("Resource", plant.resources, len(plant.resources) - 1, label_visibility="collapsed")
+        )
+        loads = {name: np.array(own["load"][plant.resources[r]]) for name, own in both.items()}
+        limits = {"Regular": plant.regular[r], "With overtime": plant.regular[r] + plant.overtime[r]}
+        chart = levels.stacked(plant.periods, loads, limits, "Load (hours)").update_layout(barmode="group")
+        right.plotly_chart(chart, config=CHART, alt="Load under each method")

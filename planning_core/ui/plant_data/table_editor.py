@@ -1,0 +1,142 @@
+"""Editing the tables. Every cell is edited as text, because the grid would read a typed 23,4 as 234."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planning_core.files.writing import column_help, table_csv
+from planning_core.plant import InputError
+from planning_core.plant.periods import parse_period
+from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheet
+from planning_core.tables.schema import Table
+from planning_core.text import listing
+from planning_core.ui.components.drafts import Draft, drafts_of
+from planning_core.ui.components.messages import announce, bullets, show_problems
+from planning_core.ui.session import Context
+from planning_core.workspace.plants import ConflictError
+
+
+def show(context: Context) -> None:
+    drafts = drafts_of(context.plant_id)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        labels = {name: name.capitalize() + " (empty)" * (not rows) for name, rows in context.plant.tables.items()}
+        name = st.selectbox(
+            "Table", list(TABLES), list(TABLES).index("demand"), labels.__getitem__,
+            key="table", persist_state="session", label_visibility="collapsed", width=220,
+        )  # fmt: skip
+        table = TABLES[name]
+        st.caption(table.help)
+    actions, messages = st.container(horizontal=True, vertical_alignment="center"), st.container()
+
+    draft = drafts[name] = _draft(context, table, drafts.get(name))
+    st.data_editor(
+        pd.DataFrame(list(draft.shown.rows), columns=list(draft.shown.header), dtype="str"),
+        column_config=_columns(table, draft.shown),
+        key=draft.editor_key,
+        on_change=partial(_record, draft),
+        num_rows="dynamic" if context.may_edit else "fixed",
+        disabled=not context.may_edit,
+        hide_index=True,
+        height=min(440, 30 * len(draft.shown.rows) + 160),
+        row_height=30,
+        placeholder="",
+        alt=f"The {name} table",
+    )
+    if name == "settings":
+        st.caption("  \n".join(f"**{setting.name}**: {setting.help}" for setting in SETTINGS.values()))
+    unsaved = {name: draft for name, draft in drafts.items() if draft.changed}
+    with actions:
+        save = st.button("Save changes", type="primary", disabled=not unsaved)
+        st.button("Discard changes", on_click=drafts.clear, disabled=not unsaved)
+        if table.quantities:
+            help = "Save or discard your edits to switch." if draft.changed else None
+            st.toggle(
+                "A column per period",
+                True,
+                key=f"wide_{name}",
+                persist_state="session",
+                disabled=draft.changed,
+                help=help,
+            )
+        if table.quantities and "period" not in draft.current.header and context.may_edit:
+            st.button("Add a period", on_click=_add_period, args=(drafts, name), icon=":material/add:", type="tertiary")
+        csv = partial(table_csv, draft.current)
+        st.download_button(
+            "This table as CSV",
+            csv,
+            f"{name}.csv",
+            "text/csv",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+    with messages:
+        if save or st.session_state.pop("overwrite", False):
+            _save(context, unsaved, overwrite=not save)
+    if warnings := context.workspace.plants.load(context.head.inputs).warnings:
+        st.warning(bullets(warnings), title="Worth a look")
+
+
+def _draft(context: Context, table: Table, draft: Draft | None) -> Draft:
+    wide = table.quantities and st.session_state.get(f"wide_{table.name}", True)
+    if draft and draft.changed:
+        return draft if draft.editor_key in st.session_state else draft.reopened()
+    sheet = to_sheet(table, context.workspace.plants.load(context.head.inputs).tables[table.name], wide=wide)
+    if draft and draft.saved == sheet and draft.editor_key in st.session_state:
+        return draft
+    return Draft(context.head.inputs, sheet, sheet, sheet)
+
+
+def _record(draft: Draft) -> None:
+    """Runs before the page does, so an edit is kept even if the same click leaves the table or the page."""
+    edits, header = st.session_state[draft.editor_key], draft.shown.header
+
+    def filled(row: tuple[str, ...], cells: dict[str, Any]) -> tuple[str, ...]:
+        return tuple(str(cells.get(title, old) or "") for title, old in zip(header, row, strict=True))
+
+    deleted = set(edits["deleted_rows"])
+    rows = [
+        filled(row, edits["edited_rows"][k]) if k in edits["edited_rows"] else row
+        for k, row in enumerate(draft.shown.rows)
+    ]
+    rows = [row for k, row in enumerate(rows) if k not in deleted]
+    rows += [filled(("",) * len(header), cells) for cells in edits["added_rows"]]
+    draft.current = replace(draft.shown, rows=tuple(rows))
+
+
+def _columns(table: Table, sheet: Sheet) -> dict[str, Any]:
+    declared = {column.name: column for column in table.columns}
+    return {
+        title: st.column_config.TextColumn(
+            help=column_help(column) if (column := declared.get(title)) else None,
+            pinned=title in table.row_keys,
+            alignment="right" if column is None or column.kind == "number" else "left",
+        )
+        for title in sheet.header
+    }
+
+
+def _add_period(drafts: dict[str, Draft], name: str) -> None:
+    sheet = drafts[name].current
+    header = (*sheet.header, str(parse_period(sheet.header[-1]).shifted(1)))
+    drafts[name] = drafts[name].reopened(replace(sheet, header=header, rows=tuple((*row, "") for row in sheet.rows)))
+
+
+def _save(context: Context, unsaved: dict[str, Draft], *, overwrite: bool) -> None:
+    sheets = {name: draft.current for name, draft in unsaved.items()}
+    seen = {} if overwrite else {name: draft.inputs for name, draft in unsaved.items()}
+    try:
+        context.workspace.plants.save(context.plant_id, sheets, seen, f"Edited {listing(list(unsaved))}")
+    except ConflictError as error:
+        show_problems(error)
+        help = "The other version stays in the history."
+        st.button("Save mine anyway", on_click=partial(st.session_state.__setitem__, "overwrite", True), help=help)
+    except InputError as error:
+        show_problems(error, "Nothing was saved; your edits are still here")
+    else:
+        drafts_of(context.plant_id).clear()
+        announce(f"Saved {listing(list(unsaved))}.")
+        st.rerun()
