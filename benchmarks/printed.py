@@ -51,12 +51,11 @@ def solved(plant: Plant, solver: str, price: float, target: float, seconds: floa
     """The best value found, and its bound."""
     from planning_core.solvers.compiler import compile_model
 
-    compiled = compile_model(printed_model(plant, price))
-    cost, offset = compiled.objectives["total"]
-    program = replace(compiled.program, cost=cost, offset=offset)
+    program, objectives, _ = compile_model(printed_model(plant, price))
+    program = replace(program, cost=objectives["total"])
     if solver == "glpk":
         outcome = glpk.solve(program, SolveLimits(seconds, 0.01), None)
-        return np.inf if outcome.values is None else float(cost @ outcome.values + offset), outcome.bound
+        return np.inf if outcome.values is None else float(program.cost @ outcome.values), outcome.bound
     engine = highs.loaded(program, {"time_limit": seconds, "objective_target": target})
     engine.run()
     return engine.getInfo().objective_function_value, engine.getInfo().mip_dual_bound

@@ -13,7 +13,7 @@ from planning_core.mps.options import Options
 from planning_core.mps.result import Result
 from planning_core.plant import InputError, Plant
 from planning_core.resources import engine_digest
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.tables import to_sheets
 from planning_core.workspace.codec import pack_options, pack_sheets
 
@@ -29,7 +29,10 @@ def cached(
     path = folder / f"{hashlib.sha256(key).hexdigest()}.npz"
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
         found = zip(stored["quantity"], stored["status"].tolist(), stored["gap"].tolist(), strict=True)
-        return [Result(plant, options.measure, audit(plant, quantity), status, gap) for quantity, status, gap in found]
+        return [
+            Result(plant, options.measure, audit_quantities(plant, quantity), status, gap)
+            for quantity, status, gap in found
+        ]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with (partial := path.with_suffix(f".{os.getpid()}.part")).open("wb") as file:

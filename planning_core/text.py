@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from planning_core.tolerances import ROUNDOFF
+
 
 def amount(value: float) -> str:
     """With thousands separators, and decimals only where they matter."""
@@ -21,11 +23,11 @@ def money(value: float, currency: str) -> str:
 def percent(share: float) -> str:
     """To about two digits, never rounding a small share to 0% or a large one to 100%."""
     size = abs(share)
-    if size < 1e-9:
+    if size < ROUNDOFF:
         return "0%"
     if size < 0.00005:
         return "<0.01%"
-    if 0.995 <= size < 1 - 1e-9:
+    if 0.995 <= size < 1 - ROUNDOFF:
         return f"{max(-0.999, min(share, 0.999)):.1%}"
     return f"{share:,.{0 if size >= 0.0995 else 1 if size >= 0.00095 else 2}%}"
 

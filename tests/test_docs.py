@@ -7,8 +7,8 @@ import planning_core
 from docs import reference
 from planning_core.aggregate.model import AggregateModel
 from planning_core.capacity_risk.model import ReservationModel
-from planning_core.mps.model.constraints import lot_sizing_model
-from planning_core.mps.model.netting import AllowedShortfall
+from planning_core.mps.model.constraints import constraint_families
+from planning_core.mps.model.shop_rules import SHOP_RULES
 from tests.browser.driver import ROOT
 
 
@@ -25,10 +25,7 @@ def test_every_public_name_is_listed():
 
 
 def test_every_family_of_constraints_is_explained(tiny):
-    models = [lot_sizing_model(tiny, measure, AllowedShortfall()) for measure in ("change", "smooth")]
-    families = {
-        part.name for model in models for part in model.component_objects() if part.ctype.__name__ == "Constraint"
-    }
+    families = {family.__name__ for family in (*constraint_families(tiny), *(rule.constraints for rule in SHOP_RULES))}
     assert families == set(re.findall(r"^\| `(\w+)` \| .* [≤≥=] ", page("model.md"), re.MULTILINE))
 
 

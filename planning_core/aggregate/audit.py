@@ -7,6 +7,9 @@ import numpy as np
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.plant import Floats
+from planning_core.schedule.costs import CostRates, item_costs
+from planning_core.schedule.instability import absolute_change
+from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
 from planning_core.text import amount, listing
 
 
@@ -14,6 +17,7 @@ from planning_core.text import amount, listing
 class AggregatePlan:
     data: TypeData
     decisions: Decisions
+    schedule: Schedule  # the volumes that are made, with a type in place of an item
     ahead: Floats  # of effective demand; negative when behind
     material: Floats
     load: Floats
@@ -69,27 +73,28 @@ def evaluate(data: TypeData, decisions: Decisions, priced: Priced, weights: Floa
     material = np.maximum(data.material[:, None] + (decisions.deliveries - make).cumsum(axis=1), 0)
     material *= ~np.isnan(data.material_cost)[:, None]
     crew = data.crew[:, None]
-    load, regular = data.hours.T @ make, data.regular * np.where(crew > 0, workers / np.where(crew > 0, crew, 1), 1)
-    overtime, steps = (
-        np.maximum(load - regular, 0).round(5).astype(float),
-        np.diff(workers, axis=1, prepend=data.workers[:, None]),
-    )
+    schedule = Schedule(Routes.one_each(data.hours, np.zeros(data.hours.shape)), make, make > 0)
+    load, regular = schedule.load, data.regular * np.where(crew > 0, workers / np.where(crew > 0, crew, 1), 1)
+    overtime = overtime_needed(load, regular).round(5)
+    steps = np.diff(workers, axis=1, prepend=data.workers[:, None])
+    rates = CostRates(data.unit_cost, data.setup_cost[:, None], data.holding_cost, data.backlog_cost)
+    of_types = item_costs(rates, schedule, data.leftover + np.maximum(ahead, 0), np.maximum(-ahead, 0))
     costs = {
-        "production": data.unit_cost * make,
+        "production": of_types["production"],
         "regular time": data.regular_cost * (load - overtime),
         "wages": data.wage * workers,
         "overtime": data.overtime_cost * overtime,
         "hiring": data.hiring_cost[:, None] * np.maximum(steps, 0),
         "layoffs": data.layoff_cost[:, None] * np.maximum(-steps, 0),
-        "holding": data.holding_cost * (data.leftover + np.maximum(ahead, 0)),
-        "backlog": data.backlog_cost * np.maximum(-ahead, 0),
-        "setup": data.setup_cost[:, None] * (make > 0),
+        "holding": of_types["holding"],
+        "backlog": of_types["backlog"],
+        "setup": of_types["setup"],
         "subcontracting": np.nan_to_num(data.subcontract_cost)[:, None] * decisions.subcontract,
         "raw material": np.nan_to_num(data.material_cost)[:, None] * decisions.deliveries
         + data.material_holding * material,
     }
-    changes = np.round(np.nansum(np.abs(getattr(decisions, priced) - getattr(data.released, priced)), axis=0), 4)
+    changes = np.round(absolute_change(getattr(decisions, priced), getattr(data.released, priced)).sum(axis=0), 4)
     monthly = {kind: cost.sum(axis=0) for kind, cost in costs.items()}
     return AggregatePlan(
-        data, decisions, ahead, material, load, regular, overtime, monthly, changes, float(weights @ changes)
+        data, decisions, schedule, ahead, material, load, regular, overtime, monthly, changes, float(weights @ changes)
     )

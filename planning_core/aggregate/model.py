@@ -130,7 +130,7 @@ class AggregateModel(Builder):
             excess=total((1, self.beyond_room), (1, self.beyond_storage), (1e3, self.beyond_material)),
             horizon=total((last, self.over), (last, self.under)),
             periods=total((~last, self.over), (~last, self.under)),
-            held=total((1, self.ahead), (1, self.behind)),
+            inventory=total((1, self.ahead), (1, self.behind)),
         )
 
 

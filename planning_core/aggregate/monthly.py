@@ -9,6 +9,7 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of, periods_in
 from planning_core.plant.periods import parse_period, span
+from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Monthly:
 def by_own_periods(plant: Plant) -> Monthly:
     """For planning types in the plant's own periods."""
     items, periods = plant.demand.shape
-    lot = np.maximum(plant.demand.mean(axis=1), 1e-9)[:, None]
+    lot = np.maximum(plant.demand.mean(axis=1), ROUNDOFF)[:, None]
     plant = replace(plant, run_time=plant.run_time + plant.setup_time / lot * plant.demand.any(axis=1, keepdims=True))
     return Monthly(plant, np.ones(periods), np.eye(periods), np.zeros(items))
 
@@ -53,7 +54,7 @@ def monthly(plant: Plant) -> Monthly:
         )
 
     sd, demand = deviation(plant)[0], plant.demand @ in_month + later * beyond / whole
-    share = np.sqrt((sd**2).sum(axis=1) / np.maximum((plant.demand**2).sum(axis=1), 1e-300))[:, None]
+    share = np.sqrt((sd**2).sum(axis=1) / np.maximum((plant.demand**2).sum(axis=1), MIN_DIVISOR))[:, None]
     blank = np.zeros(demand.shape)
     arrays: dict[str, Any] = {
         name: summed(getattr(plant, name)) for name in ("holding_cost", "backlog_cost", "regular", "overtime")
@@ -69,10 +70,13 @@ def monthly(plant: Plant) -> Monthly:
     arrays["may_be_late"] = ever_late & (np.arange(len(months)) < len(months) - 1)
     # The aggregate has no setups, so each unit carries its share of an economic lot's.
     usual = plant.demand.mean(axis=1)
-    economic = np.sqrt(2 * plant.setup_cost.mean(axis=1) * usual / np.maximum(plant.holding_cost.mean(axis=1), 1e-12))
+    economic = np.sqrt(
+        2 * plant.setup_cost.mean(axis=1) * usual / np.maximum(plant.holding_cost.mean(axis=1), FLOAT_ERROR)
+    )
     lot = np.maximum.reduce([np.minimum(economic, plant.demand.sum(axis=1)), usual, plant.min_lot])
     arrays["run_time"] = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
     arrays["setup_time"] = 0 * plant.setup_time
+    arrays["capacity_columns"] = {}  # they are by period, and the aggregate plan has no rule that reads them
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
     return Monthly(by_month, length, in_month, (lot - usual) / 2)
 

@@ -14,6 +14,7 @@ from planning_core.mps.options import Deadline, Options, Solver
 from planning_core.plant import Floats, InputError, ProblemLog
 from planning_core.solvers import SolveLimits, SolverName, Vector
 from planning_core.solvers.builder import CompiledModel, Weights
+from planning_core.tolerances import ROUNDOFF, SAME, SOLVER_NOISE, ZERO
 
 ModelName = Literal["hours", "workforce", "goal-a", "goal-b", "goal-c"]
 Replanning = Literal["scratch", "frozen", "exception", "reference"]
@@ -79,15 +80,15 @@ class Planner:
             self.model = model.fixed("target", self.targets())
             return
         self.model = model.limited({"capacity": 1, "excess": 1, "overdue": 1}, 0)
-        if self.model.relaxed().minimise(self.solver, {"cost": 1}, self._effort()).values is None:
+        if self.model.relaxed().minimise(self.solver, {"cost": 1}, self._solve_limits()).values is None:
             tiers: list[Weights] = [{"capacity": 1, "excess": 1}, {"overdue": 1}, {"cost": 1}]
-            self.model = model.in_turn(self.solver, tiers, self._effort())[0]
+            self.model = model.in_turn(self.solver, tiers, self._solve_limits())[0]
 
     def best(self, *goals: Weights, model: CompiledModel | None = None) -> AggregatePlan:
         return self._plan(self._solve(model or self.model, *goals))
 
     def cheapest(self) -> AggregatePlan:
-        later: list[Weights] = [{"held": 1}] * (not self.data.holding_cost.all())
+        later: list[Weights] = [{"inventory": 1}] * (not self.data.holding_cost.all())
         measured = not np.isnan(self.data.released.make).all()
         return self.best({"cost": 1}, *([{"change": 1}] if measured else []), *later)
 
@@ -101,7 +102,7 @@ class Planner:
         if rules.epsilon is None:
             return self.cheapest()
         values = self._solve(self.model, {"cost": 1})
-        budget = self.model.objectives["cost"] @ values + rules.epsilon * self._plan(values).cost + 1e-6
+        budget = self.model.objectives["cost"] @ values + rules.epsilon * self._plan(values).cost + SAME
         return self.best({"change": 1}, {"cost": 1}, model=self.model.limited({"cost": 1}, float(budget)))
 
     def curve(self) -> list[AggregatePlan]:
@@ -114,7 +115,7 @@ class Planner:
             if cheaper.total - steadier.total > 1e-2:
                 price = max(break_even((cheaper.cost, cheaper.total), (steadier.cost, steadier.total)), 0)
                 plan = self.best({"cost": 1, "change": price})
-                if plan.cost + price * plan.total < (cheaper.cost + price * cheaper.total) * (1 - 1e-7):
+                if plan.cost + price * plan.total < (cheaper.cost + price * cheaper.total) * (1 - ZERO):
                     plans.append(plan)
                     stretches += [(cheaper, plan), (plan, steadier)]
         return [plans[k] for k in undominated([(round(plan.cost, 2), round(plan.total, 2)) for plan in plans])]
@@ -133,7 +134,7 @@ class Planner:
         model = model.fixed("workers", model.read("workers", values)) if self.rules.whole_workers else model
         cost, plan, found = model.objectives["cost"], self._plan(values), list[dict[str, str | float | None]]()
         least = float(cost @ values)
-        for r, t in np.argwhere((plan.load >= plan.regular * (1 - 1e-7)) & (plan.load > 0)):
+        for r, t in np.argwhere((plan.load >= plan.regular * (1 - ZERO)) & (plan.load > 0)):
             cell = np.full(data.regular.shape, np.nan)
             cell[r, t], step = 1, 1e-4 * max(plan.load[r, t], 1)
             worth = (least - float(cost @ self._solve(model.fixed("extra_hours", step * cell), {"cost": 1}))) / step
@@ -142,17 +143,17 @@ class Planner:
                 extra[model.columns["extra_hours"][r, t]] = 1
                 freed = model.bounded("extra_hours", -plan.regular[r, t] * cell, 100 * plan.load.sum() * cell)
                 freed = replace(freed, objectives={**freed.objectives, "extra": extra})
-                freed = freed.limited({"cost": 1, "extra": worth}, least + 1e-9 * abs(least) + 1e-5)
+                freed = freed.limited({"cost": 1, "extra": worth}, least + ROUNDOFF * abs(least) + SOLVER_NOISE)
                 fewer, more = (float(abs(extra @ self._solve(freed, {"extra": sign}))) for sign in (1, -1))
                 place = {"resource": data.resources[r], "period": data.months[t]}
                 found.append({**place, "worth": round(worth, 4), "fewer": round(fewer, 2), "more": round(more, 2)})
         return found
 
-    def _effort(self) -> SolveLimits:
+    def _solve_limits(self) -> SolveLimits:
         return SolveLimits(self.deadline.or_at_least(2).left, self.rules.gap)
 
     def _solve(self, model: CompiledModel, *goals: Weights) -> Vector:
-        outcome = model.in_turn(self.solver, goals, self._effort())[1]
+        outcome = model.in_turn(self.solver, goals, self._solve_limits())[1]
         if outcome.values is None:
             raise InputError.at("Aggregate plan", "none was found in the time; allow more, or fractional workers")
         return outcome.values
@@ -160,7 +161,7 @@ class Planner:
     def _plan(self, values: Vector) -> AggregatePlan:
         def clean(name: str) -> Floats:
             found = np.maximum(self.model.read(name, values), 0)
-            return np.where(np.abs(found - np.round(found, 2)) < 1e-5, np.round(found, 2), found)
+            return np.where(np.abs(found - np.round(found, 2)) < SOLVER_NOISE, np.round(found, 2), found)
 
         decisions = Decisions(*(clean(field.name) for field in fields(Decisions)))
         bought = decisions.deliveries * ~np.isnan(self.data.material_cost)[:, None]

@@ -15,6 +15,7 @@ from planning_core.plant.numbers import read_number
 from planning_core.runner import Json
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.text import listing
+from planning_core.tolerances import MIN_DIVISOR
 
 Edit = tuple[str, str, float]  # type, month and quantity
 
@@ -64,8 +65,8 @@ def _with_edits(data: TypeData, held: Decisions | None, edits: Sequence[Edit]) -
 
 def describe(plan: AggregatePlan) -> Json:
     data, decisions = plan.data, plan.decisions
-    stocked, load = ~np.isnan(data.material_cost), data.hours[:, :, None] * decisions.make[:, None, :]
-    extra = (load * plan.overtime / np.maximum(plan.load, 1e-300)).sum(axis=1)  # shared by load
+    stocked, load = ~np.isnan(data.material_cost), plan.schedule.load_by_route
+    extra = (load * plan.overtime / np.maximum(plan.load, MIN_DIVISOR)).sum(axis=1)  # shared by load
     by_type = {
         "demand": data.demand,
         "effective_demand": data.need,

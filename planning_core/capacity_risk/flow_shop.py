@@ -10,6 +10,7 @@ from planning_core.disaggregate.splitter import family_names
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
+from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF, SAME
 
 _MOST_FLOWS = 500  # items x sub-periods
 TREE_CELLS = 6  # up to 729 scenarios
@@ -49,17 +50,17 @@ class FlowShop:
     def sizes(self) -> Floats | None:
         """By item, a size of which all its run times are its family's multiple, if there is one."""
         size = self.run_time.sum(axis=1)
-        rates = by_group(self.family, self.run_time) / np.maximum(by_group(self.family, size), 1e-300)[:, None]
+        rates = by_group(self.family, self.run_time) / np.maximum(by_group(self.family, size), MIN_DIVISOR)[:, None]
         return (
-            size if np.allclose(size[:, None] * rates[self.family], self.run_time, rtol=1e-6) and size.all() else None
+            size if np.allclose(size[:, None] * rates[self.family], self.run_time, rtol=SAME) and size.all() else None
         )
 
     def averaged(self) -> "FlowShop | None":
         """A large shop whose run times are not in proportion, as if they were. It only guides the search."""
         if self.stages == 1 or self.sizes() is not None or self.regular.shape[1] * len(self.items) <= _MOST_FLOWS:
             return None
-        size = np.maximum(self.run_time.sum(axis=1), 1e-6 * self.run_time.max())
-        load = by_group(self.family, (self.run_time + 1e-12) * (self.demand.sum(axis=1) + 1e-9)[:, None])
+        size = np.maximum(self.run_time.sum(axis=1), SAME * self.run_time.max())
+        load = by_group(self.family, (self.run_time + FLOAT_ERROR) * (self.demand.sum(axis=1) + ROUNDOFF)[:, None])
         shares = load * (by_group(self.family, self.run_time) > 0) / load.sum(axis=1, keepdims=True)
         return replace(self, run_time=size[:, None] * shares[self.family])
 
@@ -87,15 +88,15 @@ def flow_shop_of(plant: Plant) -> FlowShop:
 
     # With no price given, losing a sale must cost clearly more than any way of making it.
     wanted = by_group(family, plant.demand)
-    per_unit = setup_cost.max(axis=2).sum(axis=1) / np.maximum(np.where(wanted > 0, wanted, np.inf).min(axis=1), 1e-9)
+    per_unit = setup_cost.max(axis=2).sum(axis=1) / np.maximum(
+        np.where(wanted > 0, wanted, np.inf).min(axis=1), ROUNDOFF
+    )
     making = (
         plant.unit_cost.max(axis=1) + per_unit[family] + (plant.run_time @ plant.overtime_cost).max(axis=1, initial=0)
     )
     usual = np.maximum(2 * making + plant.holding_cost.sum(axis=1), 1e-3) + plant.backlog_cost.max(axis=1)
-    given = {row["item"]: row["lost_sale_cost"] for row in plant.tables["items"]}
-    lost = np.array(
-        [price if given[item] is None else given[item] for item, price in zip(plant.items, usual, strict=True)]
-    )
+    given = plant.item_columns["lost_sale_cost"]
+    lost = np.where(np.isnan(given), usual, given)
     first = np.arange(len(plant.periods)) == 0
     return FlowShop(
         items=plant.items,

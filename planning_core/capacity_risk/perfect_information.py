@@ -20,9 +20,10 @@ from planning_core.plant import Floats
 from planning_core.solvers import Program, SolveLimits, SolverName, relaxation
 from planning_core.solvers.builder import CompiledModel
 from planning_core.solvers.program import Resolve
+from planning_core.tolerances import ROUNDOFF, ZERO
 
 MOST_SETUPS = 30  # beyond that, a solver's cuts and heuristics are worth more than the shared tree
-_WHOLE = 1e-7
+_WHOLE = ZERO
 _COST = {"reserving": 1, "running": 1}
 
 
@@ -95,7 +96,7 @@ class _Tree:
     def _children(self, node: _Node, scenario: int, counts: Floats) -> list[_Node]:
         """Branches where that has raised both bounds most so far. The nearer side comes last, to be taken first."""
         moves = np.array([counts % 1, 1 - counts % 1])
-        scores = np.maximum(moves * self._gains / self._seen, 1e-9).prod(axis=0)
+        scores = np.maximum(moves * self._gains / self._seen, ROUNDOFF).prod(axis=0)
         k, children = int(np.argmax(np.where(moves.min(axis=0) > _WHOLE, scores, -1))), []
         for side in (0, 1) if moves[0, k] > 0.5 else (1, 0):
             limits = node.counts.copy()
@@ -109,7 +110,11 @@ class _Tree:
         lower[self._counts], upper[self._counts] = node.counts
         waiting, branch = np.ones(len(bounds), dtype=bool), node.branch
         while (waiting := waiting & (bounds < self.best * (1 - self.gap))).any():
-            s = branch[0] if branch else int(np.argmin(np.where(waiting, bounds / np.maximum(self.best, 1e-9), np.inf)))
+            s = (
+                branch[0]
+                if branch
+                else int(np.argmin(np.where(waiting, bounds / np.maximum(self.best, ROUNDOFF), np.inf)))
+            )
             lower[self._cells] = upper[self._cells] = self.demands[s]
             outcome, waiting[s] = resolve(lower, upper, 600), False
             if outcome.values is None or outcome.duals is None:  # no demand can mend that, as every sale may be lost

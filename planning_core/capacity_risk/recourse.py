@@ -10,6 +10,7 @@ from planning_core.capacity_risk.flow_shop import FlowShop
 from planning_core.capacity_risk.model import ReservationModel
 from planning_core.plant import Floats
 from planning_core.solvers import Program, SolverName, relaxation
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF, SAME, SOLVER_NOISE
 
 _BATCH_COLUMNS = 2500  # small scenarios are solved side by side, to spare the cost of a call
 
@@ -31,10 +32,10 @@ class Reservation:
     def with_idle_time(self, shop: FlowShop) -> "Reservation":
         """Regular time costs nothing to reserve, so the families that are set up share what is left."""
         shares = (
-            (self.hours + 1e-9) * self.setup[:, shop.stage] * (by_group(shop.family, shop.run_time) > 0)[:, :, None]
+            (self.hours + ROUNDOFF) * self.setup[:, shop.stage] * (by_group(shop.family, shop.run_time) > 0)[:, :, None]
         )
         idle = np.maximum(shop.regular - self.taken(shop), 0)
-        return replace(self, hours=self.hours + idle * shares / np.maximum(shares.sum(axis=0), 1e-300))
+        return replace(self, hours=self.hours + idle * shares / np.maximum(shares.sum(axis=0), MIN_DIVISOR))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +106,8 @@ class Recourse:
 
 def violations(shop: FlowShop, reservation: Reservation) -> list[str]:
     """Of capacity and setups. The flow between stages is worked out anew from the reservation to judge a plan."""
-    over = reservation.taken(shop) > (shop.regular + shop.overtime) * (1 + 1e-6) + 1e-5
-    unset = (reservation.hours > 1e-5) & (reservation.setup[:, shop.stage] < 0.5)
+    over = reservation.taken(shop) > (shop.regular + shop.overtime) * (1 + SAME) + SOLVER_NOISE
+    unset = (reservation.hours > SOLVER_NOISE) & (reservation.setup[:, shop.stage] < 0.5)
     found = [f"{shop.resources[r]} is overbooked in {shop.periods[t // shop.steps]}" for r, t in np.argwhere(over)]
     return found + [
         f"{shop.families[k]} holds {shop.resources[r]} with no setup" for k, r in np.argwhere(unset.any(axis=2))

@@ -20,6 +20,7 @@ from planning_core.runner import Json, Runner
 from planning_core.solvers import SolveLimits, SolverName
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.text import money
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF, SAME
 
 ModelName = Literal["deterministic", "stochastic", "regret", "cushion"]
 _CHUNK, _SHARING_A_TREE = 30, 365  # scenarios in one run
@@ -94,7 +95,7 @@ def reserve(shop: FlowShop, options: ReservationOptions, ideal: Json | None = No
         worst = max(float(found.regret.max()), 0)
         about |= {"worst_regret": worst, "least_regret": float(found.regret.min())}
         found = replace(found, value=found.value + options.eta * (max(float((found.regret + doubt).max()), 0) - worst))
-    status = "optimal" if found.gap <= options.gap * (1 + 1e-6) + 1e-9 else "feasible"
+    status = "optimal" if found.gap <= options.gap * (1 + SAME) + ROUNDOFF else "feasible"
     head = {"model": options.model, "label": options.label, "status": status, "gap": found.gap, "cost": found.cost}
     return {**head, **about, **_judged(shop, found, cushion, options)}
 
@@ -111,7 +112,7 @@ def _judged(shop: FlowShop, found: ReservationSolution, cushion: Floats, options
         reservation.hours.sum(axis=2),
     )
     load = shop.by_period(
-        (reservation.hours * np.minimum(needed / np.maximum(held, 1e-300), 1)[:, :, None]).sum(axis=0)
+        (reservation.hours * np.minimum(needed / np.maximum(held, MIN_DIVISOR), 1)[:, :, None]).sum(axis=0)
     )
     lines = {
         "reserved": reserved,
@@ -127,7 +128,7 @@ def _judged(shop: FlowShop, found: ReservationSolution, cushion: Floats, options
             "deviation": float(costs.std(ddof=1)),
             "worst_twentieth": float(worst.mean()),
             "worst": float(costs.max()),
-            "fill_rate": float(1 - lost.sum() / max(draws.sum(), 1e-300)),
+            "fill_rate": float(1 - lost.sum() / max(draws.sum(), MIN_DIVISOR)),
             "service_level": float((lost < 1e-4).mean()),
             "costs": costs.tolist(),
         },
@@ -147,7 +148,7 @@ def _judged(shop: FlowShop, found: ReservationSolution, cushion: Floats, options
                 "sub_period": t % shop.steps + 1,
                 "hours": float(reservation.hours[k, r, t]),
             }
-            for k, r, t in np.argwhere(reservation.hours > 1e-6).tolist()
+            for k, r, t in np.argwhere(reservation.hours > SAME).tolist()
         ],
     }
 

@@ -13,6 +13,7 @@ from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
 from planning_core.solvers import Program, SolveLimits, SolverName, SolverResult, Vector, run
 from planning_core.solvers.builder import CompiledModel
+from planning_core.tolerances import ROUNDOFF, SAME, ZERO
 
 _WORST_CUTS = 8  # scenarios whose regret is cut in each round
 _ROUNDS = 60
@@ -30,7 +31,7 @@ class ReservationSolution:
 
     @property
     def gap(self) -> float:
-        return max(self.value - self.bound, 0) / self.value if self.value > 1e-9 else 0.0
+        return max(self.value - self.bound, 0) / self.value if self.value > ROUNDOFF else 0.0
 
 
 def reserving_model(shop: FlowShop, most: Floats, own: Floats, cushion: Floats | float = 0.0) -> CompiledModel:
@@ -62,7 +63,7 @@ def for_one_demand(
         relaxed = model.relaxed().minimise(solver, weights, SolveLimits(deadline.or_at_least(60).left))
         bound = max(bound, relaxed.bound)
         if relaxed.values is not None:
-            choices += [model.read("setup", relaxed.values) > least for least in (1e-6, 0.3)]
+            choices += [model.read("setup", relaxed.values) > least for least in (SAME, 0.3)]
     for setups in ([guide.setup] if guide else choices, [0]):  # setup times alone may overfill a resource
         tries = (model.fixed("setup", chosen).minimise(solver, weights, SolveLimits(60)).values for chosen in setups)
         if found := [values for values in tries if values is not None]:
@@ -119,12 +120,12 @@ class Benders:
         self._end = deadline = Deadline.after(effort.seconds)
         rough = SolveLimits(min(effort.seconds / 8, _START_SECONDS), max(effort.gap, 0.03))
         start = for_one_demand(self.shop, self.model, self.tree.mean, self.solver, rough).reservation
-        bound = self._converge(None, max(effort.gap / 3, 1e-7), deadline.share(0.35))
+        bound = self._converge(None, max(effort.gap / 3, ZERO), deadline.share(0.35))
         # The plan for the mean is a sound one to fall back on. Its cuts lie far from the best point, and are dropped.
         master = self.master
         self.best, self.master = self.judge(start.with_idle_time(self.shop)), master
         tried: set[bytes] = set()
-        while self.best.value - bound > (effort.gap + 1e-7) * self.best.value and deadline.left:
+        while self.best.value - bound > (effort.gap + ZERO) * self.best.value and deadline.left:
             # On the dense rows of regret, HiGHS's presolve can run for minutes past its limit.
             step = SolveLimits(deadline.left / 2, effort.gap / 2, presolve=self.ideal is None)
             outcome = run(self.solver, self.master, step)
@@ -201,6 +202,6 @@ class Benders:
 
     def _add(self, slopes: Floats, links: Floats, value: float, column: int, base: Vector | None = None) -> None:
         row = np.zeros(len(self._reserving)) if base is None else base.copy()
-        slopes = np.where(np.abs(slopes) > 1e-9, slopes, 0.0)
+        slopes = np.where(np.abs(slopes) > ROUNDOFF, slopes, 0.0)
         row[self._links], row[column] = slopes, -1
         self.master = self.master.with_limit(row, float((slopes * links).sum() - value))

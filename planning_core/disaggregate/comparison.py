@@ -11,12 +11,15 @@ from planning_core.disaggregate.splitter import Split, SplitOptions, Splitter, s
 from planning_core.disaggregate.weeks import WEEK_METHODS
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import audit, stock_and_backlog
+from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.instability import swings
 from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import running_maximum
+from planning_core.schedule.stock import stock_and_backlog
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.handovers import released_monthly_values
 from planning_core.text import amount
+from planning_core.tolerances import ROUNDOFF
 
 LABELS = {
     "family": {name: label for name, (label, _) in FAMILY_METHODS.items()},
@@ -41,7 +44,7 @@ def weekly_plan(plant: Plant, schedule: Floats) -> Result:
     """The split made to keep lot rules and weekly capacity, of which it knows nothing."""
     bought = plant.receipts - plant.without_handovers.receipts
     lots = np.diff(running_maximum((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
-    return Result(plant, "change", audit(plant, repair(plant, lots)), "feasible", 1.0)
+    return Result(plant, "change", audit_quantities(plant, repair(plant, lots)), "feasible", 1.0)
 
 
 def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str) -> list[list[str]]:
@@ -59,13 +62,13 @@ def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str
     for name, label in LABELS[step].items():
         own = replace(methods, **{step: name})
         found, schedule = split(plant, volumes, own)
-        figures = (*_monthly_figures(found, own), np.abs(np.diff(schedule, axis=1)).sum())
+        figures = (*_monthly_figures(found, own), swings(schedule).sum())
         rows.append([label, *map(amount, figures)])
     return rows
 
 
 def _monthly_figures(found: Split, methods: SplitOptions) -> tuple[float, float, float, float]:
-    months, setups = found.by_item.shape[1], found.by_family > 1e-9
+    months, setups = found.by_item.shape[1], found.by_family > ROUNDOFF
     stock, _ = stock_and_backlog(found.view.plant.during(0, months), found.by_item)
     lacking = sum(breach["by"] for breach in found.breaches if breach["bound"] == "lower")
     return (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planning_core.plant import Floats
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
 
 def fill(total: float, base: Floats, slope: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -41,8 +42,8 @@ def equalise(total: float, saving: Callable[[Floats], Floats], lower: Floats, up
         return fill(total, lower, np.ones(len(lower)), lower, upper)
     below, above = lower, np.minimum(upper, total)
     cheap, dear = (
-        max(float(saving(above).min()), 1e-300),
-        max(float(saving(np.maximum(lower, 1e-9 * total)).max()), 1e-300),
+        max(float(saving(above).min()), MIN_DIVISOR),
+        max(float(saving(np.maximum(lower, ROUNDOFF * total)).max()), MIN_DIVISOR),
     )
     for _ in range(64):
         price, low, high = np.sqrt(cheap) * np.sqrt(dear), below, above
@@ -58,7 +59,7 @@ def equalise(total: float, saving: Callable[[Floats], Floats], lower: Floats, up
             dear, below = price, low
         else:
             return _between(total, low, high)
-        if dear < cheap * (1 + 1e-9):
+        if dear < cheap * (1 + ROUNDOFF):
             break
     return _between(total, below, above)
 

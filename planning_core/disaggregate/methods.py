@@ -7,6 +7,7 @@ import numpy as np
 
 from planning_core.disaggregate.knapsack import equalise, fill
 from planning_core.plant import Flags, Floats, Indices
+from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Members:
     @property
     def economic_lot(self) -> Floats:
         """At most all the demand in sight."""
-        lot = np.sqrt(2 * self.setup_cost * self.demand.mean(axis=1) / np.maximum(self.holding_cost, 1e-12))
+        lot = np.sqrt(2 * self.setup_cost * self.demand.mean(axis=1) / np.maximum(self.holding_cost, FLOAT_ERROR))
         return np.clip(np.minimum(lot, self.demand.sum(axis=1)), self.lower, self.upper)
 
 
@@ -42,7 +43,7 @@ def equal_run_out(total: float, m: Members, _: float | None = None) -> Floats:
 def quadratic(total: float, m: Members, _: float | None = None) -> Floats:
     """The least sum of squared distances of each run-out time from the common one."""
     rate = _rate(m)
-    common = (total + m.available[rate > 0].sum()) / max(rate.sum(), 1e-300)
+    common = (total + m.available[rate > 0].sum()) / max(rate.sum(), MIN_DIVISOR)
     return fill(total, rate * common - m.available, rate**2, m.lower, m.upper)
 
 
@@ -76,28 +77,30 @@ def knapsack(total: float, m: Members, _: float | None = None, months: int | Non
 def haas(total: float, m: Members, planned_stock: float | None = None) -> Floats:
     """The knapsack over the months that the quantity will last, leaving next month's volume enough."""
     demand, cover = m.demand.sum(axis=0), total + m.available.sum()
-    months = cover / demand[0] if 0 <= cover < 6 * demand[0] else cover / max(demand.mean(), 1e-9)
+    months = cover / demand[0] if 0 <= cover < 6 * demand[0] else cover / max(demand.mean(), ROUNDOFF)
     return knapsack(total, _looking_ahead(total, m, planned_stock), None, round(float(np.clip(months, 2, 12))))
 
 
 def setup_only(total: float, m: Members, _: float | None = None) -> Floats:
     """The least sum of setup cost x demand / (stock + quantity)."""
-    return fill(total, -m.available, np.sqrt(np.maximum(m.setup_cost, 1e-12) * m.demand[:, 0]), m.lower, m.upper)
+    return fill(total, -m.available, np.sqrt(np.maximum(m.setup_cost, FLOAT_ERROR) * m.demand[:, 0]), m.lower, m.upper)
 
 
 def with_shortage(total: float, m: Members, _: float | None = None) -> Floats:
     """As `setup_only`, with the cost of the expected shortage added to each setup."""
     from scipy.special import ndtr
 
-    mean, sd = m.demand[:, 0], np.maximum(m.sd, 1e-9)
+    mean, sd = m.demand[:, 0], np.maximum(m.sd, ROUNDOFF)
 
     def saving(quantity: Floats) -> Floats:
-        stock = np.maximum(m.available + quantity, 1e-12)
+        stock = np.maximum(m.available + quantity, FLOAT_ERROR)
         k = np.clip((stock - mean) / sd, -40, 40)
         risk = ndtr(-k)
         short = sd * (np.exp(-(k**2) / 2) / np.sqrt(2 * np.pi) - k * risk)
         return (
-            mean / stock * (m.backlog_cost * risk + (np.maximum(m.setup_cost, 1e-12) + m.backlog_cost * short) / stock)
+            mean
+            / stock
+            * (m.backlog_cost * risk + (np.maximum(m.setup_cost, FLOAT_ERROR) + m.backlog_cost * short) / stock)
         )
 
     return equalise(total, saving, m.lower, m.upper)

@@ -12,6 +12,7 @@ from planning_core.plant.periods import parse_period
 from planning_core.runner import Json
 from planning_core.schedule.requirements import cumulative_requirement
 from planning_core.text import amount, listing
+from planning_core.tolerances import FLOAT_ERROR
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,7 @@ def split(plant: Plant, volumes: Floats, methods: SplitOptions) -> tuple[Split, 
         need = np.diff(np.maximum(due[:, periods] - schedule.sum(axis=1, keepdims=True), 0), axis=1, prepend=0)
         share = len(periods) / view.length[t]  # the horizon may end within the month
         total = np.maximum(found.by_item[:, t] * share, np.minimum(need.sum(axis=1), found.by_item[:, t]))
-        weights = (np.maximum(plant.setup_cost, 1e-12) * plant.demand)[:, periods]
+        weights = (np.maximum(plant.setup_cost, FLOAT_ERROR) * plant.demand)[:, periods]
         lots = weeks.square_root(total, need, weights) if methods.week == "root" else weeks.levelled(total, need)
         schedule[:, periods] = lots
     return found, schedule

@@ -3,6 +3,7 @@
 import numpy as np
 
 from planning_core.plant import Floats
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
 WEEK_METHODS = {"level": "Level weeks", "smoothed": "Level weeks, on smoothed demand", "root": "Square-root rule"}
 _HIGHEST_ORDER = 8
@@ -23,7 +24,7 @@ def square_root(total: Floats, need: Floats, weights: Floats) -> Floats:
     roots = np.sqrt(np.where(weights.any(axis=1, keepdims=True), weights, 1.0))
     raised = np.zeros(need.shape, dtype=bool)
     for _ in range(need.shape[1] + 1):
-        shares = roots * ~raised / np.maximum((roots * ~raised).sum(axis=1, keepdims=True), 1e-300)
+        shares = roots * ~raised / np.maximum((roots * ~raised).sum(axis=1, keepdims=True), MIN_DIVISOR)
         found = np.where(raised, need, (total - (need * raised).sum(axis=1))[:, None] * shares)
         raised |= found < need
     earliest_first = np.diff(np.minimum(need.cumsum(axis=1), total[:, None]), axis=1, prepend=0)
@@ -40,7 +41,7 @@ def smoothed(series: Floats) -> Floats:
         lags = np.stack([centred[:, highest - lag : highest - lag + length] for lag in range(1, order + 1)], axis=2)
         x, y = lags[:, highest:], centred[:, 2 * highest :]  # the same weeks for every order
         normal = x.transpose(0, 2, 1) @ x
-        ridge = 1e-9 * (np.trace(normal, axis1=1, axis2=2) + 1)[:, None, None] * np.eye(order)
+        ridge = ROUNDOFF * (np.trace(normal, axis1=1, axis2=2) + 1)[:, None, None] * np.eye(order)
         predicted = (lags @ np.linalg.solve(normal + ridge, x.transpose(0, 2, 1) @ y[..., None]))[..., 0]
         error = ((predicted[:, highest:] - y) ** 2).mean(axis=1) * (y.shape[1] + order) / (y.shape[1] - order)
         best, least = (

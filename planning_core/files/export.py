@@ -12,7 +12,7 @@ from planning_core.mps.key_figures import changes, key_figures
 from planning_core.mps.result import Result, rows
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
-from planning_core.schedule.audit import order_changes
+from planning_core.schedule.instability import order_changes
 from planning_core.schedule.item_record import available_to_promise
 from planning_core.schedule.shortage import explain_shortage
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 from planning_core.mps.curve import MOST_EXTRA_COST, P, Tradeoff
 from planning_core.mps.options import Options
+from planning_core.tolerances import ROUNDOFF, SAME
 
 _PER_DECADE = (1, 1.5, 2, 3, 4, 5, 7)
 
@@ -49,7 +50,7 @@ class Choice:
             return self.value
         extra = curve.extra_cost(plan)
         unit = 10.0 ** (math.floor(math.log10(extra)) - 2) if extra > 0 else 1.0
-        return _rounded(math.ceil(extra / unit - 1e-9) * unit, 4)
+        return _rounded(math.ceil(extra / unit - ROUNDOFF) * unit, 4)
 
     def applied_to(self, options: Options) -> Options:
         price, epsilon = (self.value if self.kind == kind else None for kind in ("price", "epsilon"))
@@ -58,7 +59,7 @@ class Choice:
 
 def round_steps(low: float, high: float) -> list[float]:
     """0, then round numbers from a little below `low` to a little above `high`, over six decades at most."""
-    low = max(low, 1e-6)
+    low = max(low, SAME)
     first = math.floor(math.log10(low))
     last = min(math.ceil(math.log10(max(high, 10 * low))), first + 6)
     return [0.0, *(_rounded(m * 10.0**e, 3) for e in range(first, last) for m in _PER_DECADE), 10.0**last]

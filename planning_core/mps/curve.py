@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
-from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, rounding
+from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, tolerance_of
 from planning_core.mps.result import Result
 from planning_core.schedule.instability import MEASURES
 from planning_core.text import money, percent
+from planning_core.tolerances import ROUNDOFF
 
 Point = tuple[float, float]  # cost and instability
 MOST_EXTRA_COST = 0.05
@@ -19,9 +20,9 @@ def undominated(points: Sequence[Point]) -> list[int]:
     kept: list[int] = []
     for k in sorted(range(len(points)), key=points.__getitem__):
         cost, total = points[k]
-        if kept and total >= points[kept[-1]][1] - 100 * rounding(total):
+        if kept and total >= points[kept[-1]][1] - 100 * tolerance_of(total):
             continue
-        if kept and cost <= points[kept[-1]][0] + rounding(cost):
+        if kept and cost <= points[kept[-1]][0] + tolerance_of(cost):
             kept.pop()
         kept.append(k)
     return kept
@@ -72,7 +73,7 @@ class Tradeoff(Generic[P]):
     def within(self, epsilon: float) -> P:
         """The steadiest plan that costs at most (1 + ε) x the cheapest."""
         budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
-        return [plan for plan in self.plans if plan.cost <= budget + rounding(budget)][-1]
+        return [plan for plan in self.plans if plan.cost <= budget + tolerance_of(budget)][-1]
 
     def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         """The knee of the affordable part of the curve, moved on as far as `least_gain` requires.
@@ -82,7 +83,7 @@ class Tradeoff(Generic[P]):
         """
         cheapest, last = self.plans[0], self.within(most_extra_cost)
         affordable = self.plans[1 : self.plans.index(last) + 1]
-        worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - 1e-9]
+        worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - ROUNDOFF]
         if not worthwhile:
             return cheapest
         price = break_even((cheapest.cost, cheapest.total), (last.cost, last.total))
@@ -120,14 +121,14 @@ class Curve(Tradeoff[Result]):
         """Plans from different searches may differ in service, which comes before all else."""
         for name in SERVICE:
             least = min(plan.audit.avoidable[name] for plan in plans) * (1 + 2 * SERVICE_MARGIN)
-            plans = [plan for plan in plans if plan.audit.avoidable[name] <= least + 10 * rounding(least)]
+            plans = [plan for plan in plans if plan.audit.avoidable[name] <= least + 10 * tolerance_of(least)]
         plans = sorted(plans, key=lambda plan: plan.gap)
         return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
 
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> Result:
         """The knee; or this period's plan, if that is already released, still holds and is affordable."""
         plant, last = self.plans[0].plant, self.within(most_extra_cost)
-        if plant.released and plant.released.issued == plant.periods[0] and last.total <= rounding(0):
+        if plant.released and plant.released.issued == plant.periods[0] and last.total <= tolerance_of(0):
             return last
         return self.knee(most_extra_cost, least_gain)
 

@@ -1,4 +1,4 @@
-"""One plan among hundreds, as a simulation needs it: quick, and the same on every run and machine."""
+"""The plan for one cycle of a replay: quick to find, and the same on every run and machine."""
 
 from planning_core.mps.frontier import suggest_quickly
 from planning_core.mps.goal import Goal, Score
@@ -9,13 +9,13 @@ from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import is_measurable
 
 CYCLE_GAP = 1e-3
-_STEPS = 1  # beyond a tiny plant, a draft; more would multiply the time for a few tenths of a percent
+_STEPS = 1  # more would multiply the time for a few tenths of a percent
 
 
 def plan_cycle(
     plant: Plant, options: Options, deadline: Deadline, *, best: bool = False, as_printed: bool = False
 ) -> tuple[Audit, float]:
-    """The chosen plan, and the cost of the cheapest. `as_printed` leaves ties as the solver finds them."""
+    """Returns the chosen plan, and the cost of the cheapest. `as_printed` leaves ties as the solver finds them."""
     search = Search(plant, options, max_steps=_STEPS, settle_ties=not as_printed)
     search.settle_service(deadline)
     plan = cheapest = search.minimise(CHEAPEST, deadline.share(0.5))
@@ -26,7 +26,7 @@ def plan_cycle(
         return suggest_quickly(search, options, deadline).audit, cheapest.audit.cost
     if options.epsilon is not None:
         budget: Score = {"cost": (1 + options.epsilon) * cheapest.audit.cost}
-        plan = search.minimise(Goal({"instability": 1.0}, budget, then="cost"), deadline)
+        plan = search.minimise(Goal({"instability": 1.0}, budget, tie_break="cost"), deadline)
     elif options.price:
         plan = search.minimise(Goal({"cost": 1.0, "instability": options.price}), deadline)
     return (plan or cheapest).audit, (search.best(CHEAPEST) or cheapest).audit.cost

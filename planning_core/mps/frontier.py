@@ -1,4 +1,4 @@
-"""Traces the curve: its two ends, then the prices that the curve itself suggests, then what prices skip."""
+"""Traces the curve: its two ends, then break-even prices of change, then the plans that no price would choose."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -8,10 +8,11 @@ import numpy as np
 from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, lower_hull, undominated
 from planning_core.mps.goal import SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
-from planning_core.mps.result import Result
+from planning_core.mps.result import Result, Status
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.instability import is_measurable
+from planning_core.tolerances import SAME
 
 MOST_PRICES = 28
 MOST_FILLS = 10
@@ -28,13 +29,14 @@ def trace_curve(
     on_progress: Callable[[Curve], None] | None = None,
     known: Sequence[Floats] = (),
 ) -> Curve:
+    """Returns the curve. `known` are quantities to start from."""
     search = Search(plant, options, known)
     search.settle_service(deadline)
-    tracer = _Tracer(search, options)
+    tracer = _CurveTracer(search, options)
     if on_progress:
-        search.on_findings = lambda: on_progress(tracer.curve())
+        search.on_progress = lambda: on_progress(tracer.curve())
         if any(search.service.values()):  # settling that took a while, and left a plan worth showing
-            search.on_findings()
+            search.on_progress()
     if not is_measurable(plant, options.measure):
         search.minimise(CHEAPEST, deadline)
         return tracer.curve()
@@ -47,8 +49,8 @@ def trace_curve(
 
 
 def suggest_quickly(search: Search, options: Options, deadline: Deadline) -> Result:
-    """The knee of a rough curve, found in a fixed number of steps."""
-    tracer = _Tracer(search, options)
+    """Returns the knee of a rough curve, found in a fixed number of steps."""
+    tracer = _CurveTracer(search, options)
     search.advance(tracer.add([tracer.steadiest()]), deadline)
     for _ in range(_ROUGH_ROUNDS):
         search.advance(tracer.add(tracer.next_prices()[:1]), deadline)
@@ -56,24 +58,24 @@ def suggest_quickly(search: Search, options: Options, deadline: Deadline) -> Res
 
 
 def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
-    """The plan for exactly the λ or ε in the options, as a curve of one, starting from the plans at hand."""
+    """Returns the plan for exactly the λ or ε in the options, as a curve of one. It starts from the plans at hand."""
     cheapest = curve.plans[0]
     search = Search(cheapest.plant, options, [plan.quantity for plan in curve])
     search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
     search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
     goal = _at_price(options.price) if options.price else CHEAPEST
     if options.epsilon is not None:
-        goal = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.cost}, then="cost")
+        goal = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.cost}, tie_break="cost")
     plan = search.minimise(goal, deadline.share(0.8))
     assert plan is not None  # the cheapest plan is admitted
-    result = _certified(search, options, plan)
+    result = _with_proven_gap(search, options, plan)
     if result.status != "optimal" and deadline.left:
         search.advance([check := _no_less_stable(plan)], deadline)
-        result = _certified(search, options, search.best(check) or plan)
+        result = _with_proven_gap(search, options, search.best(check) or plan)
     return Curve((result,))
 
 
-class _Tracer:
+class _CurveTracer:
     def __init__(self, search: Search, options: Options) -> None:
         self.search, self.options = search, options
         self.goals = [CHEAPEST]
@@ -83,12 +85,12 @@ class _Tracer:
         return goals
 
     def curve(self) -> Curve:
-        return Curve(tuple(_certified(self.search, self.options, plan) for plan in self._front()))
+        return Curve(tuple(_with_proven_gap(self.search, self.options, plan) for plan in self._undominated()))
 
     def steadiest(self) -> Goal:
         """A price so high that no saving could make up for a noticeable change."""
-        plant = self.search.bench.plant
-        cost, total = _point(self._front()[0])
+        plant = self.search.instance.plant
+        cost, total = _point(self._undominated()[0])
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()
         return _at_price(max(100 * max(cost, 1.0) / max(total, 1e-3), 10 * float(carrying + overtime)))
@@ -103,59 +105,60 @@ class _Tracer:
     def next_prices(self) -> list[Goal]:
         """Break-even prices of neighbouring plans, first those at which a plan not yet found could gain most."""
         tried = sorted(goal.weights.get("instability", 0.0) for goal in self.goals if not goal.limits)
-        front = self._front()
-        points = np.array([_point(plan) for plan in front])
+        plans = self._undominated()
+        points = np.array([_point(plan) for plan in plans])
         # The best value is concave in the price, so it lies on or above the line between two tried prices.
         values = [(points @ (1, price)).min() for price in tried]
-        hull = [_point(front[k]) for k in lower_hull([_point(plan) for plan in front])]
-        enough = max(self.options.gap / 10, 1e-6)
+        hull = [_point(plans[k]) for k in lower_hull([_point(plan) for plan in plans])]
+        enough = max(self.options.gap / 10, SAME)
         if len(tried) >= _FEWEST_PRICES:
             enough = max(enough, float(np.median([plan.gap for plan in self.curve()])) / 5)
         candidates = []
         for cheaper, steadier in pairwise(hull):
             price = break_even(cheaper, steadier)
             value = cheaper[0] + price * cheaper[1]
-            doubt = (value - np.interp(price, tried, values)) / value
+            possible_gain = (value - np.interp(price, tried, values)) / value
             # Planners choose near the cheap end, so the costly end needs fewer plans.
             remoteness = ((cheaper[0] - hull[0][0]) / (MOST_EXTRA_COST * hull[0][0] or 1.0)) ** 2
             if (
-                doubt > enough * (1 + remoteness)
+                possible_gain > enough * (1 + remoteness)
                 and price < tried[-1]
-                and not np.isclose(price, tried, rtol=1e-6, atol=0).any()
+                and not np.isclose(price, tried, rtol=SAME, atol=0).any()
             ):
-                candidates.append((-doubt / (1 + remoteness), price))
+                candidates.append((-possible_gain / (1 + remoteness), price))
         return [_at_price(price) for _, price in sorted(candidates)[: min(_BATCH, MOST_PRICES - len(tried))]]
 
     def next_fills(self) -> list[Goal]:
         """The cheapest plan that reaches halfway across a wide gap. No price finds a plan above the gap's chord."""
         tried = [goal.limits["instability"] for goal in self.goals if goal.limits]
-        totals = [plan.score["instability"] for plan in self._front()]
+        totals = [plan.score["instability"] for plan in self._undominated()]
         marks = sorted({*totals, *tried})
         gaps = [(low, high) for low, high in pairwise(marks) if high in totals]
         wide = sorted((low - high, (low + high) / 2) for low, high in gaps if high - low > _WIDE * np.ptp(totals))
         chosen = wide[: min(_BATCH, MOST_FILLS - len(tried))]
-        return [Goal({"cost": 1.0}, {"instability": middle}, then="instability") for _, middle in chosen]
+        return [Goal({"cost": 1.0}, {"instability": middle}, tie_break="instability") for _, middle in chosen]
 
     def unproved(self) -> list[Goal]:
         """The goals that have had least work for their gap."""
 
         def urgency(goal: Goal) -> float:
             best = self.search.best(goal)
-            gap = self.search.shortfall(goal, best) / (goal.value(best) or 1.0) if best else 1.0
+            gap = self.search.absolute_gap(goal, best) / (goal.value(best) or 1.0) if best else 1.0
             return np.sqrt(gap) * (3 if goal is CHEAPEST else 1) / (1 + self.search.steps(goal))
 
         return sorted(filter(self.search.is_open, self.goals), key=urgency, reverse=True)[:_BATCH]
 
-    def _front(self) -> list[Solution]:
+    def _undominated(self) -> list[Solution]:
         plans = [plan for goal in self.goals if (plan := self.search.best(goal))]
         return [plans[k] for k in undominated([_point(plan) for plan in plans])]
 
 
-def _certified(search: Search, options: Options, plan: Solution) -> Result:
-    """On a curve, a plan's gap is how much cheaper a plan with no more instability could be."""
-    gap = search.shortfall(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
-    proved = search.service_proved and gap <= options.gap * (1 + 1e-6)
-    return Result(search.bench.plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap)
+def _with_proven_gap(search: Search, options: Options, plan: Solution) -> Result:
+    """Returns the plan as a Result, whose gap is how much cheaper a plan with no more instability could be."""
+    gap = search.absolute_gap(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
+    proved = search.service_proved and gap <= options.gap * (1 + SAME)
+    status: Status = "optimal" if proved else "feasible"
+    return Result(search.instance.plant, options.measure, plan.audit, status, gap, search.instance.statistics.stages)
 
 
 def _no_less_stable(plan: Solution) -> Goal:

@@ -8,7 +8,7 @@ import numpy as np
 from planning_core.mps.result import Result
 from planning_core.plant import ProblemLog
 from planning_core.plant.numbers import read_number
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.tables.updates import Pins
 
 Edits = Mapping[tuple[str, str], str]  # what was typed, by name and period
@@ -35,4 +35,6 @@ def edited(result: Result, edits: Edits) -> tuple[Result, Pins]:
     for (item, period), lot in pins.items():
         cell = plant.items.index(item), plant.periods.index(period)
         quantity[cell], fixed[cell] = lot, np.nan
-    return replace(result, audit=audit(replace(plant, fixed=fixed), quantity), status="feasible", gap=1.0), pins
+    return replace(
+        result, audit=audit_quantities(replace(plant, fixed=fixed), quantity), status="feasible", gap=1.0
+    ), pins

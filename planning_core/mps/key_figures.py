@@ -6,8 +6,7 @@ import numpy as np
 
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Indices, Plant
-from planning_core.schedule.audit import order_changes
-from planning_core.schedule.instability import MEASURES, is_measurable, unit_of
+from planning_core.schedule.instability import MEASURES, is_measurable, order_changes, unit_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,9 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
         for kind, number in audit.orders.items():
             figures[kind] = KeyFigure(f"Orders {kind}", number, "orders", "Against the released plan.")
     figures |= {
-        "setups": KeyFigure("Setups", int((audit.quantity > 0).sum()), "orders", "The number of lots in the schedule."),
+        "setups": KeyFigure(
+            "Setups", int(audit.schedule.setups.sum()), "orders", "The number of lots in the schedule."
+        ),
         "stock": KeyFigure(
             "Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."
         ),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from planning_core.mps.statistics import StageStatistics
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import SUMMED_MEASURES, Measure
@@ -23,6 +24,7 @@ class Result:
     audit: Audit
     status: Status  # optimal: proved to be within the gap asked for
     gap: float
+    statistics: tuple[StageStatistics, ...] = ()  # of the search that found it
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, cost {self.cost:,.2f}, {self.measure} {self.total:,.2f}, gap {self.gap:.2%}>"

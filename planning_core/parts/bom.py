@@ -9,7 +9,10 @@ from scipy import sparse
 
 from planning_core.aggregate.monthly import by_group, groups
 from planning_core.plant import Flags, Floats, Indices, InputError, Plant, Problem
-from planning_core.schedule.audit import load_of
+from planning_core.schedule.costs import item_costs
+from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
+from planning_core.schedule.stock import projected_stock
+from planning_core.tolerances import FLOAT_ERROR, SAME, ZERO
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +35,8 @@ class BillOfMaterials:
         return shifted(orders, self.lead)
 
     def level(self, orders: Floats) -> Floats:
-        flow = self.arrivals(orders) + self.plant.receipts - self.gross(orders)
-        return np.round(self.plant.on_hand[:, None] + flow.cumsum(axis=1), 5) + 0.0
+        """Returns projected stock, negative where something is owed. Shape (items, periods)."""
+        return np.round(projected_stock(self.plant, self.arrivals(orders) - self.uses.T @ orders), 5) + 0.0
 
     def after(self, orders: Floats, came: Floats, forecast: Floats) -> "BillOfMaterials":
         """A period later, when these were ordered, that demand came, and this is now expected."""
@@ -96,20 +99,16 @@ class PartsAudit:
 def audit_parts(bill: BillOfMaterials, orders: Floats) -> PartsAudit:
     """A family whose items have no setup costs of their own pays the one in the families table."""
     plant, level, part = bill.plant, bill.level(orders), bill.is_part
-    stock, owed, load = np.maximum(level, 0), np.maximum(-level, 0), load_of(plant, orders)
-    own = (
-        plant.unit_cost * orders
-        + plant.setup_cost * (orders > 0)
-        + plant.holding_cost * stock
-        + plant.backlog_cost * owed
-    )
+    schedule, stock, owed = Schedule.of(plant, orders), np.maximum(level, 0), np.maximum(-level, 0)
+    load = schedule.load
+    by_item = np.sum(list(item_costs(plant, schedule, stock, owed).values()), axis=0)
     names, family = groups(plant.families)
     shared = np.array([bill.family_setups.get(name, 0.0) for name in names]) * (
         by_group(family, plant.setup_cost.sum(axis=1)) == 0
     )
-    overtime = np.maximum(load - plant.regular, 0).round(6).astype(float)
+    overtime = overtime_needed(load, plant.regular)
     costs = {
-        name: float(own[rows].sum() + shared @ (by_group(family, orders * rows[:, None]) > 0).sum(axis=1))
+        name: float(by_item[rows].sum() + shared @ (by_group(family, orders * rows[:, None]) > 0).sum(axis=1))
         for name, rows in (("products", ~part), ("parts", part))
     }
     costs["overtime"] = float((plant.overtime_cost * overtime).sum())
@@ -129,10 +128,10 @@ def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None)
             lots = wanted * _least_share(uses, np.maximum(stock, 0), uses.T @ wanted)
             run, setup = plant.run_time[rows], plant.setup_time[rows]
             fits = _least_share(sparse.csr_array(run), np.maximum(hours - setup.T @ (lots > 0), 0), run.T @ lots)
-            lots = np.where(lots * fits > 1e-6, lots * fits, 0.0)
+            lots = np.where(lots * fits > SAME, lots * fits, 0.0)
             found[rows, t], waiting[rows] = lots, np.maximum(wanted - lots, 0)
             stock -= uses.T @ lots
-            hours = hours - run.T @ lots - setup.T @ (lots > 0)
+            hours = hours - Schedule(Routes.one_each(run, setup), lots[:, None], lots[:, None] > 0).load[:, 0]
             stock[rows] += lots * (bill.lead[rows] == 0)
             supply[rows, np.minimum(t + bill.lead[rows], orders.shape[1] - 1)] += lots * (bill.lead[rows] > 0)
         stock -= plant.demand[:, t]
@@ -141,7 +140,7 @@ def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None)
 
 def _least_share(uses: sparse.csr_array, available: Floats, wanted: Floats) -> Floats:
     """For each row, the share that its scarcest column allows."""
-    share = np.divide(available, wanted, out=np.ones(len(wanted)), where=wanted > available * (1 + 1e-12) + 1e-7)
+    share = np.divide(available, wanted, out=np.ones(len(wanted)), where=wanted > available * (1 + FLOAT_ERROR) + ZERO)
     found = np.ones(uses.shape[0])
     np.minimum.at(found, np.repeat(np.arange(len(found)), np.diff(uses.indptr)), share[uses.indices])
     return found

@@ -14,7 +14,9 @@ from planning_core.parts.joint_disaggregation import share_jointly
 from planning_core.parts.mrp import explode
 from planning_core.parts.two_stage import PartTypes, plan_types
 from planning_core.plant import Floats, Indices
+from planning_core.schedule.stock import projected_stock
 from planning_core.solvers import SolverName
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF, SAME
 
 HierarchySplit = Literal["joint", "knapsack", "erot"]
 
@@ -68,7 +70,7 @@ def plan_period(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
         orders,
     )
     if len(bill.levels) > 2:
-        shares = stage.requirement / np.maximum(by_group(stage.kind, stage.requirement), 1e-300)[stage.kind]
+        shares = stage.requirement / np.maximum(by_group(stage.kind, stage.requirement), MIN_DIVISOR)[stage.kind]
         schedule[stage.parts, 1:] = shares[:, None] * ordered[stage.kind, 1:]
         schedule = explode(bill, schedule, options.rule, first_level=2).audit.orders
     return buildable(bill, schedule, 1)[:, 0]
@@ -86,12 +88,12 @@ class _Stage:
         self.uses = bill.uses[self.products][:, self.parts].toarray()
         sources = [str(np.flatnonzero(times)) for times in self.plant.run_time]
         self.kind = groups(tuple(map(str, zip(self.plant.types, self.lead.tolist(), sources, strict=True))))[1]
-        self.supply = self.plant.on_hand[:, None] + (self.plant.receipts - self.plant.demand).cumsum(axis=1)
+        self.supply = projected_stock(self.plant, np.zeros(self.plant.demand.shape))
         self.ahead = min(int(self.lead.max()) + 1, len(plant.periods))
         self.requirement = self.own.demand.sum(axis=1) @ self.uses
 
     def by_mix(self, volumes: Floats) -> Floats:
-        wanted, kind = self.own.demand.sum(axis=1) + 1e-9, self.splitter.type_of
+        wanted, kind = self.own.demand.sum(axis=1) + ROUNDOFF, self.splitter.type_of
         return (wanted / by_group(kind, wanted)[kind])[:, None] * volumes[kind]
 
     def average_factors(self) -> Floats:
@@ -144,8 +146,8 @@ class _Stage:
             by_group(kind, by_group(self.kind, self.uses.T).T[:, :, None] * lots[:, None, :]),
             factors.copy(),
         )
-        known = np.broadcast_to(done[:, None, :] > 1e-6, actual.shape)
-        factors[:, :, : self.ahead][known] = (actual / np.maximum(done[:, None, :], 1e-6))[known]
+        known = np.broadcast_to(done[:, None, :] > SAME, actual.shape)
+        factors[:, :, : self.ahead][known] = (actual / np.maximum(done[:, None, :], SAME))[known]
         return np.maximum.accumulate(usable, axis=1), factors
 
     def disaggregate(self, made: Floats, ordered: Floats) -> tuple[Floats, Floats]:
@@ -165,7 +167,7 @@ class _Stage:
                 np.maximum(spare, 0),
                 wanted,
                 out=np.ones(len(wanted)),
-                where=frozen & (wanted > np.maximum(spare, 0) + 1e-6),
+                where=frozen & (wanted > np.maximum(spare, 0) + SAME),
             )
             lots[:, t] *= np.where(self.uses > 0, share, 1).min(axis=1)
             short = self.plant.safety_stock + self.uses.T @ lots[:, t] - spare
@@ -178,7 +180,7 @@ class _Stage:
         plant, lower = self.plant, np.maximum(short, 0)
         if self.options.split == "joint":
             return np.maximum(joint, lower)
-        rate = (self.requirement / len(plant.periods) + 1e-9)[:, None]
+        rate = (self.requirement / len(plant.periods) + ROUNDOFF)[:, None]
         costs = (plant.setup_cost[:, 0], plant.holding_cost[:, 0], plant.backlog_cost[:, 0], 0 * lower)
         members = methods.Members(rate, rate[:, 0] - short, lower, lower + np.inf, -short / rate[:, 0], *costs)
         method, found = methods.equal_run_out if self.options.split == "erot" else methods.knapsack, lower.copy()
@@ -207,12 +209,12 @@ class _Stage:
         ).astype(np.intp)
         totals = np.concatenate([made, ordered[kinds[0]]])
         for members in (chosen, [view.families for view in views]):  # all families, if those that run out lack parts
-            weights = [np.maximum(m.setup_cost, 1e-9) * m.demand.sum(axis=1) * (m.upper > 0) for m in members]
-            weights.append(np.maximum(self.plant.setup_cost[due, 0], 1e-9) * self.requirement[due] * needed)
+            weights = [np.maximum(m.setup_cost, ROUNDOFF) * m.demand.sum(axis=1) * (m.upper > 0) for m in members]
+            weights.append(np.maximum(self.plant.setup_cost[due, 0], ROUNDOFF) * self.requirement[due] * needed)
             lower = np.concatenate([*(m.lower for m in members), np.zeros(len(due))])
             upper = np.concatenate([*(m.upper for m in members), np.full(len(due), np.inf)])
             found = share_jointly(np.concatenate(weights), (lower, upper), group, totals, limits, self.options.solver)
-            if found[:families].sum() >= made.sum() * (1 - 1e-6):
+            if found[:families].sum() >= made.sum() * (1 - SAME):
                 break
         lots = np.zeros(len(level))
         for k, view in enumerate(views):

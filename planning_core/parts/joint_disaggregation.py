@@ -10,6 +10,7 @@ from scipy import sparse
 
 from planning_core.plant import Floats, Indices
 from planning_core.solvers import Program, SolveLimits, SolverName, run
+from planning_core.tolerances import SAME, ZERO
 
 _ROUNDS = 40
 
@@ -42,7 +43,7 @@ def share_jointly(
     assert values is not None  # making nothing is always possible
     best = values[:size] + values[size:]
     lower, reached = np.minimum(lower, best), np.bincount(group, best, len(totals))
-    if not len(active := np.flatnonzero((weights > 0) & (upper > 1e-6))):
+    if not len(active := np.flatnonzero((weights > 0) & (upper > SAME))):
         return best
     scale, floor = weights[active] / upper[active], 1e-4 * upper[active]
     program = Program(
@@ -73,6 +74,6 @@ def share_jointly(
         if (outcome := run(solver, program, SolveLimits(60))).values is None:
             break
         best, at = outcome.values[:size], [np.maximum(outcome.values[active], floor)]
-        if program.cost[size:] @ (upper[active] / at[0]) <= outcome.bound * (1 + 1e-7):
+        if program.cost[size:] @ (upper[active] / at[0]) <= outcome.bound * (1 + ZERO):
             break
-    return np.where(best > 1e-6, best, 0.0)
+    return np.where(best > SAME, best, 0.0)

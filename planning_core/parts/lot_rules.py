@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planning_core.mps.decomposition.lagrangian_bound import solve_uncapacitated
+from planning_core.mps.decomposition.uncapacitated import solve_uncapacitated
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.schedule.requirements import lot_at_least
+from planning_core.schedule.lot_sizes import lot_at_least
+from planning_core.tolerances import FLOAT_ERROR, ZERO
 
 Rule = Callable[[Floats, Floats, Floats], Floats]  # need, setup cost and holding cost, each by part and period
 
@@ -17,7 +18,7 @@ def lot_for_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 def economic_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
     """The economic order quantity, in whole units, or the shortfall if that is larger."""
-    lot = np.sqrt(2 * setup.mean(axis=1) * need.mean(axis=1) / np.maximum(holding.mean(axis=1), 1e-12))
+    lot = np.sqrt(2 * setup.mean(axis=1) * need.mean(axis=1) / np.maximum(holding.mean(axis=1), FLOAT_ERROR))
     lot = np.where(holding.any(axis=1), np.round(lot), np.minimum(lot, need.sum(axis=1)))
     return _carrying_surplus(need, lambda short: np.maximum(short, lot) * (short > 0))
 
@@ -28,7 +29,7 @@ def silver_meal(need: Floats, setup: Floats, holding: Floats) -> Floats:
         need,
         setup,
         holding,
-        lambda fixed, held, more, age: (fixed + held + more) * age <= (fixed + held) * (age + 1) * (1 + 1e-12),
+        lambda fixed, held, more, age: (fixed + held + more) * age <= (fixed + held) * (age + 1) * (1 + FLOAT_ERROR),
     )
 
 
@@ -53,7 +54,7 @@ def sized(parts: Plant, lots: Floats) -> Floats:
 def _carrying_surplus(need: Floats, lot_for: Callable[[Floats], Floats]) -> Floats:
     lots, surplus = np.zeros(need.shape), np.zeros(len(need))
     for t in range(need.shape[1]):
-        lots[:, t] = lot_for(np.where(need[:, t] - surplus > 1e-7, need[:, t] - surplus, 0.0))
+        lots[:, t] = lot_for(np.where(need[:, t] - surplus > ZERO, need[:, t] - surplus, 0.0))
         surplus += lots[:, t] - need[:, t]
     return lots
 

@@ -8,9 +8,10 @@ import numpy as np
 from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable, shifted
 from planning_core.parts.lot_rules import RULES, sized
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import load_of
-from planning_core.schedule.instability import differs
+from planning_core.schedule.instability import absolute_change, differs
 from planning_core.schedule.requirements import running_maximum
+from planning_core.schedule.schedule import Schedule
+from planning_core.tolerances import MIN_DIVISOR, SAME
 
 Repair = Callable[[Plant, Floats, Floats], None]  # some parts, their orders to move, and the hours left for them
 
@@ -29,7 +30,7 @@ def explode(
     plant, orders, late = bill.plant, schedule.copy(), np.zeros(len(schedule))
     for rows in bill.levels[first_level:]:
         orders[rows] = 0
-    gross, hours = bill.gross(orders), plant.regular + plant.overtime - load_of(plant, orders)
+    gross, hours = bill.gross(orders), plant.regular + plant.overtime - Schedule.of(plant, orders).load
     for rows in bill.levels[first_level:]:
         parts, lead = plant.only(rows), bill.lead[rows]
         short = (gross[rows] - parts.receipts).cumsum(axis=1) - parts.on_hand[:, None]
@@ -43,7 +44,7 @@ def explode(
         own = shifted(sized(parts, RULES[rule][1](need, *costs)), -lead)
         if repair:
             repair(parts, own, hours)
-        orders[rows], hours = own, hours - load_of(parts, own)
+        orders[rows], hours = own, hours - Schedule.of(parts, own).load
         gross += bill.uses[rows].T @ own
     return Explosion(audit_parts(bill, orders), late)
 
@@ -80,16 +81,16 @@ def _products_later(parts: Plant, orders: Floats, hours: Floats) -> None:
 def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int) -> bool:
     """Moves overload into free hours, the largest orders first. True if there was any."""
     excess, room = (
-        sign * (load_of(parts, orders[:, [t]])[:, 0] - hours[:, t]) for t, sign in ((source, 1), (target, -1))
+        sign * (Schedule.of(parts, orders[:, [t]]).load[:, 0] - hours[:, t]) for t, sign in ((source, 1), (target, -1))
     )
-    for r in (overloaded := np.flatnonzero(excess > 1e-6)):
+    for r in (overloaded := np.flatnonzero(excess > SAME)):
         users = np.flatnonzero((orders[:, source] > 0) & (parts.run_time[:, r] > 0))
         for j in users[np.argsort(-orders[users, source] * parts.run_time[users, r], kind="stable")]:
-            if min(excess[r], room[r]) <= 1e-6:
+            if min(excess[r], room[r]) <= SAME:
                 break
             run, setup = parts.run_time[j], parts.setup_time[j] * (orders[j, target] == 0)
             fits = ((room - setup)[run > 0] / run[run > 0]).min()
-            if (moved := min(orders[j, source], excess[r] / run[r], fits)) > 1e-6:
+            if (moved := min(orders[j, source], excess[r] / run[r], fits)) > SAME:
                 orders[j, source] -= moved
                 orders[j, target] += moved
                 excess, room = (
@@ -131,7 +132,7 @@ def orders_changed(bill: BillOfMaterials, plant: Plant, quantity: Floats, rule: 
         explode(bill, rows_of_all_items(bill, plant, own), rule).audit.orders[bill.is_part]
         for own in (before, quantity)
     )
-    return int(differs(old, new).sum()), float(np.abs(old - new).sum())
+    return int(differs(old, new).sum()), float(absolute_change(new, old).sum())
 
 
 def pegging(bill: BillOfMaterials, orders: Floats, part: int) -> dict[int, Floats]:
@@ -163,7 +164,7 @@ def _first_in_first_out(
     ends, due = before + orders[item].cumsum(), gross[item].cumsum()
     overlap = np.maximum(np.minimum.outer(ends, due) - np.maximum.outer(ends - orders[item], due - gross[item]), 0)
     shares = (
-        overlap / np.maximum(overlap.sum(axis=1, keepdims=True), 1e-300) / np.maximum(gross[item], 1e-300)
+        overlap / np.maximum(overlap.sum(axis=1, keepdims=True), MIN_DIVISOR) / np.maximum(gross[item], MIN_DIVISOR)
         if overlap.any()
         else overlap
     )

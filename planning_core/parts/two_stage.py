@@ -10,6 +10,7 @@ from planning_core.aggregate.type_data import TypeData
 from planning_core.plant import Floats, Indices
 from planning_core.solvers import SolveLimits, SolverName
 from planning_core.solvers.builder import Builder
+from planning_core.tolerances import SAME, SOLVER_NOISE, ZERO
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +69,13 @@ def plan_types(products: TypeData, parts: PartTypes, solver: SolverName) -> tupl
     cost = m.total(
         *(
             (products.unit_cost, m.make),
-            (products.holding_cost + 1e-6, m.ahead),
+            (products.holding_cost + SAME, m.ahead),
             (products.backlog_cost + 2e-6, m.behind),
         ),
-        *((parts.unit_cost, m.order), (parts.holding_cost + 1e-7, m.stock), (products.overtime_cost, m.overtime)),
+        *((parts.unit_cost, m.order), (parts.holding_cost + ZERO, m.stock), (products.overtime_cost, m.overtime)),
     )
     model = m.compiled(overdue=m.total((~products.may_be_late, m.behind), (0.01, m.lacking)), cost=cost)
     values = model.in_turn(solver, [{"overdue": 1}, {"cost": 1}], SolveLimits(600))[1].values
     assert values is not None  # making nothing is always possible
     make, order, stock = (np.maximum(model.read(name, values), 0) for name in ("make", "order", "stock"))
-    return make * (make > 1e-5), order * (order > 1e-5), stock
+    return make * (make > SOLVER_NOISE), order * (order > SOLVER_NOISE), stock

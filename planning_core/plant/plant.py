@@ -32,7 +32,7 @@ class EarlierPlan(_ReadOnly):
     """A released plan, or an earlier forecast, laid over today's items and horizon."""
 
     issued: str
-    quantity: Floats
+    quantity: Floats  # (items, periods)
     covers: Flags  # the cells in which it is compared
 
 
@@ -42,9 +42,9 @@ class VolumeBands:
 
     types: tuple[str, ...]
     months: tuple[str, ...]
-    of_type: Floats  # by type and item: 1 or 0
-    in_month: Floats  # by period and month: likewise
-    planned: Floats  # NaN where it says nothing
+    of_type: Floats  # (types, items): 1 where the item is of the type
+    in_month: Floats  # (periods, months): 1 where the period lies in the month
+    planned: Floats  # (types, months), like the two limits; NaN where no volume was released
     lower: Floats
     upper: Floats
 
@@ -52,16 +52,10 @@ class VolumeBands:
         return self.of_type @ quantity @ self.in_month
 
     def off_aggregate(self, quantity: Floats) -> Floats:
-        """How far each volume lies above its band, or below."""
+        """Returns how far each volume lies above its band, or below it if negative. Shape (types, months)."""
         volumes = self.volumes(quantity)
         off = volumes - np.clip(volumes, self.lower, np.maximum(self.upper, self.lower))
         return np.where(np.abs(off) > 1e-3 + 1e-8 * volumes, off, 0.0)
-
-    def left_for(self, rows: Indices, quantity: Floats) -> "VolumeBands":
-        """For some items, when the others make these quantities."""
-        own = replace(self, of_type=self.of_type[:, rows])
-        others = self.volumes(quantity) - own.volumes(quantity[rows])
-        return replace(own, lower=self.lower - others, upper=self.upper - others)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +67,7 @@ class Plant(_ReadOnly):
     periods: tuple[str, ...]
     resources: tuple[str, ...]
 
+    # shape (items,)
     on_hand: Floats = field(metadata=_BY_ITEM)
     safety_stock: Floats = field(metadata=_BY_ITEM)
     max_stock: Floats = field(metadata=_BY_ITEM)  # infinite for none
@@ -80,7 +75,7 @@ class Plant(_ReadOnly):
     lot_multiple: Floats = field(metadata=_BY_ITEM)
     lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
-    # by item and period
+    # shape (items, periods)
     demand: Floats = field(metadata=_BY_CELL)  # the larger of forecast and orders
     forecast: Floats = field(metadata=_BY_CELL)
     sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
@@ -93,18 +88,22 @@ class Plant(_ReadOnly):
     backlog_cost: Floats = field(metadata=_BY_CELL)
     setup_cost: Floats = field(metadata=_BY_CELL)
     may_be_late: Flags = field(metadata=_BY_CELL)  # backlog at this period's end is a choice; elsewhere it is shortage
-    # by item and resource
+    # shape (items, resources)
     run_time: Floats = field(metadata=_BY_ITEM)
     setup_time: Floats = field(metadata=_BY_ITEM)
-    # by resource and period
+    # shape (resources, periods)
     regular: Floats = field(metadata=_BY_PERIOD)
     overtime: Floats = field(metadata=_BY_PERIOD)
     overtime_cost: Floats = field(metadata=_BY_PERIOD)
     regular_cost: Floats = field(metadata=_BY_PERIOD)
 
+    # The numeric columns of the items and capacity tables that have no field above, with NaN for a blank.
+    item_columns: Mapping[str, Floats]  # each of shape (items,)
+    capacity_columns: Mapping[str, Floats]  # each of shape (resources, periods)
+
     earlier_plans: tuple[EarlierPlan, ...]  # oldest first
     earlier_forecasts: tuple[EarlierPlan, ...]
-    period_weight: Floats  # of change
+    period_weight: Floats  # (periods,): what a unit of change counts for
     order_weight: float
     frozen_periods: int
     closing_stock_allowed: bool
@@ -183,6 +182,7 @@ class Plant(_ReadOnly):
             self,
             **arrays,
             **names,
+            item_columns={name: values[rows] for name, values in self.item_columns.items()},
             earlier_plans=plans,
             earlier_forecasts=(),
             tables={},
@@ -197,6 +197,7 @@ class Plant(_ReadOnly):
         arrays = {f.name: getattr(self, f.name)[:, window] for f in fields(self) if f.metadata.get("by_period")}
         arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
+        arrays["capacity_columns"] = {name: values[:, window] for name, values in self.capacity_columns.items()}
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={})
 
 

@@ -9,6 +9,7 @@ from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.limits import MAX_PERIODS
 from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record
+from planning_core.replay.policy import Policy
 from planning_core.tables import build_plant, to_sheets
 
 Source = Literal["forecasts", "smoothing", "noise"]
@@ -40,14 +41,10 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
             "Replay", f"cycles and horizon together span {periods} periods; the limit is {MAX_PERIODS - 1}"
         )
     standing = {row["resource"] for row in plant.tables["capacity"] if row["period"] is None}
+    columns = {key: getattr(plant, key) for key in ("regular", "overtime", "overtime_cost", "regular_cost")}
+    columns |= plant.capacity_columns
     usual = [
-        {
-            "resource": name,
-            **{
-                key: float(np.median(getattr(plant, key)[r]))
-                for key in ("regular", "overtime", "overtime_cost", "regular_cost")
-            },
-        }
+        {"resource": name, **{key: _median(values[r]) for key, values in columns.items()}}
         for r, name in enumerate(plant.resources)
         if name not in standing
     ]
@@ -58,7 +55,13 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
     }
     ends = [{"item": plant.items[0], "period": period, "quantity": 0.0} for period in (first, first.shifted(periods))]
     built = build_plant(to_sheets({**tables, "demand": ends, "capacity": [*plant.tables["capacity"], *usual]}))
-    return replace(built, tables={}, warnings=(), settings={}, frozen_periods=0)
+    # The policy under test replaces the plant's own. Leaving that out also lets cached runs outlive a change of it.
+    settings = {name: value for name, value in built.settings.items() if name not in Policy().as_settings()}
+    return replace(built, tables={}, warnings=(), settings=settings, frozen_periods=0)
+
+
+def _median(values: Floats) -> float | None:
+    return None if np.isnan(values).all() else float(np.nanmedian(values))
 
 
 def actuals(plant: Plant) -> tuple[list[Period], Floats]:

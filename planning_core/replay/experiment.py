@@ -17,6 +17,7 @@ from planning_core.replay.simulation import simulate
 from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Json, Runner
 from planning_core.schedule.instability import Measure, is_worst_item, summed_measure
+from planning_core.tolerances import ROUNDOFF
 
 NO_LIMIT = 1e9
 _WARM_UP = 4
@@ -133,7 +134,7 @@ def replay(plant: Plant, policies: Sequence[str], design: ReplayOptions, runner:
 def usual_price(plant: Plant, measure: Measure) -> float:
     """A tenth of what setups and stock cost per unit with economic lots: near the knee of most curves."""
     usual, setup, holding = (values.mean(axis=1) for values in (plant.demand, plant.setup_cost, plant.holding_cost))
-    per_unit = np.sqrt(2 * setup * holding * usual).sum() / max(usual.sum(), 1e-9) or holding.mean() or 1.0
+    per_unit = np.sqrt(2 * setup * holding * usual).sum() / max(usual.sum(), ROUNDOFF) or holding.mean() or 1.0
     scale = (
         1 if not is_worst_item(measure) else len(usual) if summed_measure(measure) == "smooth" else plant.demand.sum()
     )

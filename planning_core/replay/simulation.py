@@ -10,7 +10,8 @@ from planning_core.plant import EarlierPlan, Floats, Plant
 from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
 from planning_core.runner import Json
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
+from planning_core.tolerances import FLOAT_ERROR
 
 
 def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Json:
@@ -29,9 +30,9 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
 
         came, lots = path.actuals[:, cycle], plan.quantity[:, 0]
         period = replace(stage.during(cycle, 1), on_hand=level, demand=came[:, None])
-        done = audit(period, lots[:, None])
+        done = audit_quantities(period, lots[:, None])
         served, level = np.clip(level + lots, 0, came), (done.stock - done.backlog)[:, 0]
-        plain = audit(free.unweighted, plan.quantity)
+        plain = audit_quantities(free.unweighted, plan.quantity)
         figures.append(
             {
                 "cost": done.cost,
@@ -73,6 +74,6 @@ def _fenced(plant: Plant, periods: int) -> Plant:
 def _worth(period: Plant, level: Floats, usual: Floats) -> float:
     """What closing stock spares later, or backlog costs: unit cost, and a share of an economic lot's setup."""
     setup, holding = period.setup_cost[:, 0], period.holding_cost[:, 0]
-    lot = np.maximum(np.sqrt(2 * setup * usual / np.maximum(holding, 1e-12)), usual)
+    lot = np.maximum(np.sqrt(2 * setup * usual / np.maximum(holding, FLOAT_ERROR)), usual)
     share = np.divide(level - period.safety_stock, lot, out=np.zeros(len(lot)), where=lot > 0)
     return float(period.unit_cost[:, 0] @ level + setup @ np.clip(share, -1, 1))

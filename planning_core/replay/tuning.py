@@ -10,6 +10,7 @@ from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Json, Runner
 from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.text import percent
+from planning_core.tolerances import ROUNDOFF
 
 _SEARCHED = 0.6  # of real periods
 _FENCES = (1, 2, 3, 5, 8)
@@ -48,8 +49,8 @@ def tune(plant: Plant, aim: TuningOptions, design: ReplayOptions, runner: Runner
         for policy, outcome in zip(policies, others, strict=True):
             summary, usual = outcome.summary(base), base.samples(aim.measure)
             within = (
-                summary["executed_extra_cost"] <= aim.most_extra_cost + 1e-9
-                and summary["fill_rate"] >= least_fill - 1e-9
+                summary["executed_extra_cost"] <= aim.most_extra_cost + ROUNDOFF
+                and summary["fill_rate"] >= least_fill - ROUNDOFF
             )
             avoided = 1 - outcome.ratio(aim.measure, usual)[0]
             found[policy] = {

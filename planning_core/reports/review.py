@@ -15,7 +15,7 @@ from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.parts.result import notes
 from planning_core.plant import InputError, Plant
 from planning_core.plant.deviation import deviation
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.instability import MEASURES, is_measurable
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.handovers import volume_bands_of
@@ -91,7 +91,10 @@ class Review:
         ]
         if self.plant.released:
             lines += [
-                Line("Units changed", [audit(r.plant.unweighted, r.quantity).totals["change"] for r in results]),
+                Line(
+                    "Units changed",
+                    [audit_quantities(r.plant.unweighted, r.quantity).totals["change"] for r in results],
+                ),
                 Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
             ]
         return [

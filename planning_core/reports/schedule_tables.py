@@ -7,7 +7,7 @@ import numpy as np
 
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Indices
-from planning_core.schedule.audit import order_changes
+from planning_core.schedule.instability import order_changes
 from planning_core.schedule.item_record import record
 from planning_core.text import amount
 

@@ -12,6 +12,7 @@ from planning_core.plant.plant import aligned_to
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import differs
 from planning_core.text import amount, period_name
+from planning_core.tolerances import ROUNDOFF
 
 Kind = Literal["new", "cancel", "increase", "decrease", "move earlier", "move later"]
 # A cancelled lot and a new one are one order that moved, if they are this close in time and size.
@@ -35,19 +36,22 @@ class Action:
             return f"Add {new} in {now}" if self.quantity else f"Cancel {old} in {was}"
         if was == now:
             return f"{self.action.capitalize()} {old} to {new} in {now}"
-        return f"Move {old} from {was} to {now}" + f", as {new}" * (old != new)
+        return f"Move {old} from {was} to {now}" + ("" if old == new else f", as {new}")
 
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """By item; NaN where nothing is known of that time."""
+    """How demand and stock have moved since the last release. Shapes (items,), with NaN where that is unknown."""
 
     demand: Floats  # now less then, over the periods that both cover
     stock: Floats  # opening stock less what the released plan expected
 
 
 def actions(plant: Plant, quantity: Floats, tolerance: float = 0.0) -> list[Action]:
-    """The most urgent first. An order whose size changes by no more than `tolerance`, as a share, is left alone."""
+    """Returns the action messages, the most urgent first.
+
+    An order whose size changes by no more than `tolerance`, as a share, gets none.
+    """
     if not plant.earlier_plans:
         return []
     before = plant.earlier_plans[-1].quantity
@@ -63,7 +67,7 @@ def _for_item(item: str, periods: tuple[str, ...], old: Floats, new: Floats, tol
         released, quantity = (0.0 if t is None else float(lots[t]) for t, lots in ((was, old), (now, new)))
         return Action(kind, item, source, released, target, quantity, min(t for t in (was, now) if t is not None))
 
-    resized = (old > 0) & (new > 0) & differs(old, new) & (np.abs(new - old) > tolerance * old * (1 + 1e-9))
+    resized = (old > 0) & (new > 0) & differs(old, new) & (np.abs(new - old) > tolerance * old * (1 + ROUNDOFF))
     for t in np.flatnonzero(resized).tolist():
         yield action("increase" if new[t] > old[t] else "decrease", t, t)
     gone, added = (set(np.flatnonzero((a > 0) & (b <= 0)).tolist()) for a, b in ((old, new), (new, old)))
@@ -94,10 +98,10 @@ def movement(plant: Plant, released: tuple[Plant, Audit] | None = None) -> Movem
     """`released` is the released plan with the tables of its day. Without it, the forecasts table tells of demand."""
     stock = np.full(len(plant.items), np.nan)
     if released:
-        then, audit = released
-        change = plant.demand - aligned_to(plant, then, then.demand)
-        opening = np.hstack([then.on_hand[:, None], (audit.stock - audit.backlog)[:, :-1]])
-        stock = plant.on_hand - aligned_to(plant, then, opening)[:, 0]
+        plant_at_release, audit = released
+        change = plant.demand - aligned_to(plant, plant_at_release, plant_at_release.demand)
+        opening = np.hstack([plant_at_release.on_hand[:, None], (audit.stock - audit.backlog)[:, :-1]])
+        stock = plant.on_hand - aligned_to(plant, plant_at_release, opening)[:, 0]
     else:
         issued = plant.earlier_plans[-1].issued if plant.earlier_plans else None
         old = next((forecast for forecast in plant.earlier_forecasts if forecast.issued == issued), None)

@@ -1,4 +1,4 @@
-"""The measures of instability, computed from quantities alone."""
+"""The measures of instability. `quantity` always has the shape (items, periods)."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, cast
@@ -6,9 +6,9 @@ from typing import Literal, cast
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.tolerances import SAME
 
 Measure = Literal["change", "global", "local", "smooth", "worst-change", "worst-global", "worst-local", "worst-smooth"]
-TOLERANCE = 1e-6  # relative, on capacity and on telling two quantities apart
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ MEASURES: dict[Measure, MeasureDescription] = {
 
 
 def summed_measure(measure: Measure) -> Measure:
+    """Returns the measure that a worst-item measure takes the worst of; any other is returned as it is."""
     return cast(Measure, measure.removeprefix("worst-"))
 
 
@@ -68,12 +69,27 @@ def unit_of(plant: Plant, measure: Measure) -> str:
     return f"weighted {unit}" if plant.is_weighted and unit == "units" else unit
 
 
-def differs(a: Floats, b: Floats, tolerance: float = TOLERANCE) -> Flags:
+def differs(a: Floats, b: Floats, tolerance: float = SAME) -> Flags:
+    """Returns where two arrays differ by more than the tolerance, relative to their size."""
     return np.abs(a - b) > tolerance * np.maximum(1, np.maximum(np.abs(a), np.abs(b)))
 
 
+def absolute_change(quantity: Floats, earlier: Floats) -> Floats:
+    """Returns the units added or removed in each cell; 0 where `earlier` is NaN, as nothing was planned there."""
+    change = np.abs(quantity - earlier)
+    return np.where(np.isnan(change), 0.0, change)
+
+
+def swings(quantity: Floats) -> Floats:
+    """Returns the units by which each item rises or falls from one period to the next, summed. Shape (items,)."""
+    return np.abs(np.diff(quantity, axis=1)).sum(axis=1)
+
+
 def item_weights(plant: Plant, measure: Measure) -> Floats:
-    """An item with no demand cannot be the worst, as there is nothing to divide its change by."""
+    """Returns what one unit of each item's change counts for. Shape (items,).
+
+    The worst-item measures divide by the item's demand, so an item with no demand has weight 0.
+    """
     if not is_worst_item(measure) or summed_measure(measure) == "smooth":
         return plant.change_weight
     demand = plant.demand.sum(axis=1)
@@ -81,7 +97,7 @@ def item_weights(plant: Plant, measure: Measure) -> Floats:
 
 
 def earlier_quantities(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
-    """The earlier quantities that a measure compares with, and each one's weight, by plan, item and period."""
+    """Returns the quantities that a measure compares with, and their weights. Shapes (plans, items, periods)."""
     plans = {"change": plant.earlier_plans[-1:], "smooth": ()}.get(summed_measure(measure), plant.earlier_plans)
     plans = tuple(plan for plan in plans if plan.covers.any())
     shape = (len(plans), *plant.demand.shape)
@@ -93,7 +109,7 @@ def earlier_quantities(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
 
 
 def order_charges(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
-    """The released quantities, and what touching each counts as, on top of its units."""
+    """Returns the released quantities, and what touching each order counts for on top of its units."""
     if not (plant.order_weight and plant.released) or summed_measure(measure) == "smooth":
         return np.zeros(plant.demand.shape), np.zeros(plant.demand.shape)
     earlier, weights = earlier_quantities(plant, measure)
@@ -101,18 +117,18 @@ def order_charges(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
 
 
 def is_measurable(plant: Plant, measure: Measure) -> bool:
-    """False where there is nothing to compare with."""
+    """Returns whether the plant has anything that the measure can compare with."""
     if summed_measure(measure) == "smooth":
         return len(plant.periods) > 1
     return bool(earlier_quantities(plant.unweighted, measure)[1].any())
 
 
 def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
-    """By item."""
+    """Returns each item's weighted instability. Shape (items,)."""
     if summed_measure(measure) == "smooth":
-        return item_weights(plant, measure) * np.abs(np.diff(quantity, axis=1)).sum(axis=1)
+        return item_weights(plant, measure) * swings(quantity)
     earlier, weights = earlier_quantities(plant, measure)
-    total = (weights * np.abs(quantity - earlier)).sum(axis=(0, 2))
+    total = (weights * absolute_change(quantity, earlier)).sum(axis=(0, 2))
     if plant.order_weight:
         released, charge = order_charges(plant, measure)
         total += (charge * (differs(quantity, released) | ((quantity > 0) != (released > 0)))).sum(axis=1)
@@ -120,7 +136,7 @@ def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
 
 
 def totals_and_indices(plant: Plant, quantity: Floats) -> tuple[dict[Measure, float], dict[str, float]]:
-    """Totals carry the plant's weights. The indices are the published ones, which have none."""
+    """Returns every measure's total, with the plant's weights, and the published indices, which have none."""
 
     def totals(plant: Plant) -> dict[Measure, float]:
         found: dict[Measure, float] = {}
@@ -134,3 +150,14 @@ def totals_and_indices(plant: Plant, quantity: Floats) -> tuple[dict[Measure, fl
     weighted = totals(plant)
     plain = totals(plant.unweighted) if plant.is_weighted else weighted
     return weighted, {"I": plain["worst-smooth"], "NG": plain["worst-global"], "NL": plain["worst-local"]}
+
+
+def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:
+    """Returns the cells in which an order is added, cancelled or resized against the released plan."""
+    released = plant.released
+    before, covers = (released.quantity, released.covers) if released else (quantity, np.zeros(quantity.shape, bool))
+    return {
+        "added": covers & (before <= 0) & (quantity > 0),
+        "cancelled": covers & (before > 0) & (quantity <= 0),
+        "resized": covers & (before > 0) & (quantity > 0) & differs(before, quantity),
+    }

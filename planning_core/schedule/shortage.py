@@ -3,50 +3,62 @@
 import numpy as np
 
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import Audit, service_gaps, stock_and_backlog
-from planning_core.schedule.requirements import lot_for_lot, smallest_lot
+from planning_core.schedule.audit import Audit
+from planning_core.schedule.lot_sizes import smallest_lot
+from planning_core.schedule.requirements import lot_for_lot
+from planning_core.schedule.schedule import time_taken
+from planning_core.schedule.stock import service_gaps, stock_and_backlog
 from planning_core.text import amount, listing
+from planning_core.tolerances import NEGLIGIBLE, SAME
 
 
 def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
     """By resource, the periods in which it had no room for more of an item that is lacking then or later."""
     lacking = ((audit.backlog > 0) & ~plant.may_be_late) | (audit.below_safety > 0)
     wanted = np.logical_or.accumulate(lacking[:, ::-1], axis=1)[:, ::-1] & ~plant.is_fixed
-    available, idle = plant.regular + plant.overtime, audit.quantity == 0
+    available, idle = plant.regular + plant.overtime, ~audit.schedule.setups
     least_more = np.where(idle, smallest_lot(plant)[:, None], plant.lot_multiple[:, None])
     found = {}
     for r, resource in enumerate(plant.resources):
         run_time, setup_time = plant.run_time[:, r, None], plant.setup_time[:, r, None]
-        spare = available[r] - audit.load[r] - setup_time * idle - run_time * least_more * (1 - 1e-4)
-        full = (wanted & (run_time + setup_time > 0) & (spare <= 1e-6 * np.maximum(available[r], 1))).any(axis=0)
+        spare = available[r] - audit.load[r] - time_taken(run_time, setup_time, least_more * (1 - NEGLIGIBLE), idle)
+        full = (wanted & (run_time + setup_time > 0) & (spare <= SAME * np.maximum(available[r], 1))).any(axis=0)
         if full.any():
             found[resource] = [plant.periods[t] for t in np.flatnonzero(full)]
     return found
 
 
 def shortage_sentences(plant: Plant, audit: Audit) -> list[str]:
+    """Returns a sentence on what is short, and one on what falls below safety stock, where each applies."""
+
     def largest(amounts: Floats) -> str:
         order = [i for i in np.argsort(-amounts, kind="stable") if amounts[i] > 0]
         return listing([f"{plant.items[i]} ({amount(amounts[i])})" for i in order])
 
-    unsafe = audit.below_safety.max(axis=1) * (audit.shortages == 0)
-    short = f"{amount(audit.shortage)} units cannot be made in time: {largest(audit.shortages)}."
-    return [short] * bool(audit.shortage) + [f"Stock falls below its safety level for {largest(unsafe)}."] * bool(
-        unsafe.any()
-    )
+    sentences = []
+    if audit.shortage:
+        sentences.append(f"{amount(audit.shortage)} units cannot be made in time: {largest(audit.shortages)}.")
+    below_safety = np.where(audit.shortages == 0, audit.below_safety.max(axis=1), 0.0)
+    if below_safety.any():
+        sentences.append(f"Stock falls below its safety level for {largest(below_safety)}.")
+    return sentences
 
 
 def explain_shortage(plant: Plant, audit: Audit) -> str:
-    """Empty where nothing is short and safety stock holds."""
+    """Returns what is lacking and why; an empty text where nothing is short and safety stock holds."""
     if not (facts := shortage_sentences(plant, audit)):
         return ""
     lacking = (audit.shortages > 0) | audit.below_safety.any(axis=1)
     causes = [f"{resource} is full in {listing(periods)}" for resource, periods in bottlenecks(plant, audit).items()]
     # What is lacking even with all capacity to itself is down to the item's own rules.
     overdue, below = service_gaps(plant, *stock_and_backlog(plant, lot_for_lot(plant)))
-    own = lacking & (overdue + below > 0).any(axis=1)
+    by_own_rules = lacking & (overdue + below > 0).any(axis=1)
     fixed = plant.is_fixed.any(axis=1)
-    for rows, rules in ((own & fixed, "pinned or frozen quantities"), (own & ~fixed, "lot sizes and max_stock")):
-        causes += [f"{rules} hold back {listing([plant.items[i] for i in np.flatnonzero(rows)])}"] * bool(rows.any())
+    for rows, rules in (
+        (by_own_rules & fixed, "pinned or frozen quantities"),
+        (by_own_rules & ~fixed, "lot sizes and max_stock"),
+    ):
+        if rows.any():
+            causes.append(f"{rules} hold back {listing([plant.items[i] for i in np.flatnonzero(rows)])}")
     cause = "; ".join(causes) or "no resource is full, so a longer search may do better"
     return f"{' '.join(facts)} Cause: {cause}."

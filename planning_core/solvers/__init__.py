@@ -1,4 +1,4 @@
-"""One interface to GLPK and HiGHS: a Program in, an SolverResult out."""
+"""One interface to GLPK and HiGHS: a Program goes in, and a SolverResult comes out."""
 
 from contextlib import AbstractContextManager
 from importlib import import_module

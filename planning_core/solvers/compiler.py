@@ -1,28 +1,21 @@
-"""A Pyomo model into arrays, once. Sweeps then change the arrays."""
+"""Compiles a Pyomo model into arrays. A search then changes the arrays, and never builds the model again."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.core import Constraint, Var
+from pyomo.core import Var
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from planning_core.solvers.program import Program, Vector
 
 
-@dataclass(frozen=True, eq=False)
-class Compiled:
-    program: Program  # with no objective yet
-    objectives: dict[str, tuple[Vector, float]]  # coefficients and constant, by the objective's name
-    columns: dict[str, NDArray[np.intp]]  # by the variable's name; -1 for a member that appears nowhere
-    rows: dict[str, NDArray[np.intp]]  # by the constraint's name; -1 for a member that holds no variable
+def compile_model(model: Any) -> tuple[Program, dict[str, Vector], dict[str, NDArray[np.intp]]]:
+    """Returns the program without an objective, each objective's coefficients, and each variable's columns.
 
-
-def compile_model(model: Any) -> Compiled:
-    """Every objective of the model must be minimised."""
+    A member of a variable that appears nowhere has the column -1.
+    """
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM)
     rhs, width = np.asarray(form.rhs, dtype=float), np.asarray(form.rhs_range, dtype=float)
     at_least = np.array([row.bound_type == -1 for row in form.rows], dtype=bool)
@@ -38,15 +31,10 @@ def compile_model(model: Any) -> Compiled:
         integer=np.array([variable.is_integer() for variable in form.columns], dtype=bool),
     )
     coefficients = form.c.toarray().astype(float)
-    objectives = {o.name: (coefficients[k], float(form.c_offset[k])) for k, o in enumerate(form.objectives)}
-
-    def places(kind: Any, members: Iterable[Any]) -> dict[str, NDArray[np.intp]]:
-        place = {id(member): k for k, member in enumerate(members)}
-        return {
-            component.name: np.array([place.get(id(member), -1) for member in component.values()], dtype=np.intp)
-            for component in model.component_objects(kind)
-        }
-
-    return Compiled(
-        program, objectives, places(Var, form.columns), places(Constraint, (r.constraint for r in form.rows))
-    )
+    objectives = {objective.name: coefficients[k] for k, objective in enumerate(form.objectives)}
+    place = {id(member): k for k, member in enumerate(form.columns)}
+    columns = {
+        variable.name: np.array([place.get(id(member), -1) for member in variable.values()], dtype=np.intp)
+        for variable in model.component_objects(Var)
+    }
+    return program, objectives, columns

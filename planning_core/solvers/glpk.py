@@ -13,6 +13,7 @@ import numpy as np
 import swiglpk as glp
 
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
+from planning_core.tolerances import ROUNDOFF
 
 _SECONDS_PER_NODE = 0.004  # GLPK cannot be told to count nodes
 _LOCK = threading.Lock()  # the library keeps global state
@@ -41,7 +42,7 @@ def relaxation(program: Program) -> Iterator[Resolve]:
         def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
             _set_bounds(glp.glp_set_col_bnds, problem, lower, upper)
             solved = _simplex(problem, time.monotonic() + seconds) == glp.GLP_OPT
-            return _linear_outcome(problem, program) if solved else SolverResult("stopped")
+            return _linear_result(problem, program) if solved else SolverResult("stopped")
 
         yield resolve
 
@@ -56,10 +57,10 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
             if limits.nodes is not None:
                 deadline = min(deadline, time.monotonic() + limits.nodes * _SECONDS_PER_NODE)
             return _branch_and_bound(problem, program, limits.gap, deadline, start)
-        return _linear_outcome(problem, program)
+        return _linear_result(problem, program)
 
 
-def _linear_outcome(problem: Any, program: Program) -> SolverResult:
+def _linear_result(problem: Any, program: Program) -> SolverResult:
     rows, columns = program.matrix.shape
     values, duals = _read(glp.glp_get_col_prim, problem, columns), _read(glp.glp_get_row_dual, problem, rows)
     return SolverResult("solved", values, glp.glp_get_obj_val(problem), duals)
@@ -142,7 +143,7 @@ def _branch_and_bound(
     if status == glp.GLP_NOFEAS:
         return SolverResult("infeasible")
     if code in (glp.GLP_ETMLIM, glp.GLP_EMIPGAP) and (logged := _BOUND.findall("".join(_log))):
-        bound = max(bound, float(logged[-1]) - 1e-9 * abs(float(logged[-1])))  # it is printed to ten digits
+        bound = max(bound, float(logged[-1]) - ROUNDOFF * abs(float(logged[-1])))  # it is printed to ten digits
     if status not in (glp.GLP_OPT, glp.GLP_FEAS):
         return SolverResult("stopped", None, bound)
     values = _read(glp.glp_mip_col_val, problem, len(program.cost))

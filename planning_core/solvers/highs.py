@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
+from planning_core.tolerances import ZERO
 
 _Status = highspy.HighsModelStatus
 # On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
@@ -47,12 +48,12 @@ def relaxation(program: Program) -> Iterator[Resolve]:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
         highs.run()
-        return _linear_outcome(highs)
+        return _linear_result(highs)
 
     yield resolve
 
 
-def _linear_outcome(highs: Any) -> SolverResult:
+def _linear_result(highs: Any) -> SolverResult:
     if highs.getModelStatus() != _Status.kOptimal:
         return SolverResult("stopped")
     solution = highs.getSolution()
@@ -63,7 +64,7 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
     options = {
         "time_limit": float(limits.seconds),
         "mip_rel_gap": float(limits.gap),
-        "mip_abs_gap": 1e-7,
+        "mip_abs_gap": ZERO,
         **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
         **({} if limits.presolve else {"presolve": "off"}),
         **({} if start is None else _PLAIN_BRANCHING),
@@ -79,7 +80,7 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         return SolverResult("infeasible")
     solved = status == _Status.kOptimal
     if not is_mip:
-        return _linear_outcome(highs)
+        return _linear_result(highs)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return SolverResult(

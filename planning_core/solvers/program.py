@@ -41,6 +41,19 @@ class Program:
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
+    def with_elastic_rows(self, rows: NDArray[np.intp], penalty: Vector) -> "Program":
+        """Returns the program in which these rows may be broken, at a penalty per unit. New columns come last."""
+        count = len(rows)
+        slack = sparse.csr_array((np.ones(count), (rows, np.arange(count))), (self.matrix.shape[0], count))
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, penalty, penalty]),
+            matrix=sparse.hstack([self.matrix, slack, -slack], format="csr"),
+            lower=np.concatenate([self.lower, np.zeros(2 * count)]),
+            upper=np.concatenate([self.upper, np.full(2 * count, np.inf)]),
+            integer=np.concatenate([self.integer, np.zeros(2 * count, dtype=bool)]),
+        )
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 

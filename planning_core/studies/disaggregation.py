@@ -14,7 +14,7 @@ from planning_core.mps.options import Deadline, Options
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.runner import Json, Runner
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.studies import haas
 from planning_core.studies.common import StudyOptions, table
 from planning_core.tables import build_plant
@@ -73,7 +73,7 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
         for k, total in enumerate(plan.decisions.make[:, 0]):
             rows, lots = splitter.month(0, level, k, total, plan.stock[k, 1] if t < haas.PERIODS - 1 else None)
             made[rows, t] = np.round(lots, 4)
-    done = audit(plant, made)
+    done = audit_quantities(plant, made)
     return {"cost": done.cost, "backorders": done.backlog.sum()}
 
 

@@ -1,7 +1,7 @@
-"""Sheets in, a Plant out, or an InputError that lists every fault."""
+"""Builds a Plant from its tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -12,7 +12,7 @@ from planning_core.plant.periods import Period
 from planning_core.plant.plant import EarlierPlan, Floats, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
 from planning_core.tables.checks import check_tables
-from planning_core.tables.handovers import joined
+from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
@@ -20,7 +20,7 @@ from planning_core.tables.sheet import Sheet
 
 
 def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> Plant:
-    """`log` carries what reading the files already turned up."""
+    """Returns the plant, or raises an InputError that lists every fault. `log` holds what reading the files found."""
     log = log or ProblemLog()
     parsed = {
         name: parse_sheet(table, sheets[name], log) if name in sheets else ParsedTable(name, [], [])
@@ -34,27 +34,41 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     plant = _assemble(MappingProxyType(tables), horizon)
     check_rules(plant, parsed, log)
     log.raise_errors()
-    return joined(_products_of(replace(plant, warnings=tuple(dict.fromkeys(map(str, log.warnings))))))
+    return _effective(replace(plant, warnings=tuple(dict.fromkeys(map(str, log.warnings)))))
+
+
+def _effective(whole: Plant) -> Plant:
+    """Returns the master-scheduled items, with what other levels handed over.
+
+    Hand-overs are applied before products are split from parts, so that both are planned in the same capacity.
+    """
+    products = _products_of(whole)
+    bands = bands_to_follow(products)
+    handed = with_handovers(whole, follow_aggregate=bands is not None)
+    if handed is whole:
+        return products
+    return replace(_products_of(handed), bands=bands, before_handovers=products)
 
 
 def _products_of(plant: Plant) -> Plant:
-    """Without the parts that have no demand of their own, and the resources that only they use."""
+    """Returns the plant without the parts that have no demand of their own, and the resources that only they use."""
     parts = {record["part"] for record in plant.tables["bom"]}
     rows = np.flatnonzero(
         [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
     )
     if len(rows) == len(plant.items):
         return plant
-    own = plant.only(rows)
-    used = np.flatnonzero((own.run_time + own.setup_time).any(axis=0))
+    products = plant.only(rows)
+    used = np.flatnonzero((products.run_time + products.setup_time).any(axis=0))
     arrays: dict[str, Any] = {
-        name: getattr(own, name)[used] for name in ("regular", "overtime", "overtime_cost", "regular_cost")
+        name: getattr(products, name)[used] for name in ("regular", "overtime", "overtime_cost", "regular_cost")
     }
-    arrays |= {name: getattr(own, name)[:, used] for name in ("run_time", "setup_time")}
+    arrays |= {name: getattr(products, name)[:, used] for name in ("run_time", "setup_time")}
+    arrays["capacity_columns"] = {name: values[used] for name, values in plant.capacity_columns.items()}
     forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
     resources = tuple(plant.resources[r] for r in used)
     return replace(
-        own, **arrays, resources=resources, earlier_forecasts=forecasts, tables=plant.tables, all_items=plant
+        products, **arrays, resources=resources, earlier_forecasts=forecasts, tables=plant.tables, all_items=plant
     )
 
 
@@ -79,8 +93,8 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     may_be_late = ~np.isnan(costs["backlog_cost"])
     may_be_late[:, -1] = False
 
-    def capacity(name: str) -> Floats:
-        standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}))
+    def capacity(name: str, blank: float = 0.0) -> Floats:
+        standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}), blank)
         return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
 
     settings = {name: setting.default for name, setting in SETTINGS.items()}
@@ -135,6 +149,8 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         overtime=capacity("overtime"),
         overtime_cost=capacity("overtime_cost"),
         regular_cost=capacity("regular_cost"),
+        item_columns={name: by_item(name, np.nan) for name in _columns_without_field("items")},
+        capacity_columns={name: capacity(name, np.nan) for name in _columns_without_field("capacity")},
         earlier_plans=plans,
         earlier_forecasts=_earlier_plans(tables["forecasts"], items, periods),
         period_weight=1 + (read_number(settings["near_weight"]) - 1) * np.maximum(near - ahead, 0) / max(near, 1),
@@ -145,6 +161,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         settings=settings,
         tables=tables,
     )
+
+
+def _columns_without_field(table: str) -> list[str]:
+    named = {field.name for field in fields(Plant)}
+    return [column.name for column in TABLES[table].columns if column.kind == "number" and column.name not in named]
 
 
 Axis = tuple[str, Mapping[str, int] | Mapping[Period, int] | Mapping[None, int]]

@@ -8,12 +8,14 @@ from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Floats, Plant, VolumeBands
+from planning_core.schedule.schedule import Schedule
+from planning_core.tolerances import MIN_DIVISOR
 
 
 def released_monthly_values(
     plant: Plant, table: str, names: tuple[str, ...], months: tuple[str, ...], column: str
 ) -> Floats:
-    """A column of `volumes` or `staffing`, as an amount per period of the plant; NaN where there is none."""
+    """Returns a column of `volumes` or `staffing` per period of the plant. Shape (names, months); NaN for none."""
     key = "type" if table == "volumes" else "resource"
     rows, columns = ({name: k for k, name in enumerate(axis)} for axis in (names, months))
     grid = np.full((len(names), len(months)), np.nan)
@@ -25,28 +27,37 @@ def released_monthly_values(
 
 
 def volume_bands_of(plant: Plant) -> VolumeBands:
-    """A month that the horizon holds only in part gets that share of its volume."""
+    """Returns the released volumes and their limits. A month that lies partly in the horizon gets that share."""
     labels = [str(month_of(parse_period(period))) for period in plant.periods]
     months, types = tuple(dict.fromkeys(labels)), tuple(dict.fromkeys(plant.types))
     in_month = np.array([[label == month for month in months] for label in labels], dtype=float)
-    of_type = np.array([[own == name for own in plant.types] for name in types], dtype=float)
+    of_type = np.array([[of_item == name for of_item in plant.types] for name in types], dtype=float)
     planned = released_monthly_values(plant, "volumes", types, months, "quantity") * in_month.sum(axis=0)
     tolerance = read_number(plant.settings["aggregate_tolerance"])
     lower, upper = np.nan_to_num(planned * (1 - tolerance)), np.nan_to_num(planned * (1 + tolerance), nan=np.inf)
     return VolumeBands(types, months, of_type, in_month, planned, lower, upper)
 
 
-def joined(plant: Plant) -> Plant:
-    handed = _with_reservation(_following(plant))
+def bands_to_follow(plant: Plant) -> VolumeBands | None:
+    """Returns the bands that the master schedule must keep to, or None if it follows no aggregate plan."""
+    if plant.settings["follow_aggregate"].lower() != "yes" or not plant.tables["volumes"]:
+        return None
+    bands = volume_bands_of(plant)
+    return None if np.isnan(bands.planned).all() else bands
+
+
+def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
+    """Returns the plant with the capacity, receipts and safety stock that were handed over, or itself if none were."""
+    handed = _with_reservation(_with_aggregate_plan(plant) if follow_aggregate else plant)
     if handed is plant:
         return plant
-    fixed = plant.fixed_lots
-    committed = plant.run_time.T @ fixed + plant.setup_time.T @ (fixed > 0)  # pins and frozen lots stand
-    return replace(handed, overtime=np.maximum(handed.overtime, committed - handed.regular), before_handovers=plant)
+    # Pinned and frozen lots stand, even where they need more overtime than was granted.
+    committed = Schedule.of(plant, plant.fixed_lots).load
+    return replace(handed, overtime=np.maximum(handed.overtime, committed - handed.regular))
 
 
 def _with_reservation(plant: Plant) -> Plant:
-    """Reserved overtime takes the place of the aggregate plan's."""
+    """Returns the plant with the reserved overtime, in place of the aggregate plan's, and the reserved safety stock."""
     if not (plant.tables["reserves"] or plant.tables["cushions"]):
         return plant
     hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
@@ -58,13 +69,9 @@ def _with_reservation(plant: Plant) -> Plant:
     return replace(plant, overtime=overtime, safety_stock=safety)
 
 
-def _following(plant: Plant) -> Plant:
-    """With the released workers, overtime and subcontracting, and the bands that its volumes must keep to."""
-    if plant.settings["follow_aggregate"].lower() != "yes" or not plant.tables["volumes"]:
-        return plant
+def _with_aggregate_plan(plant: Plant) -> Plant:
+    """Returns the plant with the released workers, overtime and subcontracting."""
     bands = volume_bands_of(plant)
-    if np.isnan(bands.planned).all():
-        return plant
 
     def by_period(table: str, names: tuple[str, ...], column: str) -> Floats:
         return released_monthly_values(plant, table, names, bands.months, column)[:, bands.in_month.argmax(axis=1)]
@@ -78,6 +85,6 @@ def _following(plant: Plant) -> Plant:
     regular, overtime = plant.regular * scale, np.fmin(granted, plant.overtime * scale)
 
     wanted = plant.demand.sum(axis=1) * bands.of_type
-    shares = wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300)
+    shares = wanted / np.maximum(wanted.sum(axis=1, keepdims=True), MIN_DIVISOR)
     bought = shares.T @ np.nan_to_num(by_period("volumes", bands.types, "subcontracted"))
-    return replace(plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought, bands=bands)
+    return replace(plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought)

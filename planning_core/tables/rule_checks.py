@@ -6,9 +6,12 @@ import numpy as np
 
 from planning_core.plant.plant import Flags, Floats, Plant
 from planning_core.plant.problems import ProblemLog
-from planning_core.schedule.requirements import breaks_lot_rules
+from planning_core.schedule.lot_sizes import breaks_lot_rules
+from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.stock import projected_stock
 from planning_core.tables.parse import ParsedTable
 from planning_core.text import amount, listing
+from planning_core.tolerances import ROUNDOFF, SAME
 
 
 def check_rules(plant: Plant, tables: Mapping[str, ParsedTable], log: ProblemLog) -> None:
@@ -25,9 +28,7 @@ def _lot_rule(plant: Plant, i: int) -> str:
 def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None:
     smallest = np.maximum(plant.min_lot, plant.lot_multiple)
     available = (plant.regular + plant.overtime).max(axis=1, initial=0)
-    too_long = (smallest > 0)[:, None] & (
-        plant.run_time * smallest[:, None] + plant.setup_time > available * (1 + 1e-9)
-    )
+    too_long = Schedule.of(plant, smallest[:, None]).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
     for i in np.flatnonzero(plant.max_stock < plant.safety_stock).tolist():
         cause = f"{plant.items[i]} has a safety_stock of {amount(plant.safety_stock[i])}, above its max_stock"
         log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock")
@@ -42,8 +43,8 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
 
 
 def _overfull(plant: Plant, quantity: Floats) -> Flags:
-    level = plant.on_hand[:, None] + (quantity + plant.receipts - plant.demand).cumsum(axis=1)
-    return level > plant.max_stock[:, None] * (1 + 1e-9) + 1e-9
+    level = projected_stock(plant, quantity)
+    return level > plant.max_stock[:, None] * (1 + ROUNDOFF) + ROUNDOFF
 
 
 def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
@@ -74,8 +75,8 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
 
 def _fixed_lots_fit(plant: Plant, source: str, log: ProblemLog) -> None:
     fixed = plant.fixed_lots
-    load, available = plant.run_time.T @ fixed + plant.setup_time.T @ (fixed > 0), plant.regular + plant.overtime
-    for r, t in np.argwhere(load > available + 1e-6 * np.maximum(available, 1)):
+    load, available = Schedule.of(plant, fixed).load, plant.regular + plant.overtime
+    for r, t in np.argwhere(load > available + SAME * np.maximum(available, 1)):
         users = (fixed[:, t] > 0) & (plant.run_time[:, r] + plant.setup_time[:, r] > 0)
         pins, frozen = (
             [plant.items[i] for i in np.flatnonzero(users & (plant.pinned[:, t] == kind))] for kind in (1, 0)

@@ -8,6 +8,7 @@ import numpy as np
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Floats, Plant, Record, Tables
 from planning_core.plant.problems import InputError
+from planning_core.schedule.stock import projected_stock
 from planning_core.tables.build import build_plant
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import SETTINGS, TABLES
@@ -41,7 +42,7 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
         raise InputError.at("plans", f"release a plan for {plant.periods[0]} before rolling forward")
     first, last = parse_period(plant.periods[0]), parse_period(plant.periods[-1])
     new = last.shifted(1)
-    on_hand = plant.on_hand + released.quantity[:, 0] + plant.receipts[:, 0] - plant.demand[:, 0]
+    on_hand = projected_stock(plant, released.quantity)[:, 0]
     whole = (plant.forecast % 1 == 0).all(axis=1)
     forecast = {"average": plant.forecast.mean(axis=1), "last": plant.forecast[:, -1], "zero": 0 * on_hand}[new_demand]
 

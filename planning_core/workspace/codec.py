@@ -10,7 +10,7 @@ import numpy as np
 from planning_core.mps.options import Options
 from planning_core.mps.result import Result, Status
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.instability import Measure
 from planning_core.tables import Sheet
 
@@ -39,4 +39,4 @@ def pack_quantity(quantity: Floats) -> bytes:
 def unpack_result(plant: Plant, measure: Measure, status: Status, gap: float, data: bytes) -> Result:
     """Only quantities are stored, so every figure is audited afresh."""
     quantity = np.frombuffer(zlib.decompress(data), dtype="<f8").reshape(plant.demand.shape)
-    return Result(plant, measure, audit(plant, quantity), status, gap)
+    return Result(plant, measure, audit_quantities(plant, quantity), status, gap)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from planning_core.mps.comparison import difference
 from planning_core.plant import InputError, Plant
 from planning_core.plant.plant import aligned_to
-from planning_core.schedule.audit import Audit, audit
+from planning_core.schedule.audit import Audit, audit_quantities
 from planning_core.tables.updates import NewDemand, rolled_forward, with_release, without_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
@@ -61,7 +61,7 @@ class Releases:
 
     def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> None:
         plant, quantity = candidate.result.plant, candidate.result.quantity
-        change = audit(plant.unweighted, quantity).totals["change"] if plant.released else None
+        change = audit_quantities(plant.unweighted, quantity).totals["change"] if plant.released else None
         period = plant.periods[0]
         after = with_release(plant, quantity)
         with self._db.transaction():

@@ -178,3 +178,22 @@ def test_a_steadier_schedule_changes_fewer_part_orders():
 def test_faults_are_named(tables, words):
     with pytest.raises(InputError, match=words):
         bill_of_materials(plant_of(**{**BIKES, **tables}))
+
+
+def test_parts_are_planned_with_the_crew_that_the_aggregate_plan_released():
+    # Two workers give 20 hours. Each period needs 10 hours for the product and 20 for its part, which takes three.
+    plant = plant_of(
+        items="item,holding_cost|A,1|B,1",
+        demand="item,1,2|A,10,10",
+        bom="parent,part,quantity|A,B,1",
+        routings="item,resource,run_time|A,Crew,1|B,Crew,2",
+        capacity="resource,regular|Crew,20",
+        workforce="resource,workers,wage|Crew,2,1",
+        volumes="type,period,quantity|All items,1,10|All items,2,10",
+        staffing="resource,period,workers,overtime|Crew,1,3,0|Crew,2,3,0",
+        settings="name,value|follow_aggregate,yes",
+    )
+    found = by_mrp(plant, Options(), "lot-for-lot", repair=True)
+    assert plant.with_parts.regular.tolist() == [[30, 30]]
+    assert (found["repair"], found["backorders"], found["notes"]) == ("", 0, [])
+    assert lots(found, "A", 2) == lots(found, "B", 2) == [10, 10]

@@ -4,7 +4,7 @@ import pytest
 from planning_core import InputError, solve
 from planning_core.mps.hand_edits import edited
 from planning_core.schedule.actions import actions, movement
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.item_record import available_to_promise, record
 from tests.plants import TINY, plant_of
 
@@ -59,7 +59,7 @@ def test_what_moved_since_the_release():
     plant = plant_of(**RELEASED, forecasts="issued,item,1,2,3|1,A,5,12,4")
     assert movement(plant).demand[0] == (10 - 12) + (10 - 4)
     then = plant_of(items="item,on_hand|A,3", demand="item,1,2,3,4|A,5,12,4,10")
-    since = movement(plant, (then, audit(then, [[9, 100, 0, 50]])))
+    since = movement(plant, (then, audit_quantities(then, [[9, 100, 0, 50]])))
     assert (since.demand[0], since.stock[0]) == (4, 4 - (3 + 9 - 5))
     assert np.isnan(since.demand[1:]).all()
 

@@ -1,7 +1,7 @@
 import pytest
 
 from planning_core.mps.key_figures import changes
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from tests.plants import plant_of
 
 PLANT = {
@@ -15,7 +15,7 @@ LOTS = [[0, 25, 10], [5, 5, 0]]
 
 
 def test_costs_by_hand():
-    found = audit(plant_of(**PLANT), LOTS)
+    found = audit_quantities(plant_of(**PLANT), LOTS)
     assert found.stock.tolist() == [[0, 10, 0], [0, 5, 0]]
     assert found.backlog.tolist() == [[5, 0, 0], [0, 0, 0]]
     assert found.load.tolist() == [[11, 38, 12]]
@@ -24,7 +24,7 @@ def test_costs_by_hand():
 
 
 def test_measures_by_hand():
-    found = audit(plant_of(**PLANT), LOTS)
+    found = audit_quantities(plant_of(**PLANT), LOTS)
     # Plan 2 covers periods 3 and 4 of both items. Plan 1 covers period 3 of A alone.
     assert found.totals == {
         **{"change": 10 + 10, "global": 18 + 10, "local": 13 + 5, "smooth": 40 + 5},
@@ -36,7 +36,7 @@ def test_measures_by_hand():
 
 def test_changes_are_listed_earliest_first():
     plant = plant_of(**PLANT)
-    assert changes(plant, audit(plant, LOTS).quantity) == [
+    assert changes(plant, audit_quantities(plant, LOTS).quantity) == [
         ("3", "A", "", "cancelled", 5, 0),
         ("3", "B", "", "resized", 10, 5),
         ("4", "A", "", "resized", 20, 25),
@@ -45,10 +45,10 @@ def test_changes_are_listed_earliest_first():
 
 
 def test_lateness_is_shortage_only_where_it_is_not_allowed():
-    found = audit(plant_of(**PLANT), [[0, 0, 33], [0, 0, 10]])
+    found = audit_quantities(plant_of(**PLANT), [[0, 0, 33], [0, 0, 10]])
     assert found.shortages.tolist() == [2, 5]
 
 
 def test_a_schedule_of_the_wrong_shape_is_refused():
     with pytest.raises(ValueError, match="each item and period"):
-        audit(plant_of(**PLANT), [[1, 2, 3]])
+        audit_quantities(plant_of(**PLANT), [[1, 2, 3]])

@@ -6,15 +6,14 @@ import pytest
 from benchmarks.generate import generate
 from data.generate import build
 from planning_core import frontier, solve
-from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, solve_uncapacitated
-from planning_core.mps.decomposition.master import generate_columns
+from planning_core.mps.decomposition.column_generation import generate_columns
+from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound
 from planning_core.mps.decomposition.prices import Duals
+from planning_core.mps.decomposition.uncapacitated import solve_uncapacitated
 from planning_core.mps.goal import Goal
-from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.bounds import Bounds
 from planning_core.mps.search.instance import Instance
-from planning_core.mps.search.subproblem import Formulation
 from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import lot_for_lot
 from planning_core.solvers import SolveLimits
@@ -24,12 +23,12 @@ from tests.plants import plant_of, random_tables
 MEASURES = ["change", "global", "local", "smooth"]
 
 
-def drafted(plant, measure, goal, solver="highs"):
+def decomposed(plant, measure, goal, solver="highs"):
     deadline = Deadline.after(600)
     start = Duals(np.zeros(plant.regular.shape), goal.weights)
-    blend = generate_columns(plant, measure, solver, goal, [], start, 1e-6, deadline)
-    favourites = blend.columns[blend.columns.least(blend.columns.priced(plant, blend.duals))]
-    return blend, Bounds([lagrangian_bound(plant, measure, goal, blend.duals, favourites, 60, deadline)])
+    master = generate_columns(plant, measure, solver, goal, [], start, 1e-6, deadline)
+    best_columns = master.columns[master.columns.least(master.columns.priced(plant, master.duals))]
+    return master, Bounds([lagrangian_bound(plant, measure, goal, master.duals, best_columns, 60, deadline)])
 
 
 def test_the_recursion_gives_wagner_and_whitins_optimum():
@@ -49,7 +48,7 @@ def test_no_plan_beats_a_bound(seed, solver):
         (Goal({"instability": 1.0}, {**service, "cost": costs.min() + 5}), totals[costs <= costs.min() + 5].min()),
         (Goal({"shortage": 1.0}), shortage),
     ]:
-        assert drafted(plant, measure, goal, solver)[1].on(goal) <= best + 1e-6
+        assert decomposed(plant, measure, goal, solver)[1].on(goal) <= best + 1e-6
 
 
 @pytest.mark.parametrize("measure", ["change", "global", "local"])
@@ -57,18 +56,25 @@ def test_no_plan_beats_a_bound(seed, solver):
 def test_with_ample_capacity_the_fast_path_agrees_with_the_model(measure, price):
     plant, goal = build(generate(6, 9, load=0.1, seed=1)), Goal({"cost": 1.0, "instability": price}, {"shortage": 0.0})
     exact = goal.value(Instance(plant, measure, "highs").whole(goal).minimise(goal, SolveLimits(600)).plan)
-    blend, bounds = drafted(plant, measure, goal)
+    master, bounds = decomposed(plant, measure, goal)
     assert 0.97 * exact <= bounds.on(goal) <= exact + 1e-4
-    assert exact - 1e-4 <= blend.value <= 1.002 * exact
+    assert exact - 1e-4 <= master.value <= 1.002 * exact
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_slice_of_the_model_is_the_model_of_those_items(seed):
+def test_a_slice_of_the_model_is_the_model_of_those_items(seed, monkeypatch):
     plant, measure = plant_of(**random_tables(seed, items=4, periods=3, room=3)), MEASURES[seed % 4]
-    bench, goal = Instance(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
-    sliced = bench.part(goal, bench.plan(repair(plant, lot_for_lot(plant))), np.array([1, 3])).model
-    built = Formulation(sliced.plant, measure, "highs", ModelArrays.build(sliced.plant, measure, goal.leeway))
-    assert sliced.minimise(goal, SolveLimits(600)).bound == pytest.approx(built.minimise(goal, SolveLimits(600)).bound)
+    instance, goal = Instance(plant, measure, "highs"), Goal({"cost": 1.0, "instability": 0.7, "shortage": 50.0})
+    plan = instance.solution(repair(plant, lot_for_lot(plant)))
+    sliced = instance.subproblem(goal, plan, np.array([1, 3]))
+    monkeypatch.setattr("planning_core.mps.search.instance.PROVABLE", 0)
+    built = instance.subproblem(goal, plan, np.array([1, 3]))
+    first, second = (
+        own.minimise(goal, SolveLimits(600)).bound + sum(w * own.of_others[name] for name, w in goal.weights.items())
+        for own in (sliced, built)
+    )
+    assert (len(sliced.arrays.linking_rows), len(built.arrays.linking_rows)) == (3, 0)
+    assert first == pytest.approx(second)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

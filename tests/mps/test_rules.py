@@ -5,12 +5,12 @@ import pytest
 
 from planning_core import InputError, frontier, solve
 from planning_core.mps.goal import Goal
-from planning_core.schedule.audit import audit
+from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.instability import MEASURES
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.updates import with_release
 from tests.mps.brute_force import best_served, broken_rules
-from tests.mps.test_decomposition import drafted
+from tests.mps.test_decomposition import decomposed
 from tests.plants import TINY, plant_of, plant_with_rules
 
 NAMES = list(MEASURES)
@@ -34,7 +34,7 @@ def test_no_plan_beats_a_bound(seed):
     plant, measure = plant_with_rules(seed, 2, 3), NAMES[seed % 4]
     _, costs, totals = best_served(plant, measure, largest=9)
     goal = Goal({"cost": 1.0, "instability": 1.5}, solve(plant).audit.avoidable)
-    assert drafted(plant, measure, goal)[1].on(goal) <= (costs + 1.5 * totals).min() + 1e-6
+    assert decomposed(plant, measure, goal)[1].on(goal) <= (costs + 1.5 * totals).min() + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -78,7 +78,7 @@ def test_weights_by_hand():
         **{**TINY, "items": "item,change_weight|A,2"},
         settings="name,value|near_periods,2|near_weight,3|order_weight,5",
     )
-    found = audit(plant, [[20, 0, 10]])
+    found = audit_quantities(plant, [[20, 0, 10]])
     assert found.totals["change"] == 2 * (3 * (10 + 5) + 2 * (10 + 5))
     assert found.indices["NG"] == 20 / 30
 

@@ -12,7 +12,6 @@ from planning_core import read_plant
 from planning_core.mps.goal import Goal
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search import Search
-from planning_core.mps.search.goal_search import StepResult
 from planning_core.schedule.repair import repair
 from tests.cases.prove import FOLDER
 
@@ -24,36 +23,49 @@ class Case(NamedTuple):
     steps: int
     most_above: float  # the plan over the optimum, as a share
     most_below: float = 1.0  # the bound under it
+    decompose: bool = True
 
     def is_met(self):
         optima = json.loads((FOLDER / self.plant / "optima.json").read_text())
         (optimum,) = [row["optimum"] for row in optima if (row["measure"], row["lambda"]) == (self.measure, self.price)]
-        search = Search(read_plant(FOLDER / self.plant), Options(self.measure, gap=0), max_steps=self.steps)
+        plant, options = read_plant(FOLDER / self.plant), Options(self.measure, gap=0)
+        search = Search(plant, options, max_steps=self.steps, decompose=self.decompose)
         goal = Goal({"cost": 1.0, "instability": self.price} if self.price else {"cost": 1.0})
         plan = search.minimise(goal, Deadline.after(600))
         if plan is None:
             return False
-        value, bound = goal.value(plan), goal.value(plan) - search.shortfall(goal, plan)
+        value, bound = goal.value(plan), goal.value(plan) - search.absolute_gap(goal, plan)
         assert bound - 0.01 <= optimum <= value + 0.01
         return value <= (1 + self.most_above) * optimum and bound >= (1 - self.most_below) * optimum
 
 
-def largest_shares(bench, goal, blend, *_):
-    return bench.plan(repair(bench.plant, blend.columns.quantity[blend.columns.least(-blend.shares)]))
+def largest_shares(instance, goal, master, *_):
+    return instance.solution(repair(instance.plant, master.columns.quantity[master.columns.least(-master.shares)]))
 
 
 # By stage: what stands in for it when it is removed, and the cases that need it.
 STAGES = {
-    "goal_search.generate_columns": (lambda *_: None, [Case("two-lines-54x8", "global", 0.2, 1, 0.001, 0.001)]),
-    "goal_search.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002)]),
-    "goal_search.lagrangian_bound": (
+    "accelerator.generate_columns": (lambda *_: None, [Case("two-lines-54x8", "global", 0.2, 1, 0.001, 0.001)]),
+    "accelerator.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002)]),
+    "accelerator.lagrangian_bound": (
         lambda plant, measure, goal, *_: (goal, 0.0),
         [Case("one-line-24x10", "change", 0.3, 1, 0.025, 0.005), Case("lot-rules-15x8", "change", 0, 1, 0.015, 0.03)],
     ),
-    "goal_search.capped_blend": (lambda *_: None, [Case("one-line-24x10", "worst-change", 3000, 1, 0.01)]),
+    "accelerator.solve_with_cap": (lambda *_: None, [Case("one-line-24x10", "worst-change", 3000, 1, 0.01)]),
     "goal_search.GoalSearch.improve": (
-        lambda self, best, *_: StepResult([best]),
-        [Case("one-line-24x10", "change", 0, 3, 0.005), Case("lot-rules-15x8", "change", 0.3, 3, 0.002)],
+        lambda self, best, *_: best,
+        [
+            Case("one-line-24x10", "change", 0, 3, 0.005),
+            Case("lot-rules-15x8", "change", 0.3, 3, 0.002),
+            Case("one-line-24x10", "change", 0, 3, 0.01, decompose=False),
+        ],
+    ),
+    "goal_search.relax_and_fix": (
+        lambda *_: None,
+        [
+            Case("two-lines-54x8", "global", 0.2, 1, 0.001, decompose=False),
+            Case("one-line-24x10", "change", 0, 1, 0.03, decompose=False),
+        ],
     ),
 }
 CASES = [

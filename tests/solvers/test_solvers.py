@@ -15,10 +15,9 @@ def knapsack():
     model.x = pyo.Var([0, 1], within=pyo.NonNegativeIntegers)
     model.wood = pyo.Constraint(expr=6 * model.x[0] + 4 * model.x[1] <= 24)
     model.time = pyo.Constraint(expr=(1, model.x[0] + 2 * model.x[1], 6))
-    model.loss = pyo.Objective(expr=100 - 5 * model.x[0] - 4 * model.x[1])
-    compiled = compile_model(model)
-    cost, offset = compiled.objectives["loss"]
-    return replace(compiled.program, cost=cost, offset=offset)
+    model.loss = pyo.Objective(expr=-5 * model.x[0] - 4 * model.x[1])
+    program, objectives, _ = compile_model(model)
+    return replace(program, cost=objectives["loss"], offset=100.0)
 
 
 @pytest.mark.parametrize("start", [None, np.array([1.0, 1.0])])

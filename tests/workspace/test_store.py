@@ -109,7 +109,8 @@ from planning_core.workspace.plans import PlanWithInputs
 workspace = Workspace(pathlib.Path({str(workspace.folder)!r}))
 head = workspace.plants.head({head.plant})
 workspace.plans.add = lambda *_, **__: os._exit(9)  # after the revision is written, before the release is
-workspace.releases.release(head, "x", "", PlanWithInputs(solve(workspace.plants.load(head.inputs)), head.inputs, Options()))
+plan = PlanWithInputs(solve(workspace.plants.load(head.inputs)), head.inputs, Options())
+workspace.releases.release(head, "x", "", plan)
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 9
     assert Workspace(workspace.folder).plants.history(head.plant) == [head]

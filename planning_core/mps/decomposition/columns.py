@@ -1,4 +1,4 @@
-"""PlanWithInputs schedules for single items, with what each one scores and loads."""
+"""The columns of the master problem. Each is one item's schedule, with its score and its load."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,19 @@ from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.goal import Criterion, Goal, Score, item_scores
 from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.schedule.instability import Measure
-from planning_core.schedule.requirements import rule_breaks
+from planning_core.schedule.rules import item_rule_breaks
+from planning_core.schedule.schedule import time_taken
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    item: Indices
-    quantity: Floats  # by column and period
-    scores: dict[Criterion, Floats]
+    item: Indices  # (columns,)
+    quantity: Floats  # (columns, periods)
+    scores: dict[Criterion, Floats]  # each (columns,)
 
     @classmethod
     def of(cls, plant: Plant, measure: Measure, quantity: Floats) -> "Columns":
+        """Returns one column for each item, from quantities of shape (items, periods)."""
         return cls(np.arange(len(quantity)), quantity, item_scores(plant, measure, quantity))
 
     def __len__(self) -> int:
@@ -33,13 +35,13 @@ class Columns:
         return Columns(np.concatenate([self.item, other.item]), np.vstack([self.quantity, other.quantity]), scores)
 
     def distinct(self) -> "Columns":
-        """Two schedules of an item that agree in a weighted sum with irrational weights are taken to be the same."""
+        """Returns the columns without repeats. Two are the same if they agree in a sum with irrational weights."""
         signature = np.round(self.quantity @ np.sqrt(np.arange(self.quantity.shape[1]) + np.pi), 6)
         return self[np.sort(np.unique(self.item + 1j * signature, return_index=True)[1])]
 
     def allowed(self, plant: Plant, goal: Goal) -> Flags:
-        """Those that keep their item's rules and the goal's outright bans."""
-        broken = np.logical_or.reduce(list(rule_breaks(plant.only(self.item), self.quantity).values())).any(axis=1)
+        """Returns which columns keep their item's rules and the goal's service limits of 0."""
+        broken = np.logical_or.reduce(list(item_rule_breaks(plant.only(self.item), self.quantity).values())).any(axis=1)
         for name in set(goal.limits) - set(goal.soft_limits):
             broken |= self.scores[name] > 0
         return ~broken
@@ -51,20 +53,22 @@ class Columns:
         return np.sum([weight * self.scores[name] for name, weight in weights.items()], axis=0)
 
     def priced(self, plant: Plant, duals: Duals) -> Floats:
+        """Returns each column's weighted score plus its load at the capacity prices. Shape (columns,)."""
         run, setup = ((time @ duals.capacity)[self.item] for time in (plant.run_time, plant.setup_time))
-        return self.weighted(duals.weights) + (run * self.quantity + setup * (self.quantity > 0)).sum(axis=1)
+        return self.weighted(duals.weights) + time_taken(run, setup, self.quantity, self.quantity > 0).sum(axis=1)
 
     def least(self, values: Floats) -> Indices:
-        """For each item that has a column, the one with the least value."""
+        """Returns, for each item that has a column, the position of its column with the least value."""
         order = np.lexsort((values, self.item))
         return order[np.diff(self.item[order], prepend=-1) > 0]
 
     def loads(self, plant: Plant) -> sparse.csr_array:
-        """By resource and period, then by column."""
+        """Returns each column's load. Shape (resources x periods, columns)."""
         periods = self.quantity.shape[1]
         column, resource = np.nonzero((plant.run_time + plant.setup_time)[self.item])
         item, quantity = self.item[column], self.quantity[column]
-        load = plant.run_time[item, resource, None] * quantity + plant.setup_time[item, resource, None] * (quantity > 0)
+        run_time, setup_time = plant.run_time[item, resource, None], plant.setup_time[item, resource, None]
+        load = time_taken(run_time, setup_time, quantity, quantity > 0)
         use, t = np.nonzero(load)
         return sparse.csr_array(
             (load[use, t], (resource[use] * periods + t, column[use])), (plant.regular.size, len(self))

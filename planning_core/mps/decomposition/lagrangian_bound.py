@@ -1,8 +1,8 @@
 """A lower bound for plants too large to prove by branching.
 
 With capacity priced and each absolute value replaced by a line that lies below it, what is left for an item is
-solve_uncapacitated lot sizing with backlog, which Zangwill's recursion solves exactly. Any slopes give a valid bound;
-subgradient steps look for the best.
+uncapacitated lot sizing with backlog, which Zangwill's recursion solves exactly. Any slopes give a valid bound;
+subgradient steps look for the best. docs/search.md derives it.
 """
 
 from dataclasses import replace
@@ -11,74 +11,82 @@ import numpy as np
 
 from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.prices import Duals, Prices, item_prices
+from planning_core.mps.decomposition.uncapacitated import solve_uncapacitated
 from planning_core.mps.goal import TRADED, Goal, Score
 from planning_core.mps.model.netting import AllowedShortfall, largest_lots, netting
 from planning_core.mps.options import Deadline
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.schedule.audit import stock_and_backlog
 from planning_core.schedule.instability import Measure, earlier_quantities, item_weights, order_charges, summed_measure
 from planning_core.schedule.requirements import max_cumulative_production
+from planning_core.schedule.stock import stock_and_backlog
+from planning_core.tolerances import FLOAT_ERROR, ROUNDOFF, SAME
 
 
 def lagrangian_bound(
     plant: Plant, measure: Measure, goal: Goal, duals: Duals, known: Columns, rounds: int, deadline: Deadline
 ) -> tuple[Goal, float]:
-    """A fact for `Bounds`. `known` holds each item's best schedule so far at these prices."""
+    """Returns a goal and a lower bound on it. `known` holds each item's best schedule so far at these duals."""
     targets, lots, free = known.priced(plant, duals), known.quantity, plant
     if plant.is_fixed.any() and summed_measure(measure) != "smooth":
         free, lots = _with_fixed_lots_as_receipts(plant), lots * ~plant.is_fixed
     free_targets = Columns.of(free, measure, lots).priced(free, duals)
-    prices, slopes = item_prices(free, duals, goal.leeway), _first_slopes(free, measure, lots)
-    alone = _item_bounds(free, measure, prices, goal.leeway, free_targets, slopes, rounds, deadline)
-    alone += targets - free_targets
+    prices, slopes = item_prices(free, duals, goal.allowed_shortfall), _first_slopes(free, measure, lots)
+    by_item = _item_bounds(free, measure, prices, goal.allowed_shortfall, free_targets, slopes, rounds, deadline)
+    by_item += targets - free_targets
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
-    bound = alone.sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
+    bound = by_item.sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
     kept: Score = {name: weight for name, weight in duals.weights.items() if name in TRADED}
     weights = kept if set(goal.weights) <= set(kept) else dict(goal.weights)
     limits = {name: limit for name, limit in goal.limits.items() if name not in weights}
     bound -= sum(duals.weights.get(name, 0.0) * limit for name, limit in limits.items())
-    return Goal(weights, limits), float(bound - 1e-12 * abs(bound))
+    return Goal(weights, limits), float(bound - FLOAT_ERROR * abs(bound))
 
 
 def _with_fixed_lots_as_receipts(plant: Plant) -> Plant:
-    """Every schedule then scores the same amount less: what the fixed lots themselves cost."""
+    """Returns the plant with its fixed lots as receipts. Every schedule then scores less by what those lots cost."""
     fixed = plant.fixed_lots
     plans = tuple(replace(plan, quantity=plan.quantity * ~plant.is_fixed) for plan in plant.earlier_plans)
     return replace(plant, receipts=plant.receipts + fixed, fixed=plant.fixed * 0, earlier_plans=plans)
 
 
 def _first_slopes(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
-    """Between two moments of zero stock, a unit is worth the same to every lot: what it is to the one that changed."""
+    """Returns slopes to start from. Shape (plans, items, periods).
+
+    Between two moments of zero stock, a unit is worth the same to every lot: what it is worth to the lot that changed.
+    """
     if summed_measure(measure) == "smooth":
         return np.zeros((1, *quantity.shape))
     earlier, weights = earlier_quantities(plant, measure)
     empty = np.add(*stock_and_backlog(plant, quantity)) == 0
     stretch = (empty.ravel().cumsum() - empty.ravel()).reshape(empty.shape) + np.arange(len(empty))[:, None]
-    own = np.sign(quantity - earlier) * (quantity > 0) * (weights > 0)
-    kept = (own == 0) & (quantity > 0) & (weights > 0)
+    sign = np.sign(quantity - earlier) * (quantity > 0) * (weights > 0)
+    kept = (sign == 0) & (quantity > 0) & (weights > 0)
     moved = (quantity > 0) & ~kept.any(axis=0)
-    signs, lots = (np.bincount(stretch.ravel(), part.ravel()) for part in (own.sum(axis=0) * moved, moved))
+    signs, lots = (np.bincount(stretch.ravel(), part.ravel()) for part in (sign.sum(axis=0) * moved, moved))
     worth = signs / np.maximum(lots, 1)
     shared = np.clip(
-        (worth[stretch] - own.sum(axis=0)) / np.maximum(((own == 0) & (weights > 0)).sum(axis=0), 1), -1, 1
+        (worth[stretch] - sign.sum(axis=0)) / np.maximum(((sign == 0) & (weights > 0)).sum(axis=0), 1), -1, 1
     )
-    return np.where(earlier == 0, 1.0, np.where(own == 0, shared, own))
+    return np.where(earlier == 0, 1.0, np.where(sign == 0, shared, sign))
 
 
 def _item_bounds(
     plant: Plant,
     measure: Measure,
     prices: Prices,
-    leeway: AllowedShortfall,
+    allowed_shortfall: AllowedShortfall,
     targets: Floats,
     slopes: Floats,
     rounds: int,
     deadline: Deadline,
 ) -> Floats:
-    """Lot sizes and stock limits are left out, which can only lower the bound."""
-    net = netting(plant, leeway)
+    """Returns a lower bound on each item's priced score.
+
+    Lot sizes and stock limits are left out, which only lowers it.
+    """
+    net = netting(plant, allowed_shortfall)
     need, smooth = net.need, summed_measure(measure) == "smooth"
     largest = np.minimum(
         largest_lots(plant, measure, net),
@@ -86,7 +94,7 @@ def _item_bounds(
     )
     to_the_end = prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
     # Where netting leaves stock, falling behind first only saves holding it; that line lies below the true cost.
-    eats_safety = np.where(net.stock > plant.safety_stock[:, None] + 1e-9, 0.0, prices.unsafe)
+    eats_safety = np.where(net.stock > plant.safety_stock[:, None] + ROUNDOFF, 0.0, prices.below_safety)
     behind = np.where(net.stock > 0, eats_safety - prices.holding, prices.backlog)
     behind = np.where(net.most_behind > 0, behind, np.inf)
     earlier, weights = earlier_quantities(plant, measure)
@@ -125,45 +133,10 @@ def _item_bounds(
         heading = 0.3 * gradient + 0.7 * direction[:, rows]
         heading[(np.abs(slopes[:, rows]) >= 1) & (heading * slopes[:, rows] > 0)] = 0
         direction[:, rows] = heading
-        length = np.maximum((heading**2).sum(axis=(0, 2)), 1e-12)
+        length = np.maximum((heading**2).sum(axis=(0, 2)), FLOAT_ERROR)
         pace = 0.25 * 0.15 ** (round_ / rounds) * np.maximum(targets[rows] - best[rows], 0) / length
         slopes[:, rows] = np.clip(slopes[:, rows] + pace[:, None] * heading, -1, 1)
-        rows &= targets - best > 1e-6 * np.abs(targets)
+        rows &= targets - best > SAME * np.abs(targets)
         if not rows.any() or not deadline.left:
             break
     return best
-
-
-def solve_uncapacitated(
-    need: Floats, unit: Floats, setup: Floats, holding: Floats, backlog: Floats
-) -> tuple[Floats, Floats]:
-    """The least cost by item, and its lots. Backlog that remains at the end pays only its price."""
-    items, periods = need.shape
-    each = np.arange(items)
-    waiting = np.zeros((items, periods + 1))  # by the first period that is still owed
-    owed = np.zeros((items, periods + 1))
-    serving = np.zeros((items, periods))  # by the period of the current lot
-    rate = np.zeros((items, periods))
-    owed_from, served_by = np.zeros((2, periods, items), dtype=np.intp)
-    for t in range(periods):
-        so_far = slice(t + 1)
-        starts = waiting[:, so_far] + unit[:, t, None] * owed[:, so_far]
-        owed_from[t] = starts.argmin(axis=1)
-        serving[:, t] = starts[each, owed_from[t]] + setup[:, t]
-        rate[:, t] = unit[:, t]
-        serving[:, so_far] += rate[:, so_far] * need[:, t, None]
-        served_by[t] = serving[:, so_far].argmin(axis=1)
-        waiting[:, t + 1] = serving[each, served_by[t]]
-        rate[:, so_far] += holding[:, t, None]
-        owed[:, so_far] += need[:, t, None]
-        waiting[:, so_far] += np.where(owed[:, so_far] > 0, backlog[:, t, None], 0) * owed[:, so_far]
-
-    due = np.pad(need.cumsum(axis=1), ((0, 0), (1, 0)))
-    made = np.zeros(need.shape)
-    end = waiting.argmin(axis=1)
-    while len(rows := np.flatnonzero(end)):
-        lot = served_by[end[rows] - 1, rows]
-        first = owed_from[lot, rows]
-        made[rows, lot] = due[rows, end[rows]] - due[rows, first]
-        end[rows] = first
-    return waiting.min(axis=1), made

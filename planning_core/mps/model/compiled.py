@@ -1,92 +1,109 @@
-"""The Pyomo model as arrays. Goals, fixed setups and subsets of items are all made from these, with no new build."""
+"""The lot-sizing model as arrays. Goals, fixed setups and subsets of items are all made from these."""
 
 import gc
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planning_core.mps.goal import Goal, Score
+from planning_core.mps.model.constraints import constraint_families
 from planning_core.mps.model.netting import AllowedShortfall
+from planning_core.mps.model.objectives import objectives
+from planning_core.mps.model.shop_rules import shop_rules_of
+from planning_core.mps.model.variables import LotSizingModel
 from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import Measure
 from planning_core.solvers import Program, Vector
+from planning_core.solvers.builder import CompiledModel
+from planning_core.tolerances import SAME
 
-_PYOMO = threading.Lock()  # building a model is not thread-safe
-
-
-_SHARED = ("overtime", "worst", "outside")  # the variables that belong to no item
 DISCRETE = ("setup", "batches", "kept")
+# The variables whose first axis is the item. Any other, such as overtime, is part of every subset of items.
+_OF_ITEMS = (*DISCRETE, "make", "ahead", "behind", "late", "deviation", "short", "backlog", "below_safety")
+_BUILDING = threading.Lock()  # building a Pyomo model is not thread-safe
 
 
 @dataclass(frozen=True, eq=False)
-class ModelArrays:
-    program: Program
-    objectives: dict[str, Vector]
-    constants: dict[str, Vector]  # by objective, then by item
-    columns: dict[str, Indices]  # by variable, then by item and period; -1 where there is none
-    capacity_rows: Indices
+class ModelArrays(CompiledModel):
+    constants: Mapping[str, Floats]  # of the objectives, each of shape (items,)
+    need: Floats  # net demand, of shape (items, periods)
+    # For a subset of items: the rows that the other items take part in, and by how much the plan exceeded each.
+    linking_rows: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    excess: Floats = field(default_factory=lambda: np.zeros(0))  # negative below a lower limit
 
     @classmethod
-    def build(cls, plant: Plant, measure: Measure, leeway: AllowedShortfall) -> "ModelArrays":
-        with _PYOMO:
+    def build(cls, plant: Plant, measure: Measure, shortfall: AllowedShortfall) -> "ModelArrays":
+        with _BUILDING:
             collecting = gc.isenabled()
             gc.disable()  # collections would take a third of the time
             try:
-                from planning_core.mps.model.constraints import lot_sizing_model
-                from planning_core.solvers.compiler import compile_model
-
-                model = lot_sizing_model(plant, measure, leeway)
-                compiled = compile_model(model)
+                setups_count = any(rule.counts_setups for rule in shop_rules_of(plant))
+                model = LotSizingModel(plant, measure, shortfall, setups_count=setups_count)
+                for family in constraint_families(plant):
+                    model.add_constraints(family.__name__, family(model))
+                expressions, constants = objectives(model)
+                compiled = model.compiled(**expressions)
             finally:
                 if collecting:
                     gc.enable()
-        columns = dict(compiled.columns)
-        for name in set(columns) - {*_SHARED, "short"}:
-            columns[name] = np.full(plant.demand.shape, -1)
-            columns[name][tuple(np.array(list(model.component(name)), dtype=int).reshape(-1, 2).T)] = compiled.columns[
-                name
-            ]
-        objectives = {name: factors for name, (factors, _) in compiled.objectives.items()}
-        return cls(compiled.program, objectives, model.constants, columns, compiled.rows["load_fits_capacity"])
+        return cls(compiled.program, compiled.objectives, compiled.columns, constants, model.net.need)
 
-    def only(self, items: Indices, part: Plant) -> "ModelArrays":
-        """The model of `part`, which holds these items and the capacity that the others leave."""
-        program, overtime = self.program, self.columns["overtime"]
-        columns = {name: found if name in _SHARED else found[items] for name, found in self.columns.items()}
-        kept = np.setdiff1d(np.concatenate([found.ravel() for found in columns.values()]), [-1])
+    def only(self, items: Indices, plant: Plant, plan: Audit) -> "ModelArrays":
+        """Returns the model of these items, with the others held at `plan`. It works for rows of any family."""
+        program = self.program
+        columns = {name: found[items] if name in _OF_ITEMS else found for name, found in self.columns.items()}
+        free = np.setdiff1d(np.concatenate([found.ravel() for found in columns.values()]), [-1])
         position = np.full(len(program.cost) + 1, -1)  # the extra place maps -1 to itself
-        position[kept] = np.arange(len(kept))
-        matrix = program.matrix[:, kept]
-        rows = np.union1d(np.flatnonzero(np.diff(matrix.indptr) == np.diff(program.matrix.indptr)), self.capacity_rows)
-        row_upper, upper = program.row_upper.copy(), program.upper.copy()
-        row_upper[self.capacity_rows], upper[overtime] = part.regular.ravel(), part.overtime.ravel()
+        position[free] = np.arange(len(free))
+        matrix, values = program.matrix[:, free], self._values_of(plant, plan)
+        of_others = program.matrix @ np.where(position[:-1] < 0, values, 0.0)
+        # A row that needs a value which the plan does not give is left out. The audit has the last word.
+        entries = np.diff(matrix.indptr)
+        rows = np.flatnonzero((entries > 0) & ~np.isnan(of_others))
+        matrix, lower, upper = matrix[rows], program.row_lower[rows], program.row_upper[rows]
+
+        linking = np.flatnonzero(entries[rows] < np.diff(program.matrix.indptr)[rows])
+        activity = matrix[linking] @ np.nan_to_num(values[free]) + of_others[rows[linking]]
+        excess = activity - np.clip(activity, lower[linking], upper[linking])
+        # What the audit lets pass as round-off must not make the plan itself infeasible here.
+        round_off = np.where(np.abs(excess) <= SAME * np.maximum(np.abs(activity), 1), excess, 0.0)
+        lower[linking] += np.minimum(round_off, 0)
+        upper[linking] += np.maximum(round_off, 0)
+        sliced = Program(
+            cost=program.cost[free],
+            offset=0.0,
+            matrix=matrix,
+            row_lower=lower - of_others[rows],
+            row_upper=upper - of_others[rows],
+            lower=program.lower[free],
+            upper=program.upper[free],
+            integer=program.integer[free],
+        )
         return ModelArrays(
-            Program(
-                *(program.cost[kept], 0.0, matrix[rows], program.row_lower[rows], row_upper[rows]),
-                *(program.lower[kept], upper[kept], program.integer[kept]),
-            ),
-            {name: factors[kept] for name, factors in self.objectives.items()},
-            {name: by_item[items] for name, by_item in self.constants.items()},
+            sliced,
+            {name: factors[free] for name, factors in self.objectives.items()},
             {name: position[found] for name, found in columns.items()},
-            np.searchsorted(rows, self.capacity_rows),
+            {name: by_item[items] for name, by_item in self.constants.items()},
+            self.need[items],
+            linking,
+            excess - round_off,
         )
 
-    def with_worst_at_least(self, floor: float) -> "ModelArrays":
-        lower = self.program.lower.copy()
-        lower[self.columns["worst"][self.columns["worst"] >= 0]] = floor
-        return replace(self, program=replace(self.program, lower=lower))
+    def for_goal(self, goal: Goal, of_others: Score) -> Program:
+        """Returns the program with the goal's objective, and a last row for each limit.
 
-    def for_goal(self, goal: Goal) -> Program:
+        `of_others` is the score of the items that are not in this model. It counts against the limits only.
+        """
         program, constants = self.program, {name: float(by_item.sum()) for name, by_item in self.constants.items()}
-        banded: Score = (
-            {"off_aggregate": 0.0}
-            if goal.limits.get("off_aggregate") == 0 and self.objectives["off_aggregate"].any()
-            else {}
-        )
-        for name, limit in {**goal.soft_limits, **banded}.items():
-            program = program.with_limit(self.objectives[name], limit - constants.get(name, 0.0))
+        limits = dict(goal.soft_limits)
+        if goal.limits.get("off_aggregate") == 0 and self.objectives["off_aggregate"].any():
+            limits["off_aggregate"] = 0.0
+        for name, limit in limits.items():
+            left = max(limit - of_others.get(name, 0.0), 0.0)
+            program = program.with_limit(self.objectives[name], left - constants.get(name, 0.0))
         return replace(
             program,
             cost=np.sum([weight * self.objectives[name] for name, weight in goal.weights.items()], axis=0),
@@ -94,14 +111,33 @@ class ModelArrays:
         )
 
     def with_choices(self, program: Program, choices: Mapping[str, Floats], where: Flags | bool = True) -> Program:
-        """Fixes discrete variables, given by name."""
+        """Returns the program with discrete variables, given by name, fixed in the cells `where`."""
         for name, values in choices.items():
-            cells = where & (self.columns[name] >= 0)
-            columns = self.columns[name][cells]
-            program = program.with_fixed(
-                columns, np.clip(values[cells], program.lower[columns], program.upper[columns])
-            )
+            chosen = where & (self.columns[name] >= 0)
+            columns = self.columns[name][chosen]
+            within_bounds = np.clip(values[chosen], program.lower[columns], program.upper[columns])
+            program = program.with_fixed(columns, within_bounds)
         return program
 
-    def read(self, variable: str, values: Vector) -> Vector:
-        return np.where(self.columns[variable] >= 0, values[self.columns[variable]], 0.0)
+    def _values_of(self, plant: Plant, plan: Audit) -> Vector:
+        """Returns a value for each column, with NaN for the auxiliary variables that a plan does not determine."""
+        surplus = (plan.quantity - self.need).cumsum(axis=1)
+        known = {
+            "make": plan.quantity,
+            "setup": plan.schedule.setups,
+            "batches": batches_of(plant, plan.quantity),
+            "ahead": np.maximum(surplus, 0),
+            "behind": np.maximum(-surplus, 0),
+            "backlog": plan.backlog,
+            "below_safety": plan.below_safety,
+            "overtime": np.minimum(plan.overtime, plant.overtime),
+        }
+        values = np.full(len(self.program.cost) + 1, np.nan)  # the extra place takes the columns of -1
+        for name, by_cell in known.items():
+            values[self.columns[name]] = by_cell
+        return values[:-1]
+
+
+def batches_of(plant: Plant, quantity: Floats) -> Floats:
+    """Returns how many of its item's multiple each lot holds. Shape (items, periods)."""
+    return np.rint(quantity / np.where(plant.lot_multiple > 0, plant.lot_multiple, 1)[:, None])

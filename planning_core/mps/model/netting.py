@@ -7,18 +7,13 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.instability import Measure, earlier_quantities, summed_measure
-from planning_core.schedule.requirements import (
-    breaks_lot_rules,
-    cumulative_net_demand,
-    lot_at_least,
-    lot_at_most,
-    max_cumulative_free_lots,
-    running_maximum,
-)
+from planning_core.schedule.lot_sizes import breaks_lot_rules, lot_at_least, lot_at_most
+from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_free_lots, running_maximum
+from planning_core.tolerances import ROUNDOFF
 
 
 class AllowedShortfall(NamedTuple):
-    """What a plan may fall short of. A model with no leeway is much tighter, so it is tried first."""
+    """What a plan may fall short of. The model that allows neither is much tighter, so it is tried first."""
 
     shortage: bool = False
     safety_stock: bool = False
@@ -26,27 +21,35 @@ class AllowedShortfall(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Netting:
-    """Making exactly `need` in each period leaves `stock`. A plan is ahead of that path or behind it."""
+    """Making exactly `need` in each period leaves `stock`. A plan is ahead of that or behind it.
+
+    Every array has the shape (items, periods).
+    """
 
     need: Floats
     stock: Floats  # safety stock, and what opening stock, receipts and lot sizes leave over
     most_behind: Floats
 
 
-def netting(plant: Plant, leeway: AllowedShortfall) -> Netting:
-    short, safety = cumulative_net_demand(plant), plant.safety_stock[:, None]
-    due = running_maximum(short + safety)
-    least = np.where(plant.may_be_late | leeway.shortage, 0.0, short)
-    least = np.where((safety > 0) & (not leeway.safety_stock), short + safety, least)
-    least = running_maximum(least * ~plant.before_first_free_period)
-    regular = ~breaks_lot_rules(plant, plant.fixed_lots).any(axis=1, keepdims=True)
-    least = np.where(regular, lot_at_least(plant, least), least)
-    due = np.where((least >= due - 1e-9).all(axis=1, keepdims=True), least, due)
-    return Netting(np.diff(due, axis=1, prepend=0), np.maximum(due - short, 0), np.maximum(due - least, 0))
+def netting(plant: Plant, allowed_shortfall: AllowedShortfall) -> Netting:
+    """Returns net demand, and how far production may fall behind it."""
+    net_demand, safety = cumulative_net_demand(plant), plant.safety_stock[:, None]
+    due = running_maximum(net_demand + safety)
+    least = np.where(plant.may_be_late | allowed_shortfall.shortage, 0.0, net_demand)
+    least = np.where((safety > 0) & (not allowed_shortfall.safety_stock), net_demand + safety, least)
+    least = running_maximum(np.where(plant.before_first_free_period, 0.0, least))
+    keeps_lot_rules = ~breaks_lot_rules(plant, plant.fixed_lots).any(axis=1, keepdims=True)
+    least = np.where(keeps_lot_rules, lot_at_least(plant, least), least)
+    due = np.where((least >= due - ROUNDOFF).all(axis=1, keepdims=True), least, due)
+    return Netting(np.diff(due, axis=1, prepend=0), np.maximum(due - net_demand, 0), np.maximum(due - least, 0))
 
 
 def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
-    """Cutting any larger lot down to this loses nothing in cost, service or instability."""
+    """Returns an upper bound on each lot. Shape (items, periods).
+
+    Cutting a larger lot down to it loses nothing in cost, service or instability. A rule that forces production beyond
+    demand must raise it, as the aggregate plan does.
+    """
     fixed = plant.fixed_lots
     largest = net.need[:, ::-1].cumsum(axis=1)[:, ::-1] + np.pad(net.most_behind[:, :-1], ((0, 0), (1, 0)))
     # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
@@ -62,7 +65,7 @@ def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
 
 
 def capacity_lots(plant: Plant) -> Floats:
-    """The most that an item could make in a period if it had its resources to itself."""
+    """Returns the most that each item could make in a period if it had its resources to itself."""
     largest = np.full(plant.demand.shape, np.inf)
     for r, available in enumerate(plant.regular + plant.overtime):
         left = available - plant.setup_time[:, r, None]

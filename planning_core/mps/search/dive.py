@@ -1,4 +1,4 @@
-"""Quicker than branching, and nearly as good: relax, settle the clearest choices, and repeat."""
+"""Relax-and-fix without branching: solve the linear relaxation, fix the clearest choices, and repeat."""
 
 from collections.abc import Iterator
 
@@ -8,19 +8,21 @@ from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.options import Deadline
 from planning_core.plant import Indices
 from planning_core.solvers import Program, SolverName, Vector, relaxation
+from planning_core.tolerances import ROUNDOFF, ZERO
 
-_DEEPEST = 150
-Step = tuple[Indices, Vector | float, Vector | float]  # columns, with their new lower and upper bounds
+_MOST_ROUNDS = 150
+Fixing = tuple[Indices, Vector | float, Vector | float]  # columns, with their new lower and upper bounds
 
 
 def dive(solver: SolverName, arrays: ModelArrays, program: Program, deadline: Deadline) -> Vector | None:
+    """Returns values with whole setups, batches and kept orders, or None at a dead end."""
     lower, upper = program.lower, program.upper
     with relaxation(solver, program) as resolve:
         values = resolve(lower, upper, deadline.left).values
-        for depth in range(_DEEPEST):
-            if values is None or not (steps := list(_steps(arrays, values, depth))):
+        for depth in range(_MOST_ROUNDS):
+            if values is None or not (fixings := list(_fixings(arrays, values, depth))):
                 return values
-            for columns, least, most in steps:
+            for columns, least, most in fixings:
                 trial = lower.copy(), upper.copy()
                 trial[0][columns], trial[1][columns] = (
                     np.maximum(lower[columns], least),
@@ -32,27 +34,27 @@ def dive(solver: SolverName, arrays: ModelArrays, program: Program, deadline: De
     return None
 
 
-def _steps(arrays: ModelArrays, values: Vector, depth: int) -> Iterator[Step]:
-    """What to try next, the boldest first. Nothing, once every choice is made."""
+def _fixings(arrays: ModelArrays, values: Vector, depth: int) -> Iterator[Fixing]:
+    """Yields the bounds to try next, those that fix most first. It yields nothing once every choice is made."""
     setup, batches, kept = (arrays.read(name, values) for name in ("setup", "batches", "kept"))
     periods = np.arange(setup.shape[1])
-    if (undecided := (arrays.read("make", values) > 1e-7) & (setup < 1 - 1e-9)).any():
+    if (undecided := (arrays.read("make", values) > ZERO) & (setup < 1 - ROUNDOFF)).any():
         # One for each item at a time, since an item's fractional setups are alternatives to each other.
         share, columns = np.where(undecided, setup, -1.0), arrays.columns["setup"]
         several = undecided & (periods == share.argmax(axis=1)[:, None])
         several &= share >= min(np.quantile(share[several], max(0.7 - depth / 20, 0)), 0.8)
         one = columns.ravel()[[share.argmax()]]
         yield from ((columns[several], 1.0, 1.0), (one, 1.0, 1.0), (one, 0.0, 0.0))
-    elif (undecided := np.abs(batches - np.rint(batches)) > 1e-7).any():
+    elif (undecided := np.abs(batches - np.rint(batches)) > ZERO).any():
         # Each item's earliest lot, since what it makes too much or too little shifts the later ones.
         first = np.where(undecided.any(axis=1), undecided.argmax(axis=1), -1)[:, None]
         settled = (periods <= first) & (arrays.columns["batches"] >= 0)  # or earlier lots would take up the rounding
         columns, counts = arrays.columns["batches"][settled], batches[settled]
-        for whole in (np.rint(counts), np.ceil(counts - 1e-7)):
+        for whole in (np.rint(counts), np.ceil(counts - ZERO)):
             yield columns, whole, whole
         one, count = arrays.columns["batches"][undecided][:1], batches[undecided][:1]
         yield from ((one, np.ceil(count), np.inf), (one, 0.0, np.floor(count)))
-    elif (undecided := np.abs(kept - np.rint(kept)) > 1e-7).any():
+    elif (undecided := np.abs(kept - np.rint(kept)) > ZERO).any():
         columns = arrays.columns["kept"]
         if (nearly := undecided & (kept > 0.9) & (periods == (kept * undecided).argmax(axis=1)[:, None])).any():
             yield columns[nearly], 1.0, 1.0

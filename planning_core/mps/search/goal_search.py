@@ -1,4 +1,4 @@
-"""The work on one goal, in steps of growing effort: draft by decomposition, improve by neighbourhoods, prove.
+"""The work on one goal, in steps: a first plan, then fix-and-optimise, then branch and bound on the whole model.
 
 A step reads only what it is handed and stops by counting, not by the clock. Steps can therefore run side by side and
 still give the same plans on every run.
@@ -6,181 +6,154 @@ still give the same plans on every run.
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from planning_core.mps.decomposition.columns import Columns
-from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound
-from planning_core.mps.decomposition.master import MasterSolution, generate_columns
-from planning_core.mps.decomposition.prices import Duals
-from planning_core.mps.decomposition.worst_item import capped_blend
-from planning_core.mps.goal import Goal, Solution, rounding
+from planning_core.mps.decomposition.master import MasterSolution
+from planning_core.mps.goal import Goal, Solution
 from planning_core.mps.options import Deadline
-from planning_core.mps.search.instance import PROVABLE, SMALL, TINY, Instance
-from planning_core.mps.search.rounding import rounded
-from planning_core.plant import Flags, Indices
+from planning_core.mps.search.accelerator import Accelerator
+from planning_core.mps.search.fix_and_optimise import FixAndOptimise
+from planning_core.mps.search.instance import PROVABLE, TINY, Instance
+from planning_core.mps.search.relax_and_fix import relax_and_fix, with_small_cost
+from planning_core.plant import Floats
 from planning_core.schedule.instability import is_worst_item
+from planning_core.schedule.requirements import lot_for_lot
 from planning_core.solvers import SolveLimits
+from planning_core.tolerances import FLOAT_ERROR, SAME, SOLVER_NOISE
 
-_FIRST_FREED = 60  # setups in a neighbourhood
 _FIRST_BOUND_ROUNDS, _LATER_BOUND_ROUNDS = 25, 200
-_AIMS = 4
-_PATIENCE = 3  # fruitless steps before a proof is tried
+_NEIGHBOURHOODS_PER_STEP = 3
+_PATIENCE = 3  # steps without improvement before a proof is tried
 
 
 @dataclass
 class StepResult:
     plans: list[Solution] = field(default_factory=list)
-    facts: list[tuple[Goal, float]] = field(default_factory=list)
+    bounds: list[tuple[Goal, float]] = field(default_factory=list)
 
 
 class GoalSearch:
-    def __init__(self, bench: Instance, goal: Goal, seed: int = 0) -> None:
-        self.bench, self.goal = bench, goal
-        self.blend: MasterSolution | None = None
+    def __init__(self, instance: Instance, goal: Goal, seed: int = 0) -> None:
+        self.instance, self.goal = instance, goal
         self.steps = 0
-        self.exhausted = False  # the solver has nothing more to add
-        self._favourites: Columns | None = None  # each item's best schedule at the draft's prices
-        self._fruitless = 0
+        self.exhausted = False  # more steps would add nothing
+        self._accelerator = Accelerator(instance, goal.without_aggregate if instance.plant.bands else goal)
+        self._fix_and_optimise = FixAndOptimise(instance, goal)
+        self._steps_without_gain = 0
         self._proofs = 0
-        self._freed = float(_FIRST_FREED)
         self._random = np.random.default_rng(seed)
 
     @property
+    def master(self) -> MasterSolution | None:
+        return self._accelerator.master
+
+    @property
     def stalled(self) -> bool:
-        return self.bench.cells <= TINY or (self.bench.cells <= PROVABLE and self._fruitless >= _PATIENCE)
+        """Whether branching on the whole model is now the best use of time."""
+        cells = self.instance.cells
+        return cells <= TINY or (cells <= PROVABLE and self._steps_without_gain >= _PATIENCE)
 
-    def twin(self) -> "GoalSearch":
-        """The same pursuit with other random choices, for a second core."""
-        twin = copy(self)
-        twin._random = self._random.spawn(1)[0]
-        return twin
+    def with_other_seed(self) -> "GoalSearch":
+        """Returns the same search with other random choices, for a second core."""
+        other = copy(self)
+        other._random, other._fix_and_optimise = self._random.spawn(1)[0], copy(self._fix_and_optimise)
+        return other
 
-    def step(self, best: Solution | None, near: Sequence[MasterSolution], gap: float, deadline: Deadline) -> StepResult:
-        self.steps += 1
-        if self.bench.cells > TINY and self.blend is None:
-            if not self.bench.plant.bands:
-                return self._draft(self.goal, best, near, gap, deadline)
-            return self._steered(self._draft(self.goal.unbanded, best, near, gap, deadline.share(0.5)), deadline)
-        if self.stalled or best is None:
-            self._fruitless = 0
-            self._proofs += 1
-            if self.bench.cells > PROVABLE:
-                self.exhausted = True
-                return StepResult()
-            return self.prove(best, SolveLimits(deadline.left, gap, nodes=100 * 4**self._proofs))
-        log = self.improve(best, deadline)
-        if self.steps == 2 and self.blend and self.blend.duals.weights.get("instability"):
-            log.facts.append(self._bound(_LATER_BOUND_ROUNDS, deadline))
-        return log
-
-    def prove(self, best: Solution | None, effort: SolveLimits) -> StepResult:
-        deadline = Deadline.after(effort.seconds)
-        model = self.bench.whole(self.goal)
-        lots = None if best is None or (self.steps == 1 and self.bench.solver == "glpk") else best.audit.quantity
-        attempt = model.minimise(self.goal, SolveLimits(deadline.left, effort.gap, effort.nodes), lots)
-        self.exhausted = attempt.finished
-        plan = attempt.plan
-        if plan and self.bench.settles_ties:
-            plan = model.settle_ties(self.goal, plan, deadline)
-        return StepResult([plan] if plan else [], [(self.goal, attempt.bound)] if np.isfinite(attempt.bound) else [])
-
-    def improve(self, best: Solution, deadline: Deadline, until: Callable[[], bool] = bool) -> StepResult:
-        before = self.goal.value(best)
-        for _ in range(3):
-            if deadline.left and not until():
-                items, free = self._neighbourhood(best)
-                part, lots = self.bench.part(self.goal, best, items), best.audit.quantity[items]
-                attempt = part.model.minimise(part.goal, SolveLimits(deadline.left, 1e-4, 100), lots, free[items])
-                plan = self.goal.best([best, part.merged(attempt.plan)]) or best
-                gained = self.goal.value(plan) < self.goal.value(best) - rounding(before)
-                self._freed = min(self._freed * (0.8 if not attempt.finished else 1.0 if gained else 1.1), SMALL)
-                best = plan
-        self._fruitless = 0 if self.goal.value(best) < before * (1 - 1e-5) else self._fruitless + 1
-        return StepResult([best])
-
-    def _steered(self, draft: StepResult, deadline: Deadline) -> StepResult:
-        """Bends a draft to the aggregate plan: by a dive on the whole model or, in a large plant, by resizing lots."""
-        if not draft.plans or not deadline.left or not draft.plans[-1].score["off_aggregate"]:
-            return draft
-        model, lots = self.bench.whole(self.goal), draft.plans[-1].audit.quantity
-        goal = self.goal
-        if "cost" not in goal.weights:  # or the dive would scatter setups
-            goal = replace(
-                goal, weights={**goal.weights, "cost": 1e-6 / max(self.bench.plant.holding_cost.mean(), 1e-3)}
-            )
-        if self.bench.cells > PROVABLE:
-            return StepResult([*draft.plans, *filter(None, [model.dive(goal, lots, lots < 0, deadline)])], draft.facts)
-        bound = model.relaxed_bound(self.goal, deadline)
-        dives = [model.dive(goal, lots, free, deadline) for free in (lots >= 0, lots < 0)]
-        return StepResult([*draft.plans, *filter(None, dives)], [*draft.facts, (self.goal, bound)])
-
-    def _draft(
-        self, goal: Goal, best: Solution | None, near: Sequence[MasterSolution], gap: float, deadline: Deadline
+    def step(
+        self, best: Solution | None, neighbours: Sequence[MasterSolution], gap: float, deadline: Deadline
     ) -> StepResult:
-        bench = self.bench
-        plant, measure = bench.plant, bench.measure
-        seeds = [blend.columns[blend.shares > 1e-9] for blend in near]
-        seeds += [Columns.of(plant, measure, best.audit.quantity)] if best else []
-        if is_worst_item(measure) and "instability" in {*goal.weights, *goal.limits}:
-            capped = capped_blend(plant, measure, bench.solver, goal, seeds, deadline.share(0.7))
-            self.exhausted = capped is None
-            return StepResult([self._adopt(*capped, deadline)] if capped else [])
-        duals = Duals(np.zeros(plant.regular.shape), goal.weights)
-        if near and set(goal.weights) >= {"cost"} and all(blend.duals.weights.get("cost") for blend in near):
-            capacity = np.mean([b.duals.capacity / b.duals.weights["cost"] for b in near], axis=0)
-            duals = Duals(capacity * goal.weights["cost"], goal.weights)
-        plans: list[Solution] = []
-        aim = goal
-        for _ in range(_AIMS):
-            tolerance, allowed = max(gap / 10, 1e-4), deadline.share(0.7)
-            blend = generate_columns(plant, measure, bench.solver, aim, seeds, duals, tolerance, allowed)
-            if blend is None:
+        """Returns what one more step finds. `neighbours` are the master solutions of similar goals."""
+        self.steps += 1
+        if self.instance.cells > TINY and self.steps == 1:
+            return self._first_step(best, neighbours, gap, deadline)
+        if self.stalled or best is None:
+            self._steps_without_gain = 0
+            self._proofs += 1
+            if self.instance.cells > PROVABLE:
                 self.exhausted = True
                 return StepResult()
-            plans.append(self._adopt(goal, blend, deadline))
-            # Rounding can overshoot a limit; then aim lower by a little more than that.
-            over = {name: plans[-1].score[name] - limit for name, limit in goal.soft_limits.items()}
-            if goal.admits(plans[-1]) or max(over.values(), default=0) <= 0 or not (blend.fits and deadline.left):
-                break
-            aim = aim.limited(
-                {name: max(aim.limits[name] - 1.5 * max(excess, 0), 1e-9) for name, excess in over.items()}
-            )
-            seeds, duals = [blend.columns], blend.duals
-        return StepResult(plans, [self._bound(_FIRST_BOUND_ROUNDS, deadline)])
+            return self.branch_and_bound(best, SolveLimits(deadline.left, gap, nodes=100 * 4**self._proofs))
+        result = StepResult([self.improve(best, deadline)])
+        if self.steps == 2 and self.master and self.master.duals.weights.get("instability"):
+            result.bounds.append(self._accelerator.bound(_LATER_BOUND_ROUNDS, deadline))
+        return result
 
-    def _adopt(self, goal: Goal, blend: MasterSolution, deadline: Deadline) -> Solution:
-        used = blend.shares > 1e-9
-        self.blend = replace(blend, columns=blend.columns[used], shares=blend.shares[used])
-        self._favourites = blend.columns[blend.columns.least(blend.columns.priced(self.bench.plant, blend.duals))]
-        return rounded(self.bench, goal, self.blend, self._random, deadline)
+    def branch_and_bound(self, best: Solution | None, limits: SolveLimits) -> StepResult:
+        goal, instance, deadline = self.goal, self.instance, Deadline.after(limits.seconds)
+        with instance.statistics.stage("Branch and bound", goal, best) as run:
+            whole = instance.whole(goal)
+            lots = None if best is None or (self.steps == 1 and instance.solver == "glpk") else best.audit.quantity
+            result = whole.minimise(goal, SolveLimits(deadline.left, limits.gap, limits.nodes), lots)
+            self.exhausted = result.finished
+            run.plan, run.bound = result.plan, result.bound
+            if run.plan and instance.settles_ties:
+                run.plan = whole.settle_ties(goal, run.plan, deadline)
+        return StepResult([run.plan] if run.plan else [], [(goal, result.bound)])
 
-    def _bound(self, rounds: int, deadline: Deadline) -> tuple[Goal, float]:
-        assert self.blend and self._favourites
-        bench = self.bench
-        return lagrangian_bound(
-            bench.plant, bench.measure, self.goal.unbanded, self.blend.duals, self._favourites, rounds, deadline
-        )
+    def improve(self, best: Solution, deadline: Deadline, until: Callable[[], bool] = lambda: False) -> Solution:
+        """Returns the best plan after a few neighbourhoods of fix-and-optimise."""
+        before = self.goal.value(best)
+        for _ in range(_NEIGHBOURHOODS_PER_STEP):
+            if deadline.left and not until():
+                with self.instance.statistics.stage("Fix-and-optimise", self.goal, best) as run:
+                    best = run.plan = self._fix_and_optimise.improve(best, self._chances(best), self._random, deadline)
+        gained = self.goal.value(best) < before * (1 - SOLVER_NOISE)
+        self._steps_without_gain = 0 if gained else self._steps_without_gain + 1
+        return best
 
-    def _neighbourhood(self, plan: Solution) -> tuple[Indices, Flags]:
-        """Some items in a window of periods, favouring items that would rather be planned otherwise."""
-        plant, random = self.bench.plant, self._random
-        count, periods = plant.demand.shape
-        assert self.blend and self._favourites
-        own = Columns.of(plant, self.bench.measure, plan.audit.quantity)
-        paid = own.priced(plant, self.blend.duals)
-        regret = np.maximum(paid - self._favourites.priced(plant, self.blend.duals), 0)
-        chance = regret / max(regret.sum(), 1e-12) + 1 / count
-        if is_worst_item(self.bench.measure) and "instability" in self.goal.weights:
-            chance += own.scores["instability"] >= plan.score["instability"] * (1 - 1e-6)
-        length = int(np.clip(random.integers(5, 15), self._freed / count, None).clip(1, periods))
-        chosen = random.choice(
-            count, int(np.clip(self._freed / length, 1, count)), replace=False, p=chance / chance.sum()
-        )
-        first = int(np.clip(random.integers(-length // 2, periods - length // 2), 0, periods - length))
-        free = np.zeros(plant.demand.shape, dtype=bool)
-        free[chosen, first : first + length] = True
-        if self.bench.cells <= SMALL:
-            return np.arange(count), free
-        return np.union1d(chosen, random.choice(count, min(len(chosen), count), replace=False)), free
+    def _first_step(
+        self, best: Solution | None, neighbours: Sequence[MasterSolution], gap: float, deadline: Deadline
+    ) -> StepResult:
+        """Returns the decomposition's plans and bound, and those of the general search where they fall short."""
+        instance, accelerator = self.instance, self._accelerator
+        if not instance.decomposes:
+            start = best or instance.solution(lot_for_lot(instance.plant))
+            return self._general_search(StepResult(), start, best, deadline)
+        allowed = deadline.share(0.5) if instance.unsupported else deadline
+        result = StepResult(accelerator.first_plans(best, neighbours, gap, self._random, allowed))
+        if not result.plans:
+            self.exhausted = True
+            return result
+        if not accelerator.caps_items:
+            result.bounds.append(accelerator.bound(_FIRST_BOUND_ROUNDS, allowed))
+        last = result.plans[-1]
+        breaks_unsupported_rule = last.audit.violations or last.score["off_aggregate"]
+        rounding_failed = self.master and self.master.fits and self.goal.best([best, *result.plans]) is None
+        if deadline.left and (breaks_unsupported_rule or rounding_failed):
+            return self._general_search(result, last, best, deadline)
+        return result
+
+    def _general_search(
+        self, result: StepResult, start: Solution, best: Solution | None, deadline: Deadline
+    ) -> StepResult:
+        """Returns `result` with what the model alone adds: by resizing the lots of `start`, and by relax-and-fix."""
+        goal, instance, stage = self.goal, self.instance, self.instance.statistics.stage
+        small, plans, bounds = instance.cells <= PROVABLE, list(result.plans), list(result.bounds)
+        resized = None
+        if instance.unsupported and self.master:
+            with stage("Resizing lots", goal, best) as run:
+                with_cost = with_small_cost(instance, goal)
+                resized = run.plan = instance.whole(goal).dive(with_cost, start.audit.quantity, None, deadline)
+            plans += [resized] if resized else []
+        if small:
+            with stage("Linear bound", goal, best) as run:
+                run.bound = instance.whole(goal).linear_bound(goal, deadline)
+                bounds.append((goal, run.bound))
+        if small or not resized:
+            with stage("Relax-and-fix", goal, goal.best([best, resized])) as run:
+                run.plan = relax_and_fix(instance, goal, start, self._random, deadline)
+            plans += [run.plan] if run.plan else []
+        return StepResult(plans, bounds)
+
+    def _chances(self, plan: Solution) -> Floats:
+        """Returns each item's chance of being freed. It is higher where the duals favour another schedule."""
+        plant, measure = self.instance.plant, self.instance.measure
+        columns = Columns.of(plant, measure, plan.audit.quantity)
+        regrets = self._accelerator.regrets(columns)
+        chances = regrets / max(regrets.sum(), FLOAT_ERROR) + 1 / len(plant.items)
+        if is_worst_item(measure) and "instability" in self.goal.weights:
+            chances[columns.scores["instability"] >= plan.score["instability"] * (1 - SAME)] += 1
+        return chances

@@ -1,87 +1,89 @@
-"""Re-planning a few items exactly, in the capacity that the others leave."""
+"""A plant under one measure and solver, with its compiled models and the subproblems made from them."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.decomposition.support import unsupported_constraints
+from planning_core.mps.goal import Criterion, Goal, Solution, item_scores
 from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.model.netting import AllowedShortfall
-from planning_core.mps.search.subproblem import Formulation
+from planning_core.mps.search.subproblem import Subproblem
+from planning_core.mps.statistics import SearchStatistics
 from planning_core.plant import Floats, Indices, Plant
-from planning_core.schedule.audit import audit, load_of
-from planning_core.schedule.instability import Measure, instability, is_worst_item
+from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.instability import Measure, is_worst_item
+from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.solvers import SolverName
 
-# In cells, that is items x periods.
+# Sizes in cells, that is items x periods.
 TINY = 64  # branching alone is quickest
 SMALL = 400  # every neighbourhood may resize every lot
 PROVABLE = 3000  # the whole model is quick to build, and branching on it can still tighten the bound
 
 
 @dataclass(frozen=True)
-class Part:
-    """Some items as a plant of their own, with the goal's limits less what the others use."""
-
-    model: Formulation
-    goal: Goal
-    merged: Callable[[Solution | None], Solution | None]  # back into a plan for the whole plant
-
-
-@dataclass(frozen=True)
 class Instance:
-    """A plant under one measure and solver, with its compiled models."""
-
     plant: Plant
     measure: Measure
     solver: SolverName
     settles_ties: bool = True
-    _models: dict[AllowedShortfall, Formulation] = field(default_factory=dict)
+    decomposes: bool = True
+    statistics: SearchStatistics = field(default_factory=SearchStatistics)
+    _models: dict[AllowedShortfall, ModelArrays] = field(default_factory=dict)
     _building: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def cells(self) -> int:
         return self.plant.demand.size
 
-    def plan(self, quantity: Floats) -> Solution:
-        return Solution.of(audit(self.plant, quantity), self.measure)
+    @cached_property
+    def unsupported(self) -> list[str]:
+        """The plant's constraints that the decomposition ignores."""
+        return unsupported_constraints(self.plant)
 
-    def whole(self, goal: Goal) -> Formulation:
-        leeway = goal.leeway
+    @property
+    def description(self) -> str:
+        items, periods = self.plant.demand.shape
+        text = f"{items} items x {periods} periods, measure {self.measure}, solver {self.solver}"
+        if self.unsupported:
+            text += f"; left to the general search: {', '.join(self.unsupported)}"
+        return text
+
+    def solution(self, quantity: Floats) -> Solution:
+        return Solution.of(audit_quantities(self.plant, quantity), self.measure)
+
+    def whole(self, goal: Goal) -> Subproblem:
+        """Returns the model of all items, which is built on first use."""
+        shortfall = goal.allowed_shortfall
         with self._building:
-            if leeway not in self._models:
-                arrays = ModelArrays.build(self.plant, self.measure, leeway)
-                self._models[leeway] = Formulation(self.plant, self.measure, self.solver, arrays)
-        return self._models[leeway]
+            if shortfall not in self._models:
+                self._models[shortfall] = ModelArrays.build(self.plant, self.measure, shortfall)
+        everything = np.arange(len(self.plant.items))
+        arrays = self._models[shortfall]
+        return Subproblem(self.plant, self.measure, self.solver, arrays, everything, self.plant.fixed_lots, {})
 
-    def part(self, goal: Goal, plan: Solution, items: Indices) -> Part:
-        """`plan` fixes the other items. It need not fit capacity itself."""
-        quantity = plan.audit.quantity
+    def subproblem(self, goal: Goal, plan: Solution, items: Indices) -> Subproblem:
+        """Returns the model of `items`, with the others held at `plan`, which need not keep every rule."""
+        plant, quantity = self.plant, plan.audit.quantity
         if len(items) == len(quantity):
-            return Part(self.whole(goal), goal, lambda found: found)
-        part = self.plant.only(items)
-        others = plan.audit.load - load_of(part, quantity[items])
-        regular = np.maximum(part.regular - others, 0)
-        part = replace(part, regular=regular, overtime=np.maximum(part.regular + part.overtime - others - regular, 0))
-        part = replace(part, bands=self.plant.bands and self.plant.bands.left_for(items, quantity))
-        own = Solution.of(audit(part, quantity[items]), self.measure).score
-        limits = {name: limit and max(limit - plan.score[name] + own[name], 0.0) for name, limit in goal.limits.items()}
-        if self.cells <= PROVABLE and not part.bands:
-            arrays = self.whole(goal).arrays.only(items, part)
-        else:
-            arrays = ModelArrays.build(part, self.measure, goal.leeway)
+            return self.whole(goal)
+        scores = {name: np.delete(each, items) for name, each in item_scores(plant, self.measure, quantity).items()}
+        of_others: dict[Criterion, float] = {name: float(each.sum()) for name, each in scores.items()}
+        if self.cells <= PROVABLE or self.unsupported or not self.decomposes:
+            arrays = self.whole(goal).arrays.only(items, plant, plan.audit)
+        else:  # items share nothing but capacity, so the whole model need never be built
+            some = plant.only(items)
+            load = plan.audit.load - Schedule.of(some, quantity[items]).load
+            regular = np.maximum(plant.regular - load, 0)
+            overtime = np.maximum(plant.regular + plant.overtime - load - regular, 0)
+            some = replace(some, regular=regular, overtime=overtime)
+            arrays = ModelArrays.build(some, self.measure, goal.allowed_shortfall)
+            of_others["cost"] += float((plant.overtime_cost * overtime_needed(load, plant.regular)).sum())
         if is_worst_item(self.measure):  # it is no sum, and nothing is gained below the worst of the others
-            floor = float(np.delete(instability(self.plant, self.measure, quantity), items).max())
-            limits |= {"instability": goal.limits["instability"]} if "instability" in limits else {}
-            arrays = arrays.with_worst_at_least(min(floor, limits.get("instability", floor)))
-
-        def merged(found: Solution | None) -> Solution | None:
-            if found is None:
-                return None
-            whole = quantity.copy()
-            whole[items] = found.audit.quantity
-            return goal.best([self.plan(whole)])
-
-        return Part(Formulation(part, self.measure, self.solver, arrays), goal.limited(limits), merged)
+            of_others["instability"] = 0.0
+            floor = min(float(scores["instability"].max()), goal.limits.get("instability", np.inf))
+            arrays = replace(arrays, program=arrays.bounded("worst", lower=floor).program)
+        return Subproblem(plant, self.measure, self.solver, arrays, items, quantity, of_others)

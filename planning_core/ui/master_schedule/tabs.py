@@ -15,6 +15,7 @@ from planning_core.reports.schedule_tables import schedule_table
 from planning_core.schedule.instability import instability, is_measurable, unit_of
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import percent
+from planning_core.tolerances import ROUNDOFF
 from planning_core.ui.components import messages
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter, one_page
@@ -72,7 +73,7 @@ def _load(curve: Curve, plan: NamedPlan) -> None:
     if not plant.resources:
         st.info("Capacity is unlimited. To limit it, fill in the routings and capacity tables on Plant data.")
         return
-    shares = audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), 1e-9)
+    shares = audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), ROUNDOFF)
     name = st.selectbox(
         "Resource", plant.resources, key="resource", persist_state="session", width=300, label_visibility="collapsed"
     )

@@ -1,0 +1,42 @@
+"""Stock, backlog and service. Arrays have the shape (items, periods) and hold figures at a period's end."""
+
+from typing import Literal
+
+import numpy as np
+
+from planning_core.plant import Floats, Plant
+from planning_core.tolerances import ZERO
+
+Service = Literal["shortage", "overdue", "below_safety", "off_aggregate"]  # in the order in which they are minimised
+_SUM_ERROR = 1e-10  # what adding up a horizon's floats leaves behind, relative to their sum
+
+
+def projected_stock(plant: Plant, supply: Floats) -> Floats:
+    """Returns opening stock, receipts and `supply`, less demand. It is negative where there is backlog."""
+    return plant.on_hand[:, None] + (supply + plant.receipts).cumsum(axis=1) - plant.demand.cumsum(axis=1)
+
+
+def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
+    """Returns stock and backlog when `quantity` is made, without round-off."""
+    net = projected_stock(plant, quantity)
+    net[np.abs(net) <= ZERO + _SUM_ERROR * plant.demand.cumsum(axis=1)] = 0
+    return np.maximum(net, 0), np.maximum(-net, 0) + 0.0
+
+
+def service_gaps(plant: Plant, stock: Floats, backlog: Floats) -> tuple[Floats, Floats]:
+    """Returns the backlog where none is allowed, and what stock lacks of its safety level."""
+    safety = plant.safety_stock[:, None]
+    lack = np.where(safety > 0, safety - stock + backlog, 0.0)
+    round_off = ZERO + _SUM_ERROR * (safety + plant.demand.cumsum(axis=1))
+    return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > round_off, lack, 0.0)
+
+
+def avoidable_gaps(plant: Plant, stock: Floats, backlog: Floats) -> dict[Service, Floats]:
+    """Returns each item's lack of service, by kind. Shapes (items,).
+
+    What happens before an item's first free period is the same in every plan, and is left out.
+    """
+    overdue, below_safety = (
+        np.where(plant.before_first_free_period, 0.0, gap) for gap in service_gaps(plant, stock, backlog)
+    )
+    return {"shortage": overdue.max(axis=1), "overdue": overdue.sum(axis=1), "below_safety": below_safety.sum(axis=1)}

@@ -1,0 +1,110 @@
+"""A new shop rule takes a column, a constraint and a check, as CONTRIBUTING.md says. Two are added here that way."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from benchmarks.generate import generate
+from data.generate import build
+from planning_core import frontier, solve
+from planning_core.mps.goal import Goal
+from planning_core.mps.model.shop_rules import SHOP_RULES, shop_rule
+from planning_core.mps.model.variables import cells
+from planning_core.mps.options import Deadline, Options
+from planning_core.mps.search import Search
+from planning_core.mps.search.instance import PROVABLE
+from planning_core.replay.experiment import ReplayOptions, replay
+from planning_core.runner import Runner
+from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.rules import CHECKS, check, item_sentences
+from planning_core.tables.schema import TABLES, Column
+from tests.plants import TINY, plant_of
+
+
+@pytest.fixture(autouse=True)
+def _two_more_rules(monkeypatch):
+    for table, name in (("items", "max_lot"), ("capacity", "max_setups")):
+        columns = (*TABLES[table].columns, Column(name, "number", "A limit.", blank="no limit"))
+        monkeypatch.setitem(TABLES, table, replace(TABLES[table], columns=columns))
+
+    @shop_rule(when=lambda plant: np.isfinite(plant.item_columns["max_lot"]).any())
+    def lots_keep_their_maximum(m):
+        most = m.plant.item_columns["max_lot"]
+        for i, t in m.cells:
+            if np.isfinite(most[i]):
+                yield m.make[i, t] <= most[i] * m.setup[i, t]
+
+    @check
+    def lots_are_within_their_maximum(plant, schedule):
+        too_large = schedule.quantity > plant.item_columns["max_lot"][:, None] + 1e-6
+        yield from item_sentences(plant, "is above its largest lot", too_large)
+
+    @shop_rule(when=lambda plant: np.isfinite(plant.capacity_columns["max_setups"]).any())
+    def setups_are_limited(m):
+        most = m.plant.capacity_columns["max_setups"]
+        for r, t in cells(np.isfinite(most)):
+            yield m.total((m.plant.run_time[:, r] > 0, m.setup[:, t])) <= most[r, t]
+
+    @check
+    def setups_are_within_their_limit(plant, schedule):
+        setups = (schedule.routes.run_time > 0).T.astype(int) @ schedule.setups
+        for r, t in np.argwhere(setups > plant.capacity_columns["max_setups"]):
+            yield f"{plant.resources[r]} has too many setups in {plant.periods[t]}"
+
+    yield
+    del SHOP_RULES[-2:], CHECKS[-2:]
+
+
+LIMITED = {**TINY, "items": "item,holding_cost,setup_cost,max_lot|A,1,25,20"}
+
+
+def test_the_curve_loses_the_plan_that_breaks_the_rule(solver):
+    plant = plant_of(**LIMITED)
+    assert [plan.cost for plan in frontier(plant, solver=solver)] == [60, 75]  # see TINY: the lot of 30 is gone
+    assert audit_quantities(plant, [[30, 0, 0]]).violations == ("A is above its largest lot in 2",)
+
+
+def test_a_replay_keeps_the_rule():
+    options = ReplayOptions(horizon=3, cycles=4, variation=0, replications=1)
+    (policy,) = replay(plant_of(**LIMITED), ["cheapest"], options, Runner(1))["policies"]
+    assert max(row["quantity"] for row in policy["executed"]) == 20
+
+
+def test_a_rule_that_items_share_gives_the_optimum_of_brute_force(solver):
+    demand, holding = np.array([[2, 1, 2], [0, 3, 1]]), np.array([1, 2])
+    plant = plant_of(
+        items="item,holding_cost,setup_cost|A,1,1|B,2,1",
+        demand="item,1,2,3|A,2,1,2|B,0,3,1",
+        routings="item,resource,run_time|A,M,1|B,M,1",
+        capacity="resource,regular,max_setups|M,9,1",
+    )
+    plans = np.array(list(product(range(6), repeat=6))).reshape(-1, 2, 3)
+    stock = (plans - demand).cumsum(axis=2)
+    allowed = (stock >= 0).all(axis=(1, 2)) & ((plans > 0).sum(axis=1) <= 1).all(axis=1)
+    costs = stock.sum(axis=2) @ holding + (plans > 0).sum(axis=(1, 2))
+    assert costs[allowed].min() > costs[(stock >= 0).all(axis=(1, 2))].min()
+    assert solve(plant, solver=solver).cost == pytest.approx(costs[allowed].min())
+
+
+@pytest.mark.parametrize("rule", ["max_lot", "max_setups"])
+@pytest.mark.parametrize("items", [30, 310])
+def test_the_general_search_keeps_the_rule_at_any_size(items, rule):
+    free = build(generate(items, 10, load=0.6, seed=4))
+    goal, deadline = Goal({"cost": 1.0, "instability": 0.2}), Deadline.after(600)
+    unlimited = Search(free, Options(), max_steps=1).minimise(goal, deadline)
+    most_lot, most_setups = 2 * free.demand.max(axis=1), 0.8 * (unlimited.audit.quantity > 0).sum(axis=0).max() // 1
+    if rule == "max_lot":
+        plant = replace(free, item_columns={**free.item_columns, rule: most_lot})
+    else:
+        plant = replace(free, capacity_columns={rule: np.full((1, 10), most_setups)})
+    assert audit_quantities(plant, unlimited.audit.quantity).violations
+
+    search = Search(plant, Options(), max_steps=1)
+    plan = search.minimise(goal, deadline)
+    lots = plan.audit.quantity
+    assert (plant.demand.size > PROVABLE) == (items == 310)
+    assert (lots.max(axis=1) <= most_lot + 1e-6).all() if rule == "max_lot" else (lots > 0).sum(0).max() <= most_setups
+    assert plan.audit.shortage == 0
+    assert search.absolute_gap(goal, plan) <= 0.08 * goal.value(plan)  # against a proved bound
