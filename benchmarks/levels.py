@@ -65,7 +65,7 @@ def split(scratch: Path) -> None:
         row(name, _timed(partial(split_one, plant, "All", total, SplitOptions(name)))[1], "")
     found, took = _timed(lambda: split_one(plant, "All", total, SplitOptions("erot", "quadratic")))
     row("quadratic", took, "")
-    ours = {line["item"]: line["quantity"] for line in found["plan"]}
+    ours = {line["item"]: line["quantity"] for line in found.plan}
     general, took = _timed(lambda: _by_quadratic_program(total, members))
     apart = "no answer" if general is None else f"{np.abs(general - [ours.get(i, 0) for i in plant.items]).max():.3f}"
     row("quadratic, by HiGHS", took, apart)

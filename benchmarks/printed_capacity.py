@@ -12,10 +12,12 @@ import numpy as np
 
 from planning_core import read_plant
 from planning_core.capacity_risk.flow_shop import FlowShop, Scenarios, flow_shop_of, scenarios
-from planning_core.capacity_risk.reserve import ReservationOptions, reserve_all
+from planning_core.capacity_risk.options import ReservationOptions
+from planning_core.capacity_risk.reserve import reserve_all
 from planning_core.files.examples import example_folder
 from planning_core.plant import Floats
 from planning_core.runner import Runner
+from planning_core.serialisation import plain_data
 from planning_core.solvers import highs
 from planning_core.solvers.builder import Builder, CompiledModel
 from planning_core.studies.robust_capacity import instance
@@ -102,5 +104,5 @@ if __name__ == "__main__":
     given = flow_shop_of(read_plant(example_folder("film"))) if case == "film" else instance(0.75, 25, 0, 0)
     asked = ReservationOptions(name, gap=float(gap), time_limit=float(seconds))  # type: ignore[arg-type]
     with Runner() as runner:
-        found = printed(given, asked) if method == "printed" else reserve_all(given, [asked], runner)[0]
+        found = printed(given, asked) if method == "printed" else plain_data(reserve_all(given, [asked], runner)[0])
     print(json.dumps({key: found[key] for key in ("cost", "gap")}))

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core import solve
-from planning_core.aggregate.planner import AggregateOptions
-from planning_core.aggregate.result import aggregate, released_tables
+from planning_core.aggregate.options import AggregateOptions
+from planning_core.aggregate.result import released_tables
+from planning_core.aggregate.solve import aggregate
 from planning_core.plant import Floats, Plant
 from planning_core.plant.months import periods_in
 from planning_core.plant.periods import parse_period

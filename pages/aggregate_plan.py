@@ -7,6 +7,6 @@ from planning_core.ui.session import page
 with page("Aggregate plan") as context:
     with context.toolbar:
         aggregate_plan.discard_button(context)
-        rules = aggregate_plan.rule_controls(context)
-    aggregate_plan.show(context, rules)
+        options = aggregate_plan.option_controls(context)
+    aggregate_plan.show(context, options)
     dialogs.show_open()

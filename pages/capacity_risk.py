@@ -6,6 +6,6 @@ from planning_core.ui.session import page
 
 with page("Capacity risk") as context:
     with context.toolbar:
-        question = capacity_risk.question(context)
-    capacity_risk.show(context, question)
+        task = capacity_risk.option_controls(context)
+    capacity_risk.show(context, task)
     dialogs.show_open()

@@ -3,21 +3,21 @@
 import streamlit as st
 
 from planning_core.ui.components import dialogs
-from planning_core.ui.replay import policies, studies
+from planning_core.ui.replay import policies, studies, tuning
 from planning_core.ui.session import page
 
 with page("Replay") as context:
     with context.toolbar:
-        design = policies.design_controls(context)
+        options = policies.option_controls(context)
     policies_tab, tuning_tab, studies_tab = st.tabs(
         ["Policies", "Tuning", "Published studies"], key="replay_tab", on_change="rerun"
     )
     if policies_tab.open:
         with policies_tab:
-            policies.policies(context, design)
+            policies.show(context, options)
     if tuning_tab.open:
         with tuning_tab:
-            policies.tuning(context, design)
+            tuning.show(context, options)
     if studies_tab.open:
         with studies_tab:
             studies.show(context)

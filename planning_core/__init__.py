@@ -3,6 +3,7 @@
 Only the names listed here are public; docs/api.md describes them.
 """
 
+from planning_core import pyomo_startup  # noqa: F401  (it must run before SciPy is imported)
 from planning_core.api import frontier, solve
 from planning_core.files.examples import write_example
 from planning_core.files.reading import read_plant

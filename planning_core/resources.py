@@ -1,8 +1,10 @@
-"""Where the dashboard's script and the example plants are: in the installed package, or in a checkout."""
+"""The version, and where the dashboard's script and the examples are: in the installed package, or in a checkout."""
 
 import hashlib
 from functools import cache
 from pathlib import Path
+
+VERSION = "0.2.0"
 
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle" / "app.py").exists() else _PACKAGE.parent
@@ -27,6 +29,6 @@ _ENGINE = (
 
 @cache
 def engine_digest() -> str:
-    """Changes with any code that could change a plan, so that no cached result outlives a correction."""
+    """Returns a digest of all code that could change a result, so that no cached result outlives a correction."""
     sources = sorted(path for part in _ENGINE for path in (_PACKAGE / part).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)).hexdigest()[:16]

@@ -1,17 +1,31 @@
+import io
 import json
 import os
+import re
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
+from importlib.metadata import version
 
 import pytest
 
+from planning_core.cli import run_command
 from tests.browser.driver import ROOT
 from tests.plants import TINY, write_plant
 
 
-def steadyplan(*arguments, **environment):
+def in_own_process(*arguments, **environment):
     command = [sys.executable, "-m", "planning_core", *map(str, arguments)]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False, env=os.environ | environment)
+
+
+def steadyplan(*arguments):
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as errors:
+        try:
+            code = run_command([*map(str, arguments)])
+        except SystemExit as stop:
+            code = stop.code
+    return subprocess.CompletedProcess(arguments, code, out.getvalue(), errors.getvalue())
 
 
 def answer(*arguments):
@@ -47,14 +61,14 @@ def test_frontier(folder):
 @pytest.mark.parametrize("command", ["check", "solve", "frontier"])
 def test_summaries_print_any_name_on_any_console(tmp_path, command):
     write_plant(tmp_path, **{name: text.replace("A,", "[/b]漢,") for name, text in TINY.items()})
-    done = steadyplan(command, tmp_path, PYTHONIOENCODING="ascii")
+    done = in_own_process(command, tmp_path, PYTHONIOENCODING="ascii")
     assert (done.returncode, done.stderr) == (0, "")
     assert "[/b]" in done.stdout or command == "frontier"
 
 
 def test_bad_input_exits_2_with_every_problem(tmp_path):
     write_plant(tmp_path, items="item,setup_cost|A,x", demand="item,1|B,1")
-    done = steadyplan("solve", tmp_path, "--json")
+    done = in_own_process("solve", tmp_path, "--json")
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.splitlines() == [
         "demand.csv, row 2, column item: item 'B' is not in the items table",
@@ -109,3 +123,20 @@ def test_parts(tmp_path):
 def test_robust_with_certain_demand_is_the_cheapest_plan(folder):
     found = answer("robust", folder, "--model", "stochastic")
     assert (found["status"], found["cost"]) == ("optimal", pytest.approx(55))
+
+
+def test_verbose_logs_the_stages_and_leaves_the_json_alone():
+    done = in_own_process("solve", ROOT / "tests/cases/two-lines-54x8", "--gap", 0.01, "--verbose", "--json")
+    assert json.loads(done.stdout)["status"] == "optimal"
+    assert "54 items x 8 periods" in done.stderr
+    assert re.search(r"ms +Rounding +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better\)", done.stderr)
+    assert re.search(r"^ +Column generation +1 +0 ", done.stderr, re.MULTILINE)
+
+
+def test_version():
+    assert steadyplan("--version").stdout == f"Steadyplan {version('steadyplan')}\n"
+
+
+def test_a_cache_folder_that_cannot_be_used_is_named(folder):
+    done = steadyplan("solve", folder, "--cache", folder / "items.csv")
+    assert (done.returncode, "items.csv: cannot be used as a cache" in done.stderr) == (2, True)

@@ -9,7 +9,7 @@ from planning_core.reports.what_if import WhatIf
 from planning_core.workspace import Workspace
 from planning_core.workspace.access import Access
 from tests.plants import TINY, plant_of, write_plant
-from tests.test_cli import steadyplan
+from tests.test_cli import in_own_process, steadyplan
 
 NAME = "=1+1<script>alert(1)</script>"
 
@@ -62,7 +62,7 @@ def test_a_what_if_changes_only_its_family_and_resource():
     ],
 )
 def test_serving_beyond_loopback_is_refused_without_sign_in(environment, words):
-    done = steadyplan("--host", "0.0.0.0", "--no-browser", **environment)
+    done = in_own_process("--host", "0.0.0.0", "--no-browser", **environment)
     assert (done.returncode, words in done.stderr) == (2, True)
 
 

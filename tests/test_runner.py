@@ -1,6 +1,6 @@
 import subprocess
 import sys
-import time
+from functools import wraps
 
 import pytest
 from distributed import Client, LocalCluster
@@ -8,9 +8,11 @@ from distributed import Client, LocalCluster
 from benchmarks.generate import generate
 from data.generate import build
 from planning_core import InputError
+from planning_core.cache import ResultCache
 from planning_core.replay import experiment
 from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.runner import Runner
+from planning_core.serialisation import plain_data
 from tests.browser.driver import ROOT
 
 POLICIES = ["cheapest", "change:lambda=0.5", "change:epsilon=0.02"]
@@ -24,7 +26,7 @@ def plant():
 
 @pytest.fixture(scope="module")
 def expected(plant):
-    return replay(plant, POLICIES, DESIGN, Runner(1))
+    return plain_data(replay(plant, POLICIES, DESIGN, Runner(1)))
 
 
 def test_all_cores_give_the_same_and_finished_runs_outlive_an_interruption(plant, expected, tmp_path, monkeypatch):
@@ -32,13 +34,12 @@ def test_all_cores_give_the_same_and_finished_runs_outlive_an_interruption(plant
         if done == 5:
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt), Runner(2, store=tmp_path, on_progress=interrupt) as runner:
+    with pytest.raises(KeyboardInterrupt), Runner(2, cache=ResultCache(tmp_path), on_progress=interrupt) as runner:
         replay(plant, POLICIES, DESIGN, runner)
     made, simulate = [], experiment.simulate
-    counted = lambda *call: made.append(1) or simulate(*call)  # noqa: E731
-    counted.__module__, counted.__name__ = simulate.__module__, simulate.__name__
+    counted = wraps(simulate)(lambda *call: made.append(1) or simulate(*call))
     monkeypatch.setattr(experiment, "simulate", counted)
-    assert replay(plant, POLICIES, DESIGN, Runner(1, store=tmp_path)) == expected
+    assert plain_data(replay(plant, POLICIES, DESIGN, Runner(1, cache=ResultCache(tmp_path)))) == expected
     assert len(made) == 12 - 5
 
 
@@ -55,10 +56,10 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_local_results(plant, exp
             def kill_one(done, total):
                 if done == 3:
                     workers[0].kill()
-                    time.sleep(0.2)
+                    workers[0].wait()
 
             with Runner(scheduler=address, on_progress=kill_one) as runner:
-                assert replay(plant, POLICIES, DESIGN, runner) == expected
+                assert plain_data(replay(plant, POLICIES, DESIGN, runner)) == expected
             assert [worker.poll() is None for worker in workers] == [False, True]
         finally:
             for worker in workers:

@@ -5,14 +5,16 @@ import json
 import numpy as np
 
 from planning_core.runner import Runner
+from planning_core.serialisation import plain_data
 from planning_core.studies import disaggregation, haas, robust_capacity, run_study, two_stage
-from planning_core.studies.common import StudyOptions, as_text
+from planning_core.studies.common import StudyOptions
 
 
-def rows(name, **setup):
-    found = json.loads(json.dumps(run_study(name, StudyOptions(**setup), Runner(1)), allow_nan=False))
-    assert all(len(set(map(len, as_text(table)))) == 1 for table in found["tables"])
-    return found["tables"][0]["rows"]
+def rows(name, **options):
+    result = run_study(name, StudyOptions(**options), Runner(1))
+    assert "NaN" not in json.dumps(plain_data(result))
+    assert all(len(set(map(len, table.as_text()))) == 1 for table in result.tables)
+    return result.tables[0].rows
 
 
 def test_a_frozen_fence_changes_nothing_and_a_reference_plan_less_than_planning_from_scratch():
@@ -38,7 +40,7 @@ def test_no_disaggregation_beats_the_mip_when_demand_is_known(monkeypatch):
 
 def test_the_hierarchy_beats_mrp_where_part_capacity_is_tight():
     by_mrp, by_hierarchy = (two_stage.year((25, 2500, "high", "none"), way, StudyOptions()) for way in (False, True))
-    assert by_hierarchy["cost"] < by_mrp["cost"] and by_hierarchy["backorders"] < 1
+    assert by_hierarchy.cost < by_mrp.cost and by_hierarchy.backorders < 1
 
 
 def test_the_cushion_costs_a_little_more_than_the_stochastic_plan(monkeypatch):

@@ -1,82 +1,44 @@
 """Solving the aggregate model: the four ways of re-planning, the curve, the goals, and what an hour is worth."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from statistics import NormalDist
-from typing import Literal, get_args
 
 import numpy as np
 
 from planning_core.aggregate.audit import AggregatePlan, evaluate
-from planning_core.aggregate.model import AggregateModel, Priced, with_data
+from planning_core.aggregate.model import AggregateModel, with_data
+from planning_core.aggregate.options import AggregateOptions, Replanning
+from planning_core.aggregate.result import HourWorth
 from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.mps.curve import break_even, undominated
-from planning_core.mps.options import Deadline, Options, Solver
-from planning_core.plant import Floats, InputError, ProblemLog
+from planning_core.mps.options import Deadline
+from planning_core.plant import Floats, InputError
 from planning_core.solvers import SolveLimits, SolverName, Vector
 from planning_core.solvers.builder import CompiledModel, Weights
-from planning_core.tolerances import ROUNDOFF, SAME, SOLVER_NOISE, ZERO
+from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF, SAME, SOLVER_NOISE, ZERO
 
-ModelName = Literal["hours", "workforce", "goal-a", "goal-b", "goal-c"]
-Replanning = Literal["scratch", "frozen", "exception", "reference"]
-GOALS = ("horizon", "capacity", "periods", "cost")
 _MOST_PLANS = 24
 _ALARM = 2.0  # deviations
-
-
-@dataclass(frozen=True)
-class AggregateOptions:
-    model: ModelName = "hours"
-    way: Replanning = "reference"
-    frozen_months: int = 3
-    price: float | None = None
-    epsilon: float | None = None
-    priced: Priced = "make"
-    whole_workers: bool = False
-    subcontracting: bool = True
-    service_level: float | None = None
-    goals: tuple[str, ...] | None = None
-    solver: Solver = "auto"
-    gap: float = 0.0
-    time_limit: float = 60.0
-
-    def __post_init__(self) -> None:
-        Options("change", self.solver, self.gap, self.time_limit, self.price, self.epsilon)
-        log = ProblemLog()
-        for name, kind in (("model", ModelName), ("way", Replanning), ("priced", Priced)):
-            if getattr(self, name) not in get_args(kind):
-                log.error(name, f"'{getattr(self, name)}' is not one of {', '.join(get_args(kind))}")
-        if self.service_level is not None and not 0.5 <= self.service_level < 1:
-            log.error("service level", f"{self.service_level} is not from 0.5 to below 1; 0.95 is 95%")
-        if self.goals is not None and sorted(self.goals) != sorted(GOALS):
-            log.error("goals", f"give each of {', '.join(GOALS)} once, the most important first")
-        if self.frozen_months < 0:
-            log.error("frozen months", "it must be 0 or more")
-        log.raise_errors()
-
-    @property
-    def goal_order(self) -> tuple[str, ...]:
-        """Variant b has a goal for each period alike, and those come first."""
-        return tuple(self.goals or (("horizon", "periods", "capacity", "cost") if self.model == "goal-b" else GOALS))
 
 
 class Planner:
     """Compiled for one shape of data. `load` then takes each month's figures."""
 
-    def __init__(self, data: TypeData, rules: AggregateOptions, weights: Floats | None = None) -> None:
-        self.rules, self.deadline = rules, Deadline.after(rules.time_limit)
+    def __init__(self, data: TypeData, options: AggregateOptions, weights: Floats | None = None) -> None:
+        self.options, self.deadline = options, Deadline.after(options.time_limit)
         self.weights = np.ones(len(data.months)) if weights is None else weights
-        small = data.need.size <= 100 and not (rules.whole_workers or data.setup_cost.any())
-        self.solver: SolverName = rules.solver if rules.solver != "auto" else "glpk" if small else "highs"
-        self._compiled = AggregateModel(data, rules.priced, rules.whole_workers).finished(self.weights)
+        small = data.need.size <= 100 and not (options.whole_workers or data.setup_cost.any())
+        self.solver: SolverName = options.solver if options.solver != "auto" else "glpk" if small else "highs"
+        self._compiled = AggregateModel(data, options.priced, options.whole_workers).finished(self.weights)
 
     def load(self, data: TypeData, held: Decisions | None = None) -> None:
         """`held` are decisions that must stand. Limits and service come before cost, and are settled here."""
-        self.data, model = data, with_data(self._compiled, data, self.rules.priced)
+        self.data, model = data, with_data(self._compiled, data, self.options.priced)
         for field in fields(Decisions) if held else ():
             values = getattr(held, field.name)
             unavailable = model.program.upper[model.columns[field.name]] == 0
             model = model.fixed(field.name, np.where(unavailable, np.nan, values))
-        if self.rules.model.startswith("goal"):
+        if self.options.model.startswith("goal"):
             self.model = model.fixed("target", self.targets())
             return
         self.model = model.limited({"capacity": 1, "excess": 1, "overdue": 1}, 0)
@@ -88,21 +50,21 @@ class Planner:
         return self._plan(self._solve(model or self.model, *goals))
 
     def cheapest(self) -> AggregatePlan:
-        later: list[Weights] = [{"inventory": 1}] * (not self.data.holding_cost.all())
+        later: list[Weights] = [] if self.data.holding_cost.all() else [{"inventory": 1}]
         measured = not np.isnan(self.data.released.make).all()
         return self.best({"cost": 1}, *([{"change": 1}] if measured else []), *later)
 
     def chosen(self) -> AggregatePlan:
         """By the goals in their order; else at the price of change, or within the extra cost."""
-        rules = self.rules
-        if rules.model.startswith("goal"):
-            return self.best({"excess": 1}, *({goal: 1} for goal in rules.goal_order))
-        if rules.price:
-            return self.best({"cost": 1, "change": rules.price})
-        if rules.epsilon is None:
+        options = self.options
+        if options.model.startswith("goal"):
+            return self.best({"excess": 1}, *({goal: 1} for goal in options.goal_order))
+        if options.price:
+            return self.best({"cost": 1, "change": options.price})
+        if options.epsilon is None:
             return self.cheapest()
         values = self._solve(self.model, {"cost": 1})
-        budget = self.model.objectives["cost"] @ values + rules.epsilon * self._plan(values).cost + SAME
+        budget = self.model.objectives["cost"] @ values + options.epsilon * self._plan(values).cost + SAME
         return self.best({"change": 1}, {"cost": 1}, model=self.model.limited({"cost": 1}, float(budget)))
 
     def curve(self) -> list[AggregatePlan]:
@@ -122,35 +84,35 @@ class Planner:
 
     def targets(self) -> Floats:
         """How far ahead of mean demand each variant aims to be, given the stock that is spare anyway."""
-        data, z = self.data, NormalDist().inv_cdf(self.rules.service_level or 0.95)
+        data, z = self.data, NormalDist().inv_cdf(self.options.service_level or 0.95)
         so_far = np.sqrt((data.sd**2).cumsum(axis=1))
         spread = {"goal-a": so_far, "goal-b": data.sd, "goal-c": np.hstack([data.sd[:, :-1], so_far[:, -1:]])}
-        return np.maximum(z * spread[self.rules.model] - data.spare, 0)
+        return np.maximum(z * spread[self.options.model] - data.spare, 0)
 
-    def worth_of_hours(self) -> list[dict[str, str | float | None]]:
+    def worth_of_hours(self) -> list[HourWorth]:
         """What one more regular hour saves, and for how many hours fewer and more that holds. Whole workers stay."""
         model, data = self.model, self.data
         values = self._solve(model, {"cost": 1})
-        model = model.fixed("workers", model.read("workers", values)) if self.rules.whole_workers else model
-        cost, plan, found = model.objectives["cost"], self._plan(values), list[dict[str, str | float | None]]()
+        model = model.fixed("workers", model.read("workers", values)) if self.options.whole_workers else model
+        cost, plan, found = model.objectives["cost"], self._plan(values), list[HourWorth]()
         least = float(cost @ values)
         for r, t in np.argwhere((plan.load >= plan.regular * (1 - ZERO)) & (plan.load > 0)):
             cell = np.full(data.regular.shape, np.nan)
-            cell[r, t], step = 1, 1e-4 * max(plan.load[r, t], 1)
+            cell[r, t], step = 1, NEGLIGIBLE * max(plan.load[r, t], 1)
             worth = (least - float(cost @ self._solve(model.fixed("extra_hours", step * cell), {"cost": 1}))) / step
-            if worth > 1e-4 and self.deadline.left:
+            if worth > NEGLIGIBLE and self.deadline.left:
                 extra = np.zeros(len(cost))
                 extra[model.columns["extra_hours"][r, t]] = 1
                 freed = model.bounded("extra_hours", -plan.regular[r, t] * cell, 100 * plan.load.sum() * cell)
                 freed = replace(freed, objectives={**freed.objectives, "extra": extra})
                 freed = freed.limited({"cost": 1, "extra": worth}, least + ROUNDOFF * abs(least) + SOLVER_NOISE)
                 fewer, more = (float(abs(extra @ self._solve(freed, {"extra": sign}))) for sign in (1, -1))
-                place = {"resource": data.resources[r], "period": data.months[t]}
-                found.append({**place, "worth": round(worth, 4), "fewer": round(fewer, 2), "more": round(more, 2)})
+                place = data.resources[r], data.months[t]
+                found.append(HourWorth(*place, round(float(worth), 4), round(fewer, 2), round(more, 2)))
         return found
 
     def _solve_limits(self) -> SolveLimits:
-        return SolveLimits(self.deadline.or_at_least(2).left, self.rules.gap)
+        return SolveLimits(self.deadline.or_at_least(2).left, self.options.gap)
 
     def _solve(self, model: CompiledModel, *goals: Weights) -> Vector:
         outcome = model.in_turn(self.solver, goals, self._solve_limits())[1]
@@ -165,7 +127,7 @@ class Planner:
 
         decisions = Decisions(*(clean(field.name) for field in fields(Decisions)))
         bought = decisions.deliveries * ~np.isnan(self.data.material_cost)[:, None]
-        return evaluate(self.data, replace(decisions, deliveries=bought), self.rules.priced, self.weights)
+        return evaluate(self.data, replace(decisions, deliveries=bought), self.options.priced, self.weights)
 
 
 def decisions_held_by(way: Replanning, data: TypeData, frozen_months: int) -> Decisions | None:

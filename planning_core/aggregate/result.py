@@ -1,141 +1,151 @@
-"""The aggregate plan as JSON, and as the tables that release it."""
+"""An aggregate plan as the dashboard and the command line show it, and as the tables that release it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Literal, Self
 
 import numpy as np
+from msgspec import Struct, structs
 
 from planning_core.aggregate.audit import AggregatePlan
-from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import AggregateOptions, Planner, decisions_held_by, types_that_strayed
-from planning_core.aggregate.type_data import Decisions, TypeData, type_data_of
-from planning_core.plant import Floats, InputError, Plant
-from planning_core.plant.deviation import deviation
-from planning_core.plant.numbers import read_number
-from planning_core.runner import Json
+from planning_core.mps.curve import Tradeoff
+from planning_core.plant import Floats
 from planning_core.tables import TABLES, Sheet, to_sheet
-from planning_core.text import listing
 from planning_core.tolerances import MIN_DIVISOR
 
-Edit = tuple[str, str, float]  # type, month and quantity
+_SMALLEST_COST = 0.005  # that would be shown as more than 0.00
 
 
-def aggregate(plant: Plant, rules: AggregateOptions, edits: Sequence[Edit] = (), *, with_curve: bool = False) -> Json:
-    if rules.model == "workforce" and not plant.tables["workforce"]:
-        raise InputError.at("workforce", "this model needs the workforce table: each crew's resource, workers and wage")
-    data = type_data_of(monthly(plant), workforce=rules.model == "workforce", subcontracting=rules.subcontracting)
-    if rules.priced == "deliveries" and np.isnan(data.material_cost).all():
-        raise InputError.at(
-            "types", "deliveries can be priced only in the workforce model, for types with a material_cost"
-        )
-    by_goals, notes = rules.model.startswith("goal"), []
-    rules = replace(rules, service_level=rules.service_level or read_number(plant.settings["service_level"]))
-    measured = not np.isnan(data.released.make).all()
-    if measured and rules.way == "exception" and not by_goals:
-        strayed = types_that_strayed(data)
-        notes = [
-            f"Re-planned: {listing(strayed)} strayed too far."
-            if strayed
-            else "No type strayed far, so the released plan stands."
-        ]
-    if by_goals and not deviation(plant)[1]:
-        notes = ["Demand has no deviation, so the service level has no effect. Give sd, or set demand_variation."]
-    planner = Planner(data, rules)
-    planner.load(
-        data, _with_edits(data, None if by_goals else decisions_held_by(rules.way, data, rules.frozen_months), edits)
-    )
-    plan = planner.chosen()
-    found = {"model": rules.model, "types": data.types, "periods": data.months, "lengths": data.length.tolist()}
-    found |= {"notes": notes, "measured": measured, **describe(plan)}
-    if by_goals:
-        return {**found, "goals": _attainment(planner, plan)}
-    plans = planner.curve() if with_curve and measured and rules.way == "reference" else []
-    return {**found, "hour_worth": planner.worth_of_hours(), **({"curve": list(map(describe, plans))} if plans else {})}
+class Volume(Struct, frozen=True):
+    type: str
+    period: str
+    quantity: float
 
 
-def _with_edits(data: TypeData, held: Decisions | None, edits: Sequence[Edit]) -> Decisions:
-    blank = data.need * np.nan
-    held = held or Decisions(blank, blank, blank, data.regular * np.nan)
-    make = held.make.copy()
-    for name, month, quantity in edits:
-        if name in data.types and month in data.months:
-            make[data.types.index(name), data.months.index(month)] = quantity
-    return replace(held, make=make)
+class TypeRecord(Struct, frozen=True, eq=False):
+    """One type's figures. Shapes (months,), with NaN where a figure does not apply."""
+
+    demand: Floats
+    effective_demand: Floats
+    released: Floats
+    quantity: Floats
+    subcontracted: Floats
+    stock: Floats
+    regular_hours: Floats
+    overtime_hours: Floats
+    deliveries: Floats
+    material: Floats
 
 
-def describe(plan: AggregatePlan) -> Json:
-    data, decisions = plan.data, plan.decisions
-    stocked, load = ~np.isnan(data.material_cost), plan.schedule.load_by_route
-    extra = (load * plan.overtime / np.maximum(plan.load, MIN_DIVISOR)).sum(axis=1)  # shared by load
-    by_type = {
-        "demand": data.demand,
-        "effective_demand": data.need,
-        "released": data.released.make,
-        "quantity": decisions.make,
-        "subcontracted": decisions.subcontract,
-        "stock": plan.stock,
-        "regular_hours": load.sum(axis=1) - extra,
-        "overtime_hours": extra,
-        "deliveries": np.where(stocked[:, None], decisions.deliveries, np.nan),
-        "material": np.where(stocked[:, None], plan.material, np.nan),
-    }
-    workers = np.where(data.crew[:, None] > 0, decisions.workers, np.nan)
-    by_resource = {"load": plan.load, "regular": plan.regular, "overtime": plan.overtime, "workers": workers}
+class ResourceRecord(Struct, frozen=True, eq=False):
+    """One resource's figures. Shapes (months,); a machine's workers are NaN."""
 
-    def lines(names: Sequence[str], grids: dict[str, Floats]) -> Json:
-        return {
-            name: {key: [None if np.isnan(v) else v for v in grid[k].tolist()] for key, grid in grids.items()}
-            for k, name in enumerate(names)
-        }
-
-    return {
-        "cost": plan.cost,
-        "costs": {kind: float(cost.sum()) for kind, cost in plan.monthly_costs.items() if cost.sum() > 5e-3},
-        "change": plan.total,
-        "shortage": plan.shortage,
-        "faults": plan.faults(),
-        "plan": [
-            {"type": data.types[i], "period": data.months[t], "quantity": float(decisions.make[i, t])}
-            for i, t in np.argwhere(decisions.make)
-        ],
-        "by_type": lines(data.types, by_type),
-        "by_resource": lines(data.resources, by_resource),
-    }
+    load: Floats
+    regular: Floats
+    overtime: Floats
+    workers: Floats
 
 
-def _attainment(planner: Planner, plan: AggregatePlan) -> list[Json]:
-    data, off = plan.data, plan.ahead - planner.targets()
-    gaps = {
-        "horizon": ("units", off[:, -1]),
-        "periods": ("units", off[:, :-1]),
-        "capacity": ("hours", np.maximum(plan.overtime - data.overtime, 0)),
-        "cost": ("cost", np.array(plan.cost)),
-    }
-    return [
-        {
-            "goal": goal,
-            "unit": gaps[goal][0],
-            **{
-                side: round(float(np.maximum(sign * gaps[goal][1], 0).sum()), 3)
-                for side, sign in (("under", -1), ("over", 1))
+class PlanSummary(Struct, frozen=True, eq=False):
+    cost: float
+    costs: dict[str, float]
+    change: float
+    shortage: float
+    faults: list[str]
+    plan: list[Volume]  # those that are not 0
+    by_type: dict[str, TypeRecord]
+    by_resource: dict[str, ResourceRecord]
+
+    @property
+    def total(self) -> float:
+        """Instability, under the name by which a Tradeoff knows it."""
+        return self.change
+
+    @classmethod
+    def of(cls, plan: AggregatePlan) -> Self:
+        data, decisions, load = plan.data, plan.decisions, plan.schedule.load_by_route
+        overtime = (load * plan.overtime / np.maximum(plan.load, MIN_DIVISOR)).sum(axis=1)  # shared by load
+        has_material = ~np.isnan(data.material_cost)
+        workers = np.where(data.crew[:, None] > 0, decisions.workers, np.nan)
+        return cls(
+            cost=plan.cost,
+            costs={kind: float(cost.sum()) for kind, cost in plan.monthly_costs.items() if cost.sum() > _SMALLEST_COST},
+            change=plan.total,
+            shortage=plan.shortage,
+            faults=plan.faults(),
+            plan=[
+                Volume(data.types[i], data.months[t], float(decisions.make[i, t]))
+                for i, t in np.argwhere(decisions.make)
+            ],
+            by_type={
+                name: TypeRecord(
+                    demand=data.demand[i],
+                    effective_demand=data.need[i],
+                    released=data.released.make[i],
+                    quantity=decisions.make[i],
+                    subcontracted=decisions.subcontract[i],
+                    stock=plan.stock[i],
+                    regular_hours=load[i].sum(axis=0) - overtime[i],
+                    overtime_hours=overtime[i],
+                    deliveries=np.where(has_material[i], decisions.deliveries[i], np.nan),
+                    material=np.where(has_material[i], plan.material[i], np.nan),
+                )
+                for i, name in enumerate(data.types)
             },
-        }
-        for goal in planner.rules.goal_order
-    ]
+            by_resource={
+                name: ResourceRecord(plan.load[r], plan.regular[r], plan.overtime[r], workers[r])
+                for r, name in enumerate(data.resources)
+            },
+        )
 
 
-def released_tables(answer: Json, plan: Json) -> dict[str, Sheet]:
-    """`plan` is the answer itself, or one from its curve."""
+class GoalAttainment(Struct, frozen=True):
+    goal: str
+    unit: Literal["units", "hours", "cost"]
+    under: float
+    over: float
 
-    def sheet(table: str, key: str, lines: Json) -> Sheet:
+
+class HourWorth(Struct, frozen=True):
+    """What one more regular hour saves, and for how many hours fewer and more that holds."""
+
+    resource: str
+    period: str
+    worth: float
+    fewer: float
+    more: float
+
+
+class AggregateResult(PlanSummary, frozen=True, eq=False, omit_defaults=True):
+    """The plan that the options chose."""
+
+    model: str
+    types: tuple[str, ...]
+    periods: tuple[str, ...]  # the months
+    lengths: Floats  # (months,): how many of the plant's periods each has
+    notes: list[str]
+    measured: bool  # whether there is a released plan to measure change against
+    goals: list[GoalAttainment] | None = None  # of the goal models
+    hour_worth: list[HourWorth] | None = None  # of the others
+    curve: list[PlanSummary] | None = None
+
+    def tradeoff(self) -> Tradeoff[PlanSummary]:
+        """Returns the plans to choose from: the curve, or else this plan alone."""
+        return Tradeoff(tuple(self.curve or [self]))
+
+
+def released_tables(result: AggregateResult, plan: PlanSummary) -> dict[str, Sheet]:
+    """Returns the tables that release a plan, which is the result itself or one from its curve."""
+
+    def sheet(table: str, key: str, records: Mapping[str, TypeRecord | ResourceRecord]) -> Sheet:
         rows = [
-            {key: name, "period": month, "periods": length, **{column: values[t] for column, values in own.items()}}
-            for name, own in lines.items()
-            for t, (month, length) in enumerate(zip(answer["periods"], answer["lengths"], strict=True))
+            {key: name, "period": month, "periods": float(result.lengths[t])}
+            | {column: None if np.isnan(line[t]) else float(line[t]) for column, line in structs.asdict(record).items()}
+            for name, record in records.items()
+            for t, month in enumerate(result.periods)
         ]
         return to_sheet(TABLES[table], rows)
 
     return {
-        "volumes": sheet("volumes", "type", plan["by_type"]),
-        "staffing": sheet("staffing", "resource", plan["by_resource"]),
+        "volumes": sheet("volumes", "type", plan.by_type),
+        "staffing": sheet("staffing", "resource", plan.by_resource),
     }

@@ -27,16 +27,16 @@ _WHOLE = ZERO
 _COST = {"reserving": 1, "running": 1}
 
 
-def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, effort: SolveLimits) -> tuple[Floats, Floats]:
+def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, limits: SolveLimits) -> tuple[Floats, Floats]:
     """The costs, and a bound on each."""
-    deadline, model = Deadline.after(effort.seconds), reserving_model(shop, peak := demands.max(axis=0), peak)
+    deadline, model = Deadline.after(limits.seconds), reserving_model(shop, peak := demands.max(axis=0), peak)
     if shop.setup_cost.size <= MOST_SETUPS:
-        return _Tree(model, demands, effort.gap).solve(solver, deadline)
+        return _Tree(model, demands, limits.gap).solve(solver, deadline)
     found = list[tuple[float, float]]()
     for k, demand in enumerate(demands):
-        last = for_one_demand(shop, model, demand, solver, SolveLimits(deadline.left / (len(demands) - k), effort.gap))
+        last = for_one_demand(shop, model, demand, solver, SolveLimits(deadline.left / (len(demands) - k), limits.gap))
         found.append((last.value, last.bound))
-        if deadline.left <= effort.seconds / 2 * (1 - (k + 1) / len(demands)):
+        if deadline.left <= limits.seconds / 2 * (1 - (k + 1) / len(demands)):
             break
     if len(rest := demands[len(found) :]):  # time is running out, so they keep the last one's setups
         kept = _relaxed(model.fixed("setup", last.reservation.setup), rest, solver)

@@ -49,14 +49,14 @@ def for_one_demand(
     model: CompiledModel,
     demand: Floats,
     solver: SolverName,
-    effort: SolveLimits,
+    limits: SolveLimits,
     guide: Reservation | None = None,
 ) -> ReservationSolution:
-    deadline, weights = Deadline.after(effort.seconds), {"reserving": 1, "running": 1, "uncushioned": 1}
+    deadline, weights = Deadline.after(limits.seconds), {"reserving": 1, "running": 1, "uncushioned": 1}
     model = model.fixed("demand", demand)
     outcome = SolverResult("stopped")
     if guide is None:
-        outcome = model.minimise(solver, weights, replace(effort, seconds=max(0.9 * effort.seconds, 0.05)))
+        outcome = model.minimise(solver, weights, replace(limits, seconds=max(0.9 * limits.seconds, 0.05)))
     bound, total = outcome.bound, model.weighted(weights)
     choices: list[ArrayLike] = [] if outcome.values is None else [model.read("setup", outcome.values) > 0.5]
     if outcome.values is None or total @ outcome.values > bound * (1 + _FAR):  # the relaxation, rounded, may do better
@@ -116,18 +116,18 @@ class Benders:
             row[columns], row[self._own + k] = self.model.objectives["running"][columns], -1
             self.master = self.master.with_limit(row, 0.0)
 
-    def solve(self, effort: SolveLimits) -> ReservationSolution:
-        self._end = deadline = Deadline.after(effort.seconds)
-        rough = SolveLimits(min(effort.seconds / 8, _START_SECONDS), max(effort.gap, 0.03))
+    def solve(self, limits: SolveLimits) -> ReservationSolution:
+        self._end = deadline = Deadline.after(limits.seconds)
+        rough = SolveLimits(min(limits.seconds / 8, _START_SECONDS), max(limits.gap, 0.03))
         start = for_one_demand(self.shop, self.model, self.tree.mean, self.solver, rough).reservation
-        bound = self._converge(None, max(effort.gap / 3, ZERO), deadline.share(0.35))
+        bound = self._converge(None, max(limits.gap / 3, ZERO), deadline.share(0.35))
         # The plan for the mean is a sound one to fall back on. Its cuts lie far from the best point, and are dropped.
         master = self.master
         self.best, self.master = self.judge(start.with_idle_time(self.shop)), master
         tried: set[bytes] = set()
-        while self.best.value - bound > (effort.gap + ZERO) * self.best.value and deadline.left:
+        while self.best.value - bound > (limits.gap + ZERO) * self.best.value and deadline.left:
             # On the dense rows of regret, HiGHS's presolve can run for minutes past its limit.
-            step = SolveLimits(deadline.left / 2, effort.gap / 2, presolve=self.ideal is None)
+            step = SolveLimits(deadline.left / 2, limits.gap / 2, presolve=self.ideal is None)
             outcome = run(self.solver, self.master, step)
             bound = max(bound, outcome.bound)
             values, setups = outcome.values, self.best.reservation.setup + 0.0
@@ -136,7 +136,7 @@ class Benders:
             if setups.tobytes() in tried and outcome.status == "solved":
                 break
             tried.add(setups.tobytes())
-            self._converge(setups, max(effort.gap / 4, 1e-8), deadline.share(0.7))
+            self._converge(setups, max(limits.gap / 4, 1e-8), deadline.share(0.7))
         return replace(self.best, bound=bound)
 
     def _converge(self, setups: Floats | None, gap: float, deadline: Deadline) -> float:

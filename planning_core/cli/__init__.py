@@ -2,7 +2,9 @@
 
 import gc
 import io
+import logging
 import sys
+from collections.abc import Sequence
 
 from planning_core.cli.arguments import parser
 from planning_core.plant import InputError
@@ -12,12 +14,22 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack λ, or an item's letters
-    given = parser().parse_args()
+    exit_code = run_command(sys.argv[1:])
+    gc.freeze()  # spares the interpreter a last collection, which takes a tenth of a second
+    sys.exit(exit_code)
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    """Returns the exit code: 0 with a result, and 2 for bad input."""
+    given = parser().parse_args(arguments)
+    if given.verbose:
+        logging.basicConfig(format="%(relativeCreated)6.0f ms  %(message)s")
+        logging.getLogger("planning_core").setLevel(logging.INFO)
     try:
         given.run(given)
     except InputError as error:
         print(error, file=sys.stderr)
-        sys.exit(2)
+        return 2
     except KeyboardInterrupt:
-        sys.exit(130)
-    gc.freeze()  # spares the interpreter a last collection, which takes a tenth of a second
+        return 130
+    return 0

@@ -1,13 +1,15 @@
 """The command line's grammar. It is argparse's, because loading Typer takes a tenth of a small plant's whole run."""
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+import os
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import get_args
 
 from planning_core.aggregate.model import Priced
-from planning_core.aggregate.planner import GOALS, ModelName, Replanning
-from planning_core.capacity_risk.reserve import ModelName as RobustModel
+from planning_core.aggregate.options import GOALS, ModelName, Replanning
+from planning_core.capacity_risk.options import ReservationModelName
 from planning_core.cli import backup, experiments, levels, master_schedule
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
@@ -18,8 +20,10 @@ from planning_core.parts.lot_rules import RULES
 from planning_core.plant.numbers import Decimal
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
+from planning_core.resources import VERSION
 from planning_core.schedule.instability import MEASURES
 from planning_core.studies import STUDIES
+from planning_core.workspace import SCHEDULER_VARIABLE
 
 
 def parser() -> ArgumentParser:
@@ -31,49 +35,50 @@ def parser() -> ArgumentParser:
     top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
     top.add_argument("--no-browser", action="store_true", help="do not open a browser")
     top.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the dashboard's replays and studies")
-    top.set_defaults(run=master_schedule.dashboard)
+    top.add_argument("--version", action="version", version=f"Steadyplan {VERSION}")
+    top.set_defaults(run=_dashboard, verbose=False)
     subcommands = top.add_subparsers(metavar="COMMAND")
 
-    def command(run: master_schedule.Command, *, reads_plant: bool = True) -> ArgumentParser:
-        own = subcommands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
-        own.set_defaults(run=run)
-        own.add_argument("--json", action="store_true", help="print one JSON object")
+    def command(run: Callable[[Namespace], None], *, reads_plant: bool = True) -> ArgumentParser:
+        subparser = subcommands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        subparser.set_defaults(run=run)
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
         if reads_plant:
-            own.add_argument(
+            subparser.add_argument(
                 "plant", type=Path, metavar="PLANT", help="a folder of CSV files, a workbook or a demand file"
             )
-            _reading(own)
-        return own
+            _add_reading_flags(subparser)
+        return subparser
 
     example = command(master_schedule.example, reads_plant=False)
     example.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
     example.add_argument("folder", type=Path, metavar="FOLDER")
     command(master_schedule.check)
-    solve = _searching(command(master_schedule.solve), SOLVE_GAP, SOLVE_SECONDS)
+    solve = _add_search_flags(command(master_schedule.solve), SOLVE_GAP, SOLVE_SECONDS)
     solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
     solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
     solve.add_argument(
         "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
     )
-    _searching(command(master_schedule.frontier), CURVE_GAP, CURVE_SECONDS).set_defaults(price=None, epsilon=None)
+    _add_search_flags(command(master_schedule.frontier), CURVE_GAP, CURVE_SECONDS)
 
-    add = _replaying(command(experiments.replay)).add_argument
+    add = _add_replay_flags(command(experiments.replay)).add_argument
     add("--policy", nargs="+", action="append", default=[], metavar="P", help=f"such as {GRAMMAR}")
-    add = _replaying(command(experiments.tune)).add_argument
+    add = _add_replay_flags(command(experiments.tune)).add_argument
     add("--measure", choices=list(MEASURES), help="what to keep down; default: change")
     add("--dial", choices=("lambda", "epsilon"), help="what to tune; default: lambda")
     add("--most-extra-cost", type=float, metavar="E", help="executed, over the cheapest policy; default: 0.03")
     add("--most-fill-drop", type=float, metavar="F", help="in fill rate, likewise; default: 0.01")
-    add = _running(command(experiments.study, reads_plant=False)).add_argument
+    add = _add_runner_flags(command(experiments.study, reads_plant=False)).add_argument
     add("name", metavar="NAME", help=", ".join(STUDIES))
     add("--variants", action="store_true", help="also run our own variants")
-    _aggregating(command(levels.aggregate))
-    add = _solving(command(levels.split)).add_argument
+    _add_aggregate_flags(command(levels.aggregate))
+    add = _add_solver_flags(command(levels.split)).add_argument
     add("--type", required=True, metavar="T")
     add("--quantity", required=True, type=float, metavar="X")
     add("--method", choices=[*FAMILY_METHODS, "quadratic"], default="haas", help="default: haas")
     add("--items", choices=list(ITEM_METHODS), default="erot", help="how a family is split; default: erot")
-    add = _solving(command(levels.parts), 1e-4, 10).add_argument
+    add = _add_solver_flags(command(levels.parts), 1e-4, 10).add_argument
     add("--method", choices=("mrp", "hierarchical"), default="mrp", help="default: mrp")
     add("--rule", choices=list(RULES), default="silver-meal", help="default: silver-meal")
     add("--no-repair", dest="repair", action="store_false", help="leave overloads as MRP finds them")
@@ -85,17 +90,16 @@ def parser() -> ArgumentParser:
     )
     add("--no-flexibility", dest="flexibility", action="store_false", help="in effective part inventory")
     add("--no-feedback", dest="feedback", action="store_false", help="from the disaggregation")
-    add = _running(command(levels.robust), replications=False).add_argument
-    add("--model", choices=get_args(RobustModel), help="default: cushion")
+    add = _add_runner_flags(command(levels.robust), replications=False).add_argument
+    add("--model", choices=get_args(ReservationModelName), help="default: cushion")
     add("--service-level", type=float, metavar="P", help="of the cushion; default: the plant's setting")
     add("--eta", type=float, help="the weight of the worst regret; default: 1")
     add("--mean-weight", type=float, metavar="W", help="the weight of expected cost beside it; default: 1")
     add("--scenarios", type=int, metavar="N", help="default: the full tree where it is small, else 50")
     add("--draws", type=int, metavar="N", help="fresh ones to judge on; default: 100")
     add("--variation", type=float, metavar="V", help="demand's deviation as a share, for items with no sd")
-    report = _searching(command(backup.report), CURVE_GAP, 15)
+    report = _add_search_flags(command(master_schedule.report), CURVE_GAP, 15)
     report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .html or .xlsx")
-    report.set_defaults(price=None, epsilon=None)
     for run in (backup.backup, backup.restore):
         add = command(run, reads_plant=False).add_argument
         add("file", type=Path, metavar="FILE")
@@ -103,8 +107,20 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _aggregating(command: ArgumentParser) -> None:
-    add = _solving(command).add_argument
+def _dashboard(given: Namespace) -> None:
+    from planning_core.cli.serve import serve
+
+    if given.scheduler:
+        os.environ[SCHEDULER_VARIABLE] = given.scheduler
+    serve(given.host, given.port, given.workspace, given.secrets, open_browser=not given.no_browser)
+
+
+def _with_default(help: str, default: float | None) -> str:
+    return f"{help}; default: {default}" if default else help
+
+
+def _add_aggregate_flags(command: ArgumentParser) -> None:
+    add = _add_solver_flags(command).add_argument
     add("--model", choices=get_args(ModelName), help="default: hours")
     add("--replan", dest="way", choices=get_args(Replanning), help="against the released plan; default: reference")
     add("--frozen-months", type=int, metavar="N", help="default: 3")
@@ -118,8 +134,8 @@ def _aggregating(command: ArgumentParser) -> None:
     add("--goals", nargs="+", choices=GOALS, metavar="GOAL", help=f"in order of priority: {' '.join(GOALS)}")
 
 
-def _running(command: ArgumentParser, *, replications: bool = True) -> ArgumentParser:
-    add = _solving(command).add_argument
+def _add_runner_flags(command: ArgumentParser, *, replications: bool = True) -> ArgumentParser:
+    add = _add_solver_flags(command).add_argument
     add("--seed", type=int, metavar="N", help="of the random draws; default: 0")
     if replications:
         add("--replications", type=int, metavar="N", help="how many draws")
@@ -129,8 +145,8 @@ def _running(command: ArgumentParser, *, replications: bool = True) -> ArgumentP
     return command
 
 
-def _replaying(command: ArgumentParser) -> ArgumentParser:
-    add = _running(command).add_argument
+def _add_replay_flags(command: ArgumentParser) -> ArgumentParser:
+    add = _add_runner_flags(command).add_argument
     add("--horizon", type=int, metavar="N", help="periods planned in each cycle; default: 8")
     add("--demand", dest="source", choices=get_args(Source), help="default: the first of these that the tables allow")
     add("--alpha", type=float, help="smoothing's weight on the latest period; default: 0.3")
@@ -139,21 +155,18 @@ def _replaying(command: ArgumentParser) -> ArgumentParser:
     return command
 
 
-def _solving(command: ArgumentParser, gap: float | None = None, seconds: float | None = None) -> ArgumentParser:
+def _add_solver_flags(
+    command: ArgumentParser, gap: float | None = None, seconds: float | None = None
+) -> ArgumentParser:
     add = command.add_argument
     add("--solver", choices=get_args(Solver), default="auto", help="default: auto, by the problem's size")
-    add(
-        "--gap",
-        type=float,
-        default=gap,
-        help="stop once proved this close to the best" + f"; default: {gap}" * bool(gap),
-    )
-    limit = "seconds for the whole command" + f"; default: {seconds}" * bool(seconds)
+    add("--gap", type=float, default=gap, help=_with_default("stop once proved this close to the best", gap))
+    limit = _with_default("seconds for the whole command", seconds)
     add("--time-limit", type=float, default=seconds, metavar="S", help=limit)
     return command
 
 
-def _reading(command: ArgumentParser) -> None:
+def _add_reading_flags(command: ArgumentParser) -> None:
     add = command.add_argument_group("where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet that holds the demand")
     add("--header-row", type=int, metavar="N", help="the row of the demand's headings")
@@ -172,10 +185,11 @@ def _role(text: str) -> tuple[str, str]:
     return heading, role
 
 
-def _searching(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:
-    add = _solving(command, gap, seconds).add_argument
+def _add_search_flags(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:
+    add = _add_solver_flags(command, gap, seconds).add_argument
     add("--measure", choices=list(MEASURES), default="change", help="how instability is counted; default: change")
     add("--cache", type=Path, metavar="DIR", help="keep results here, and answer from them")
+    add("--verbose", action="store_true", help="log each stage of the search, on standard error")
     return command
 
 

@@ -1,38 +1,29 @@
-"""Arguments in, planning_core out. A command's docstring is its help."""
+"""The commands that read a plant and plan its master schedule. A command's docstring is its help."""
 
 import json
-import os
 import sys
-import time
 from argparse import Namespace
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
-from planning_core.cache import cached
+from planning_core.cache import ResultCache, cache_key
 from planning_core.cli import summaries
+from planning_core.cli.inputs import plant_of, search_of
+from planning_core.cli.output import print_result, write_file
 from planning_core.files.examples import write_example
 from planning_core.files.export import action_rows
-from planning_core.files.reading import read_plant
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
-from planning_core.mps.options import Deadline, Options
-from planning_core.mps.result import rows
+from planning_core.mps.options import Options
+from planning_core.mps.packing import PackedPlans
+from planning_core.mps.result import Result, plan_rows
 from planning_core.mps.solve import solve_plant
-from planning_core.plant import Plant
+from planning_core.mps.statistics import statistics_rows
+from planning_core.plant import InputError, Plant
 from planning_core.schedule.actions import actions, movement
 from planning_core.schedule.instability import Measure, is_measurable, summed_measure
 from planning_core.schedule.item_record import available_to_promise
-from planning_core.workspace import SCHEDULER_VARIABLE
-
-Command = Callable[[Namespace], None]
-
-
-def dashboard(given: Namespace) -> None:
-    from planning_core.cli.serve import serve
-
-    if given.scheduler:
-        os.environ[SCHEDULER_VARIABLE] = given.scheduler
-    serve(given.host, given.port, given.workspace, given.secrets, open_browser=not given.no_browser)
+from planning_core.tables import to_sheets
+from planning_core.workspace.codec import pack_sheets
 
 
 def example(given: Namespace) -> None:
@@ -44,66 +35,81 @@ def example(given: Namespace) -> None:
 def check(given: Namespace) -> None:
     """Read a plant and report what was understood."""
     plant = plant_of(given)
-    found = {
-        "items": plant.with_parts.items,
-        "periods": plant.periods,
-        "demand": rows(plant, plant.forecast),
-    }
-    report(given, lambda: found, lambda: summaries.plant(plant), list(plant.warnings))
+    data = {"items": plant.with_parts.items, "periods": plant.periods, "demand": plan_rows(plant, plant.forecast)}
+    print_result(given, lambda: data, lambda: summaries.plant(plant), plant.warnings)
 
 
 def solve(given: Namespace) -> None:
     """Find one plan: the cheapest, unless --lambda or --epsilon is given."""
     plant, options, deadline = search_of(given)
-    (result,) = cached(given.cache, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
+    (result,) = _cached(given, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
     cheapest = options.price is None and options.epsilon is None
-    warnings = list(plant.warnings) if cheapest else _warnings(plant, options.measure)
+    warnings = plant.warnings if cheapest else _warnings(plant, options.measure)
     to_do = actions(plant, result.quantity, given.tolerance)
 
-    def answer() -> dict[str, Any]:
-        promise = rows(plant, available_to_promise(plant, result.quantity))
+    def data() -> object:
         return {
             **result.to_dict(),
             "actions": action_rows(plant, to_do, movement(plant)),
-            "available_to_promise": promise,
+            "available_to_promise": plan_rows(plant, available_to_promise(plant, result.quantity)),
         }
 
-    report(given, answer, lambda: summaries.plan(result, to_do), warnings)
+    print_result(given, data, lambda: summaries.plan(result, to_do), warnings)
 
 
 def frontier(given: Namespace) -> None:
     """Find the curve of cost against instability."""
+    curve = _curve(given)
+    warnings = _warnings(curve.plans[0].plant, given.measure)
+    print_result(given, curve.to_dict, lambda: summaries.curve(curve), warnings)
+
+
+def report(given: Namespace) -> None:
+    """Write the review pack for the suggested plan."""
+    # The charts' libraries are slow to load, and no other command needs them.
+    from planning_core.mps.comparison import NamedPlan
+    from planning_core.reports.charts.style import CURVE_PLANS
+    from planning_core.reports.review import Review
+    from planning_core.reports.review_page import review_html
+    from planning_core.reports.review_workbook import review_workbook
+
+    if not (write := {".html": review_html, ".xlsx": review_workbook}.get(given.out.suffix.lower())):
+        raise InputError.at("--out", f"{given.out} must end in .html or .xlsx")
+    if not given.out.resolve().parent.is_dir():
+        raise InputError.at("--out", f"there is no folder {given.out.parent}")
+    curve = _curve(given)
+    results = {"Cheapest": curve.plans[0]}
+    if len(curve) > 1:
+        results |= {"Suggested": curve.suggested(), "Steadiest": curve.plans[-1]}
+    plans = {name: NamedPlan(name, result, CURVE_PLANS[name]) for name, result in results.items()}
+    review = Review(given.plant.resolve().stem, curve, list(plans.values()), plans.get("Suggested", plans["Cheapest"]))
+    write_file(given, given.out, write(review), review.recommendation())
+
+
+def _curve(given: Namespace) -> Curve:
     plant, options, deadline = search_of(given)
-    curve = Curve(
-        tuple(cached(given.cache, "frontier", plant, options, lambda: trace_curve(plant, options, deadline).plans))
-    )
-    report(given, curve.to_dict, lambda: summaries.curve(curve), _warnings(plant, options.measure))
+    return Curve(tuple(_cached(given, "curve", plant, options, lambda: trace_curve(plant, options, deadline).plans)))
 
 
-def plant_of(given: Namespace) -> Plant:
-    names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series")
-    return read_plant(given.plant, columns=dict(given.column), **{name: getattr(given, name) for name in names})
-
-
-def search_of(given: Namespace) -> tuple[Plant, Options, Deadline]:
-    """The limit is for the whole command, and starting Python has used some of it."""
-    options = Options(given.measure, given.solver, given.gap, given.time_limit, given.price, given.epsilon)
-    deadline = Deadline.after(options.time_limit - min(time.process_time(), 1.0))
-    return plant_of(given), options, deadline
+def _cached(
+    given: Namespace, kind: str, plant: Plant, options: Options, search: Callable[[], Sequence[Result]]
+) -> Sequence[Result]:
+    """Returns the plans from the folder that --cache names, or else from the search. `--verbose` sums it up."""
+    cache, key = None, ""
+    if given.cache:
+        cache, key = ResultCache(given.cache), cache_key(kind, pack_sheets(to_sheets(plant.tables, wide=True)), options)
+    if cache and (stored := cache.get(key, PackedPlans)):
+        plans: Sequence[Result] = stored.unpacked(plant, options.measure)
+    else:
+        plans = search()
+        if cache:
+            cache.put(key, PackedPlans.of(plans))
+    if given.verbose:
+        summaries.text_table(statistics_rows(plans[0].statistics), file=sys.stderr)
+    return plans
 
 
 def _warnings(plant: Plant, measure: Measure) -> list[str]:
     if summed_measure(measure) == "smooth" or is_measurable(plant, measure):
         return list(plant.warnings)
     return [*plant.warnings, "plans: no earlier plan reaches these periods, so nothing is change; try --measure smooth"]
-
-
-def report(
-    given: Namespace, data: Callable[[], dict[str, Any]], summary: Callable[[], None], warnings: list[str]
-) -> None:
-    if given.json:
-        print(json.dumps({**data(), "warnings": warnings}, allow_nan=False))
-        return
-    summary()
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)

@@ -1,7 +1,7 @@
 """Results for a person at a terminal."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TextIO
 
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
@@ -44,7 +44,7 @@ def curve(found: Curve) -> None:
     suggested = found.suggested()
     lines = [
         (
-            f"{number}{' (suggested)' * (plan is suggested)}",
+            f"{number} (suggested)" if plan is suggested else str(number),
             *(amount(plan.cost), percent(found.extra_cost(plan))),
             *(amount(plan.total), percent(found.gain(plan)), percent(plan.gap)),
         )
@@ -60,7 +60,7 @@ def _shortage(result: Result) -> None:
         print(text)
 
 
-def records(rows: Sequence[Mapping[str, Any]], most: int = 40) -> None:
+def records(rows: Sequence[Mapping[str, object]], most: int = 40) -> None:
     if rows:
         lines = [
             [amount(cell) if isinstance(cell, float) else str(cell) for cell in row.values()] for row in rows[:most]
@@ -70,11 +70,11 @@ def records(rows: Sequence[Mapping[str, Any]], most: int = 40) -> None:
         print(f"These are {most} of {len(rows):,} rows; --json gives all.")
 
 
-def text_table(rows: Sequence[Sequence[str]]) -> None:
-    _table(rows[0], rows[1:])
+def text_table(rows: Sequence[Sequence[str]], file: TextIO | None = None) -> None:
+    _table(rows[0], rows[1:], file)
 
 
-def _table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
+def _table(header: Sequence[str], lines: Iterable[Sequence[str]], file: TextIO | None = None) -> None:
     from rich import box  # not loaded for --json, which must start quickly
     from rich.console import Console
     from rich.table import Column, Table
@@ -83,6 +83,6 @@ def _table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
     table = Table(*columns, box=box.SIMPLE_HEAD)
     for line in lines:
         table.add_row(*line)
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = Console(file=file, markup=False, emoji=False, highlight=False)
     console.width = 400  # a figure must never be cut short; a table takes only the width that it needs
     console.print(table)

@@ -70,7 +70,7 @@ def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str
 def _monthly_figures(found: Split, methods: SplitOptions) -> tuple[float, float, float, float]:
     months, setups = found.by_item.shape[1], found.by_family > ROUNDOFF
     stock, _ = stock_and_backlog(found.view.plant.during(0, months), found.by_item)
-    lacking = sum(breach["by"] for breach in found.breaches if breach["bound"] == "lower")
+    lacking = sum(breach.by for breach in found.breaches if breach.bound == "lower")
     return (
         setups.sum(),
         Splitter(found.view, methods).setup_cost @ setups.sum(axis=1),

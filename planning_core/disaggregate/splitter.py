@@ -1,18 +1,20 @@
 """Volumes by type, split month after month down to items and weeks."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from planning_core.aggregate.monthly import Monthly, by_group, groups, mean_by_group, monthly
 from planning_core.disaggregate import weeks
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS, Members, Method
+from planning_core.disaggregate.result import Breach, SplitResult
+from planning_core.mps.result import plan_rows
 from planning_core.plant import Floats, Indices, InputError, Plant, ProblemLog
 from planning_core.plant.periods import parse_period
-from planning_core.runner import Json
 from planning_core.schedule.requirements import cumulative_requirement
-from planning_core.text import amount, listing
-from planning_core.tolerances import FLOAT_ERROR
+from planning_core.text import listing
+from planning_core.tolerances import FLOAT_ERROR, NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Split:
     families: tuple[str, ...]
     family_of: Indices
     by_item: Floats  # and month
-    breaches: list[Json]  # period, item, bound and by how much
+    breaches: list[Breach]
 
     @property
     def by_family(self) -> Floats:
@@ -115,12 +117,13 @@ class Splitter:
             level = level + made[:, t] + flow[:, t]
         return Split(self.view, self.families, self.family_of, made, breaches)
 
-    def breaches(self, t: int, level: Floats, rows: Indices, found: Floats) -> list[Json]:
+    def breaches(self, t: int, level: Floats, rows: Indices, found: Floats) -> list[Breach]:
         plant, items = self.view.plant, self._items(t, level)[rows]
+        beyond: dict[Literal["lower", "upper"], Floats] = {"lower": items.lower - found, "upper": found - items.upper}
         return [
-            {"period": plant.periods[t], "item": plant.items[rows[k]], "bound": bound, "by": float(by[k])}
-            for bound, by in (("lower", items.lower - found), ("upper", found - items.upper))
-            for k in np.flatnonzero(by > 1e-4 + 1e-4 * found)
+            Breach(plant.periods[t], plant.items[rows[k]], bound, float(by[k]))
+            for bound, by in beyond.items()
+            for k in np.flatnonzero(by > NEGLIGIBLE * (1 + found))
         ]
 
     def _items(self, t: int, level: Floats) -> Members:
@@ -195,34 +198,18 @@ def _smoothed_demand(plant: Plant) -> Floats:
     return weeks.smoothed(np.hstack([past, plant.demand]))[:, len(ages) :]
 
 
-def split_one(plant: Plant, name: str, total: float, methods: SplitOptions) -> Json:
+def split_one(plant: Plant, name: str, total: float, methods: SplitOptions) -> SplitResult:
     """One type's quantity for the first month."""
     splitter = Splitter(view := monthly(plant), methods)
     if name not in splitter.types:
         raise InputError.at("--type", f"there is no type '{name}'; choose from {listing(splitter.types, 20)}")
     if not 0 <= total <= 1e12:
         raise InputError.at("--quantity", f"{total} is not a number from 0 to 1,000,000,000,000")
-    own, level = view.plant, view.plant.on_hand
-    rows, found = splitter.month(0, level, splitter.types.index(name), total)
-    families = np.bincount(splitter.family_of[rows], found)
-    return {
-        "plan": [
-            {"item": own.items[i], "period": own.periods[0], "quantity": q}
-            for i, q in zip(rows.tolist(), found.tolist(), strict=True)
-            if q
-        ],
-        "families": {splitter.families[f]: float(families[f]) for f in np.unique(splitter.family_of[rows])},
-        "breaches": splitter.breaches(0, level, rows, found),
-    }
-
-
-def explain_breaches(breaches: list[Json]) -> list[str]:
-    words = {"lower": "too little to keep safety stock", "upper": "too much for maximum stock"}
-    grouped: dict[tuple[str, str], list[Json]] = {}
-    for breach in sorted(breaches, key=lambda breach: -breach["by"]):
-        grouped.setdefault((breach["period"], breach["bound"]), []).append(breach)
-    return [
-        f"In {period} there is {words[bound]}, by {amount(sum(b['by'] for b in own))} units: "
-        + listing([f"{b['item']} ({amount(b['by'])})" for b in own])
-        for (period, bound), own in sorted(grouped.items())
-    ]
+    by_month, level = view.plant, view.plant.on_hand
+    rows, quantities = splitter.month(0, level, splitter.types.index(name), total)
+    by_family = np.bincount(splitter.family_of[rows], quantities)
+    return SplitResult(
+        plan=plan_rows(by_month.only(rows), quantities[:, None]),
+        families={splitter.families[f]: float(by_family[f]) for f in np.unique(splitter.family_of[rows])},
+        breaches=splitter.breaches(0, level, rows, quantities),
+    )

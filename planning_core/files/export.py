@@ -9,7 +9,7 @@ import numpy as np
 from planning_core.files.csv_text import write_csv
 from planning_core.files.workbook import Worksheet, write_workbook
 from planning_core.mps.key_figures import changes, key_figures
-from planning_core.mps.result import Result, rows
+from planning_core.mps.result import Result, plan_rows
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
 from planning_core.schedule.instability import order_changes
@@ -23,7 +23,7 @@ _NUMBER = "#,##0.00;-#,##0.00;"
 def plan_csv(result: Result) -> bytes:
     """A row per order, not rounded."""
     return write_csv(
-        ("item", "period", "quantity"), (tuple(row.values()) for row in rows(result.plant, result.quantity))
+        ("item", "period", "quantity"), (tuple(row.values()) for row in plan_rows(result.plant, result.quantity))
     )
 
 

@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import suppress
 
+from planning_core.jobs.tasks import TASKS
 from planning_core.plant import InputError
 from planning_core.resources import IMPORT_ROOT
 from planning_core.workspace import Workspace
@@ -16,7 +17,8 @@ from planning_core.workspace.jobs import Job
 MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
 _SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
 _SLIDER_AT_REST = 1.0  # seconds; solving for a value that is about to change would only slow the page
-_ALL_CORES = ("replay", "tune", "study", "robust")  # one at a time, which leaves a worker for the curve
+# These run one at a time, which leaves a worker for the curve.
+_ALL_CORES = {kind for kind, task in TASKS.items() if task.uses_all_cores}
 _QUIET_CANCEL = "ignore:resource_tracker"  # it would complain of the locks that it clears up after a Cancel
 _GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
 
@@ -61,7 +63,7 @@ class Supervisor:
                     reason = (
                         f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
                     )
-                elif not job.question and job.elapsed > 2 * job.options.time_limit + _GRACE:
+                elif not job.task and job.elapsed > 2 * job.options.time_limit + _GRACE:
                     reason = "The solver ran far beyond its time limit and was stopped."
                 else:
                     continue

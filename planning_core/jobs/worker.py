@@ -12,10 +12,11 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from planning_core.jobs.tasks import QUESTIONS
+from planning_core.jobs.tasks import TASKS
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import extend_curve, trace_curve
 from planning_core.mps.options import Deadline
+from planning_core.mps.packing import PackedPlans
 from planning_core.plant import InputError
 from planning_core.runner import Runner
 from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
@@ -25,30 +26,38 @@ _PUBLISH_EVERY = 0.7  # seconds, once there is a curve to look at
 
 
 def run_job(workspace: Workspace, job: Job) -> None:
+    """Carries out a running job, which is then done, or has failed with a message."""
+    try:
+        result = _run_task(workspace, job) if job.task else PackedPlans.of(_search(workspace, job).plans)
+        workspace.jobs.publish(job, result, final=True)
+    except InputError as error:
+        workspace.jobs.move(job.id, ("running",), "failed", str(error))
+    except Exception as error:
+        workspace.jobs.move(job.id, ("running",), "failed", f"The search failed: {error!r}.")
+        raise
+
+
+def _run_task(workspace: Workspace, job: Job) -> object:
+    progress = partial(workspace.jobs.report_progress, job.id)
+    with Runner(None, os.environ.get(SCHEDULER_VARIABLE), workspace.cache, progress) as runner:
+        return TASKS[job.kind].of(job).run(workspace.plants.load(job.inputs), runner)
+
+
+def _search(workspace: Workspace, job: Job) -> Curve:
+    """Returns a curve, or the plan for one λ or ε. It starts from the plans of earlier jobs."""
     deadline = Deadline.after(job.options.time_limit)
-    plant = workspace.plants.load(job.inputs)
-    if job.question:
-        progress = partial(workspace.jobs.report_progress, job.id)
-        with Runner(None, os.environ.get(SCHEDULER_VARIABLE), workspace.folder / "runs", progress) as runner:
-            answer = QUESTIONS[job.kind](plant, job.question, runner)
-        workspace.jobs.finish(job.id, answer)
-        return
-    known = workspace.jobs.curve(job.inputs, job.options.measure)
+    plant, known = workspace.plants.load(job.inputs), workspace.jobs.curve(job.inputs, job.options.measure)
     published = 0.0
 
     def publish(curve: Curve) -> None:
         nonlocal published
         if len(curve) <= 6 or time.monotonic() - published >= _PUBLISH_EVERY:
-            workspace.jobs.publish(job.id, curve.plans)
+            workspace.jobs.publish(job, PackedPlans.of(curve.plans))
             published = time.monotonic()
 
     if job.kind == "point" and known:
-        curve = extend_curve(known, job.options, deadline)
-    else:
-        curve = trace_curve(plant, job.options, deadline, publish, [plan.quantity for plan in known or ()])
-    with workspace.database.transaction():
-        workspace.jobs.publish(job.id, curve.plans)
-        workspace.jobs.move(job.id, ("running",), "done")
+        return extend_curve(known, job.options, deadline)
+    return trace_curve(plant, job.options, deadline, publish, [plan.quantity for plan in known or ()])
 
 
 def _exit_with_server() -> None:
@@ -65,13 +74,7 @@ def main(folder: str) -> None:
     threading.Thread(target=_exit_with_server, daemon=True).start()
     workspace = Workspace(Path(folder))
     if job := workspace.jobs.get(int(line)):
-        try:
-            run_job(workspace, job)
-        except InputError as error:
-            workspace.jobs.move(job.id, ("running",), "failed", str(error))
-        except Exception as error:
-            workspace.jobs.move(job.id, ("running",), "failed", f"The search failed: {error!r}.")
-            raise
+        run_job(workspace, job)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """A plan as callers see it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 
@@ -78,11 +78,17 @@ class Result:
             "below_safety_stock": float(self.audit.below_safety.sum()),
             "off_aggregate": self.audit.avoidable["off_aggregate"],
             "bottlenecks": bottlenecks(plant, self.audit),
-            "plan": rows(plant, self.quantity),
+            "plan": plan_rows(plant, self.quantity),
         }
 
 
-def rows(plant: Plant, quantity: Floats) -> list[dict[str, Any]]:
-    """The cells that are not 0."""
+class PlanRow(TypedDict):
+    item: str
+    period: str
+    quantity: float
+
+
+def plan_rows(plant: Plant, quantity: Floats) -> list[PlanRow]:
+    """Returns a row for each cell that is not 0. `quantity` has the shape (items, periods)."""
     cells = zip(*(axis.tolist() for axis in np.nonzero(quantity)), quantity[quantity != 0].tolist(), strict=True)
-    return [{"item": plant.items[i], "period": plant.periods[t], "quantity": value} for i, t, value in cells]
+    return [PlanRow(item=plant.items[i], period=plant.periods[t], quantity=value) for i, t, value in cells]

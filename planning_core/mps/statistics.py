@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
@@ -69,3 +69,9 @@ class SearchStatistics:
         if run.bound is not None:
             found.append(f"bound {run.bound:,.2f}")
         _LOGGER.info("%-17s  %s: %s", stage, goal, ", ".join(found))
+
+
+def statistics_rows(stages: Sequence[StageStatistics]) -> list[list[str]]:
+    """Returns a header, and a row of text for each stage."""
+    rows = [[s.stage, f"{s.runs:,}", f"{s.improvements:,}", f"{s.seconds:,.2f}"] for s in stages]
+    return [["Stage", "Runs", "Runs that found a better plan", "Seconds, on all cores"], *rows]

@@ -1,21 +1,24 @@
 """Several policies on the same demand."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
+from msgspec import structs
 
 from planning_core.mps.cycle import CYCLE_GAP
 from planning_core.mps.options import Options, Solver
-from planning_core.mps.result import rows
+from planning_core.mps.result import plan_rows
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.plant.periods import parse_period
 from planning_core.replay import demand
 from planning_core.replay.policy import Policy
+from planning_core.replay.result import ReplayedPolicy, ReplayResult, ReplayScope, Run
 from planning_core.replay.simulation import simulate
 from planning_core.replay.statistics import ReplayStatistics
-from planning_core.runner import Json, Runner
+from planning_core.runner import Runner
 from planning_core.schedule.instability import Measure, is_worst_item, summed_measure
 from planning_core.tolerances import ROUNDOFF
 
@@ -56,34 +59,34 @@ class ReplayOptions:
 
 
 class Experiment:
-    def __init__(self, plant: Plant, design: ReplayOptions, runner: Runner, *, draws: int = 1) -> None:
+    def __init__(self, plant: Plant, options: ReplayOptions, runner: Runner, *, draws: int = 1) -> None:
         """Noise is drawn for `draws` times the replications."""
         plant, self.runner = plant.without_handovers, runner
-        self.options = Options(solver=design.solver, gap=design.gap, time_limit=design.time_limit)
-        self.source = design.source or demand.sources(plant)[0]
-        self.horizon = horizon = design.horizon or min(len(plant.periods), 8)
+        self.options = Options(solver=options.solver, gap=options.gap, time_limit=options.time_limit)
+        self.source = options.source or demand.sources(plant)[0]
+        self.horizon = horizon = options.horizon or min(len(plant.periods), 8)
         if self.source not in demand.sources(plant):
             needs = "an actuals table with two periods or more"
             needs = "actuals, and forecasts issued before they end" if self.source == "forecasts" else needs
             raise InputError.at("Replay", f"demand from {self.source} needs {needs}")
         if self.source == "noise":
-            first, noise = parse_period(plant.periods[0]), (horizon, design.cycles, design.variation, design.seed)
-            self.paths = [demand.from_noise(plant, *noise, k) for k in range(draws * design.replications)]
+            first, noise = parse_period(plant.periods[0]), (horizon, options.cycles, options.variation, options.seed)
+            self.paths = [demand.from_noise(plant, *noise, k) for k in range(draws * options.replications)]
         elif self.source == "smoothing":
-            first, path = demand.from_smoothing(plant, horizon, design.alpha, _WARM_UP)
+            first, path = demand.from_smoothing(plant, horizon, options.alpha, _WARM_UP)
             self.paths = [path]
         else:
             first, path = demand.from_forecasts(plant, horizon)
             self.paths = [path]
         self.cycles = len(self.paths[0].forecasts)
         self.stage = demand.stage(plant, first, self.cycles + horizon - 1)
-        self._runs: dict[tuple[Policy, int], Json] = {}
+        self._runs: dict[tuple[Policy, int], Run] = {}
 
-    def runs(self, policies: Sequence[Policy], paths: Sequence[int], share: float = 1.0) -> list[list[Json]]:
+    def runs(self, policies: Sequence[Policy], paths: Sequence[int], share: float = 1.0) -> list[list[Run]]:
         """By policy and path. `share` is the part of the time limit that these may use."""
         new = [(p, k) for p in dict.fromkeys(policies) for k in paths if (p, k) not in self._runs]
         new.sort(key=lambda run: (not run[0].best, not run[0].trades))  # the slowest first
-        turns = max(-(-len(new) // self.runner.workers), 1)
+        turns = max(math.ceil(len(new) / self.runner.workers), 1)
         limit = self.options.time_limit
         options = replace(
             self.options, time_limit=limit if limit == NO_LIMIT else max(0.9 * share * limit - 1, 0.01) / turns
@@ -92,43 +95,35 @@ class Experiment:
         self._runs |= dict(zip(new, found, strict=True))
         return [[self._runs[policy, k] for k in paths] for policy in policies]
 
-    def describe(self) -> Json:
-        return {
-            "demand": self.source,
-            "horizon": self.horizon,
-            "periods": self.stage.periods[: self.cycles],
-            "replications": len(self.paths),
-        }
+    @property
+    def scope(self) -> ReplayScope:
+        return ReplayScope(self.source, self.horizon, self.stage.periods[: self.cycles], len(self.paths))
 
 
-def replay(plant: Plant, policies: Sequence[str], design: ReplayOptions, runner: Runner) -> Json:
-    """Extra costs are against the cheapest policy, which is therefore always run."""
+def replay(plant: Plant, policies: Sequence[str], options: ReplayOptions, runner: Runner) -> ReplayResult:
+    """Returns each policy's figures. Extra costs are against the cheapest policy, which is therefore always run."""
     parsed = [Policy.parse(text) for text in policies]
-    trial = Experiment(plant, design, runner)
-    cheapest, *runs = trial.runs([Policy(), *parsed], range(len(trial.paths)))
-    base, reports = ReplayStatistics.of(cheapest), []
-    for text, policy, own in zip(policies, parsed, runs, strict=True):
-        outcome, executed = (
-            ReplayStatistics.of(own),
-            np.array([[lots[0] for lots in plan] for plan in own[0]["plans"]]).T,
+    experiment = Experiment(plant, options, runner)
+    cheapest, *runs_by_policy = experiment.runs([Policy(), *parsed], range(len(experiment.paths)))
+    replayed = []
+    for text, policy, runs in zip(policies, parsed, runs_by_policy, strict=True):
+        statistics, plans = ReplayStatistics.of(runs), runs[0].plans
+        figures = structs.replace(statistics.summary(policy, ReplayStatistics.of(cheapest)), policy=text)
+        replayed.append(
+            ReplayedPolicy(
+                **structs.asdict(figures),
+                closing_stock_value=float(statistics.figures["closing_value"][:, -1].mean()),
+                cycles=statistics.by_cycle(),
+                executed=plan_rows(experiment.stage, np.column_stack([plan[:, 0] for plan in plans])),
+                plans=plans,
+            )
         )
-        reports.append(
-            {
-                "policy": text,
-                "label": policy.label,
-                **outcome.summary(base),
-                "closing_stock_value": float(outcome.figures["closing_value"][:, -1].mean()),
-                "cycles": outcome.by_cycle(),
-                "executed": rows(trial.stage, executed),
-                "plans": own[0]["plans"],
-            }
-        )
-    return {
-        **trial.describe(),
-        "actuals": trial.paths[0].actuals.tolist(),
-        "reach": trial.stage.periods,
-        "policies": reports,
-    }
+    return ReplayResult(
+        **structs.asdict(experiment.scope),
+        actuals=experiment.paths[0].actuals,
+        reach=experiment.stage.periods,
+        policies=replayed,
+    )
 
 
 def usual_price(plant: Plant, measure: Measure) -> float:

@@ -9,16 +9,16 @@ from planning_core.mps.options import Deadline, Options
 from planning_core.plant import EarlierPlan, Floats, Plant
 from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
-from planning_core.runner import Json
+from planning_core.replay.result import Run
 from planning_core.schedule.audit import audit_quantities
 from planning_core.tolerances import FLOAT_ERROR
 
 
-def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Json:
+def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Run:
     """Each figure by cycle, and every plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
-    level, plans, figures = stage.on_hand, list[Floats](), list[Json]()
+    level, plans, figures = stage.on_hand, list[Floats](), list[dict[str, float]]()
     for cycle, forecast in enumerate(path.forecasts):
         free = _seen_in(cycle, stage, forecast, level, plans)
         allowed = deadline.share(2 / (cycles - cycle + 1))
@@ -48,7 +48,7 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
                 **plain.indices,
             }
         )
-    return {"cycles": {name: [float(row[name]) for row in figures] for name in figures[0]}, "plans": plans}
+    return Run({name: np.array([row[name] for row in figures], dtype=float) for name in figures[0]}, plans)
 
 
 def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, plans: list[Floats]) -> Plant:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from planning_core.plant import Floats
-from planning_core.runner import Json
+from planning_core.replay.policy import Policy
+from planning_core.replay.result import PolicyFigures, Run
 from planning_core.schedule.instability import MEASURES
 
 _BLOCKS = 5
-_MEANS = ("stock", "backlog", "orders_touched", "I", "NG", "NL")
+_INDICES = ("I", "NG", "NL")
+_MEANS = ("stock", "backlog", "orders_touched", *_INDICES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +22,8 @@ class ReplayStatistics:
     figures: Mapping[str, Floats]
 
     @classmethod
-    def of(cls, runs: Sequence[Json], cycles: slice = slice(None)) -> "ReplayStatistics":
-        figures = {name: np.array([run["cycles"][name] for run in runs]) for name in runs[0]["cycles"]}
+    def of(cls, runs: Sequence[Run], cycles: slice = slice(None)) -> "ReplayStatistics":
+        figures = {name: np.array([run.figures[name] for run in runs]) for name in runs[0].figures}
         # Charging each cycle the worth of the stock that it used up lets any stretch of cycles be judged alone.
         figures["executed_cost"] = figures["cost"] - np.diff(figures["closing_value"], axis=1, prepend=0)
         return cls({name: values[:, cycles] for name, values in figures.items()})
@@ -42,7 +44,8 @@ class ReplayStatistics:
         ratio = float(above.sum() / below.sum())
         return ratio, half_width((above - ratio * below) / below.mean())
 
-    def summary(self, cheapest: "ReplayStatistics") -> Json:
+    def summary(self, policy: Policy, cheapest: "ReplayStatistics") -> PolicyFigures:
+        """Returns the policy's figures. Its executed extra cost is against the runs of the `cheapest` policy."""
         cycles = self.figures["cost"].shape[1]
         counted = ReplayStatistics({"cycles": np.ones(self.figures["cost"].shape)}).samples("cycles")
         fields: dict[str, tuple[float, float | None]] = {name: self.ratio(name, counted) for name in _MEANS}
@@ -56,17 +59,17 @@ class ReplayStatistics:
         ):
             ratio, width = self.ratio(f"{kind}_cost", usual)
             fields[f"{kind}_extra_cost"] = ratio - 1, width
-        return {
-            **{name: value for name, (value, _) in fields.items()},
-            "intervals": {name: width for name, (_, width) in fields.items()},
-        }
+        values = {name: value for name, (value, _) in fields.items()}
+        instability = {name: values.pop(name) for name in (*MEASURES, *_INDICES)}
+        intervals = {name: width for name, (_, width) in fields.items()}
+        return PolicyFigures(str(policy), policy.label, **values, instability=instability, intervals=intervals)
 
-    def by_cycle(self) -> dict[str, list[float]]:
+    def by_cycle(self) -> dict[str, Floats]:
         means = {name: values.mean(axis=0) for name, values in self.figures.items()}
         means["fill_rate"] = np.divide(
             means["served"], means["demand"], out=np.ones(len(means["cost"])), where=means["demand"] > 0
         )
-        return {name: means[name].tolist() for name in ("cost", "fill_rate", "change", *_MEANS)}
+        return {name: means[name] for name in ("cost", "fill_rate", "change", *_MEANS)}
 
 
 def half_width(samples: Floats) -> float | None:

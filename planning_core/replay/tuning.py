@@ -1,13 +1,17 @@
 """Searches λ or ε on one part of the evidence, and confirms the choice on another."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from msgspec import structs
 
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.replay.experiment import Experiment, ReplayOptions, usual_price
 from planning_core.replay.policy import Policy
+from planning_core.replay.result import TunedPolicy, TuningResult
 from planning_core.replay.statistics import ReplayStatistics
-from planning_core.runner import Json, Runner
+from planning_core.runner import Runner
 from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.text import percent
 from planning_core.tolerances import ROUNDOFF
@@ -33,91 +37,114 @@ class TuningOptions:
         log.raise_errors()
 
 
-def tune(plant: Plant, aim: TuningOptions, design: ReplayOptions, runner: Runner) -> Json:
-    trial = Experiment(plant, design, runner, draws=2)
-    half, cut = len(trial.paths) // 2, round(_SEARCHED * trial.cycles)
-    if not half and trial.cycles < 6:
-        raise InputError.at("Tuning", f"{trial.cycles} periods are too few to search and confirm on; use noise instead")
-    parts = {"search": (range(half), slice(None)), "confirmation": (range(half, 2 * half), slice(None))}
-    parts = parts if half else {"search": (range(1), slice(cut)), "confirmation": (range(1), slice(cut, None))}
+def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, runner: Runner) -> TuningResult:
+    """Returns the steadiest policy and the best frozen fence within the limits, with how both fared when confirmed."""
+    experiment = Experiment(plant, replay_options, runner, draws=2)
+    search, confirmation = _split_evidence(experiment)
 
-    def judged(policies: list[Policy], part: str, share: float) -> dict[Policy, Json]:
-        paths, cycles = parts[part]
-        base, *others = (ReplayStatistics.of(runs, cycles) for runs in trial.runs([Policy(), *policies], paths, share))
-        least_fill = base.summary(base)["fill_rate"] - aim.most_fill_drop
-        found = {}
-        for policy, outcome in zip(policies, others, strict=True):
-            summary, usual = outcome.summary(base), base.samples(aim.measure)
-            within = (
-                summary["executed_extra_cost"] <= aim.most_extra_cost + ROUNDOFF
-                and summary["fill_rate"] >= least_fill - ROUNDOFF
-            )
-            avoided = 1 - outcome.ratio(aim.measure, usual)[0]
-            found[policy] = {
-                "policy": str(policy),
-                "label": policy.label,
-                **summary,
-                "avoided": avoided,
-                "within": within,
-            }
-        return found
-
-    def policy(value: float) -> Policy:
+    def policy_at(value: float) -> Policy:
         rounded = float(f"{value:.2g}")
-        return Policy(aim.measure, *((rounded, None) if aim.dial == "lambda" else (None, rounded)))
+        if options.dial == "lambda":
+            return Policy(options.measure, price=rounded)
+        return Policy(options.measure, epsilon=rounded)
 
-    def steadiest(policies: list[Policy]) -> Policy:
-        allowed = [Policy(), *(p for p in policies if searched[p]["within"])]
-        return max(allowed, key=lambda p: (round(searched[p]["avoided"], 6), -searched[p]["executed_extra_cost"]))
+    def steadiest(policies: Iterable[Policy]) -> Policy:
+        allowed = [Policy(), *(policy for policy in policies if searched[policy].within)]
+        return max(allowed, key=lambda p: (round(searched[p].avoided, 6), -searched[p].executed_extra_cost))
 
-    middle = usual_price(plant, aim.measure) if aim.dial == "lambda" else max(aim.most_extra_cost, 0.002) / 2
-    values = [middle * 3.0**step for step in range(-2, 3)]
-    fences = [Policy(frozen=periods) for periods in _FENCES if periods < trial.horizon]
-    runner.expect((1 + len(values) + len(fences) + 2) * max(half, 1) + 3 * half)
-    searched = judged([Policy(), *map(policy, values), *fences], "search", 0.65)
-    leader = steadiest([*map(policy, values)])
-    k = next((k for k, value in enumerate(values) if policy(value) == leader), -1)
-    factors = (1 / 27, 1 / 81) if k < 0 else (3, 9) if k == len(values) - 1 else (3 ** (1 / 3), 3 ** (2 / 3))
-    values += [(middle if k < 0 else values[k]) * factor for factor in factors]
-    searched |= judged([*map(policy, values[-2:])], "search", 0.15)
+    # A coarse grid, each value three times the last; then two more values beyond it, or just above its best.
+    if options.dial == "lambda":
+        middle = usual_price(plant, options.measure)
+    else:
+        middle = max(options.most_extra_cost, 0.002) / 2
+    grid = [middle * 3.0**step for step in range(-2, 3)]
+    coarse = [policy_at(value) for value in grid]
+    fences = [Policy(frozen=periods) for periods in _FENCES if periods < experiment.horizon]
+    more_paths = 0 if confirmation.paths == search.paths else len(confirmation.paths)
+    runner.expect((1 + len(coarse) + len(fences) + 2) * len(search.paths) + 3 * more_paths)
+    searched = _judged(experiment, options, [Policy(), *coarse, *fences], search, 0.65)
+    if (leader := steadiest(coarse)) not in coarse:
+        finer = [middle / 27, middle / 81]
+    elif (best := grid[coarse.index(leader)]) == grid[-1]:
+        finer = [3 * best, 9 * best]
+    else:
+        finer = [3 ** (1 / 3) * best, 3 ** (2 / 3) * best]
+    searched |= _judged(experiment, options, [policy_at(value) for value in finer], search, 0.15)
 
-    tuned, fence = steadiest([*map(policy, values)]), steadiest(fences)
-    confirmed = judged([Policy(), tuned, fence], "confirmation", 0.2)
-    periods = trial.stage.periods
-    evidence = [f"{periods[0]} to {periods[cut - 1]}", f"{periods[cut]} to {periods[trial.cycles - 1]}"]
-    evidence = [f"draws 1 to {half}", f"draws {half + 1} to {2 * half}"] if half else evidence
-    return {
-        **trial.describe(),
-        "measure": aim.measure,
-        "policy": str(tuned),
-        "fence": str(fence),
-        "confirmed": confirmed[tuned]["within"],
-        "searched_on": evidence[0],
-        "confirmed_on": evidence[1],
-        "search": list(searched.values()),
-        "confirmation": list(confirmed.values()),
-        "verdict": _verdict(aim, confirmed[tuned], confirmed[fence], evidence[1]),
-    }
+    tuned, fence = steadiest(map(policy_at, [*grid, *finer])), steadiest(fences)
+    confirmed = _judged(experiment, options, [Policy(), tuned, fence], confirmation, 0.2)
+    return TuningResult(
+        **structs.asdict(experiment.scope),
+        measure=options.measure,
+        policy=str(tuned),
+        fence=str(fence),
+        confirmed=confirmed[tuned].within,
+        searched_on=search.name,
+        confirmed_on=confirmation.name,
+        search=list(searched.values()),
+        confirmation=list(confirmed.values()),
+        verdict=_verdict(options, confirmed[tuned], confirmed[fence], confirmation.name),
+    )
 
 
-def _verdict(aim: TuningOptions, tuned: Json, fence: Json, evidence: str) -> str:
-    def effect(own: Json) -> str:
-        extra = own["executed_extra_cost"]
-        verb = "avoided" if own["avoided"] >= 0 else "added"
-        gain = f"{verb} {percent(abs(own['avoided']))} of the {MEASURES[aim.measure].noun}"
+class _Evidence(NamedTuple):
+    paths: range
+    cycles: slice
+    name: str
+
+
+def _split_evidence(experiment: Experiment) -> tuple[_Evidence, _Evidence]:
+    """Returns what to search on and what to confirm on: other draws of noise, or else the later periods."""
+    if half := len(experiment.paths) // 2:
+        return (
+            _Evidence(range(half), slice(None), f"draws 1 to {half}"),
+            _Evidence(range(half, 2 * half), slice(None), f"draws {half + 1} to {2 * half}"),
+        )
+    cycles, periods = experiment.cycles, experiment.stage.periods
+    if cycles < 6:
+        raise InputError.at("Tuning", f"{cycles} periods are too few to search and confirm on; use noise instead")
+    cut = round(_SEARCHED * cycles)
+    return (
+        _Evidence(range(1), slice(cut), f"{periods[0]} to {periods[cut - 1]}"),
+        _Evidence(range(1), slice(cut, None), f"{periods[cut]} to {periods[cycles - 1]}"),
+    )
+
+
+def _judged(
+    experiment: Experiment, options: TuningOptions, policies: list[Policy], evidence: _Evidence, time_share: float
+) -> dict[Policy, TunedPolicy]:
+    """Returns each policy's figures on the evidence, against those of the cheapest policy."""
+    runs = experiment.runs([Policy(), *policies], evidence.paths, time_share)
+    cheapest, *others = (ReplayStatistics.of(of_policy, evidence.cycles) for of_policy in runs)
+    least_fill = cheapest.summary(Policy(), cheapest).fill_rate - options.most_fill_drop
+    judged = {}
+    for policy, statistics in zip(policies, others, strict=True):
+        figures = statistics.summary(policy, cheapest)
+        affordable = figures.executed_extra_cost <= options.most_extra_cost + ROUNDOFF
+        judged[policy] = TunedPolicy(
+            **structs.asdict(figures),
+            avoided=1 - statistics.ratio(options.measure, cheapest.samples(options.measure))[0],
+            within=affordable and figures.fill_rate >= least_fill - ROUNDOFF,
+        )
+    return judged
+
+
+def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evidence: str) -> str:
+    def effect(policy: TunedPolicy) -> str:
+        extra = policy.executed_extra_cost
+        verb = "avoided" if policy.avoided >= 0 else "added"
+        gain = f"{verb} {percent(abs(policy.avoided))} of the {MEASURES[options.measure].noun}"
         return f"{gain} for {percent(abs(extra))} {'more' if extra >= 0 else 'less'} executed cost"
 
-    if tuned["policy"] == "cheapest":
+    if tuned.policy == "cheapest":
         first = "No steadier policy kept within your limits."
     else:
         held = (
             "within your limits"
-            if tuned["within"]
+            if tuned.within
             else "which breaks your limits on cost or fill rate: treat it with care"
         )
-        first = f"On {evidence}, which the search did not see, {tuned['label']} {effect(tuned)}, {held}."
-    if fence["policy"] == "cheapest":
+        first = f"On {evidence}, which the search did not see, {tuned.label} {effect(tuned)}, {held}."
+    if fence.policy == "cheapest":
         return f"{first} No frozen fence helped within the limits."
-    return (
-        f"{first} The best fence, {fence['label']}, {effect(fence)}{'' if fence['within'] else ', outside the limits'}."
-    )
+    return f"{first} The best fence, {fence.label}, {effect(fence)}{'' if fence.within else ', outside the limits'}."

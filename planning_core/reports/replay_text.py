@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from planning_core.runner import Json
+from planning_core.replay.result import PolicyFigures, ReplayScope
 from planning_core.text import amount, percent
 
 SOURCES = {
@@ -24,37 +24,40 @@ FIGURES = {
 }
 
 
-def scorecard(policies: Sequence[Json]) -> list[list[str]]:
+def scorecard(policies: Sequence[PolicyFigures]) -> list[list[str]]:
     """A header, then a row per figure with its 95% interval."""
 
-    def cell(own: Json, name: str) -> str:
+    def cell(policy: PolicyFigures, name: str) -> str:
         form: Callable[[float], str] = "{:.1%}".format if name.endswith(("extra_cost", "rate")) else amount
-        width = own["intervals"][name]
-        return form(own[name]) + (f" ± {form(width)}" if width else "")
+        width = policy.intervals[name]
+        return form(policy.figure(name)) + (f" ± {form(width)}" if width else "")
 
-    rows = [[label, *(cell(own, name) for own in policies)] for name, label in FIGURES.items()]
-    return [["Figure ± 95% interval", *(own["label"] for own in policies)], *rows]
+    rows = [[label, *(cell(policy, name) for policy in policies)] for name, label in FIGURES.items()]
+    return [["Figure ± 95% interval", *(policy.label for policy in policies)], *rows]
 
 
-def setting(answer: Json) -> str:
-    periods, draws = answer["periods"], answer["replications"]
+def scope_sentence(scope: ReplayScope) -> str:
+    periods, draws = scope.periods, scope.replications
     sure = f"{draws} draws" if draws > 1 else "five blocks of periods"
     return (
-        f"{SOURCES[answer['demand']]}: {len(periods)} cycles from {periods[0]} to {periods[-1]}, each planning "
-        f"{answer['horizon']} periods ahead. Intervals rest on {sure}."
+        f"{SOURCES[scope.demand]}: {len(periods)} cycles from {periods[0]} to {periods[-1]}, each planning "
+        f"{scope.horizon} periods ahead. Intervals rest on {sure}."
     )
 
 
-def finding(policies: Sequence[Json], most_extra_cost: float, most_fill_drop: float) -> str:
+def best_policy_sentence(policies: Sequence[PolicyFigures], most_extra_cost: float, most_fill_drop: float) -> str:
     """The steadiest policy that cost little and served nearly as well as the cheapest; empty without the cheapest."""
-    cheapest = next((own for own in policies if own["label"] == "Cheapest"), None)
+    cheapest = next((policy for policy in policies if policy.label == "Cheapest"), None)
     if cheapest is None or len(policies) < 2:
         return ""
-    fair = [own for own in policies if own["fill_rate"] >= cheapest["fill_rate"] - most_fill_drop]
-    best = min((own for own in fair if own["executed_extra_cost"] <= most_extra_cost), key=lambda own: own["change"])
-    if best["change"] >= cheapest["change"]:
+    fair = [policy for policy in policies if policy.fill_rate >= cheapest.fill_rate - most_fill_drop]
+    best = min(
+        (policy for policy in fair if policy.executed_extra_cost <= most_extra_cost),
+        key=lambda policy: policy.instability["change"],
+    )
+    if best.instability["change"] >= cheapest.instability["change"]:
         return f"No policy here avoided change for under {percent(most_extra_cost)} more cost and a like fill rate."
-    extra = best["executed_extra_cost"]
+    extra = best.executed_extra_cost
     price = f"{percent(abs(extra))} {'more' if extra >= 0 else 'less'} cost"
-    avoided = percent(1 - best["change"] / cheapest["change"])
-    return f"{best['label']} would have avoided {avoided} of the changes, for {price}."
+    avoided = percent(1 - best.instability["change"] / cheapest.instability["change"])
+    return f"{best.label} would have avoided {avoided} of the changes, for {price}."

@@ -12,7 +12,7 @@ from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
-from planning_core.parts.result import notes
+from planning_core.parts.result import parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.schedule.audit import audit_quantities
@@ -158,6 +158,6 @@ def _other_levels(result: Result) -> list[str]:
             bill = bill_of_materials(plant)
             found += [
                 note if note.startswith("Part") else f"Parts: {note}"
-                for note in notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.quantity), "silver-meal"))
+                for note in parts_notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.quantity), "silver-meal"))
             ]
     return found

@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from planning_core.plant import InputError
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, StudyResult
 
 STUDIES = {
     "rolling-mps": "A stable master schedule over 52 weeks (Herrera et al., 2016)",
@@ -17,9 +17,9 @@ STUDIES = {
 }
 
 
-def run_study(name: str, setup: StudyOptions, runner: Runner) -> Json:
-    """Has `title`, `tables` (each with `title`, `header` and `rows`), `assumptions` and `disagreements`."""
+def run_study(name: str, options: StudyOptions, runner: Runner) -> StudyResult:
+    """Returns the findings of the module that has the study's name."""
     if name not in STUDIES:
         raise InputError.at("study", f"there is none named '{name}'; choose from {', '.join(STUDIES)}")
-    found = import_module(f"{__name__}.{name.replace('-', '_')}").run(setup, runner)
-    return {"study": name, "title": STUDIES[name], **found}
+    findings: StudyFindings = import_module(f"{__name__}.{name.replace('-', '_')}").run(options, runner)
+    return StudyResult(findings.tables, findings.assumptions, findings.disagreements, name, STUDIES[name])

@@ -1,11 +1,13 @@
 """What all studies share."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from msgspec import Struct
+
 from planning_core.mps.options import Options, Solver
 from planning_core.plant import InputError
-from planning_core.runner import Json
 
 
 @dataclass(frozen=True)
@@ -26,19 +28,48 @@ class StudyOptions:
 
     def options(self, gap: float, runs: int, workers: int) -> Options:
         """For each of so many runs."""
-        seconds = max(0.9 * self.time_limit - 1, 0.01) / -(-runs // workers) if self.time_limit else 1e9
+        seconds = max(0.9 * self.time_limit - 1, 0.01) / math.ceil(runs / workers) if self.time_limit else 1e9
         return Options(solver=self.solver, gap=gap if self.gap is None else self.gap, time_limit=seconds)
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 1) -> Json:
+class StudyTable(Struct, frozen=True):
+    title: str
+    header: list[str]
+    rows: list[list[str | float | None]]
+    digits: int  # after the decimal point
+
+    def as_text(self) -> list[list[str]]:
+        """Returns the header and then the rows, as they are shown."""
+
+        def text(cell: str | float | None) -> str:
+            if cell is None:
+                return "–"
+            return cell if isinstance(cell, str) else f"{cell:z,.{self.digits}f}"
+
+        return [self.header, *([text(cell) for cell in row] for row in self.rows)]
+
+
+class StudyFindings(Struct, frozen=True):
+    """Our figures beside the printed ones, what we had to assume, and where the two disagree."""
+
+    tables: list[StudyTable]
+    assumptions: list[str]
+    disagreements: list[str]
+
+
+class StudyResult(StudyFindings, frozen=True):
+    study: str
+    title: str
+
+
+class YearResult(Struct, frozen=True):
+    """What a simulated year of one of Haas's experiments came to."""
+
+    cost: float
+    backorders: float
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 1) -> StudyTable:
+    """Returns a table whose numbers, of whatever type, are floats."""
     plain = [[cell if cell is None or isinstance(cell, str) else float(str(cell)) for cell in row] for row in rows]
-    return {"title": title, "header": list(header), "rows": plain, "digits": digits}
-
-
-def as_text(found: Json) -> list[list[str]]:
-    """With its header as the first row."""
-
-    def text(cell: str | float | None) -> str:
-        return "–" if cell is None else cell if isinstance(cell, str) else f"{cell:z,.{found['digits']}f}"
-
-    return [found["header"], *([text(cell) for cell in row] for row in found["rows"])]
+    return StudyTable(title, list(header), plain, digits)

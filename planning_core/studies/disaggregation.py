@@ -6,17 +6,18 @@ from itertools import product
 import numpy as np
 
 from planning_core.aggregate.monthly import by_group, monthly
-from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.options import AggregateOptions
+from planning_core.aggregate.planner import Planner
 from planning_core.aggregate.type_data import type_data_of
 from planning_core.disaggregate.methods import FAMILY_METHODS
 from planning_core.disaggregate.splitter import SplitOptions, Splitter
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.solve import solve_plant
 from planning_core.plant import Floats, Indices, Plant
-from planning_core.runner import Json, Runner
+from planning_core.runner import Runner
 from planning_core.schedule.audit import audit_quantities
 from planning_core.studies import haas
-from planning_core.studies.common import StudyOptions, table
+from planning_core.studies.common import StudyFindings, StudyOptions, YearResult, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -58,10 +59,10 @@ def plant_of(demand: Floats, type_of: Indices, setups: tuple[int, ...], regular:
     )
 
 
-def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Options) -> Json:
+def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Options) -> YearResult:
     if method == "MIP":
         done = solve_plant(plant, options, Deadline.after(options.time_limit)).audit
-        return {"cost": done.cost, "backorders": done.backlog.sum()}
+        return YearResult(done.cost, float(done.backlog.sum()))
     made, random = np.zeros(plant.demand.shape), np.random.default_rng(seed)
     for t in range(haas.PERIODS):
         level, seen = (made - plant.demand)[:, :t].sum(axis=1), haas.forecast(plant.demand[:, t:], error, random)
@@ -74,7 +75,7 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
             rows, lots = splitter.month(0, level, k, total, plan.stock[k, 1] if t < haas.PERIODS - 1 else None)
             made[rows, t] = np.round(lots, 4)
     done = audit_quantities(plant, made)
-    return {"cost": done.cost, "backorders": done.backlog.sum()}
+    return YearResult(done.cost, float(done.backlog.sum()))
 
 
 def signed_rank_score(differences: Floats) -> float:
@@ -84,7 +85,7 @@ def signed_rank_score(differences: Floats) -> float:
     return float(np.sign(differences) @ ranks / np.sqrt(max((ranks**2).sum(), 1)))
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
     plants = []
     for season, setups in product(haas.SEASONS, haas.SETUPS.values()):
         demand = haas.demand(season)
@@ -93,41 +94,42 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
     type_of = np.array([0, 0, 1, 1, 1, 1])
     demand = np.array(GOLOVIN_DEMAND)[type_of] / np.bincount(type_of)[type_of, None]
     golovin = replace(plant_of(demand, type_of, (6000, 4500, 400, 5000, 3000, 2000), 2000), tables={})
-    options = setup.options(5e-3, 1, 1)
+    options = study.options(5e-3, 1, 1)
     calls = [
-        (plant, m, error if m != "MIP" else ERRORS[0], setup.seed, options)
+        (plant, m, error if m != "MIP" else ERRORS[0], study.seed, options)
         for m in ("MIP", *METHODS)
         for plant in plants
         for error in ERRORS
     ]
     found = runner.map(year, calls + [(golovin, method, ERRORS[0], 0, options) for method in GOLOVIN])
-    figures = np.array([(own["cost"], own["backorders"]) for own in found])
+    figures = np.array([(result.cost, result.backorders) for result in found])
     ours = dict(zip(("MIP", *METHODS), figures[: len(calls)].reshape(len(METHODS) + 1, -1, 2), strict=True))
     labels = {"MIP": "MIP", **{name: FAMILY_METHODS[name][0] for name in METHODS}}
 
     means = [
-        [labels[m], own[:, 0].mean(), 100 * (own[:, 0] / ours["MIP"][:, 0] - 1).mean(), own[:, 1].mean()]
-        for m, own in ours.items()
+        [labels[m], points[:, 0].mean(), 100 * (points[:, 0] / ours["MIP"][:, 0] - 1).mean(), points[:, 1].mean()]
+        for m, points in ours.items()
     ]
     scores, disagreements = [], []
     for (method, printed), (k, figure) in product(WILCOXON.items(), enumerate(("Cost", "Backorders"))):
         score = signed_rank_score(ours[method][:, k] - ours["haas"][:, k])
         scores.append([labels[method], figure, score, printed[k]])
-        disagreements += [
-            f"{figure}: {labels[method]} does better than Haas's knapsack for us ({score:.2f} against {printed[k]})."
-        ] * (score < 0)
-    own = dict(zip(GOLOVIN, figures[len(calls) :].tolist(), strict=True))
+        if score < 0:
+            against = f"{score:.2f} against {printed[k]}"
+            disagreements.append(f"{figure}: {labels[method]} does better than Haas's knapsack for us ({against}).")
+    at_golovin = dict(zip(GOLOVIN, figures[len(calls) :].tolist(), strict=True))
     point = [
-        [labels[method], own[method][0], printed[0], own[method][1], printed[1]] for method, printed in GOLOVIN.items()
+        [labels[method], at_golovin[method][0], printed[0], at_golovin[method][1], printed[1]]
+        for method, printed in GOLOVIN.items()
     ]
-    if not own["MIP"][0] <= own["haas"][0] < own["hax-meal"][0]:
+    if not at_golovin["MIP"][0] <= at_golovin["haas"][0] < at_golovin["hax-meal"][0]:
         disagreements.append(
             "In Golovin's point the costs are not in the printed order: MIP, Haas's knapsack, Hax-Meal."
         )
-    if own["haas"][1] > 1 or own["hax-meal"][1] < 1:
+    if at_golovin["haas"][1] > 1 or at_golovin["hax-meal"][1] < 1:
         disagreements.append("In Golovin's point it is not Hax-Meal alone that has backorders.")
-    return {
-        "tables": [
+    return StudyFindings(
+        tables=[
             table("Means over the 24 points", ["Method", "Cost", "Above the MIP (%)", "Backorders (units)"], means),
             table(
                 "Deviations by which Wilcoxon's statistic favours Haas's knapsack",
@@ -142,6 +144,6 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
                 0,
             ),
         ],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": disagreements,
-    }
+        assumptions=ASSUMPTIONS,
+        disagreements=disagreements,
+    )

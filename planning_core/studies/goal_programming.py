@@ -1,17 +1,17 @@
 """Ghazanfari and Murtagh: chance-constrained goal programming with disaggregation, against the monolithic model."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.options import AggregateOptions, ModelName
+from planning_core.aggregate.planner import Planner
 from planning_core.aggregate.type_data import type_data_of
 from planning_core.disaggregate.splitter import SplitOptions, Splitter
 from planning_core.plant import Floats, Plant
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions, table
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -38,14 +38,14 @@ ASSUMPTIONS = [
 
 def example(share_of_deviation: float = 1.0) -> Plant:
     def sd(kind: str, share: float, t: int) -> float:
-        spread = np.sqrt(sum(own[1] ** 2 for own in FAMILIES.values() if own[0] == kind))
+        spread = np.sqrt(sum(family[1] ** 2 for family in FAMILIES.values() if family[0] == kind))
         return float(share_of_deviation * share * MEANS[kind][t] * (3 + t) / 70 / spread)
 
     return build_plant(
         sheets_from(
             items=[
                 ("item", "type", "holding_cost", "backlog_cost", "setup_cost"),
-                *((name, own[0], *own[2:]) for name, own in FAMILIES.items()),
+                *((name, family[0], *family[2:]) for name, family in FAMILIES.items()),
             ],
             demand=[
                 ("item", "period", "quantity", "sd"),
@@ -57,7 +57,7 @@ def example(share_of_deviation: float = 1.0) -> Plant:
             ],
             routings=[
                 ("item", "resource", "run_time"),
-                *((name, "Labour", HOURS[own[0]]) for name, own in FAMILIES.items()),
+                *((name, "Labour", HOURS[family[0]]) for name, family in FAMILIES.items()),
             ],
             capacity=[
                 ("resource", "regular", "overtime", "regular_cost", "overtime_cost"),
@@ -67,11 +67,12 @@ def example(share_of_deviation: float = 1.0) -> Plant:
     )
 
 
-def outcomes(rules: AggregateOptions, method: str, seed: int, replications: int) -> Json:
+def outcomes(options: AggregateOptions, method: str, seed: int, replications: int) -> Floats:
+    """Returns mean shortage, overage and inventory cost. With no `method`, the model is the monolithic one."""
     plant, revised = example(), example(REVISED)
     data = type_data_of(monthly(plant if method else replace(plant, types=plant.items)), workforce=False)
     data = data if method else replace(data, setup_cost=plant.setup_cost[:, 0])
-    planner = Planner(data, rules)
+    planner = Planner(data, options)
     planner.load(data)
     volumes = planner.chosen().decisions.make
     splitter, totals = Splitter(monthly(revised), SplitOptions(method or "erot")), []
@@ -86,28 +87,28 @@ def outcomes(rules: AggregateOptions, method: str, seed: int, replications: int)
             levels.append(level := level + made - draw[:, t])
         short, over = np.maximum(-np.array(levels).T, 0), np.maximum(np.array(levels).T, 0)
         totals.append((short.sum(), over.sum(), (plant.backlog_cost * short + plant.holding_cost * over).sum()))
-    return {"means": np.mean(totals, axis=0)}
+    return np.mean(totals, axis=0)
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
     keys = [(method, variant) for method in WAYS for variant in "abc"]
-    models: dict[str, Any] = {variant: f"goal-{variant}" for variant in "abc"}
+    models: dict[str, ModelName] = {"a": "goal-a", "b": "goal-b", "c": "goal-c"}
     calls = [
-        (AggregateOptions(models[v], solver=setup.solver), method, setup.seed, setup.replications or 100)
+        (AggregateOptions(models[v], solver=study.solver), method, study.seed, study.replications or 100)
         for method, v in keys
     ]
-    ours = {key: found["means"] for key, found in zip(keys, runner.map(outcomes, calls), strict=True)}
+    ours = dict(zip(keys, runner.map(outcomes, calls), strict=True))
     rows = [
         [
             WAYS[method],
             variant,
             *(
                 v
-                for pair in zip(own, PRINTED if (method, variant) == keys[0] else [None] * 3, strict=True)
+                for pair in zip(means, PRINTED if (method, variant) == keys[0] else [None] * 3, strict=True)
                 for v in pair
             ),
         ]
-        for (method, variant), own in ours.items()
+        for (method, variant), means in ours.items()
     ]
 
     def extreme(method: str, figure: int, sign: int = 1) -> str:
@@ -131,16 +132,15 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
     }
     disagreements = [f"Not so for us: {claim[0].lower()}{claim[1:]}." for claim, holds in claims.items() if not holds]
     for label, mine, printed in zip(("shortage", "overage", "inventory cost"), ours[keys[0]], PRINTED, strict=True):
-        disagreements += [f"Variant a, adjusted: {label} is {mine:,.0f} against {printed:,.0f}."] * (
-            abs(mine / printed - 1) > 0.15
-        )
+        if abs(mine / printed - 1) > 0.15:
+            disagreements.append(f"Variant a, adjusted: {label} is {mine:,.0f} against {printed:,.0f}.")
     header = [
         "Approach",
         "Variant",
         *(f"{name}: {who}" for name in ("Shortage", "Overage", "Inventory cost") for who in ("ours", "printed")),
     ]
-    return {
-        "tables": [table("Means over the draws, summed over four periods", header, rows, 0)],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": disagreements,
-    }
+    return StudyFindings(
+        tables=[table("Means over the draws, summed over four periods", header, rows, 0)],
+        assumptions=ASSUMPTIONS,
+        disagreements=disagreements,
+    )

@@ -74,7 +74,7 @@ def pencils(
         "items": [
             ("item", "family", "type", "holding_cost", "setup_cost", "on_hand", "lead_time"),
             *((code, families[f], f"Size {TYPE_OF[f] + 1}", HOLDING[TYPE_OF[f]], 0, 0, 0) for code, f in pencils),
-            *((part, "", part.split()[0], *own[1:], 2 * use[part][0], 1) for part, own in parts.items()),
+            *((part, "", part.split()[0], *figures[1:], 2 * use[part][0], 1) for part, figures in parts.items()),
         ],
         "demand": [("item", *range(1, PERIODS + 1)), *((code, *np.round(wanted[f] / 2)) for code, f in pencils)],
         "bom": [
@@ -84,7 +84,7 @@ def pencils(
         "routings": [
             ("item", "resource", "run_time"),
             *((code, "Assembly", HOURS[TYPE_OF[f]]) for code, f in pencils),
-            *((part, f"{part.split()[0]} shop", own[0]) for part, own in parts.items()),
+            *((part, f"{part.split()[0]} shop", figures[0]) for part, figures in parts.items()),
         ],
         "capacity": [
             ("resource", "regular", "overtime", "overtime_cost"),

@@ -4,10 +4,11 @@ import numpy as np
 
 from planning_core.disaggregate.comparison import released_volumes
 from planning_core.disaggregate.splitter import SplitOptions, split
+from planning_core.plant import Floats
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import parse_period
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions, table
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -24,7 +25,8 @@ ASSUMPTIONS = [
 ]
 
 
-def ranges(seed: int, replication: int) -> Json:
+def ranges(seed: int, replication: int) -> Floats:
+    """Returns the range of demand, and of the plan without and with smoothing. Shape (items, 3)."""
     demand = np.random.default_rng([seed, replication]).integers(17, 27, (len(PRINTED), WEEKS))
     weeks = [parse_period("2027-W01").shifted(t) for t in range(WEEKS)]
     codes = [f"Item {number}" for number in range(1, len(PRINTED) + 1)]
@@ -41,15 +43,15 @@ def ranges(seed: int, replication: int) -> Json:
     volumes = released_volumes(plant)
     assert volumes is not None
     plans = [split(plant, volumes, SplitOptions("erot", "quadratic", week))[1] for week in ("level", "smoothed")]
-    return {"ranges": np.array([own.max(axis=1) / np.maximum(own.min(axis=1), 1) for own in (demand, *plans)]).T}
+    return np.array([units.max(axis=1) / np.maximum(units.min(axis=1), 1) for units in (demand, *plans)]).T
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
-    found = runner.map(ranges, [(setup.seed, k) for k in range(setup.replications or 100)])
-    ours = np.vstack([own["ranges"] for own in found])
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
+    found = runner.map(ranges, [(study.seed, k) for k in range(study.replications or 100)])
+    ours = np.vstack(found)
     labels = ("Range of demand", "Range of the plan, without smoothing", "Range of the plan, with smoothing")
     rows = [[label, ours[:, k].mean(), PRINTED[:, k].mean()] for k, label in enumerate(labels)]
-    helped = [100 * (own[:, 2] < own[:, 1]).mean() for own in (ours, PRINTED)]
+    helped = [100 * (by_item[:, 2] < by_item[:, 1]).mean() for by_item in (ours, PRINTED)]
     rows.append(["Items that smoothing steadies (%)", *helped])
     disagreements = []
     if (ours[:, 2].mean() < ours[:, 1].mean()) != (PRINTED[:, 2].mean() < PRINTED[:, 1].mean()):
@@ -58,8 +60,8 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
         )
     if ours[:, 1].mean() >= ours[:, 0].mean():
         disagreements.append("Our plans range no less widely than demand; the printed ones do.")
-    return {
-        "tables": [table("Means over items", ["Figure", "Ours", "Printed"], rows, 2)],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": disagreements,
-    }
+    return StudyFindings(
+        tables=[table("Means over items", ["Figure", "Ours", "Printed"], rows, 2)],
+        assumptions=ASSUMPTIONS,
+        disagreements=disagreements,
+    )

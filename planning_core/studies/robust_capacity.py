@@ -1,13 +1,16 @@
 """Aghezzaf, Sitompul and Najid (2010), Tables 1 to 3."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from planning_core.capacity_risk.flow_shop import FlowShop, scenarios
-from planning_core.capacity_risk.reserve import ReservationOptions, ideal_costs, reserve
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions, table
+from planning_core.capacity_risk.options import ReservationModelName, ReservationOptions
+from planning_core.capacity_risk.reserve import ideal_costs, reserve
+from planning_core.capacity_risk.result import Evaluation
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, table
 
 PERIODS, STAGES, STEPS = 6, 2, 2
 TIGHTNESS = {"Loose": 0.55, "Moderate": 0.75, "Tight": 0.95}
@@ -60,33 +63,30 @@ def instance(tightness: float, variability: float, seed: int, replication: int) 
     )
 
 
-def judged(shop: FlowShop, options: ReservationOptions) -> Json:
+def judged(shop: FlowShop, options: ReservationOptions) -> Evaluation:
     ideal = (
         ideal_costs(shop, scenarios(shop, None, 0).demand, options, options.time_limit)
         if options.model == "regret"
         else None
     )
-    return reserve(shop, options, ideal)["judged"]
+    return reserve(shop, options, ideal).judged
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
-    cells, count = list(product(TIGHTNESS, VARIABILITY)), setup.replications or 5
-    keys = [(cell, 0, "regret") for cell in cells]
-    keys += [(cell, k, model) for cell in cells for k in range(count) for model in ("stochastic", "cushion")]
-    shared = setup.options(1e-3, len(cells), runner.workers)
-    limits: Json = {"seed": setup.seed, "solver": setup.solver, "gap": shared.gap, "time_limit": shared.time_limit}
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
+    cells, count = list(product(TIGHTNESS, VARIABILITY)), study.replications or 5
+    on_every_instance: tuple[ReservationModelName, ...] = ("stochastic", "cushion")
+    keys: list[tuple[tuple[str, str], int, ReservationModelName]] = [(cell, 0, "regret") for cell in cells]
+    keys += [(cell, k, model) for cell in cells for k in range(count) for model in on_every_instance]
+    shared = study.options(1e-3, len(cells), runner.workers)
+    base = ReservationOptions(seed=study.seed, solver=study.solver, gap=shared.gap, time_limit=shared.time_limit)
     calls = [
-        (instance(TIGHTNESS[t], VARIABILITY[v], setup.seed, k), ReservationOptions(**{"model": model, **limits}))
-        for (t, v), k, model in keys
+        (instance(TIGHTNESS[t], VARIABILITY[v], study.seed, k), replace(base, model=model)) for (t, v), k, model in keys
     ]
     found = dict(zip(keys, runner.map(judged, calls), strict=True))
 
-    def against(cell: tuple[str, str], model: str, instances: int) -> list[float]:
+    def against(cell: tuple[str, str], model: ReservationModelName, instances: int) -> list[float]:
         pairs = [(found[cell, k, model], found[cell, k, "cushion"]) for k in range(instances)]
-        ratios = [
-            (100 * (1 - own["mean"] / cushion["mean"]), own["deviation"] / cushion["deviation"])
-            for own, cushion in pairs
-        ]
+        ratios = [(100 * (1 - plan.mean / cushion.mean), plan.deviation / cushion.deviation) for plan, cushion in pairs]
         return np.mean(ratios, axis=0).tolist()
 
     names = [
@@ -96,23 +96,28 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
     ]
     ours = [against(cell, "stochastic", count) + against(cell, "regret", 1) for cell in cells]
     rows = [
-        [*cell, *(v for pair in zip(own, printed, strict=True) for v in pair)]
-        for cell, own, printed in zip(cells, ours, PRINTED, strict=True)
+        [*cell, *(v for pair in zip(figures, printed, strict=True) for v in pair)]
+        for cell, figures, printed in zip(cells, ours, PRINTED, strict=True)
     ]
     disagreements = []
     for k, (name, column) in enumerate(zip(names, np.array(PRINTED).T, strict=True)):
         apart = [
-            f"{own[k]:.2f} against {printed:.2f} ({', '.join(cell).lower()})"
-            for cell, own, printed in zip(cells, ours, column, strict=True)
-            if ((own[k] - 1) * np.sign(printed - 1) < -0.1 if k % 2 else not column.min() <= own[k] <= column.max())
+            f"{figures[k]:.2f} against {printed:.2f} ({', '.join(cell).lower()})"
+            for cell, figures, printed in zip(cells, ours, column, strict=True)
+            if (
+                (figures[k] - 1) * np.sign(printed - 1) < -0.1
+                if k % 2
+                else not column.min() <= figures[k] <= column.max()
+            )
         ]
-        disagreements += [f"{name}: {'; '.join(apart)}."] * bool(apart)
+        if apart:
+            disagreements.append(f"{name}: {'; '.join(apart)}.")
     header = ["Capacity", "Variability", "Cushion costs more (%)", "Printed", "Ratio of deviations", "Printed"]
-    return {
-        "tables": [
+    return StudyFindings(
+        tables=[
             table(f"The {model} plan against the cushion", header, [row[:2] + row[k : k + 4] for row in rows], 2)
             for model, k in (("stochastic", 2), ("regret", 6))
         ],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": disagreements,
-    }
+        assumptions=ASSUMPTIONS,
+        disagreements=disagreements,
+    )

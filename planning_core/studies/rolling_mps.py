@@ -10,8 +10,8 @@ from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
 from planning_core.replay.simulation import simulate
 from planning_core.replay.statistics import ReplayStatistics
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions, table
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -69,26 +69,26 @@ def instance(variation: float, seed: int, replication: int) -> tuple[Plant, Dema
         )
     )
     ranges = {"unit_cost": (5, 15), "holding_cost": (10, 25), "backlog_cost": (20, 40), "setup_cost": (1900, 2200)}
-    costs: Json = {name: random.uniform(*ends, (ITEMS, periods)) for name, ends in ranges.items()}
+    costs: dict[str, Any] = {name: random.uniform(*ends, (ITEMS, periods)) for name, ends in ranges.items()}
     draws = np.maximum(np.round(1200 * (1 + variation * random.standard_normal((CYCLES, ITEMS, HORIZON)))), 0)
     return replace(plant, tables={}, **costs), DemandPath(tuple(draws), draws[:, :, 0].T.copy())
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
-    models = {"M_P": Policy(as_printed=True), **MODELS, **(VARIANTS if setup.variants else {})}
-    replications = range(setup.replications or 1)
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
+    models = {"M_P": Policy(as_printed=True), **MODELS, **(VARIANTS if study.variants else {})}
+    replications = range(study.replications or 1)
     keys = [(name, variation, k) for name in reversed(models) for variation in VARIATIONS for k in replications]
-    options = setup.options(1e-3, len(keys), runner.workers)
-    calls = [(*instance(variation / 100, setup.seed, k), models[name], options) for name, variation, k in keys]
+    options = study.options(1e-3, len(keys), runner.workers)
+    calls = [(*instance(variation / 100, study.seed, k), models[name], options) for name, variation, k in keys]
     runs = dict(zip(keys, runner.map(simulate, calls), strict=True))
 
     def against_cheapest(name: str, variation: int) -> dict[str, float]:
-        own, base = (
+        model, base = (
             ReplayStatistics.of([runs[n, variation, k] for k in replications], slice(-COUNTED, None))
             for n in (name, "M_P")
         )
         more = {
-            f: 100 * (own.ratio(f, base.samples(f))[0] - 1) for f in ("planned_cost", "executed_cost", *FIGURES[1:])
+            f: 100 * (model.ratio(f, base.samples(f))[0] - 1) for f in ("planned_cost", "executed_cost", *FIGURES[1:])
         }
         return {"cost": more["planned_cost"], "executed": more["executed_cost"], **{f: -more[f] for f in FIGURES[1:]}}
 
@@ -102,7 +102,9 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
     disagreements: list[str] = []
     for name in MODELS:
         for figure, label in labels.items():
-            pairs = list(zip((own[figure] for own in ours[name]), PRINTED[name].get(figure, [None] * 4), strict=False))
+            pairs = list(
+                zip((figures[figure] for figures in ours[name]), PRINTED[name].get(figure, [None] * 4), strict=False)
+            )
             rows.append([name, label, *(value for pair in pairs for value in pair)])
             apart = [
                 f"{mine:.1f} against {printed:.1f} at {variation}%"
@@ -110,12 +112,13 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
                 if printed is not None
                 and (mine * printed < 0 or abs(mine - printed) > (1.5 if figure == "cost" else 15))
             ]
-            disagreements += [f"{name}, {label}: {'; '.join(apart)}."] * bool(apart)
+            if apart:
+                disagreements.append(f"{name}, {label}: {'; '.join(apart)}.")
     header = ["Model", "Against M_P", *(f"{v}% {who}" for v in VARIATIONS for who in ("ours", "printed"))]
     tables = [table("The printed models, by variation of demand", header, rows)]
-    if setup.variants:
+    if study.variants:
         added: list[list[Any]] = [
-            [name, label, *(own[f] for own in ours[name])] for name in VARIANTS for f, label in labels.items()
+            [name, label, *(figures[f] for figures in ours[name])] for name in VARIANTS for f, label in labels.items()
         ]
         tables.append(table("Our variants", ["Model", "Against M_P", *(f"{v}%" for v in VARIATIONS)], added))
-    return {"tables": tables, "assumptions": ASSUMPTIONS, "disagreements": disagreements}
+    return StudyFindings(tables=tables, assumptions=ASSUMPTIONS, disagreements=disagreements)

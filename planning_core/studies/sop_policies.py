@@ -6,11 +6,12 @@ from typing import get_args
 import numpy as np
 
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import AggregateOptions, Planner, Replanning, decisions_held_by
+from planning_core.aggregate.options import AggregateOptions, Replanning
+from planning_core.aggregate.planner import Planner, decisions_held_by
 from planning_core.aggregate.type_data import Decisions, TypeData, type_data_of
 from planning_core.plant import Floats
-from planning_core.runner import Json, Runner
-from planning_core.studies.common import StudyOptions, table
+from planning_core.runner import Runner
+from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -57,10 +58,11 @@ def plant_data() -> TypeData:
     return type_data_of(monthly(plant), workforce=True)
 
 
-def years(rules: AggregateOptions, seed: int, replications: range) -> Json:
+def years(options: AggregateOptions, seed: int, replications: range) -> Floats:
+    """Returns cost, service and months with a change. Shape (replications, 3)."""
     first = plant_data()
-    planner = Planner(first, rules, CHANGE_COSTS)
-    return {"years": [_year(planner, first, np.random.default_rng([seed, k])) for k in replications]}
+    planner = Planner(first, options, CHANGE_COSTS)
+    return np.array([_year(planner, first, np.random.default_rng([seed, k])) for k in replications])
 
 
 def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tuple[float, float, int]:
@@ -76,12 +78,12 @@ def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tupl
         due = np.maximum(forecast.cumsum(axis=1) - level, 0)
         leftover = due + level - forecast.cumsum(axis=1)
         data = replace(data, demand=forecast, sd=forecast / 3, need=np.diff(due, prepend=0), leftover=leftover)
-        planner.load(data, decisions_held_by(planner.rules.way, data, planner.rules.frozen_months))
-        plan = planner.best({"cost": 1, "change": planner.rules.way == "reference"})
+        planner.load(data, decisions_held_by(planner.options.way, data, planner.options.frozen_months))
+        plan = planner.best({"cost": 1, "change": 1 if planner.options.way == "reference" else 0})
         made = plan.decisions
         served += np.clip(level + made.make[0, 0], 0, came[month])
         level += made.make[0, 0] - came[month]
-        cost += sum(own[0] for kind, own in plan.monthly_costs.items() if kind not in ("holding", "backlog"))
+        cost += sum(by_month[0] for kind, by_month in plan.monthly_costs.items() if kind not in ("holding", "backlog"))
         cost += plan.total + (20 * level if level > 0 else -60 * level)
         changes += int(plan.changes[0] > 0.5)
         kept = np.where(np.isnan(data.expected_stock), plan.stock, data.expected_stock)
@@ -97,27 +99,28 @@ def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tupl
     return cost, 100 * served / came.sum(), changes
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
-    count = setup.replications or 200
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
+    count = study.replications or 200
     batches = [range(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH)]
-    rules = [
-        AggregateOptions("workforce", way, priced="deliveries", solver=setup.solver, time_limit=1e6) for way in WAYS
+    options = [
+        AggregateOptions("workforce", way, priced="deliveries", solver=study.solver, time_limit=1e6) for way in WAYS
     ]
-    found = iter(runner.map(years, [(own, setup.seed, batch) for own in rules for batch in batches]))
-    figures = [np.vstack([next(found)["years"] for _ in batches]).T for _ in rules]
+    found = iter(runner.map(years, [(of_way, study.seed, batch) for of_way in options for batch in batches]))
+    figures = [np.vstack([next(found) for _ in batches]).T for _ in options]
     ours = np.array(
         [(cost.mean(), cost.std(), np.ptp(cost), service.mean(), changes.mean()) for cost, service, changes in figures]
     ).T
     rows, disagreements = [], []
-    for (label, printed), own in zip(PRINTED.items(), ours, strict=True):
-        rows.append([label, *(value for pair in zip(own.tolist(), printed, strict=True) for value in pair)])
+    for (label, printed), by_way in zip(PRINTED.items(), ours, strict=True):
+        rows.append([label, *(value for pair in zip(by_way.tolist(), printed, strict=True) for value in pair)])
         mine, theirs = (
-            " < ".join(list(WAYS.values())[k].lower() for k in np.argsort(values)) for values in (own, printed)
+            " < ".join(list(WAYS.values())[k].lower() for k in np.argsort(values)) for values in (by_way, printed)
         )
-        disagreements += [f"{label}: we find {mine}; the paper has {theirs}."] * (mine != theirs)
+        if mine != theirs:
+            disagreements.append(f"{label}: we find {mine}; the paper has {theirs}.")
     header = ["Figure", *(f"{name}: {who}" for name in WAYS.values() for who in ("ours", "printed"))]
-    return {
-        "tables": [table(f"{count} replications", header, rows)],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": disagreements,
-    }
+    return StudyFindings(
+        tables=[table(f"{count} replications", header, rows)],
+        assumptions=ASSUMPTIONS,
+        disagreements=disagreements,
+    )

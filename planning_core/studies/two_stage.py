@@ -6,16 +6,17 @@ from itertools import product
 import numpy as np
 
 from planning_core.aggregate.monthly import by_own_periods
-from planning_core.aggregate.planner import AggregateOptions, Planner
+from planning_core.aggregate.options import AggregateOptions
+from planning_core.aggregate.planner import Planner
 from planning_core.aggregate.type_data import type_data_of
 from planning_core.disaggregate.splitter import SplitOptions, Splitter
 from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials, buildable
 from planning_core.parts.hierarchy import HierarchyOptions, plan_period
 from planning_core.parts.mrp import mrp
 from planning_core.plant import Flags, Floats
-from planning_core.runner import Json, Runner
+from planning_core.runner import Runner
 from planning_core.studies import haas
-from planning_core.studies.common import StudyOptions, table
+from planning_core.studies.common import StudyFindings, StudyOptions, YearResult, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 
@@ -36,9 +37,9 @@ ASSUMPTIONS = [
 ]
 
 
-def master_schedule(bill: BillOfMaterials, setup: StudyOptions) -> Floats:
+def master_schedule(bill: BillOfMaterials, study: StudyOptions) -> Floats:
     view = by_own_periods(bill.plant.only(bill.levels[0]))
-    planner = Planner(data := type_data_of(view, workforce=False), AggregateOptions(solver=setup.solver))
+    planner = Planner(data := type_data_of(view, workforce=False), AggregateOptions(solver=study.solver))
     planner.load(data)
     schedule = np.zeros(bill.plant.demand.shape)
     schedule[bill.levels[0]] = (
@@ -47,12 +48,12 @@ def master_schedule(bill: BillOfMaterials, setup: StudyOptions) -> Floats:
     return schedule
 
 
-def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: StudyOptions) -> Json:
+def year(point: tuple[int, int, str, str], by_hierarchy: bool, study: StudyOptions) -> YearResult:
     capacity, part_setup, season, error = point
     bill = bill_of_materials(
         build_plant(sheets_from(**haas.pencils(season, {"Wood": (0.5, 0.15, part_setup)}, capacity)))
     )
-    actual, random = bill.plant.demand, np.random.default_rng(setup.seed)
+    actual, random = bill.plant.demand, np.random.default_rng(study.seed)
     now, orders = (
         replace(bill, plant=replace(bill.plant, demand=haas.forecast(actual, ERRORS[error], random))),
         np.zeros(actual.shape),
@@ -61,17 +62,18 @@ def year(point: tuple[int, int, str, str], by_hierarchy: bool, setup: StudyOptio
         if by_hierarchy:
             orders[:, t] = plan_period(now, HierarchyOptions("knapsack"))
         else:
-            orders[:, t] = buildable(now, mrp(now, master_schedule(now, setup), "silver-meal").audit.orders, 1)[:, 0]
+            orders[:, t] = buildable(now, mrp(now, master_schedule(now, study), "silver-meal").audit.orders, 1)[:, 0]
         if t + 1 < haas.PERIODS:
             now = now.after(orders[:, t], actual[:, t], haas.forecast(actual[:, t + 1 :], ERRORS[error], random))
     done = audit_parts(bill, orders)
-    return {"cost": done.cost, "backorders": done.backorders}
+    return YearResult(done.cost, done.backorders)
 
 
-def run(setup: StudyOptions, runner: Runner) -> Json:
+def run(study: StudyOptions, runner: Runner) -> StudyFindings:
     points = list(product(*FACTORS.values()))
-    found = runner.map(year, [(point, way, setup) for point in points for way in (False, True)])
-    cost, backorders = (np.array([own[name] for own in found]).reshape(-1, 2) for name in ("cost", "backorders"))
+    found = runner.map(year, [(point, way, study) for point in points for way in (False, True)])
+    cost = np.array([result.cost for result in found]).reshape(-1, 2)
+    backorders = np.array([result.backorders for result in found]).reshape(-1, 2)
     saving = 100 * (cost[:, 0] - cost[:, 1]) / cost.mean(axis=1)
 
     def where(k: int, level: object) -> Flags:
@@ -81,8 +83,8 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
         (name, str(level)): where(k, level) for k, (name, levels) in enumerate(FACTORS.items()) for level in levels
     }
     rows = [
-        [*key, np.median(saving[own]), 100 * (saving[own] > 0).mean(), *backorders[own].mean(axis=0)]
-        for key, own in chosen.items()
+        [*key, np.median(saving[at_level]), 100 * (saving[at_level] > 0).mean(), *backorders[at_level].mean(axis=0)]
+        for key, at_level in chosen.items()
     ]
     ample, tight, exact = where(0, 250), where(0, 25), where(3, "none")
     claims = {
@@ -106,15 +108,15 @@ def run(setup: StudyOptions, runner: Runner) -> Json:
         "Backorders: MRP",
         "Backorders: hierarchy",
     ]
-    return {
-        "tables": [
+    return StudyFindings(
+        tables=[
             table(f"Over all {len(points)} points", ["Figure", "Ours", "Printed"], overall),
             table("By factor", header, rows),
         ],
-        "assumptions": ASSUMPTIONS,
-        "disagreements": [
+        assumptions=ASSUMPTIONS,
+        disagreements=[
             f"She finds that {claim}; in our run that does not hold throughout."
             for claim, holds in claims.items()
             if not holds
         ],
-    }
+    )

@@ -5,13 +5,20 @@ from typing import Any
 
 import streamlit as st
 
-from planning_core.capacity_risk.reserve import ReservationOptions, finding, handed_tables, sweep
+from planning_core.capacity_risk.options import ReservationOptions, compared_options
+from planning_core.capacity_risk.result import (
+    CapacityRiskResult,
+    ReservationPlan,
+    handed_tables,
+    lowest_mean_cost,
+    reservation_sentence,
+)
+from planning_core.jobs.tasks import CapacityRiskTask
 from planning_core.mps.options import default_time_limit
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 from planning_core.reports.charts import risk
-from planning_core.reports.html import text_table
-from planning_core.runner import Json
+from planning_core.reports.html_tables import text_table
 from planning_core.text import money, percent
 from planning_core.ui.components import dialogs, handover, job_status, settings_form
 from planning_core.ui.components.curve_picker import CHART
@@ -28,7 +35,8 @@ _SETTINGS = {
 _KEEP: dict[str, Any] = {"persist_state": "session"}
 
 
-def question(context: Context) -> Json:
+def option_controls(context: Context) -> CapacityRiskTask:
+    """Shows the settings, and returns the plans to compare."""
     plant = context.plant
     with_scenarios = st.toggle(
         "Scenario models too", key="with_scenarios", help="Stochastic and regret. They take longer.", **_KEEP
@@ -48,24 +56,26 @@ def question(context: Context) -> Json:
                 "Seconds for each plan", 1, 3600, default_time_limit(plant), key="risk_seconds", **_KEEP
             ),
         )
-    return {"plans": sweep(base, with_scenarios=with_scenarios)}
+    return CapacityRiskTask(compared_options(base, with_scenarios=with_scenarios))
 
 
-def show(context: Context, asked: Json) -> None:
+def show(context: Context, task: CapacityRiskTask) -> None:
     handover.banner(context, "capacity", RESTS_ON)
     if not deviation(context.plant)[0].any():
         st.info(
             "Demand has no deviation yet. Press Uncertainty to give one percentage, or bring in an sd column "
             "for demand, or earlier forecasts with actuals."
         )
-    elif answer := job_status.answer(context, job_status.ask(context, "robust", asked), "Reserving capacity"):
-        _results(context, answer)
+    elif result := job_status.result(
+        context, job_status.request(context, task), CapacityRiskResult, "Reserving capacity"
+    ):
+        _results(context, result)
 
 
-def _results(context: Context, answer: Json) -> None:
-    plans, currency = answer["plans"], context.plant.currency
-    best = min(plans, key=lambda own: own["judged"]["mean"])
-    headline(finding(plans, currency))
+def _results(context: Context, result: CapacityRiskResult) -> None:
+    plans, currency = result.plans, context.plant.currency
+    best = lowest_mean_cost(plans)
+    headline(reservation_sentence(plans, currency))
     left, right = st.columns(2, gap="medium")
     left.plotly_chart(risk.distributions(plans, currency), config=CHART, alt="Cost on fresh demand, by plan")
     right.plotly_chart(
@@ -76,33 +86,34 @@ def _results(context: Context, answer: Json) -> None:
         costs = {"mean": "Mean cost", "deviation": "Deviation", "worst_twentieth": "Worst 5%", "worst": "Worst draw"}
         rows = [
             [
-                own["label"],
-                *(money(own["judged"][key], currency) for key in costs),
-                *(f"{own['judged'][key]:.2%}" for key in ("fill_rate", "service_level")),
-                percent(own["gap"]),
+                plan.label,
+                *(money(getattr(plan.judged, key), currency) for key in costs),
+                f"{plan.judged.fill_rate:.2%}",
+                f"{plan.judged.service_level:.2%}",
+                percent(plan.gap),
             ]
-            for own in plans
+            for plan in plans
         ]
         figures.html(
             text_table("Plans", [["Plan", *costs.values(), "Fill rate", "Periods fully served", "Proven gap"], *rows])
         )
         figures.caption(
-            f"Each plan's reservations are fixed and meet the same {len(best['judged']['costs'])} fresh draws. "
-            f"Deviations come from {answer['deviation_from']}."
+            f"Each plan's reservations are fixed and meet the same {len(best.judged.costs)} fresh draws. "
+            f"Deviations come from {result.deviation_from}."
         )
     if reserved.open:
         with reserved:
             _reserved(context, plans, best)
 
 
-def _reserved(context: Context, plans: list[Json], best: Json) -> None:
+def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationPlan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         plan = plans[
             st.selectbox(
                 "Plan",
                 range(len(plans)),
                 plans.index(best),
-                lambda k: plans[k]["label"],
+                lambda k: plans[k].label,
                 width=240,
                 label_visibility="collapsed",
             )
@@ -110,18 +121,18 @@ def _reserved(context: Context, plans: list[Json], best: Json) -> None:
         dialogs.button(
             "Hand to the master schedule", "Hand over this plan", partial(_hand_over, context, plan), type="primary"
         )
-    resources = sorted(plan["resources"].items(), key=lambda pair: pair[1]["stage"])[:12]
+    resources = sorted(plan.resources.items(), key=lambda pair: pair[1].stage)[:12]
     columns = st.columns(2, gap="medium")
-    for k, (name, own) in enumerate(resources):
-        columns[k % 2].markdown(f"**{literal(name)}**, stage {own['stage']}")
+    for k, (name, hours) in enumerate(resources):
+        columns[k % 2].markdown(f"**{literal(name)}**, stage {hours.stage}")
         columns[k % 2].plotly_chart(
-            risk.reserved(plan["periods"], own), config=CHART, key=f"reserved_{k}", alt="Hours reserved by period"
+            risk.reserved(plan.periods, hours), config=CHART, key=f"reserved_{k}", alt="Hours reserved by period"
         )
 
 
-def _hand_over(context: Context, plan: Json) -> None:
+def _hand_over(context: Context, plan: ReservationPlan) -> None:
     st.markdown(
-        f"The master schedule may then use only the overtime reserved here, and {len(plan['safety_stock']):,} items "
+        f"The master schedule may then use only the overtime reserved here, and {len(plan.safety_stock):,} items "
         "keep at least this plan's safety stock."
     )
-    handover.form(context, "capacity", plan["label"], plan["judged"]["mean"], partial(handed_tables, plan))
+    handover.form(context, "capacity", plan.label, plan.judged.mean, partial(handed_tables, plan))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -13,6 +12,7 @@ from planning_core.plant import Floats
 from planning_core.plant.plant import aligned_to
 from planning_core.reports.charts import comparison as charts
 from planning_core.reports.charts.plan import cost_by_kind
+from planning_core.reports.comparison_tables import coloured_name, distance_table, figures_table
 from planning_core.schedule.instability import is_measurable
 from planning_core.ui.components import dialogs, plan_buttons
 from planning_core.ui.components.curve_picker import CHART
@@ -52,7 +52,7 @@ def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
         plan = entry.plan
         figures = key_figures(plan.result)
         with column.container(border=True, gap="xsmall", height="stretch"):
-            st.html(f"<b>{charts.swatch(plan)}</b>")
+            st.html(f"<b>{coloured_name(plan)}</b>")
             for place, name in zip(st.columns(2), ("cost", "change" if "change" in figures else "smooth"), strict=True):
                 if name in figures:
                     with place:
@@ -67,12 +67,15 @@ def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
                 plan_buttons.export(context, plan.name, plan.result, key=f"card_{k}")
                 if entry.kept_id:
                     body = partial(_discard, context, plan.name, entry.kept_id)
-                    look: dict[str, Any] = {
-                        "icon": ":material/delete:",
-                        "type": "tertiary",
-                        "help": "Delete this kept plan",
-                    }
-                    dialogs.button("", "Delete this plan", body, key=f"discard_{k}", **look)
+                    dialogs.button(
+                        "",
+                        "Delete this plan",
+                        body,
+                        key=f"discard_{k}",
+                        icon=":material/delete:",
+                        type="tertiary",
+                        help="Delete this kept plan",
+                    )
 
 
 def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
@@ -88,8 +91,8 @@ def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
             _heat_map(context, schedules)
     if figures.open:
         with figures:
-            st.html(charts.scorecard(plans))
-            st.html(charts.distance_table(list(schedules), distances(list(schedules.values()))))
+            st.html(figures_table(plans))
+            st.html(distance_table(list(schedules), distances(list(schedules.values()))))
     if cost.open:
         cost.plotly_chart(cost_by_kind(plans), config=CHART, alt="Cost by kind for each plan")
 

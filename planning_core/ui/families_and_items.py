@@ -6,13 +6,13 @@ import numpy as np
 import streamlit as st
 
 from planning_core.disaggregate import comparison
-from planning_core.disaggregate.splitter import Split, SplitOptions, explain_breaches, split
+from planning_core.disaggregate.result import explain_breaches
+from planning_core.disaggregate.splitter import Split, SplitOptions, split
 from planning_core.mps.hand_edits import typed
 from planning_core.mps.options import Options
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.reports.charts import levels
-from planning_core.reports.html import text_table
-from planning_core.reports.schedule_tables import line, period_table
+from planning_core.reports.html_tables import number_row, period_table, text_table
 from planning_core.tables import TABLES, to_sheet
 from planning_core.text import count
 from planning_core.ui.aggregate_plan import RESTS_ON
@@ -86,7 +86,7 @@ def _tabs(context: Context, methods: SplitOptions, volumes: Floats, found: Split
             _grid(context, "item", [own.items[i] for i in rows], months, found.by_item[rows])
     if weeks.open:
         with weeks:
-            lines = [line(f"{own.items[i]} {own.descriptions[i]}", schedule[i]) for i in _page(own)]
+            lines = [number_row(f"{own.items[i]} {own.descriptions[i]}", schedule[i]) for i in _page(own)]
             st.html(period_table("Weekly split", "Units to make", plant.periods, lines))
     if compared.open:
         with compared:

@@ -1,7 +1,6 @@
 """Part orders for a master schedule, one part's record, and MRP beside the hierarchy."""
 
 from contextlib import suppress
-from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,16 +9,16 @@ import pandas as pd
 import streamlit as st
 
 from planning_core.files.csv_text import write_csv
+from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
-from planning_core.parts import result as answer
 from planning_core.parts.bom import BillOfMaterials, bill_of_materials
-from planning_core.parts.hierarchy import HierarchyOptions
+from planning_core.parts.hierarchy import HierarchyOptions, HierarchySplit
 from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import Explosion, mrp, order_list, orders_changed, pegging, rows_of_all_items
+from planning_core.parts.result import PartsResult, as_built, parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
-from planning_core.reports.html import text_table
-from planning_core.reports.schedule_tables import line, period_table
+from planning_core.reports.html_tables import number_row, period_table, text_table
 from planning_core.text import amount, count, money
 from planning_core.ui.components import job_status
 from planning_core.ui.components.curve_picker import CHART
@@ -28,7 +27,11 @@ from planning_core.ui.components.messages import bullets, file_name, headline
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.session import Context
 
-_SPLITS = {"joint": "Families and parts jointly", "knapsack": "Knapsack", "erot": "Equal run-out times"}
+_SPLITS: dict[HierarchySplit, str] = {
+    "joint": "Families and parts jointly",
+    "knapsack": "Knapsack",
+    "erot": "Equal run-out times",
+}
 _KEEP: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
 _bill = lru_cache(maxsize=2)(bill_of_materials)
 
@@ -75,15 +78,15 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
             width=220,
             label_visibility="collapsed",
         )
-        rule = st.selectbox("Lot rule", list(RULES), 0, lambda own: RULES[own][0], "rule", width=220, **_KEEP)
+        rule = st.selectbox("Lot rule", list(RULES), 0, lambda rule: RULES[rule][0], "rule", width=220, **_KEEP)
         repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
     result = plans[name]
-    bill, found, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
-    orders, changed = int((found.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
-    cost = money(found.audit.costs["parts"], plant.currency)
+    bill, explosion, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
+    orders, changed = int((explosion.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
+    cost = money(explosion.audit.costs["parts"], plant.currency)
     against = "" if changed is None else f" It changes {changed}."
     headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
-    if notes := answer.notes(bill, found):
+    if notes := parts_notes(bill, explosion):
         st.warning(bullets(notes))
     views = {
         "Orders": partial(_orders, context),
@@ -93,13 +96,13 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
     for tab, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
-                view(bill, found)
+                view(bill, explosion)
 
 
-def _orders(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
+def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
     header, rows = (
         ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)"),
-        order_list(bill, found),
+        order_list(bill, explosion),
     )
     name = f"{file_name(context.name, bill.plant.periods[0], 'part-orders')}.csv"
     st.download_button(
@@ -117,8 +120,8 @@ def _orders(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
     )
 
 
-def _record(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
-    plant, orders, parts = bill.plant, found.audit.orders, np.flatnonzero(bill.is_part)
+def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
+    plant, orders, parts = bill.plant, explosion.audit.orders, np.flatnonzero(bill.is_part)
     with st.container(horizontal=True, vertical_alignment="center"):
         j = int(parts[pick_item(plant.only(parts), context.key("part"))])
         st.caption(
@@ -127,40 +130,36 @@ def _record(context: Context, bill: BillOfMaterials, found: Explosion) -> None:
         )
     pegs = sorted(pegging(bill, orders, j).items(), key=lambda peg: -peg[1].sum())
     lines = [
-        line("Gross requirement", bill.gross(orders)[j]),
-        line("Receipts on their way", plant.receipts[j]),
-        line("Planned receipts", bill.arrivals(orders)[j]),
-        line("Projected stock", found.audit.level[j], zeros=True),
-        line("Planned orders", orders[j], bold=True),
-        line("The requirement is for", 0 * orders[j], bold=True),
-        *(line(f"{plant.items[i]} {plant.descriptions[i]}", quantities) for i, quantities in pegs[:60]),
+        number_row("Gross requirement", bill.gross(orders)[j]),
+        number_row("Receipts on their way", plant.receipts[j]),
+        number_row("Planned receipts", bill.arrivals(orders)[j]),
+        number_row("Projected stock", explosion.audit.level[j], zeros=True),
+        number_row("Planned orders", orders[j], bold=True),
+        number_row("The requirement is for", 0 * orders[j], bold=True),
+        *(number_row(f"{plant.items[i]} {plant.descriptions[i]}", quantities) for i, quantities in pegs[:60]),
     ]
     st.html(period_table("Part record", "Units", plant.periods, lines))
 
 
-def _beside(context: Context, rule: str, bill: BillOfMaterials, found: Explosion) -> None:
+def _beside(context: Context, rule: str, bill: BillOfMaterials, explosion: Explosion) -> None:
     plant = bill.plant
     with st.container(horizontal=True, vertical_alignment="center"):
-        split: Any = st.selectbox(
-            "Disaggregation", list(_SPLITS), 0, _SPLITS.__getitem__, "part_split", width=250, **_KEEP
-        )
+        split = st.selectbox("Disaggregation", list(_SPLITS), 0, _SPLITS.__getitem__, "part_split", width=250, **_KEEP)
         flexibility = st.toggle(
             "Flexibility inventory", True, help="Counts spare parts that suit any product as usable."
         )
         feedback = st.toggle("Feedback", True, help="Plans again with the part stock and usage that the split showed.")
-    job = job_status.ask(context, "hierarchy", asdict(HierarchyOptions(split, flexibility, feedback, rule)))
-    if not (hierarchy := job_status.answer(context, job, "Planning products and parts together")):
+    job = job_status.request(context, HierarchyTask(HierarchyOptions(split, flexibility, feedback, rule)))
+    if not (hierarchy := job_status.result(context, job, PartsResult, "Planning products and parts together")):
         return
-    both = {"MRP": answer.as_built(bill, found), "Hierarchy": hierarchy}
-    rows = [["Total cost", *(money(own["cost"], plant.currency) for own in both.values())]]
+    both = {"MRP": as_built(bill, explosion), "Hierarchy": hierarchy}
+    rows = [["Total cost", *(money(result.cost, plant.currency) for result in both.values())]]
     rows += [
-        [f"Cost of {kind}", *(money(own["costs"][kind], plant.currency) for own in both.values())]
-        for kind in hierarchy["costs"]
+        [f"Cost of {kind}", *(money(result.costs[kind], plant.currency) for result in both.values())]
+        for kind in hierarchy.costs
     ]
-    rows += [
-        [label, *(amount(own[key]) for own in both.values())]
-        for key, label in (("overtime", "Overtime (hours)"), ("backorders", "Backorders (units × periods)"))
-    ]
+    rows.append(["Overtime (hours)", *(amount(result.overtime) for result in both.values())])
+    rows.append(["Backorders (units × periods)", *(amount(result.backorders) for result in both.values())])
     left, right = st.columns([1, 1.5], gap="medium")
     left.html(text_table("MRP beside the hierarchy", [["", *both], *rows]))
     left.caption(
@@ -170,7 +169,7 @@ def _beside(context: Context, rule: str, bill: BillOfMaterials, found: Explosion
         r = plant.resources.index(
             right.selectbox("Resource", plant.resources, len(plant.resources) - 1, label_visibility="collapsed")
         )
-        loads = {name: np.array(own["load"][plant.resources[r]]) for name, own in both.items()}
+        loads = {name: result.load[plant.resources[r]] for name, result in both.items()}
         limits = {"Regular": plant.regular[r], "With overtime": plant.regular[r] + plant.overtime[r]}
         chart = levels.stacked(plant.periods, loads, limits, "Load (hours)").update_layout(barmode="group")
         right.plotly_chart(chart, config=CHART, alt="Load under each method")

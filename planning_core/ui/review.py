@@ -5,8 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from planning_core.capacity_risk.reserve import finding
+from planning_core.capacity_risk.result import CapacityRiskResult, reservation_sentence
 from planning_core.files.workbook import XLSX_MIME
+from planning_core.jobs.tasks import CapacityRiskTask
 from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options
 from planning_core.reports.charts import review as charts
@@ -57,10 +58,10 @@ def _review(context: Context, curve: Curve, entries: list[ListedPlan], chosen: L
         for r in reversed(workspace.releases.history(context.plant_id))
         if not r.undone
     ]
-    risks, job = [], workspace.jobs.latest("robust", context.plant_id)
+    risks, job = [], workspace.jobs.latest(CapacityRiskTask.kind, context.plant_id)
     if job and job.state == "done" and not context.changed_since(job.inputs, capacity_risk.RESTS_ON):
-        answer = workspace.jobs.answer(job.id)
-        risks = [f"Capacity: {finding(answer['plans'], context.plant.currency)}"] if answer else []
+        result = workspace.jobs.result(job, CapacityRiskResult)
+        risks = [f"Capacity: {reservation_sentence(result.plans, context.plant.currency)}"] if result else []
     return Review(context.name, curve, shortlist, chosen.plan, risks, releases)
 
 

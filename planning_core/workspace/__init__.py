@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from planning_core.cache import ResultCache
 from planning_core.workspace.database import Database
 from planning_core.workspace.decisions import Decisions
 from planning_core.workspace.jobs import Jobs
@@ -28,4 +29,11 @@ class Workspace:
         self.releases = Releases(self.database, self.plants, self.plans)
         self.decisions = Decisions(self.database, self.plants)
         self.layouts = Layouts(self.database)
-        self.jobs = Jobs(self.database, self.plants)
+        self.cache = ResultCache(folder)
+        self.jobs = Jobs(self.database, self.plants, self.cache)
+
+    def delete_plant(self, plant_id: int) -> None:
+        """Deletes a plant with its history, plans and releases, and the cached results of its jobs."""
+        before = self.jobs.result_keys()
+        self.plants.delete(plant_id)
+        self.cache.forget(before - self.jobs.result_keys())

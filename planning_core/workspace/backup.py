@@ -16,7 +16,7 @@ def backup(database: Database) -> bytes:
         path = Path(folder, FILE_NAME)
         _copy(database.path, path)
         with closing(sqlite3.connect(path, isolation_level=None)) as copy:
-            copy.executescript("DELETE FROM points; DELETE FROM jobs; PRAGMA journal_mode = DELETE; VACUUM")
+            copy.executescript("DELETE FROM jobs; PRAGMA journal_mode = DELETE; VACUUM")
         return path.read_bytes()
 
 

@@ -1,22 +1,15 @@
-"""Tables, options and schedules as stored bytes. These formats are part of the workspace's format."""
+"""Tables and options as stored bytes. These formats are part of the workspace's format."""
 
 import json
-import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
 
-import numpy as np
-
 from planning_core.mps.options import Options
-from planning_core.mps.result import Result, Status
-from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import audit_quantities
-from planning_core.schedule.instability import Measure
 from planning_core.tables import Sheet
 
 
 def pack_sheets(sheets: Mapping[str, Sheet]) -> bytes:
-    """Not yet compressed, since the digest must not depend on the compressor."""
+    """Returns the tables as JSON. It is not yet compressed, since the digest must not depend on the compressor."""
     return json.dumps({name: [sheet.header, *sheet.rows] for name, sheet in sheets.items() if sheet.rows}).encode()
 
 
@@ -30,13 +23,3 @@ def pack_options(options: Options) -> str:
 
 def unpack_options(text: str) -> Options:
     return Options(**json.loads(text))
-
-
-def pack_quantity(quantity: Floats) -> bytes:
-    return zlib.compress(quantity.astype("<f8").tobytes(), 1)
-
-
-def unpack_result(plant: Plant, measure: Measure, status: Status, gap: float, data: bytes) -> Result:
-    """Only quantities are stored, so every figure is audited afresh."""
-    quantity = np.frombuffer(zlib.decompress(data), dtype="<f8").reshape(plant.demand.shape)
-    return Result(plant, measure, audit_quantities(plant, quantity), status, gap)

@@ -100,6 +100,28 @@ MIGRATIONS = (
         PRIMARY KEY (name, headings)
     )
     """,
+    # Results are in the result cache, and the jobs table is only the queue.
+    """
+    DROP TABLE points;
+    DROP TABLE jobs;
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        inputs TEXT NOT NULL REFERENCES inputs,
+        options TEXT NOT NULL,
+        task TEXT NOT NULL,
+        engine TEXT NOT NULL,
+        state TEXT NOT NULL,
+        message TEXT NOT NULL DEFAULT '',
+        version INTEGER NOT NULL DEFAULT 0,
+        done INTEGER NOT NULL DEFAULT 0,
+        total INTEGER NOT NULL DEFAULT 0,
+        asked REAL,
+        started REAL,
+        seen REAL
+    );
+    CREATE INDEX jobs_by_inputs ON jobs (inputs)
+    """,
 )
 
 
@@ -109,7 +131,7 @@ def now() -> str:
 
 def _only_solving(action: int, table: str | None, *_: str | None) -> int:
     writes = action in (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
-    allowed = table in ("jobs", "points") or (table == "inputs" and action == sqlite3.SQLITE_INSERT)
+    allowed = table == "jobs" or (table == "inputs" and action == sqlite3.SQLITE_INSERT)
     return sqlite3.SQLITE_DENY if writes and not allowed else sqlite3.SQLITE_OK
 
 

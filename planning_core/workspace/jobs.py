@@ -1,41 +1,44 @@
-"""Solves that are wanted, under way or done. A finished job is also the cache for its inputs and options."""
+"""The queue of solves that are wanted, under way or done. Their results are in the result cache."""
 
-import hashlib
-import json
 import time
-import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
+from planning_core.cache import ResultCache, cache_key
 from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options
-from planning_core.mps.result import Result
+from planning_core.mps.packing import PackedPlans
 from planning_core.resources import engine_digest
-from planning_core.runner import Json
 from planning_core.schedule.instability import Measure
-from planning_core.workspace.codec import pack_options, pack_quantity, unpack_options, unpack_result
+from planning_core.serialisation import to_json
+from planning_core.workspace.codec import pack_options, unpack_options
 from planning_core.workspace.database import Database
 from planning_core.workspace.plants import Plants
 
 State = Literal["queued", "running", "done", "cancelled", "failed"]
+T = TypeVar("T")
 _MOST_JOBS = 100  # of each kind
 
 
 @dataclass(frozen=True)
 class Job:
     id: int
-    kind: str  # curve, point, or one of the questions
+    kind: str  # curve, point, or the kind of a task
     inputs: str
     options: Options
     state: State
     message: str
-    version: int  # rises with every change of its points
+    version: int  # rises with every change of its result
     started: float | None
-    question: Json
+    task: str  # as JSON; empty for a curve or a point
     done: int  # runs
     total: int
+
+    @property
+    def result_key(self) -> str:
+        return cache_key(self.kind, self.inputs, self.options, self.task)
 
     @property
     def active(self) -> bool:
@@ -47,54 +50,54 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, database: Database, plants: Plants) -> None:
-        self._db, self._plants = database, plants
+    def __init__(self, database: Database, plants: Plants, cache: ResultCache) -> None:
+        self._db, self._plants, self._cache = database, plants, cache
         self._curve = lru_cache(maxsize=4)(self._read_curve)
-        self.answer = lru_cache(maxsize=8)(self._read_answer)
+        self._result: Callable[..., Any] = lru_cache(maxsize=8)(self._read_result)
 
-    def request(self, kind: str, inputs: str, options: Options, question: str = "") -> Job:
-        """The job for exactly this, which is queued only if there has been none."""
-        key = (kind, inputs, pack_options(options), engine_digest(), question)
-        where = "kind = ? AND inputs = ? AND options = ? AND engine = ? AND question = ?"
+    def request(self, kind: str, inputs: str, options: Options, task: str = "") -> Job:
+        """Returns the job for exactly this. It is queued if there has been none, or the cache has lost its result."""
+        key = (kind, inputs, pack_options(options), engine_digest(), task)
+        where = "kind = ? AND inputs = ? AND options = ? AND engine = ? AND task = ?"
         if not (found := self._select(where, *key)):
             with self._db.transaction():
                 if not self._select(where, *key):
-                    columns = "kind, inputs, options, engine, question, asked, state"
+                    columns = "kind, inputs, options, engine, task, asked, state"
                     self._db.write(
                         f"INSERT INTO jobs ({columns}) VALUES (?, ?, ?, ?, ?, ?, 'queued')", *key, time.time()
                     )
                     older = "SELECT id FROM jobs WHERE kind = ? ORDER BY asked DESC LIMIT -1 OFFSET ?"
                     self._db.write(f"DELETE FROM jobs WHERE id IN ({older})", kind, _MOST_JOBS)
                 found = self._select(where, *key)
-        return found[0]
+        return self._queued_if_lost(found[0])
 
-    def ask(self, kind: str, inputs: str, question: Json, *, again: bool = False) -> Job:
-        job = self.request(kind, inputs, Options(), json.dumps(question, sort_keys=True))
+    def request_task(self, kind: str, inputs: str, task: object, *, again: bool = False) -> Job:
+        """Returns the job for a task. `again` makes it the latest, and restarts it if it was cancelled or failed."""
+        job = self.request(kind, inputs, Options(), to_json(task).decode())
         if again:
             self._db.write("UPDATE jobs SET asked = ? WHERE id = ?", time.time(), job.id)
             self.move(job.id, ("cancelled", "failed"), "queued")
         return self.get(job.id) or job
 
-    def asked(self, kind: str, question: Json) -> Job | None:
-        """For a question whose answer is the same for every plant."""
-        where = "kind = ? AND engine = ? AND question = ?"
-        return next(reversed(self._select(where, kind, engine_digest(), json.dumps(question, sort_keys=True))), None)
+    def for_any_plant(self, kind: str, task: object) -> Job | None:
+        """Returns the latest job for a task whose result is the same for every plant."""
+        where = "kind = ? AND engine = ? AND task = ?"
+        return self._last_unless_lost(self._select(where, kind, engine_digest(), to_json(task).decode()))
 
     def latest(self, kind: str, plant_id: int) -> Job | None:
         """The last that was asked of any of the plant's revisions."""
         where = "kind = ? AND engine = ? AND inputs IN (SELECT inputs FROM revisions WHERE plant = ?)"
-        return next(reversed(self._select(where, kind, engine_digest(), plant_id)), None)
+        return self._last_unless_lost(self._select(where, kind, engine_digest(), plant_id))
 
     def report_progress(self, job_id: int, done: int, total: int) -> None:
         self._db.write("UPDATE jobs SET done = ?, total = ? WHERE id = ?", done, total, job_id)
 
-    def finish(self, job_id: int, answer: Json) -> None:
-        packed = zlib.compress(json.dumps(answer, allow_nan=False).encode(), 1)
-        self._db.write("UPDATE jobs SET answer = ?, state = 'done' WHERE id = ? AND state = 'running'", packed, job_id)
+    def result(self, job: Job, result_type: type[T]) -> T | None:
+        """Returns what a task's job found, or None if it has not finished."""
+        return self._result(job.result_key, job.version, result_type) if job.state == "done" else None
 
-    def _read_answer(self, job_id: int) -> Json | None:
-        rows = self._db.rows("SELECT answer FROM jobs WHERE id = ?", job_id)
-        return json.loads(zlib.decompress(rows[0][0])) if rows else None
+    def result_keys(self) -> set[str]:
+        return {job.result_key for job in self._select("version > 0")}
 
     def get(self, job_id: int) -> Job | None:
         return next(iter(self._select("id = ?", job_id)), None)
@@ -130,39 +133,42 @@ class Jobs:
         for job in self._select("state = 'running' AND seen < ?", time.time() - silence):
             self.move(job.id, ("running",), "queued")
 
-    def publish(self, job_id: int, plans: Sequence[Result]) -> None:
-        """Replaces the job's points."""
-        by_digest = {hashlib.sha256(plan.quantity.tobytes()).hexdigest(): plan for plan in plans}
-        with self._db.transaction():
-            if not self._select("id = ? AND state = 'running'", job_id):
-                return
-            stored = {row[0] for row in self._db.rows("SELECT digest FROM points WHERE job = ?", job_id)}
-            for digest in stored - set(by_digest):
-                self._db.write("DELETE FROM points WHERE job = ? AND digest = ?", job_id, digest)
-            for digest, plan in by_digest.items():
-                values = (plan.status, plan.gap, job_id, digest)
-                if digest in stored:
-                    self._db.write("UPDATE points SET status = ?, gap = ? WHERE job = ? AND digest = ?", *values)
-                else:
-                    sql = "INSERT INTO points (status, gap, job, digest, quantity) VALUES (?, ?, ?, ?, ?)"
-                    self._db.write(sql, *values, pack_quantity(plan.quantity))
-            self._db.write("UPDATE jobs SET version = version + 1 WHERE id = ?", job_id)
+    def publish(self, job: Job, result: object, *, final: bool = False) -> None:
+        """Stores the job's result so far, unless it has been cancelled or withdrawn."""
+        if self._select("id = ? AND state = 'running'", job.id):
+            self._cache.put(job.result_key, result)
+            sql = "UPDATE jobs SET version = version + 1, state = ? WHERE id = ? AND state = 'running'"
+            self._db.write(sql, "done" if final else "running", job.id)
 
     def curve(self, inputs: str, measure: Measure) -> Curve | None:
         """The best of everything that any job has found for these tables and this measure."""
         jobs = [job for job in self._select("inputs = ? AND engine = ?", inputs, engine_digest()) if job.version]
-        versions = tuple((job.id, job.version) for job in jobs if job.options.measure == measure)
+        versions = tuple((job.result_key, job.version) for job in jobs if job.options.measure == measure)
         return self._curve(inputs, measure, versions) if versions else None
 
-    def _read_curve(self, inputs: str, measure: Measure, versions: tuple[tuple[int, int], ...]) -> Curve | None:
-        plant = self._plants.load(inputs)
-        sql = "SELECT status, gap, quantity FROM points WHERE job = ?"
-        plans = [unpack_result(plant, measure, *row) for job_id, _ in versions for row in self._db.rows(sql, job_id)]
+    def _read_curve(self, inputs: str, measure: Measure, versions: tuple[tuple[str, int], ...]) -> Curve | None:
+        plant, stored = self._plants.load(inputs), (self._cache.get(key, PackedPlans) for key, _ in versions)
+        plans = [plan for packed in stored if packed for plan in packed.unpacked(plant, measure)]
         return Curve.of(plans) if plans else None
+
+    def _read_result(self, key: str, version: int, result_type: type[Any]) -> Any:
+        return self._cache.get(key, result_type)
+
+    def _is_lost(self, job: Job) -> bool:
+        return job.state == "done" and job.result_key not in self._cache
+
+    def _queued_if_lost(self, job: Job) -> Job:
+        if self._is_lost(job):
+            self.move(job.id, ("done",), "queued")
+            return self.get(job.id) or job
+        return job
+
+    def _last_unless_lost(self, jobs: Sequence[Job]) -> Job | None:
+        return jobs[-1] if jobs and not self._is_lost(jobs[-1]) else None
 
     def _select(self, where: str, *values: object) -> list[Job]:
         columns = ", ".join(field.name for field in fields(Job))
         return [
-            Job(**{**row, "options": unpack_options(row["options"]), "question": json.loads(row["question"] or "{}")})
+            Job(**{**row, "options": unpack_options(row["options"])})
             for row in self._db.rows(f"SELECT {columns} FROM jobs WHERE {where} ORDER BY asked, id", *values)
         ]

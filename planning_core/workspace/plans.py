@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from planning_core.mps.options import Options
+from planning_core.mps.packing import PackedPlan, pack_quantity
 from planning_core.mps.result import Result
-from planning_core.workspace.codec import pack_options, pack_quantity, unpack_options, unpack_result
+from planning_core.workspace.codec import pack_options, unpack_options
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plants import Plants, checked_name
 
@@ -59,5 +60,5 @@ class Plans:
     def _load(self, plan_id: int) -> PlanWithInputs:
         (row,) = self._db.rows("SELECT * FROM plans WHERE id = ?", plan_id)
         plant, options = self._plants.load(row["inputs"]), unpack_options(row["options"])
-        result = unpack_result(plant, options.measure, row["status"], row["gap"], row["quantity"])
+        result = PackedPlan(row["status"], row["gap"], row["quantity"]).unpacked(plant, options.measure)
         return PlanWithInputs(result, row["inputs"], options)

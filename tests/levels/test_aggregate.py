@@ -3,8 +3,9 @@ import pytest
 
 from planning_core import InputError, frontier, read_plant, solve
 from planning_core.aggregate.monthly import monthly
-from planning_core.aggregate.planner import AggregateOptions
-from planning_core.aggregate.result import aggregate, released_tables
+from planning_core.aggregate.options import AggregateOptions
+from planning_core.aggregate.result import Volume, released_tables
+from planning_core.aggregate.solve import aggregate
 from planning_core.files.examples import example_folder
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.studies import goal_programming
@@ -21,7 +22,7 @@ TIGHT = {
 
 
 def made(found, name="T"):
-    return found["by_type"][name]["quantity"]
+    return found.by_type[name].quantity.tolist()
 
 
 def released(plant, answer):
@@ -31,7 +32,7 @@ def released(plant, answer):
 @pytest.mark.parametrize(("whole", "cost"), [(False, 422_275), (True, 422_660)])
 def test_red_tomato(solver, whole, cost):
     plant = read_plant(example_folder("red-tomato"))
-    assert aggregate(plant, AggregateOptions("workforce", whole_workers=whole, solver=solver))["cost"] == pytest.approx(
+    assert aggregate(plant, AggregateOptions("workforce", whole_workers=whole, solver=solver)).cost == pytest.approx(
         cost
     )
 
@@ -40,9 +41,9 @@ def test_ghazanfaris_tables_b1_and_b2(solver):
     found = aggregate(goal_programming.example(), AggregateOptions("goal-a", solver=solver))
     assert made(found, "PT1") == pytest.approx([5352.47, 4162.88, 6357.88, 4166.28], abs=0.011)
     assert made(found, "PT2") == pytest.approx([6422.96, 5209.30, 4691.92, 4174.47], abs=0.011)
-    assert found["by_resource"]["Labour"]["load"] == pytest.approx([856.39, 676.75, 870.38, 625.35], abs=0.011)
-    assert found["by_resource"]["Labour"]["overtime"] == pytest.approx([156.39, 0, 170.38, 0], abs=0.011)
-    assert [goal["under"] + goal["over"] for goal in found["goals"][:3]] == [0, 0, 0]
+    assert found.by_resource["Labour"].load == pytest.approx([856.39, 676.75, 870.38, 625.35], abs=0.011)
+    assert found.by_resource["Labour"].overtime == pytest.approx([156.39, 0, 170.38, 0], abs=0.011)
+    assert [goal.under + goal.over for goal in found.goals[:3]] == [0, 0, 0]
 
 
 @pytest.mark.parametrize(("model", "lots"), [("goal-a", [13, 12]), ("goal-b", [13, 11]), ("goal-c", [13, 12])])
@@ -55,13 +56,16 @@ def test_the_order_of_goals_decides_which_gives_way():
     plant = plant_of(**{**TIGHT, "demand": "item,1,2|A,16,40"})
     assert made(aggregate(plant, AggregateOptions("goal-a"))) == [21, 35]
     found = aggregate(plant, AggregateOptions("goal-a", goals=("periods", "horizon", "capacity", "cost")))
-    assert (made(found), found["goals"][2]["over"]) == ([16, 40], 5)
+    assert (made(found), found.goals[2].over) == ([16, 40], 5)
 
 
 def test_hours_and_what_one_more_is_worth(solver):
     found = aggregate(plant_of(**TIGHT), AggregateOptions(solver=solver))
-    assert (made(found), found["cost"], found["by_type"]["T"]["overtime_hours"]) == ([20, 26], 4 + 6 * 3, [0, 6])
-    assert [tuple(own.values())[1:] for own in found["hour_worth"]] == [("1", 2, 4, 6), ("2", 3, 9, 6)]
+    assert (made(found), found.cost, found.by_type["T"].overtime_hours.tolist()) == ([20, 26], 4 + 6 * 3, [0, 6])
+    assert [(hour.period, hour.worth, hour.fewer, hour.more) for hour in found.hour_worth] == [
+        ("1", 2, 4, 6),
+        ("2", 3, 9, 6),
+    ]
 
 
 def test_one_items_stock_never_serves_another():
@@ -71,7 +75,7 @@ def test_one_items_stock_never_serves_another():
 
 def test_too_few_hours_give_a_plan_and_say_so():
     found = aggregate(plant_of(**{**TIGHT, "demand": "item,1,2|A,16,60"}), AggregateOptions())
-    assert (made(found), found["shortage"], found["faults"]) == ([35, 35], 6, ["T is 6 units short in 2."])
+    assert (made(found), found.shortage, found.faults) == ([35, 35], 6, ["T is 6 units short in 2."])
 
 
 def test_months_follow_the_calendar():
@@ -97,12 +101,12 @@ def test_the_four_ways_of_replanning():
     assert made(replanned(26, way="exception")) == [20, 26]
     assert made(replanned(20, way="exception")) == [16, 20]
     # A unit kept in month 1 is held twice, at 2; one kept in month 2 is overtime and held once, at 4.
-    assert [(plan["cost"], plan["change"]) for plan in replanned(20)["curve"]] == [(0, 10), (8, 6), (32, 0)]
+    assert [(plan.cost, plan.change) for plan in replanned(20).curve] == [(0, 10), (8, 6), (32, 0)]
     assert made(replanned(20, price=3)) == made(replanned(20, way="reference", price=2.5)) == [20, 20]
 
 
 def test_a_hand_edit_holds():
-    assert made(aggregate(plant_of(**TIGHT), AggregateOptions(), [("T", "1", 30)])) == [30, 16]
+    assert made(aggregate(plant_of(**TIGHT), AggregateOptions(), [Volume("T", "1", 30)])) == [30, 16]
 
 
 def test_the_workforce_model_names_the_table_that_it_needs():

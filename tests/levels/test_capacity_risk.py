@@ -8,8 +8,10 @@ from scipy.optimize import linprog
 from benchmarks.printed_capacity import printed
 from planning_core import solve
 from planning_core.capacity_risk.flow_shop import flow_shop_of, scenarios
+from planning_core.capacity_risk.options import ReservationOptions
 from planning_core.capacity_risk.recourse import Recourse, Reservation
-from planning_core.capacity_risk.reserve import ReservationOptions, handed_tables, ideal_costs, reserve_all
+from planning_core.capacity_risk.reserve import ideal_costs, reserve_all
+from planning_core.capacity_risk.result import handed_tables
 from planning_core.plant.deviation import deviation
 from planning_core.runner import Runner
 from planning_core.tables import build_plant, to_sheets
@@ -68,10 +70,10 @@ def plans(shop, **options):
 
 def reservation_of(shop, plan):
     hours, setup = np.zeros((len(shop.families), *shop.regular.shape)), np.zeros(shop.setup_cost.shape)
-    for row in plan["reservations"]:
-        k, r = shop.families.index(row["family"]), shop.resources.index(row["resource"])
-        t = shop.periods.index(row["period"]) * shop.steps + row["sub_period"] - 1
-        hours[k, r, t], setup[k, shop.stage[r], t] = row["hours"], 1
+    for row in plan.reservations:
+        k, r = shop.families.index(row.family), shop.resources.index(row.resource)
+        t = shop.periods.index(row.period) * shop.steps + row.sub_period - 1
+        hours[k, r, t], setup[k, shop.stage[r], t] = row.hours, 1
     return Reservation(setup, hours)
 
 
@@ -104,16 +106,16 @@ def printed_cost(shop, hours, demand):
 
 def test_the_four_models_by_hand(solver):
     found = plans(flow_shop_of(plant_of(**NEWSVENDOR)), solver=solver, service_level=0.8413447, eta=1, mean_weight=0)
-    reserved = [found[model]["resources"]["M"]["reserved"][0] for model in MODELS]
+    reserved = [found[model].resources["M"].reserved[0] for model in MODELS]
     # Each unit above 100 saves 0.16 x 20 > 2. Regret is 2 x (Q - 80) at the low end and 18 x (120 - Q) at the high.
     assert reserved == pytest.approx([100, 110, 120, 116], abs=1e-2)
-    assert [found[model]["cost"] for model in MODELS[:3]] == pytest.approx([100, 130, 140], abs=1e-2)
-    assert found["regret"]["worst_regret"] == pytest.approx(72, abs=1e-2)
+    assert [found[model].cost for model in MODELS[:3]] == pytest.approx([100, 130, 140], abs=1e-2)
+    assert found["regret"].worst_regret == pytest.approx(72, abs=1e-2)
 
 
 @pytest.mark.parametrize(("seed", "proportional", "stages"), [(0, True, 2), (1, False, 2), (2, False, 1)])
 def test_with_no_deviation_all_four_agree(seed, proportional, stages):
-    costs = [plan["cost"] for plan in plans(random_shop(seed, 0, proportional, stages)).values()]
+    costs = [plan.cost for plan in plans(random_shop(seed, 0, proportional, stages)).values()]
     assert costs == pytest.approx([costs[0]] * 4, rel=1e-5)
 
 
@@ -124,11 +126,11 @@ def test_on_its_own_scenarios_and_by_an_independent_audit(seed, proportional):
     for model, plan in found.items():
         own = reservation_of(shop, plan)
         assert (own.hours.sum(axis=0) <= shop.regular + shop.overtime + 1e-5).all()
-        assert (plan["status"], plan["violations"]) == ("optimal", [])
+        assert (plan.status, plan.violations) == ("optimal", [])
         expected[model] = own.cost(shop) + np.mean([printed_cost(shop, own.hours, demand) for demand in tree.demand])
-    assert [found[model]["cost"] for model in MODELS[2:]] == pytest.approx([expected[m] for m in MODELS[2:]], rel=1e-5)
+    assert [found[model].cost for model in MODELS[2:]] == pytest.approx([expected[m] for m in MODELS[2:]], rel=1e-5)
     assert expected["stochastic"] <= min(expected.values()) * (1 + 1e-5)
-    assert found["regret"]["least_regret"] >= -1e-5 * found["regret"]["cost"]
+    assert found["regret"].least_regret >= -1e-5 * found["regret"].cost
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -172,7 +174,7 @@ def test_the_compact_models_cost_what_the_printed_ones_do(model, proportional):
     shop = random_shop(3, proportional=proportional)
     shop = replace(shop, regular=3 * shop.regular)  # the printed cushion model may lose no sale
     options = ReservationOptions(model, service_level=0.9, scenarios=6, draws=2, gap=1e-6)
-    assert reserve_all(shop, [options], Runner(1))[0]["cost"] == pytest.approx(printed(shop, options)["cost"], rel=1e-4)
+    assert reserve_all(shop, [options], Runner(1))[0].cost == pytest.approx(printed(shop, options)["cost"], rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -186,6 +188,6 @@ def test_ideal_costs_are_those_of_each_scenario_alone(seed, most_setups, solver,
         printed(replace(shop, demand=demand, sd=0 * demand), ReservationOptions("stochastic", gap=0))["cost"]
         for demand in tree.demand
     ]
-    assert found["costs"] == pytest.approx(alone) and found["bounds"] == pytest.approx(alone)
+    assert found.costs == pytest.approx(alone) and found.bounds == pytest.approx(alone)
     hurried = ideal_costs(shop, tree.demand, ReservationOptions(solver=solver), 0)
-    assert (np.array([hurried["bounds"], alone]) <= np.array([alone, hurried["costs"]]) + 1e-4).all()
+    assert (np.array([hurried.bounds, alone]) <= np.array([alone, hurried.costs]) + 1e-4).all()

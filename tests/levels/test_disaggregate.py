@@ -7,14 +7,15 @@ from scipy.stats import norm
 
 from planning_core.disaggregate import methods, weeks
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS, Members
-from planning_core.disaggregate.splitter import SplitOptions, explain_breaches, split, split_one
+from planning_core.disaggregate.result import explain_breaches
+from planning_core.disaggregate.splitter import SplitOptions, split, split_one
 from planning_core.reports.charts.levels import largest
 from planning_core.studies import goal_programming
 from tests.plants import plant_of, table
 
 
 def quantities(plant, name, total, *chosen):
-    found = {row["item"]: row["quantity"] for row in split_one(plant, name, total, SplitOptions(*chosen))["plan"]}
+    found = {row["item"]: row["quantity"] for row in split_one(plant, name, total, SplitOptions(*chosen)).plan}
     return [found.get(item, 0) for item, own in zip(plant.items, plant.types, strict=True) if own == name]
 
 
@@ -144,7 +145,7 @@ def test_quantities_add_up_and_keep_their_bounds_whenever_they_can(seed):
 
 def test_bounds_that_cannot_hold_are_named():
     plant = plant_of(items="item,type,max_stock|A,T,5|B,T,5", demand="item,1|A,10|B,30")
-    low, high = (explain_breaches(split_one(plant, "T", total, SplitOptions())["breaches"]) for total in (20, 54))
+    low, high = (explain_breaches(split_one(plant, "T", total, SplitOptions()).breaches) for total in (20, 54))
     assert low == ["In 1 there is too little to keep safety stock, by 20 units: B (15), A (5)"]
     assert "too much for maximum stock, by 4 units" in high[0]
 
@@ -174,7 +175,7 @@ def test_a_hand_edit_flows_down_to_the_weeks():
 @pytest.mark.parametrize("method", FAMILY_METHODS)
 def test_a_month_with_no_demand_and_too_little_stock(method):
     plant = plant_of(items="item,type,safety_stock|A,T,8", demand="item,1,2|A,0,5")
-    assert [row["quantity"] for row in split_one(plant, "T", 3, SplitOptions(method))["plan"]] == pytest.approx([3])
+    assert [row["quantity"] for row in split_one(plant, "T", 3, SplitOptions(method)).plan] == pytest.approx([3])
 
 
 def test_a_chart_of_many_families_still_shows_their_total():

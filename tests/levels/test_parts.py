@@ -9,7 +9,7 @@ from planning_core.parts.hierarchy import HierarchyOptions, flexible_inventory
 from planning_core.parts.joint_disaggregation import share_jointly
 from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import explode, orders_changed, pegging, rows_of_all_items
-from planning_core.parts.result import by_hierarchy, by_mrp
+from planning_core.parts.result import LateOrder, by_hierarchy, by_mrp
 from tests.plants import TINY, plant_of, table
 
 BIKES = {
@@ -20,7 +20,7 @@ BIKES = {
 
 
 def lots(found, item, periods):
-    rows = {row["period"]: row["quantity"] for row in found["plan"] if row["item"] == item}
+    rows = {row["period"]: row["quantity"] for row in found.plan if row["item"] == item}
     return [rows.get(str(t), 0) for t in range(1, periods + 1)]
 
 
@@ -38,8 +38,7 @@ def test_wagner_whitin():
     setups = [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]
     costs = table(("item", "period", "setup_cost"), *(("B", t, cost) for t, cost in enumerate(setups, 1)))
     assert (
-        one_part([69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56], "1,0,0,0", "wagner-whitin", costs=costs)["cost"]
-        == 864
+        one_part([69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56], "1,0,0,0", "wagner-whitin", costs=costs).cost == 864
     )
 
 
@@ -60,13 +59,13 @@ def test_three_levels_by_hand():
     found = by_mrp(plant_of(**BIKES), Options(), "lot-for-lot", repair=True)
     assert lots(found, "Wheel", 4) == [2, 10, 6, 0]
     assert lots(found, "Spoke", 4) == [260, 180, 0, 0]
-    assert (found["late"], found["shortages"]) == ([], [])
+    assert (found.late, found.shortages) == ([], [])
 
 
 def test_an_order_that_is_already_late_is_flagged_with_its_shortage():
     found = one_part([10, 10, 10], "1,0,2,12", "lot-for-lot")
-    assert (lots(found, "B", 3), found["late"]) == ([18, 0, 0], [{"item": "B", "quantity": 8}])
-    assert found["shortages"] == [{"item": "B", "period": "2", "quantity": 8}]
+    assert (lots(found, "B", 3), found.late) == ([18, 0, 0], [LateOrder("B", 8)])
+    assert found.shortages == [{"item": "B", "period": "2", "quantity": 8}]
 
 
 def test_pegging_goes_through_to_the_products():
@@ -87,8 +86,8 @@ def test_pegging_goes_through_to_the_products():
 def test_repairs(demand, products, parts, repair):
     capacity = {"routings": "item,resource,run_time|B,Press,1", "capacity": "resource,regular|Press,10"}
     found = one_part(demand, "1,0,0,0", "lot-for-lot", **capacity)
-    assert (lots(found, "A", 3), lots(found, "B", 3), found["repair"]) == (products, parts, repair)
-    assert "Press is overloaded" in one_part(demand, "1,0,0,0", "lot-for-lot", False, **capacity)["notes"][0]
+    assert (lots(found, "A", 3), lots(found, "B", 3), found.repair) == (products, parts, repair)
+    assert "Press is overloaded" in one_part(demand, "1,0,0,0", "lot-for-lot", False, **capacity).notes[0]
 
 
 def test_haas_flexibility_example():
@@ -105,8 +104,8 @@ def test_the_hierarchy_builds_parts_ahead_of_a_peak_rather_than_pay_overtime(spl
         capacity="resource,regular,overtime,overtime_cost|Press,10,10,3",
     )
     found = by_hierarchy(plant, HierarchyOptions(split))
-    assert (lots(found, "B", 3), found["cost"]) == (pytest.approx([10, 10, 0]), pytest.approx(6))
-    assert by_mrp(plant, Options(), "lot-for-lot", repair=True)["cost"] == 18
+    assert (lots(found, "B", 3), found.cost) == (pytest.approx([10, 10, 0]), pytest.approx(6))
+    assert by_mrp(plant, Options(), "lot-for-lot", repair=True).cost == 18
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -150,7 +149,7 @@ def test_no_plan_uses_a_part_before_it_exists_without_saying_so(seed):
     options = HierarchyOptions(("joint", "knapsack", "erot")[seed % 3], bool(seed % 2), seed % 5 > 0)
     for found in (by_mrp(plant, Options(), list(RULES)[seed % 5], repair=bool(seed % 2)), by_hierarchy(plant, options)):
         orders = {name: lots(found, name, periods) for name in names}
-        reported = {(row["item"], row["period"]): row["quantity"] for row in found["shortages"]}
+        reported = {(row["item"], row["period"]): row["quantity"] for row in found.shortages}
         for part in names[3:]:
             for t in range(1, periods + 1):
                 used = sum(quantity * sum(orders[parent][:t]) for parent, own, quantity in bom if own == part)
@@ -195,5 +194,5 @@ def test_parts_are_planned_with_the_crew_that_the_aggregate_plan_released():
     )
     found = by_mrp(plant, Options(), "lot-for-lot", repair=True)
     assert plant.with_parts.regular.tolist() == [[30, 30]]
-    assert (found["repair"], found["backorders"], found["notes"]) == ("", 0, [])
+    assert (found.repair, found.backorders, found.notes) == ("", 0, [])
     assert lots(found, "A", 2) == lots(found, "B", 2) == [10, 10]

@@ -68,8 +68,8 @@ def test_the_curve_loses_the_plan_that_breaks_the_rule(solver):
 
 def test_a_replay_keeps_the_rule():
     options = ReplayOptions(horizon=3, cycles=4, variation=0, replications=1)
-    (policy,) = replay(plant_of(**LIMITED), ["cheapest"], options, Runner(1))["policies"]
-    assert max(row["quantity"] for row in policy["executed"]) == 20
+    (policy,) = replay(plant_of(**LIMITED), ["cheapest"], options, Runner(1)).policies
+    assert max(row["quantity"] for row in policy.executed) == 20
 
 
 def test_a_rule_that_items_share_gives_the_optimum_of_brute_force(solver):

@@ -26,18 +26,22 @@ KNOWN = {
 
 
 def replayed(plant, *policies, **design):
-    return replay(plant, policies, ReplayOptions(**design), Runner(1))["policies"]
+    return replay(plant, policies, ReplayOptions(**design), Runner(1)).policies
 
 
 def test_two_policies_by_hand():
     cheapest, frozen = replayed(plant_of(**KNOWN), "cheapest", "frozen:periods=1", horizon=2)
     # The 4 owed after period 2 are made in 3, and are then left over. They are worth their unit cost.
-    assert [row["quantity"] for row in cheapest["executed"]] == [10, 10, 14]
-    assert cheapest["executed_cost"] == 2 * 34 + 5 * 4 + 1 * 4 - 2 * 4
-    assert (cheapest["fill_rate"], cheapest["change"], cheapest["cycles"]["change"]) == (26 / 30, 4, [0, 0, 4])
-    assert [row["quantity"] for row in frozen["executed"]] == [10, 10, 10]
-    assert (frozen["executed_cost"], frozen["fill_rate"], frozen["change"]) == (2 * 30 + 5 * 4, 26 / 30, 0)
-    assert frozen["executed_extra_cost"] == pytest.approx(80 / 84 - 1)
+    assert [row["quantity"] for row in cheapest.executed] == [10, 10, 14]
+    assert cheapest.executed_cost == 2 * 34 + 5 * 4 + 1 * 4 - 2 * 4
+    assert (cheapest.fill_rate, cheapest.instability["change"], cheapest.cycles["change"].tolist()) == (
+        26 / 30,
+        4,
+        [0, 0, 4],
+    )
+    assert [row["quantity"] for row in frozen.executed] == [10, 10, 10]
+    assert (frozen.executed_cost, frozen.fill_rate, frozen.instability["change"]) == (2 * 30 + 5 * 4, 26 / 30, 0)
+    assert frozen.executed_extra_cost == pytest.approx(80 / 84 - 1)
 
 
 def test_smoothing_by_hand():
@@ -60,8 +64,8 @@ def test_altering_later_actuals_alters_no_earlier_decision(items, source):
     for factor in (1, 1.6):  # from period 9 on
         came = [(row[0], *(q * (0.9 if t < 9 else factor) for t, q in enumerate(row[1:], 3))) for row in rows]
         found = replayed(build({**tables, "actuals": [header, *came]}), *POLICIES, horizon=5, source=source)
-        decisions.append([[row for row in own["executed"] if int(row["period"]) <= 9] for own in found])
-        decisions.append([own["executed"] for own in found])
+        decisions.append([[row for row in own.executed if int(row["period"]) <= 9] for own in found])
+        decisions.append([own.executed for own in found])
     assert decisions[0] == decisions[2]
     assert all(decisions[0])
     assert decisions[1] != decisions[3]
@@ -76,7 +80,7 @@ def test_noise_has_the_spread_asked_for_and_is_seeded():
 
 def test_every_policy_meets_the_same_draws(tiny):
     first, second = replayed(tiny, "cheapest", "change:lambda=0", cycles=6)
-    assert (first["executed"], second["executed_extra_cost"]) == (second["executed"], 0)
+    assert (first.executed, second.executed_extra_cost) == (second.executed, 0)
 
 
 def test_students_interval():
@@ -90,14 +94,18 @@ def test_tuning_keeps_its_limits_and_confirms_on_other_draws():
         ReplayOptions(cycles=8, replications=1),
         Runner(1),
     )
-    searched, confirmed = ({own["policy"]: own for own in found[part]} for part in ("search", "confirmation"))
-    best = searched[found["policy"]]
-    assert best["executed_extra_cost"] <= 0.05
-    assert best["change"] == min(
-        own["change"] for name, own in searched.items() if own["within"] and "frozen" not in name
+    searched, confirmed = ({own.policy: own for own in part} for part in (found.search, found.confirmation))
+    best = searched[found.policy]
+    assert best.executed_extra_cost <= 0.05
+    assert best.instability["change"] == min(
+        own.instability["change"] for name, own in searched.items() if own.within and "frozen" not in name
     )
-    assert best["change"] < searched["cheapest"]["change"] != confirmed["cheapest"]["change"]
-    assert found["fence"] in confirmed
+    assert (
+        best.instability["change"]
+        < searched["cheapest"].instability["change"]
+        != confirmed["cheapest"].instability["change"]
+    )
+    assert found.fence in confirmed
 
 
 @pytest.mark.parametrize("text", [*POLICIES, "worst-local:lambda=2,periods=1"])
@@ -120,6 +128,6 @@ def test_the_default_measure_may_be_any():
 def test_the_study_moves_each_figure_the_way_that_the_paper_does(monkeypatch):
     for name, value in {"CYCLES": 16, "COUNTED": 8, "VARIATIONS": (10,)}.items():
         monkeypatch.setattr(rolling_mps, name, value)
-    rows = rolling_mps.run(rolling_mps.StudyOptions(), Runner(1))["tables"][0]["rows"]
+    rows = rolling_mps.run(rolling_mps.StudyOptions(), Runner(1)).tables[0].rows
     ours = {(model, figure.split(",")[0]): value for model, figure, value, _ in rows}
     assert min(ours["M_I", "I"], ours["M_NG", "NG"], ours["M_NG", "Planned cost"]) > 0 > ours["M_NL", "I"]

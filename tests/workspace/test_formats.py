@@ -7,17 +7,20 @@ from pathlib import Path
 import pytest
 
 from planning_core.files.grid import Layout
+from planning_core.jobs.worker import run_job
+from planning_core.mps.options import Options
 from planning_core.workspace import Workspace
+from planning_core.workspace.database import MIGRATIONS
 
 
-@pytest.fixture
-def old(tmp_path):
+@pytest.fixture(params=range(1, len(MIGRATIONS) + 1))
+def old(request, tmp_path):
     with closing(sqlite3.connect(tmp_path / "steadyplan.sqlite")) as file:
-        file.executescript(Path(__file__).with_name("format-1.sql").read_text(encoding="utf-8"))
+        file.executescript(Path(__file__).with_name(f"format-{request.param}.sql").read_text(encoding="utf-8"))
     return Workspace(tmp_path)
 
 
-def test_format_1_keeps_its_history_plans_and_releases(old):
+def test_each_format_keeps_its_history_plans_and_releases(old):
     assert old.plants.names() == {1: "Wörks", 2: "Every table"}
     history = old.plants.history(1)
     assert [old.plants.load(revision.inputs).periods[0] for revision in history] == ["3", "2", "2", "2", "2"]
@@ -33,7 +36,7 @@ def test_format_1_keeps_its_history_plans_and_releases(old):
     assert old.plants.load(old.plants.head(1).inputs).tables == old.plants.load(history[-1].inputs).tables
 
 
-def test_format_1_keeps_every_table_decision_and_layout(old):
+def test_each_format_keeps_every_table_decision_and_layout(old):
     plant = old.plants.load(old.plants.head(2).inputs)
     assert (plant.items, plant.demand.tolist(), plant.currency) == (("007",), [[10, 12.5]], "€")
     assert (plant.safety_stock[0], plant.overtime[0, 0], plant.fixed[0, 0]) == (4, 3, 12)
@@ -41,3 +44,10 @@ def test_format_1_keeps_every_table_decision_and_layout(old):
     (decision,) = old.decisions.history(2)
     assert (decision.name, decision.note, decision.cost) == ("Cushion 95%", "Before the peak", 120.5)
     assert [Layout(**layout) for _, _, layout in old.layouts.all()] == [Layout("demand", 2, {"Ref": "item"}, "comma")]
+
+
+def test_each_format_can_plan_again(old):
+    job = old.jobs.request("curve", old.plants.history(1)[-1].inputs, Options())
+    old.jobs.move(job.id, ["queued"], "running")
+    run_job(old, job)
+    assert [plan.cost for plan in old.jobs.curve(job.inputs, "change")] == [55, 60, 75]

@@ -1,50 +1,17 @@
 """Plans side by side."""
 
-from collections.abc import Mapping, Sequence
-from html import escape
+from collections.abc import Mapping
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from planning_core.mps.comparison import NamedPlan, difference
-from planning_core.mps.key_figures import key_figures
+from planning_core.mps.comparison import difference
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.reports.charts.style import LESS, MORE
-from planning_core.reports.html import html_table
-from planning_core.text import amount
 
 _NO_YEAR = r"replace(datum.label, /^\d{4}-W/, 'W')"
-
-
-def scorecard(plans: Sequence[NamedPlan]) -> str:
-    """HTML: a row per figure, a column per plan, the lowest in bold."""
-    figures = [key_figures(plan.result) for plan in plans]
-    lines = []
-    for name, figure in {name: figure for own in figures for name, figure in own.items()}.items():
-        values = [own[name].value if name in own else None for own in figures]
-        if not any(values):
-            continue
-        texts = ["–" if value is None else amount(value) for value in values]
-        lowest = amount(min(value for value in values if value is not None)) if len(set(texts)) > 1 else None
-        cells = "".join(f"<td>{f'<b>{text}</b>' if text == lowest else text}</td>" for text in texts)
-        unit = f" <small>{escape(figure.unit)}</small>"
-        lines.append(f'<th title="{escape(figure.help)}">{figure.label}{unit}</th>{cells}')
-    return html_table("Figures", ["Lowest in bold", *map(swatch, plans)], lines)
-
-
-def distance_table(names: Sequence[str], distances: Floats) -> str:
-    labels = [escape(name) for name in names]
-    lines = [
-        f"<th>{label}</th>{''.join(f'<td>{amount(d) if j != k else str()}</td>' for j, d in enumerate(row))}"
-        for k, (label, row) in enumerate(zip(labels, distances, strict=True))
-    ]
-    return html_table("Differences", ["Units that differ", *labels], lines)
-
-
-def swatch(plan: NamedPlan) -> str:
-    return f'<span style="color:{plan.colour}">●</span> {escape(plan.name)}'
 
 
 def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, rows: Indices) -> Any:

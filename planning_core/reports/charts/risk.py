@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import plotly.graph_objects as go
 
+from planning_core.capacity_risk.result import ReservationPlan, ResourceHours
 from planning_core.reports.charts.style import CURVE_PLANS, LESS, NEUTRAL, SELECTED, figure, plain, with_unit
-from planning_core.runner import Json
 
 _COLOURS = {
     "deterministic": CURVE_PLANS["Cheapest"],
@@ -17,16 +16,16 @@ _COLOURS = {
 _AXIS = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
 
 
-def distributions(plans: Sequence[Json], currency: str) -> go.Figure:
+def distributions(plans: Sequence[ReservationPlan], currency: str) -> go.Figure:
     traces = [
         go.Box(
-            x=own["judged"]["costs"],
-            name=plain(own["label"]),
-            marker={"color": _COLOURS[own["model"]], "size": 3},
+            x=plan.judged.costs,
+            name=plain(plan.label),
+            marker={"color": _COLOURS[plan.model], "size": 3},
             line_width=1.5,
             boxmean=True,
         )
-        for own in reversed(plans)
+        for plan in reversed(plans)
     ]
     return figure(
         traces,
@@ -37,13 +36,13 @@ def distributions(plans: Sequence[Json], currency: str) -> go.Figure:
     )
 
 
-def mean_against_deviation(plans: Sequence[Json], currency: str) -> go.Figure:
+def mean_against_deviation(plans: Sequence[ReservationPlan], currency: str) -> go.Figure:
     """A line follows the service level, another η."""
     traces = []
     for model, colour in _COLOURS.items():
-        if own := [plan for plan in plans if plan["model"] == model]:
-            x, y = ([plan["judged"][name] for plan in own] for name in ("deviation", "mean"))
-            labels = [plain(plan["label"].partition(" ")[2]) for plan in own]
+        if of_model := [plan for plan in plans if plan.model == model]:
+            x, y = [plan.judged.deviation for plan in of_model], [plan.judged.mean for plan in of_model]
+            labels = [plain(plan.label.partition(" ")[2]) for plan in of_model]
             style = {"mode": "lines+markers+text", "textposition": "top center", "cliponaxis": False, "marker_size": 10}
             traces.append(go.Scatter(x=x, y=y, text=labels, name=model.capitalize(), line_color=colour, **style))
     axes = {
@@ -53,13 +52,13 @@ def mean_against_deviation(plans: Sequence[Json], currency: str) -> go.Figure:
     return figure(traces, 290, **axes)
 
 
-def reserved(periods: Sequence[str], own: Json) -> go.Figure:
-    cushion = np.array(own["cushion"])
+def reserved(periods: Sequence[str], hours: ResourceHours) -> go.Figure:
+    cushion = hours.cushion
     traces = [
-        go.Bar(x=periods, y=own["reserved"] - cushion, name="For mean demand", marker_color=SELECTED),
+        go.Bar(x=periods, y=hours.reserved - cushion, name="For mean demand", marker_color=SELECTED),
         go.Bar(x=periods, y=cushion, name="Cushion", marker={"color": LESS, "pattern": {"shape": "/"}}),
         go.Scatter(
-            x=periods, y=own["regular"], name="Regular time", mode="lines", line={"shape": "hvh", "color": NEUTRAL}
+            x=periods, y=hours.regular, name="Regular time", mode="lines", line={"shape": "hvh", "color": NEUTRAL}
         ),
     ]
     xaxis = {"type": "category", "fixedrange": True}

@@ -1,19 +1,22 @@
-"""Putting a question to a worker, and waiting for its answer."""
+"""Handing a task to a worker, and showing its progress until there is a result."""
+
+from typing import TypeVar
 
 import streamlit as st
 
-from planning_core.runner import Json
+from planning_core.jobs.tasks import Task
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.messages import bullets, literal
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
 
+T = TypeVar("T")
 
-def ask(context: Context, kind: str, question: Json, *, again: bool = False) -> Job:
-    """Asking the same twice costs nothing. `again` also restarts what was cancelled or failed."""
-    jobs = context.workspace.jobs
-    job = jobs.ask(kind, context.head.inputs, question, again=again)
-    follow(context, f"{kind}_job", job)
+
+def request(context: Context, task: Task, *, again: bool = False) -> Job:
+    """Returns the task's job. Asking twice costs nothing; `again` also restarts one that was cancelled or failed."""
+    job = context.workspace.jobs.request_task(task.kind, context.head.inputs, task, again=again)
+    follow(context, f"{task.kind}_job", job)
     return job
 
 
@@ -27,11 +30,11 @@ def follow(context: Context, key: str, job: Job) -> None:
         context.supervisor.wake()
 
 
-def answer(context: Context, job: Job | None, doing: str) -> Json | None:
-    """Until there is one, shows progress, or why there is none."""
+def result(context: Context, job: Job, result_type: type[T], doing: str) -> T | None:
+    """Returns the job's result. Until there is one, it shows progress or the reason, and returns None."""
     jobs = context.workspace.jobs
-    if job is None or job.state == "done":
-        return jobs.answer(job.id) if job else None
+    if job.state == "done":
+        return jobs.result(job, result_type)
     if job.active:
         st.fragment(_progress, run_every=None if dialogs.is_open() else 0.5)(context, job, doing)
         return None
@@ -40,7 +43,7 @@ def answer(context: Context, job: Job | None, doing: str) -> Json | None:
         st.error(bullets(lines) if len(lines) > 1 else literal(job.message), icon=":material/error:")
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.state == "cancelled":
-            st.caption("Cancelled." + " Finished runs are kept." * bool(job.total))
+            st.caption("Cancelled. Finished runs are kept." if job.total else "Cancelled.")
         label = "Go on" if job.state == "cancelled" else "Try again"
         st.button(label, on_click=jobs.retry, args=(job.id,), key=f"retry_{job.id}", icon=":material/refresh:")
     return None

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from html import escape
 
 import streamlit as st
+from markupsafe import Markup
 
 from planning_core.plant import InputError
 
@@ -56,7 +56,7 @@ def show_announcement() -> None:
 
 
 def headline(sentence: str) -> None:
-    st.html(f'<p class="sp-headline">{escape(sentence)}</p>')
+    st.html(Markup('<p class="sp-headline">{}</p>').format(sentence))
 
 
 def when(stamp: str) -> str:

@@ -8,9 +8,11 @@ import streamlit as st
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
+from planning_core.mps.statistics import statistics_rows
 from planning_core.reports.charts import plan as plan_charts
 from planning_core.reports.charts.curve import against_price
 from planning_core.reports.charts.style import CURVE_PLANS
+from planning_core.reports.html_tables import text_table
 from planning_core.reports.schedule_tables import schedule_table
 from planning_core.schedule.instability import instability, is_measurable, unit_of
 from planning_core.schedule.shortage import explain_shortage
@@ -111,7 +113,7 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
     )
     table = [
         {
-            "Shown": "●" * (other is result),
+            "Shown": "●" if other is result else "",
             "Cost": other.cost,
             "Extra cost (%)": 100 * curve.extra_cost(other),
             f"Instability ({unit_of(result.plant, result.measure)})": other.total,
@@ -127,5 +129,8 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
     }
     columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
     st.dataframe(table, column_config=columns, hide_index=True, alt="Every plan on the curve")
+    if result.statistics:
+        st.html(text_table("Stages of the search", statistics_rows(result.statistics)))
+        st.caption("The work of the search that found this plan. Bounds prove gaps, and do not look for plans.")
     if result.plant.warnings:
         st.warning(bullets(result.plant.warnings), title="About the tables")

@@ -1,0 +1,37 @@
+"""One type's split as the command line shows it, and the bounds that a split breaks."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from msgspec import Struct
+
+from planning_core.mps.result import PlanRow
+from planning_core.text import amount, listing
+
+
+class Breach(Struct, frozen=True):
+    """An item gets too little to keep its safety stock (`lower`), or too much for its maximum stock (`upper`)."""
+
+    period: str
+    item: str
+    bound: Literal["lower", "upper"]
+    by: float
+
+
+class SplitResult(Struct, frozen=True):
+    plan: list[PlanRow]
+    families: dict[str, float]
+    breaches: list[Breach]
+
+
+def explain_breaches(breaches: Sequence[Breach]) -> list[str]:
+    """Returns a sentence for each month and bound, which names the largest breaches first."""
+    words = {"lower": "too little to keep safety stock", "upper": "too much for maximum stock"}
+    groups: dict[tuple[str, str], list[Breach]] = {}
+    for breach in sorted(breaches, key=lambda breach: -breach.by):
+        groups.setdefault((breach.period, breach.bound), []).append(breach)
+    return [
+        f"In {period} there is {words[bound]}, by {amount(sum(breach.by for breach in group))} units: "
+        + listing([f"{breach.item} ({amount(breach.by)})" for breach in group])
+        for (period, bound), group in sorted(groups.items())
+    ]

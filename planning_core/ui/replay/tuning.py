@@ -1,0 +1,72 @@
+"""The search for the steadiest policy within a planner's limits."""
+
+from typing import Literal
+
+import streamlit as st
+
+from planning_core.jobs.tasks import TuningTask
+from planning_core.replay.experiment import ReplayOptions
+from planning_core.replay.policy import Policy
+from planning_core.replay.result import TuningResult
+from planning_core.replay.tuning import TuningOptions
+from planning_core.reports import replay_text
+from planning_core.reports.charts import replay as charts
+from planning_core.reports.html_tables import text_table
+from planning_core.schedule.instability import MEASURES
+from planning_core.tables.updates import with_settings
+from planning_core.ui.components import dialogs, job_status
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.fields import number
+from planning_core.ui.components.messages import literal
+from planning_core.ui.replay.policies import RESTS_ON, measure_box
+from planning_core.ui.session import Context
+
+_DIALS: dict[Literal["lambda", "epsilon"], str] = {"lambda": "λ", "epsilon": "ε"}
+
+
+def show(context: Context, options: ReplayOptions) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        limits = TuningOptions(
+            measure=measure_box("tuned_measure", "Keep down"),
+            dial=st.selectbox("By tuning", list(_DIALS), format_func=_DIALS.__getitem__, width=100),
+            most_extra_cost=number("Cost may rise by (%)", 3, "tuned_cost", width=170) / 100,
+            most_fill_drop=number("Fill rate may fall by (points)", 1, "tuned_fill", width=200) / 100,
+        )
+        pressed = st.button("Tune for me", type="primary")
+    job = context.workspace.jobs.latest(TuningTask.kind, context.plant_id)
+    if pressed:
+        job = job_status.request(context, TuningTask(limits, options), again=True)
+    if job is None:
+        st.info(
+            "Searches for the steadiest policy within your limits, against always taking the cheapest plan. It then "
+            "checks that policy and the best frozen fence on periods or draws that the search did not use."
+        )
+    elif result := job_status.result(context, job, TuningResult, "Tuning"):
+        if context.changed_since(job.inputs, RESTS_ON):
+            st.warning("The tables have changed since this search.")
+        _tuned(context, result, TuningTask.of(job).options.most_extra_cost)
+
+
+def _tuned(context: Context, result: TuningResult, limit: float) -> None:
+    (st.success if result.confirmed else st.warning)(literal(result.verdict))
+    with st.container(horizontal=True):
+        for policy in (Policy.parse(text) for text in (result.policy, result.fence) if text != "cheapest"):
+            saved = policy == Policy.default_of(context.workspace.plants.load(context.head.inputs))
+            label = f"{policy.label} is the default" if saved else f"Save {policy.label} as the default"
+            if st.button(
+                literal(label),
+                disabled=saved or not context.may_edit,
+                help="The master schedule then opens with this policy.",
+            ):
+                plants = context.workspace.plants
+                sheet = with_settings(plants.load(context.head.inputs), policy.as_settings())
+                plants.save(context.plant_id, {"settings": sheet}, {}, f"Made {policy.label} the default")
+                for name in ("measure", f"choice_{policy.measure}"):
+                    st.session_state.pop(context.key(name), None)
+                dialogs.done(f"The master schedule now opens with {policy.label}.")
+    measure = MEASURES[result.measure]
+    title = f"{measure.label} ({measure.unit}), searched on {result.searched_on}"
+    chart = charts.cost_against_instability(result.search, result.measure, title, limit)
+    st.plotly_chart(chart, config=CHART, alt="Every policy that the search tried")
+    st.caption(f"Confirmed on {result.confirmed_on}:")
+    st.html(text_table("Confirmation", replay_text.scorecard(result.confirmation)))
