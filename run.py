@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -23,26 +24,37 @@ def succeeds(*command: str) -> bool:
 
 
 def install(extras: str) -> None:
-    """Does nothing if the same requirements were installed before."""
-    wanted = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    """Installs the pinned versions into .venv, unless the same were installed before."""
+    wanted = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "constraints.txt", "pyproject.toml"))
     stamp = VENV / f"installed{extras}-{hashlib.sha256(wanted + bytes(ROOT)).hexdigest()[:12]}"
     if stamp.exists() and Path(PYTHON).exists():
         return
     print("Installing Steadyplan into .venv; this takes a minute or two, once.", file=sys.stderr)
     venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extras}"):
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    if not succeeds(*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"):
         sys.exit("The installation failed; pip's messages are above.")
     stamp.touch()
 
 
-def fetch_browser() -> None:
+def can_use_apt() -> bool:
+    return bool(shutil.which("apt-get")) and os.geteuid() == 0
+
+
+def has_system_browser() -> bool:
+    """Returns whether Chromium or Chrome is installed, after trying Debian's package. Ubuntu has none by this name."""
     if any(map(shutil.which, BROWSERS)):
-        return
-    # Debian's package brings the libraries that Chromium needs; Ubuntu has none by this name.
-    apt = bool(shutil.which("apt-get")) and os.geteuid() == 0
-    if apt and succeeds("apt-get", "update", "-qq") and succeeds("apt-get", "install", "-y", "-qq", "chromium"):
-        return
-    if not succeeds(PYTHON, "-m", "playwright", "install", *["--with-deps"] * apt, "chromium"):
+        return True
+    apt_install = ("apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-liberation")
+    return can_use_apt() and succeeds("apt-get", "update", "-qq") and succeeds(*apt_install)
+
+
+def install_test_tools() -> None:
+    with ThreadPoolExecutor(1) as thread:
+        browser = thread.submit(has_system_browser)
+        install("[dev]")
+    libraries = ["--with-deps"] if can_use_apt() else []
+    if not (browser.result() or succeeds(PYTHON, "-m", "playwright", "install", *libraries, "chromium")):
         sys.exit("No browser could be fetched for the tests. Install Chromium or Chrome, and run this again.")
 
 
@@ -50,10 +62,13 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Steadyplan needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
-        install("[dev]")
-        fetch_browser()
+        install_test_tools()
         # A browser test needs the machine to itself; the others can share it.
-        runs = [arguments[1:]] if arguments[1:] else [["-n", "2", "--ignore", "tests/browser"], ["tests/browser"]]
+        runs = (
+            [arguments[1:]]
+            if arguments[1:]
+            else [["-n", "2", "--dist", "worksteal", "--ignore", "tests/browser"], ["tests/browser"]]
+        )
         return max(abs(subprocess.call([PYTHON, "-m", "pytest", *run], cwd=ROOT)) for run in runs)
     install("")
     command = [PYTHON, "-m", "planning_core", *arguments]

@@ -41,7 +41,7 @@ class ResultCache:
     def get(self, key: str, kind: type[T]) -> T | None:
         """Returns the stored result, or None if there is none or it is damaged."""
         for (data,) in self._execute("SELECT value FROM results WHERE key = ?", key):
-            with suppress(zlib.error, ValueError):
+            with suppress(zlib.error):
                 return from_json(zlib.decompress(data), kind)
             self.forget([key])
         return None

@@ -24,6 +24,7 @@ _ENGINE = (
     "capacity_risk",
     "replay",
     "studies",
+    "jobs",
 )
 
 

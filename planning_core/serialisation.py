@@ -18,11 +18,8 @@ def to_json(value: object) -> bytes:
 
 
 def from_json(data: bytes | str, kind: type[T]) -> T:
-    """Returns the value of this type that the JSON holds. Raises ValueError if it holds anything else."""
-    try:
-        return msgspec.json.decode(data, type=kind, dec_hook=lambda _, nested: np.array(nested, dtype=float))
-    except msgspec.DecodeError as error:
-        raise ValueError(str(error)) from None
+    """Returns the value of this type that the JSON holds."""
+    return msgspec.json.decode(data, type=kind, dec_hook=lambda _, nested: np.array(nested, dtype=float))
 
 
 def _from_numpy(value: object) -> object:

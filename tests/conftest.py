@@ -40,3 +40,8 @@ def shared():
 @pytest.fixture
 def workspace(tmp_path):
     return Workspace(tmp_path / "workspace")
+
+
+@pytest.fixture
+def stored(workspace):
+    return lambda name="Works", **tables: workspace.plants.create(name, plant_of(**tables), "First")

@@ -142,7 +142,7 @@ class Jobs:
 
     def curve(self, inputs: str, measure: Measure) -> Curve | None:
         """The best of everything that any job has found for these tables and this measure."""
-        jobs = [job for job in self._select("inputs = ? AND engine = ?", inputs, engine_digest()) if job.version]
+        jobs = self._select("inputs = ? AND engine = ? AND task = '' AND version > 0", inputs, engine_digest())
         versions = tuple((job.result_key, job.version) for job in jobs if job.options.measure == measure)
         return self._curve(inputs, measure, versions) if versions else None
 

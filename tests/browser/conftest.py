@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import Server, launch, new_page
-from tests.plants import plant_of
 
 
 @pytest.fixture(scope="package")
@@ -15,10 +14,8 @@ def browser():
 
 @pytest.fixture
 def server(workspace):
-    server = Server(workspace.folder).start()
-    yield server
-    server.kill()
-    assert "Traceback" not in server.log.read_text(), server.log.read_text()
+    with Server(workspace.folder) as server:
+        yield server
 
 
 @pytest.fixture
@@ -28,8 +25,3 @@ def page(browser):
     yield page
     page.context.close()
     assert hosts <= {"127.0.0.1", None}
-
-
-@pytest.fixture
-def stored(workspace):
-    return lambda name="Works", **tables: workspace.plants.create(name, plant_of(**tables), "First")

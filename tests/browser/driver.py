@@ -1,15 +1,15 @@
 """A real server and a real browser, for the tests and the benchmarks."""
 
+import http.client
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from playwright import sync_api
-from playwright.sync_api import Error
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 30_000  # milliseconds; generous, since no test here measures speed
@@ -18,6 +18,8 @@ _WATCH_FOR_A_RUN = """() => {
     new MutationObserver(() => window.ran = true)
         .observe(document.body, {subtree: true, attributeFilter: ['data-test-script-state']});
 }"""
+_IS_IDLE = """document.querySelector('[data-test-script-state="notRunning"]')
+    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
 
 
 class Server:
@@ -40,6 +42,21 @@ class Server:
                 assert self.process.poll() is None, self.log.read_text()
                 time.sleep(0.1)
         raise TimeoutError("the server did not start")
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.kill()
+        assert "Traceback" not in self.log.read_text(), self.log.read_text()
+
+    def handshake(self, name):
+        """Returns the status with which the server meets a page that reached it under this name."""
+        headers = {"Host": name, "Origin": f"http://{name}", "Connection": "Upgrade", "Upgrade": "websocket"}
+        headers |= {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)) as connection:
+            connection.request("GET", "/_stcore/stream", headers=headers)
+            return connection.getresponse().status
 
     def kill(self):
         self.process.kill()
@@ -82,17 +99,17 @@ def new_page(browser, **options):
 
 
 def settle(page):
-    """Waits until the page has been still for a moment."""
-    page.wait_for_function(
-        """() => {
-            const idle = document.querySelector('[data-test-script-state="notRunning"]');
-            const now = performance.now();
-            if (!idle || now - (window.lastLook ?? 0) > 200) window.busyAt = now;
-            window.lastLook = now;
-            return now - window.busyAt > 250;
-        }""",
-        polling=20,
-    )
+    """Waits until no run is under way and every element is drawn."""
+    page.wait_for_function(_IS_IDLE)
+
+
+@contextmanager
+def a_run(page):
+    """Waits for the run that the action inside causes, from its start to its end."""
+    settle(page)
+    page.evaluate(_WATCH_FOR_A_RUN)
+    yield
+    page.wait_for_function(f"window.ran && {_IS_IDLE}")
 
 
 def curve_stands(page):
@@ -101,15 +118,8 @@ def curve_stands(page):
 
 
 def press(page, name, nth=0):
-    """A busy browser can be slow to ask for the run that a click causes, and would seem settled until then."""
-    button = page.get_by_role("button", name=name).locator("visible=true").nth(nth)
-    opens_menu = button.get_attribute("aria-expanded") is not None
-    page.evaluate(_WATCH_FOR_A_RUN)
-    button.click()
-    if not opens_menu:
-        with suppress(Error):
-            page.wait_for_function("window.ran", timeout=5000, polling=20)
-    settle(page)
+    with a_run(page):
+        page.get_by_role("button", name=name).locator("visible=true").nth(nth).click()
 
 
 def go(page, title):
@@ -119,14 +129,16 @@ def go(page, title):
 
 
 def tab(page, name):
-    page.get_by_role("tab", name=name).click()
     settle(page)
+    if (header := page.get_by_role("tab", name=name)).get_attribute("aria-selected") != "true":
+        with a_run(page):
+            header.click()
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
-    settle(page)
+    with a_run(page):
+        page.get_by_role("combobox", name=label).click()
+        page.get_by_role("option", name=option).click()
 
 
 def field(page, label):
@@ -135,10 +147,9 @@ def field(page, label):
 
 
 def enter(page, label, text):
-    settle(page)
-    field(page, label).fill(text)
-    field(page, label).press("Enter")
-    settle(page)
+    with a_run(page):
+        field(page, label).fill(text)
+        field(page, label).press("Enter")
 
 
 def upload(page, paths):
@@ -147,43 +158,32 @@ def upload(page, paths):
     page.locator("input[type=file]").set_input_files([str(path) for path in paths])
 
 
-def edit_cell(page, row, column, text, markers=True):
-    """The grid is a canvas, so the cell is reached from the first by keyboard."""
-    target, editor = cell(page, row, column, markers), page.locator("textarea.gdg-input")
-    expect(target).to_be_attached()
+def edit_cell(page, column, text):
+    """Types into the first row. The grid is a canvas, so its hidden table for screen readers tells where we are."""
+    grid, editor = page.get_by_test_id("stDataFrame").first, page.locator("textarea.gdg-input")
+    cells = [grid.get_by_test_id(f"glide-cell-{k + 1}-0") for k in range(column + 1)]  # column 0 holds row markers
+    expect(cells[-1]).to_be_attached()
     settle(page)
-    for _ in range(5):  # a grid that has only just been drawn can miss a click or a key
-        page.keyboard.press("Escape")
-        page.get_by_test_id("stDataFrame").first.click(position={"x": 55 if markers else 20, "y": 45}, delay=80)
-        for key in ["ArrowRight"] * column + ["ArrowDown"] * row:
-            page.wait_for_timeout(200)
-            page.keyboard.press(key)
-        page.wait_for_timeout(600)
-        with suppress(AssertionError):
-            assert target.get_attribute("aria-selected") == "true"
-            page.keyboard.press("Enter")
-            expect(editor).to_be_focused(timeout=3000)
-            editor.fill(text)
-            page.wait_for_timeout(200)
-            page.keyboard.press("Enter")
-            expect(target).to_have_text(text, timeout=3000)
-            break
-    expect(target).to_have_text(text)
-    settle(page)
-
-
-def cell(page, row, column, markers=True):
-    """The grid keeps a hidden table for screen readers; where rows can be added, its column 0 holds their markers."""
-    return page.get_by_test_id("stDataFrame").first.get_by_test_id(f"glide-cell-{column + markers}-{row}")
+    grid.click(position={"x": 55, "y": 45})
+    expect(cells[0]).to_have_attribute("aria-selected", "true")
+    for cell in cells[1:]:
+        page.keyboard.press("ArrowRight")
+        expect(cell).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
+    expect(editor).to_be_focused()
+    with a_run(page):
+        editor.fill(text)
+        editor.press("Enter")
+    expect(cells[-1]).to_have_text(text)
 
 
 def click_point(page, number):
     box = page.locator(".scatterlayer .trace").first.locator(".point").nth(number).bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x - 2, y)
-    page.wait_for_timeout(150)
-    page.mouse.click(x, y)
-    settle(page)
+    expect(page.locator(".hoverlayer .hovertext")).to_be_visible()
+    with a_run(page):
+        page.mouse.click(x, y)
 
 
 def headline(page):

@@ -9,23 +9,6 @@ from tests.browser.driver import expect
 from tests.plants import TINY, write_plant
 
 
-def test_first_start_needs_no_click(server, page):
-    page.goto(server.url)
-    expect(ui.headline(page)).to_contain_text("of the changes off the shop floor")
-    expect(page.get_by_role("table", name="Schedule")).to_contain_text("Tomato and basil")
-    ui.curve_stands(page)
-    expect(page.get_by_role("button", name="Back to the suggested plan")).to_be_disabled()
-    for name, sign in [
-        ("Stock and backlog", "Closing stock"),
-        ("Load", "Regular capacity"),
-        ("Cost by kind", "Holding"),
-        ("Effect of λ", "NG: worst item's change"),
-        ("Details", "proven gap"),
-    ]:
-        ui.tab(page, name)
-        expect(page.get_by_role("tabpanel").get_by_text(sign).first).to_be_visible()
-
-
 def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_path):
     stored(**TINY)
     folder = write_plant(tmp_path / "files", **{**TINY, "demand": "item,2,3,4|A,10,99,10"})
@@ -37,7 +20,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
 
     ui.go(page, "Plant data")
     ui.tab(page, "Tables")
-    ui.edit_cell(page, 0, 2, "10")
+    ui.edit_cell(page, 2, "10")
     ui.go(page, "Compare")
     expect(page.get_by_text("Unsaved edits in demand")).to_be_visible()
     ui.go(page, "Plant data")
@@ -70,7 +53,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     page.goto(f"{server.url}/plant_data")
     ui.tab(page, "History")
     expect(page.get_by_text("Note: Agreed with the shop")).to_be_visible()
-    ui.press(page, "Export")
+    page.get_by_role("button", name="Export").click()
     summary = {
         row[0]: row[1]
         for row in openpyxl.load_workbook(io.BytesIO(ui.download(page, "Excel workbook")))["Summary"].values
@@ -87,15 +70,3 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     ui.press(page, "Undo release")
     ui.press(page, "Undo it")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("2 to 4")
-
-
-def test_with_no_earlier_plan_smoothness_is_offered(server, page, stored):
-    stored(items=TINY["items"], demand=TINY["demand"])
-    page.goto(server.url)
-    expect(page.get_by_text("No earlier plan")).to_be_visible()
-    ui.press(page, "Plan for smoothness")
-    ui.curve_stands(page)
-    ui.enter(page, "Price of change (λ), exact value", "5")
-    expect(ui.headline(page)).to_have_text(
-        "For 36% more (20) you keep 100% of the swings between periods off the shop floor."
-    )

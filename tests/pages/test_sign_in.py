@@ -1,0 +1,48 @@
+import pytest
+
+from planning_core.ui.navigation import PAGES
+from tests.plants import TINY
+
+PLANNER, VIEWER = "a planner's passphrase", "a viewer's passphrase"
+
+
+@pytest.fixture(autouse=True)
+def _passphrases(monkeypatch):
+    monkeypatch.setenv("STEADYPLAN_PLANNER_PASSPHRASE", PLANNER)
+    monkeypatch.setenv("STEADYPLAN_VIEWER_PASSPHRASE", VIEWER)
+
+
+def sign_in(page, name, passphrase):
+    page.enter("Your name", name)
+    page.enter("Passphrase", passphrase)
+    page.press("Sign in")
+
+
+@pytest.mark.parametrize("name", [name for group in PAGES.values() for name in group])
+def test_every_page_checks(open_page, stored, name):
+    stored("Secret works", **TINY)
+    page = open_page(name)
+    assert (page.text, len(page.app.selectbox), len(page.app.dataframe)) == ("Sign in", 0, 0)
+
+
+def test_only_planners_change_anything(open_page, stored, workspace):
+    plant_id = stored(**TINY)
+    page = open_page()
+    sign_in(page, "Planning", "a guess that is wrong")
+    assert "That passphrase is not right" in page.text
+    sign_in(page, "Planning", PLANNER)
+    page.enter("Price of change (λ), exact value", "5")
+    address = dict(page.app.query_params)
+    assert address == {"plant": str(plant_id), "plan": "change_lambda_5"}
+    page.press("Release")
+    page.press("Release plan")
+    assert workspace.releases.latest(plant_id).author == "Planning"
+
+    page = open_page(**address)
+    sign_in(page, "Sales", VIEWER)
+    assert "you keep 100% of the changes" in page.headline
+    assert all(page.control(name).disabled for name in ("Release", "Keep", "Roll forward", "Undo release"))
+    page.go("plant_data")
+    assert [tab.label for tab in page.app.tabs] == ["Tables", "History"]
+    page.press("Sign out")
+    assert page.text == "Sign in"
