@@ -63,6 +63,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("Steadyplan needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install_test_tools()
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
         # A browser test needs the machine to itself; the others can share it.
         runs = (
             [arguments[1:]]

@@ -21,7 +21,7 @@ def solve(
     gap: float = SOLVE_GAP,
     time_limit: float = SOLVE_SECONDS,
 ) -> Result:
-    """The best plan at a price of change, or the steadiest within an extra cost; with neither, the cheapest."""
+    """Returns the best plan at a price of change, or the steadiest within an extra cost; with neither, the cheapest."""
     options = Options(measure, solver, gap, time_limit, lambda_, epsilon)
     return solve_plant(plant, options, Deadline.after(time_limit))
 
@@ -35,5 +35,5 @@ def frontier(
     time_limit: float = CURVE_SECONDS,
     on_progress: Callable[[Curve], None] | None = None,
 ) -> Curve:
-    """The curve of cost against instability. `on_progress` is called with the curve so far."""
+    """Returns the curve of cost against instability. `on_progress` is called with the curve so far."""
     return trace_curve(plant, Options(measure, solver, gap, time_limit), Deadline.after(time_limit), on_progress)

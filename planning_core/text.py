@@ -6,7 +6,7 @@ from planning_core.tolerances import ROUNDOFF
 
 
 def amount(value: float) -> str:
-    """With thousands separators, and decimals only where they matter."""
+    """Returns a number with thousands separators, and decimals only where they matter."""
     if abs(value) >= 100:
         return f"{value:,.0f}"
     digits = f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.4f}"
@@ -21,7 +21,7 @@ def money(value: float, currency: str) -> str:
 
 
 def percent(share: float) -> str:
-    """To about two digits, never rounding a small share to 0% or a large one to 100%."""
+    """Returns a share to about two digits, never rounding a small one to 0% or a large one to 100%."""
     size = abs(share)
     if size < ROUNDOFF:
         return "0%"
@@ -37,12 +37,12 @@ def count(number: int, noun: str) -> str:
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:
-    """The first few names, and how many more there are."""
+    """Returns the first few names, and how many more there are."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return ", ".join(names)
 
 
 def period_name(label: object) -> str:
-    """A bare number would read as a quantity."""
+    """Returns a period's label, with "period" before a bare number, which would read as a quantity."""
     return f"period {label}" if str(label).lstrip("-").isdecimal() else str(label)

@@ -14,3 +14,5 @@ SAME = 1e-6
 SOLVER_NOISE = 1e-5
 # A share or a quantity too small to matter to a planner.
 NEGLIGIBLE = 1e-4
+# The least quantity, in units or hours, that a message reports as a breach.
+REPORTABLE = 1e-3

@@ -44,10 +44,18 @@ def test_so_is_every_family_of_the_other_models(builder, name):
 
 
 def test_every_link_leads_somewhere():
-    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+    for path in (*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")):
         for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", path.read_text(encoding="utf-8")):
             target = path.parent / name if name else path
             assert target.exists(), f"{path.name}: {name}"
             if anchor:
                 titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
                 assert anchor in [title.lower().replace(" ", "-") for title in titles], f"{path.name}: {anchor}"
+
+
+def test_every_file_that_the_guides_name_exists():
+    text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8") + page("architecture.md") + page("search.md")
+    paths = re.findall(r"`([\w./]+/(?:\w+\.py)?)`", text)
+    folders = (ROOT, ROOT / "planning_core", ROOT / "planning_core" / "mps")
+    assert paths
+    assert [path for path in paths if not any((folder / path).exists() for folder in folders)] == []

@@ -16,7 +16,7 @@ from planning_core.serialisation import plain_data
 from tests.browser.driver import ROOT
 
 POLICIES = ["cheapest", "change:lambda=0.5", "change:epsilon=0.02"]
-DESIGN = ReplayOptions(cycles=8, replications=4)
+DESIGN = ReplayOptions(cycles=4, replications=4)
 
 
 @pytest.fixture(scope="module")

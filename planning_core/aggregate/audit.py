@@ -11,6 +11,7 @@ from planning_core.schedule.costs import CostRates, item_costs
 from planning_core.schedule.instability import absolute_change
 from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
 from planning_core.text import amount, listing
+from planning_core.tolerances import REPORTABLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,10 @@ class AggregatePlan:
             (("Storage",), "is over its limit by {} units", stored - data.storage),
         )
         return [
-            f"{names[k]} {what.format(amount(row.max()))} in {listing(months[row > 1e-3].tolist())}."
+            f"{names[k]} {what.format(amount(row.max()))} in {listing(months[row > REPORTABLE].tolist())}."
             for names, what, amounts in found
             for k, row in enumerate(amounts)
-            if row.max() > 1e-3
+            if row.max() > REPORTABLE
         ]
 
 

@@ -106,7 +106,7 @@ class AggregateModel(Builder):
             yield self.ahead[cell] - self.behind[cell] == self.target[cell] + self.over[cell] - self.under[cell]
 
     def finished(self, weights: Floats) -> CompiledModel:
-        """`weights` say how much a change counts in each month."""
+        """Returns the compiled model. `weights`, of shape (months,), say how much a change counts in each month."""
         data, total = self.data, self.total
         last = np.arange(len(data.months)) == len(data.months) - 1
         cost = total(

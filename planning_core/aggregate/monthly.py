@@ -21,7 +21,7 @@ class Monthly:
 
 
 def by_own_periods(plant: Plant) -> Monthly:
-    """For planning types in the plant's own periods."""
+    """Returns a view in which each of the plant's periods counts as a month, with setup times spread over units."""
     items, periods = plant.demand.shape
     lot = np.maximum(plant.demand.mean(axis=1), ROUNDOFF)[:, None]
     plant = replace(plant, run_time=plant.run_time + plant.setup_time / lot * plant.demand.any(axis=1, keepdims=True))
@@ -29,7 +29,10 @@ def by_own_periods(plant: Plant) -> Monthly:
 
 
 def monthly(plant: Plant) -> Monthly:
-    """Beyond the horizon, costs and capacity are at their median."""
+    """Returns the plant by month, to the end of its outlook.
+
+    Beyond the horizon, costs and capacity are their medians.
+    """
     plant = plant.without_handovers
     horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
     outlook = [
@@ -40,9 +43,9 @@ def monthly(plant: Plant) -> Monthly:
     months = span(month_of(horizon[0]), max([month_of(horizon[-1]), *(row["period"] for row in outlook)]))
     in_month = np.array([[month_of(period) == month for month in months] for period in horizon], dtype=float)
     whole = np.array([len(periods_in(month, horizon[0].kind)) for month in months])
-    beyond = np.array([sum(period > horizon[-1] for period in periods_in(m, horizon[0].kind)) for m in months]) * bool(
-        outlook
-    )
+    beyond = np.zeros(len(months))  # each month's periods after the horizon
+    if outlook:
+        beyond += [sum(period > horizon[-1] for period in periods_in(month, horizon[0].kind)) for month in months]
     later = np.zeros((len(items), len(months)))
     for row in outlook:
         later[items[row["item"]], row["period"].ordinal - months[0].ordinal] = row["quantity"]
@@ -82,18 +85,19 @@ def monthly(plant: Plant) -> Monthly:
 
 
 def groups(names: tuple[str, ...]) -> tuple[tuple[str, ...], Indices]:
-    """The distinct names, and the position of each item's among them."""
+    """Returns the distinct names, and the position of each item's among them."""
     distinct = {name: k for k, name in enumerate(dict.fromkeys(names))}
     return tuple(distinct), np.array([distinct[name] for name in names], dtype=np.intp)
 
 
 def by_group(group: Indices, values: Floats) -> Floats:
+    """Returns the rows of `values` summed by group. `group` has the shape (rows,)."""
     sums = np.zeros((group.max(initial=-1) + 1, *values.shape[1:]))
     np.add.at(sums, group, values)
     return sums
 
 
 def mean_by_group(group: Indices, values: Floats, demand: Floats) -> Floats:
-    """Weighted by demand, or evenly in a group that has none."""
+    """Returns each group's mean of `values`, weighted by demand, or evenly in a group that has none."""
     weights = np.where(by_group(group, demand)[group] > 0, demand, 1.0).reshape(-1, *[1] * (values.ndim - 1))
     return by_group(group, weights * values) / by_group(group, weights)

@@ -15,7 +15,7 @@ from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, InputError
 from planning_core.solvers import SolveLimits, SolverName, Vector
 from planning_core.solvers.builder import CompiledModel, Weights
-from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF, SAME, SOLVER_NOISE, ZERO
+from planning_core.tolerances import NEGLIGIBLE, REPORTABLE, ROUNDOFF, SAME, SOLVER_NOISE, ZERO
 
 _MOST_PLANS = 24
 _ALARM = 2.0  # deviations
@@ -32,7 +32,9 @@ class Planner:
         self._compiled = AggregateModel(data, options.priced, options.whole_workers).finished(self.weights)
 
     def load(self, data: TypeData, held: Decisions | None = None) -> None:
-        """`held` are decisions that must stand. Limits and service come before cost, and are settled here."""
+        """Sets the data and the `held` decisions, and settles what comes before cost: hours, stock limits and
+        service.
+        """
         self.data, model = data, with_data(self._compiled, data, self.options.priced)
         for field in fields(Decisions) if held else ():
             values = getattr(held, field.name)
@@ -55,7 +57,9 @@ class Planner:
         return self.best({"cost": 1}, *([{"change": 1}] if measured else []), *later)
 
     def chosen(self) -> AggregatePlan:
-        """By the goals in their order; else at the price of change, or within the extra cost."""
+        """Returns the plan that the options ask for: by goals, at a price of change, within an extra cost, or
+        cheapest.
+        """
         options = self.options
         if options.model.startswith("goal"):
             return self.best({"excess": 1}, *({goal: 1} for goal in options.goal_order))
@@ -68,13 +72,13 @@ class Planner:
         return self.best({"change": 1}, {"cost": 1}, model=self.model.limited({"cost": 1}, float(budget)))
 
     def curve(self) -> list[AggregatePlan]:
-        """The corners of the curve, widest stretch first; a linear program's curve is straight between them."""
+        """Returns the corners of the curve, cheapest first. A linear program's curve is straight between them."""
         plans = [self.cheapest(), self.best({"change": 1}, {"cost": 1})]
         stretches = [(plans[0], plans[1])]
         while stretches and len(plans) < _MOST_PLANS and self.deadline.left:
             stretches.sort(key=lambda pair: pair[0].total - pair[1].total)
             cheaper, steadier = stretches.pop()
-            if cheaper.total - steadier.total > 1e-2:
+            if cheaper.total - steadier.total > 10 * REPORTABLE:
                 price = max(break_even((cheaper.cost, cheaper.total), (steadier.cost, steadier.total)), 0)
                 plan = self.best({"cost": 1, "change": price})
                 if plan.cost + price * plan.total < (cheaper.cost + price * cheaper.total) * (1 - ZERO):
@@ -83,14 +87,14 @@ class Planner:
         return [plans[k] for k in undominated([(round(plan.cost, 2), round(plan.total, 2)) for plan in plans])]
 
     def targets(self) -> Floats:
-        """How far ahead of mean demand each variant aims to be, given the stock that is spare anyway."""
+        """Returns how far ahead of mean demand the goal model aims to be, less spare stock. Shape (types, months)."""
         data, z = self.data, NormalDist().inv_cdf(self.options.service_level or 0.95)
         so_far = np.sqrt((data.sd**2).cumsum(axis=1))
         spread = {"goal-a": so_far, "goal-b": data.sd, "goal-c": np.hstack([data.sd[:, :-1], so_far[:, -1:]])}
         return np.maximum(z * spread[self.options.model] - data.spare, 0)
 
     def worth_of_hours(self) -> list[HourWorth]:
-        """What one more regular hour saves, and for how many hours fewer and more that holds. Whole workers stay."""
+        """Returns what one more regular hour saves, wherever it saves anything. Whole workers stay as planned."""
         model, data = self.model, self.data
         values = self._solve(model, {"cost": 1})
         model = model.fixed("workers", model.read("workers", values)) if self.options.whole_workers else model
@@ -131,15 +135,19 @@ class Planner:
 
 
 def decisions_held_by(way: Replanning, data: TypeData, frozen_months: int) -> Decisions | None:
-    """What a way of re-planning leaves as it was released."""
+    """Returns the released decisions that a way of re-planning must keep, with NaN for the rest; None if it
+    keeps none.
+    """
     months = {"frozen": frozen_months, "exception": 0 if types_that_strayed(data) else len(data.months)}.get(way, 0)
     kept = np.where(np.arange(len(data.months)) < months, 1.0, np.nan)
     return Decisions(*(getattr(data.released, field.name) * kept for field in fields(Decisions))) if months else None
 
 
 def types_that_strayed(data: TypeData) -> list[str]:
-    """The types whose stock, under the released plan, strays from what it expected by more than two deviations."""
+    """Returns the types whose stock, under the released plan, strays from what it expected by more than two
+    deviations.
+    """
     supply = data.released.make + np.nan_to_num(data.released.subcontract)
     strayed = np.abs(data.leftover + (supply - data.need).cumsum(axis=1) - data.expected_stock)
-    over = (strayed > _ALARM * np.sqrt((data.sd**2).cumsum(axis=1)) + 1e-3).any(axis=1)
+    over = (strayed > _ALARM * np.sqrt((data.sd**2).cumsum(axis=1)) + REPORTABLE).any(axis=1)
     return [name for name, alarm in zip(data.types, over, strict=True) if alarm]

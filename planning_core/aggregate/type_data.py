@@ -1,4 +1,4 @@
-"""TypeData, derived from their items, and what else the aggregate models need."""
+"""The aggregate models' data by type and month, derived from the items."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -67,10 +67,10 @@ class TypeData:
 
 
 def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True) -> TypeData:
-    """Without `workforce` there are no crews, materials, subcontractors or storage limit: only hours."""
+    """Returns the data by type and month. Without `workforce` it has no crews, materials, subcontractors or storage."""
     plant = view.plant
     types, group = groups(plant.types)
-    cycle_stock = view.cycle_stock * (plant.settings["cycle_stock"].lower() == "yes")
+    cycle_stock = view.cycle_stock if plant.settings["cycle_stock"].lower() == "yes" else 0.0
     wanted, due = (
         plant.demand.sum(axis=1),
         cumulative_requirement(replace(plant, safety_stock=plant.safety_stock + cycle_stock)),
@@ -81,7 +81,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         key, names = ("type", types) if table == "types" else ("resource", plant.resources)
         rows = plant.tables.get(table, ()) if workforce or name == "closing_stock" else ()
         values: dict[str, Any] = {row[key]: row[name] for row in rows}
-        return np.array([blank if values.get(own) is None else values[own] for own in names], dtype=float)
+        return np.array([blank if values.get(label) is None else values[label] for label in names], dtype=float)
 
     def released(name: str) -> Floats:
         return released_monthly_values(plant, "volumes", types, plant.periods, name) * (
@@ -116,7 +116,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         hours=mean_by_group(group, plant.run_time, wanted) * (1 + read_number(plant.settings["hours_margin"])),
         regular=plant.regular,
         overtime=plant.overtime,
-        regular_cost=plant.regular_cost * (crew == 0)[:, None],  # a crew's regular hours are paid as wages
+        regular_cost=np.where(crew[:, None] > 0, 0.0, plant.regular_cost),  # a crew's regular hours are paid as wages
         overtime_cost=plant.overtime_cost,
         wage=column("workforce", "wage")[:, None] * view.length,
         crew=crew,

@@ -10,7 +10,7 @@ from planning_core.disaggregate.splitter import family_names
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
-from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF, SAME
+from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, REPORTABLE, ROUNDOFF, SAME
 
 _MOST_FLOWS = 500  # items x sub-periods
 TREE_CELLS = 6  # up to 729 scenarios
@@ -48,7 +48,7 @@ class FlowShop:
         return values.reshape(*values.shape[:-1], len(self.periods), self.steps).sum(axis=-1)
 
     def sizes(self) -> Floats | None:
-        """By item, a size of which all its run times are its family's multiple, if there is one."""
+        """Returns each item's size if, within every family, run times are in proportion to sizes; else None."""
         size = self.run_time.sum(axis=1)
         rates = by_group(self.family, self.run_time) / np.maximum(by_group(self.family, size), MIN_DIVISOR)[:, None]
         return (
@@ -56,7 +56,10 @@ class FlowShop:
         )
 
     def averaged(self) -> "FlowShop | None":
-        """A large shop whose run times are not in proportion, as if they were. It only guides the search."""
+        """Returns the shop with run times made proportional within families, which guides the search in a large one.
+
+        None if the shop is small, or they are proportional already.
+        """
         if self.stages == 1 or self.sizes() is not None or self.regular.shape[1] * len(self.items) <= _MOST_FLOWS:
             return None
         size = np.maximum(self.run_time.sum(axis=1), SAME * self.run_time.max())
@@ -73,11 +76,11 @@ def flow_shop_of(plant: Plant) -> FlowShop:
     stages = int(stage.max(initial=0)) + 1
     steps = int(read_number(plant.settings["sub_periods"] or "0")) or (1 if stages == 1 else max(7, stages))
     listed = {row["family"]: row["setup_cost"] for row in plant.tables["families"]}
-    own = by_group(family, plant.setup_cost)
+    of_items = by_group(family, plant.setup_cost)
     setups = np.array(
         [
             np.full(len(costs), listed[name]) if name in listed else costs / stages
-            for name, costs in zip(families, own, strict=True)
+            for name, costs in zip(families, of_items, strict=True)
         ]
     )
     visits = np.array(
@@ -94,7 +97,7 @@ def flow_shop_of(plant: Plant) -> FlowShop:
     making = (
         plant.unit_cost.max(axis=1) + per_unit[family] + (plant.run_time @ plant.overtime_cost).max(axis=1, initial=0)
     )
-    usual = np.maximum(2 * making + plant.holding_cost.sum(axis=1), 1e-3) + plant.backlog_cost.max(axis=1)
+    usual = np.maximum(2 * making + plant.holding_cost.sum(axis=1), REPORTABLE) + plant.backlog_cost.max(axis=1)
     given = plant.item_columns["lost_sale_cost"]
     lost = np.where(np.isnan(given), usual, given)
     first = np.arange(len(plant.periods)) == 0
@@ -132,7 +135,7 @@ class Scenarios:
 
 
 def scenarios(shop: FlowShop, count: int | None, seed: int) -> Scenarios:
-    """The three-point tree where it is small and no count is asked for; else a sample in mirrored pairs."""
+    """Returns the three-point tree where it is small and no count is asked for; else a sample in mirrored pairs."""
     uncertain = shop.sd > 0
     if not uncertain.any() or (uncertain.sum() <= TREE_CELLS and count in (None, 3 ** uncertain.sum())):
         points = np.array(list(product((-2.0, 0.0, 2.0), repeat=int(uncertain.sum()))))
@@ -147,7 +150,7 @@ def scenarios(shop: FlowShop, count: int | None, seed: int) -> Scenarios:
 
 
 def fresh_draws(shop: FlowShop, count: int, seed: int) -> Floats:
-    """Independent of every scenario."""
+    """Returns demand that is independent of every scenario. Shape (draws, items, periods)."""
     return np.maximum(shop.demand + _normal(np.random.default_rng([seed, 1]), (count, *shop.sd.shape)) * shop.sd, 0)
 
 

@@ -24,13 +24,13 @@ class Peaks(NamedTuple):
     """By item and period."""
 
     reserved_for: Floats  # the most demand in any scenario
-    own: Floats  # the most that this model itself will be given
+    modelled: Floats  # the most that this model itself will be given
     cushion: Floats
 
 
 class ReservationModel(Builder):
     def __init__(self, shop: FlowShop, peaks: Peaks | None = None) -> None:
-        """Without `peaks` it is the second stage alone, with its links to be fixed."""
+        """Builds both stages; or without `peaks` the second stage alone, whose links are then to be fixed."""
         reserving = peaks is not None
         super().__init__()
         self.shop, var = shop, self.variable
@@ -139,12 +139,14 @@ class ReservationModel(Builder):
             for first in range(max(last - 2, 0), last + 1):
                 run = slice(first, last + 1)
                 cushion = np.pad(self.peaks.cushion[j], (1, 0))
-                needed = self.peaks.own[j, run][::-1].cumsum()[::-1] + np.maximum(cushion[last + 1] - cushion[run], 0)
+                needed = self.peaks.modelled[j, run][::-1].cumsum()[::-1] + np.maximum(
+                    cushion[last + 1] - cushion[run], 0
+                )
                 spare = [(-1, self.stock[j, last]), (-1, self.uncushioned[j, max(first - 1, 0) : last + 1])]
                 made = self.total(
                     (1, self.make[j, run]),
                     (-needed[:, None], setups[shop.family[j], run]),
-                    *spare[: 1 + bool(cushion.any())],
+                    *(spare if cushion.any() else spare[:1]),
                 )
                 yield made <= -float(cushion[last + 1])
 

@@ -28,7 +28,7 @@ _COST = {"reserving": 1, "running": 1}
 
 
 def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, limits: SolveLimits) -> tuple[Floats, Floats]:
-    """The costs, and a bound on each."""
+    """Returns each scenario's least cost had it been known, and a lower bound on it. Shapes (scenarios,)."""
     deadline, model = Deadline.after(limits.seconds), reserving_model(shop, peak := demands.max(axis=0), peak)
     if shop.setup_cost.size <= MOST_SETUPS:
         return _Tree(model, demands, limits.gap).solve(solver, deadline)
@@ -46,7 +46,7 @@ def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, limits: So
 
 
 def _relaxed(model: CompiledModel, demands: Floats, solver: SolverName, deadline: Deadline | None = None) -> Floats:
-    """The linear program's cost for each demand. After the deadline, only what the last duals say of it."""
+    """Returns the linear program's cost for each demand. After the deadline, only what the last duals say of it."""
     program = replace(model.program, cost=model.weighted(_COST))
     cells, flat = model.columns["demand"].ravel(), demands.reshape(len(demands), -1)
     lower, upper, found = program.lower.copy(), program.upper.copy(), np.zeros(len(flat))
@@ -94,7 +94,7 @@ class _Tree:
         return self.best, np.minimum(self.best, proved)
 
     def _children(self, node: _Node, scenario: int, counts: Floats) -> list[_Node]:
-        """Branches where that has raised both bounds most so far. The nearer side comes last, to be taken first."""
+        """Returns the two nodes of the branching that has raised bounds most so far. The nearer side comes last."""
         moves = np.array([counts % 1, 1 - counts % 1])
         scores = np.maximum(moves * self._gains / self._seen, ROUNDOFF).prod(axis=0)
         k, children = int(np.argmax(np.where(moves.min(axis=0) > _WHOLE, scores, -1))), []
@@ -105,7 +105,9 @@ class _Tree:
         return children
 
     def _bound(self, resolve: Resolve, node: _Node) -> tuple[int, Floats] | None:
-        """Raises the node's bounds until all scenarios are pruned, or returns one that is not, with its counts."""
+        """Returns a scenario that is not pruned at the node, with its setup counts, or None. It raises the node's
+        bounds.
+        """
         lower, upper, bounds = self.program.lower.copy(), self.program.upper.copy(), node.bounds
         lower[self._counts], upper[self._counts] = node.counts
         waiting, branch = np.ones(len(bounds), dtype=bool), node.branch
@@ -139,7 +141,7 @@ class _Tree:
 
 
 def _with_counts(model: CompiledModel) -> Program:
-    """With a further column for each setup: how many its family has had at its stage, up to then."""
+    """Returns the program with a column for each setup, which counts its family's setups at that stage up to then."""
     program, setups = model.program, model.columns["setup"].ravel()
     size, used = len(setups), np.flatnonzero(setups >= 0)
     steps = model.columns["setup"].shape[-1]

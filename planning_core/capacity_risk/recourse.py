@@ -30,7 +30,9 @@ class Reservation:
         return float((shop.setup_cost * self.setup).sum() + (shop.overtime_cost * self.overtime(shop)).sum())
 
     def with_idle_time(self, shop: FlowShop) -> "Reservation":
-        """Regular time costs nothing to reserve, so the families that are set up share what is left."""
+        """Returns the reservation with unused regular time shared among the families that are set up, as that
+        is free.
+        """
         shares = (
             (self.hours + ROUNDOFF) * self.setup[:, shop.stage] * (by_group(shop.family, shop.run_time) > 0)[:, :, None]
         )
@@ -65,8 +67,8 @@ class Recourse:
         able = np.divide(hours, share, out=np.full(hours.shape, 1e3 * hours.sum()), where=share > 0)
         stages = [able[:, shop.stage == stage].min(axis=1) for stage in range(shop.stages)]
         done = stages[0].cumsum(axis=1)
-        for own in stages[1:]:  # each stage takes all that has reached it, as soon as it can
-            ready, so_far = np.pad(done[:, :-1], ((0, 0), (1, 0))), own.cumsum(axis=1)
+        for able_at_stage in stages[1:]:  # each stage takes all that has reached it, as soon as it can
+            ready, so_far = np.pad(done[:, :-1], ((0, 0), (1, 0))), able_at_stage.cumsum(axis=1)
             done = so_far + np.minimum(np.minimum.accumulate(ready - so_far, axis=1), 0)
         return np.hstack([shop.by_period(stages[-1]), done[:, shop.steps - 1 :: shop.steps], opened])
 
@@ -105,7 +107,7 @@ class Recourse:
 
 
 def violations(shop: FlowShop, reservation: Reservation) -> list[str]:
-    """Of capacity and setups. The flow between stages is worked out anew from the reservation to judge a plan."""
+    """Returns a sentence for each overbooked resource, and for hours that are reserved without a setup."""
     over = reservation.taken(shop) > (shop.regular + shop.overtime) * (1 + SAME) + SOLVER_NOISE
     unset = (reservation.hours > SOLVER_NOISE) & (reservation.setup[:, shop.stage] < 0.5)
     found = [f"{shop.resources[r]} is overbooked in {shop.periods[t // shop.steps]}" for r, t in np.argwhere(over)]

@@ -26,10 +26,9 @@ from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 from planning_core.runner import Runner
 from planning_core.solvers import SolveLimits
-from planning_core.tolerances import MIN_DIVISOR, NEGLIGIBLE, ROUNDOFF, SAME
+from planning_core.tolerances import MIN_DIVISOR, NEGLIGIBLE, REPORTABLE, ROUNDOFF, SAME
 
 _CHUNK, _SHARING_A_TREE = 30, 365  # scenarios in one run
-_SMALLEST_STOCK = 0.001  # that is handed over as safety stock
 
 
 class IdealCosts(Struct, frozen=True, eq=False):
@@ -137,9 +136,7 @@ def _evaluated(
         periods=shop.periods,
         resources=_hours_by_resource(shop, reservation, outcomes.make[0]),
         safety_stock={
-            item: round(units, 3)
-            for item, units in zip(shop.items, safety.tolist(), strict=True)
-            if units > _SMALLEST_STOCK
+            item: round(units, 3) for item, units in zip(shop.items, safety.tolist(), strict=True) if units > REPORTABLE
         },
         reservations=[
             ReservedHours(

@@ -34,8 +34,8 @@ class ReservationSolution:
         return max(self.value - self.bound, 0) / self.value if self.value > ROUNDOFF else 0.0
 
 
-def reserving_model(shop: FlowShop, most: Floats, own: Floats, cushion: Floats | float = 0.0) -> CompiledModel:
-    peaks = Peaks(most + cushion, own, 0 * own + cushion)
+def reserving_model(shop: FlowShop, most: Floats, modelled: Floats, cushion: Floats | float = 0.0) -> CompiledModel:
+    peaks = Peaks(most + cushion, modelled, 0 * modelled + cushion)
     return ReservationModel(shop, peaks).finished().fixed("cushion", cushion)
 
 
@@ -94,11 +94,11 @@ class Benders:
         self.best: ReservationSolution | None = None
         self._end = Deadline.after(0)
         program, families = self.model.program, len(shop.families)
-        self._own, self._links = len(program.cost), self.model.columns["given"]
+        self._model_columns, self._links = len(program.cost), self.model.columns["given"]
         self._reserving = np.pad(self.model.objectives["reserving"], (0, families + 1))
         self.master = Program(
             weights[0] * self._reserving
-            + np.concatenate([np.zeros(self._own), np.full(families, weights[0]), [weights[1]]]),
+            + np.concatenate([np.zeros(self._model_columns), np.full(families, weights[0]), [weights[1]]]),
             0.0,
             sparse.hstack([program.matrix, sparse.csr_array((program.matrix.shape[0], families + 1))], format="csr"),
             *(program.row_lower, program.row_upper),
@@ -113,7 +113,7 @@ class Benders:
             columns = np.concatenate(
                 [self.model.columns[name][shop.family == k].ravel() for name in ("make", "stock", "lost")]
             )
-            row[columns], row[self._own + k] = self.model.objectives["running"][columns], -1
+            row[columns], row[self._model_columns + k] = self.model.objectives["running"][columns], -1
             self.master = self.master.with_limit(row, 0.0)
 
     def solve(self, limits: SolveLimits) -> ReservationSolution:
@@ -136,13 +136,13 @@ class Benders:
             if setups.tobytes() in tried and outcome.status == "solved":
                 break
             tried.add(setups.tobytes())
-            self._converge(setups, max(limits.gap / 4, 1e-8), deadline.share(0.7))
+            self._converge(setups, max(limits.gap / 4, ZERO / 10), deadline.share(0.7))
         return replace(self.best, bound=bound)
 
     def _converge(self, setups: Floats | None, gap: float, deadline: Deadline) -> float:
-        """Cuts until the linear program knows its own cost, and returns its bound. Fixed `setups` also give a plan.
+        """Returns the relaxed master's bound once cuts no longer raise it. With fixed `setups` it also updates `best`.
 
-        Each cut is made halfway between the program's answer and the best point so far, which stops it zigzagging.
+        Each cut is made halfway between the master's solution and the best point so far, which stops it zigzagging.
         """
         columns, bound = self.model.columns["setup"], 0.0
         centre, least = self._generous(setups) if self._end.left else None, np.inf
@@ -157,7 +157,11 @@ class Benders:
                 return bound
             if least - bound <= gap * bound or (least < np.inf and not deadline.left):
                 break
-            point = (centre + outcome.values[: self._own]) / 2 if rising else outcome.values[: self._own]
+            point = (
+                (centre + outcome.values[: self._model_columns]) / 2
+                if rising
+                else outcome.values[: self._model_columns]
+            )
             value = self._cut(
                 np.maximum(self.model.read("given", point), 0), float(self.model.objectives["reserving"] @ point)
             )[0]
@@ -176,17 +180,17 @@ class Benders:
         return ReservationSolution(reservation, value, 0.0, cost, regret)
 
     def _generous(self, setups: Floats | None) -> Vector | None:
-        """A first point with room to spare, where cuts are mild and true over a wide range."""
+        """Returns a first point with capacity to spare, whose cuts stay close to the true cost over a wide range."""
         model = self.model.fixed("demand", self.tree.mean + self.shop.sd).relaxed()
         model = model if setups is None else model.fixed("setup", setups)
         return model.minimise(self.solver, {"reserving": 1, "running": 1}, SolveLimits(600)).values
 
     def _cut(self, links: Floats, reserving: float) -> tuple[float, float, Floats | None]:
-        """The objective at these links, the expected cost, and each scenario's regret."""
+        """Returns the objective at these links, the expected cost and each scenario's regret. It adds their cuts."""
         found, chance = self.recourse.outcomes(links, self.tree.demand), self.tree.chance
         costs, slopes = chance @ found.costs, np.tensordot(chance, found.slopes, 1)
         for k, cost in enumerate(costs):
-            self._add(slopes * (np.arange(len(costs)) == k)[:, None], links, cost, self._own + k)
+            self._add(slopes * (np.arange(len(costs)) == k)[:, None], links, cost, self._model_columns + k)
         expected = reserving + float(costs.sum())
         if self.ideal is None:
             return self.weights[0] * expected, expected, None

@@ -29,7 +29,7 @@ LABELS = {
 
 
 def released_volumes(plant: Plant) -> Floats | None:
-    """What is made or bought in, by type and month, for as long as every type has a volume."""
+    """Returns what is made or bought in, by type and month, for as long as every type has a volume."""
     view = monthly(plant)
     made, bought = (
         released_monthly_values(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, column)
@@ -41,14 +41,14 @@ def released_volumes(plant: Plant) -> Floats | None:
 
 
 def weekly_plan(plant: Plant, schedule: Floats) -> Result:
-    """The split made to keep lot rules and weekly capacity, of which it knows nothing."""
+    """Returns the weekly split as a plan, repaired to keep lot rules and weekly capacity."""
     bought = plant.receipts - plant.without_handovers.receipts
     lots = np.diff(running_maximum((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
     return Result(plant, "change", audit_quantities(plant, repair(plant, lots)), "feasible", 1.0)
 
 
 def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str) -> list[list[str]]:
-    """Each method of one step, with the other steps as chosen."""
+    """Returns a header, and a row of figures for each method of one step, with the other steps as chosen."""
     rows = [
         [
             "Method",
@@ -60,9 +60,9 @@ def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str
         ]
     ]
     for name, label in LABELS[step].items():
-        own = replace(methods, **{step: name})
-        found, schedule = split(plant, volumes, own)
-        figures = (*_monthly_figures(found, own), swings(schedule).sum())
+        options = replace(methods, **{step: name})
+        found, schedule = split(plant, volumes, options)
+        figures = (*_monthly_figures(found, options), swings(schedule).sum())
         rows.append([label, *map(amount, figures)])
     return rows
 

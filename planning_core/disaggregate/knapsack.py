@@ -9,7 +9,7 @@ from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
 
 def fill(total: float, base: Floats, slope: Floats, lower: Floats, upper: Floats) -> Floats:
-    """base + level x slope, cut to the bounds, at the level where it sums to the total.
+    """Returns base + level x slope, cut to the bounds, at the level where it sums to the total. Shapes (members,).
 
     The total always holds. Bounds that cannot hold give way in proportion.
     """
@@ -37,7 +37,10 @@ def fill(total: float, base: Floats, slope: Floats, lower: Floats, upper: Floats
 
 
 def equalise(total: float, saving: Callable[[Floats], Floats], lower: Floats, upper: Floats) -> Floats:
-    """For any convex costs. `saving` is what one more unit saves each member, and falls as it gets more."""
+    """Returns the quantities at which one more unit saves every member the same. Shapes (members,).
+
+    `saving` gives that saving for any quantities, and must fall as they rise.
+    """
     if not lower.sum() < total < upper.sum():
         return fill(total, lower, np.ones(len(lower)), lower, upper)
     below, above = lower, np.minimum(upper, total)

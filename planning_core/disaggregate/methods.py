@@ -1,4 +1,4 @@
-"""Ways to share one month's quantity among families, or among items."""
+"""Ways to share one month's quantity among families, or among items. Each returns quantities of shape (members,)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
@@ -41,14 +41,14 @@ def equal_run_out(total: float, m: Members, _: float | None = None) -> Floats:
 
 
 def quadratic(total: float, m: Members, _: float | None = None) -> Floats:
-    """The least sum of squared distances of each run-out time from the common one."""
+    """Returns the quantities with the least sum of squared distances of run-out times from the common one."""
     rate = _rate(m)
     common = (total + m.available[rate > 0].sum()) / max(rate.sum(), MIN_DIVISOR)
     return fill(total, rate * common - m.available, rate**2, m.lower, m.upper)
 
 
 def winters(total: float, m: Members, _: float | None = None) -> Floats:
-    """Economic lots in order of running out. The last lot is cut, or all are raised, so that they add up."""
+    """Returns economic lots in order of running out. The last lot is cut, or all are raised, so that they add up."""
     order, lot = np.argsort(m.run_out, kind="stable"), m.economic_lot
     if not m.lower.sum() < total < lot.sum():
         return fill(total, 0 * lot, lot, m.lower, m.upper)
@@ -58,7 +58,7 @@ def winters(total: float, m: Members, _: float | None = None) -> Floats:
 
 
 def hax_meal(total: float, m: Members, _: float | None = None) -> Floats:
-    """Economic lots for the families that run out, scaled down, or topped up by their room."""
+    """Returns economic lots for the families that run out, scaled down, or topped up by their room."""
     m = triggered(total, m)
     lot = m.economic_lot
     if total <= lot.sum():
@@ -68,26 +68,28 @@ def hax_meal(total: float, m: Members, _: float | None = None) -> Floats:
 
 
 def knapsack(total: float, m: Members, _: float | None = None, months: int | None = None) -> Floats:
-    """The least sum of setup cost x demand / quantity over the families that run out."""
+    """Returns the quantities with the least sum of setup cost x demand / quantity, over the families that run out."""
     m = triggered(total, m)
     setup = m.setup_cost if m.setup_cost.any() else np.ones(len(m.lower))
     return fill(total, 0 * m.lower, np.sqrt(setup * m.demand[:, :months].sum(axis=1)), m.lower, m.upper)
 
 
 def haas(total: float, m: Members, planned_stock: float | None = None) -> Floats:
-    """The knapsack over the months that the quantity will last, leaving next month's volume enough."""
+    """Returns the knapsack over the months that the quantity will last, bounded so that next month's volume
+    suffices.
+    """
     demand, cover = m.demand.sum(axis=0), total + m.available.sum()
     months = cover / demand[0] if 0 <= cover < 6 * demand[0] else cover / max(demand.mean(), ROUNDOFF)
     return knapsack(total, _looking_ahead(total, m, planned_stock), None, round(float(np.clip(months, 2, 12))))
 
 
 def setup_only(total: float, m: Members, _: float | None = None) -> Floats:
-    """The least sum of setup cost x demand / (stock + quantity)."""
+    """Returns the quantities with the least sum of setup cost x demand / (stock + quantity)."""
     return fill(total, -m.available, np.sqrt(np.maximum(m.setup_cost, FLOAT_ERROR) * m.demand[:, 0]), m.lower, m.upper)
 
 
 def with_shortage(total: float, m: Members, _: float | None = None) -> Floats:
-    """As `setup_only`, with the cost of the expected shortage added to each setup."""
+    """Returns quantities as `setup_only` does, with the cost of the expected shortage added to each setup."""
     from scipy.special import ndtr
 
     mean, sd = m.demand[:, 0], np.maximum(m.sd, ROUNDOFF)
@@ -111,7 +113,7 @@ def _rate(m: Members) -> Floats:
 
 
 def triggered(total: float, m: Members) -> Members:
-    """Shuts out all but those that run out this month, and as many of the next as it takes to find room."""
+    """Returns the members with an upper bound of 0, except those that run out this month and enough others for room."""
     order = np.lexsort((m.run_out, m.lower <= 0))
     needed = max(int(np.searchsorted(m.upper[order].cumsum(), total)) + 1, int((m.lower > 0).sum()))
     upper = m.upper.copy()
@@ -120,7 +122,7 @@ def triggered(total: float, m: Members) -> Members:
 
 
 def _looking_ahead(total: float, m: Members, planned_stock: float | None) -> Members:
-    """What the families that run out would hold beyond the planned stock must go to those that run out next."""
+    """Returns the members with Haas's bounds, which give stock beyond the planned level to those that run out next."""
     if m.demand.shape[1] < 2:
         return m
     need, first = np.maximum(m.demand[:, :2].sum(axis=1) - m.available, 0), m.lower > 0

@@ -52,7 +52,7 @@ class TypeView:
     families: Members
 
     def mix(self, values: Floats) -> Floats:
-        """A figure of all items as each family's mean."""
+        """Returns each family's mean of a figure that is given for all items, weighted by demand."""
         return mean_by_group(self.family, values[self.rows], self.items.demand.sum(axis=1))
 
 
@@ -61,28 +61,28 @@ class Splitter:
         self.view, self.methods, plant = view, methods, view.plant
         self.types, self.type_of = groups(plant.types)
         self.families, self.family_of = groups(family_names(plant))
-        own = {row["family"]: row["setup_cost"] for row in plant.tables.get("families", ())}
+        listed = {row["family"]: row["setup_cost"] for row in plant.tables.get("families", ())}
         summed = by_group(self.family_of, plant.setup_cost.mean(axis=1))
-        self.setup_cost = np.array([own.get(name, cost) for name, cost in zip(self.families, summed, strict=True)])
+        self.setup_cost = np.array([listed.get(name, cost) for name, cost in zip(self.families, summed, strict=True)])
         self.rate = plant.demand  # what quantities are in proportion to; bounds always follow true demand
         by_hand = plant.tables.get("splits", ())
         self.by_hand = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in by_hand}
 
     def members(self, t: int, level: Floats, k: int) -> TypeView:
-        """Type k as month t opens. `level` is every item's stock."""
+        """Returns type k's items and families as month t opens. `level` is every item's stock."""
         plant, rows = self.view.plant, np.flatnonzero(self.type_of == k)
         items = self._held(self._items(t, level)[rows], "item", [plant.items[i] for i in rows], t)
-        own, family = np.unique(self.family_of[rows], return_inverse=True)
-        run_out, wanted = np.full(len(own), np.inf), items.demand.sum(axis=1)
+        present, family = np.unique(self.family_of[rows], return_inverse=True)
+        run_out, wanted = np.full(len(present), np.inf), items.demand.sum(axis=1)
         np.minimum.at(run_out, family, items.run_out)
         families = Members(
             **{name: by_group(family, getattr(items, name)) for name in ("demand", "available", "lower", "upper")},
             **{name: mean_by_group(family, getattr(items, name), wanted) for name in ("holding_cost", "backlog_cost")},
             run_out=run_out,
-            setup_cost=self.setup_cost[own],
+            setup_cost=self.setup_cost[present],
             sd=np.sqrt(by_group(family, items.sd**2)),
         )
-        return TypeView(rows, items, family, self._held(families, "family", [self.families[f] for f in own], t))
+        return TypeView(rows, items, family, self._held(families, "family", [self.families[f] for f in present], t))
 
     def to_items(self, view: TypeView, shares: Floats) -> Floats:
         found, sizes = shares[view.family], np.bincount(view.family)
@@ -94,7 +94,7 @@ class Splitter:
     def month(
         self, t: int, level: Floats, k: int, total: float, planned_stock: float | None = None
     ) -> tuple[Indices, Floats]:
-        """Type k's items, and their quantities. Equal run-out times skip the families, unless one is held."""
+        """Returns type k's items, and their quantities. Equal run-out times skip the families, unless one is held."""
         view = self.members(t, level, k)
         if self.methods.family == "erot" and not any(key[0] == "family" for key in self.by_hand):
             return view.rows, _around_fixed(ITEM_METHODS[self.methods.item][1], total, view.items, None)
@@ -102,7 +102,7 @@ class Splitter:
         return view.rows, self.to_items(view, shares)
 
     def all_months(self, volumes: Floats) -> Split:
-        """`volumes` are what comes in, by type and month."""
+        """Returns the split of `volumes`, of shape (types, months), each month starting from the stock of the last."""
         plant, months = self.view.plant, volumes.shape[1]
         level, made, breaches = plant.on_hand.copy(), np.zeros((len(plant.items), months)), []
         flow = (plant.receipts - plant.demand)[:, :months]
@@ -149,7 +149,7 @@ class Splitter:
 
 
 def _around_fixed(method: Method, total: float, members: Members, planned_stock: float | None) -> Floats:
-    """Members with no choice keep their quantity for as long as the others can give way."""
+    """Returns the method's quantities. Fixed members keep theirs for as long as the others can give way."""
     fixed = members.lower == members.upper
     rest, found = total - members.lower[fixed].sum(), members.lower.copy()
     if not fixed.any() or fixed.all() or rest < 0:
@@ -159,12 +159,12 @@ def _around_fixed(method: Method, total: float, members: Members, planned_stock:
 
 
 def family_names(plant: Plant) -> tuple[str, ...]:
-    """An item with no family is one of its own."""
+    """Returns each item's family. An item with none is a family by itself."""
     return tuple(family or item for item, family in zip(plant.items, plant.families, strict=True))
 
 
 def split(plant: Plant, volumes: Floats, methods: SplitOptions) -> tuple[Split, Floats]:
-    """The months that the horizon reaches, and the schedule by period."""
+    """Returns the split of the months that the horizon reaches, and the schedule, of shape (items, periods)."""
     plant, view = plant.without_handovers, monthly(plant)
     splitter, months = Splitter(view, methods), min(int(view.in_month.any(axis=0).sum()), volumes.shape[1])
     if methods.week == "smoothed":
@@ -184,7 +184,7 @@ def split(plant: Plant, volumes: Floats, methods: SplitOptions) -> tuple[Split, 
 
 
 def _smoothed_demand(plant: Plant) -> Floats:
-    """Past actuals lengthen the series that is fitted."""
+    """Returns demand smoothed by an autoregression, which is fitted on past actuals too. Shape (items, periods)."""
     first, items = parse_period(plant.periods[0]), {item: i for i, item in enumerate(plant.items)}
     rows = [
         row
@@ -199,7 +199,7 @@ def _smoothed_demand(plant: Plant) -> Floats:
 
 
 def split_one(plant: Plant, name: str, total: float, methods: SplitOptions) -> SplitResult:
-    """One type's quantity for the first month."""
+    """Returns one type's quantity for the first month, split among its families and items."""
     splitter = Splitter(view := monthly(plant), methods)
     if name not in splitter.types:
         raise InputError.at("--type", f"there is no type '{name}'; choose from {listing(splitter.types, 20)}")

@@ -1,4 +1,4 @@
-"""From an item's month to its weeks."""
+"""From an item's month to its weeks. Totals have the shape (items,), and everything else (items, weeks)."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _HIGHEST_ORDER = 8
 
 
 def levelled(total: Floats, need: Floats) -> Floats:
-    """Equal weeks, raised only where stock would otherwise fall below its safety level."""
+    """Returns equal weeks, raised only where stock would otherwise fall below its safety level."""
     due, made, weeks = np.minimum(need.cumsum(axis=1), total[:, None]), np.zeros(len(total)), need.shape[1]
     due[:, -1], found = total, np.zeros(need.shape)
     for t in range(weeks):
@@ -20,7 +20,7 @@ def levelled(total: Floats, need: Floats) -> Floats:
 
 
 def square_root(total: Floats, need: Floats, weights: Floats) -> Floats:
-    """In proportion to the root of setup cost x demand, and in no week below its need."""
+    """Returns lots in proportion to the root of setup cost x demand, and in no week below its need."""
     roots = np.sqrt(np.where(weights.any(axis=1, keepdims=True), weights, 1.0))
     raised = np.zeros(need.shape, dtype=bool)
     for _ in range(need.shape[1] + 1):
@@ -32,7 +32,9 @@ def square_root(total: Floats, need: Floats, weights: Floats) -> Floats:
 
 
 def smoothed(series: Floats) -> Floats:
-    """Each row as its own autoregression predicts it a step ahead, of the order with least final prediction error."""
+    """Returns each row as its own autoregression predicts it a step ahead, of the order with least final prediction
+    error.
+    """
     mean, length = series.mean(axis=1, keepdims=True), series.shape[1]
     highest = min(_HIGHEST_ORDER, length // 3)
     centred = np.pad(series - mean, ((0, 0), (highest, 0)))

@@ -36,7 +36,7 @@ class Supervisor:
         self._thread.start()
 
     def wake(self) -> None:
-        """A job was queued or cancelled."""
+        """Has the queue looked at now, after a job was queued or cancelled."""
         self._wake.set()
 
     def close(self) -> None:

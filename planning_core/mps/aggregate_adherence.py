@@ -8,7 +8,7 @@ from planning_core.text import amount, listing, percent
 
 
 def planned_against_scheduled(result: Result) -> list[list[str]]:
-    """A header, then a row for each type and month that the aggregate plan speaks of."""
+    """Returns a header, then a row for each type and month that the aggregate plan speaks of."""
     bands = result.plant.bands or volume_bands_of(result.plant)
     made, off = bands.volumes(result.quantity), bands.off_aggregate(result.quantity)
     rows = [["Type", "Month", "Planned (units)", "Scheduled (units)", "Difference", "Outside the tolerance (units)"]]
@@ -29,7 +29,7 @@ def planned_against_scheduled(result: Result) -> list[list[str]]:
 
 
 def off_aggregate_warning(result: Result) -> str:
-    """Empty where the schedule keeps within the tolerance, or is not asked to."""
+    """Returns where the schedule leaves the aggregate plan's tolerance; an empty text if it does not, or need not."""
     if not (bands := result.plant.bands) or not (off := bands.off_aggregate(result.quantity)).any():
         return ""
     places = [

@@ -35,7 +35,7 @@ class Choice:
         return curve.at_price(self.value) if self.kind == "price" else curve.within(self.value)
 
     def price(self, curve: Tradeoff[P], plan: P) -> float:
-        """The λ that was set, or else a round one that leads to this plan or its neighbour."""
+        """Returns the λ that was set, or else a round one that leads to this plan or its neighbour."""
         if self.kind == "price":
             return self.value
         steps = curve.price_steps()
@@ -45,7 +45,7 @@ class Choice:
         return next((p for digits in (1, 2) if low < (p := _rounded(middle, digits)) < high), _rounded(middle, 3))
 
     def epsilon(self, curve: Tradeoff[P], plan: P) -> float:
-        """The ε that was set, or else this plan's extra cost, rounded up so that it still admits the plan."""
+        """Returns the ε that was set, or else this plan's extra cost, rounded up so that it still admits the plan."""
         if self.kind == "epsilon":
             return self.value
         extra = curve.extra_cost(plan)
@@ -58,7 +58,7 @@ class Choice:
 
 
 def round_steps(low: float, high: float) -> list[float]:
-    """0, then round numbers from a little below `low` to a little above `high`, over six decades at most."""
+    """Returns 0, then round numbers from a little below `low` to a little above `high`, over six decades at most."""
     low = max(low, SAME)
     first = math.floor(math.log10(low))
     last = min(math.ceil(math.log10(max(high, 10 * low))), first + 6)

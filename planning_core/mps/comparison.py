@@ -22,10 +22,10 @@ def released_schedule(plant: Plant) -> Floats | None:
 
 
 def difference(schedule: Floats, reference: Floats) -> Floats:
-    """0 wherever either has no quantity."""
+    """Returns the schedule less the reference, with 0 where either is NaN. Shapes (items, periods)."""
     return np.where(differs(schedule, reference), schedule - reference, 0.0)
 
 
 def distances(schedules: list[Floats]) -> Floats:
-    """Units that differ between each pair."""
+    """Returns the units that differ between each two schedules. Shape (schedules, schedules)."""
     return np.array([[np.abs(difference(a, b)).sum() for b in schedules] for a in schedules])

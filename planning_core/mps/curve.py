@@ -16,7 +16,10 @@ MOST_EXTRA_COST = 0.05
 
 
 def undominated(points: Sequence[Point]) -> list[int]:
-    """Positions, cheapest first. Of points that differ only by rounding, one is kept."""
+    """Returns the positions of the undominated points, cheapest first.
+
+    Of those that differ by round-off, one is kept.
+    """
     kept: list[int] = []
     for k in sorted(range(len(points)), key=points.__getitem__):
         cost, total = points[k]
@@ -29,7 +32,10 @@ def undominated(points: Sequence[Point]) -> list[int]:
 
 
 def lower_hull(points: Sequence[Point]) -> list[int]:
-    """Of undominated points, cheapest first, those that some price of change would choose."""
+    """Returns the positions of the points that some price of change would choose.
+
+    They must be undominated and sorted.
+    """
     hull: list[int] = []
     for k, point in enumerate(points):
         while len(hull) > 1 and break_even(points[hull[-2]], points[hull[-1]]) >= break_even(points[hull[-1]], point):
@@ -39,7 +45,7 @@ def lower_hull(points: Sequence[Point]) -> list[int]:
 
 
 def break_even(cheaper: Point, steadier: Point) -> float:
-    """The price of change at which the two are equally good."""
+    """Returns the price of change at which the two are equally good."""
     return (steadier[0] - cheaper[0]) / (cheaper[1] - steadier[1])
 
 
@@ -67,16 +73,16 @@ class Tradeoff(Generic[P]):
         return len(self.plans)
 
     def at_price(self, price: float) -> P:
-        """The plan with the least cost + λ x instability."""
+        """Returns the plan with the least cost + λ x instability."""
         return min(self.plans, key=lambda plan: plan.cost + price * plan.total)
 
     def within(self, epsilon: float) -> P:
-        """The steadiest plan that costs at most (1 + ε) x the cheapest."""
+        """Returns the steadiest plan that costs at most (1 + ε) x the cheapest."""
         budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
         return [plan for plan in self.plans if plan.cost <= budget + tolerance_of(budget)][-1]
 
     def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
-        """The knee of the affordable part of the curve, moved on as far as `least_gain` requires.
+        """Returns the knee of the affordable part of the curve, moved on as far as `least_gain` requires.
 
         The knee is the plan that lies furthest below the line from the cheapest plan to the steadiest affordable one.
         Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
@@ -90,15 +96,15 @@ class Tradeoff(Generic[P]):
         return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
 
     def extra_cost(self, plan: P) -> float:
-        """As a share of the cheapest plan's cost; 0 where that is nothing."""
+        """Returns what the plan costs above the cheapest, as a share; 0 if the cheapest costs nothing."""
         return plan.cost / self.plans[0].cost - 1 if self.plans[0].cost else 0.0
 
     def gain(self, plan: P) -> float:
-        """The share of the cheapest plan's instability that this one avoids."""
+        """Returns the share of the cheapest plan's instability that this one avoids."""
         return 1 - plan.total / self.plans[0].total if self.plans[0].total else 0.0
 
     def price_steps(self) -> list[tuple[float, P]]:
-        """Each price of change from which another plan is best, starting at 0."""
+        """Returns each price of change from which another plan is best, starting at 0."""
         points = [(plan.cost, plan.total) for plan in self.plans]
         later = [(break_even(points[a], points[b]), self.plans[b]) for a, b in pairwise(lower_hull(points))]
         return [(0.0, self.plans[0]), *later]
@@ -118,7 +124,7 @@ class Curve(Tradeoff[Result]):
 
     @classmethod
     def of(cls, plans: Sequence[Result]) -> "Curve":
-        """Plans from different searches may differ in service, which comes before all else."""
+        """Returns the curve of plans from different searches. Those that serve worse than the best are left out."""
         for name in SERVICE:
             least = min(plan.audit.avoidable[name] for plan in plans) * (1 + 2 * SERVICE_MARGIN)
             plans = [plan for plan in plans if plan.audit.avoidable[name] <= least + 10 * tolerance_of(least)]
@@ -126,7 +132,7 @@ class Curve(Tradeoff[Result]):
         return cls(tuple(plans[k] for k in undominated([(plan.cost, plan.total) for plan in plans])))
 
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> Result:
-        """The knee; or this period's plan, if that is already released, still holds and is affordable."""
+        """Returns the knee; or this period's plan, if that is already released, still holds and is affordable."""
         plant, last = self.plans[0].plant, self.within(most_extra_cost)
         if plant.released and plant.released.issued == plant.periods[0] and last.total <= tolerance_of(0):
             return last
@@ -141,5 +147,5 @@ class Curve(Tradeoff[Result]):
         return self.bargain(plan, noun, plan.plant.currency)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `steadyplan frontier --json` prints."""
+        """Returns what `steadyplan frontier --json` prints."""
         return {"plans": [plan.to_dict() for plan in self.plans], "suggested": self.plans.index(self.suggested())}

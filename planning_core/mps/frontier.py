@@ -12,12 +12,13 @@ from planning_core.mps.result import Result, Status
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.instability import is_measurable
-from planning_core.tolerances import SAME
+from planning_core.tolerances import REPORTABLE, SAME
 
 MOST_PRICES = 28
 MOST_FILLS = 10
 _FEWEST_PRICES = 14  # unless the curve has fewer corners
 _WIDE = 0.12  # of the curve's range of instability
+_CHEAPEST_GAP = 0.001  # until the cheapest plan is proved to this, it is worked on with every batch
 _BATCH = 4
 _ROUGH_ROUNDS = 5
 
@@ -88,22 +89,28 @@ class _CurveTracer:
         return Curve(tuple(_with_proven_gap(self.search, self.options, plan) for plan in self._undominated()))
 
     def steadiest(self) -> Goal:
-        """A price so high that no saving could make up for a noticeable change."""
+        """Returns a goal whose price of change is so high that no saving could make up for a noticeable change."""
         plant = self.search.instance.plant
         cost, total = _point(self._undominated()[0])
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()
-        return _at_price(max(100 * max(cost, 1.0) / max(total, 1e-3), 10 * float(carrying + overtime)))
+        return _at_price(max(100 * max(cost, 1.0) / max(total, REPORTABLE), 10 * float(carrying + overtime)))
 
     def next_batch(self) -> list[Goal]:
         new = self.add(self.next_prices() or self.next_fills())
         # Every extra cost is counted from the cheapest plan, so it does not wait until the curve is complete.
-        if new and len(self.goals) > _FEWEST_PRICES and self.search.is_open(CHEAPEST, max(self.options.gap, 1e-3)):
+        if (
+            new
+            and len(self.goals) > _FEWEST_PRICES
+            and self.search.is_open(CHEAPEST, max(self.options.gap, _CHEAPEST_GAP))
+        ):
             return [CHEAPEST, *new]
         return new or self.unproved()
 
     def next_prices(self) -> list[Goal]:
-        """Break-even prices of neighbouring plans, first those at which a plan not yet found could gain most."""
+        """Returns goals at the break-even prices of neighbouring plans, first those at which a new plan could gain
+        most.
+        """
         tried = sorted(goal.weights.get("instability", 0.0) for goal in self.goals if not goal.limits)
         plans = self._undominated()
         points = np.array([_point(plan) for plan in plans])
@@ -129,7 +136,10 @@ class _CurveTracer:
         return [_at_price(price) for _, price in sorted(candidates)[: min(_BATCH, MOST_PRICES - len(tried))]]
 
     def next_fills(self) -> list[Goal]:
-        """The cheapest plan that reaches halfway across a wide gap. No price finds a plan above the gap's chord."""
+        """Returns goals for the cheapest plan halfway across each wide gap.
+
+        No price finds a plan above a gap's chord.
+        """
         tried = [goal.limits["instability"] for goal in self.goals if goal.limits]
         totals = [plan.score["instability"] for plan in self._undominated()]
         marks = sorted({*totals, *tried})
@@ -139,7 +149,7 @@ class _CurveTracer:
         return [Goal({"cost": 1.0}, {"instability": middle}, tie_break="instability") for _, middle in chosen]
 
     def unproved(self) -> list[Goal]:
-        """The goals that have had least work for their gap."""
+        """Returns the goals that have had least work for their gap."""
 
         def urgency(goal: Goal) -> float:
             best = self.search.best(goal)

@@ -28,7 +28,9 @@ def typed(edits: Edits) -> dict[tuple[str, str], float]:
 
 
 def edited(result: Result, edits: Edits) -> tuple[Result, Pins]:
-    """The audited plan, and the pins that would hold the edits. An edit replaces any pin or frozen lot in its cell."""
+    """Returns the audited plan, and the pins that would hold the edits. An edit replaces any pin or frozen lot in its
+    cell.
+    """
     plant = result.plant
     quantity, fixed = result.quantity.copy(), plant.fixed.copy()
     pins = {cell: lot for cell, lot in typed(edits).items() if cell[0] in plant.items and cell[1] in plant.periods}

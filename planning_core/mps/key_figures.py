@@ -18,7 +18,7 @@ class KeyFigure:
 
 
 def key_figures(result: Result) -> dict[str, KeyFigure]:
-    """Leaves out what has no meaning for this plant, such as change with no earlier plan."""
+    """Returns the figures by name, without those that mean nothing here, such as change with no earlier plan."""
     plant, audit = result.plant, result.audit
     money = plant.currency
     figures = {"cost": KeyFigure("Total cost", audit.cost, money, "Production, setups, holding, backlog and overtime.")}
@@ -57,7 +57,7 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
 
 
 def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, float, float]]:
-    """Period, item, description, kind of change, released quantity and new quantity; the earliest first."""
+    """Returns period, item, description, kind of change, released quantity and new quantity; the earliest first."""
     if plant.released is None:
         return []
     before = plant.released.quantity
@@ -71,8 +71,10 @@ def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, fl
 
 
 def matching_items(plant: Plant, family: str | None, text: str, largest_first: Floats | None = None) -> Indices:
-    """The items of a family whose code or description holds the text."""
+    """Returns the items of a family whose code or description holds the text."""
     text = text.strip().casefold()
     named = zip(plant.items, plant.descriptions, plant.families, strict=True)
-    rows = np.flatnonzero([family in (None, own) and text in f"{item} {name}".casefold() for item, name, own in named])
+    rows = np.flatnonzero(
+        [family in (None, of_item) and text in f"{item} {name}".casefold() for item, name, of_item in named]
+    )
     return rows if largest_first is None else rows[np.argsort(-largest_first[rows], kind="stable")]

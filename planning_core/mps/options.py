@@ -55,10 +55,10 @@ class Deadline:
         return Deadline.after(part * self.left)
 
     def or_at_least(self, seconds: float) -> "Deadline":
-        """For a last step without which the work so far would be lost."""
+        """Returns a deadline that leaves at least this long, for a last step without which the work would be lost."""
         return Deadline.after(max(self.left, seconds))
 
 
 def default_time_limit(plant: Plant) -> int:
-    """Seconds that the dashboard gives a curve unless told otherwise."""
+    """Returns seconds that the dashboard gives a curve unless told otherwise."""
     return 10 if plant.demand.size <= 500 else 15 if plant.demand.size <= 5000 else 60

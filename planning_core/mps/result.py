@@ -56,14 +56,14 @@ class Result:
         return dict(self.audit.indices)
 
     def schedule(self) -> "DataFrame":
-        """A row per item, a column per period."""
+        """Returns the quantities, with a row for each item and a column for each period."""
         import pandas as pd  # slow to load, and the command line has no use for it
 
         items, periods = pd.Index(self.plant.items, name="item"), pd.Index(self.plant.periods, name="period")
         return pd.DataFrame(self.quantity, items, periods, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `steadyplan solve --json` prints."""
+        """Returns what `steadyplan solve --json` prints."""
         plant, shortages = self.plant, self.audit.shortages
         return {
             "status": self.status,

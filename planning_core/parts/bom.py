@@ -28,7 +28,10 @@ class BillOfMaterials:
         return (self.plant.lead_time * self.is_part).astype(np.intp)
 
     def gross(self, orders: Floats) -> Floats:
-        """A parent takes its parts in the period in which it is ordered."""
+        """Returns gross requirements, of shape (items, periods).
+
+        A parent takes its parts in the period of its order.
+        """
         return self.uses.T @ orders + self.plant.demand
 
     def arrivals(self, orders: Floats) -> Floats:
@@ -39,7 +42,7 @@ class BillOfMaterials:
         return np.round(projected_stock(self.plant, self.arrivals(orders) - self.uses.T @ orders), 5) + 0.0
 
     def after(self, orders: Floats, came: Floats, forecast: Floats) -> "BillOfMaterials":
-        """A period later, when these were ordered, that demand came, and this is now expected."""
+        """Returns the bill one period later, given that period's orders, the demand that came, and the new forecast."""
         plant, first = self.plant, np.zeros(self.plant.demand.shape)
         first[:, 0] = orders
         supply = self.arrivals(first) + plant.receipts
@@ -49,7 +52,7 @@ class BillOfMaterials:
 
 
 def shifted(values: Floats, steps: Indices) -> Floats:
-    """Each row later by its own number of periods, or earlier if that is negative."""
+    """Returns each row moved later by its number of `steps`, or earlier if that is negative."""
     source = np.arange(values.shape[1]) - steps[:, None]
     inside = (source >= 0) & (source < values.shape[1])
     return np.take_along_axis(values, np.where(inside, source, 0), axis=1) * inside
@@ -97,7 +100,10 @@ class PartsAudit:
 
 
 def audit_parts(bill: BillOfMaterials, orders: Floats) -> PartsAudit:
-    """A family whose items have no setup costs of their own pays the one in the families table."""
+    """Returns all that follows from the orders, of shape (items, periods).
+
+    A family whose items have no setup costs pays the one in the families table.
+    """
     plant, level, part = bill.plant, bill.level(orders), bill.is_part
     schedule, stock, owed = Schedule.of(plant, orders), np.maximum(level, 0), np.maximum(-level, 0)
     load = schedule.load
@@ -117,14 +123,15 @@ def audit_parts(bill: BillOfMaterials, orders: Floats) -> PartsAudit:
 
 
 def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None) -> Floats:
-    """Delays whatever lacks parts or capacity. Those who want the same part or resource share it in proportion."""
+    """Returns the orders, delayed where parts or capacity are lacking. What is scarce is shared in proportion."""
     plant, found = bill.plant, np.zeros(orders.shape)
     stock, waiting, supply = plant.on_hand.copy(), np.zeros(len(orders)), plant.receipts.copy()
     for t in range(periods or orders.shape[1]):
         stock += supply[:, t]
         hours = plant.regular[:, t] + plant.overtime[:, t]
         for rows in reversed(bill.levels):
-            wanted, uses = (waiting + orders[:, t])[rows] * (t + bill.lead[rows] < orders.shape[1]), bill.uses[rows]
+            arrives_in_time, uses = t + bill.lead[rows] < orders.shape[1], bill.uses[rows]
+            wanted = np.where(arrives_in_time, (waiting + orders[:, t])[rows], 0.0)
             lots = wanted * _least_share(uses, np.maximum(stock, 0), uses.T @ wanted)
             run, setup = plant.run_time[rows], plant.setup_time[rows]
             fits = _least_share(sparse.csr_array(run), np.maximum(hours - setup.T @ (lots > 0), 0), run.T @ lots)
@@ -132,14 +139,16 @@ def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None)
             found[rows, t], waiting[rows] = lots, np.maximum(wanted - lots, 0)
             stock -= uses.T @ lots
             hours = hours - Schedule(Routes.one_each(run, setup), lots[:, None], lots[:, None] > 0).load[:, 0]
-            stock[rows] += lots * (bill.lead[rows] == 0)
-            supply[rows, np.minimum(t + bill.lead[rows], orders.shape[1] - 1)] += lots * (bill.lead[rows] > 0)
+            stock[rows] += np.where(bill.lead[rows] == 0, lots, 0.0)
+            supply[rows, np.minimum(t + bill.lead[rows], orders.shape[1] - 1)] += np.where(
+                bill.lead[rows] > 0, lots, 0.0
+            )
         stock -= plant.demand[:, t]
     return found
 
 
 def _least_share(uses: sparse.csr_array, available: Floats, wanted: Floats) -> Floats:
-    """For each row, the share that its scarcest column allows."""
+    """Returns, for each row, the share of its quantity that its scarcest column allows."""
     share = np.divide(available, wanted, out=np.ones(len(wanted)), where=wanted > available * (1 + FLOAT_ERROR) + ZERO)
     found = np.ones(uses.shape[0])
     np.minimum.at(found, np.repeat(np.arange(len(found)), np.diff(uses.indptr)), share[uses.indices])

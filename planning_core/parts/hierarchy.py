@@ -16,7 +16,7 @@ from planning_core.parts.two_stage import PartTypes, plan_types
 from planning_core.plant import Floats, Indices
 from planning_core.schedule.stock import projected_stock
 from planning_core.solvers import SolverName
-from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF, SAME
+from planning_core.tolerances import MIN_DIVISOR, NEGLIGIBLE, ROUNDOFF, SAME
 
 HierarchySplit = Literal["joint", "knapsack", "erot"]
 
@@ -31,7 +31,7 @@ class HierarchyOptions:
 
 
 def flexible_inventory(spare: Floats, uses: Floats, kind: Indices) -> Floats:
-    """By part type: what spare parts are worth whichever product is made. `uses` is by product and part."""
+    """Returns the spare parts of each type that can be used whichever product is made. `uses` is (products, parts)."""
     most = uses.max(axis=0)
     products = np.full(kind.max() + 1, np.inf)
     np.minimum.at(products, kind[most > 0], (np.maximum(spare, 0) / np.where(most > 0, most, 1))[most > 0])
@@ -42,7 +42,7 @@ def flexible_inventory(spare: Floats, uses: Floats, kind: Indices) -> Floats:
 
 
 def plan_horizon(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
-    """Orders for all items, as the hierarchy would release them if the forecast came true."""
+    """Returns orders for all items, as the hierarchy would release them if the forecast came true."""
     periods, now = len(bill.plant.periods), bill
     orders = np.zeros(bill.plant.demand.shape)
     for t in range(periods):
@@ -53,30 +53,32 @@ def plan_horizon(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
 
 
 def plan_period(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
-    """The first period's orders."""
-    stage = _Stage(bill, options)
-    expected = stage.single_stage()
-    usable = stage.effective_inventory(expected)
-    factors = stage.average_factors()
-    made, ordered, left = plan_types(stage.types, stage.part_types(usable, factors), options.solver)
-    lots, orders = stage.disaggregate(made, ordered)
+    """Returns the first period's orders."""
+    planner = _PeriodPlanner(bill, options)
+    expected = planner.single_stage()
+    usable = planner.effective_inventory(expected)
+    factors = planner.average_factors()
+    made, ordered, left = plan_types(planner.types, planner.part_types(usable, factors), options.solver)
+    lots, orders = planner.disaggregate(made, ordered)
     if options.feedback:
-        usable, factors = stage.corrected(usable, factors, made, left, lots)
-        made, ordered, _ = plan_types(stage.types, stage.part_types(usable, factors), options.solver)
-        lots, orders = stage.disaggregate(made, ordered)
+        usable, factors = planner.corrected(usable, factors, made, left, lots)
+        made, ordered, _ = plan_types(planner.types, planner.part_types(usable, factors), options.solver)
+        lots, orders = planner.disaggregate(made, ordered)
     schedule = np.zeros(bill.plant.demand.shape)
-    schedule[stage.products], schedule[stage.parts, 0] = (
-        np.hstack([lots, stage.by_mix(made)[:, lots.shape[1] :]]),
+    schedule[planner.products], schedule[planner.parts, 0] = (
+        np.hstack([lots, planner.by_mix(made)[:, lots.shape[1] :]]),
         orders,
     )
     if len(bill.levels) > 2:
-        shares = stage.requirement / np.maximum(by_group(stage.kind, stage.requirement), MIN_DIVISOR)[stage.kind]
-        schedule[stage.parts, 1:] = shares[:, None] * ordered[stage.kind, 1:]
+        shares = (
+            planner.requirement / np.maximum(by_group(planner.kind, planner.requirement), MIN_DIVISOR)[planner.kind]
+        )
+        schedule[planner.parts, 1:] = shares[:, None] * ordered[planner.kind, 1:]
         schedule = explode(bill, schedule, options.rule, first_level=2).audit.orders
     return buildable(bill, schedule, 1)[:, 0]
 
 
-class _Stage:
+class _PeriodPlanner:
     def __init__(self, bill: BillOfMaterials, options: HierarchyOptions) -> None:
         plant, self.options = bill.plant, options
         self.products, self.parts = bill.levels[:2]
@@ -84,22 +86,22 @@ class _Stage:
         view = by_own_periods(replace(plant.only(self.products), tables=tables))
         self.types = type_data_of(view, workforce=False)
         self.splitter = Splitter(view, SplitOptions("erot" if options.split == "erot" else "haas"))
-        self.own, self.plant, self.lead = view.plant, plant.only(self.parts), bill.lead[self.parts]
+        self.product_plant, self.plant, self.lead = view.plant, plant.only(self.parts), bill.lead[self.parts]
         self.uses = bill.uses[self.products][:, self.parts].toarray()
         sources = [str(np.flatnonzero(times)) for times in self.plant.run_time]
         self.kind = groups(tuple(map(str, zip(self.plant.types, self.lead.tolist(), sources, strict=True))))[1]
         self.supply = projected_stock(self.plant, np.zeros(self.plant.demand.shape))
         self.ahead = min(int(self.lead.max()) + 1, len(plant.periods))
-        self.requirement = self.own.demand.sum(axis=1) @ self.uses
+        self.requirement = self.product_plant.demand.sum(axis=1) @ self.uses
 
     def by_mix(self, volumes: Floats) -> Floats:
-        wanted, kind = self.own.demand.sum(axis=1) + ROUNDOFF, self.splitter.type_of
+        wanted, kind = self.product_plant.demand.sum(axis=1) + ROUNDOFF, self.splitter.type_of
         return (wanted / by_group(kind, wanted)[kind])[:, None] * volumes[kind]
 
     def average_factors(self) -> Floats:
         by_product = by_group(self.kind, self.uses.T).T
-        factors = mean_by_group(self.splitter.type_of, by_product, self.own.demand.sum(axis=1))
-        return np.repeat(factors[:, :, None], len(self.own.periods), axis=2)
+        factors = mean_by_group(self.splitter.type_of, by_product, self.product_plant.demand.sum(axis=1))
+        return np.repeat(factors[:, :, None], len(self.product_plant.periods), axis=2)
 
     def part_types(self, usable: Floats, factors: Floats) -> PartTypes:
         plant, kind = self.plant, self.kind
@@ -115,14 +117,16 @@ class _Stage:
         return PartTypes(lead, hours, **costs, usable=usable, required=required, factors=factors)
 
     def single_stage(self) -> Floats:
-        """The first guess at what will be assembled, by product and period: the plan that ignores parts."""
+        """Returns what would be assembled if parts were unlimited. Shape (products, periods)."""
         factors = 0 * self.average_factors()
         free = self.part_types(np.zeros(factors.shape[1:]), factors)
         made = plan_types(self.types, replace(free, required=0 * free.required), self.options.solver)[0]
         return np.hstack([self.splitter.all_months(made[:, : self.ahead]).by_item, self.by_mix(made)[:, self.ahead :]])
 
     def effective_inventory(self, expected: Floats) -> Floats:
-        """Only those parts count that are expected to be used, and, with flexibility, those that suit any product."""
+        """Returns the part stock that is expected to be used or, with flexibility, suits any product. By type and
+        period.
+        """
         supply, use = np.maximum(self.supply, 0), (self.uses.T @ expected).cumsum(axis=1)
         usable = by_group(self.kind, np.minimum(use, supply))
         if self.options.flexibility:
@@ -132,12 +136,12 @@ class _Stage:
     def corrected(
         self, usable: Floats, factors: Floats, made: Floats, left: Floats, lots: Floats
     ) -> tuple[Floats, Floats]:
-        """Effective inventory and factors as the disaggregation showed them to be."""
+        """Returns effective inventory and factors as the disaggregation showed them to be."""
         kind, done = self.splitter.type_of, by_group(self.splitter.type_of, lots)
         spare = self.supply[:, 0] - self.uses.T @ lots[:, 0]
-        exhausted = by_group(self.kind, ((spare < 1e-4) & (self.lead > 0)).astype(float)) > 0
+        exhausted = by_group(self.kind, ((spare < NEGLIGIBLE) & (self.lead > 0)).astype(float)) > 0
         too_high = factors[:, :, 0].T @ (made[:, 0] - done[:, 0]) * exhausted
-        too_low = flexible_inventory(spare, self.uses, self.kind) * (left[:, 0] < 1e-4)
+        too_low = np.where(left[:, 0] < NEGLIGIBLE, flexible_inventory(spare, self.uses, self.kind), 0.0)
         usable = usable.copy()
         usable[:, 0] = np.clip(
             usable[:, 0] - too_high + too_low, 0, by_group(self.kind, np.maximum(self.supply[:, 0], 0))
@@ -151,8 +155,8 @@ class _Stage:
         return np.maximum.accumulate(usable, axis=1), factors
 
     def disaggregate(self, made: Floats, ordered: Floats) -> tuple[Floats, Floats]:
-        """Products as far as the longest lead time, and today's part orders."""
-        own, level = self.own, self.own.on_hand
+        """Returns the products' lots as far as the longest lead time, and the first period's part orders."""
+        product_plant, level = self.product_plant, self.product_plant.on_hand
         lots, orders = np.zeros((len(level), self.ahead)), np.zeros(len(self.lead))
         for t in range(self.ahead):
             spare = self.supply[:, t] - self.uses.T @ lots.sum(axis=1)
@@ -172,11 +176,11 @@ class _Stage:
             lots[:, t] *= np.where(self.uses > 0, share, 1).min(axis=1)
             short = self.plant.safety_stock + self.uses.T @ lots[:, t] - spare
             orders[due] = self._part_orders(short, ordered[:, 0], orders)[due]
-            level = level + lots[:, t] + own.receipts[:, t] - own.demand[:, t]
+            level = level + lots[:, t] + product_plant.receipts[:, t] - product_plant.demand[:, t]
         return lots, orders
 
     def _part_orders(self, short: Floats, totals: Floats, joint: Floats) -> Floats:
-        """Where the true mix needs more of a part than the average one, the order rises above the type's total."""
+        """Returns each part's order. It exceeds the type's total where the true mix needs more than the average one."""
         plant, lower = self.plant, np.maximum(short, 0)
         if self.options.split == "joint":
             return np.maximum(joint, lower)
@@ -190,7 +194,9 @@ class _Stage:
         return found
 
     def _jointly(self, t: int, level: Floats, made: Floats, ordered: Floats, spare: Floats) -> tuple[Floats, Floats]:
-        """One block of the convex program: period t's families, with the parts that can just arrive for them."""
+        """Returns period t's lots, and the orders of the parts that can just arrive for them, from one convex
+        program.
+        """
         views = [self.splitter.members(t, level, k) for k in range(len(made))]
         chosen = [methods.triggered(total, view.families) for total, view in zip(made, views, strict=True)]
         mixes = [view.mix(self.uses) for view in views]

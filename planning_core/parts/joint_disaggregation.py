@@ -10,7 +10,7 @@ from scipy import sparse
 
 from planning_core.plant import Floats, Indices
 from planning_core.solvers import Program, SolveLimits, SolverName, run
-from planning_core.tolerances import SAME, ZERO
+from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF, SAME, ZERO
 
 _ROUNDS = 40
 
@@ -23,7 +23,7 @@ def share_jointly(
     limits: tuple[Floats, Floats],
     solver: SolverName,
 ) -> Floats:
-    """Each group sums to its total, with limits[0] @ quantities <= limits[1].
+    """Returns quantities that sum to each group's total, with limits[0] @ quantities <= limits[1].
 
     Where that cannot be, lower bounds are met as far as possible, and then totals.
     """
@@ -45,12 +45,12 @@ def share_jointly(
     lower, reached = np.minimum(lower, best), np.bincount(group, best, len(totals))
     if not len(active := np.flatnonzero((weights > 0) & (upper > SAME))):
         return best
-    scale, floor = weights[active] / upper[active], 1e-4 * upper[active]
+    scale, floor = weights[active] / upper[active], NEGLIGIBLE * upper[active]
     program = Program(
         np.concatenate([np.zeros(size), scale / scale.sum()]),
         0.0,
         sparse.hstack([rows, sparse.csr_array((rows.shape[0], len(active)))], format="csr"),
-        np.concatenate([reached * (1 - 1e-10), np.full(len(most), -np.inf)]),
+        np.concatenate([reached * (1 - ROUNDOFF / 10), np.full(len(most), -np.inf)]),
         reach.row_upper,
         np.concatenate([lower, np.ones(len(active))]),
         np.concatenate([upper, np.full(len(active), np.inf)]),

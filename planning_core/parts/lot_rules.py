@@ -17,14 +17,14 @@ def lot_for_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def economic_lot(need: Floats, setup: Floats, holding: Floats) -> Floats:
-    """The economic order quantity, in whole units, or the shortfall if that is larger."""
+    """Returns lots of the economic order quantity, in whole units, or of the shortfall if that is larger."""
     lot = np.sqrt(2 * setup.mean(axis=1) * need.mean(axis=1) / np.maximum(holding.mean(axis=1), FLOAT_ERROR))
     lot = np.where(holding.any(axis=1), np.round(lot), np.minimum(lot, need.sum(axis=1)))
-    return _carrying_surplus(need, lambda short: np.maximum(short, lot) * (short > 0))
+    return _carrying_surplus(need, lambda short: np.where(short > 0, np.maximum(short, lot), 0.0))
 
 
 def silver_meal(need: Floats, setup: Floats, holding: Floats) -> Floats:
-    """A lot grows for as long as its cost per period does not. Rounding must not decide a tie."""
+    """Returns lots that each cover more periods for as long as their cost per period does not rise."""
     return _growing(
         need,
         setup,
@@ -34,7 +34,7 @@ def silver_meal(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def part_period(need: Floats, setup: Floats, holding: Floats) -> Floats:
-    """A lot grows for as long as that brings its holding cost nearer to its setup cost."""
+    """Returns lots that each cover more periods for as long as that brings holding cost nearer to setup cost."""
     return _growing(
         need, setup, holding, lambda fixed, held, more, _: np.abs(held + more - fixed) <= np.abs(held - fixed)
     )
@@ -45,7 +45,7 @@ def wagner_whitin(need: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def sized(parts: Plant, lots: Floats) -> Floats:
-    """Raised to minimum lots and multiples, with what that leaves over taken from later lots."""
+    """Returns the lots raised to minimum lots and multiples, with what that leaves over taken from later lots."""
     if not (parts.min_lot.any() or parts.lot_multiple.any()):
         return lots
     return _carrying_surplus(lots, lambda short: lot_at_least(parts, short))

@@ -26,7 +26,10 @@ class Explosion:
 def explode(
     bill: BillOfMaterials, schedule: Floats, rule: str, repair: Repair | None = None, first_level: int = 1
 ) -> Explosion:
-    """`schedule` is by all items. Its rows from `first_level` down are planned anew."""
+    """Returns the orders for a schedule of shape (all items, periods).
+
+    Levels from `first_level` down are planned anew.
+    """
     plant, orders, late = bill.plant, schedule.copy(), np.zeros(len(schedule))
     for rows in bill.levels[first_level:]:
         orders[rows] = 0
@@ -41,16 +44,16 @@ def explode(
         # A setup is paid when the order goes out, and no order can arrive within its lead time.
         setup = np.where(too_soon, 1e9 * (1 + parts.setup_cost.max()), shifted(parts.setup_cost, lead))
         costs = (parts.setup_cost if rule == "eoq" else setup, parts.holding_cost)
-        own = shifted(sized(parts, RULES[rule][1](need, *costs)), -lead)
+        released = shifted(sized(parts, RULES[rule][1](need, *costs)), -lead)
         if repair:
-            repair(parts, own, hours)
-        orders[rows], hours = own, hours - Schedule.of(parts, own).load
-        gross += bill.uses[rows].T @ own
+            repair(parts, released, hours)
+        orders[rows], hours = released, hours - Schedule.of(parts, released).load
+        gross += bill.uses[rows].T @ released
     return Explosion(audit_parts(bill, orders), late)
 
 
 def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = True) -> Explosion:
-    """Of the two repairs, the one with fewer backorders, and then the cheaper."""
+    """Returns the explosion. After an overload it is the repair with fewer backorders, or else the cheaper one."""
     plain = explode(bill, schedule, rule)
     if not (
         repair and plain.audit.overload[(bill.plant.run_time + bill.plant.setup_time)[bill.is_part].any(axis=0)].any()
@@ -79,7 +82,7 @@ def _products_later(parts: Plant, orders: Floats, hours: Floats) -> None:
 
 
 def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int) -> bool:
-    """Moves overload into free hours, the largest orders first. True if there was any."""
+    """Returns whether `source` was overloaded. It moves that into free hours of `target`, the largest orders first."""
     excess, room = (
         sign * (Schedule.of(parts, orders[:, [t]]).load[:, 0] - hours[:, t]) for t, sign in ((source, 1), (target, -1))
     )
@@ -88,27 +91,25 @@ def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int)
         for j in users[np.argsort(-orders[users, source] * parts.run_time[users, r], kind="stable")]:
             if min(excess[r], room[r]) <= SAME:
                 break
-            run, setup = parts.run_time[j], parts.setup_time[j] * (orders[j, target] == 0)
+            run, setup = parts.run_time[j], 0.0 if orders[j, target] else parts.setup_time[j]
             fits = ((room - setup)[run > 0] / run[run > 0]).min()
             if (moved := min(orders[j, source], excess[r] / run[r], fits)) > SAME:
                 orders[j, source] -= moved
                 orders[j, target] += moved
-                excess, room = (
-                    excess - run * moved - parts.setup_time[j] * (orders[j, source] == 0),
-                    room - run * moved - setup,
-                )
+                saved_setup = 0.0 if orders[j, source] else parts.setup_time[j]
+                excess, room = excess - run * moved - saved_setup, room - run * moved - setup
     return bool(len(overloaded))
 
 
 def rows_of_all_items(bill: BillOfMaterials, plant: Plant, quantity: Floats) -> Floats:
-    """A master schedule as rows of all items."""
+    """Returns a master schedule with rows of 0 for the parts. Shape (all items, periods)."""
     rows, schedule = {item: i for i, item in enumerate(bill.plant.items)}, np.zeros(bill.plant.demand.shape)
     schedule[[rows[item] for item in plant.items]] = quantity
     return schedule
 
 
 def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
-    """Release, part, description, quantity, due period, and how much of it is already late; the earliest first."""
+    """Returns each order's release, part, description, quantity, due period and late quantity, the earliest first."""
     plant, orders, lead = bill.plant, found.audit.orders * bill.is_part[:, None], bill.lead.tolist()
     return [
         (
@@ -124,19 +125,21 @@ def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, 
 
 
 def orders_changed(bill: BillOfMaterials, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:
-    """The part orders that differ from those that the released plan calls for today, and by how many units."""
+    """Returns how many part orders differ from those that the released plan calls for today, and by how many units."""
     if not (released := plant.released):
         return 0, 0.0
     before = np.where(released.covers, released.quantity, quantity)
     old, new = (
-        explode(bill, rows_of_all_items(bill, plant, own), rule).audit.orders[bill.is_part]
-        for own in (before, quantity)
+        explode(bill, rows_of_all_items(bill, plant, schedule), rule).audit.orders[bill.is_part]
+        for schedule in (before, quantity)
     )
     return int(differs(old, new).sum()), float(absolute_change(new, old).sum())
 
 
 def pegging(bill: BillOfMaterials, orders: Floats, part: int) -> dict[int, Floats]:
-    """A part's gross requirement by the product, or own demand, that it is for. Supply is used first in, first out."""
+    """Returns a part's gross requirement by the product, or own demand, that it is for. Supply is used first in, first
+    out.
+    """
     plant, used_in, gross = bill.plant, bill.uses.T.tocsr(), bill.gross(orders)
     above, waiting = {part}, [part]
     while waiting:
@@ -159,7 +162,7 @@ def pegging(bill: BillOfMaterials, orders: Floats, part: int) -> dict[int, Float
 def _first_in_first_out(
     bill: BillOfMaterials, orders: Floats, gross: Floats, item: int, wanted: dict[int, Floats]
 ) -> dict[int, Floats]:
-    """What each of an item's orders is for. One that serves no requirement is for the item's own stock."""
+    """Returns what each of an item's orders is for. One that serves no requirement is for the item's own stock."""
     before = bill.plant.on_hand[item] + shifted(bill.plant.receipts[[item]].cumsum(axis=1), -bill.lead[[item]])[0]
     ends, due = before + orders[item].cumsum(), gross[item].cumsum()
     overlap = np.maximum(np.minimum.outer(ends, due) - np.maximum.outer(ends - orders[item], due - gross[item]), 0)

@@ -64,13 +64,14 @@ class _TwoStageModel(Builder):
 
 
 def plan_types(products: TypeData, parts: PartTypes, solver: SolverName) -> tuple[Floats, Floats, Floats]:
-    """Products made, parts ordered, and parts left over; by type and period."""
+    """Returns products made, parts ordered, and parts left over. Shapes (types, periods)."""
     m = _TwoStageModel(products, parts)
+    # The tiny additions settle ties: parts wait rather than products, and products are early rather than late.
     cost = m.total(
         *(
             (products.unit_cost, m.make),
             (products.holding_cost + SAME, m.ahead),
-            (products.backlog_cost + 2e-6, m.behind),
+            (products.backlog_cost + 2 * SAME, m.behind),
         ),
         *((parts.unit_cost, m.order), (parts.holding_cost + ZERO, m.stock), (products.overtime_cost, m.overtime)),
     )
@@ -78,4 +79,4 @@ def plan_types(products: TypeData, parts: PartTypes, solver: SolverName) -> tupl
     values = model.in_turn(solver, [{"overdue": 1}, {"cost": 1}], SolveLimits(600))[1].values
     assert values is not None  # making nothing is always possible
     make, order, stock = (np.maximum(model.read(name, values), 0) for name in ("make", "order", "stock"))
-    return make * (make > SOLVER_NOISE), order * (order > SOLVER_NOISE), stock
+    return np.where(make > SOLVER_NOISE, make, 0.0), np.where(order > SOLVER_NOISE, order, 0.0), stock

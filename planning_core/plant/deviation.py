@@ -9,7 +9,7 @@ _FEWEST_ERRORS = 3
 
 
 def deviation(plant: Plant) -> tuple[Floats, str]:
-    """By item and period, and where it comes from: the sd column, the planner's percentage, or earlier errors."""
+    """Returns demand's standard deviation, of shape (items, periods), and its source in words."""
     given = np.isfinite(plant.sd).sum(axis=1) > 0
     if given.all():
         return np.nan_to_num(plant.sd), "the demand table's sd"
@@ -19,11 +19,11 @@ def deviation(plant: Plant) -> tuple[Floats, str]:
         shares = _past_errors(plant)
         source = "earlier forecast errors" if shares.any() else ""
     estimated = np.where(given[:, None], np.nan_to_num(plant.sd), shares[:, None] * plant.demand)
-    return estimated, " and ".join(filter(None, ["the demand table's sd" * bool(given.any()), source]))
+    return estimated, " and ".join(filter(None, ["the demand table's sd" if given.any() else "", source]))
 
 
 def _past_errors(plant: Plant) -> Floats:
-    """The root mean square error of all earlier forecasts, as a share of their mean."""
+    """Returns the root mean square error of all earlier forecasts, as a share of their mean."""
     actual = {(row["item"], row["period"]): row["quantity"] for row in plant.tables.get("actuals", ())}
     items, sums = {item: i for i, item in enumerate(plant.items)}, np.zeros((len(plant.items), 3))
     for row in plant.tables.get("forecasts", ()):

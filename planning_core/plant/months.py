@@ -7,7 +7,7 @@ from planning_core.plant.periods import Period, bucket_of
 
 
 def month_of(period: Period) -> Period:
-    """Months and numbered periods stand for themselves."""
+    """Returns a week's month. Months and numbered periods are returned as they are."""
     return bucket_of(date.fromordinal(period.ordinal * 7 + 4), "month") if period.kind == "week" else period
 
 

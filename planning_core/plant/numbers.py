@@ -19,7 +19,7 @@ _FORMS = {
 
 
 def readings(text: str) -> dict[Decimal, float]:
-    """The value under each decimal mark that makes sense of it: 1,234 has two, 1,5 one, and a word none."""
+    """Returns the value under each decimal mark that makes sense of it: 1,234 has two, 1,5 one, and a word none."""
     text = _CURRENCY.sub("", text.replace("−", "-")).strip()
     negative = text.startswith("-") or text.endswith("-") or (text[:1], text[-1:]) == ("(", ")")
     text = text[1:-1] if (text[:1], text[-1:]) == ("(", ")") else re.sub(r"^[+-]|-$", "", text, count=1).strip()
@@ -33,7 +33,7 @@ def readings(text: str) -> dict[Decimal, float]:
 
 
 def read_number(text: str) -> float:
-    """A lone point is a decimal point. Raises ValueError with a cause that a planner can act on."""
+    """Returns the number, taking a lone point as a decimal point. Raises ValueError with a cause for the planner."""
     values = {float(text)} if PLAIN.fullmatch(text) else set(readings(text).values())
     if not values:
         raise ValueError(f"'{text}' is not a number")

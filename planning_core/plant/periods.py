@@ -55,7 +55,7 @@ class Period(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse_period(text: str) -> Period:
-    """Raises ValueError with a cause that a planner can act on."""
+    """Returns the period that a label names. Raises ValueError with a cause that a planner can act on."""
     plain = text.strip().lower()
     if match := _NUMBER.fullmatch(plain):
         return Period("number", int(match[1] or match[2]))
@@ -75,11 +75,11 @@ def parse_period(text: str) -> Period:
 
 
 def full_year(digits: str) -> int:
-    return int(digits) + 2000 * (len(digits) == 2)
+    return 2000 + int(digits) if len(digits) == 2 else int(digits)
 
 
 def bucket_of(day: date, kind: str) -> Period:
-    """Day 1 of the calendar is a Monday, so ISO weeks are whole sevens of days."""
+    """Returns the week or month of a day. Day 1 of the calendar is a Monday, so ISO weeks are whole sevens of days."""
     if kind == "month":
         return Period("month", day.year * 12 + day.month - 1)
     return Period("week", (day.toordinal() - 1) // 7)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning_core.plant.numbers import read_number
+from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Record = Mapping[str, Any]  # a row of a table, by column: str, Period, float, or None for a blank
 Tables = Mapping[str, Sequence[Record]]
@@ -55,7 +56,7 @@ class VolumeBands:
         """Returns how far each volume lies above its band, or below it if negative. Shape (types, months)."""
         volumes = self.volumes(quantity)
         off = volumes - np.clip(volumes, self.lower, np.maximum(self.upper, self.lower))
-        return np.where(np.abs(off) > 1e-3 + 1e-8 * volumes, off, 0.0)
+        return np.where(np.abs(off) > REPORTABLE + 10 * ROUNDOFF * volumes, off, 0.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -170,7 +171,7 @@ class Plant(_ReadOnly):
         return replace(self, change_weight=np.ones(items), period_weight=np.ones(periods), order_weight=0.0)
 
     def only(self, rows: Indices) -> "Plant":
-        """The same plant with just these items, in this order. It has no tables and no bands."""
+        """Returns the same plant with just these items, in this order. It has no tables and no bands."""
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
         picked = rows.tolist()
         names: dict[str, Any] = {
@@ -192,7 +193,7 @@ class Plant(_ReadOnly):
         )
 
     def during(self, first: int, length: int) -> "Plant":
-        """The same plant over some of its periods, with no earlier plans and no tables."""
+        """Returns the same plant over some of its periods, with no earlier plans and no tables."""
         window = slice(first, first + length)
         arrays = {f.name: getattr(self, f.name)[:, window] for f in fields(self) if f.metadata.get("by_period")}
         arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)

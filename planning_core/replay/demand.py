@@ -24,15 +24,16 @@ class DemandPath:
 
 
 def sources(plant: Plant) -> list[Source]:
-    """Those that the plant has data for, the most faithful first."""
+    """Returns the sources of demand that the plant has data for, the most faithful first."""
     actuals = {row["period"] for row in plant.tables["actuals"]}
     issued = {row["issued"] for row in plant.tables["forecasts"]}
-    found: list[Source] = ["forecasts"] * bool(actuals and issued and min(issued) <= max(actuals))
+    found: list[Source] = ["forecasts"] if actuals and issued and min(issued) <= max(actuals) else []
     return [*found, *(("smoothing",) if len(actuals) > 1 else ()), "noise"]
 
 
 def stage(plant: Plant, first: Period, periods: int) -> Plant:
-    """The plant's costs, capacity and item rules over other periods, with no demand, orders, receipts, pins or plans.
+    """Returns the plant's costs, capacity and item rules over other periods, with no demand, orders, receipts, pins or
+    plans.
 
     A resource has its median capacity in periods that its table does not reach.
     """
@@ -73,7 +74,9 @@ def actuals(plant: Plant) -> tuple[list[Period], Floats]:
 
 
 def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tuple[Period, DemandPath]:
-    """The first periods only set the level."""
+    """Returns the first period, and the actuals with forecasts by exponential smoothing. `warm_up` periods set the
+    level.
+    """
     periods, came = actuals(plant)
     warm_up = min(warm_up, max(len(periods) // 2, 1))
     level, forecasts = came[:, :warm_up].mean(axis=1), []
@@ -84,7 +87,9 @@ def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tu
 
 
 def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, DemandPath]:
-    """Each period takes the newest forecast issued by then. A cycle plans only as far as forecasts reach."""
+    """Returns the first period, and the actuals with the newest forecast issued by each cycle, as far as one
+    reaches.
+    """
     periods, came = actuals(plant)
     by_issue: dict[Period, list[Record]] = {}
     for row in plant.tables["forecasts"]:
@@ -110,7 +115,7 @@ def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, DemandPath]:
 
 
 def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: int, replication: int) -> DemandPath:
-    """The forecast repeats. Actual demand strays from it by `variation`, of which each cycle reveals a part."""
+    """Returns a path that strays from the repeated forecast by `variation`, of which each cycle reveals a part."""
     items, periods = len(plant.items), cycles + horizon - 1
     base = plant.demand[:, np.arange(periods) % len(plant.periods)]
     spread = np.sqrt(np.log1p(variation**2) / horizon)

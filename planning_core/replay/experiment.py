@@ -60,7 +60,7 @@ class ReplayOptions:
 
 class Experiment:
     def __init__(self, plant: Plant, options: ReplayOptions, runner: Runner, *, draws: int = 1) -> None:
-        """Noise is drawn for `draws` times the replications."""
+        """Prepares the paths of demand. With noise there are `draws` times as many as the replications."""
         plant, self.runner = plant.without_handovers, runner
         self.options = Options(solver=options.solver, gap=options.gap, time_limit=options.time_limit)
         self.source = options.source or demand.sources(plant)[0]
@@ -83,7 +83,7 @@ class Experiment:
         self._runs: dict[tuple[Policy, int], Run] = {}
 
     def runs(self, policies: Sequence[Policy], paths: Sequence[int], share: float = 1.0) -> list[list[Run]]:
-        """By policy and path. `share` is the part of the time limit that these may use."""
+        """Returns the runs by policy and path. `share` is the part of the time limit that they may use."""
         new = [(p, k) for p in dict.fromkeys(policies) for k in paths if (p, k) not in self._runs]
         new.sort(key=lambda run: (not run[0].best, not run[0].trades))  # the slowest first
         turns = max(math.ceil(len(new) / self.runner.workers), 1)
@@ -127,7 +127,7 @@ def replay(plant: Plant, policies: Sequence[str], options: ReplayOptions, runner
 
 
 def usual_price(plant: Plant, measure: Measure) -> float:
-    """A tenth of what setups and stock cost per unit with economic lots: near the knee of most curves."""
+    """Returns a λ near the knee of most curves: a tenth of what setups and stock cost per unit with economic lots."""
     usual, setup, holding = (values.mean(axis=1) for values in (plant.demand, plant.setup_cost, plant.holding_cost))
     per_unit = np.sqrt(2 * setup * holding * usual).sum() / max(usual.sum(), ROUNDOFF) or holding.mean() or 1.0
     scale = (
@@ -137,7 +137,7 @@ def usual_price(plant: Plant, measure: Measure) -> float:
 
 
 def usual_policies(plant: Plant) -> list[str]:
-    """A spread of policies to begin with, and the plant's own."""
+    """Returns a spread of policies to begin with, and the plant's own."""
     price = usual_price(plant, "change")
     prices = [Policy(price=float(f"{factor * price:.1g}")) for factor in (1, 4)]
     return list(

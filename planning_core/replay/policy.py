@@ -29,7 +29,7 @@ class Policy:
         name, _, rest = (part.strip() for part in text.lower().partition(":"))
         if name not in ("cheapest", "frozen", *MEASURES):
             raise refuse(f"'{name}' is not cheapest, frozen or one of the measures {', '.join(MEASURES)}")
-        allowed = ("periods", "lambda", "epsilon") if name in MEASURES else ("periods",) * (name == "frozen")
+        allowed = {"cheapest": (), "frozen": ("periods",)}.get(name, ("periods", "lambda", "epsilon"))
         values: dict[str, float] = {}
         for key, _, value in (part.strip().partition("=") for part in rest.split(",") if part.strip()):
             if key == "best" and name in MEASURES and not value:
@@ -54,7 +54,7 @@ class Policy:
 
     @classmethod
     def default_of(cls, plant: Plant) -> "Policy":
-        """Where the plant names neither λ nor ε, the master schedule opens with its suggestion."""
+        """Returns the policy in the plant's settings."""
         measure, price, epsilon = plant.default_choice
         return cls(cast(Measure, measure), price, epsilon, frozen=plant.frozen_periods)
 
@@ -68,7 +68,8 @@ class Policy:
 
     def __str__(self) -> str:
         values = {"lambda": self.price, "epsilon": self.epsilon, "periods": self.frozen or None}
-        parts = ["best"] * self.best + [f"{name}={value:.10g}" for name, value in values.items() if value is not None]
+        parts = ["best"] if self.best else []
+        parts += [f"{name}={value:.10g}" for name, value in values.items() if value is not None]
         return f"{self.measure if self.trades else 'frozen'}:{','.join(parts)}" if parts else "cheapest"
 
     @property
@@ -77,6 +78,9 @@ class Policy:
         if not self.trades:
             return fence if self.frozen else "Cheapest"
         how = f"λ = {self.price:,.10g}" if self.price is not None else f"ε = {100 * (self.epsilon or 0):.10g}%"
-        parts = [self.measure] * (self.measure != "change") + ["best trade-off" if self.best else how]
-        text = ", ".join(parts + [fence] * bool(self.frozen))
+        text = "best trade-off" if self.best else how
+        if self.measure != "change":
+            text = f"{self.measure}, {text}"
+        if self.frozen:
+            text = f"{text}, {fence}"
         return text[0].upper() + text[1:] if text[0].isascii() else text

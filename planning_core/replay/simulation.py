@@ -15,7 +15,7 @@ from planning_core.tolerances import FLOAT_ERROR
 
 
 def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Run:
-    """Each figure by cycle, and every plan. `options.time_limit` is for all cycles together."""
+    """Returns each cycle's figures and plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
     level, plans, figures = stage.on_hand, list[Floats](), list[dict[str, float]]()
@@ -72,7 +72,7 @@ def _fenced(plant: Plant, periods: int) -> Plant:
 
 
 def _worth(period: Plant, level: Floats, usual: Floats) -> float:
-    """What closing stock spares later, or backlog costs: unit cost, and a share of an economic lot's setup."""
+    """Returns the value of stock, negative for backlog: its unit cost, and a share of an economic lot's setup."""
     setup, holding = period.setup_cost[:, 0], period.holding_cost[:, 0]
     lot = np.maximum(np.sqrt(2 * setup * usual / np.maximum(holding, FLOAT_ERROR)), usual)
     share = np.divide(level - period.safety_stock, lot, out=np.zeros(len(lot)), where=lot > 0)

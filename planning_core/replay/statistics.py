@@ -29,7 +29,7 @@ class ReplayStatistics:
         return cls({name: values[:, cycles] for name, values in figures.items()})
 
     def samples(self, name: str) -> Floats:
-        """Totals that can stand as independent: of each replication or, with only one, of blocks of cycles."""
+        """Returns a figure's totals that count as independent: by replication or, with only one, by block of cycles."""
         values = self.figures[name]
         if len(values) > 1:
             return values.sum(axis=1)
@@ -37,7 +37,9 @@ class ReplayStatistics:
         return np.array([block.sum() for block in blocks]) * len(blocks)
 
     def ratio(self, name: str, below: Floats) -> tuple[float, float | None]:
-        """With the half-width of its 95% interval, by the delta method."""
+        """Returns a figure's ratio to the samples `below`, and the half-width of its 95% interval by the
+        delta method.
+        """
         above = self.samples(name)
         if not below.any():
             return 1.0, None
@@ -73,7 +75,7 @@ class ReplayStatistics:
 
 
 def half_width(samples: Floats) -> float | None:
-    """Of Student's 95% interval for the mean."""
+    """Returns the half-width of Student's 95% interval for the mean, or None for a single sample."""
     from scipy.special import stdtrit
 
     if len(samples) < 2:

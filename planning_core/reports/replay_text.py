@@ -25,7 +25,7 @@ FIGURES = {
 
 
 def scorecard(policies: Sequence[PolicyFigures]) -> list[list[str]]:
-    """A header, then a row per figure with its 95% interval."""
+    """Returns a header, then a row per figure with its 95% interval."""
 
     def cell(policy: PolicyFigures, name: str) -> str:
         form: Callable[[float], str] = "{:.1%}".format if name.endswith(("extra_cost", "rate")) else amount
@@ -46,7 +46,7 @@ def scope_sentence(scope: ReplayScope) -> str:
 
 
 def best_policy_sentence(policies: Sequence[PolicyFigures], most_extra_cost: float, most_fill_drop: float) -> str:
-    """The steadiest policy that cost little and served nearly as well as the cheapest; empty without the cheapest."""
+    """Returns a sentence on the steadiest policy within the limits; an empty text if the cheapest was not replayed."""
     cheapest = next((policy for policy in policies if policy.label == "Cheapest"), None)
     if cheapest is None or len(policies) < 2:
         return ""

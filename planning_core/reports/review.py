@@ -65,7 +65,7 @@ class Review:
         return "Units changed against the released plan" if measure == "change" else MEASURES[measure].label
 
     def in_view(self) -> list[Result]:
-        """The costly end would flatten the part of the curve that the decision is about."""
+        """Returns the plans to draw. The costly end would flatten the part of the curve that the decision is about."""
         reach = max(1.5 * self.curve.extra_cost(self.chosen.result), 0.15)
         return [plan for k, plan in enumerate(self.curve) if k < 3 or self.curve.extra_cost(plan) <= reach]
 
@@ -117,13 +117,13 @@ class Review:
             f"{plant.resources[r]} in {count(int(full[r].sum()), 'period')}" for r in np.flatnonzero(full.any(axis=1))
         ]:
             found.append(f"No regular time is left for surprises on {listing(tight)}.")
-        if exposed := int(((sd := deviation(plant)[0])[:, 0] > result.audit.stock[:, 0]).sum()) * bool(sd.any()):
+        if exposed := int((deviation(plant)[0][:, 0] > result.audit.stock[:, 0]).sum()):
             share = f"{exposed:,} of {count(len(plant.items), 'item')}"
             found.append(f"A usual forecast error would leave {share} short in {plant.periods[0]}.")
         return list(filter(None, found))
 
     def against_actuals(self, made: dict[str, float]) -> dict[str, tuple[float | None, float | None, float]]:
-        """By past period: the forecast of its day, what its plan was to make, and the demand that came.
+        """Returns, by past period, the forecast of its day, what its plan was to make, and the demand that came.
 
         `made` holds plans that have left the plans table.
         """

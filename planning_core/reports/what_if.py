@@ -17,13 +17,17 @@ class WhatIf:
     cut: float = 0.0
 
     def __str__(self) -> str:
-        demand = f"{percent(abs(self.demand))} {'more' if self.demand > 0 else 'less'} demand"
-        parts = [demand + f" for {self.family}" * bool(self.family)] * bool(self.demand)
-        parts += [f"{percent(self.cut)} less capacity" + f" on {self.resource}" * bool(self.resource)] * bool(self.cut)
+        parts = []
+        if self.demand:
+            demand = f"{percent(abs(self.demand))} {'more' if self.demand > 0 else 'less'} demand"
+            parts.append(f"{demand} for {self.family}" if self.family else demand)
+        if self.cut:
+            cut = f"{percent(self.cut)} less capacity"
+            parts.append(f"{cut} on {self.resource}" if self.resource else cut)
         return " and ".join(parts)
 
     def applied_to(self, plant: Plant) -> Plant:
-        """Customer orders stand, as they are already booked."""
+        """Returns the changed copy. Customer orders stay, as they are already booked."""
         items = {row["item"] for row in plant.tables["items"] if self.family in (None, row["family"])}
 
         def scaled(row: Record, factor: float, *columns: str) -> Record:
@@ -32,11 +36,11 @@ class WhatIf:
         tables = dict(plant.tables)
         for name in ("demand", "outlook"):
             tables[name] = [
-                scaled(row, 1 + self.demand * (row["item"] in items), "quantity", "sd") for row in tables[name]
+                scaled(row, 1 + self.demand if row["item"] in items else 1, "quantity", "sd") for row in tables[name]
             ]
         for name in ("capacity", "staffing", "reserves"):
             tables[name] = [
-                scaled(row, 1 - self.cut * (self.resource in (None, row["resource"])), "regular", "overtime")
+                scaled(row, 1 - self.cut if self.resource in (None, row["resource"]) else 1, "regular", "overtime")
                 for row in tables[name]
             ]
         return build_plant(to_sheets(tables))
@@ -45,5 +49,5 @@ class WhatIf:
         before, after = today.suggested(), then.suggested()
         step = after.cost - before.cost
         cost = f"{money(abs(step), after.plant.currency)} {'more' if step >= 0 else 'less'}"
-        short = f", and {amount(after.shortage)} units cannot be made in time" * bool(after.shortage)
+        short = f", and {amount(after.shortage)} units cannot be made in time" if after.shortage else ""
         return f"With {self}, the suggested plan costs {cost}{short}."

@@ -95,7 +95,10 @@ def _discontinued(plant: Plant) -> Iterator[Action]:
 
 
 def movement(plant: Plant, released: tuple[Plant, Audit] | None = None) -> Movement:
-    """`released` is the released plan with the tables of its day. Without it, the forecasts table tells of demand."""
+    """Returns how demand and stock have moved since the release, given as its plant and audit.
+
+    Without `released`, demand is compared with the forecasts table, and stock is unknown.
+    """
     stock = np.full(len(plant.items), np.nan)
     if released:
         plant_at_release, audit = released

@@ -7,7 +7,7 @@ from planning_core.schedule.audit import Audit
 
 
 def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
-    """What each supply leaves after the customer orders up to the next one. A deficit draws on earlier supply.
+    """Returns what each supply leaves after the customer orders up to the next one. A deficit draws on earlier supply.
 
     Opening stock is a supply in the first period, and only there can the figure be negative.
     """
@@ -21,7 +21,7 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
 
 
 def record(plant: Plant, audit: Audit) -> dict[str, Floats]:
-    """The record's lines, each by item and period."""
+    """Returns the record's lines, each by item and period."""
     return {
         "Forecast": plant.forecast,
         "Customer orders": plant.orders,

@@ -13,7 +13,7 @@ from planning_core.tolerances import NEGLIGIBLE, SAME
 
 
 def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
-    """By resource, the periods in which it had no room for more of an item that is lacking then or later."""
+    """Returns, by resource, the periods in which it had no room for more of an item that is lacking then or later."""
     lacking = ((audit.backlog > 0) & ~plant.may_be_late) | (audit.below_safety > 0)
     wanted = np.logical_or.accumulate(lacking[:, ::-1], axis=1)[:, ::-1] & ~plant.is_fixed
     available, idle = plant.regular + plant.overtime, ~audit.schedule.setups

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from planning_core.plant import Floats, Plant
-from planning_core.tolerances import ZERO
+from planning_core.tolerances import ROUNDOFF, ZERO
 
 Service = Literal["shortage", "overdue", "below_safety", "off_aggregate"]  # in the order in which they are minimised
-_SUM_ERROR = 1e-10  # what adding up a horizon's floats leaves behind, relative to their sum
+_SUM_ERROR = ROUNDOFF / 10  # what adding up a horizon's floats leaves behind, relative to their sum
 
 
 def projected_stock(plant: Plant, supply: Floats) -> Floats:

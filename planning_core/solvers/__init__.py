@@ -9,13 +9,13 @@ __all__ = ["Program", "SolveLimits", "SolverName", "SolverResult", "Vector", "re
 
 
 def relaxation(solver: SolverName, program: Program) -> AbstractContextManager[Resolve]:
-    """The linear program, kept loaded so that each solve with other bounds starts from the last basis."""
+    """Returns a function that solves the relaxation for given bounds, each time starting from the last basis."""
     program.check()
     return import_module(f"{__name__}.{solver}").relaxation(program.relaxed())
 
 
 def run(solver: SolverName, program: Program, limits: SolveLimits, start: Vector | None = None) -> SolverResult:
-    """`start`, if given, must be feasible. A solver's library is loaded only when it is first used."""
+    """Returns what the solver finds. `start` must be feasible. A solver's library is loaded when it is first used."""
     program.check()
     if limits.seconds <= 0:
         return SolverResult("stopped")

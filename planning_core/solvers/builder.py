@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from planning_core.solvers import Program, SolveLimits, SolverName, SolverResult, Vector, run
-from planning_core.tolerances import ZERO
+from planning_core.tolerances import FLOAT_ERROR, ZERO
 
 Weights = Mapping[str, float]  # of named objectives
 Terms = list[tuple[Any, Any]]  # each a factor and a variable
@@ -132,7 +132,7 @@ class CompiledModel:
             if outcome.values is None:
                 break
             least = float(model.weighted(earlier) @ outcome.values)
-            for slack in (1e-11, ZERO):  # a solver may find its own optimum just out of reach
+            for slack in (10 * FLOAT_ERROR, ZERO):  # a solver may find its own optimum just out of reach
                 held = model.limited(earlier, least + slack * (abs(least) + 100))
                 if (later := held.minimise(solver, goal, limits)).values is not None:
                     model, outcome = held, later

@@ -91,7 +91,7 @@ def _load(problem: Any, program: Program) -> None:
 
 
 def _array(kind: Any, values: list[Any]) -> Any:
-    """Counted from 1, and filled by hand because as_intArray and as_doubleArray return garbage."""
+    """Returns a C array counted from 1. It is filled by hand because as_intArray and as_doubleArray return garbage."""
     array = kind(len(values) + 1)
     for k, value in enumerate(values, 1):
         array[k] = value
@@ -153,7 +153,7 @@ def _branch_and_bound(
 
 
 def _read_start(problem: Any, program: Program, start: Vector) -> bool:
-    """GLPK takes a first solution only from a file, and trusts it to be feasible."""
+    """Gives GLPK a first solution. It takes one only from a file, and trusts it to be feasible."""
     rows, columns = program.matrix.shape
     lines = [f"s mip {rows} {columns} f {float(program.cost @ start + program.offset)!r}"]
     lines += [f"i {i} {value!r}" for i, value in enumerate((program.matrix @ start).tolist(), 1)]

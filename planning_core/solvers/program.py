@@ -27,7 +27,7 @@ class Program:
     integer: NDArray[np.bool_]
 
     def with_limit(self, coefficients: Vector, limit: float) -> "Program":
-        """Adds the row coefficients @ v <= limit."""
+        """Returns the program with the further row coefficients @ v <= limit."""
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, sparse.csr_array(coefficients[None, :])], format="csr"),
@@ -58,7 +58,7 @@ class Program:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def check(self) -> None:
-        """GLPK aborts its process on malformed input, and calls a NaN cost optimal."""
+        """Raises ValueError for malformed input, on which GLPK would abort its process or call a NaN cost optimal."""
         rows, columns = self.matrix.shape
         if not (rows and columns):
             raise ValueError("the program has no rows or no columns")

@@ -27,7 +27,7 @@ class StudyOptions:
         Options(solver=self.solver, gap=self.gap or 0, time_limit=1 if self.time_limit is None else self.time_limit)
 
     def options(self, gap: float, runs: int, workers: int) -> Options:
-        """For each of so many runs."""
+        """Returns the options of each of so many runs, which share the time limit."""
         seconds = max(0.9 * self.time_limit - 1, 0.01) / math.ceil(runs / workers) if self.time_limit else 1e9
         return Options(solver=self.solver, gap=gap if self.gap is None else self.gap, time_limit=seconds)
 

@@ -79,7 +79,7 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
 
 
 def signed_rank_score(differences: Floats) -> float:
-    """Wilcoxon's statistic in deviations from its mean, with ties left out."""
+    """Returns Wilcoxon's statistic in deviations from its mean, with ties left out."""
     differences = differences[np.abs(differences) > 0.5]
     ranks = np.abs(differences).argsort().argsort() + 1.0
     return float(np.sign(differences) @ ranks / np.sqrt(max((ranks**2).sum(), 1)))

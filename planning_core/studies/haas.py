@@ -31,7 +31,7 @@ OVERTIME_SHARE = 0.6  # as in Golovin's point
 
 
 def demand(season: str) -> Floats:
-    """By family and period."""
+    """Returns demand. Shape (families, periods)."""
     factors = np.array(SEASONS[season])
     return np.round(
         (np.array(ANNUAL)[:, None] * factors / factors.sum(axis=1, keepdims=True))[TYPE_OF] * SHARES[:, None]
@@ -39,13 +39,13 @@ def demand(season: str) -> Floats:
 
 
 def regular_hours(load: Floats, score: float) -> float:
-    """At a score of 100 regular time just carries the highest cumulative load; at 0 it takes all overtime too."""
+    """Returns regular time. At a score of 100 it just carries the highest cumulative load; at 0 with all overtime."""
     peak = float((load.cumsum() / np.arange(1, len(load) + 1)).max())
     return peak * (score / 100 + (1 - score / 100) / (1 + OVERTIME_SHARE))
 
 
 def forecast(actual: Floats, error: Error, random: np.random.Generator) -> Floats:
-    """Each cell is off by (A + B t^C) of itself, t periods ahead."""
+    """Returns the actuals with each cell off by (A + B t^C) of itself, t periods ahead."""
     a, b, c, positive = error
     signs = np.where(random.random(actual.shape) < positive, 1, -1)
     return actual * np.maximum(1 + signs * (a + b * np.arange(1, actual.shape[1] + 1) ** c), 0)
@@ -57,7 +57,7 @@ PART_USES = {"Wood": (1, 1, 1, 1, 1), "Eraser": (1, 1, 1, 1, 0), "Lead 1": (1, 0
 def pencils(
     season: str, parts: dict[str, tuple[float, float, float]], part_score: float
 ) -> dict[str, list[Sequence[object]]]:
-    """The company's tables. A part has hours, holding cost and setup cost; each family comes in two colours."""
+    """Returns the company's tables. A part has hours, holding cost and setup cost; each family comes in two colours."""
     wanted, families = (
         demand(season),
         ["Size 1, insignia 1", "Size 1, insignia 2", *(f"Size 2, insignia {k}" for k in (1, 2, 3))],

@@ -14,6 +14,7 @@ from planning_core.runner import Runner
 from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
+from planning_core.tolerances import REPORTABLE
 
 FORECAST = np.array([85.0, 20, 30, 40, 40, 40, 40, 40, 40, 40, 75, 55])
 CHANGE_COSTS = np.array([60.0, 30, *[0] * 10])
@@ -66,7 +67,7 @@ def years(options: AggregateOptions, seed: int, replications: range) -> Floats:
 
 
 def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tuple[float, float, int]:
-    """Cost, service, and months with a change."""
+    """Returns cost, service, and months with a change."""
     came = np.maximum(random.normal(FORECAST, FORECAST / 3), 0)
     level, factor, cost, served, changes = 0.0, 1.0, 0.0, 0.0, 0
 
@@ -87,7 +88,7 @@ def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tupl
         cost += plan.total + (20 * level if level > 0 else -60 * level)
         changes += int(plan.changes[0] > 0.5)
         kept = np.where(np.isnan(data.expected_stock), plan.stock, data.expected_stock)
-        replanned = not np.allclose(made.make[:, :-1], data.released.make[:, :-1], atol=1e-3)
+        replanned = not np.allclose(made.make[:, :-1], data.released.make[:, :-1], atol=REPORTABLE)
         data = replace(
             data,
             material=plan.material[:, 0],

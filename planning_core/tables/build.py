@@ -172,7 +172,7 @@ Axis = tuple[str, Mapping[str, int] | Mapping[Period, int] | Mapping[None, int]]
 
 
 def _grid(records: Sequence[Record], value: str, down: Axis, across: Axis, default: Floats | float = 0.0) -> Floats:
-    """One column of a long table as an array. Blanks, and rows outside the axes, leave the default."""
+    """Returns one column of a long table as an array. Blanks, and rows outside the axes, leave the default."""
     (row_key, rows), (column_key, columns) = down, across
     grid = np.full((len(rows), len(columns)), default, dtype=float)
     for record in records:

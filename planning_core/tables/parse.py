@@ -28,7 +28,7 @@ class ParsedTable:
 
 
 def plain_name(text: str) -> str:
-    """'Unit cost' and 'unit_cost' are one name."""
+    """Returns a name in lower case with underscores, so that 'Unit cost' is 'unit_cost'."""
     return re.sub(r"[\s_-]+", "_", text.strip().lower())
 
 
@@ -60,7 +60,7 @@ def parse_sheet(table: Table, sheet: Sheet, log: ProblemLog) -> ParsedTable:
 
 
 def _read_header(table: Table, sheet: Sheet, log: ProblemLog) -> tuple[dict[str, int], dict[int, Period]]:
-    """The position of each declared column and, for a wide sheet, the period of each other position."""
+    """Returns the position of each declared column and, for a wide sheet, the period of each other position."""
     names = [plain_name(title) for title in sheet.header]
     wide = table.quantities and "period" not in names and "quantity" not in names
     row = sheet.header_row or None

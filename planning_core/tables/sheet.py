@@ -28,7 +28,7 @@ class Sheet:
 
 
 def cell_text(value: object) -> str:
-    """The shortest text that reads back as the same value."""
+    """Returns the shortest text that reads back as the same value."""
     if value is None:
         return ""
     if isinstance(value, float):
@@ -58,6 +58,6 @@ def to_sheets(tables: Tables, *, wide: bool = False) -> dict[str, Sheet]:
 
 
 def sheets_from(**tables: Iterable[Sequence[object]]) -> dict[str, Sheet]:
-    """Each table as a header and rows of any values."""
+    """Returns sheets of text, from tables that are each a header and rows of any values."""
     text = {name: [tuple(map(cell_text, row)) for row in rows] for name, rows in tables.items()}
     return {name: Sheet(name, rows[0], tuple(rows[1:])) for name, rows in text.items()}

@@ -19,7 +19,7 @@ Pins = Mapping[tuple[str, str], float | None]  # by item and period; None frees 
 
 
 def with_release(plant: Plant, quantity: Floats) -> Plant:
-    """Enters a schedule as the plan issued in the first period. Zeros are listed, as they mark what it covers."""
+    """Returns the plant with a schedule as the plan issued in its first period. Zeros are listed, to mark its reach."""
     periods = [parse_period(label) for label in plant.periods]
     rows = [
         {"issued": periods[0], "item": item, "period": period, "quantity": float(quantity[i, t])}
@@ -30,13 +30,13 @@ def with_release(plant: Plant, quantity: Floats) -> Plant:
 
 
 def without_release(plant: Plant, before: Plant) -> Plant:
-    """Takes out the plan that was released from `before`, and puts back any that it had replaced."""
+    """Returns the plant without the plan that was released from `before`, and with any that this had replaced."""
     issued = parse_period(before.periods[0])
     return _with_plan(plant, issued, [row for row in before.tables["plans"] if row["issued"] == issued])
 
 
 def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
-    """Assumes that the first period went as released and forecast, and adds a period at the horizon's end."""
+    """Returns the plant one period later, as if the first had gone as released and forecast, with a new last period."""
     released = plant.released
     if released is None or released.issued != plant.periods[0]:
         raise InputError.at("plans", f"release a plan for {plant.periods[0]} before rolling forward")
@@ -90,7 +90,7 @@ def with_pins(plant: Plant, pins: Pins) -> Sheet:
 
 
 def with_settings(plant: Plant, values: Mapping[str, str]) -> Sheet:
-    """A setting at its default needs no row."""
+    """Returns the settings table with these values. A setting at its default gets no row."""
     rows = [row for row in plant.tables["settings"] if plain_name(row["name"]) not in values]
     rows += [{"name": name, "value": text} for name, text in values.items() if text not in ("", SETTINGS[name].default)]
     return to_sheet(TABLES["settings"], rows)

@@ -12,7 +12,7 @@ _KINDS: dict[str, Any] = {"suggested": "suggested", "lambda": "price", "epsilon"
 
 
 def read_plan(plant_id: int) -> None:
-    """Once, when a tab opens. An address that makes no sense is passed over."""
+    """Takes the chosen plan from the address, once, when a tab opens. An address that makes no sense is ignored."""
     state = st.session_state
     if state.get("address_read"):
         return
@@ -35,8 +35,8 @@ def write_plan(plant_id: int) -> None:
     wanted = {"compare": state.get(f"compared_{plant_id}", []), "plan": []}
     if choice or measure != "change":
         choice = choice or Choice()
-        kind = next(word for word, own in _KINDS.items() if own == choice.kind)
-        wanted["plan"] = [f"{measure}_{kind}" + f"_{choice.value:.10g}" * (kind != "suggested")]
+        kind = next(word for word, kind_of_word in _KINDS.items() if kind_of_word == choice.kind)
+        wanted["plan"] = [f"{measure}_{kind}" if kind == "suggested" else f"{measure}_{kind}_{choice.value:.10g}"]
     for name, values in wanted.items():
         if st.query_params.get_all(name) != values:
             if values:

@@ -27,10 +27,10 @@ MOST_PLANS = 4
 
 
 def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
-    """Until the planner chooses, the cheapest and suggested plans and the newest of their own."""
+    """Returns the plans that the planner chose; until then the cheapest, the suggested and their newest own."""
     by_name = {entry.plan.name: entry for entry in entries}
-    own = [name for name, entry in by_name.items() if (entry.kept_id or name == "Selected") and not entry.plan.stale]
-    default = [name for name in ("Cheapest", "Suggested", *(own[-2:] or ["Steadiest"])) if name in by_name]
+    theirs = [name for name, entry in by_name.items() if (entry.kept_id or name == "Selected") and not entry.plan.stale]
+    default = [name for name in ("Cheapest", "Suggested", *(theirs[-2:] or ["Steadiest"])) if name in by_name]
     state, key = st.session_state, context.key("compared")
     state["compare_picker"] = [name for name in state.get(key, default) if name in by_name]
     names = st.multiselect(

@@ -23,6 +23,7 @@ from planning_core.ui.components.messages import bullets, problems_shown
 from planning_core.ui.navigation import script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import PlanWithInputs
+from planning_core.workspace.plants import unused_name
 
 _STEPS = {"family": "Type to family", "item": "Family to item", "week": "Month to week"}
 
@@ -55,7 +56,7 @@ def show(context: Context) -> None:
         help="Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
     ):
         taken = {plan.name for plan in context.workspace.plans.kept(context.plant_id)}
-        name = next(n for k in range(1, len(taken) + 2) if (n := "Weekly split" + f" {k}" * (k > 1)) not in taken)
+        name = unused_name("Weekly split", taken)
         context.workspace.plans.keep(
             context.plant_id, name, PlanWithInputs(comparison.weekly_plan(plant, schedule), context.inputs, Options())
         )
@@ -69,8 +70,8 @@ def show(context: Context) -> None:
 
 
 def _tabs(context: Context, methods: SplitOptions, volumes: Floats, found: Split, schedule: Floats) -> None:
-    plant, own = context.plant, found.view.plant
-    months = own.periods[: found.by_item.shape[1]]
+    plant, by_month = context.plant, found.view.plant
+    months = by_month.periods[: found.by_item.shape[1]]
     families, items, weeks, compared = st.tabs(
         ["Families", "Items", "Weeks", "Methods side by side"], key="split_tab", on_change="rerun"
     )
@@ -82,11 +83,13 @@ def _tabs(context: Context, methods: SplitOptions, volumes: Floats, found: Split
             st.plotly_chart(chart, config=CHART, alt="Volumes by family and month")
     if items.open:
         with items:
-            rows = _page(own)
-            _grid(context, "item", [own.items[i] for i in rows], months, found.by_item[rows])
+            rows = _page(by_month)
+            _grid(context, "item", [by_month.items[i] for i in rows], months, found.by_item[rows])
     if weeks.open:
         with weeks:
-            lines = [number_row(f"{own.items[i]} {own.descriptions[i]}", schedule[i]) for i in _page(own)]
+            lines = [
+                number_row(f"{by_month.items[i]} {by_month.descriptions[i]}", schedule[i]) for i in _page(by_month)
+            ]
             st.html(period_table("Weekly split", "Units to make", plant.periods, lines))
     if compared.open:
         with compared:

@@ -51,7 +51,7 @@ def _changed(result: Result, rule: str) -> str:
 
 
 def part_orders_changed(result: Result) -> str | None:
-    """None where there is nothing to compare. A fault in the parts' tables is reported on their own page."""
+    """Returns how many part orders the plan changes, in words; None with no parts, no release or faulty tables."""
     with suppress(InputError):
         if result.plant.tables["bom"] and result.plant.released:
             return _changed(result, st.session_state.get("rule", next(iter(RULES))))

@@ -49,19 +49,19 @@ class Context:
         return any(then[name] != now[name] for name in tables)
 
     def key(self, name: str) -> str:
-        """For state that belongs to this plant."""
+        """Returns a key for session state that belongs to this plant."""
         return f"{name}_{self.plant_id}"
 
 
 @st.cache_resource(show_spinner=False, on_release=lambda services: services[1].close())
 def _services(folder: Path) -> tuple[Workspace, Supervisor, Workspace]:
-    """The last is the viewers'."""
+    """Returns the workspace, the supervisor of its jobs, and the same workspace as viewers may use it."""
     workspace = Workspace(folder)
     return workspace, Supervisor(workspace), Workspace(folder, viewing=True)
 
 
 def reopen_workspace() -> None:
-    """After a restore, when ids no longer mean what they did."""
+    """Drops all that is cached or chosen. After a restore, ids no longer mean what they did."""
     _services.clear()
     for key in set(st.session_state) - {"user"}:
         del st.session_state[key]
@@ -128,7 +128,10 @@ def _frame(title: str, user: User) -> Context:
 
 
 def _chosen_plant(workspace: Workspace) -> tuple[int, dict[int, str]]:
-    """This tab's choice, else the address's, else the plant last opened. An empty workspace gets the example."""
+    """Returns the plant's id, and all plants' names. An empty workspace gets the example.
+
+    The plant is this tab's choice, else the address's, else the one last opened.
+    """
     if not workspace.plants.names():
         with workspace.database.transaction():
             if not workspace.plants.names():

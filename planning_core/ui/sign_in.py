@@ -21,7 +21,7 @@ def may_edit() -> bool:
 
 
 def current_user() -> User:
-    """Stops the page for anyone who has not signed in."""
+    """Returns who is signed in. For anyone else it shows the sign-in form and stops the page."""
     access = Access.configured()
     access.check_host(st.get_option("server.address"))
     if access.is_open:

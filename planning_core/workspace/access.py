@@ -59,10 +59,12 @@ class Access:
             )
 
     def role_by_passphrase(self, text: str) -> Role | None:
-        """All guesses take turns, and a wrong one holds up the next, however many sessions make them."""
+        """Returns the passphrase's role, or None. A wrong guess holds up the next one, whichever session makes it."""
         with _GUESSING:
             matches = [
-                role for role, own in self.passphrases.items() if hmac.compare_digest(own.encode(), text.encode())
+                role
+                for role, passphrase in self.passphrases.items()
+                if hmac.compare_digest(passphrase.encode(), text.encode())
             ]
             time.sleep(0 if matches else 1)
         return next(iter(matches), None)
@@ -71,5 +73,5 @@ class Access:
         address = str(claims.get("email") or "").lower()
         if "@" not in address or str(claims.get("email_verified")).lower() == "false":
             return None
-        own = {address, address[address.rindex("@") :]}
-        return next((role for role, names in self.addresses.items() if own & set(names)), None)
+        entries = {address, address[address.rindex("@") :]}
+        return next((role for role, names in self.addresses.items() if entries & set(names)), None)

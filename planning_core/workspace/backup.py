@@ -11,7 +11,7 @@ from planning_core.workspace.database import FILE_NAME, Database
 
 
 def backup(database: Database) -> bytes:
-    """Consistent even while others work. Solves are left out, as they can be made again."""
+    """Returns the workspace as one file, without its jobs. The copy is consistent even while others work."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, FILE_NAME)
         _copy(database.path, path)

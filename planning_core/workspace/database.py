@@ -137,7 +137,7 @@ def _only_solving(action: int, table: str | None, *_: str | None) -> int:
 
 class Database:
     def __init__(self, folder: Path, *, viewing: bool = False) -> None:
-        """While `viewing`, SQLite itself refuses every change but those that solving needs."""
+        """Opens the file and migrates it. While `viewing`, SQLite refuses every change but those that solving needs."""
         self.path, self.viewing = folder / FILE_NAME, viewing
         self._current = threading.local()
         try:
@@ -157,13 +157,13 @@ class Database:
             return connection.execute(sql, values).fetchall()
 
     def write(self, sql: str, *values: object) -> int:
-        """The id of an inserted row."""
+        """Returns the id of the row that the statement inserted, or 0."""
         with self._connection() as connection:
             return connection.execute(sql, values).lastrowid or 0
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All that this thread writes inside is kept whole or not at all. Transactions may nest."""
+        """Keeps all that this thread writes inside, or none of it. Transactions may nest."""
         with self._connection() as connection:
             if connection.in_transaction:
                 yield

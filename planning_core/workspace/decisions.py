@@ -29,14 +29,16 @@ class Decisions:
         self._db, self._plants = database, plants
 
     def history(self, plant_id: int) -> list[Decision]:
-        """Newest first, with those that were undone."""
+        """Returns the plant's decisions, newest first, with those that were undone."""
         return [
             Decision(**row)
             for row in self._db.rows("SELECT * FROM decisions WHERE plant = ? ORDER BY id DESC", plant_id)
         ]
 
     def latest(self, plant_id: int, level: str) -> Decision | None:
-        return next((own for own in self.history(plant_id) if own.level == level and not own.undone), None)
+        return next(
+            (decision for decision in self.history(plant_id) if decision.level == level and not decision.undone), None
+        )
 
     def make(
         self, seen: Revision, level: str, sheets: Mapping[str, Sheet], *, name: str, note: str, author: str, cost: float

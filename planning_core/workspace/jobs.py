@@ -85,7 +85,7 @@ class Jobs:
         return self._last_unless_lost(self._select(where, kind, engine_digest(), to_json(task).decode()))
 
     def latest(self, kind: str, plant_id: int) -> Job | None:
-        """The last that was asked of any of the plant's revisions."""
+        """Returns the last job of a kind for any of the plant's revisions; None if the cache has lost its result."""
         where = "kind = ? AND engine = ? AND inputs IN (SELECT inputs FROM revisions WHERE plant = ?)"
         return self._last_unless_lost(self._select(where, kind, engine_digest(), plant_id))
 
@@ -106,7 +106,7 @@ class Jobs:
         return self._select("state = ?", state)
 
     def move(self, job_id: int, source: Sequence[State], target: State, message: str = "") -> bool:
-        """False if the job was in none of the `source` states."""
+        """Returns whether the job was in one of the `source` states, and so has been moved to `target`."""
         with self._db.transaction():
             job = self.get(job_id)
             if job is None or job.state not in source:
@@ -141,7 +141,7 @@ class Jobs:
             self._db.write(sql, "done" if final else "running", job.id)
 
     def curve(self, inputs: str, measure: Measure) -> Curve | None:
-        """The best of everything that any job has found for these tables and this measure."""
+        """Returns the best of everything that any job has found for these tables and this measure."""
         jobs = self._select("inputs = ? AND engine = ? AND task = '' AND version > 0", inputs, engine_digest())
         versions = tuple((job.result_key, job.version) for job in jobs if job.options.measure == measure)
         return self._curve(inputs, measure, versions) if versions else None

@@ -21,6 +21,6 @@ class Layouts:
             )
 
     def all(self) -> list[tuple[str, str, dict[str, Any]]]:
-        """Name, headings and layout; the newest first."""
+        """Returns each export's name, headings and layout, the newest first."""
         rows = self._db.rows("SELECT name, headings, layout FROM layouts ORDER BY used DESC")
         return [(name, headings, json.loads(layout)) for name, headings, layout in rows]

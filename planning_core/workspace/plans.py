@@ -54,7 +54,7 @@ class Plans:
         )
 
     def discard(self, plan_id: int) -> None:
-        """A release holds its own copy, so it is never affected."""
+        """Deletes a kept plan. A release holds its own copy, so it is never affected."""
         self._db.write("DELETE FROM plans WHERE id = ? AND kept", plan_id)
 
     def _load(self, plan_id: int) -> PlanWithInputs:

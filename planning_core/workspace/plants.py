@@ -37,6 +37,12 @@ def checked_name(name: str, taken: Sequence[str], what: str) -> str:
     return name
 
 
+def unused_name(name: str, taken: set[str]) -> str:
+    """Returns the name, with the first free number after it if it is taken."""
+    candidates = [name, *(f"{name} {number}" for number in range(2, len(taken) + 2))]
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
 class Plants:
     def __init__(self, database: Database) -> None:
         self._db = database
@@ -54,8 +60,7 @@ class Plants:
             self._db.write("UPDATE plants SET opened = ? WHERE id = ?", time.time(), plant_id)
 
     def unused_name(self, name: str) -> str:
-        taken = set(self.names().values())
-        return next(n for k in range(1, len(taken) + 2) if (n := name if k == 1 else f"{name} {k}") not in taken)
+        return unused_name(name, set(self.names().values()))
 
     def create(self, name: str, plant: Plant, note: str) -> int:
         with self._db.transaction():
@@ -70,14 +75,14 @@ class Plants:
             self._db.write("UPDATE plants SET name = ? WHERE id = ?", name, plant_id)
 
     def delete(self, plant_id: int) -> None:
-        """With its history, plans and releases."""
+        """Deletes a plant with its history, plans and releases."""
         with self._db.transaction():
             self._db.write("DELETE FROM plants WHERE id = ?", plant_id)
             self._db.write("DELETE FROM jobs WHERE inputs NOT IN (SELECT inputs FROM revisions)")
             self._db.write("DELETE FROM inputs WHERE digest NOT IN (SELECT inputs FROM revisions)")
 
     def history(self, plant_id: int, most: int = -1) -> list[Revision]:
-        """Newest first."""
+        """Returns the plant's revisions, newest first."""
         rows = self._db.rows("SELECT * FROM revisions WHERE plant = ? ORDER BY id DESC LIMIT ?", plant_id, most)
         if not rows:
             raise InputError.at("Plant", "it has been deleted in another tab")
@@ -87,11 +92,14 @@ class Plants:
         return self.history(plant_id, 1)[0]
 
     def with_tables(self, inputs: str, sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> Plant:
-        """The plant as it would be with these tables in place of its own."""
+        """Returns the plant as it would be with these tables in place of its own."""
         return build_plant({**self.sheets(inputs), **sheets}, log)
 
     def save(self, plant_id: int, sheets: Mapping[str, Sheet], seen: Mapping[str, str], note: str) -> Revision:
-        """`seen` names, by table, the inputs that the editor started from. Changes to other tables are kept."""
+        """Returns the revision with these tables replaced. Changes that others made to other tables are kept.
+
+        `seen` names, by table, the inputs that the editor started from.
+        """
         with self._db.transaction():
             head = self.head(plant_id)
             current = self.sheets(head.inputs)
@@ -102,7 +110,7 @@ class Plants:
             return head if inputs == head.inputs else self._add_revision(plant_id, inputs, note)
 
     def advance(self, seen: Revision, inputs: str, note: str) -> Revision:
-        """Adds a revision, provided that none has come since `seen`."""
+        """Returns a new revision with these inputs. Raises ConflictError if another has come since `seen`."""
         with self._db.transaction():
             head = self.head(seen.plant)
             if head.id != seen.id:
@@ -112,7 +120,7 @@ class Plants:
             return self._add_revision(seen.plant, inputs, note)
 
     def store(self, plant: Plant) -> str:
-        """Equal tables are stored once."""
+        """Returns the digest under which the plant's tables are now stored. Equal tables are stored once."""
         data = pack_sheets(to_sheets(plant.tables, wide=True))
         digest = hashlib.sha256(data).hexdigest()
         self._db.write("INSERT OR IGNORE INTO inputs VALUES (?, ?)", digest, zlib.compress(data))

@@ -35,7 +35,7 @@ class Releases:
         self._db, self._plants, self._plans = database, plants, plans
 
     def history(self, plant_id: int) -> list[Release]:
-        """Newest first, with those that were undone."""
+        """Returns the plant's releases, newest first, with those that were undone."""
         sql = (
             "SELECT releases.*, name, inputs AS planned_from FROM releases JOIN plans ON plan = plans.id "
             "WHERE plant = ? ORDER BY releases.id DESC"
@@ -46,7 +46,7 @@ class Releases:
         return next((release for release in self.history(plant_id) if not release.undone), None)
 
     def measured_against(self, plant_id: int, plant: Plant) -> tuple[Plant, Audit] | None:
-        """The plant's last plan with the tables of its day, if it was released here and not imported since."""
+        """Returns the plant's last plan with the tables of its day, if it was released here and not imported since."""
         for release in self.history(plant_id) if plant.released else ():
             if plant.released and not release.undone and release.period == plant.released.issued:
                 old = self._plans.load(release.plan).result
@@ -55,7 +55,7 @@ class Releases:
         return None
 
     def planning_inputs(self, head: Revision) -> str:
-        """Until the tables change again, the curve worth showing is the one that the release was chosen from."""
+        """Returns the inputs to plan from: just after a release those that it was chosen from, and else the latest."""
         latest = self.latest(head.plant)
         return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
 

@@ -1,8 +1,11 @@
 """Every whole-numbered plan of a tiny plant, scored from the definitions with none of the product's arithmetic."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
+
+from tests.plants import plant_of, random_tables
 
 
 def broken_rules(plant, i, lots):
@@ -72,3 +75,13 @@ def best_served(plant, measure, largest):
     for column in (0, 1, 2):
         scores = scores[scores[:, column] == scores[:, column].min()]
     return scores[0, 0], scores[:, 3], scores[:, 4]
+
+
+@cache
+def solved_case(seed):
+    """Returns a plant of two items and three periods, a measure, and what `best_served` finds for them."""
+    plant, measure = (
+        plant_of(**random_tables(seed, items=2, periods=3)),
+        ("change", "global", "local", "smooth")[seed % 4],
+    )
+    return plant, measure, *best_served(plant, measure, largest=7)

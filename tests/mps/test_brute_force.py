@@ -1,19 +1,14 @@
 import pytest
 
 from planning_core import frontier, solve
-from tests.mps.brute_force import best_served
-from tests.plants import plant_of, random_tables
+from tests.mps.brute_force import solved_case
 
-MEASURES = ["change", "global", "local", "smooth"]
 SLACK = 1e-5
 
 
 @pytest.fixture(params=range(24))
 def case(request):
-    plant = plant_of(**random_tables(request.param, items=2, periods=3))
-    measure = MEASURES[request.param % 4]
-    shortage, costs, totals = best_served(plant, measure, largest=7)
-    return plant, measure, shortage, costs, totals
+    return solved_case(request.param)
 
 
 def test_cheapest_plan_changes_least_among_equals(case, solver):

@@ -17,7 +17,7 @@ from planning_core.mps.search.instance import Instance
 from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import lot_for_lot
 from planning_core.solvers import SolveLimits
-from tests.mps.brute_force import best_served
+from tests.mps.brute_force import solved_case
 from tests.plants import plant_of, random_tables
 
 MEASURES = ["change", "global", "local", "smooth"]
@@ -40,8 +40,7 @@ def test_the_recursion_gives_wagner_and_whitins_optimum():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_plan_beats_a_bound(seed, solver):
-    plant, measure = plant_of(**random_tables(seed, items=2, periods=3)), MEASURES[seed % 4]
-    shortage, costs, totals = best_served(plant, measure, largest=7)
+    plant, measure, shortage, costs, totals = solved_case(seed)
     service = {"shortage": shortage}
     for goal, best in [
         (Goal({"cost": 1.0, "instability": 1.5}, service), (costs + 1.5 * totals).min()),

@@ -15,7 +15,7 @@ _NO_YEAR = r"replace(datum.label, /^\d{4}-W/, 'W')"
 
 
 def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, rows: Indices) -> Any:
-    """A panel per schedule: how much more or less it makes than the reference."""
+    """Returns a panel per schedule: how much more or less it makes than the reference."""
     labels = [f"{plant.items[i]} {plant.descriptions[i]}".strip() for i in rows]
     frames = [
         pd.DataFrame(

@@ -25,7 +25,7 @@ class CurveStyle(Generic[P]):
 
 
 def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceiling: float | None) -> go.Figure:
-    """`ceiling` is the extra cost, as a share, above which plans are left out of view."""
+    """Returns the master schedule's curve. Plans above the extra cost `ceiling`, a share, are left out of view."""
     cheapest = curve.plans[0]
     plant, measure, top = cheapest.plant, cheapest.measure, None
     wording, unit = MEASURES[measure], unit_of(plant, measure)
@@ -48,7 +48,7 @@ def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceilin
 def cost_curve(
     curve: Tradeoff[P], named: Sequence[tuple[str, str, P]], look: CurveStyle[P], top: float | None = None
 ) -> go.Figure:
-    """`named` has a name, a colour and a plan. `top` is the most extra cost in view."""
+    """Returns any level's curve. `named` holds a name, a colour and a plan; `top` is the most extra cost in view."""
     least = curve.plans[0].cost
     reach = min(curve.plans[-1].cost - least, top or float("inf"))
 
@@ -66,7 +66,8 @@ def cost_curve(
 
     traces = [points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9})]
     for name, colour, plan in named:
-        label = plain(name + f" (above, {percent(curve.extra_cost(plan))} more)" * (plan.cost - least > 1.05 * reach))
+        out_of_view = plan.cost - least > 1.05 * reach
+        label = plain(f"{name} (above, {percent(curve.extra_cost(plan))} more)" if out_of_view else name)
         traces.append(points([plan], mode="markers", marker={"size": 13, "color": colour}, name=label, showlegend=True))
     return figure(
         traces,
@@ -85,14 +86,14 @@ def cost_curve(
 
 
 def halo(position: int, colour: str) -> str:
-    """CSS that marks the selected plan. Redrawing the figure for that would take longer than the rest of the page."""
+    """Returns CSS that marks the selected plan. Redrawing the figure would take longer than the rest of the page."""
     point = f".st-key-curve .scatterlayer .trace:first-child .point:nth-child({position + 1})"
     look = f"fill: {colour} !important; stroke: {colour}60; stroke-width: 19px !important"
     return f"<style>{point} {{ {look}; paint-order: stroke; }}</style>"
 
 
 def against_price(curve: Curve, price: float) -> Any:
-    """Herrera's view: cost and the three indices, each relative to its value at λ = 0."""
+    """Returns Herrera's view: cost and the three indices, each relative to its value at λ = 0."""
     cheapest, steps = curve.plans[0], curve.price_steps()
     left, right = (steps[1][0] / 3, steps[-1][0] * 3) if len(steps) > 1 else (0.1, 10.0)
     titles = {"cost": "Cost", "I": "I: worst item's swings"}

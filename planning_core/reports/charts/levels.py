@@ -31,7 +31,7 @@ def stacked(
 
 
 def largest(names: Sequence[str], quantities: Floats) -> dict[str, Floats]:
-    """As many rows as there are colours, the last holding all the rest, so that a stack still shows the total."""
+    """Returns as many rows as there are colours. The last holds all the rest, so that a stack still shows the total."""
     if len(names) <= len(KEPT_PLANS) + 1:
         return dict(zip(names, quantities, strict=True))
     first, rest = np.split(np.argsort(-quantities.sum(axis=1), kind="stable"), [len(KEPT_PLANS)])

@@ -23,7 +23,7 @@ def colours(policies: Sequence[PolicyFigures]) -> list[str]:
 def cost_against_instability(
     policies: Sequence[PolicyFigures], measure: str, title: str, limit: float | None = None
 ) -> go.Figure:
-    """Whiskers are 95% intervals. A ring shows what the policy's plans promised."""
+    """Returns a point for each policy, with its 95% interval. A ring shows what the policy's plans promised."""
     traces = []
     for policy, colour in zip(policies, colours(policies), strict=True):
         extra, width, x = (

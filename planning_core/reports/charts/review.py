@@ -40,7 +40,7 @@ def decision(review: Review) -> go.Figure:
         "yaxis": {"title": with_unit("Extra cost", review.plant.currency), **_AXIS},
     }
     corner = {"xref": "paper", "yref": "paper", "x": 0.2, "y": 1, "xanchor": "left", "align": "left"}
-    notes = [{"text": "<br>".join(above), "showarrow": False, "font": {"size": 16}, **corner}] * bool(above)
+    notes = [{"text": "<br>".join(above), "showarrow": False, "font": {"size": 16}, **corner}] if above else []
     margin = {"l": 8, "r": 80, "t": 24, "b": 8}
     return figure([line, *marks], 300, showlegend=False, margin=margin, annotations=notes, **axes)
 

@@ -37,7 +37,7 @@ def distributions(plans: Sequence[ReservationPlan], currency: str) -> go.Figure:
 
 
 def mean_against_deviation(plans: Sequence[ReservationPlan], currency: str) -> go.Figure:
-    """A line follows the service level, another η."""
+    """Returns a point for each plan, with one line along the service levels and another along η."""
     traces = []
     for model, colour in _COLOURS.items():
         if of_model := [plan for plan in plans if plan.model == model]:

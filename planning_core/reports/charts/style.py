@@ -13,7 +13,7 @@ MORE, LESS = "#0072B2", "#D55E00"
 
 
 def plain(text: str) -> str:
-    """Plotly reads a label as HTML, as a template and as TeX."""
+    """Returns text that Plotly shows as it is. It would otherwise read it as HTML, as a template and as TeX."""
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 

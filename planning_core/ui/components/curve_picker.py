@@ -57,7 +57,7 @@ def chart_and_dials(
     result: P,
     colour: str,
 ) -> None:
-    """A new choice is stored under `key`."""
+    """Shows the curve with the controls for λ and ε. A new choice is stored in the session under `key`."""
 
     def choose(kind: Any, value: float = 0.0) -> None:
         st.session_state[key] = Choice(kind, value)
@@ -110,7 +110,7 @@ def chart_and_dials(
 def _dial(
     label: str, help: str, key: str, value: float, steps: list[float], choose: Callable[[float], None], unit: str = ""
 ) -> None:
-    """A slider over round values, beside a box for an exact one."""
+    """Shows a slider over round values, beside a box for an exact one."""
     state, slider, box = (
         st.session_state,
         _showing(f"{key}_slider", value),
@@ -154,7 +154,7 @@ def _dial(
 
 
 def _showing(name: str, value: float | str) -> str:
-    """The key of a widget that shows this value: a new one, unless the planner set the value there.
+    """Returns the key of a widget that shows this value: a new one, unless the planner set the value there.
 
     Setting a live widget's state instead lets the browser echo the old value, which would pass for a choice.
     """

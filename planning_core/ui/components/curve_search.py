@@ -100,7 +100,7 @@ def curve_for(context: Context, options: Options) -> tuple[Curve | None, Job]:
 
 
 def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
-    """The plan for exactly the λ or ε that is set, once the curve stands."""
+    """Returns the job for exactly the λ or ε that is set, as a list of one; none until the curve is done."""
     if curve_job.state != "done" or (options.price is None and options.epsilon is None):
         return []
     job = context.workspace.jobs.request("point", context.inputs, replace(options, time_limit=options.time_limit / 3))
@@ -111,7 +111,7 @@ def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
 def status(
     context: Context, jobs: Sequence[Job], *, waiting: bool = False, quiet: bool = False, doing: str = ""
 ) -> None:
-    """`waiting`: there is no plan to show yet. `quiet`: say nothing once all is done."""
+    """Shows the jobs' progress or failure. `waiting` means that there is no plan yet; `quiet` hides the final hint."""
     store = context.workspace.jobs
     job = next((job for job in jobs if job.state != "done"), None)
     if job is None:

@@ -11,7 +11,7 @@ from planning_core.ui.sign_in import may_edit
 
 
 def button(label: str, title: str, body: Callable[[], None], *, edits: bool = True, **look: Any) -> None:
-    """`body` is bound to this run's plan and revision, so a curve that improves meanwhile cannot swap the plan."""
+    """Shows a button that opens a dialog. `body` keeps this run's plan, even if the curve improves meanwhile."""
     look["disabled"] = look.get("disabled") or (edits and not may_edit())
     st.button(label, on_click=partial(st.session_state.__setitem__, "dialog", (title, body)), **look)
 

@@ -21,10 +21,10 @@ class Draft:
         return self.current != self.saved
 
     def reopened(self, sheet: Sheet | None = None) -> "Draft":
-        """For a new editor, which starts from the edits so far."""
+        """Returns the draft for a new editor, which starts from the edits so far."""
         return replace(self, shown=sheet or self.current, current=sheet or self.current, editor_key=uuid.uuid4().hex)
 
 
 def drafts_of(plant_id: int) -> dict[str, Draft]:
-    """By table."""
+    """Returns the plant's drafts, by table."""
     return st.session_state.setdefault(f"drafts_{plant_id}", {})

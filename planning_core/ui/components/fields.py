@@ -9,7 +9,7 @@ from planning_core.plant.numbers import read_number
 
 
 def number(label: str, default: float, key: str, **look: Any) -> float:
-    """0 or more, typed as text because a number box would drop a decimal comma."""
+    """Returns a number of 0 or more. It is typed as text, because a number box would drop a decimal comma."""
     text = st.text_input(label, f"{default:.10g}", key=key, persist_state="session", **look)
     try:
         if (value := read_number(text.strip(" %") or "0")) < 0:

@@ -11,7 +11,7 @@ _COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "persist_state": "s
 
 
 def item_filter(plant: Plant, changes: Floats | None = None) -> Indices:
-    """`changes` is by item; with it, the items can be sorted."""
+    """Returns the items that match the filters shown. With `changes`, of shape (items,), they can be sorted."""
     suffix = st.session_state["plant_id"]
     family = None
     if families := sorted(set(plant.families) - {""}):

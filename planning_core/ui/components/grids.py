@@ -13,7 +13,7 @@ Edits = dict[tuple[str, str], str]  # what was typed, by row and column
 
 
 def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str], values: Floats, edits: Edits) -> None:
-    """What is typed goes into `edits`. `reset` makes the grid forget it."""
+    """Shows a grid, and puts what is typed into `edits`. `reset` makes the grid forget it."""
     state = st.session_state
     key = f"{name}_grid_{hash((values.tobytes(), tuple(rows), tuple(columns), state.get(f'{name}_resets')))}"
     if key not in state:  # a live grid must keep the cells that it was given
@@ -22,10 +22,10 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
                 row,
                 *(
                     edits.get((row, column), cell_text(round(v, 0 if v >= 100 else 2)) if v else "")
-                    for column, v in zip(columns, own, strict=True)
+                    for column, v in zip(columns, row_values, strict=True)
                 ),
             ]
-            for row, own in zip(rows, values.tolist(), strict=True)
+            for row, row_values in zip(rows, values.tolist(), strict=True)
         ]
 
     def record() -> None:

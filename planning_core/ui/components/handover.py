@@ -14,7 +14,7 @@ from planning_core.workspace.plants import LONGEST_NAME
 
 
 def decided_by(context: Context) -> str:
-    """Whoever has signed in cannot decide in another's name."""
+    """Returns the name to record. Whoever has signed in cannot decide in another's name."""
     typed = st.text_input("Decided by", context.user.name, max_chars=LONGEST_NAME, disabled=context.user.signed_in)
     return context.user.name if context.user.signed_in else typed
 

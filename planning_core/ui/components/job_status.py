@@ -21,7 +21,7 @@ def request(context: Context, task: Task, *, again: bool = False) -> Job:
 
 
 def follow(context: Context, key: str, job: Job) -> None:
-    """A tab waits for one job of each kind; the one that it waited for before must not hold up this one."""
+    """Makes this the tab's job under `key`, and withdraws the one before, which would hold it up."""
     jobs, earlier = context.workspace.jobs, st.session_state.get(key, job.id)
     if earlier != job.id:
         jobs.withdraw(earlier)
@@ -50,7 +50,7 @@ def result(context: Context, job: Job, result_type: type[T], doing: str) -> T | 
 
 
 def watch(context: Context, shown: Job) -> Job:
-    """For a fragment that polls: the job as it is now. The page runs again once there is something new to show."""
+    """Returns the job as it is now, for a fragment that polls. It reruns the page once there is something new."""
     job, key = context.workspace.jobs.get(shown.id), f"watching_{shown.id}"
     first_pass = st.session_state.get(key) is not shown  # a rerun now would swallow the planner's click
     st.session_state[key] = shown

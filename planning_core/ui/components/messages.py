@@ -17,18 +17,20 @@ _LIVE = re.compile(r"(?<=:)(?=\S*[:/\[])|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=
 
 
 def literal(text: str) -> str:
-    """Markdown that shows exactly this text."""
+    """Returns Markdown that shows exactly this text."""
     return _PUNCTUATION.sub(r"\\\g<0>", _LIVE.sub("\u2060", " ".join(text.split())))
 
 
 def _worded(line: object) -> str:
-    """A message may end with the flag that settles it, which means nothing in a browser."""
+    """Returns a message without the command-line flag at its end, which means nothing in a browser."""
     return literal(re.sub(r" \(--[^()]*\)$", "", str(line)))
 
 
 def bullets(lines: Sequence[object]) -> str:
     shown = [f"- {_worded(line)}" for line in lines[:_MOST_LINES]]
-    return "\n".join(shown + [f"- and {len(lines) - _MOST_LINES:,} more"] * (len(lines) > _MOST_LINES))
+    if len(lines) > _MOST_LINES:
+        shown.append(f"- and {len(lines) - _MOST_LINES:,} more")
+    return "\n".join(shown)
 
 
 def show_problems(error: InputError, title: str | None = None) -> None:
@@ -45,7 +47,7 @@ def problems_shown(title: str | None = None) -> Iterator[None]:
 
 
 def announce(text: str, icon: str = "check") -> None:
-    """Shown on the next run of any page."""
+    """Has a message shown on the next run of any page."""
     st.session_state["announcement"] = text, icon
 
 

@@ -33,7 +33,7 @@ def choice_key(context: Context, options: Options) -> str:
 
 
 def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
-    """The curve's own three, then the kept plans."""
+    """Returns the cheapest, suggested and steadiest plans, and then the kept ones."""
     results = {"Cheapest": curve.plans[0]}
     if len(curve) > 1:
         results |= {"Suggested": current_limits().suggest(curve), "Steadiest": curve.plans[-1]}
@@ -49,7 +49,7 @@ def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
 
 
 def selected(context: Context, curve: Curve, options: Options, entries: list[ListedPlan]) -> ListedPlan:
-    """The chosen plan, under the name that it already has if any."""
+    """Returns the chosen plan, under the name that it already has if any."""
     choice = current_choice(context, options)
     result = choice.pick(curve, current_limits())
     same = [e.plan for e in entries if not e.plan.stale and np.array_equal(e.plan.result.quantity, result.quantity)]
@@ -59,7 +59,7 @@ def selected(context: Context, curve: Curve, options: Options, entries: list[Lis
 
 
 def shortlist(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
-    """Everything that can be compared: the named plans, the selected one and the latest release."""
+    """Returns everything that can be compared: the named plans, the selected one and the latest release."""
     entries = named(context, curve, options)
     chosen = selected(context, curve, options, entries)
     entries += [chosen] if chosen.plan.name == "Selected" else []

@@ -59,7 +59,7 @@ def export(context: Context, name: str, result: Result, key: str, note: str = ""
 
 
 def release_banner(context: Context) -> None:
-    """Shown while the current period has a released plan."""
+    """Shows the current period's released plan, if it has one."""
     releases = context.workspace.releases
     release = releases.latest(context.plant_id)
     if release is None or releases.has_moved_on(context.head, release):
@@ -108,9 +108,8 @@ def _release(context: Context, entry: ListedPlan) -> None:
     period = context.plant.periods[0]
     _describe(entry.plan.result)
     replaces = any(plan.issued == period for plan in context.workspace.plants.load(context.head.inputs).earlier_plans)
-    st.caption(
-        "Later plans are measured against it." + f" It replaces the plan already issued for {period}." * replaces
-    )
+    replacing = f" It replaces the plan already issued for {period}." if replaces else ""
+    st.caption(f"Later plans are measured against it.{replacing}")
     with st.form("release", border=False):
         proposal = f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
         name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)

@@ -11,7 +11,7 @@ from planning_core.ui.session import Context
 
 
 def show(context: Context, labels: Mapping[str, str]) -> None:
-    """For a dialog. Numbers are typed as text, so that a decimal comma is understood."""
+    """Shows the form, inside a dialog. Numbers are typed as text, so that a decimal comma is understood."""
     plants = context.workspace.plants
     plant, values = plants.load(context.head.inputs), {}
     with st.form("settings", border=False):

@@ -123,7 +123,7 @@ def _understood(plant: Plant, readings: Sequence[Reading]) -> None:
     for reading in readings:
         table, records = reading.table, plant.tables[reading.table.name]
         total = amount(sum(record["quantity"] for record in records)) if table.quantities else ""
-        how = "; ".join([_SHAPES[reading.header.shape]] * table.quantities + reading.notes)
+        how = "; ".join([_SHAPES[reading.header.shape], *reading.notes] if table.quantities else reading.notes)
         lines.append(
             {"Table": table.name, "From": reading.grid.source, "Entries": len(records), "Total": total, "Read as": how}
         )
@@ -139,6 +139,6 @@ def _corrections(opened: _Upload, readings: Sequence[Reading | None], faulty: se
     for k, (grid, layout, reading) in enumerate(zip(opened.grids, opened.layouts, readings, strict=True)):
         key = f"layout_{opened.ids[0]}_{len(opened.ids)}_{k}"
         wanted = len(opened.grids) == 1 or grid.source in faulty or not any(readings) or opened.remembered[k]
-        fate = (layout.table or "left out") + ", as you set it" * opened.remembered[k]
+        fate = (layout.table or "left out") + (", as you set it" if opened.remembered[k] else "")
         with st.expander(literal(f"{grid.source}: {fate}"), wanted):
             layout_form.show(key, grid, layout, reading, partial(store, k))

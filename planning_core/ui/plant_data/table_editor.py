@@ -22,7 +22,7 @@ from planning_core.workspace.plants import ConflictError
 def show(context: Context) -> None:
     drafts = drafts_of(context.plant_id)
     with st.container(horizontal=True, vertical_alignment="center"):
-        labels = {name: name.capitalize() + " (empty)" * (not rows) for name, rows in context.plant.tables.items()}
+        labels = {name: name.capitalize() + ("" if rows else " (empty)") for name, rows in context.plant.tables.items()}
         name = st.selectbox(
             "Table", list(TABLES), list(TABLES).index("demand"), labels.__getitem__,
             key="table", persist_state="session", label_visibility="collapsed", width=220,
