@@ -45,7 +45,8 @@ def test_so_is_every_family_of_the_other_models(builder, name):
 
 def test_every_link_leads_somewhere():
     for path in (*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")):
-        for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", path.read_text(encoding="utf-8")):
+        prose = re.sub(r"(?m)^    .*", "", path.read_text(encoding="utf-8"))  # formulas have brackets too
+        for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", prose):
             target = path.parent / name if name else path
             assert target.exists(), f"{path.name}: {name}"
             if anchor:
