@@ -9,7 +9,7 @@ PAGE = Path(__file__).with_name("tables.md")
 INTRODUCTION = """\
 # The tables
 
-<!-- Written by `python -m docs.reference` from planning_core/plant/schema.py. -->
+<!-- Written by `python -m docs.reference` from planning_core/tables/schema.py. -->
 
 A plant is a folder of `<table>.csv` files, or one workbook with a sheet per table. Only `demand` is required.
 Key columns are in bold. An empty number is 0 unless noted. [Files](files.md) says how the tables may be written.

@@ -2,10 +2,12 @@
 
 from planning_core.ui import capacity_risk
 from planning_core.ui.components import dialogs
+from planning_core.ui.components.messages import show_ignored_rules
 from planning_core.ui.session import page
 
 with page("Capacity risk") as context:
     with context.toolbar:
         task = capacity_risk.option_controls(context)
     capacity_risk.show(context, task)
+    show_ignored_rules(context.plant, "Capacity risk")
     dialogs.show_open()

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from planning_core.ui.components import dialogs
+from planning_core.ui.components.messages import show_ignored_rules
 from planning_core.ui.replay import policies, studies, tuning
 from planning_core.ui.session import page
 
@@ -15,6 +16,7 @@ with page("Replay") as context:
     if policies_tab.open:
         with policies_tab:
             policies.show(context, options)
+            show_ignored_rules(context.plant, "A replay")
     if tuning_tab.open:
         with tuning_tab:
             tuning.show(context, options)

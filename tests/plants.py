@@ -5,8 +5,10 @@ from contextlib import suppress
 import numpy as np
 
 from planning_core.files import reading
+from planning_core.files.formats.opening import open_files
 from planning_core.files.grid import Layout
-from planning_core.files.opening import open_files, stem
+from planning_core.files.recognition.names import stem
+from planning_core.files.understanding import understand
 from planning_core.plant import InputError, ProblemLog
 from planning_core.tables import build_plant
 
@@ -29,7 +31,7 @@ def files_of(**tables):
 def sheets_of(**tables):
     files, log = files_of(**tables), ProblemLog()
     grids = open_files(files, log)
-    return reading.sheets_of(reading.read_grids(grids, [Layout(stem(g.file)) for g in grids], log))
+    return understand(grids, [Layout(stem(grid.file)) for grid in grids], log).sheets
 
 
 def plant_of(**tables):

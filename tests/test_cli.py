@@ -129,7 +129,7 @@ def test_verbose_logs_the_stages_and_leaves_the_json_alone():
     done = in_own_process("solve", ROOT / "tests/cases/two-lines-54x8", "--gap", 0.01, "--verbose", "--json")
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "54 items x 8 periods" in done.stderr
-    assert re.search(r"ms +Rounding +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better\)", done.stderr)
+    assert re.search(r"ms +Rounding +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better than its start\)", done.stderr)
     assert re.search(r"^ +Column generation +1 +0 ", done.stderr, re.MULTILINE)
 
 

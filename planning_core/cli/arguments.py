@@ -170,19 +170,30 @@ def _add_reading_flags(command: ArgumentParser) -> None:
     add = command.add_argument_group("where a file is ambiguous").add_argument
     add("--sheet", metavar="NAME", help="the sheet that holds the demand")
     add("--header-row", type=int, metavar="N", help="the row of the demand's headings")
-    add("--column", type=_role, action="append", default=[], metavar="HEADING=ROLE", help="such as Ref=item")
+    add("--column", type=_pair, action="append", default=[], metavar="HEADING=ROLE", help="such as Ref=item")
     add("--decimal", choices=get_args(Decimal), help="the decimal mark")
     add("--dates", choices=get_args(DateOrder), help="how to read 03/04/2027")
     add("--bucket", choices=get_args(Bucket), help="what dates are gathered into")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1250")
     add("--series", metavar="NAME", help="which of several measures to read")
+    add("--year", type=int, metavar="N", help="the year of the first period, where the labels have none")
+    add(
+        "--unit",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="HEADING=UNIT",
+        help="such as Time=minutes, or BOX=12",
+    )
+    add("--table", type=_pair, action="append", default=[], metavar="SOURCE=TABLE", help="such as Sheet2=orders")
+    add("--working-days", type=float, metavar="N", help="in a week, for figures that are per working day")
 
 
-def _role(text: str) -> tuple[str, str]:
-    heading, sign, role = text.rpartition("=")
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text.rpartition("=")
     if not sign:
-        raise ArgumentTypeError(f"'{text}' is not of the form HEADING=ROLE")
-    return heading, role
+        raise ArgumentTypeError(f"'{text}' is not of the form NAME=VALUE")
+    return name, value
 
 
 def _add_search_flags(command: ArgumentParser, gap: float, seconds: float) -> ArgumentParser:

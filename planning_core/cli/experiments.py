@@ -11,6 +11,7 @@ from planning_core.reports import replay_text
 from planning_core.serialisation import plain_data
 from planning_core.studies import run_study
 from planning_core.studies.common import StudyOptions
+from planning_core.tables.ignored_rules import ignored_rules
 
 
 def replay(given: Namespace) -> None:
@@ -24,7 +25,12 @@ def replay(given: Namespace) -> None:
         summaries.text_table(replay_text.scorecard(result.policies))
         print(replay_text.scope_sentence(result))
 
-    print_result(given, lambda: _with_flat_policies(result, "policies"), summary, plant.warnings)
+    print_result(
+        given,
+        lambda: _with_flat_policies(result, "policies"),
+        summary,
+        [*plant.warnings, *ignored_rules(plant, "A replay")],
+    )
 
 
 def tune(given: Namespace) -> None:
@@ -38,7 +44,12 @@ def tune(given: Namespace) -> None:
         summaries.text_table(replay_text.scorecard(result.confirmation))
         print(f"{result.verdict}\nPolicy: {result.policy}")
 
-    print_result(given, lambda: _with_flat_policies(result, "search", "confirmation"), summary, plant.warnings)
+    print_result(
+        given,
+        lambda: _with_flat_policies(result, "search", "confirmation"),
+        summary,
+        [*plant.warnings, *ignored_rules(plant, "A replay")],
+    )
 
 
 def study(given: Namespace) -> None:

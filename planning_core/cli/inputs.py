@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from planning_core.cache import ResultCache
 from planning_core.files.reading import read_plant
@@ -22,8 +22,9 @@ T = TypeVar("T", bound="DataclassInstance")
 
 
 def plant_of(given: Namespace) -> Plant:
-    names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series")
-    return read_plant(given.plant, columns=dict(given.column), **{name: getattr(given, name) for name in names})
+    names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days")
+    pairs: dict[str, Any] = {"columns": dict(given.column), "units": dict(given.unit), "tables": dict(given.table)}
+    return read_plant(given.plant, **pairs, **{name: getattr(given, name) for name in names})
 
 
 def options_of(kind: type[T], given: Namespace) -> T:

@@ -16,6 +16,7 @@ from planning_core.parts.hierarchy import HierarchyOptions
 from planning_core.parts.result import by_hierarchy, by_mrp
 from planning_core.serialisation import plain_data
 from planning_core.solvers import SolverName
+from planning_core.tables.ignored_rules import ignored_rules
 from planning_core.tables.updates import with_variation
 from planning_core.text import amount, percent
 
@@ -33,7 +34,12 @@ def aggregate(given: Namespace) -> None:
         summaries.records(plain_data(result.goals or result.hour_worth or []))
         summaries.records([{"cost": plan.cost, "change": plan.change} for plan in result.curve or []])
 
-    print_result(given, lambda: result, summary, [*plant.warnings, *result.notes, *result.faults])
+    print_result(
+        given,
+        lambda: result,
+        summary,
+        [*plant.warnings, *result.notes, *result.faults, *ignored_rules(plant, "The aggregate plan")],
+    )
 
 
 def split(given: Namespace) -> None:
@@ -44,7 +50,7 @@ def split(given: Namespace) -> None:
     else:
         options = SplitOptions(given.method, given.items)
     result = split_one(plant, given.type, given.quantity, options)
-    warnings = [*plant.warnings, *explain_breaches(result.breaches)]
+    warnings = [*plant.warnings, *explain_breaches(result.breaches), *ignored_rules(plant, "The split into items")]
     print_result(given, lambda: result, lambda: summaries.records(result.plan), warnings)
 
 
@@ -78,7 +84,7 @@ def robust(given: Namespace) -> None:
         summaries.records([{name: value for name, value in plain_data(plan.judged).items() if name != "costs"}])
         print(f"{plan.label}: cost {amount(plan.cost)}, proved to be within {percent(plan.gap)} of the best.")
 
-    warnings = list(plant.warnings)
+    warnings = [*plant.warnings, *ignored_rules(plant, "Capacity risk")]
     if not result.deviation_from:
         warnings.append("demand has no deviation: give an sd column, earlier forecasts with actuals, or --variation")
     print_result(given, lambda: plan, summary, warnings)

@@ -11,6 +11,7 @@ from planning_core.cli.inputs import plant_of, search_of
 from planning_core.cli.output import print_result, write_file
 from planning_core.files.examples import write_example
 from planning_core.files.export import action_rows
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
 from planning_core.mps.options import Options
@@ -54,14 +55,14 @@ def solve(given: Namespace) -> None:
             "available_to_promise": plan_rows(plant, available_to_promise(plant, result.quantity)),
         }
 
-    print_result(given, data, lambda: summaries.plan(result, to_do), warnings)
+    print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result)])
 
 
 def frontier(given: Namespace) -> None:
     """Find the curve of cost against instability."""
     curve = _curve(given)
     warnings = _warnings(curve.plans[0].plant, given.measure)
-    print_result(given, curve.to_dict, lambda: summaries.curve(curve), warnings)
+    print_result(given, curve.to_dict, lambda: summaries.curve(curve), [*warnings, *_breaches(curve.suggested())])
 
 
 def report(given: Namespace) -> None:
@@ -107,6 +108,10 @@ def _cached(
     if given.verbose:
         summaries.text_table(statistics_rows(plans[0].statistics), file=sys.stderr)
     return plans
+
+
+def _breaches(result: Result) -> list[str]:
+    return [text] if (text := off_aggregate_warning(result)) else []
 
 
 def _warnings(plant: Plant, measure: Measure) -> list[str]:

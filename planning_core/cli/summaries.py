@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
-from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import Result
@@ -56,7 +55,7 @@ def curve(found: Curve) -> None:
 
 
 def _shortage(result: Result) -> None:
-    for text in filter(None, (explain_shortage(result.plant, result.audit), off_aggregate_warning(result))):
+    if text := explain_shortage(result.plant, result.audit):
         print(text)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.files.csv_text import write_csv
-from planning_core.files.workbook import Worksheet, write_workbook
+from planning_core.files.formats.csv_text import write_csv
+from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
 from planning_core.mps.key_figures import changes, key_figures
 from planning_core.mps.result import Result, plan_rows
 from planning_core.plant import Flags, Floats, Plant
@@ -21,14 +21,14 @@ _NUMBER = "#,##0.00;-#,##0.00;"
 
 
 def plan_csv(result: Result) -> bytes:
-    """A row per order, not rounded."""
+    """Returns a row for each order, not rounded."""
     return write_csv(
         ("item", "period", "quantity"), (tuple(row.values()) for row in plan_rows(result.plant, result.quantity))
     )
 
 
 def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[dict[str, Any]]:
-    """A discontinued item has no description and no movement."""
+    """Returns each action with its item's description and movement. A discontinued item has neither."""
     news = zip(
         plant.descriptions,
         *([None if np.isnan(x) else x for x in v.tolist()] for v in (since.demand, since.stock)),
@@ -50,7 +50,7 @@ def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | No
 
 
 def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | None = None) -> list[Worksheet]:
-    """`about` heads the summary: the plan's name, its note and the like."""
+    """Returns the sheets of a plan's workbook. `about` heads the summary: the plan's name, its note and the like."""
     plant, audit = result.plant, result.audit
 
     def by_item(name: str, values: Floats, marked: Flags | None = None) -> Worksheet:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from planning_core.plant import InputError
 from planning_core.plant.limits import MAX_BYTES, MAX_FILE_CELLS
@@ -20,6 +20,29 @@ class Exact(str):
     __slots__ = ()
 
 
+class Share(Exact):
+    """A number that the workbook shows as a percentage: 0.2 is shown as 20%."""
+
+    __slots__ = ()
+
+
+class Faulty(str):
+    """An error such as #N/A, or a formula that was never calculated."""
+
+    __slots__ = ()
+
+
+SPREADSHEET_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV"})
+
+
+class Merged(NamedTuple):
+    """A cell that spans several rows. All are counted from 0."""
+
+    first_row: int
+    last_row: int
+    column: int
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     file: str
@@ -28,22 +51,32 @@ class Grid:
     separator: str = ""
     code_page: str = ""  # where one had to be guessed
     data: bytes = b""  # kept with a guessed code page, so that another can be tried
+    hidden: bool = False
+    merged: tuple[Merged, ...] = ()
+    block: int = 0  # which of several tables below each other. The rows above it are empty here
+    first_row: int = 1
+
+    @property
+    def name(self) -> str:
+        """What the user calls it, in `--table` and `--sheet`."""
+        name = self.sheet or self.file
+        return f"{name}:{self.first_row}" if self.block else name
 
     @property
     def source(self) -> str:
-        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+        source = f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+        return f"{source}, block from row {self.first_row}" if self.block else source
 
     @property
     def export_name(self) -> str:
         """What stays the same when the file is exported again next week."""
-        return "/".join(
-            re.sub(r"[\W\d_]+", "", part.casefold()) for part in (PurePosixPath(self.file).stem, self.sheet)
-        )
+        parts = [re.sub(r"[\W\d_]+", "", part.casefold()) for part in (PurePosixPath(self.file).stem, self.sheet)]
+        return "/".join([*parts, str(self.block)] if self.block else parts)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Whatever is left empty is worked out from the file, or refused where the file does not tell."""
+    """Whatever is left empty is worked out from the file, or asked for where the file does not tell."""
 
     table: str | None = None  # "" passes the sheet over
     header_row: int | None = None  # counted from 1
@@ -53,6 +86,15 @@ class Layout:
     bucket: Bucket | None = None
     encoding: str | None = None
     series: str | None = None  # which of several measures
+    year: int | None = None  # of the first period, where the labels have none
+    units: Mapping[str, str] = field(default_factory=dict)  # a column's unit by its heading; or the pieces in a BOX
+    working_days: float | None = None  # in a week
+
+    def over(self, other: "Layout") -> "Layout":
+        """Returns this layout, with the other's choices where it has none."""
+        chosen = {name: value for name, value in vars(self).items() if value is not None}
+        chosen |= {"columns": {**other.columns, **self.columns}, "units": {**other.units, **self.units}}
+        return replace(other, **chosen)
 
 
 def check_size(source: str, *, size: int = 0, cells: int = 0) -> None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from planning_core.files.csv_text import write_csv
-from planning_core.files.workbook import Worksheet, write_workbook
+from planning_core.files.formats.csv_text import write_csv
+from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
 from planning_core.plant import Plant
 from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheets
 from planning_core.tables.schema import Column

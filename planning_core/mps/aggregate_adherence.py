@@ -3,6 +3,7 @@
 import numpy as np
 
 from planning_core.mps.result import Result
+from planning_core.schedule.audit import overtime_beyond_grant
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, listing, percent
 
@@ -29,7 +30,17 @@ def planned_against_scheduled(result: Result) -> list[list[str]]:
 
 
 def off_aggregate_warning(result: Result) -> str:
-    """Returns where the schedule leaves the aggregate plan's tolerance; an empty text if it does not, or need not."""
+    """Returns where the schedule leaves the aggregate plan's volumes or overtime; an empty text if nowhere."""
+    return " ".join(filter(None, [_overtime_warning(result), _volume_warning(result)]))
+
+
+def _overtime_warning(result: Result) -> str:
+    plant, extra = result.plant, overtime_beyond_grant(result.plant, result.audit.overtime)
+    places = [f"{amount(extra[r, t])} on {plant.resources[r]} in {plant.periods[t]}" for r, t in np.argwhere(extra)]
+    return f"Demand comes first, so the plan uses more overtime than was granted: {listing(places)}." if places else ""
+
+
+def _volume_warning(result: Result) -> str:
     if not (bands := result.plant.bands) or not (off := bands.off_aggregate(result.quantity)).any():
         return ""
     places = [

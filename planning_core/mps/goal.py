@@ -16,10 +16,13 @@ from planning_core.schedule.stock import Service, avoidable_gaps, stock_and_back
 from planning_core.tolerances import ROUNDOFF, SAME
 
 # Each is also the name of an objective in the Pyomo model.
-Criterion = Literal["cost", "instability", "shortage", "overdue", "below_safety", "off_aggregate", "inventory"]
+Criterion = Literal[
+    "cost", "instability", "shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate", "inventory"
+]
 Score = Mapping[Criterion, float]
 SERVICE: tuple[Service, ...] = get_args(Service)
-FULL_SERVICE: Score = {"shortage": 0.0, "below_safety": 0.0, "off_aggregate": 0.0}
+FULL_SERVICE: Score = {"shortage": 0.0, "extra_overtime": 0.0, "below_safety": 0.0, "off_aggregate": 0.0}
+OF_AGGREGATE: tuple[Service, ...] = ("extra_overtime", "off_aggregate")  # the ways of leaving the aggregate plan
 SERVICE_MARGIN = 0.01
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
@@ -80,9 +83,16 @@ class Goal:
     @property
     def without_aggregate(self) -> "Goal":
         """The goal without the aggregate plan, which the decomposition cannot follow."""
-        weights: Score = {name: weight for name, weight in self.weights.items() if name != "off_aggregate"}
-        limits: Score = {name: limit for name, limit in self.limits.items() if name != "off_aggregate"}
+        weights: Score = {name: weight for name, weight in self.weights.items() if name not in OF_AGGREGATE}
+        limits: Score = {name: limit for name, limit in self.limits.items() if name not in OF_AGGREGATE}
+        if self.limits.get("extra_overtime") == 0:  # which only lowers the most overtime
+            limits = {**limits, "extra_overtime": 0.0}
         return Goal(weights, limits, self.tie_break) if weights else Goal({"cost": 1.0}, limits)
+
+    def most_overtime(self, plant: Plant) -> Floats:
+        """Returns the overtime that a plan for this goal may use. Shape (resources, periods)."""
+        keeps_grant = self.limits.get("extra_overtime") == 0
+        return np.minimum(plant.overtime, plant.granted_overtime) if keeps_grant else plant.overtime
 
     def __str__(self) -> str:
         terms = " + ".join(name if weight == 1 else f"{weight:.4g} x {name}" for name, weight in self.weights.items())

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from planning_core.mps.goal import Goal, Solution
 
 Stage = Literal[
@@ -64,10 +66,18 @@ class SearchStatistics:
             )
         found = [f"{seconds:.2f} s"]
         if run.plan:
-            verdict = "better" if improved else "no better" if goal.admits(run.plan) else "breaks a rule or limit"
+            verdict = (
+                "better than its start"
+                if improved
+                else "no better"
+                if goal.admits(run.plan)
+                else "breaks a rule or limit"
+            )
             found.append(f"plan {goal.value(run.plan):,.2f} ({verdict})")
         if run.bound is not None:
-            found.append(f"bound {run.bound:,.2f}")
+            found.append({np.inf: "infeasible", -np.inf: "no bound"}.get(run.bound, f"bound {run.bound:,.2f}"))
+        elif not run.plan and stage != "Column generation":
+            found.append("no plan")
         _LOGGER.info("%-17s  %s: %s", stage, goal, ", ".join(found))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from planning_core.aggregate.monthly import by_group, groups
-from planning_core.plant import Flags, Floats, Indices, InputError, Plant, Problem
+from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.schedule.costs import item_costs
 from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
 from planning_core.schedule.stock import projected_stock
@@ -59,7 +59,7 @@ def shifted(values: Floats, steps: Indices) -> Floats:
 
 
 def bill_of_materials(plant: Plant) -> BillOfMaterials:
-    whole, problems = plant.with_parts, []
+    whole = plant.with_parts
     items = {item: i for i, item in enumerate(whole.items)}
     rows = plant.tables["bom"]
     parents: dict[str, list[str]] = {item: [] for item in items}
@@ -68,11 +68,6 @@ def bill_of_materials(plant: Plant) -> BillOfMaterials:
     depth: dict[str, int] = {}
     for item in TopologicalSorter(parents).static_order():
         depth[item] = max((depth[parent] + 1 for parent in parents[item]), default=0)
-        if depth[item] and (lead := whole.lead_time[items[item]]) >= len(whole.periods):
-            cause = f"part '{item}' has a lead_time of {lead:g}, beyond the horizon of {len(whole.periods)} periods"
-            problems.append(Problem("items", cause, column="lead_time"))
-    if problems:
-        raise InputError(problems)
     level = np.array([depth[item] for item in items])
     places = tuple(np.array([items[row[key]] for row in rows], dtype=np.intp) for key in ("parent", "part"))
     uses = sparse.csr_array((np.array([row["quantity"] for row in rows], dtype=float), places), (len(items),) * 2)

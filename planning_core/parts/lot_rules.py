@@ -6,7 +6,8 @@ import numpy as np
 
 from planning_core.mps.decomposition.uncapacitated import solve_uncapacitated
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.schedule.lot_sizes import lot_at_least
+from planning_core.plant.limits import LARGEST_NUMBER
+from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most
 from planning_core.tolerances import FLOAT_ERROR, ZERO
 
 Rule = Callable[[Floats, Floats, Floats], Floats]  # need, setup cost and holding cost, each by part and period
@@ -49,6 +50,24 @@ def sized(parts: Plant, lots: Floats) -> Floats:
     if not (parts.min_lot.any() or parts.lot_multiple.any()):
         return lots
     return _carrying_surplus(lots, lambda short: lot_at_least(parts, short))
+
+
+def within_max_stock(parts: Plant, lots: Floats, due: Floats, most: Floats) -> Floats:
+    """Returns the lots cut so that they never add up to more than `most`, unless less would leave `due` uncovered.
+
+    What is cut is ordered when it is needed. `due` and `most` are cumulative.
+    """
+    planned = lots.cumsum(axis=1)
+    most = np.minimum.accumulate(np.minimum(most, LARGEST_NUMBER)[:, ::-1], axis=1)[:, ::-1]
+    if (planned <= most + ZERO).all():
+        return lots
+    cut, arrived = np.zeros(lots.shape), np.zeros(len(lots))
+    for t in range(lots.shape[1]):
+        needed = lot_at_least(parts, np.where(due[:, t] - arrived > ZERO, due[:, t] - arrived, 0.0))
+        wanted = lot_at_most(parts, np.minimum(planned[:, t], most[:, t]) - arrived)
+        cut[:, t] = np.where(needed > 0, np.maximum(needed, wanted), 0.0)
+        arrived += cut[:, t]
+    return np.where((planned <= most + ZERO).all(axis=1, keepdims=True), lots, cut)
 
 
 def _carrying_surplus(need: Floats, lot_for: Callable[[Floats], Floats]) -> Floats:

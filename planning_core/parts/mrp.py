@@ -1,19 +1,18 @@
 """Explosion, netting, lot sizing and offset, level by level; and Haas's two repairs where capacity is exceeded."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable, shifted
-from planning_core.parts.lot_rules import RULES, sized
-from planning_core.plant import Floats, Plant
+from planning_core.parts.lot_rules import RULES, sized, within_max_stock
+from planning_core.parts.repairs import PartOrders, Repair, parts_earlier, products_later
+from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.schedule.instability import absolute_change, differs
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import MIN_DIVISOR, SAME
-
-Repair = Callable[[Plant, Floats, Floats], None]  # some parts, their orders to move, and the hours left for them
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +35,43 @@ def explode(
     gross, hours = bill.gross(orders), plant.regular + plant.overtime - Schedule.of(plant, orders).load
     for rows in bill.levels[first_level:]:
         parts, lead = plant.only(rows), bill.lead[rows]
-        short = (gross[rows] - parts.receipts).cumsum(axis=1) - parts.on_hand[:, None]
-        due = running_maximum(np.round(short + parts.safety_stock[:, None], 7))
-        too_soon = np.arange(due.shape[1]) < lead[:, None]
-        late[rows] = (due * too_soon).max(axis=1)
-        need = np.diff(due * ~too_soon, axis=1, prepend=0)
-        # A setup is paid when the order goes out, and no order can arrive within its lead time.
-        setup = np.where(too_soon, 1e9 * (1 + parts.setup_cost.max()), shifted(parts.setup_cost, lead))
-        costs = (parts.setup_cost if rule == "eoq" else setup, parts.holding_cost)
-        released = shifted(sized(parts, RULES[rule][1](need, *costs)), -lead)
+        # Pinned orders are supply like any receipt, and no other order goes out in their periods.
+        short = (gross[rows] - parts.receipts - shifted(parts.fixed_lots, lead)).cumsum(axis=1) - parts.on_hand[:, None]
+        may_arrive = shifted((~parts.is_fixed).astype(float), lead) > 0
+        too_soon = np.arange(short.shape[1]) < lead[:, None]
+        late[rows] = (running_maximum(np.round(short, 7)) * too_soon).max(axis=1)
+        arrivals = _planned_arrivals(parts, lead, short, may_arrive, rule)
+        released = shifted(arrivals, -lead) + parts.fixed_lots
         if repair:
-            repair(parts, released, hours)
+            stock_room = np.minimum(parts.max_stock[:, None], LARGEST_NUMBER) + short - arrivals.cumsum(axis=1)
+            repair(PartOrders(parts, released, shifted(stock_room, -lead), hours))
         orders[rows], hours = released, hours - Schedule.of(parts, released).load
         gross += bill.uses[rows].T @ released
     return Explosion(audit_parts(bill, orders), late)
+
+
+def _planned_arrivals(parts: Plant, lead: Indices, short: Floats, may_arrive: Flags, rule: str) -> Floats:
+    """Returns the lots by their period of arrival, for the cumulative shortfall `short`. Shapes (parts, periods)."""
+    due = running_maximum(np.round(short + parts.safety_stock[:, None], 7))
+    for t in reversed(range(due.shape[1] - 1)):  # what cannot arrive in its own period comes with the lot before
+        due[:, t] = np.where(may_arrive[:, t + 1], due[:, t], due[:, t + 1])
+    due = running_maximum(due * may_arrive)
+    # A setup is paid when the order goes out.
+    setup = np.where(may_arrive, shifted(parts.setup_cost, lead), 1e9 * (1 + parts.setup_cost.max()))
+    costs = (parts.setup_cost if rule == "eoq" else setup, parts.holding_cost)
+    lots = sized(parts, RULES[rule][1](np.diff(due, axis=1, prepend=0), *costs))
+    return within_max_stock(parts, lots, due, parts.max_stock[:, None] + short)
+
+
+def receipts_to_pull_in(bill: BillOfMaterials, orders: Floats) -> list[tuple[int, int, int]]:
+    """Returns each part whose stock runs out before a receipt comes, with the periods of the need and the receipt."""
+    plant, found = bill.plant, []
+    short = (bill.gross(orders) - plant.receipts).cumsum(axis=1) - plant.on_hand[:, None] > SAME
+    for j in np.flatnonzero(bill.is_part & short.any(axis=1) & plant.receipts.any(axis=1)).tolist():
+        needed = int(short[j].argmax())
+        if len(later := np.flatnonzero(plant.receipts[j, needed + 1 :])):
+            found.append((j, needed, needed + 1 + int(later[0])))
+    return found
 
 
 def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = True) -> Explosion:
@@ -61,44 +83,9 @@ def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = Tr
         return plain
     repaired = [
         Explosion(audit_parts(bill, buildable(bill, explode(bill, schedule, rule, way).audit.orders)), plain.late, name)
-        for name, way in (("parts earlier", _parts_earlier), ("products later", _products_later))
+        for name, way in (("parts earlier", parts_earlier), ("products later", products_later))
     ]
     return min(repaired, key=lambda found: (round(found.audit.backorders, 3), found.audit.cost))
-
-
-def _parts_earlier(parts: Plant, orders: Floats, hours: Floats) -> None:
-    for t in range(1, orders.shape[1]):
-        _move(parts, orders, hours, t, t - 1)
-
-
-def _products_later(parts: Plant, orders: Floats, hours: Floats) -> None:
-    """Products wait for the parts that move on by a period. What still does not fit goes back as far as it must."""
-    for t in reversed(range(orders.shape[1] - 1 - int(parts.lead_time.max()))):
-        _move(parts, orders, hours, t, t + 1)
-    for t in range(1, orders.shape[1]):
-        for earlier in reversed(range(t)):
-            if not _move(parts, orders, hours, t, earlier):
-                break
-
-
-def _move(parts: Plant, orders: Floats, hours: Floats, source: int, target: int) -> bool:
-    """Returns whether `source` was overloaded. It moves that into free hours of `target`, the largest orders first."""
-    excess, room = (
-        sign * (Schedule.of(parts, orders[:, [t]]).load[:, 0] - hours[:, t]) for t, sign in ((source, 1), (target, -1))
-    )
-    for r in (overloaded := np.flatnonzero(excess > SAME)):
-        users = np.flatnonzero((orders[:, source] > 0) & (parts.run_time[:, r] > 0))
-        for j in users[np.argsort(-orders[users, source] * parts.run_time[users, r], kind="stable")]:
-            if min(excess[r], room[r]) <= SAME:
-                break
-            run, setup = parts.run_time[j], 0.0 if orders[j, target] else parts.setup_time[j]
-            fits = ((room - setup)[run > 0] / run[run > 0]).min()
-            if (moved := min(orders[j, source], excess[r] / run[r], fits)) > SAME:
-                orders[j, source] -= moved
-                orders[j, target] += moved
-                saved_setup = 0.0 if orders[j, source] else parts.setup_time[j]
-                excess, room = excess - run * moved - saved_setup, room - run * moved - setup
-    return bool(len(overloaded))
 
 
 def rows_of_all_items(bill: BillOfMaterials, plant: Plant, quantity: Floats) -> Floats:

@@ -10,9 +10,11 @@ from planning_core.mps.result import PlanRow, plan_rows
 from planning_core.mps.solve import solve_plant
 from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials, buildable
 from planning_core.parts.hierarchy import HierarchyOptions, plan_horizon
-from planning_core.parts.mrp import Explosion, mrp, rows_of_all_items
+from planning_core.parts.mrp import Explosion, mrp, receipts_to_pull_in, rows_of_all_items
 from planning_core.plant import Floats, InputError, Plant
-from planning_core.text import amount, count, listing
+from planning_core.tables.ignored_rules import ignored_rules
+from planning_core.text import amount, count, listing, period_name
+from planning_core.tolerances import SAME
 
 
 class LateOrder(Struct, frozen=True):
@@ -58,7 +60,8 @@ def by_hierarchy(plant: Plant, options: HierarchyOptions) -> PartsResult:
         cause = "the hierarchy needs a bill of materials: each parent, its parts and their quantities"
         raise InputError.at("bom", cause)
     audit = audit_parts(bill, plan_horizon(bill, options))
-    return _result(bill, Explosion(audit, np.zeros(len(audit.orders))))
+    result = _result(bill, Explosion(audit, np.zeros(len(audit.orders))))
+    return structs.replace(result, notes=[*result.notes, *ignored_rules(plant, "The hierarchy")])
 
 
 def as_built(bill: BillOfMaterials, explosion: Explosion) -> PartsResult:
@@ -79,6 +82,17 @@ def parts_notes(bill: BillOfMaterials, explosion: Explosion) -> list[str]:
         notes.append(f"Already late, for {count(late_parts, 'part')}: {largest(explosion.late)}.")
     if audit.missing.any():
         notes.append(f"Used before they can arrive: {largest(audit.missing.max(axis=1))}.")
+    if receipts := receipts_to_pull_in(bill, audit.orders):
+        moves = [
+            f"{plant.items[j]} from {period_name(plant.periods[due])} to {period_name(plant.periods[needed])}"
+            for j, needed, due in receipts
+        ]
+        notes.append(
+            f"Before you order more, try to pull in receipts that come after they are needed: {listing(moves)}."
+        )
+    above = np.maximum(audit.level - plant.max_stock[:, None] - SAME, 0).max(axis=1) * bill.is_part
+    if above.any():
+        notes.append(f"Above maximum stock: {largest(above)}.")
     if explosion.repair:
         notes.append(f"Part capacity was exceeded, and repaired by moving {explosion.repair} first.")
         if audit.backorders:

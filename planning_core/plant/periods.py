@@ -1,5 +1,6 @@
 """Periods: whole numbers, ISO weeks or months, each kind counted on a line of its own."""
 
+import calendar
 import re
 from datetime import date
 from functools import lru_cache
@@ -75,7 +76,11 @@ def parse_period(text: str) -> Period:
 
 
 def full_year(digits: str) -> int:
-    return 2000 + int(digits) if len(digits) == 2 else int(digits)
+    """Returns the year. Two digits stand for one from 1970 to 2069."""
+    year = int(digits)
+    if len(digits) != 2:
+        return year
+    return 1900 + year if year >= 70 else 2000 + year
 
 
 def bucket_of(day: date, kind: str) -> Period:
@@ -87,3 +92,18 @@ def bucket_of(day: date, kind: str) -> Period:
 
 def span(first: Period, last: Period) -> list[Period]:
     return [first.shifted(step) for step in range(last.ordinal - first.ordinal + 1)]
+
+
+def period_or_none(text: str) -> Period | None:
+    try:
+        return parse_period(text)
+    except ValueError:
+        return None
+
+
+def days_of(period: Period) -> list[date]:
+    """Returns the days of a week or a month."""
+    if period.kind == "week":
+        return [date.fromordinal(period.ordinal * 7 + day) for day in range(1, 8)]
+    year, month = period.ordinal // 12, period.ordinal % 12 + 1
+    return [date(year, month, day + 1) for day in range(calendar.monthrange(year, month)[1])]

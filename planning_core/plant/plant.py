@@ -77,7 +77,7 @@ class Plant(_ReadOnly):
     lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
     # shape (items, periods)
-    demand: Floats = field(metadata=_BY_CELL)  # the larger of forecast and orders
+    demand: Floats = field(metadata=_BY_CELL)  # the orders, and the forecast that they have not consumed
     forecast: Floats = field(metadata=_BY_CELL)
     sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
     orders: Floats = field(metadata=_BY_CELL)
@@ -95,6 +95,7 @@ class Plant(_ReadOnly):
     # shape (resources, periods)
     regular: Floats = field(metadata=_BY_PERIOD)
     overtime: Floats = field(metadata=_BY_PERIOD)
+    granted_overtime: Floats = field(metadata=_BY_PERIOD)  # by the aggregate plan; only a shortage justifies more
     overtime_cost: Floats = field(metadata=_BY_PERIOD)
     regular_cost: Floats = field(metadata=_BY_PERIOD)
 
@@ -151,6 +152,11 @@ class Plant(_ReadOnly):
     def before_first_free_period(self) -> Flags:
         """The cells before an item's first free period, whose stock no plan can alter."""
         return np.logical_and.accumulate(self.is_fixed, axis=1)
+
+    @cached_property
+    def withholds_overtime(self) -> bool:
+        """Whether the aggregate plan grants less overtime than could be worked."""
+        return bool((self.granted_overtime < self.overtime).any())
 
     @property
     def default_choice(self) -> tuple[str, float | None, float | None]:

@@ -32,6 +32,7 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
         period = replace(stage.during(cycle, 1), on_hand=level, demand=came[:, None])
         done = audit_quantities(period, lots[:, None])
         served, level = np.clip(level + lots, 0, came), (done.stock - done.backlog)[:, 0]
+        usual = path.actuals[:, : cycle + 1].mean(axis=1)
         plain = audit_quantities(free.unweighted, plan.quantity)
         figures.append(
             {
@@ -43,7 +44,8 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
                 "planned_cost": plan.cost,
                 "cheapest_cost": cheapest,
                 "orders_touched": sum(plain.orders.values()),
-                "closing_value": _worth(period, level, path.actuals[:, : cycle + 1].mean(axis=1)),
+                "opening_value": figures[-1]["closing_value"] if figures else _worth(period, stage.on_hand, usual),
+                "closing_value": _worth(period, level, usual),
                 **{str(measure): total for measure, total in plain.totals.items()},
                 **plain.indices,
             }

@@ -25,7 +25,7 @@ class ReplayStatistics:
     def of(cls, runs: Sequence[Run], cycles: slice = slice(None)) -> "ReplayStatistics":
         figures = {name: np.array([run.figures[name] for run in runs]) for name in runs[0].figures}
         # Charging each cycle the worth of the stock that it used up lets any stretch of cycles be judged alone.
-        figures["executed_cost"] = figures["cost"] - np.diff(figures["closing_value"], axis=1, prepend=0)
+        figures["executed_cost"] = figures["cost"] + figures["opening_value"] - figures["closing_value"]
         return cls({name: values[:, cycles] for name, values in figures.items()})
 
     def samples(self, name: str) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import astuple
 from typing import Any
 
 from planning_core.files.export import plan_worksheets
-from planning_core.files.workbook import Chart, Worksheet, write_workbook
+from planning_core.files.formats.workbook_writing import Chart, Worksheet, write_workbook
 from planning_core.reports.review import Review
 
 

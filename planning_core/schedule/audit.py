@@ -10,6 +10,7 @@ from planning_core.schedule.instability import Measure, order_changes, totals_an
 from planning_core.schedule.rules import violations
 from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.schedule.stock import Service, avoidable_gaps, service_gaps, stock_and_backlog
+from planning_core.tolerances import SAME
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,12 @@ class Audit:
         return float(self.shortages.sum())
 
 
+def overtime_beyond_grant(plant: Plant, overtime: Floats) -> Floats:
+    """Returns the overtime that the aggregate plan did not grant. Shapes (resources, periods)."""
+    extra = overtime - plant.granted_overtime
+    return np.where(extra > SAME * np.maximum(plant.regular, 1), extra, 0.0)
+
+
 def audit(plant: Plant, schedule: Schedule) -> Audit:
     """Returns all that follows from running the schedule in this plant."""
     quantity = schedule.quantity
@@ -56,6 +63,7 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, schedule, stock, backlog).items()}
     avoidable = {name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()}
     avoidable["off_aggregate"] = float(np.abs(plant.bands.off_aggregate(quantity)).sum()) if plant.bands else 0.0
+    avoidable["extra_overtime"] = float(overtime_beyond_grant(plant, overtime).sum())
     return Audit(
         schedule=schedule,
         stock=stock,

@@ -60,5 +60,5 @@ def explain_shortage(plant: Plant, audit: Audit) -> str:
     ):
         if rows.any():
             causes.append(f"{rules} hold back {listing([plant.items[i] for i in np.flatnonzero(rows)])}")
-    cause = "; ".join(causes) or "no resource is full, so a longer search may do better"
+    cause = "; ".join(causes) or "no resource is full, so another shop rule holds it back, or the search was cut short"
     return f"{' '.join(facts)} Cause: {cause}."

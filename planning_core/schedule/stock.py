@@ -7,7 +7,8 @@ import numpy as np
 from planning_core.plant import Floats, Plant
 from planning_core.tolerances import ROUNDOFF, ZERO
 
-Service = Literal["shortage", "overdue", "below_safety", "off_aggregate"]  # in the order in which they are minimised
+# In the order in which they are minimised.
+Service = Literal["shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate"]
 _SUM_ERROR = ROUNDOFF / 10  # what adding up a horizon's floats leaves behind, relative to their sum
 
 

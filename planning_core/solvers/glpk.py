@@ -140,14 +140,16 @@ def _branch_and_bound(
     code = glp.glp_intopt(problem, settings)
 
     status = glp.glp_mip_status(problem)
-    if status == glp.GLP_NOFEAS:
+    if code not in (0, glp.GLP_ETMLIM, glp.GLP_EMIPGAP):  # it failed, so its status and bound say nothing
+        return SolverResult("stopped", None, bound)
+    if code == 0 and status == glp.GLP_NOFEAS:
         return SolverResult("infeasible")
     if code in (glp.GLP_ETMLIM, glp.GLP_EMIPGAP) and (logged := _BOUND.findall("".join(_log))):
         bound = max(bound, float(logged[-1]) - ROUNDOFF * abs(float(logged[-1])))  # it is printed to ten digits
     if status not in (glp.GLP_OPT, glp.GLP_FEAS):
         return SolverResult("stopped", None, bound)
     values = _read(glp.glp_mip_col_val, problem, len(program.cost))
-    if status == glp.GLP_OPT:
+    if code == 0 and status == glp.GLP_OPT:
         return SolverResult("solved", values, glp.glp_mip_obj_val(problem))
     return SolverResult("solved" if code == glp.GLP_EMIPGAP else "stopped", values, bound)
 

@@ -30,13 +30,15 @@ def loaded(program: Program, options: Mapping[str, Any]) -> Any:
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise RuntimeError(f"HiGHS does not accept {name} = {value}")
     matrix = program.matrix
-    highs.passModel(
+    status = highs.passModel(
         *(matrix.shape[1], matrix.shape[0], matrix.nnz),
         *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.offset),
         *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
         *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
         program.integer.astype(np.int32),
     )
+    if status == highspy.HighsStatus.kError:
+        raise ValueError("HiGHS does not accept the program")
     return highs
 
 
@@ -47,8 +49,7 @@ def relaxation(program: Program) -> Iterator[Resolve]:
     def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
-        highs.run()
-        return _linear_result(highs)
+        return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
 
     yield resolve
 
@@ -73,8 +74,8 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
     is_mip = bool(program.integer.any())
     if is_mip and start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    highs.run()
-
+    if highs.run() == highspy.HighsStatus.kError:
+        return SolverResult("stopped")
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return SolverResult("infeasible")

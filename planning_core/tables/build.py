@@ -7,18 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from planning_core.garbage import collection_paused
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period
 from planning_core.plant.plant import EarlierPlan, Floats, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
 from planning_core.tables.checks import check_tables
+from planning_core.tables.consumption import demand_after_consumption
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
+from planning_core.text import count, listing
 
 
+@collection_paused()
 def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> Plant:
     """Returns the plant, or raises an InputError that lists every fault. `log` holds what reading the files found."""
     log = log or ProblemLog()
@@ -26,15 +30,15 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
         name: parse_sheet(table, sheets[name], log) if name in sheets else ParsedTable(name, [], [])
         for name, table in TABLES.items()
     }
-    if parsed["items"].readable and not parsed["items"].records and parsed["demand"].records:
-        parsed["items"] = _default_items(parsed["demand"], parsed["bom"], log)
+    if parsed["items"].readable and (not parsed["items"].records or sheets["items"].partial):
+        parsed["items"] = _with_unlisted_items(parsed, log)
     horizon = check_tables(parsed, log)
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
     plant = _assemble(MappingProxyType(tables), horizon)
     check_rules(plant, parsed, log)
     log.raise_errors()
-    return _effective(replace(plant, warnings=tuple(dict.fromkeys(map(str, log.warnings)))))
+    return _effective(replace(plant, warnings=log.remarks()))
 
 
 def _effective(whole: Plant) -> Plant:
@@ -61,7 +65,8 @@ def _products_of(plant: Plant) -> Plant:
     products = plant.only(rows)
     used = np.flatnonzero((products.run_time + products.setup_time).any(axis=0))
     arrays: dict[str, Any] = {
-        name: getattr(products, name)[used] for name in ("regular", "overtime", "overtime_cost", "regular_cost")
+        name: getattr(products, name)[used]
+        for name in ("regular", "overtime", "granted_overtime", "overtime_cost", "regular_cost")
     }
     arrays |= {name: getattr(products, name)[:, used] for name in ("run_time", "setup_time")}
     arrays["capacity_columns"] = {name: values[used] for name, values in plant.capacity_columns.items()}
@@ -72,11 +77,23 @@ def _products_of(plant: Plant) -> Plant:
     )
 
 
-def _default_items(demand: ParsedTable, bom: ParsedTable, log: ProblemLog) -> ParsedTable:
-    log.warn(demand.source, "there is no items table, so every item has no costs and no opening stock")
-    codes = dict.fromkeys(record["item"] for record in demand.records if "item" in record)
-    codes |= dict.fromkeys(record[key] for record in bom.records for key in ("parent", "part") if key in record)
-    return parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), log)
+def _with_unlisted_items(parsed: Mapping[str, ParsedTable], log: ProblemLog) -> ParsedTable:
+    """Returns the items table with a row for each item that only demand, orders or the bill of materials name."""
+    listed, demand = parsed["items"], parsed["demand"]
+    places = [("demand", "item"), ("orders", "item"), ("receipts", "item"), ("outlook", "item")]
+    places += [("bom", "parent"), ("bom", "part")]
+    known = listed.distinct("item") | {None}
+    codes = [
+        code for code in dict.fromkeys(c for name, key in places for c in parsed[name].column(key)) if code not in known
+    ]
+    if not (codes and demand.records):
+        return listed
+    if listed.records:
+        log.warn(listed.source, f"{count(len(codes), 'item')} not listed, so with no costs or stock: {listing(codes)}")
+    else:
+        log.warn(demand.source, "there is no items table, so every item has no costs and no opening stock")
+    added = parse_sheet(TABLES["items"], Sheet("items", ("item",), tuple((code,) for code in codes)), log)
+    return ParsedTable(listed.source, [*listed.records, *added.records], [*listed.rows, *[0] * len(codes)])
 
 
 def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
@@ -106,14 +123,15 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     def quantities(table: str, blank: float = 0.0) -> Floats:
         return _grid(tables[table], "quantity", ("item", items), ("period", periods), blank)
 
-    def outstanding(table: str) -> Floats:
-        grid = quantities(table)
+    def overdue(table: str) -> Floats:
+        grid = np.zeros((len(items), len(periods)))
         for record in tables[table]:
             if record["period"] < horizon[0]:
                 grid[items[record["item"]], 0] += record["quantity"]
         return grid
 
-    forecast, orders, pins = quantities("demand"), outstanding("orders"), quantities("pins", np.nan)
+    forecast, orders, pins = quantities("demand"), quantities("orders"), quantities("pins", np.nan)
+    backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
     plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
     frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
     fence = np.where(plans[-1].covers & (ahead < frozen), plans[-1].quantity, np.nan) if plans else np.nan
@@ -131,11 +149,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         lot_multiple=by_item("lot_multiple"),
         lead_time=by_item("lead_time"),
         change_weight=by_item("change_weight", 1.0),
-        demand=np.maximum(forecast, orders),
+        demand=demand_after_consumption(forecast, orders, backward, forward) + overdue("orders"),
         forecast=forecast,
         sd=_grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan),
-        orders=orders,
-        receipts=outstanding("receipts"),
+        orders=orders + overdue("orders"),
+        receipts=quantities("receipts") + overdue("receipts"),
         fixed=np.where(np.isnan(pins), fence, pins),
         pinned=~np.isnan(pins),
         unit_cost=costs["unit_cost"],
@@ -147,6 +165,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         setup_time=_grid(tables["routings"], "setup_time", ("item", items), ("resource", resources)),
         regular=capacity("regular"),
         overtime=capacity("overtime"),
+        granted_overtime=np.full((len(resources), len(periods)), np.inf),
         overtime_cost=capacity("overtime_cost"),
         regular_cost=capacity("regular_cost"),
         item_columns={name: by_item(name, np.nan) for name in _columns_without_field("items")},
@@ -175,10 +194,12 @@ def _grid(records: Sequence[Record], value: str, down: Axis, across: Axis, defau
     """Returns one column of a long table as an array. Blanks, and rows outside the axes, leave the default."""
     (row_key, rows), (column_key, columns) = down, across
     grid = np.full((len(rows), len(columns)), default, dtype=float)
-    for record in records:
-        row, column = rows.get(record[row_key]), columns.get(record[column_key])
-        if row is not None and column is not None and record[value] is not None:
-            grid[row, column] = record[value]
+    values = np.array([record[value] for record in records], dtype=float)  # a blank becomes NaN
+    if not np.isnan(values).all():
+        at_row = np.array([rows.get(record[row_key], -1) for record in records])
+        at_column = np.array([columns.get(record[column_key], -1) for record in records])
+        inside = (at_row >= 0) & (at_column >= 0) & ~np.isnan(values)
+        grid[at_row[inside], at_column[inside]] = values[inside]
     return grid
 
 

@@ -10,10 +10,17 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, span
 from planning_core.plant.problems import ProblemLog
 from planning_core.tables.parse import ParsedTable, plain_name
-from planning_core.tables.schema import ALL_ITEMS, SETTINGS, TABLES
-from planning_core.text import count, listing
+from planning_core.tables.schema import SETTINGS, TABLES
+from planning_core.tables.unused_rows import (
+    loose_code,
+    warn_of_rows_outside_horizon,
+    warn_of_similar_codes,
+    warn_of_unknown_names,
+)
+from planning_core.text import listing
 
 Parsed = Mapping[str, ParsedTable]
+_LONGEST_LEAD = {"week": 26, "month": 6, "number": 26}  # from a plan's issue to its first lot
 
 
 def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
@@ -27,8 +34,11 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
     if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, log):
         _capacity_covers_horizon(tables, horizon, log)
         _plans_are_plausible(tables, horizon, log)
-        _rows_outside_horizon(tables, horizon, log)
+        _outlook_is_near(tables["outlook"], horizon, log)
+        warn_of_rows_outside_horizon(tables, horizon, log)
     _items_are_plausible(tables, log)
+    warn_of_unknown_names(tables, log)
+    warn_of_similar_codes(tables["items"], log)
     return horizon
 
 
@@ -38,13 +48,17 @@ def _references_exist(tables: Parsed, log: ProblemLog) -> None:
             if not column.refers_to or not tables[column.refers_to].readable:
                 continue
             key = "item" if column.refers_to == "items" else column.name
-            known = {record.get(key) for record in tables[column.refers_to].records}
-            for row, record in table:
-                value = record.get(column.name)
-                if value is not None and value not in known:
+            known = tables[column.refers_to].distinct(key)
+            if not (unknown := table.distinct(column.name) - known):
+                continue
+            similar = {loose_code(name): name for name in known}
+            for row, value in zip(table.rows, table.column(column.name), strict=True):
+                if value in unknown:
                     cause = f"{column.name} '{value}' is not in the {column.refers_to} table"
+                    if loose_code(value) in similar:
+                        cause += f", which has '{similar[loose_code(value)]}'"
                     log.error(table.source, cause, row, column.name)
-                    known.add(value)  # once per table is enough
+                    unknown.remove(value)  # once per table is enough
 
 
 def _settings_are_known(settings: ParsedTable, log: ProblemLog) -> None:
@@ -90,18 +104,10 @@ def _bill_has_no_circle(bom: ParsedTable, log: ProblemLog) -> None:
         log.error(bom.source, f"the bill of materials is circular: {' needs '.join(circle)}", row, "part")
 
 
-def _rows_outside_horizon(tables: Parsed, horizon: list[Period], log: ProblemLog) -> None:
-    last = max((record["period"] for record in tables["outlook"].records if "period" in record), default=None)
+def _outlook_is_near(outlook: ParsedTable, horizon: list[Period], log: ProblemLog) -> None:
+    last = max(outlook.distinct("period"), default=None)
     if last and last.ordinal - month_of(horizon[0]).ordinal >= MAX_PERIODS:
-        log.error(tables["outlook"].source, f"{last} is more than {MAX_PERIODS} periods ahead; is it mistyped?")
-    for name in ("orders", "receipts", "pins"):
-        periods = [record["period"] for record in tables[name].records if "period" in record]
-        before, after = sum(period < horizon[0] for period in periods), sum(period > horizon[-1] for period in periods)
-        if before:
-            fate = "left out" if name == "pins" else f"moved to {horizon[0]}"
-            log.warn(tables[name].source, f"{count(before, 'row')} from before the horizon: {fate}")
-        if after:
-            log.warn(tables[name].source, f"{count(after, 'row')} from after {horizon[-1]}: left out")
+        log.error(outlook.source, f"{last} is more than {MAX_PERIODS} periods ahead; is it mistyped?")
 
 
 def _within_limits(tables: Parsed, horizon: list[Period], log: ProblemLog) -> None:
@@ -114,12 +120,12 @@ def _within_limits(tables: Parsed, horizon: list[Period], log: ProblemLog) -> No
 
 
 def _horizon(demand: ParsedTable, log: ProblemLog) -> list[Period]:
-    listed = {record["period"] for record in demand.records if "period" in record}
+    listed = demand.distinct("period")
     if not listed:
         if demand.readable and not demand.records:
             log.error(demand.source, "a plant needs a demand table with at least one row")
         return []
-    kinds = Counter(record["period"].kind for record in demand.records if "period" in record)
+    kinds = Counter(period.kind for period in demand.column("period") if period is not None)
     kind = kinds.most_common(1)[0][0]
     first, last = (pick(period for period in listed if period.kind == kind) for pick in (min, max))
     if last.ordinal - first.ordinal >= MAX_PERIODS:
@@ -136,11 +142,11 @@ def _periods_are_of_one_kind(tables: Parsed, kind: str, log: ProblemLog) -> bool
     errors = len(log.errors)
     for name, table in tables.items():
         for column, monthly in ((c.name, c.monthly) for c in TABLES[name].columns if c.kind == "period"):
-            seen, wanted = set(), "month" if monthly and kind == "week" else kind
-            for row, record in table:
-                period = record.get(column)
-                if period is not None and period.kind != wanted and period not in seen:
-                    seen.add(period)
+            wanted = "month" if monthly and kind == "week" else kind
+            others = {period for period in table.distinct(column) if period.kind != wanted}
+            for row, period in zip(table.rows, table.column(column), strict=True) if others else ():
+                if period in others:
+                    others.remove(period)
                     cause = f"'{period}' is a {period.kind}, but the demand's periods are {kind}s"
                     cause = cause if wanted == kind else f"'{period}' is a {period.kind}; this table needs months"
                     log.error(table.source, cause, row, column)
@@ -163,20 +169,24 @@ def _capacity_covers_horizon(tables: Parsed, horizon: list[Period], log: Problem
 
 def _plans_are_plausible(tables: Parsed, horizon: list[Period], log: ProblemLog) -> None:
     plans = tables["plans"]
-    whole = [(row, record) for row, record in plans if len(record) == len(TABLES["plans"].columns)]
-    for row, record in whole:
-        if record["period"] < record["issued"] and record["quantity"]:
+    pairs = {pair for pair in zip(plans.column("issued"), plans.column("period"), strict=True) if None not in pair}
+    early = {(issued, period) for issued, period in pairs if period < issued}
+    for row, record in plans if early else ():
+        if (record.get("issued"), record.get("period")) in early and record.get("quantity"):
             cause = f"{record['period']} is before the plan's first period, {record['issued']}"
             log.error(plans.source, cause, row, "period")
-    if later := sorted({record["issued"] for _, record in whole if record["issued"] > horizon[0]}):
-        issued = listing([str(period) for period in later])
-        log.warn(plans.source, f"a plan is issued in {issued}, after the horizon starts in {horizon[0]}")
-    items = {record.get("item") for record in tables["items"].records}
-    if gone := sorted({record["item"] for _, record in whole} - items):
-        log.warn(
-            plans.source,
-            f"these items are no longer in the items table, so their orders are to be cancelled: {listing(gone)}",
-        )
+    if later := sorted(issued for issued in plans.distinct("issued") if issued > horizon[0]):
+        issues = listing([str(period) for period in later])
+        log.warn(plans.source, f"a plan is issued in {issues}, after the horizon starts in {horizon[0]}")
+    for issued, first in dict(sorted(pairs, reverse=True)).items():
+        if first.ordinal - issued.ordinal > _LONGEST_LEAD[first.kind]:
+            cause = (
+                f"a plan is issued in {issued}, long before the first period that it lists, {first}; is that mistyped?"
+            )
+            log.warn(plans.source, cause, plans.rows[plans.column("issued").index(issued)], "issued")
+    if gone := sorted(plans.distinct("item") - tables["items"].distinct("item")):
+        cause = f"these items are no longer in the items table, so their orders are to be cancelled: {listing(gone)}"
+        log.warn(plans.source, cause)
 
 
 def _items_are_plausible(tables: Parsed, log: ProblemLog) -> None:
@@ -186,13 +196,10 @@ def _items_are_plausible(tables: Parsed, log: ProblemLog) -> None:
     for row, record in items:
         if record.get("lead_time", 0) % 1:
             log.error(items.source, f"{record['lead_time']:g} is not a whole number of periods", row, "lead_time")
-    groups = {"family": {record.get("family") for record in items.records}}
-    groups["type"] = {record.get("type") or record.get("family") or ALL_ITEMS for record in items.records}
-    for name, key in (("families", "family"), ("types", "type"), ("volumes", "type")):
-        if unknown := sorted({record[key] for record in tables[name].records if key in record} - groups[key]):
-            log.warn(tables[name].source, f"no item has the {key} {listing(unknown)}", column=key)
+    parts = tables["bom"].distinct("part")
+    if products := [r["item"] for r in items.records if r.get("lead_time") and "item" in r and r["item"] not in parts]:
+        cause = f"only parts are offset by their lead time, so it is ignored for {listing(products)}"
+        log.warn(items.source, cause, column="lead_time")
     for row, record in tables["splits"]:
         if record.get("level", "item") not in ("family", "item"):
             log.error(tables["splits"].source, f"'{record['level']}' is neither family nor item", row, "level")
-    if tables["capacity"].records and not tables["routings"].records:
-        log.warn(tables["capacity"].source, "no routing uses these resources, so capacity limits nothing")

@@ -53,7 +53,10 @@ def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
         return plant
     # Pinned and frozen lots stand, even where they need more overtime than was granted.
     committed = Schedule.of(plant, plant.fixed_lots).load
-    return replace(handed, overtime=np.maximum(handed.overtime, committed - handed.regular))
+    overtime, granted = (
+        np.maximum(hours, committed - handed.regular) for hours in (handed.overtime, handed.granted_overtime)
+    )
+    return replace(handed, overtime=overtime, granted_overtime=granted)
 
 
 def _with_reservation(plant: Plant) -> Plant:
@@ -61,12 +64,13 @@ def _with_reservation(plant: Plant) -> Plant:
     if not (plant.tables["reserves"] or plant.tables["cushions"]):
         return plant
     hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
-    overtime = plant.overtime.copy()
-    for (r, t), usual in np.ndenumerate(plant.overtime):
-        overtime[r, t] = hours.get((plant.resources[r], plant.periods[t]), usual)
+    overtime, granted = plant.overtime.copy(), plant.granted_overtime.copy()
+    for r, t in np.ndindex(overtime.shape):
+        if (reserved := hours.get((plant.resources[r], plant.periods[t]))) is not None:
+            overtime[r, t], granted[r, t] = reserved, np.inf
     stocks = {row["item"]: row["safety_stock"] for row in plant.tables["cushions"]}
     safety = np.clip([stocks.get(item, 0.0) for item in plant.items], plant.safety_stock, plant.max_stock)
-    return replace(plant, overtime=overtime, safety_stock=safety)
+    return replace(plant, overtime=overtime, granted_overtime=granted, safety_stock=safety)
 
 
 def _with_aggregate_plan(plant: Plant) -> Plant:
@@ -82,9 +86,14 @@ def _with_aggregate_plan(plant: Plant) -> Plant:
     granted = by_period("staffing", plant.resources, "overtime") * (
         1 + read_number(plant.settings["aggregate_tolerance"])
     )
-    regular, overtime = plant.regular * scale, np.fmin(granted, plant.overtime * scale)
 
     wanted = plant.demand.sum(axis=1) * bands.of_type
     shares = wanted / np.maximum(wanted.sum(axis=1, keepdims=True), MIN_DIVISOR)
     bought = shares.T @ np.nan_to_num(by_period("volumes", bands.types, "subcontracted"))
-    return replace(plant, regular=regular, overtime=overtime, receipts=plant.receipts + bought)
+    return replace(
+        plant,
+        regular=plant.regular * scale,
+        overtime=plant.overtime * scale,
+        granted_overtime=np.fmin(granted, np.inf),
+        receipts=plant.receipts + bought,
+    )

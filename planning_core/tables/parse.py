@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from planning_core.plant.numbers import read_number
@@ -22,9 +23,19 @@ class ParsedTable:
     records: list[dict[str, Any]]
     rows: list[int]
     readable: bool = True
+    _columns: dict[str, list[Any]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         return zip(self.rows, self.records, strict=True)
+
+    def column(self, name: str) -> list[Any]:
+        """Returns a column's values, with None for a blank and for a cell that could not be read."""
+        if name not in self._columns:
+            self._columns[name] = [record.get(name) for record in self.records]
+        return self._columns[name]
+
+    def distinct(self, name: str) -> set[Any]:
+        return set(self.column(name)) - {None}
 
 
 def plain_name(text: str) -> str:
@@ -33,30 +44,37 @@ def plain_name(text: str) -> str:
 
 
 def parse_sheet(table: Table, sheet: Sheet, log: ProblemLog) -> ParsedTable:
+    """Returns the sheet's records, with those of one key added up where the table allows that."""
     errors = len(log.errors)
     if errors and not sheet.header:  # reading the file failed, and has said why
         return ParsedTable(sheet.source, [], [], readable=False)
     positions, periods = _read_header(table, sheet, log)
     if len(log.errors) > errors:
         return ParsedTable(sheet.source, [], [], readable=False)
+    parser = _RowParser(table, sheet, positions, log)
+    parsed = parser.wide(periods) if periods else parser.long()
+    return parsed if parser.keys_are_distinct else _with_distinct_keys(table, parsed, log)
 
+
+def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> ParsedTable:
     by_key: dict[object, tuple[int, dict[str, Any]]] = {}
-    keys = table.keys
-    for row, record in _records(table, sheet, positions, periods, log):
-        key = tuple(record[name] for name in keys) if all(name in record for name in keys) else len(by_key)
+    key_of = itemgetter(*table.keys)
+    for row, record in parsed:
+        try:
+            key = key_of(record)
+        except KeyError:  # it could not be read
+            key = len(by_key)
         first_row, first = by_key.setdefault(key, (row, record))
-        if first is record:
+        if first is record or (table.name == "pins" and first.get("quantity") == record.get("quantity")):
             continue
-        if table.name == "pins" and first.get("quantity") == record.get("quantity"):
-            continue
-        if table.quantities and table.name != "pins":
+        if table.name == "bom" or (table.quantities and table.name != "pins"):
             first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
             if record.get("sd") is not None:
                 first["sd"] = math.hypot(first.get("sd") or 0.0, record["sd"])
         else:
-            names = ", ".join(f"{name} '{record[name] or ''}'" for name in keys)
-            log.error(sheet.source, f"{names} is already in row {first_row}", row, keys[0])
-    return ParsedTable(sheet.source, [record for _, record in by_key.values()], [row for row, _ in by_key.values()])
+            names = ", ".join(f"{name} '{record[name] or ''}'" for name in table.keys)
+            log.error(parsed.source, f"{names} is already in row {first_row}", row, table.keys[0])
+    return ParsedTable(parsed.source, [record for _, record in by_key.values()], [row for row, _ in by_key.values()])
 
 
 def _read_header(table: Table, sheet: Sheet, log: ProblemLog) -> tuple[dict[str, int], dict[int, Period]]:
@@ -96,45 +114,70 @@ def _read_header(table: Table, sheet: Sheet, log: ProblemLog) -> tuple[dict[str,
     return positions, periods
 
 
-def _records(
-    table: Table, sheet: Sheet, positions: dict[str, int], periods: dict[int, Period], log: ProblemLog
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    width = len(sheet.header)
-    named = [column for column in table.columns if not periods or column.name in table.row_keys]
-    quantity, blanks = table.quantity if table.quantities else None, {"sd": None} if "sd" in table.names else {}
+class _RowParser:
+    """Turns rows of text into records. Each distinct text of a column is read only once."""
 
-    def put(record: dict[str, Any], column: Column, text: str, row: int, position: int | None) -> None:
-        try:
-            record[column.name] = _read_cell(column, text)
-        except ValueError as error:
-            title = column.name if position is None else sheet.title(position) or column.name
-            log.error(
-                sheet.source, str(error), row, record["item"] if sheet.items_across and column is quantity else title
-            )
+    def __init__(self, table: Table, sheet: Sheet, positions: dict[str, int], log: ProblemLog) -> None:
+        self.table, self.sheet, self.positions, self.log = table, sheet, positions, log
+        self.keys_are_distinct = False
+        self._values: dict[str, dict[str, object]] = {column.name: {} for column in table.columns}
 
-    for row, raw in sheet.numbered():
-        cells = [cell.strip() for cell in raw] + [""] * (width - len(raw))
-        if not any(cells):
-            continue
-        if any(cells[width:]):
-            cause = f"{len(cells)} cells under {width} headings; is there a comma inside a number or a name?"
-            log.error(sheet.source, cause, row)
-            continue
+    def long(self) -> ParsedTable:
+        parsed = ParsedTable(self.sheet.source, [], [])
+        for row, cells in self._rows():
+            if self.table.name != "pins" or cells[self.positions["quantity"]].strip():
+                parsed.records.append(self._record(self.table.columns, row, cells))
+                parsed.rows.append(row)
+        return parsed
+
+    def wide(self, periods: dict[int, Period]) -> ParsedTable:
+        table, parsed = self.table, ParsedTable(self.sheet.source, [], [])
+        named = [column for column in table.columns if column.name in table.row_keys]
+        quantity, known, row_keys, rows = table.quantity, self._values["quantity"], set(), 0
+        for row, cells in self._rows():
+            shared = self._record(named, row, cells) | ({"sd": None} if "sd" in table.names else {})
+            listed = [p for p in periods if cells[p].strip()] if table.sparse else periods
+            # A plan with no quantity at all still holds its item.
+            for position in listed or [p for p, period in periods.items() if period == shared.get("issued")]:
+                record = shared.copy()
+                record["period"] = periods[position]
+                if (text := cells[position]) in known or self._read(quantity, text, row, position):
+                    record["quantity"] = known[text]
+                parsed.records.append(record)
+            parsed.rows.extend([row] * (len(parsed.records) - len(parsed.rows)))
+            row_keys.add(tuple(shared.values()))
+            rows += 1
+        self.keys_are_distinct = len(row_keys) == rows and len(set(periods.values())) == len(periods)
+        return parsed
+
+    def _rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Yields each row that is not empty, with its number, and as wide as the header."""
+        width = len(self.sheet.header)
+        for row, cells in self.sheet.numbered():
+            if len(cells) > width and any(map(str.strip, cells[width:])):
+                cause = f"{len(cells)} cells under {width} headings; is there a comma inside a number or a name?"
+                self.log.error(self.sheet.source, cause, row)
+            elif any(map(str.strip, cells)):
+                yield row, cells + ("",) * (width - len(cells))
+
+    def _record(self, columns: Sequence[Column], row: int, cells: tuple[str, ...]) -> dict[str, Any]:
         record: dict[str, Any] = {}
-        for column in named:
-            position = positions.get(column.name)
-            put(record, column, "" if position is None else cells[position], row, position)
-        if not periods:
-            if table.name != "pins" or cells[positions["quantity"]]:
-                yield row, record
-            continue
-        # A plan with no quantity at all still holds its item.
-        listed = {p for p in periods if cells[p] or not table.sparse}
-        for position, period in periods.items():
-            if position in listed or (not listed and period == record.get("issued")):
-                cell = {**record, "period": period, **blanks}
-                put(cell, table.quantity, cells[position], row, position)
-                yield row, cell
+        for column in columns:
+            position, known = self.positions.get(column.name), self._values[column.name]
+            text = "" if position is None else cells[position]
+            if text in known or self._read(column, text, row, position):
+                record[column.name] = known[text]
+        return record
+
+    def _read(self, column: Column, text: str, row: int, position: int | None) -> bool:
+        """Returns whether the text could be read, and is now known. If not, the fault is logged."""
+        try:
+            self._values[column.name][text] = _read_cell(column, str(text).strip())
+        except ValueError as error:
+            title = column.name if position is None else self.sheet.title(position) or column.name
+            self.log.error(self.sheet.source, str(error), row, title)
+            return False
+        return True
 
 
 def _read_cell(column: Column, text: str) -> object:

@@ -30,14 +30,16 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
     available = (plant.regular + plant.overtime).max(axis=1, initial=0)
     too_long = Schedule.of(plant, smallest[:, None]).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
     for i in np.flatnonzero(plant.max_stock < plant.safety_stock).tolist():
-        cause = f"{plant.items[i]} has a safety_stock of {amount(plant.safety_stock[i])}, above its max_stock"
-        log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock")
+        cause = f"'{plant.items[i]}' has a safety_stock of {amount(plant.safety_stock[i])}, above its max_stock"
+        log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock", "safety")
     for i in np.flatnonzero(smallest > plant.max_stock + plant.demand.max(axis=1)).tolist():
         cause = f"with {_lot_rule(plant, i)}, a lot of {plant.items[i]} does not fit under its max_stock"
-        log.warn(items.source, f"{cause} of {amount(plant.max_stock[i])}, so it may run short", items.rows[i])
+        log.warn(
+            items.source, f"{cause} of {amount(plant.max_stock[i])}, so it may run short", items.rows[i], kind="max"
+        )
     for i, r in np.argwhere(too_long):
         cause = f"with {_lot_rule(plant, i)}, a lot of {plant.items[i]} never fits on {plant.resources[r]}"
-        log.warn(items.source, f"{cause}, so it cannot be made", items.rows[i])
+        log.warn(items.source, f"{cause}, so it cannot be made", items.rows[i], kind="fit")
     if over := [plant.items[i] for i in np.flatnonzero(_overfull(plant, 0 * plant.demand).any(axis=1))]:
         log.warn(items.source, f"stock and receipts alone exceed max_stock for {listing(over)}")
 
@@ -54,7 +56,7 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
 
     def refuse(i: int, t: int, cause: str) -> None:
         pin = f"the pin of {amount(fixed[i, t])} for {plant.items[i]} in {plant.periods[t]}"
-        log.error(pins.source, f"{pin} {cause}", rows[plant.items[i], plant.periods[t]], "quantity")
+        log.error(pins.source, f"{pin} {cause}", rows[plant.items[i], plant.periods[t]], "quantity", cause[:6])
 
     for i, t in np.argwhere(breaks_lot_rules(plant, pinned)):
         refuse(i, t, f"breaks its {_lot_rule(plant, i)}")

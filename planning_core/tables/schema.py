@@ -17,7 +17,7 @@ class Column:
     refers_to: str = ""  # the table whose key lists the valid values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     name: str
     help: str
@@ -157,8 +157,12 @@ TABLES = {
         ),
         Table(
             "orders",
-            "Customer orders. They consume the forecast: a period's demand is the larger of the two.",
-            (_ITEM, _PERIOD, _quantity("Units ordered. Any from before the horizon are due in its first period.")),
+            "Customer orders. They consume the forecast: demand is the orders, plus the forecast that is left.",
+            (
+                _ITEM,
+                _PERIOD,
+                _quantity("Units ordered. Any from before the horizon are owed on top of the first period."),
+            ),
             quantities=True,
             sparse=True,
         ),
@@ -300,6 +304,19 @@ TABLES = {
 SETTINGS = {
     setting.name: setting
     for setting in (
+        Setting(
+            "time_unit",
+            "The unit of the times in routings and capacity. Imported times in another unit are converted to it.",
+            "",
+            ("hours", "minutes", "seconds"),
+        ),
+        Setting(
+            "consume_backward",
+            "How many periods back an order may consume forecast, once that of its own period is used up.",
+            "0",
+            number="whole",
+        ),
+        Setting("consume_forward", "And how many periods on, after that.", "0", number="whole"),
         Setting("currency", "The symbol or code shown with costs.", ""),
         Setting(
             "closing_stock",

@@ -18,7 +18,7 @@ class Sheet:
     # Where tidying has moved things, what the rows and columns were called in the file.
     row_numbers: tuple[int, ...] = ()
     titles: tuple[str, ...] = ()
-    items_across: bool = False  # each item was a column
+    partial: bool = False  # an items table that need not list every item, such as a stock list
 
     def numbered(self) -> Iterator[tuple[int, tuple[str, ...]]]:
         return zip(self.row_numbers or count(self.header_row + 1), self.rows, strict=False)

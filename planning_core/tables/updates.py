@@ -5,11 +5,13 @@ from typing import Literal
 
 import numpy as np
 
+from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Floats, Plant, Record, Tables
 from planning_core.plant.problems import InputError
 from planning_core.schedule.stock import projected_stock
 from planning_core.tables.build import build_plant
+from planning_core.tables.consumption import forecast_moves
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet, to_sheet, to_sheets
@@ -46,6 +48,8 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
     whole = (plant.forecast % 1 == 0).all(axis=1)
     forecast = {"average": plant.forecast.mean(axis=1), "last": plant.forecast[:, -1], "zero": 0 * on_hand}[new_demand]
 
+    later_forecast = _forecast_after_first_period(plant)
+
     def moved(rows: Sequence[Record]) -> list[Record]:
         """Drops the past period. The new one repeats the last, unless it or a standing row is already there."""
         owner = "resource" if rows and "resource" in rows[0] else "item"
@@ -70,7 +74,7 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
             "demand": [
                 {"item": item, "period": first.shifted(t + 1), "quantity": float(quantity), "sd": spread(i, t + 1)}
                 for i, item in enumerate(plant.items)
-                for t, quantity in enumerate([*plant.forecast[i, 1:], round(forecast[i], 0 if whole[i] else 6)])
+                for t, quantity in enumerate([*later_forecast[i], round(forecast[i], 0 if whole[i] else 6)])
             ],
             **{
                 name: [r for r in tables[name] if r["period"] > first]
@@ -81,6 +85,22 @@ def rolled_forward(plant: Plant, new_demand: NewDemand = "average") -> Plant:
             "plans": [row for row in tables["plans"] if row["issued"] in current],
         }
     )
+
+
+def _forecast_after_first_period(plant: Plant) -> Floats:
+    """Returns the later periods' forecast, with what was consumed across the first period's end moved to the order."""
+    first, orders = parse_period(plant.periods[0]), plant.orders.copy()
+    rows = {item: i for i, item in enumerate(plant.items)}
+    for row in plant.tables["orders"]:
+        if row["period"] < first and row["item"] in rows:  # an overdue order consumes nothing
+            orders[rows[row["item"]], 0] -= row["quantity"]
+    forecast = plant.forecast.copy()
+    reach = (int(read_number(plant.settings[name])) for name in ("consume_backward", "consume_forward"))
+    for t, other, consumed in forecast_moves(plant.forecast, orders, *reach):
+        if 0 in (t, other):
+            forecast[:, t] += consumed
+            forecast[:, other] -= consumed
+    return np.maximum(forecast[:, 1:], 0)
 
 
 def with_pins(plant: Plant, pins: Pins) -> Sheet:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from planning_core.files.csv_text import write_csv
+from planning_core.files.formats.csv_text import write_csv
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials, bill_of_materials

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from planning_core.capacity_risk.result import CapacityRiskResult, reservation_sentence
-from planning_core.files.workbook import XLSX_MIME
+from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.jobs.tasks import CapacityRiskTask
 from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options

@@ -117,7 +117,7 @@ def test_the_workforce_model_names_the_table_that_it_needs():
 def test_the_master_schedule_follows_volumes_and_overtime(solver):
     joined = {"volumes": "type,period,quantity|T,1,30|T,2,20", "staffing": "resource,period,overtime|M,1,10|M,2,0"}
     result = solve(plant_of(**TIGHT, **joined), solver=solver)
-    assert (result.quantity.tolist(), result.plant.overtime.tolist()) == ([[27, 19]], [[11, 0]])
+    assert (result.quantity.tolist(), result.plant.granted_overtime.tolist()) == ([[27, 19]], [[11, 0]])
     assert solve(plant_of(**TIGHT, **joined, settings="name,value|follow_aggregate,no")).cost == 22
 
 

@@ -34,7 +34,7 @@ def lagrangian_bound(
     by_item = _item_bounds(free, measure, prices, goal.allowed_shortfall, free_targets, slopes, rounds, deadline)
     by_item += targets - free_targets
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
-    bound = by_item.sum() + (overtime_gain * plant.overtime - duals.capacity * plant.regular).sum()
+    bound = by_item.sum() + (overtime_gain * goal.most_overtime(plant) - duals.capacity * plant.regular).sum()
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
     kept: Score = {name: weight for name, weight in duals.weights.items() if name in TRADED}

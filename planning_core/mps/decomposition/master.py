@@ -78,7 +78,9 @@ def solve_master(
         row_lower=np.full(matrix.shape[0], -np.inf),
         row_upper=np.concatenate([available - key_usage, np.ones(item_rows)]),
         lower=np.zeros(len(cost)),
-        upper=np.concatenate([np.ones(len(others)), plant.overtime.ravel(), np.full(linking_rows + 1, np.inf)]),
+        upper=np.concatenate(
+            [np.ones(len(others)), goal.most_overtime(plant).ravel(), np.full(linking_rows + 1, np.inf)]
+        ),
         integer=np.zeros(len(cost), dtype=bool),
     )
     result = run(solver, program, SolveLimits(deadline.left))

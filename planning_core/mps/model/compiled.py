@@ -1,13 +1,13 @@
 """The lot-sizing model as arrays. Goals, fixed setups and subsets of items are all made from these."""
 
-import gc
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planning_core.mps.goal import Goal, Score
+from planning_core.garbage import collection_paused
+from planning_core.mps.goal import OF_AGGREGATE, Goal, Score
 from planning_core.mps.model.constraints import constraint_families
 from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.mps.model.objectives import objectives
@@ -36,19 +36,13 @@ class ModelArrays(CompiledModel):
 
     @classmethod
     def build(cls, plant: Plant, measure: Measure, shortfall: AllowedShortfall) -> "ModelArrays":
-        with _BUILDING:
-            collecting = gc.isenabled()
-            gc.disable()  # collections would take a third of the time
-            try:
-                setups_count = any(rule.counts_setups for rule in shop_rules_of(plant))
-                model = LotSizingModel(plant, measure, shortfall, setups_count=setups_count)
-                for family in constraint_families(plant):
-                    model.add_constraints(family.__name__, family(model))
-                expressions, constants = objectives(model)
-                compiled = model.compiled(**expressions)
-            finally:
-                if collecting:
-                    gc.enable()
+        with _BUILDING, collection_paused():
+            setups_count = any(rule.counts_setups for rule in shop_rules_of(plant))
+            model = LotSizingModel(plant, measure, shortfall, setups_count=setups_count)
+            for family in constraint_families(plant):
+                model.add_constraints(family.__name__, family(model))
+            expressions, constants = objectives(model)
+            compiled = model.compiled(**expressions)
         return cls(compiled.program, compiled.objectives, compiled.columns, constants, model.net.need)
 
     def only(self, items: Indices, plant: Plant, plan: Audit) -> "ModelArrays":
@@ -99,8 +93,9 @@ class ModelArrays(CompiledModel):
         """
         program, constants = self.program, {name: float(by_item.sum()) for name, by_item in self.constants.items()}
         limits = dict(goal.soft_limits)
-        if goal.limits.get("off_aggregate") == 0 and self.objectives["off_aggregate"].any():
-            limits["off_aggregate"] = 0.0
+        for service in OF_AGGREGATE:
+            if goal.limits.get(service) == 0 and self.objectives[service].any():
+                limits[service] = 0.0
         for name, limit in limits.items():
             left = max(limit - of_others.get(name, 0.0), 0.0)
             program = program.with_limit(self.objectives[name], left - constants.get(name, 0.0))

@@ -34,6 +34,7 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
         "shortage": m.total((1, m.short)),
         "overdue": m.linear([(1, m.owed(cell)) for cell in cells(m.may_be_overdue)]),
         "below_safety": m.total((1, m.below_safety)),
+        "extra_overtime": m.total((1, m.extra_overtime)),
         "off_aggregate": m.total((1, m.outside)),
         "inventory": m.total(*carrying(ones, ones)),
     }

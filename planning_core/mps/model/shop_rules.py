@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planning_core.mps.model.variables import LotSizingModel
+from planning_core.mps.model.variables import LotSizingModel, cells
 from planning_core.plant import Plant
 
 Family = Callable[[LotSizingModel], Iterator[Any]]  # yields Pyomo constraints
@@ -46,3 +46,10 @@ def volumes_follow_the_aggregate(m: LotSizingModel) -> Iterator[Any]:
         made = m.total((np.outer(bands.of_type[kind], bands.in_month[:, month]), m.make))
         yield made + m.outside[kind, month] >= float(bands.lower[kind, month])
         yield made - m.outside[kind, month] <= float(bands.upper[kind, month])
+
+
+@shop_rule(when=lambda plant: plant.withholds_overtime, counts_setups=False)
+def overtime_follows_the_aggregate(m: LotSizingModel) -> Iterator[Any]:
+    """Overtime keeps to what the aggregate plan granted, or else `extra_overtime` takes up the rest."""
+    for cell in cells(m.plant.granted_overtime < m.plant.overtime):
+        yield m.overtime[cell] - m.extra_overtime[cell] <= float(m.plant.granted_overtime[cell])

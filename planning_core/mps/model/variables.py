@@ -56,6 +56,8 @@ class LotSizingModel(Builder):
         self.deviation = self.variable("deviation", shape)
         self.short = self.variable("short", (len(plant.items),))
         self.overtime = self.variable("overtime", plant.overtime.shape, plant.overtime)  # (resources, periods)
+        withheld = plant.granted_overtime < plant.overtime
+        self.extra_overtime = self.variable("extra_overtime", withheld.shape, where=withheld)  # likewise
         self.worst = self.variable("worst", (1,))
         self.outside = self.variable("outside", plant.bands.planned.shape if plant.bands else (0,))  # (types, months)
         self.backlog = self.variable("backlog", shape, where=self.has_base_stock)

@@ -12,7 +12,7 @@ import numpy as np
 
 from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.master import MasterSolution
-from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.goal import OF_AGGREGATE, Goal, Solution
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.accelerator import Accelerator
 from planning_core.mps.search.fix_and_optimise import FixAndOptimise
@@ -120,7 +120,7 @@ class GoalSearch:
         if not accelerator.caps_items:
             result.bounds.append(accelerator.bound(_FIRST_BOUND_ROUNDS, allowed))
         last = result.plans[-1]
-        breaks_unsupported_rule = last.audit.violations or last.score["off_aggregate"]
+        breaks_unsupported_rule = last.audit.violations or any(last.score[name] for name in OF_AGGREGATE)
         rounding_failed = self.master and self.master.fits and self.goal.best([best, *result.plans]) is None
         if deadline.left and (breaks_unsupported_rule or rounding_failed):
             return self._general_search(result, last, best, deadline)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planning_core.mps.goal import Goal, Score, Solution
+from planning_core.mps.goal import OF_AGGREGATE, Goal, Score, Solution
 from planning_core.mps.model.compiled import DISCRETE
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.dive import dive
@@ -85,7 +85,7 @@ def _with_share_of_excess(block: Subproblem, goal: Goal, plan: Solution, share: 
 
     The rows that it shares with other blocks may be broken at a high penalty, so it always has a solution.
     """
-    shared_limits = {*goal.soft_limits, "off_aggregate"} & set(goal.limits)
+    shared_limits = {*goal.soft_limits, *OF_AGGREGATE} & set(goal.limits)
     limits: Score = {
         name: plan.score[name] + share * (limit - plan.score[name])
         for name, limit in goal.limits.items()

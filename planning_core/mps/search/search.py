@@ -124,8 +124,8 @@ class Search:
     def settle_service(self, deadline: Deadline) -> None:
         """Finds the service that every later plan must keep.
 
-        That is the least shortage, time overdue, time below safety stock and distance from the aggregate plan, in this
-        order.
+        That is the least shortage, time overdue, overtime beyond what was granted, time below safety stock and distance
+        from the aggregate plan, in this order.
         """
         if self.best(CHEAPEST) is None:
             self.advance([CHEAPEST], deadline.share(0.3))
@@ -139,6 +139,8 @@ class Search:
             ):
                 continue  # it is 0, or the shortage again
             if criterion == "off_aggregate" and not self.instance.plant.bands:
+                continue
+            if criterion == "extra_overtime" and not self.instance.plant.withholds_overtime:
                 continue
             goal = Goal({criterion: 1.0})
             least = self.minimise(goal, deadline.share(0.35), 0.0 if self.instance.cells <= TINY else self.gap)

@@ -8,7 +8,8 @@ from datetime import datetime
 import streamlit as st
 from markupsafe import Markup
 
-from planning_core.plant import InputError
+from planning_core.plant import InputError, Plant
+from planning_core.tables.ignored_rules import Level, ignored_rules
 
 _MOST_LINES = 30
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -67,3 +68,8 @@ def when(stamp: str) -> str:
 
 def file_name(*parts: str) -> str:
     return re.sub(r"[^\w.-]+", "-", "-".join(parts)).strip("-.")
+
+
+def show_ignored_rules(plant: Plant, level: Level) -> None:
+    for sentence in ignored_rules(plant, level):
+        st.caption(f":material/info: {sentence}")

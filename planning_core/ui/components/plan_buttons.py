@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning_core.files.export import plan_csv, plan_workbook
-from planning_core.files.workbook import XLSX_MIME
+from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.mps.result import Result
 from planning_core.plant.periods import parse_period
 from planning_core.schedule.shortage import explain_shortage

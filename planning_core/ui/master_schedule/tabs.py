@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
@@ -29,6 +30,8 @@ from planning_core.ui.session import Context
 def headline(curve: Curve, result: Result) -> None:
     sentence = curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
     messages.headline(sentence)
+    if result.audit.avoidable["extra_overtime"]:
+        st.warning(literal(off_aggregate_warning(result)))
     if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage), icon=":material/warning:")
     aggregate_tab.warn(result)

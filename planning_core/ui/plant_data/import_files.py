@@ -1,18 +1,19 @@
 """Files in and out. An upload is shown as it was understood before anything is stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
 
 import streamlit as st
 
+from planning_core.files.formats.opening import SUFFIXES, File, open_files
+from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.grid import Grid, Layout
-from planning_core.files.opening import SUFFIXES, File, open_files
-from planning_core.files.reading import guess_tables, read_grids, sheets_of
-from planning_core.files.recall import memory_of, recall
-from planning_core.files.tidying import Reading
-from planning_core.files.workbook import XLSX_MIME
+from planning_core.files.grid_reading import Reading
+from planning_core.files.recognition.recall import memory_of, recall
+from planning_core.files.recognition.tables import guess_tables
+from planning_core.files.understanding import prepared, understand
 from planning_core.files.writing import plant_workbook, template_workbook
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.tables import build_plant
@@ -67,33 +68,32 @@ def show(context: Context) -> None:
 
 def _open(context: Context, ids: list[str], files: list[File]) -> _Upload:
     log, memories = ProblemLog(), context.workspace.layouts.all()
-    grids = open_files(files, log)
+    grids = prepared(open_files(files, log))
     recalled = [recall(grid, memories) for grid in grids]
-    layouts = [
-        old if old and old.table is not None else replace(old or Layout(), table=table)
-        for old, table in zip(recalled, guess_tables(grids, Layout()), strict=True)
-    ]
+    layouts = [old or Layout() for old in recalled]
     return _Upload(ids, grids, log, layouts, [old is not None for old in recalled])
 
 
 def _review(context: Context, opened: _Upload) -> None:
-    plants, log = context.workspace.plants, ProblemLog(warnings=list(opened.log.warnings))
+    plants, log = context.workspace.plants, ProblemLog([], list(opened.log.warnings), list(opened.log.notes))
     names = list(dict.fromkeys(grid.file for grid in opened.grids))
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        whole = {"items", "demand"} <= {layout.table for layout in opened.layouts}
+        whole = {"items", "demand"} <= {
+            guess.table for guess in guess_tables(opened.grids, opened.layouts, needs_demand=False)
+        }
         choice = st.radio("What to do", (_UPDATE, _CREATE), int(whole), horizontal=True, label_visibility="collapsed")
         if create := choice == _CREATE:
             proposal = plants.unused_name(PurePosixPath(names[0]).stem[:70] if len(names) == 1 else "My plant")
             name = st.text_input("Name of the plant", proposal, LONGEST_NAME, label_visibility="collapsed", width=280)
         button = st.container(width="content")
-    readings = read_grids(opened.grids, opened.layouts, log, None if create else plants.load(context.head.inputs))
-    sheets, plant = sheets_of(readings), None
+    understood = understand(opened.grids, opened.layouts, log, None if create else plants.load(context.head.inputs))
+    found = [source.reading for source in understood.sources]
+    sheets, plant, readings = understood.sheets, None, [reading for reading in found if reading]
     with problems_shown("Nothing was imported"):
         if not sheets:
             raise InputError.at(listing(names), "say below which table each sheet holds")
         plant = build_plant(sheets, log) if create else plants.with_tables(context.head.inputs, sheets, log)
         _understood(plant, readings)
-    found = [next((r for r in readings if r.grid.source == grid.source), None) for grid in opened.grids]
     _corrections(opened, found, {problem.source for problem in log.errors})
     if button.button("Import", type="primary", disabled=plant is None) and plant:
         note = f"Imported {listing(names)}"
@@ -123,7 +123,7 @@ def _understood(plant: Plant, readings: Sequence[Reading]) -> None:
     for reading in readings:
         table, records = reading.table, plant.tables[reading.table.name]
         total = amount(sum(record["quantity"] for record in records)) if table.quantities else ""
-        how = "; ".join([_SHAPES[reading.header.shape], *reading.notes] if table.quantities else reading.notes)
+        how = _SHAPES[reading.header.shape] if table.quantities else ""
         lines.append(
             {"Table": table.name, "From": reading.grid.source, "Entries": len(records), "Total": total, "Read as": how}
         )
@@ -139,6 +139,6 @@ def _corrections(opened: _Upload, readings: Sequence[Reading | None], faulty: se
     for k, (grid, layout, reading) in enumerate(zip(opened.grids, opened.layouts, readings, strict=True)):
         key = f"layout_{opened.ids[0]}_{len(opened.ids)}_{k}"
         wanted = len(opened.grids) == 1 or grid.source in faulty or not any(readings) or opened.remembered[k]
-        fate = (layout.table or "left out") + (", as you set it" if opened.remembered[k] else "")
+        fate = (reading.table.name if reading else "left out") + (", as you set it" if opened.remembered[k] else "")
         with st.expander(literal(f"{grid.source}: {fate}"), wanted):
             layout_form.show(key, grid, layout, reading, partial(store, k))

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planning_core.files.decoding import CODE_PAGES
+from planning_core.files.formats.decoding import CODE_PAGES
 from planning_core.files.grid import Grid, Layout
-from planning_core.files.header import VALUES, roles_for
-from planning_core.files.tidying import Reading
+from planning_core.files.grid_reading import Reading
+from planning_core.files.recognition.header import VALUES, roles_for
 from planning_core.tables import TABLES
 from planning_core.ui.components.messages import literal
 
@@ -34,7 +34,12 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
         )
 
     with st.container(horizontal=True, gap="xsmall"):
-        select("This is the table", "table", layout.table, {"": "Leave out", **{name: name for name in TABLES}})
+        select(
+            "This is the table",
+            "table",
+            reading.table.name if reading else "",
+            {"": "Leave out", **{name: name for name in TABLES}},
+        )
         if reading is None:
             return
         rows = {row: f"Row {row}" for row in range(1, min(len(grid.rows), 60) + 1)}

@@ -33,7 +33,7 @@ class Worksheet:
 
 
 def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
-    """Text is always written as text, so that a name such as =1+1 is never a formula or a link."""
+    """Returns an xlsx file. Text is written as text, so that a name such as =1+1 is never a formula or a link."""
     import xlsxwriter
 
     out = io.BytesIO()

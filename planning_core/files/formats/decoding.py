@@ -34,7 +34,7 @@ _CONTROL = re.compile(r"[\x00-\x08]")
 
 
 def decode(source: str, data: bytes, code_page: str | None = None) -> tuple[str, str]:
-    """The text, and the code page if the file is in one. Unicode is always taken for what it is."""
+    """Returns the text, and the code page if the file is in one. Unicode is always taken for what it is."""
     try:
         text, code_page = data.decode(_unicode_form(data)), ""
     except UnicodeDecodeError as error:
@@ -66,7 +66,7 @@ def _unicode_form(data: bytes) -> str:
 
 
 def _likely_code_page(data: bytes) -> str:
-    """Statistics mislead on a table's few words, so they are asked only once the usual code page looks wrong."""
+    """Returns the usual code page unless it looks wrong, since statistics mislead on a table's few words."""
     sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii()) or data[-100_000:]
     if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
         return "cp1252"

@@ -1,14 +1,15 @@
 """Dates, and periods that only their heading or their neighbours explain, into periods as the plant writes them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 
 from planning_core.files.grid import Bucket, DateOrder
-from planning_core.files.headings import folded
-from planning_core.plant.periods import MONTHS, WEEK_WORD, bucket_of, full_year, parse_period
+from planning_core.files.recognition.doubt import AmbiguousError
+from planning_core.files.recognition.words import folded
+from planning_core.plant.periods import MONTHS, WEEK_WORD, full_year, parse_period
 
 _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d.*$")
 _LEAD = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|w/[ce]|week (?:of|ending|starting|commencing))[.,]?\s+")
@@ -21,16 +22,11 @@ _NAMED = (
 _PAIR = re.compile(r"(?P<year>(?:19|20)\d\d)[-/. ]?(?P<part>\d\d?)|(?P<first>\d\d?)[-/. ](?P<then>(?:19|20)\d\d)")
 _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first")
 Readings = dict[DateOrder, date]
-
-
-class AmbiguousError(ValueError):
-    def __init__(self, text: str, cause: str) -> None:
-        super().__init__(f"'{text}' {cause}")
-        self.text = text
+LEAP_YEAR = 2000  # in which every day and month is a date
 
 
 def date_readings(text: str) -> Readings | None:
-    """The day under each order that makes sense of it; None for what is not written as a date."""
+    """Returns the day under each order that makes sense of it; None for what is not written as a date."""
     plain = _LEAD.sub("", _TIME.sub("", text.lower()))
     if match := _YEAR_FIRST.fullmatch(plain):
         parts = [tuple(int(part) for part in match.groups() if part)] * 2
@@ -58,9 +54,9 @@ def is_period(text: str) -> bool:
 
 
 def looks_like_period(text: str) -> bool:
-    """Also true of a mistyped one, which must be reported rather than left out."""
+    """Returns whether a text is a period, or a mistyped one, which must be reported rather than left out."""
     mistyped = rf"(?:{WEEK_WORD}\W*)?\d[\d\W]*(?:{WEEK_WORD}\W*\d+\w?)?"
-    return is_period(text) or bool(re.fullmatch(mistyped, text.lower())) or text.lower().rstrip(".") in MONTHS
+    return is_period(text) or bool(re.fullmatch(mistyped, text.lower())) or lacks_year(text)
 
 
 def bucket_named(heading: str) -> Bucket | None:
@@ -71,32 +67,29 @@ def bucket_named(heading: str) -> Bucket | None:
 
 
 def with_year(text: str, year: str, bucket: Bucket | None) -> str:
-    """Joins a week or month to the year in a column of its own."""
+    """Returns a day, week or month joined to the year in a column of its own."""
     if text.lower().rstrip(".") in MONTHS or re.fullmatch(rf"{WEEK_WORD}\W*\d\d?", text.lower()):
         return f"{text} {year}"
+    if dated := in_leap_year(text):
+        return dated.removesuffix(str(LEAP_YEAR)) + year
     if text.isdecimal() and len(text) <= 2 and year.isdecimal():
         return f"{year}{text:0>2}" if bucket is None else f"{year}-{'W' * (bucket == 'week')}{text:0>2}"
     return text
 
 
-def read_periods(texts: Iterable[str], heading: str, order: DateOrder | None, bucket: Bucket | None) -> dict[str, str]:
-    """What each text stands for. One that is no period is left out, for the table's own checks to report."""
-    distinct = list(dict.fromkeys(filter(None, texts)))
-    days = _days(distinct, heading, order)
-    kind = bucket or ("month" if _a_month_apart(sorted(set(days.values()))) else "week")
-    dated = {text: str(bucket_of(day, kind)) for text, day in days.items()}
-    return dated | _pairs([text for text in distinct if text not in days], bucket_named(heading), bucket)
-
-
 def are_day_counts(texts: list[str], heading: str) -> bool:
-    """A date that lost its format shows as the days since 1900. Numbered periods would count up by one."""
+    """Returns whether these are dates that lost their format, and show as days since 1900."""
     if not texts or not all(re.fullmatch(r"[345]\d{4}(\.\d+)?", text) for text in texts):
         return False
     steps = {b - a for a, b in pairwise(sorted({int(text[:5]) for text in texts}))}
     return bool(re.search("dat[eu]|due", folded(heading)) or steps - {1})
 
 
-def _days(texts: list[str], heading: str, order: DateOrder | None) -> dict[str, date]:
+def read_days(
+    texts: list[str], heading: str, order: DateOrder | None, written: Mapping[str, str] | None = None
+) -> dict[str, date]:
+    """Returns the day of each text that is a date. `written` has a text as the file has it, for messages."""
+    texts = list(filter(None, texts))
     if are_day_counts(texts, heading):
         return {text: date(1899, 12, 30) + timedelta(int(text[:5])) for text in texts}  # as spreadsheets count days
     readings = {text: found for text in texts if (found := date_readings(text))}
@@ -106,11 +99,12 @@ def _days(texts: list[str], heading: str, order: DateOrder | None) -> dict[str, 
             if len(set(found.values())) > 1 or (not possible and len(found) == 1):
                 both = " or ".join(f"{day.day} {day:%B}" for day in found.values())
                 doubt = f"could be {both}" if possible else "is among dates that put now the day, now the month first"
-                raise AmbiguousError(text, f"{doubt}; choose the order of dates (--dates day-first or month-first)")
+                cause = f"{doubt}; choose the order of dates (--dates day-first or month-first)"
+                raise AmbiguousError((written or {}).get(text, text), cause, "dates")
     return {text: found[possible[0]] for text, found in readings.items() if possible[0] in found}
 
 
-def _a_month_apart(days: list[date]) -> bool:
+def are_a_month_apart(days: list[date]) -> bool:
     months = [(b.year - a.year) * 12 + b.month - a.month for a, b in pairwise(days)]
     if not months or min(months) < 1:
         return False
@@ -122,8 +116,8 @@ def _a_month_apart(days: list[date]) -> bool:
     return near and min(months) == 1 and len(days) > 2 and any(gap % 7 for gap in gaps)
 
 
-def _pairs(texts: list[str], named: Bucket | None, bucket: Bucket | None) -> dict[str, str]:
-    """A year and a number: 01/2027 is a month unless its heading says week, and 202701 could be either."""
+def read_pairs(texts: list[str], named: Bucket | None, bucket: Bucket | None) -> dict[str, str]:
+    """Returns the period of each year and number. 01/2027 is a month unless its heading says week; 202701 is either."""
     matches = [match for text in texts if len(text) > 5 and (match := _PAIR.fullmatch(text))]
     pairs = {m.string: (m["year"] or m["then"], int(m["part"] or m["first"])) for m in matches}
     if len(pairs) < len(texts) or not all(1 <= part <= 53 for _, part in pairs.values()):
@@ -132,5 +126,31 @@ def _pairs(texts: list[str], named: Bucket | None, bucket: Bucket | None) -> dic
     if kind is None and texts and all(map(str.isdecimal, texts)):
         kind = "week" if any(part > 12 for _, part in pairs.values()) else bucket
         if kind is None:
-            raise AmbiguousError(texts[0], "could be a week or a month; choose the periods (--bucket week or month)")
+            raise AmbiguousError(
+                texts[0], "could be a week or a month; choose the periods (--bucket week or month)", "bucket"
+            )
     return {text: f"{year}-{'W' * (kind == 'week')}{part:02d}" for text, (year, part) in pairs.items() if kind}
+
+
+def in_leap_year(text: str) -> str:
+    """Returns a day and month, such as Mar 08 or 8.3., as a date in LEAP_YEAR; an empty text for anything else."""
+    gap = "" if re.fullmatch(r"\d\d?\.\d\d?\.", text) else "/" if re.fullmatch(r"\d\d?/\d\d?", text) else " "
+    dated = f"{text}{gap}{LEAP_YEAR}"
+    return dated if len(text) < 30 and ":" not in text and date_readings(text) is None and date_readings(dated) else ""
+
+
+def lacks_year(text: str) -> bool:
+    """Returns whether a text is a month's name, or could be a day and a month."""
+    return text.lower().rstrip(".") in MONTHS or bool(in_leap_year(text))
+
+
+def months_after_weeks(days: list[date]) -> list[date]:
+    """Returns the dates that stand for months, where ordered dates begin a week apart and go on a month apart."""
+    for k in range(2, len(days)):
+        weeks, months = days[:k], days[k:]
+        if (weeks[-1] - weeks[-2]).days != 7:
+            break
+        at_turn = all(day.day == 1 for day in months) or all((day + timedelta(1)).day == 1 for day in months)
+        if at_turn and (are_a_month_apart(months) if len(months) > 1 else k > 2 and (months[0] - weeks[-1]).days % 7):
+            return months
+    return []

@@ -1,0 +1,79 @@
+"""What flags or keywords say about a set of files, as a Layout for each grid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from typing import get_args
+
+from planning_core.files.grid import Bucket, DateOrder, Grid, Layout
+from planning_core.files.recognition.header import roles_for
+from planning_core.files.recognition.tables import guess_tables
+from planning_core.plant import InputError, ProblemLog
+from planning_core.plant.numbers import Decimal
+from planning_core.tables import TABLES
+from planning_core.text import listing
+
+
+@dataclass(frozen=True)
+class Choices:
+    layout: Layout = field(default_factory=Layout)  # for every grid, but its header row is only the demand's
+    sheet: str | None = None  # the one that holds the demand
+    tables: Mapping[str, str] = field(default_factory=dict)  # by the name of a file or sheet; "" leaves it out
+
+    def check(self) -> None:
+        """Raises an InputError for values that no file could make sense of."""
+        layout, log = self.layout, ProblemLog()
+        roles = sorted({role for table in TABLES.values() for role in roles_for(table)})
+        choices: list[tuple[str, str | None, Sequence[str]]] = [
+            ("decimal", layout.decimal, get_args(Decimal)),
+            ("dates", layout.dates, get_args(DateOrder)),
+            ("bucket", layout.bucket, get_args(Bucket)),
+            *(("column", role, roles) for role in layout.columns.values()),
+            *(("table", table, list(TABLES)) for table in self.tables.values()),
+        ]
+        for name, value, allowed in choices:
+            if value and value not in allowed:
+                log.error(name, f"'{value}' is not one of {', '.join(allowed)}")
+        if layout.header_row is not None and layout.header_row < 1:
+            log.error("header row", "rows are counted from 1")
+        if layout.year is not None and not 1900 <= layout.year <= 2200:
+            log.error("year", f"{layout.year} is not a year from 1900 to 2200")
+        if layout.working_days is not None and not 0 < layout.working_days <= 7:
+            log.error("working days", "a week has more than 0 and at most 7")
+        log.raise_errors()
+
+    def layouts_for(self, grids: Sequence[Grid], remembered: Sequence[Layout | None] = ()) -> list[Layout]:
+        """Returns each grid's layout: these choices, on top of any that are remembered for it."""
+        said = {**self.tables, **({} if self.sheet is None else {self.sheet: "demand"})}
+        for name in said:
+            if not any(_is_called(grid, name) for grid in grids):
+                flag, names = "--sheet" if name == self.sheet else "--table", listing([g.name for g in grids], 20)
+                raise InputError.at(flag, f"there is no sheet '{name}' among {names}")
+        layouts = []
+        for grid, old in zip(grids, remembered or [None] * len(grids), strict=True):
+            table = next((table for name, table in said.items() if _is_called(grid, name)), None)
+            own = replace(self.layout, table=table, header_row=None, columns=_columns_of(grid, self.layout.columns))
+            layouts.append(own.over(old) if old else own)
+        if self.sheet is None and self.layout.header_row is None:
+            return layouts
+        guesses = guess_tables(grids, layouts, needs_demand=True)
+        for k, guess in enumerate(guesses):
+            if guess.table != "demand" and len(grids) > 1:
+                continue
+            is_rival = self.sheet is not None and layouts[k].table is None
+            layouts[k] = (
+                replace(layouts[k], table="") if is_rival else replace(layouts[k], header_row=self.layout.header_row)
+            )
+        return layouts
+
+
+def _is_called(grid: Grid, name: str) -> bool:
+    file = PurePosixPath(grid.file)
+    names = [grid.name, grid.source, *(() if grid.block else (grid.file, file.name, file.stem))]
+    return name.casefold() in map(str.casefold, names)
+
+
+def _columns_of(grid: Grid, columns: Mapping[str, str]) -> dict[str, str]:
+    """Returns the roles by heading. A heading written as NAME:HEADING holds only for the file or sheet of that name."""
+    own = f"{grid.name}:".casefold()
+    return {key[len(own) :] if key.casefold().startswith(own) else key: role for key, role in columns.items()}

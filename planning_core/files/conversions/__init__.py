@@ -1,0 +1,1 @@
+"""Units and codes that must agree across tables. Each conversion is stated, and one in doubt is asked about."""

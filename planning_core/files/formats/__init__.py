@@ -1,0 +1,1 @@
+"""File formats: bytes into grids of text, and back."""

@@ -1,0 +1,162 @@
+"""A grid on its way to becoming a table. The steps in `steps/` change it, and say what they convert or leave out."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, NoReturn
+
+from planning_core.files.grid import Grid, Layout
+from planning_core.files.recognition.doubt import AmbiguousError
+from planning_core.files.recognition.header import VALUES, Header, Shape
+from planning_core.files.recognition.vocabulary import NUMERIC_HELPERS
+from planning_core.plant import Problem, ProblemLog
+from planning_core.plant.limits import LARGEST_NUMBER
+from planning_core.plant.numbers import PLAIN
+from planning_core.tables import Sheet
+from planning_core.tables.schema import Table
+from planning_core.tables.sheet import cell_text
+from planning_core.text import listing
+
+Row = list[str]
+Topic = Literal["table", "column", "series", "decimal", "dates", "bucket", "year", "unit", "working_days"]
+
+
+class Question(NamedTuple):
+    """A refusal that a choice in the grid's Layout settles."""
+
+    problem: Problem
+    topic: Topic
+    subject: str = ""  # the role, for a column; the heading or the unit, for a unit
+    options: tuple[str, ...] = ()
+
+
+class RefusedError(Exception):
+    """Reading a grid has stopped, since every later message would be wrong. The log says why."""
+
+
+@dataclass(eq=False)
+class Reading:
+    grid: Grid
+    table: Table
+    header: Header
+    layout: Layout
+    log: ProblemLog
+    partial: bool = False  # a list of stock or costs, which need not have every item
+    rows: list[Row] = field(default_factory=list)  # each as wide as `titles`
+    row_numbers: list[int] = field(default_factory=list)  # where they are in the grid
+    cell_units: dict[tuple[int, int], str] = field(
+        default_factory=dict
+    )  # the min of "30 min", by row number and position
+    dated: bool = False  # its periods were written as days
+    locations: frozenset[str] = frozenset()
+    series: tuple[str, ...] = ()  # the measures to choose from
+    questions: list[Question] = field(default_factory=list)
+    refused: bool = False
+
+    def __post_init__(self) -> None:
+        self.titles, self.roles = list(self.header.titles), list(self.header.roles)
+        self.shape: Shape = self.header.shape
+        self.periods: dict[int, str] = {}  # of the wide form's columns, by position
+
+    def __iter__(self) -> Iterator[tuple[int, Row]]:
+        return zip(self.row_numbers, self.rows, strict=True)
+
+    def positions(self, *roles: str) -> list[int]:
+        return [position for position, role in enumerate(self.roles) if role in roles]
+
+    def position(self, role: str) -> int | None:
+        return self.roles.index(role) if role in self.roles else None
+
+    def column(self, role: str) -> list[str]:
+        """Returns the cells with this role; empty ones if no column has it."""
+        position = self.position(role)
+        return [""] * len(self.rows) if position is None else [cells[position] for cells in self.rows]
+
+    @property
+    def numeric(self) -> list[int]:
+        """The positions of the columns of numbers."""
+        names = [column.name for column in self.table.columns if column.kind == "number"]
+        return self.positions(VALUES, *names, *NUMERIC_HELPERS)
+
+    def add_column(self, role: str, cells: Sequence[str]) -> None:
+        self.titles.append(role)
+        self.roles.append(role)
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.append(cell)
+
+    def set_rows(self, numbered: Sequence[tuple[int, Row]]) -> None:
+        self.row_numbers, self.rows = [number for number, _ in numbered], [cells for _, cells in numbered]
+
+    def remove(self, unwanted: Callable[[int, Row], object]) -> list[tuple[int, Row]]:
+        """Returns the rows that were taken out, with their numbers."""
+        kept: list[tuple[int, Row]] = []
+        removed: list[tuple[int, Row]] = []
+        for number, cells in self:
+            (removed if unwanted(number, cells) else kept).append((number, cells))
+        self.set_rows(kept)
+        return removed
+
+    def note(self, cause: str, column: str | None = None) -> None:
+        self.log.note(self.grid.source, cause, column=column or None)
+
+    def warn(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        self.log.warn(self.grid.source, cause, row, column or None)
+
+    def error(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        self.log.error(self.grid.source, cause, row, column or None)
+
+    def refuse(self, cause: str, row: int | None = None, column: str | None = None) -> NoReturn:
+        self.error(cause, row, column)
+        raise RefusedError
+
+    def ask(
+        self,
+        topic: Topic,
+        cause: str,
+        row: int | None = None,
+        column: str | None = None,
+        *,
+        subject: str = "",
+        options: Sequence[str] = (),
+    ) -> NoReturn:
+        self.error(cause, row, column)
+        self.questions.append(Question(self.log.errors[-1], topic, subject, tuple(options)))
+        raise RefusedError
+
+    def ask_about(self, error: AmbiguousError, positions: Sequence[int]) -> NoReturn:
+        """Asks at the first cell of these columns that holds the text in doubt, or else at the header."""
+        places = ((row, self.titles[p]) for p in positions for row, cells in self if cells[p].endswith(error.text))
+        self.ask(error.topic, str(error), *next(places, (self.header.row, None)))
+
+    def attempt(self, *steps: Callable[["Reading"], None]) -> None:
+        """Runs the steps until one refuses the grid."""
+        try:
+            for step in () if self.refused else steps:
+                step(self)
+        except RefusedError:
+            self.refused = True
+
+    def sheet(self) -> Sheet:
+        """Returns the table. One that was refused has no header, so that the other tables' faults are still found."""
+        if self.refused:
+            return Sheet(self.grid.source, (), ())
+        kept = self.positions(VALUES, *self.table.names)
+        names = tuple(self.periods.get(position) or self.roles[position] for position in kept)
+        rows = tuple(tuple(map(cells.__getitem__, kept)) for cells in self.rows)
+        titles = tuple(self.titles[position] for position in kept)
+        return Sheet(self.grid.source, names, rows, self.header.row, tuple(self.row_numbers), titles, self.partial)
+
+
+def value_of(cell: str) -> float | None:
+    """Returns a plain number's value, or None for an empty cell and for one that parsing will report."""
+    return float(cell) if PLAIN.fullmatch(cell) and abs(float(cell)) <= LARGEST_NUMBER else None
+
+
+def number_text(value: float) -> str:
+    """Returns a computed number without the noise in its last digits."""
+    return cell_text(float(f"{value:.13g}"))
+
+
+def rows_named(numbers: Sequence[int]) -> str:
+    """Returns, say, "row 4" or "rows 4, 7, 9 and 12 more"."""
+    distinct = [str(number) for number in dict.fromkeys(numbers)]
+    return f"{'row' if len(distinct) == 1 else 'rows'} {listing(distinct, 3)}"

@@ -1,0 +1,18 @@
+"""What the tables read so far, or the stored plant, have settled for the others."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from planning_core.files.grid import Bucket
+from planning_core.files.recognition.units import DAYS
+
+
+@dataclass
+class Known:
+    bucket: Bucket | None = None  # what dates fall into; for numbered periods, how long they are
+    start: date | None = None  # of the horizon
+    items: set[str] = field(default_factory=set)
+
+    @property
+    def period_days(self) -> float | None:
+        return None if self.bucket is None else DAYS["weeks" if self.bucket == "week" else "months"]

@@ -1,0 +1,51 @@
+"""What the status of an order line says about its quantity."""
+
+from typing import Literal
+
+from planning_core.files.recognition.words import folded, words_of
+
+Status = Literal["open", "closed", "cancelled", "draft", "unknown"]
+
+# The first line that has one of a status's words decides, so that "Partly delivered" is open.
+_WORDS: tuple[tuple[Status, str], ...] = (
+    (
+        "cancelled",
+        "cancel cancelled canceled cancellation cxl rejected deleted void voided storniert abgesagt annule annulee "
+        "cancelado anulado annullato geannuleerd",
+    ),
+    ("open", "not partial partially partly part being teilweise teilgeliefert nicht pdlv"),
+    ("draft", "draft quotation quote inquiry enquiry rfq proposed proposal simulated entwurf angebot brouillon devis"),
+    (
+        "closed",
+        "closed close complete completed delivered shipped done received invoiced fulfilled finished teco clsd "
+        "erledigt abgeschlossen geliefert livre livree cloture termine cerrado entregado chiuso",
+    ),
+    (
+        "open",
+        "open released rel confirmed approved firm firmed sale sales purchase order ordered deliver receive progress "
+        "process started active new pending overdue late backorder backordered waiting ready assigned submitted "
+        "scheduled transit created crtd offen freigegeben bestatigt ouvert confirme abierto",
+    ),
+)
+_PHRASES: dict[str, Status] = {"tobill": "closed", "toinvoice": "closed", "toclose": "closed", "dlv": "closed"}
+_PHRASES |= {"sent": "draft", "toapprove": "draft", "pendingapproval": "draft", "": "open"}
+_SAP_LETTERS: dict[str, Status] = {"a": "open", "b": "open", "c": "closed"}
+_NO = frozenset({"", "0", "no", "n", "false", "f", "nein", "non", "falsch"})
+
+
+def statuses_of(texts: set[str]) -> dict[str, Status]:
+    """Returns the meaning of each of a column's statuses."""
+    names = {folded(text) for text in texts} - {""}
+    letters = _SAP_LETTERS if names <= _SAP_LETTERS.keys() and len(names) > 1 else {}
+    return {text: letters.get(folded(text)) or _status(text) for text in texts}
+
+
+def is_set(flag: str) -> bool:
+    """Returns whether a cell under a heading such as "Cancelled" or "Reason for rejection" says yes."""
+    return folded(flag) not in _NO
+
+
+def _status(text: str) -> Status:
+    words = set(words_of(text))
+    by_word = (status for status, listed in _WORDS if not words.isdisjoint(listed.split()))
+    return _PHRASES.get(folded(text)) or next(by_word, "unknown")

@@ -1,0 +1,183 @@
+"""Which table each grid holds. Its content decides; its name and title settle what content leaves open."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from planning_core.files.grid import Grid, Layout
+from planning_core.files.recognition import vocabulary
+from planning_core.files.recognition.header import VALUES, Header, find_header
+from planning_core.files.recognition.header_rows import TOP_ROWS
+from planning_core.files.recognition.headings import DOUBTFUL, GENERIC, candidate_roles, is_one_of
+from planning_core.files.recognition.names import COST_LIST, STOCK_LIST, is_outdated, stem, table_named
+from planning_core.files.recognition.words import words_of
+from planning_core.tables.parse import plain_name
+from planning_core.tables.schema import COSTS, SETTINGS, TABLES
+
+_BY_ITEM_AND_PERIOD = ("demand", "orders", "receipts", "actuals", "plans", "outlook", "pins")
+_COLUMN_HINTS = {
+    "receipts": "supplier, vendor, purchase order, purchasing document, po, production order, expected arrival",
+    "orders": "customer, sold to party, sales order, sales document, order number, order reference",
+}
+GUIDE = ["Sheet", "Column or setting", "Meaning"]
+
+
+class Guess(NamedTuple):
+    table: str  # empty for a grid that is left out
+    reason: str = ""  # why it is
+    exact: bool = False  # it has the table's own name, or the user said so
+    partial: bool = False  # a list of stock or costs, which need not have every item
+    undecided: bool = False  # it has quantities by item and period, and nothing says of what
+
+
+def guess_tables(grids: Sequence[Grid], layouts: Sequence[Layout], *, needs_demand: bool) -> list[Guess]:
+    """Returns a guess for each grid. A layout's own table stands.
+
+    With `needs_demand` and no grid that says it is the demand, the one that could be is taken for it.
+    """
+    guesses = [_guess(grid, layout, grids) for grid, layout in zip(grids, layouts, strict=True)]
+    free = [k for k, layout in enumerate(layouts) if layout.table is None]
+    visible = [k for k in range(len(grids)) if not grids[k].hidden]
+    if not any(guesses[k].table == "demand" for k in visible):
+        candidates = [k for k in free if k in visible and guesses[k].undecided]
+        if needs_demand and not candidates and not any(guess.table == "demand" for guess in guesses):
+            for table in ("forecasts", "orders", "actuals", "plans", "outlook"):
+                candidates = candidates or [k for k in free if k in visible and guesses[k].table == table]
+        if len({(grids[k].file, grids[k].sheet) for k in candidates}) == 1:
+            guesses[candidates[0]] = Guess("demand")
+    for k in free:
+        guesses[k] = _continued(k, grids, layouts, guesses) or guesses[k]
+    for k in free:
+        guesses[k] = _unless_outranked(k, grids, guesses)
+    return guesses
+
+
+def _names(grid: Grid, grids: Sequence[Grid]) -> list[str]:
+    """Returns the names that speak for a grid: its sheet's, and its file's if that has no other sheet."""
+    if grid.block:
+        return []
+    alone = all(other.sheet == grid.sheet or other.hidden for other in grids if other.file == grid.file)
+    return [
+        *([plain_name(grid.sheet)] if grid.sheet else []),
+        *([stem(grid.file)] if alone and not grid.hidden else []),
+    ]
+
+
+def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
+    names = _names(grid, grids)
+    titles = [title for title in _titles(grid) if words_of(title)[:1] != ("plan",)]  # which any table may be part of
+    hint = next(filter(None, map(table_named, [*names, *titles])), "")
+    if layout.table is not None:
+        partial = layout.table == "items" and hint in (STOCK_LIST, COST_LIST)
+        return Guess(layout.table, "you said so", exact=True, partial=partial)
+    if grid.rows[0] == GUIDE:
+        return Guess("", "it is the template's guide")
+
+    def header(table: str) -> Header:
+        return find_header(TABLES[table], grid, layout)
+
+    exact = next((name for name in reversed(names) if name in TABLES), "")
+    if exact and (exact == "demand" or header(exact).complete):
+        return Guess(exact, exact=True)
+    if hint in TABLES and hint not in ("items", *_BY_ITEM_AND_PERIOD) and header(hint).complete:
+        return Guess(hint)
+    if guess := _by_content(grid, layout, hint):
+        return guess
+    if exact or (hint in TABLES and hint != "items" and any(header(hint).roles)):
+        return Guess(exact or hint, exact=bool(exact))  # so that reading it says what its header lacks
+    return Guess("", "its headings fit no table")
+
+
+def _titles(grid: Grid) -> list[str]:
+    """Returns the lone cells above the header."""
+    titles: list[str] = []
+    for cells in grid.rows[grid.first_row - 1 : grid.first_row + 5]:
+        if len(filled := {cell for cell in cells if cell}) > 1:
+            break
+        titles += filled
+    return titles
+
+
+def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
+    def header(table: str) -> Header:
+        return find_header(TABLES[table], grid, layout)
+
+    def rank(table: str, found: Header, role: str) -> float:
+        return candidate_roles(TABLES[table], found.title_of(role)).get(role, 0)
+
+    if (bom := header("bom")).complete and (rank("bom", bom, "parent") < GENERIC - 1 or _names_a_part(bom)):
+        return Guess("bom")
+    routings, items, demand = header("routings"), header("items"), header("demand")
+    by_period = demand.complete and (demand.shape != "long" or "item" in demand.roles)
+    if routings.complete and {"run_time", "setup_time"} & set(routings.roles) and not by_period:
+        return Guess("routings")
+    capacity = header("capacity")
+    if (
+        capacity.complete
+        and rank("capacity", capacity, "resource") < GENERIC - 1
+        and not (by_period and not demand.guessed)
+    ):
+        return Guess("capacity")
+    facts = set(items.roles) & set(TABLES["items"].names) - {"item"}
+    if hint == STOCK_LIST and demand.complete and demand.shape != "long" and not facts:
+        return Guess("", "it shows stock by period, and only opening stock is planned from")
+    if demand.complete and not (hint == STOCK_LIST and "on_hand" in facts):
+        return _by_item_and_period(grid, layout, demand, hint)
+    if (costs := header("costs")).complete and set(costs.roles) & set(COSTS):
+        return Guess("costs")
+    if facts == {"on_hand"} and rank("items", items, "on_hand") >= DOUBTFUL:  # only "Quantity" says what it is
+        facts = facts if hint == STOCK_LIST or "location" in items.roles else set()
+    if items.complete and (facts or hint == "items") and hint not in _BY_ITEM_AND_PERIOD:
+        only_figures = facts - {"description"} <= {"on_hand"} or facts - {"description"} <= set(COSTS)
+        partial = hint in (STOCK_LIST, COST_LIST, "costs") or (only_figures and hint != "items")
+        return Guess("items", partial=partial)
+    for name in ("settings", "families", "types", "workforce"):
+        found = header(name)
+        if found.complete and all(found.roles) and len(found.roles) > 1 and (name != "settings" or _has_setting(grid)):
+            return Guess(name)
+    return None
+
+
+def _names_a_part(bom: Header) -> bool:
+    return not is_one_of(bom.title_of("part"), f"{vocabulary.THINGS}, number")
+
+
+def _has_setting(grid: Grid) -> bool:
+    return any(plain_name(cell) in SETTINGS for cells in grid.rows[:TOP_ROWS] for cell in cells)
+
+
+def _by_item_and_period(grid: Grid, layout: Layout, header: Header, hint: str) -> Guess:
+    if "issued" in find_header(TABLES["plans"], grid, layout).roles and hint not in ("orders", "receipts"):
+        return Guess("forecasts" if hint in ("demand", "forecasts") else "plans")
+    if hint in _BY_ITEM_AND_PERIOD or hint == "forecasts":
+        return Guess("demand" if hint == "forecasts" else hint)
+    quantity = header.title_of("quantity")
+    measured = next((table for table, listed in vocabulary.MEASURES.items() if is_one_of(quantity, listed)), "")
+    for table, listed in _COLUMN_HINTS.items():
+        if measured in ("", "orders") and header.shape == "long" and any(is_one_of(t, listed) for t in header.titles):
+            return Guess(table)
+    return Guess(measured) if measured else Guess("", "nothing says what its quantities are", undecided=True)
+
+
+def _continued(k: int, grids: Sequence[Grid], layouts: Sequence[Layout], guesses: Sequence[Guess]) -> Guess | None:
+    """Returns the guess of the block above, if this one has the same columns but for its periods."""
+    if not (grids[k].block and guesses[k].undecided and not _titles(grids[k]) and guesses[k - 1].table):
+        return None
+    headers = (find_header(TABLES[guesses[k - 1].table], grids[j], layouts[j]) for j in (k - 1, k))
+    above, below = ([t for t, role in zip(h.titles, h.roles, strict=True) if t and role != VALUES] for h in headers)
+    return guesses[k - 1] if above == below else None
+
+
+def _unless_outranked(k: int, grids: Sequence[Grid], guesses: Sequence[Guess]) -> Guess:
+    """Returns the guess, or one that leaves the grid out because another is a better source of the same table."""
+    grid, guess = grids[k], guesses[k]
+    if not guess.table:
+        return guess
+    for other, theirs in zip(grids, guesses, strict=True):
+        if theirs.table != guess.table or (other.file, other.sheet) == (grid.file, grid.sheet) or other.hidden:
+            continue
+        if grid.hidden:
+            return Guess("", f"it is hidden, and {other.name} holds the {guess.table}")
+        outdated = is_outdated(grid.name) and not is_outdated(other.name)
+        if outdated or (guess.table == "demand" and theirs.exact and not guess.exact):
+            return Guess("", f"{other.name} holds the {guess.table}")
+    return Guess("", "it is hidden") if grid.hidden and not guess.exact else guess

@@ -1,0 +1,116 @@
+"""The headings that planners and ERP exports use for our columns, with commas between them.
+
+Of several that a file has, the earliest here wins. Word order, abbreviations and words such as "code" do not matter.
+"""
+
+THINGS = "item, sku, material, product, article, part, artikel, articulo, producto, produit, articolo, prodotto"
+OPEN_QUANTITY = """open quantity, outstanding quantity, remaining quantity, pending quantity, balance quantity,
+    quantity to deliver, quantity to receive, still to be delivered, to be delivered, open order quantity,
+    quantity due, backlog quantity, unshipped quantity, outstanding, remaining, open, offene menge, restmenge"""
+PLAIN_QUANTITY = "menge, anzahl, quantite, cantidad, quantita, aantal"
+# Each names what is counted, so a file with two of them has not said which is meant.
+MEASURES = {
+    "demand": """demand, forecast, sales forecast, demand forecast, prognose, bedarf, prevision, requirement,
+        requirements, required, budget, planned independent requirement""",
+    "orders": "orders, customer orders, open orders, ordered, order quantity, product uom quantity, auftragsmenge",
+    "actuals": "sales, sold, actual, actuals, actual sales, actual demand, history, absatz, shipments, consumption",
+    "receipts": "receipts, receipt quantity, supply, scheduled quantity, incoming, purchase quantity, po quantity",
+    "plans": "plan, planned, mps, production, lot quantity, quantity to produce, quantity to manufacture",
+}
+DOUBTFUL_QUANTITY = "units, pieces, pcs, volume, value, amount"  # as often a unit, a size or money
+STOCK = """on hand, stock on hand, unrestricted, unrestricted stock, unrestricted use, unrestricted use stock,
+    opening stock, current stock, closing stock, stock, in stock, inventory, opening inventory, beginning inventory,
+    initial inventory, stock level, stock balance, balance, inventoried, labst, frei verwendbar, bestand, lagerbestand,
+    available stock, free stock"""
+
+COLUMNS = {
+    "item": f"""{THINGS}, items, products, matnr, stock code, default code, internal reference, product variant,
+        product template, ware, model, finished good, number, code, reference, item name, product name, name""",
+    "period": """periode, periodo, bucket, week, iso week, year week, calendar week, kw, cw, woche, kalenderwoche,
+        semaine, semana, month, year month, calendar month, monat, mois, mes, due, due date, delivery date,
+        requested delivery date, required date, requirement date, requirements date, required by date, required by,
+        need date, need by date, requested date, request date, lieferdatum, liefertermin, bedarfstermin, termin,
+        planned delivery date, ship date, shipment date, planned shipment date, commitment date, scheduled date,
+        schedule date, schedule line date, expected date, expected arrival, expected receipt date,
+        expected delivery date, receipt date, arrival date, eta, promised date, promised delivery date, finish date,
+        basic finish date, order finish date, end date, ending date, planned date, deadline, order deadline,
+        forecast date, demand date, week start, week starting, week commencing, week beginning, week of, week ending,
+        period start, start date, starting date, date, datum, fecha, day, tag, ds, posting date, invoice date,
+        transaction date, sales date, order date, document date, timestamp""",
+    "description": """item description, product description, material description, item name, product name, name,
+        display name, short text, bezeichnung, materialkurztext, maktx""",
+    "family": """product family, item group, product group, material group, product category, item category, group,
+        category, familie, warengruppe""",
+    "type": "product type",
+    "unit_cost": """standard cost, cost per unit, production cost, cost, cost price, standard price, valuation rate,
+        moving average price, moving price, item cost, unit value, stuckkosten""",
+    "holding_cost": """carrying cost, inventory cost, storage cost, inventory holding cost, inventory carrying cost,
+        holding rate, carrying rate, holding, lagerkosten""",
+    "backlog_cost": "backorder cost, shortage cost",
+    "setup_cost": "set up cost, changeover cost, ordering cost, order cost, rustkosten",
+    "on_hand": STOCK,
+    "safety_stock": """minimum stock, minimum inventory, buffer stock, safety, safety time, safety days, days of cover,
+        sicherheitsbestand, eisbe""",
+    "max_stock": "maximum inventory, maximum stock level, hochstbestand",
+    "min_lot": """minimum lot size, moq, minimum order, minimum batch, minimum batch size, mindestlosgrosse, bstmi""",
+    "lot_multiple": "multiple, order multiple, rounding value, pack size, rundungswert, bstrf",
+    "lead_time": """planned delivery time, in house production time, in house production, lead time calculation,
+        manufacturing lead time, delivery lead time, purchase lead time, vorlaufzeit, planlieferzeit, plifz""",
+    "resource": """work center, workstation, machine, machine center, line, production line, arbeitsplatz, arbpl,
+        work center name, resource name, machine name""",
+    "run_time": """time per unit, cycle time, machine time, processing time, process time, operation time, unit time,
+        standard time, duration, default duration, manual duration, run, time, bearbeitungszeit, maschinenzeit""",
+    "setup_time": "set up time, setup, changeover time, changeover, rustzeit",
+    "regular": """capacity, regular capacity, available capacity, regular time, available time, available,
+        working time, working, kapazitat, hours, minutes""",
+    "overtime": "maximum overtime, overtime capacity, overtime limit, uberstunden",
+    "overtime_cost": "overtime rate",
+    "sd": "stdev, stddev, standard deviation, deviation, sigma",
+    "issued": "issue date, released, release date, plan date, snapshot date",
+    "parent": """parent item, parent material, parent product, parent part, parent sku, assembly, finished good,
+        finished product, header material, production bom, bom item""",
+    "part": """component, components, child, child item, child part, child sku, component item, component material,
+        component part, bom component, raw material, ingredient, komponente, idnrk""",
+    "name": "setting, parameter",
+}
+RATES = "rate, run rate, production rate, speed, line speed, output, throughput, leistung"  # pieces in a time
+IN_DAYS = """planned delivery time, in house production time, in house production, manufacturing lead time,
+    delivery lead time, planlieferzeit, plifz, safety time"""  # which ERPs count in days without saying so
+BOM_QUANTITY = """quantity per, component quantity, quantity per parent, quantity per assembly, quantity per unit,
+    usage, required quantity, per, menge"""
+
+# Roles that steer the reading and are not kept.
+HELPERS = {
+    "year": "iso year, jahr, annee, ano",
+    "series": "measure, key figure, data field, data type, metric, scenario, version, forecast name, kennzahl",
+    "status": """order status, line status, item status, delivery status, overall status, document status,
+        system status, state, receipt status""",
+    "closed": """cancelled, canceled, deleted, deletion flag, deletion indicator, delivery completed, is closed,
+        is cancelled, completely shipped, completely received, reason for rejection, rejection reason""",
+    "delivered": """delivered quantity, shipped quantity, received quantity, finished quantity, produced quantity,
+        quantity done, shipped, received, gelieferte menge""",
+    "document": "order number, sales order, sales document, purchase order, document, order reference, id",
+    "unit": """uom, unit of measure, unit of measurement, sales unit, order unit, component unit, product uom, um,
+        base unit, base unit of measure, bun, stock uom, default unit of measure, meins, einheit, me, units""",
+    "conversion": "conversion factor, uom conversion factor, quantity per unit of measure",
+    "location": """storage location, sloc, warehouse, bin, batch, lot, lot serial, lagerort, plant, site, werk""",
+    "base_quantity": """base quantity, basismenge, per quantity, batch quantity, bom quantity, header quantity,
+        output quantity, price unit, costing lot size, per""",
+    "scrap": "component scrap, scrap rate, scrap factor, waste, wastage, ausschuss",
+    "alternative": "alternative bom, bom version, version, group counter, production version",
+    "operation": "activity, step, sequence, vorgang",
+    "time_unit": "",  # known by its cells
+}
+NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion", "scrap")
+HELPERS_OF = {
+    "quantities": ("year", "series", "status", "closed", "delivered", "document", "unit", "conversion"),
+    "items": ("unit", "location", "base_quantity", "time_unit"),
+    "bom": ("unit", "base_quantity", "scrap", "alternative"),
+    "routings": ("base_quantity", "operation", "alternative", "time_unit"),
+    "capacity": ("year", "time_unit"),
+    "costs": ("year",),
+}
+
+
+def phrases(text: str) -> list[str]:
+    return [" ".join(phrase.split()) for phrase in text.split(",") if phrase.strip()]

@@ -1,0 +1,117 @@
+"""One table from several files, sheets or blocks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+from planning_core.files.grid_reading import Reading, number_text, value_of
+from planning_core.plant.plant import Record
+from planning_core.tables import TABLES, Sheet, to_sheet
+from planning_core.tables.parse import parse_sheet
+from planning_core.text import count, listing
+
+_LINES = ("orders", "receipts")  # which add up, wherever they come from
+
+
+def combined(readings: Sequence[Reading], wanted_items: set[str]) -> Sheet:
+    """Returns the table that these readings fill. Of stock and cost lists, only `wanted_items` are taken."""
+    sheets = {reading: reading.sheet() for reading in readings}
+    for first, second in combinations(readings, 2):
+        one, other = sheets.get(first), sheets.get(second)
+        if one and other and one.rows and (one.header, one.rows) == (other.header, other.rows):
+            second.warn(f"left out, since it is the same as {first.grid.source}")
+            del sheets[second]
+    sheets = {reading: sheet for reading, sheet in sheets.items() if sheet.rows or reading.refused} or sheets
+    sheets = {reading: _of_wanted_items(reading, sheet, wanted_items) for reading, sheet in sheets.items()}
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    table, log, source = readings[0].table, readings[0].log, " and ".join(sheet.source for sheet in sheets.values())
+    errors = len(log.errors)
+    records = {
+        reading: parse_sheet(table, sheet, log).records for reading, sheet in sheets.items() if not reading.refused
+    }
+    for first, second in combinations(records, 2):
+        second.attempt(
+            partial(_check_overlap, first=first, records=records) if table.name != "items" else lambda _: None
+        )
+    together = _merged_items(sheets) if table.name == "items" and len(log.errors) == errors else None
+    if len(log.errors) > errors or any(reading.refused for reading in sheets):
+        return Sheet(source, (), ())
+    together = together or to_sheet(table, [record for listed in records.values() for record in listed])
+    log.note(source, f"together these fill the {table.name} table")
+    return replace(together, source=source, row_numbers=(0,) * len(together.rows))
+
+
+def _of_wanted_items(reading: Reading, sheet: Sheet, wanted: set[str]) -> Sheet:
+    if not (reading.partial and sheet.rows and wanted):
+        return sheet
+    position = sheet.header.index("item")
+    kept = [(number, cells) for number, cells in sheet.numbered() if cells[position] in wanted or not cells[position]]
+    if others := [cells[position] for cells in sheet.rows if cells[position] and cells[position] not in wanted]:
+        reading.warn(f"{count(len(others), 'item')} left out, which no other table has: {listing(others)}")
+    return replace(sheet, rows=tuple(cells for _, cells in kept), row_numbers=tuple(number for number, _ in kept))
+
+
+def _check_overlap(second: Reading, first: Reading, records: Mapping[Reading, Sequence[Record]]) -> None:
+    """Two sources with the same rows may be parts of a whole, or two versions of it. Only the user knows."""
+    table = first.table
+    names = (*table.keys, "quantity") if table.name in _LINES else table.keys
+    one, other = (
+        {tuple(r.get(name) for name in names) for r in records[d] if r.get("quantity", 1)} for d in (first, second)
+    )
+    shared = one & other
+    if table.name in _LINES and 2 * len(shared) <= min(len(one), len(other)):
+        return
+    if not shared or (table.quantities and first.layout.table and second.layout.table):
+        return
+    example = " ".join(str(part) for part in min(shared, key=str)[: len(table.keys)] if part)
+    leave = f'--table "{second.grid.name}="'
+    both = f'--table "{first.grid.name}={table.name}" --table "{second.grid.name}={table.name}"'
+    advice = (
+        f"leave one out, or name both to add them up ({leave}, or {both})"
+        if table.quantities
+        else f"leave one out ({leave})"
+    )
+    cause = f"{first.grid.source} has {len(shared):,} of these {table.name} rows too, such as {example}; {advice}"
+    second.ask("table", cause, subject=first.grid.name, options=("", table.name) if table.quantities else ("",))
+
+
+def _merged_items(sheets: Mapping[Reading, Sheet]) -> Sheet:
+    """Returns each item with the columns of all sources. An empty cell, or a 0, gives way to a figure."""
+    items: dict[str, dict[str, str]] = {}
+    givers: dict[tuple[str, str], Reading] = {}
+
+    def take(reading: Reading) -> None:
+        sheet = sheets[reading]
+        for number, cells in sheet.numbered():
+            row = dict(zip(sheet.header, cells, strict=True))
+            merged = items.setdefault(item := row["item"], {})
+            for name, cell in row.items():
+                before, giver = merged.get(name, ""), givers.get((item, name), reading)
+                if before in ("", "0"):
+                    merged[name], givers[item, name] = cell or before, reading
+                elif (
+                    name == "on_hand"
+                    and giver.locations
+                    and reading.locations
+                    and giver.locations.isdisjoint(reading.locations)
+                ):
+                    merged[name] = number_text(float(before) + float(cell or 0))
+                elif (
+                    cell not in ("", "0", before)
+                    and name != "description"
+                    and value_of(cell) != (value_of(before) or 0)
+                ):
+                    title = sheet.title(sheet.header.index(name))
+                    cause = (
+                        f"{item} has {cell} here and {before} in {giver.grid.source}; "
+                        f'leave out one of the two columns (--column "{reading.grid.name}:{title}=")'
+                    )
+                    reading.ask("column", cause, number, title, options=(title,))
+
+    for reading in sorted(sheets, key=lambda reading: reading.partial):
+        reading.attempt(take)
+    header = tuple(name for name in TABLES["items"].names if any(name in sheet.header for sheet in sheets.values()))
+    rows = tuple(tuple(row.get(name, "") for name in header) for row in items.values())
+    return Sheet("items", header, rows, partial=all(reading.partial for reading in sheets))

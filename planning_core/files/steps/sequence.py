@@ -1,0 +1,53 @@
+"""The steps that need only one grid, in their order."""
+
+from functools import partial
+
+from planning_core.files.formats.decoding import CODE_PAGES
+from planning_core.files.grid import Grid, Layout
+from planning_core.files.grid_reading import Reading
+from planning_core.files.known import Known
+from planning_core.files.recognition.header import find_header
+from planning_core.files.recognition.tables import Guess
+from planning_core.files.steps import numbers, periods, repeats, returns, rows, series, shapes, status, totals
+from planning_core.plant import ProblemLog
+from planning_core.tables import TABLES
+
+
+def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: ProblemLog) -> Reading:
+    """Returns the grid as a table with plain numbers and periods, still in the file's own units."""
+    if grid.code_page and not layout.encoding:
+        example = next((cell for cells in grid.rows for cell in cells if not cell.isascii()), "")[:40]
+        page = f"{grid.code_page} ({CODE_PAGES.get(grid.code_page, 'Latin')})"
+        log.warn(grid.source, f"read as {page}; if '{example}' looks wrong, choose the encoding (--encoding)")
+    table = TABLES[guess.table]
+    reading = Reading(grid, table, find_header(table, grid, layout), layout, log, guess.partial)
+    reading.attempt(
+        rows.check_header,
+        rows.take_rows,
+        rows.check_limits,
+        rows.drop_footer,
+        rows.fill_merged_cells,
+        rows.fill_continued_rows,
+        rows.drop_rows_without_content,
+        series.choose_series,
+        series.choose_alternative,
+        rows.refuse_error_cells,
+        status.drop_lines_by_status,
+        numbers.split_off_units,
+        numbers.read_numbers,
+        partial(totals.drop_totals, known=known),
+        repeats.check_repeated_rows,
+        status.subtract_delivered,
+        rows.name_unused_columns,
+        partial(periods.read_period_labels, known=known),
+        shapes.to_table_shape,
+        partial(shapes.add_lone_item, known=known),
+        shapes.add_issue_period,
+        partial(periods.spread_months, known=known),
+    )
+    return reading
+
+
+def finish(reading: Reading) -> None:
+    """Runs the steps that add rows up, which must wait until their units agree."""
+    reading.attempt(returns.net_returns, repeats.add_up_locations, repeats.add_up_operations, repeats.add_up_days)

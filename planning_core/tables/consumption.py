@@ -1,0 +1,31 @@
+"""Customer orders consume the forecast. Arrays have the shape (items, periods)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planning_core.plant.plant import Floats
+
+
+def forecast_moves(forecast: Floats, orders: Floats, backward: int, forward: int) -> Iterator[tuple[int, int, Floats]]:
+    """Yields a period of orders, another period, and how much of that one's forecast they consume, by item.
+
+    Orders first use up the forecast of their own period. The rest, earliest orders first, goes back as far as
+    `backward` periods and then on as far as `forward`, the nearest period first.
+    """
+    unconsumed, excess = np.maximum(forecast - orders, 0), np.maximum(orders - forecast, 0)
+    periods = forecast.shape[1]
+    for t in np.flatnonzero(excess.any(axis=0)).tolist():
+        for other in (*range(t - 1, max(t - backward, 0) - 1, -1), *range(t + 1, min(t + forward + 1, periods))):
+            consumed = np.minimum(excess[:, t], unconsumed[:, other])
+            excess[:, t] -= consumed
+            unconsumed[:, other] -= consumed
+            yield t, other, consumed
+
+
+def demand_after_consumption(forecast: Floats, orders: Floats, backward: int, forward: int) -> Floats:
+    """Returns the orders, plus the forecast that they have not consumed."""
+    demand = np.maximum(forecast, orders)
+    for _, other, consumed in forecast_moves(forecast, orders, backward, forward):
+        demand[:, other] -= consumed
+    return demand
