@@ -10,5 +10,19 @@ from planning_core.files.reading import read_plant
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
 from planning_core.plant import InputError, Plant
+from planning_core.routine.commands import Imported, export, import_files, release
 
-__all__ = ["Curve", "InputError", "Plant", "Result", "frontier", "read_plant", "solve", "write_example"]
+__all__ = [
+    "Curve",
+    "Imported",
+    "InputError",
+    "Plant",
+    "Result",
+    "export",
+    "frontier",
+    "import_files",
+    "read_plant",
+    "release",
+    "solve",
+    "write_example",
+]

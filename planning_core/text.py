@@ -1,5 +1,6 @@
 """Figures and lists as a planner reads them."""
 
+import re
 from collections.abc import Sequence
 
 from planning_core.tolerances import ROUNDOFF
@@ -46,3 +47,7 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 def period_name(label: object) -> str:
     """Returns a period's label, with "period" before a bare number, which would read as a quantity."""
     return f"period {label}" if str(label).lstrip("-").isdecimal() else str(label)
+
+
+def file_name(*parts: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", "-".join(parts)).strip("-.")

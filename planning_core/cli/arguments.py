@@ -10,7 +10,7 @@ from typing import get_args
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.options import GOALS, ModelName, Replanning
 from planning_core.capacity_risk.options import ReservationModelName
-from planning_core.cli import backup, experiments, levels, master_schedule
+from planning_core.cli import backup, experiments, levels, master_schedule, routine
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
@@ -21,6 +21,7 @@ from planning_core.plant.numbers import Decimal
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
 from planning_core.resources import VERSION
+from planning_core.routine.commands import RELEASE_NAME
 from planning_core.schedule.instability import MEASURES
 from planning_core.studies import STUDIES
 from planning_core.workspace import SCHEDULER_VARIABLE
@@ -40,7 +41,8 @@ def parser() -> ArgumentParser:
     subcommands = top.add_subparsers(metavar="COMMAND")
 
     def command(run: Callable[[Namespace], None], *, reads_plant: bool = True) -> ArgumentParser:
-        subparser = subcommands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        name = run.__name__.rstrip("_").replace("_", "-")
+        subparser = subcommands.add_parser(name, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         subparser.set_defaults(run=run)
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
         if reads_plant:
@@ -54,12 +56,7 @@ def parser() -> ArgumentParser:
     example.add_argument("name", metavar="NAME", help=", ".join(EXAMPLES))
     example.add_argument("folder", type=Path, metavar="FOLDER")
     command(master_schedule.check)
-    solve = _add_search_flags(command(master_schedule.solve), SOLVE_GAP, SOLVE_SECONDS)
-    solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
-    solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
-    solve.add_argument(
-        "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
-    )
+    _add_solve_flags(command(master_schedule.solve))
     _add_search_flags(command(master_schedule.frontier), CURVE_GAP, CURVE_SECONDS)
 
     add = _add_replay_flags(command(experiments.replay)).add_argument
@@ -101,9 +98,19 @@ def parser() -> ArgumentParser:
     report = _add_search_flags(command(master_schedule.report), CURVE_GAP, 15)
     report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .html or .xlsx")
     for run in (backup.backup, backup.restore):
-        add = command(run, reads_plant=False).add_argument
-        add("file", type=Path, metavar="FILE")
-        add("--workspace", type=Path, default=SUPPRESS, metavar="DIR", help="default: ~/Steadyplan")
+        _add_workspace_flag(command(run, reads_plant=False)).add_argument("file", type=Path, metavar="FILE")
+
+    def on_stored_plant(run: Callable[[Namespace], None]) -> ArgumentParser:
+        subparser = _add_workspace_flag(command(run, reads_plant=False))
+        subparser.add_argument("--plant", required=True, metavar="NAME", help="its name in the workspace")
+        return subparser
+
+    _add_import_flags(on_stored_plant(routine.import_))
+    on_stored_plant(routine.undo_import)
+    add = _add_solve_flags(on_stored_plant(routine.release)).add_argument
+    add("--name", default=RELEASE_NAME, help=f"of the released plan; default: {RELEASE_NAME}")
+    add("--note", default="", metavar="TEXT", help="why this plan")
+    on_stored_plant(routine.export).add_argument("folder", type=Path, metavar="FOLDER")
     return top
 
 
@@ -117,6 +124,30 @@ def _dashboard(given: Namespace) -> None:
 
 def _with_default(help: str, default: float | None) -> str:
     return f"{help}; default: {default}" if default else help
+
+
+def _add_solve_flags(command: ArgumentParser) -> ArgumentParser:
+    solve = _add_search_flags(command, SOLVE_GAP, SOLVE_SECONDS)
+    solve.add_argument("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
+    solve.add_argument("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
+    solve.add_argument(
+        "--tolerance", type=_share, default=0.0, metavar="T", help="resizing that is no action; 0.05 is 5%%"
+    )
+    return solve
+
+
+def _add_workspace_flag(command: ArgumentParser) -> ArgumentParser:
+    command.add_argument("--workspace", type=Path, default=SUPPRESS, metavar="DIR", help="default: ~/Steadyplan")
+    return command
+
+
+def _add_import_flags(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="exports as they are, or a folder of them")
+    add("--dry-run", action="store_true", help="show what would change, and store nothing")
+    add("--mode", type=_pair, action="append", default=[], metavar="TABLE=MODE", help="update, add or replace")
+    add("--start", metavar="PERIOD", help="the first period to plan; default: from the forecast")
+    _add_reading_flags(command)
 
 
 def _add_aggregate_flags(command: ArgumentParser) -> None:

@@ -6,10 +6,12 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from planning_core.cache import ResultCache
-from planning_core.files.reading import read_plant
+from planning_core.files.choices import Choices
+from planning_core.files.grid import Layout
+from planning_core.files.reading import read_with
 from planning_core.mps.options import Deadline, Options
 from planning_core.plant import Plant
 from planning_core.runner import Runner
@@ -21,10 +23,16 @@ if TYPE_CHECKING:
 T = TypeVar("T", bound="DataclassInstance")
 
 
+def choices_of(given: Namespace) -> Choices:
+    names = ("header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days")
+    layout = Layout(
+        columns=dict(given.column), units=dict(given.unit), **{name: getattr(given, name) for name in names}
+    )
+    return Choices(layout, given.sheet, dict(given.table))
+
+
 def plant_of(given: Namespace) -> Plant:
-    names = ("sheet", "header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days")
-    pairs: dict[str, Any] = {"columns": dict(given.column), "units": dict(given.unit), "tables": dict(given.table)}
-    return read_plant(given.plant, **pairs, **{name: getattr(given, name) for name in names})
+    return read_with(given.plant, choices_of(given))
 
 
 def options_of(kind: type[T], given: Namespace) -> T:
@@ -32,10 +40,14 @@ def options_of(kind: type[T], given: Namespace) -> T:
     return kind(**{f.name: value for f in fields(kind) if (value := getattr(given, f.name, None)) is not None})
 
 
-def search_of(given: Namespace) -> tuple[Plant, Options, Deadline]:
-    """Returns what a search needs. The time limit is for the whole command, and starting Python has used some of it."""
+def search_options_of(given: Namespace) -> tuple[Options, Deadline]:
+    """Returns how to search. The time limit is for the whole command, and starting Python has used some of it."""
     options = options_of(Options, given)
-    deadline = Deadline.after(options.time_limit - min(time.process_time(), 1.0))
+    return options, Deadline.after(options.time_limit - min(time.process_time(), 1.0))
+
+
+def search_of(given: Namespace) -> tuple[Plant, Options, Deadline]:
+    options, deadline = search_options_of(given)
     return plant_of(given), options, deadline
 
 

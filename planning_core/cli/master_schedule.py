@@ -14,13 +14,14 @@ from planning_core.files.export import action_rows
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
-from planning_core.mps.options import Options
+from planning_core.mps.options import Deadline, Options
 from planning_core.mps.packing import PackedPlans
 from planning_core.mps.result import Result, plan_rows
+from planning_core.mps.single_plan import why_one_plan
 from planning_core.mps.solve import solve_plant
 from planning_core.mps.statistics import statistics_rows
 from planning_core.plant import InputError, Plant
-from planning_core.schedule.actions import actions, movement
+from planning_core.schedule.actions import Movement, actions, movement
 from planning_core.schedule.instability import Measure, is_measurable, summed_measure
 from planning_core.schedule.item_record import available_to_promise
 from planning_core.tables import to_sheets
@@ -43,7 +44,15 @@ def check(given: Namespace) -> None:
 def solve(given: Namespace) -> None:
     """Find one plan: the cheapest, unless --lambda or --epsilon is given."""
     plant, options, deadline = search_of(given)
-    (result,) = _cached(given, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])
+    print_plan(given, planned(given, plant, options, deadline), options, movement(plant))
+
+
+def planned(given: Namespace, plant: Plant, options: Options, deadline: Deadline) -> Result:
+    return _cached(given, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])[0]
+
+
+def print_plan(given: Namespace, result: Result, options: Options, since: Movement) -> None:
+    plant = result.plant
     cheapest = options.price is None and options.epsilon is None
     warnings = plant.warnings if cheapest else _warnings(plant, options.measure)
     to_do = actions(plant, result.quantity, given.tolerance)
@@ -51,7 +60,7 @@ def solve(given: Namespace) -> None:
     def data() -> object:
         return {
             **result.to_dict(),
-            "actions": action_rows(plant, to_do, movement(plant)),
+            "actions": action_rows(plant, to_do, since),
             "available_to_promise": plan_rows(plant, available_to_promise(plant, result.quantity)),
         }
 
@@ -61,7 +70,10 @@ def solve(given: Namespace) -> None:
 def frontier(given: Namespace) -> None:
     """Find the curve of cost against instability."""
     curve = _curve(given)
-    warnings = _warnings(curve.plans[0].plant, given.measure)
+    plant = curve.plans[0].plant
+    warnings = _warnings(plant, given.measure)
+    if is_measurable(plant, given.measure) and (reason := why_one_plan(curve)):
+        warnings.append(reason)
     print_result(given, curve.to_dict, lambda: summaries.curve(curve), [*warnings, *_breaches(curve.suggested())])
 
 

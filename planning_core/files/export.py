@@ -63,6 +63,7 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         **about,
         "Horizon": f"{plant.periods[0]} to {plant.periods[-1]}",
         "Warning": explain_shortage(plant, audit),
+        "Costs": plant.cost_estimate,
     }
     summary: list[tuple[str, str | float, str]] = [(label, text, "") for label, text in facts.items() if text]
     summary += [(figure.label, figure.value, figure.unit) for figure in key_figures(result).values()]

@@ -12,6 +12,7 @@ from planning_core.plant.numbers import Decimal
 
 DateOrder = Literal["day-first", "month-first"]
 Bucket = Literal["week", "month"]
+Mode = Literal["update", "add", "replace"]
 
 
 class Exact(str):
@@ -89,6 +90,7 @@ class Layout:
     year: int | None = None  # of the first period, where the labels have none
     units: Mapping[str, str] = field(default_factory=dict)  # a column's unit by its heading; or the pieces in a BOX
     working_days: float | None = None  # in a week
+    mode: Mode | None = None  # what an import does to the stored table
 
     def over(self, other: "Layout") -> "Layout":
         """Returns this layout, with the other's choices where it has none."""

@@ -38,8 +38,12 @@ def read_plant(
     layout = Layout(
         None, header_row, columns or {}, decimal, dates, bucket, encoding, series, year, units or {}, working_days
     )
+    return read_with(Path(path), Choices(layout, sheet, tables or {}))
+
+
+def read_with(path: Path, choices: Choices) -> Plant:
     log = ProblemLog()
-    return build_plant(read_sheets(files_at(Path(path), log), log, Choices(layout, sheet, tables or {})), log)
+    return build_plant(read_sheets(files_at(path, log), log, choices), log)
 
 
 @collection_paused()

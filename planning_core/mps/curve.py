@@ -112,9 +112,9 @@ class Tradeoff(Generic[P]):
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         return self.knee(most_extra_cost, least_gain)
 
-    def bargain(self, plan: P, noun: str, currency: str) -> str:
+    def bargain(self, plan: P, noun: str, currency: str, *, estimated: bool = False) -> str:
         cheapest = self.plans[0]
-        extra = money(plan.cost - cheapest.cost, currency)
+        extra = ("an estimated " if estimated else "") + money(plan.cost - cheapest.cost, currency)
         price = f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
         return f"For {price} you keep {percent(self.gain(plan))} of the {noun} off the shop floor."
 
@@ -144,7 +144,7 @@ class Curve(Tradeoff[Result]):
             if len(self.plans) == 1:
                 return "The cheapest plan is also the steadiest that was found."
             return f"This is the cheapest plan: it pays nothing to avoid {noun}."
-        return self.bargain(plan, noun, plan.plant.currency)
+        return self.bargain(plan, noun, plan.plant.currency, estimated=bool(plan.plant.cost_estimate))
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""

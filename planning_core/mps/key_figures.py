@@ -21,9 +21,16 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
     """Returns the figures by name, without those that mean nothing here, such as change with no earlier plan."""
     plant, audit = result.plant, result.audit
     money = plant.currency
-    figures = {"cost": KeyFigure("Total cost", audit.cost, money, "Production, setups, holding, backlog and overtime.")}
+    mark = " (estimated)" if plant.cost_estimate else ""
+    help = f"Production, setups, holding, backlog and overtime. {plant.cost_estimate}".rstrip()
+    figures = {"cost": KeyFigure(f"Total cost{mark}", audit.cost, money, help)}
     for kind, cost in audit.costs.items():
-        figures[f"{kind}_cost"] = KeyFigure(f"{kind.capitalize()} cost", cost, money, "Over the whole horizon.")
+        figures[f"{kind}_cost"] = KeyFigure(
+            f"{kind.capitalize()} cost{mark if kind in ('holding', 'setup') else ''}",
+            cost,
+            money,
+            "Over the whole horizon.",
+        )
     for measure, total in result.totals.items():
         if is_measurable(plant, measure):
             figures[measure] = KeyFigure(

@@ -110,6 +110,7 @@ class Plant(_ReadOnly):
     frozen_periods: int
     closing_stock_allowed: bool
     currency: str
+    cost_estimate: str  # says which costs are estimated, and from what; empty if none is
     settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -165,6 +166,10 @@ class Plant(_ReadOnly):
             read_number(text) if (text := self.settings[name]) else None for name in ("lambda", "epsilon")
         )
         return self.settings["measure"].lower(), price, epsilon
+
+    @property
+    def has_uncounted_stock(self) -> bool:
+        return self.settings["opening_stock"].lower() == "uncounted"
 
     @property
     def is_weighted(self) -> bool:

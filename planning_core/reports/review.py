@@ -10,6 +10,7 @@ from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
+from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.parts.result import parts_notes
@@ -71,20 +72,24 @@ class Review:
 
     def recommendation(self) -> str:
         result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
-        cost = f"It costs {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
+        costs = "It costs an estimated" if plant.cost_estimate else "It costs"
+        cost = f"{costs} {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
         if not is_measurable(plant, result.measure):
             return f"Release the cheapest plan. {cost}, and there is no earlier plan that it could upset."
+        if reason := why_one_plan(self.curve):
+            return f"Release the cheapest plan. {cost}. {reason}"
         if result.total >= cheapest.total:
             return f"Release the cheapest plan. {cost}; steadier plans were not worth their price."
         extra = f"{money(result.cost - cheapest.cost, plant.currency)} ({percent(self.curve.extra_cost(result))})"
         return (
-            f"Release the plan “{self.chosen.name}”. It costs {extra} more than the cheapest, and spares the shop "
+            f"Release the plan “{self.chosen.name}”. {costs} {extra} more than the cheapest, and spares the shop "
             f"{percent(self.curve.gain(result))} of the {MEASURES[result.measure].noun}."
         )
 
     def scorecard(self) -> list[Line]:
         results, currency = [plan.result for plan in self.plans], self.plant.currency
-        unit = f" ({currency})" if currency else ""
+        remarks = ", ".join(filter(None, (currency, "estimated" if self.plant.cost_estimate else "")))
+        unit = f" ({remarks})" if remarks else ""
         lines = [
             Line(f"Total cost{unit}", [result.cost for result in results]),
             Line(f"Above the cheapest{unit}", [result.cost - self.curve.plans[0].cost for result in results]),
@@ -108,6 +113,8 @@ class Review:
         result, plant = self.chosen.result, self.plant
         found = [
             explain_shortage(plant, result.audit),
+            plant.cost_estimate,
+            "The opening stock has not been counted." if plant.has_uncounted_stock else "",
             off_aggregate_warning(result),
             *_other_levels(result),
             *self.other_risks,

@@ -14,12 +14,13 @@ from planning_core.plant.plant import EarlierPlan, Floats, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
 from planning_core.tables.checks import check_tables
 from planning_core.tables.consumption import demand_after_consumption
+from planning_core.tables.estimates import estimates_of
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
-from planning_core.text import count, listing
+from planning_core.text import count, listing, period_name
 
 
 @collection_paused()
@@ -38,7 +39,15 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     plant = _assemble(MappingProxyType(tables), horizon)
     check_rules(plant, parsed, log)
     log.raise_errors()
-    return _effective(replace(plant, warnings=log.remarks()))
+    if plant.cost_estimate:
+        log.note("items", plant.cost_estimate)
+    warnings = log.remarks()
+    if plant.has_uncounted_stock:
+        warnings = (
+            f"items: the opening stock of {period_name(plant.periods[0])} has not been counted; import it",
+            *warnings,
+        )
+    return _effective(replace(plant, warnings=warnings))
 
 
 def _effective(whole: Plant) -> Plant:
@@ -103,9 +112,17 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     listed = dict.fromkeys(record["resource"] for record in tables["capacity"])
     resources = {name: r for r, name in enumerate(name for name in listed if name in used)}
 
+    settings = {name: setting.default for name, setting in SETTINGS.items()}
+    settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
+    estimates = estimates_of(tables, settings)
+
     costs = {}
     for name in COSTS:
         usual = np.array([record[name] for record in tables["items"]], dtype=float)  # a blank becomes NaN
+        if name in estimates.costs:
+            usual = np.array(
+                [estimates.costs[name].get(item, cost) for item, cost in zip(items, np.nan_to_num(usual), strict=True)]
+            )
         costs[name] = _grid(tables["costs"], name, ("item", items), ("period", periods), usual[:, None])
     may_be_late = ~np.isnan(costs["backlog_cost"])
     may_be_late[:, -1] = False
@@ -113,9 +130,6 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     def capacity(name: str, blank: float = 0.0) -> Floats:
         standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}), blank)
         return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
-
-    settings = {name: setting.default for name, setting in SETTINGS.items()}
-    settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
 
     def by_item(name: str, blank: float = 0.0) -> Floats:
         return np.array([blank if record[name] is None else record[name] for record in tables["items"]], dtype=float)
@@ -177,6 +191,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         frozen_periods=frozen,
         closing_stock_allowed=settings["closing_stock"].lower() == "free",
         currency=settings["currency"],
+        cost_estimate=estimates.sentence,
         settings=settings,
         tables=tables,
     )

@@ -80,6 +80,9 @@ def _settings_are_known(settings: ParsedTable, log: ProblemLog) -> None:
             if setting.number == "chance" and not 0.5 <= number < 1:
                 cause = f"{setting.name} is '{record['value']}'; it must be from 0.5 to below 1, as in 0.95"
                 log.error(settings.source, cause, row, "value")
+            elif setting.name == "carrying_rate" and number > 2:
+                cause = f"carrying_rate is '{record['value']}'; it is a share, so write 0.2 for 20%"
+                log.error(settings.source, cause, row, "value")
             elif number < 0 or (setting.number == "whole" and number % 1):
                 kind = "a whole number" if setting.number == "whole" else "a number"
                 cause = f"{setting.name} is '{record['value']}'; it must be {kind}, 0 or more"

@@ -74,6 +74,12 @@ COSTS = {
     "setup_cost": "Cost of each period in which the item is made.",
 }
 
+_NO_COST = {
+    "holding_cost": "estimated, or else 0",
+    "backlog_cost": "never late by choice",
+    "setup_cost": "estimated, or else 0",
+}
+
 TABLES = {
     table.name: table
     for table in (
@@ -85,10 +91,7 @@ TABLES = {
                 Column("description", "text", "A name that people recognise."),
                 Column("family", "text", "The group that the item is filtered under."),
                 Column("type", "text", "The wider group that the aggregate plan deals in.", blank="its family"),
-                *(
-                    Column(name, "number", help, blank="never late by choice" if name == "backlog_cost" else "")
-                    for name, help in COSTS.items()
-                ),
+                *(Column(name, "number", help, blank=_NO_COST.get(name, "")) for name, help in COSTS.items()),
                 Column("on_hand", "number", "Opening stock. Below zero, it is backlog to be made up.", signed=True),
                 Column("safety_stock", "number", "Stock to keep at all times, restored as early as capacity allows."),
                 Column("max_stock", "number", "The most that may be in stock at a period's end.", blank="no limit"),
@@ -102,6 +105,12 @@ TABLES = {
                 ),
                 Column("lead_time", "number", "For a part: whole periods from its order until it can be used."),
                 Column("change_weight", "number", "How many times a change to this item counts.", blank="1"),
+                Column(
+                    "run_every",
+                    "number",
+                    "The periods that you like between two lots, from which a missing setup cost is estimated.",
+                    blank="as in settings",
+                ),
             ),
         ),
         Table(
@@ -294,6 +303,15 @@ TABLES = {
             ),
         ),
         Table(
+            "attributes",
+            "Further facts about items, such as plant, unit or planner, which exported orders can carry.",
+            (
+                _key("item", "text", "The item's code."),
+                _key("name", "text", "The heading that the fact was imported under."),
+                Column("value", "text", "Its text.", required=True),
+            ),
+        ),
+        Table(
             "settings",
             "Choices that hold for the whole plant.",
             (_key("name", "text", "The setting."), Column("value", "text", "Its value.", required=True)),
@@ -317,6 +335,28 @@ SETTINGS = {
             number="whole",
         ),
         Setting("consume_forward", "And how many periods on, after that.", "0", number="whole"),
+        Setting(
+            "unit_value",
+            "For estimates: the value of one unit of an item with no unit cost. Empty: 1.",
+            "",
+            number="any",
+        ),
+        Setting(
+            "carrying_rate",
+            "For estimates: what a year in stock costs, as a share of the value. Empty: 0.2, which is 20%.",
+            "",
+            number="any",
+        ),
+        Setting("line_hour_cost", "For estimates: the cost of one hour of setup time.", "", number="any"),
+        Setting(
+            "run_every", "For estimates: the periods between two lots, where no setup time is priced.", "", number="any"
+        ),
+        Setting(
+            "opening_stock",
+            "It is uncounted from when the horizon moves without new stock until stock is imported; plans then warn.",
+            "counted",
+            ("counted", "uncounted"),
+        ),
         Setting("currency", "The symbol or code shown with costs.", ""),
         Setting(
             "closing_stock",

@@ -25,6 +25,7 @@ from planning_core.tables import Sheet
 from planning_core.tables.updates import with_settings
 from planning_core.text import amount, money, percent
 from planning_core.ui.components import curve_picker, curve_search, dialogs, grids, handover, job_status, settings_form
+from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import bullets, headline
 from planning_core.ui.session import Context
@@ -51,6 +52,12 @@ _GOALS = {
 }
 _ALLOWANCES = {"cycle_stock": "Carry cycle stock", "hours_margin": "Margin on hours, as a share"}
 _KEEP: dict[str, Any] = {"persist_state": "session"}
+
+
+_NO_CURVE = {  # by whether a plan has been released
+    False: "There is no curve of cost against change until a plan has been released. Release this one.",
+    True: "There is no curve: no plan is steadier than the cheapest, so there is nothing to trade. Release it.",
+}
 
 
 def option_controls(context: Context) -> AggregateOptions:
@@ -113,6 +120,8 @@ def show(context: Context, options: AggregateOptions) -> None:
             levels.volumes(result.periods, plan), config=curve_picker.CHART, alt="Volumes by type and month"
         )
         right.html(_costs(plan, currency))
+        if options.way == "reference" and not options.model.startswith("goal"):
+            right.caption(_NO_CURVE[bool(context.plant.tables["volumes"])])
     with right.container(horizontal=True, gap="xsmall"):
         dialogs.button(
             "Release",
@@ -124,8 +133,8 @@ def show(context: Context, options: AggregateOptions) -> None:
     _tabs(context, result, plan, len(curve) > 1)
 
 
-def _edits(context: Context) -> grids.Edits:
-    return st.session_state.setdefault(context.key("aggregate_edits"), {})
+def _edits(context: Context) -> Edits:
+    return context.unsaved.grids["aggregate plan"]
 
 
 def discard_button(context: Context) -> None:

@@ -18,6 +18,7 @@ from planning_core.text import count
 from planning_core.ui.aggregate_plan import RESTS_ON
 from planning_core.ui.components import dialogs, grids
 from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.filters import item_filter, one_page
 from planning_core.ui.components.messages import bullets, problems_shown
 from planning_core.ui.navigation import script
@@ -111,7 +112,7 @@ def _page(plant: Plant) -> Indices:
 
 
 def _grid(context: Context, level: str, names: list[str], months: tuple[str, ...], values: Floats) -> None:
-    edits: grids.Edits = st.session_state.setdefault(context.key(f"{level}_edits"), {})
+    edits: Edits = st.session_state.setdefault(context.key(f"{level}_edits"), {})
     plants, title = context.workspace.plants, f"{level} split"
     plant = plants.load(context.head.inputs)
     grids.editable(title, level.capitalize(), names, months, values, edits)

@@ -9,6 +9,7 @@ from planning_core.resources import APP_SCRIPT
 from planning_core.ui.offline import stay_offline
 
 PAGES = {
+    "": {"this_week": ("This week", ":material/checklist:")},
     "Plan": {
         "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
         "families_and_items": ("Families and items", ":material/account_tree:"),
@@ -24,6 +25,7 @@ PAGES = {
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }
 START = "master_schedule"
+THIS_WEEK = "this_week"
 _HERE = Path(__file__).parent
 
 

@@ -19,11 +19,11 @@ from planning_core.parts.result import PartsResult, as_built, parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
-from planning_core.text import amount, count, money
+from planning_core.text import amount, count, file_name, money
 from planning_core.ui.components import job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import pick_item
-from planning_core.ui.components.messages import bullets, file_name, headline
+from planning_core.ui.components.messages import bullets, headline
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.session import Context
 

@@ -15,10 +15,11 @@ from planning_core.reports.review import Released, Review
 from planning_core.reports.review_page import decisions_table, review_html, scorecard_table
 from planning_core.reports.review_workbook import review_workbook
 from planning_core.reports.what_if import WhatIf
+from planning_core.text import file_name
 from planning_core.ui import capacity_risk
 from planning_core.ui.components import curve_search, dialogs, job_status, named_plans, plan_buttons
 from planning_core.ui.components.curve_picker import CHART
-from planning_core.ui.components.messages import bullets, file_name, headline, literal, when
+from planning_core.ui.components.messages import bullets, headline, literal, when
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.session import Context, switch_to
 

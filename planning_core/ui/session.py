@@ -14,12 +14,12 @@ from planning_core.jobs.supervisor import Supervisor
 from planning_core.plant import InputError, Plant
 from planning_core.text import count, listing
 from planning_core.ui import address
-from planning_core.ui.components.drafts import drafts_of
-from planning_core.ui.components.messages import problems_shown, show_announcement, show_problems
+from planning_core.ui.components.drafts import Unsaved
+from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_problems
 from planning_core.ui.navigation import navigation
 from planning_core.ui.sign_in import User, current_user, show_user
 from planning_core.workspace import Workspace, default_folder
-from planning_core.workspace.plants import Revision
+from planning_core.workspace.plants import EXAMPLE_NOTE, Revision
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,15 @@ class Context:
     inputs: str  # what is being planned from: the head's tables, or just after a release those before it
     toolbar: DeltaGenerator  # beside the title
     user: User
+    unsaved: Unsaved
 
     @property
     def may_edit(self) -> bool:
         return self.user.role == "planner"
+
+    @property
+    def is_example(self) -> bool:
+        return self.workspace.plants.is_example(self.plant_id)
 
     @property
     def plant_id(self) -> int:
@@ -69,7 +74,7 @@ def reopen_workspace() -> None:
 
 def add_example(workspace: Workspace, name: str) -> int:
     plant = read_plant(example_folder(name))
-    return workspace.plants.create(workspace.plants.unused_name(EXAMPLES[name]), plant, "Example")
+    return workspace.plants.create(workspace.plants.unused_name(EXAMPLES[name]), plant, EXAMPLE_NOTE)
 
 
 def switch_to(workspace: Workspace, plant_id: int) -> None:
@@ -88,9 +93,13 @@ def page(title: str) -> Iterator[Context]:
         show_problems(error, "Steadyplan cannot open")
         st.stop()
     with problems_shown():
-        yield context
+        try:
+            yield context
+        finally:  # also when the page is run again or left
+            if context.may_edit and context.plant_id in context.workspace.plants.names():
+                context.unsaved.keep(context.workspace.drafts)
     with st.sidebar:
-        if unsaved := [name for name, draft in drafts_of(context.plant_id).items() if draft.changed]:
+        if unsaved := [name for name, draft in context.unsaved.tables.items() if draft.changed]:
             st.warning(f"Unsaved edits in {listing(unsaved)}. Plans use them once you save on Plant data.")
     show_announcement()
 
@@ -107,8 +116,11 @@ def _frame(title: str, user: User) -> Context:
     toolbar = heading.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
     )
+    unsaved = (
+        Unsaved.of(workspace.drafts, plant_id, user.name) if user.role == "planner" else Unsaved(plant_id, user.name)
+    )
     context = Context(
-        workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar, user
+        workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar, user, unsaved
     )
 
     st.session_state["plant_picker"] = plant_id
@@ -123,6 +135,10 @@ def _frame(title: str, user: User) -> Context:
         plant = context.plant
         size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"
         st.caption(f"{size}  \n{plant.periods[0]} to {plant.periods[-1]}")
+        if context.is_example:
+            st.badge("Example data", color="gray")
+        if plant.cost_estimate:
+            st.badge("Costs are estimated", color="orange", help=literal(plant.cost_estimate))
         show_user(user)
     return context
 

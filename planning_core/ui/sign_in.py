@@ -1,12 +1,10 @@
 """The check that every page begins with."""
 
-import getpass
-from contextlib import suppress
 from dataclasses import dataclass
 
 import streamlit as st
 
-from planning_core.workspace.access import Access, Role
+from planning_core.workspace.access import Access, Role, account_name
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ def current_user() -> User:
     access = Access.configured()
     access.check_host(st.get_option("server.address"))
     if access.is_open:
-        st.session_state["user"] = User(_account(), "planner", signed_in=False)
+        st.session_state["user"] = User(account_name(), "planner", signed_in=False)
     elif access.addresses:
         st.session_state["user"] = _by_provider(access)
     elif "user" not in st.session_state:
@@ -37,12 +35,6 @@ def show_user(user: User) -> None:
     if user.signed_in:
         st.text(f"{user.name} ({user.role})")
         st.button("Sign out", on_click=_sign_out, type="tertiary", icon=":material/logout:")
-
-
-def _account() -> str:
-    with suppress(OSError, KeyError):
-        return getpass.getuser()
-    return ""
 
 
 def _by_passphrase(access: Access) -> None:

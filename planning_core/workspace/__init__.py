@@ -6,8 +6,11 @@ from pathlib import Path
 from planning_core.cache import ResultCache
 from planning_core.workspace.database import Database
 from planning_core.workspace.decisions import Decisions
+from planning_core.workspace.drafts import Drafts
+from planning_core.workspace.imports import Imports
 from planning_core.workspace.jobs import Jobs
 from planning_core.workspace.layouts import Layouts
+from planning_core.workspace.order_layouts import OrderLayouts
 from planning_core.workspace.plans import Plans
 from planning_core.workspace.plants import Plants
 from planning_core.workspace.releases import Releases
@@ -28,7 +31,10 @@ class Workspace:
         self.plans = Plans(self.database, self.plants)
         self.releases = Releases(self.database, self.plants, self.plans)
         self.decisions = Decisions(self.database, self.plants)
+        self.imports = Imports(self.database, self.plants, self.releases, self.decisions)
         self.layouts = Layouts(self.database)
+        self.order_layouts = OrderLayouts(self.database)
+        self.drafts = Drafts(self.database)
         self.cache = ResultCache(folder)
         self.jobs = Jobs(self.database, self.plants, self.cache)
 

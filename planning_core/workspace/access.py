@@ -1,11 +1,13 @@
 """Who may see and change a workspace. It is set in the environment, so that no secret shows in a list of processes."""
 
+import getpass
 import hmac
 import ipaddress
 import os
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -75,3 +77,10 @@ class Access:
             return None
         entries = {address, address[address.rindex("@") :]}
         return next((role for role, names in self.addresses.items() if entries & set(names)), None)
+
+
+def account_name() -> str:
+    """Returns the name of the operating system's user, or an empty text."""
+    with suppress(OSError, KeyError):
+        return getpass.getuser()
+    return ""

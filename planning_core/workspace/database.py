@@ -122,6 +122,32 @@ MIGRATIONS = (
     );
     CREATE INDEX jobs_by_inputs ON jobs (inputs)
     """,
+    """
+    CREATE TABLE imports (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        note TEXT NOT NULL,
+        inputs_before TEXT REFERENCES inputs,
+        inputs_after TEXT NOT NULL REFERENCES inputs,
+        last_release INTEGER NOT NULL,
+        last_decision INTEGER NOT NULL,
+        created TEXT NOT NULL,
+        undone TEXT
+    );
+    CREATE TABLE order_layouts (
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        layout TEXT NOT NULL,
+        PRIMARY KEY (plant, name)
+    );
+    CREATE TABLE drafts (
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        author TEXT NOT NULL,
+        name TEXT NOT NULL,
+        content BLOB NOT NULL,
+        PRIMARY KEY (plant, author, name)
+    )
+    """,
 )
 
 

@@ -13,6 +13,7 @@ from planning_core.workspace.codec import pack_sheets, unpack_sheets
 from planning_core.workspace.database import Database, now
 
 LONGEST_NAME = 80
+EXAMPLE_NOTE = "Example"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,14 @@ class Plants:
 
     def names(self) -> dict[int, str]:
         return dict(self._db.rows("SELECT id, name FROM plants ORDER BY name"))
+
+    def id_of(self, name: str) -> int | None:
+        return next((key for key, other in self.names().items() if other == " ".join(name.split())), None)
+
+    def is_example(self, plant_id: int) -> bool:
+        """Returns whether the plant began as one of the examples, and has had nothing imported since."""
+        notes = [revision.note for revision in self.history(plant_id)]
+        return notes[-1] == EXAMPLE_NOTE and not any(note.startswith("Imported") for note in notes)
 
     def last_opened(self) -> int | None:
         return next((row[0] for row in self._db.rows("SELECT id FROM plants ORDER BY opened DESC, id DESC")), None)

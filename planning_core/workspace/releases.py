@@ -1,4 +1,4 @@
-"""Releasing a plan, rolling forward from it, and taking it back."""
+"""Releasing a plan, and taking it back."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ from planning_core.mps.comparison import difference
 from planning_core.plant import InputError, Plant
 from planning_core.plant.plant import aligned_to
 from planning_core.schedule.audit import Audit, audit_quantities
-from planning_core.tables.updates import NewDemand, rolled_forward, with_release, without_release
+from planning_core.tables.updates import with_release, without_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
 from planning_core.workspace.plants import ConflictError, Plants, Revision
@@ -45,6 +45,11 @@ class Releases:
     def latest(self, plant_id: int) -> Release | None:
         return next((release for release in self.history(plant_id) if not release.undone), None)
 
+    def current(self, head: Revision) -> Release | None:
+        """Returns the latest release, if the horizon still starts in its period."""
+        release = self.latest(head.plant)
+        return None if release is None or self.has_moved_on(head, release) else release
+
     def measured_against(self, plant_id: int, plant: Plant) -> tuple[Plant, Audit] | None:
         """Returns the plant's last plan with the tables of its day, if it was released here and not imported since."""
         for release in self.history(plant_id) if plant.released else ():
@@ -76,11 +81,6 @@ class Releases:
                 *(seen.inputs, revision.inputs, now()),
             )
 
-    def roll_forward(self, seen: Revision, new_demand: NewDemand) -> None:
-        plant = rolled_forward(self._plants.load(seen.inputs), new_demand)
-        with self._db.transaction():
-            self._plants.advance(seen, self._plants.store(plant), f"Rolled forward to {plant.periods[0]}")
-
     def has_moved_on(self, head: Revision, release: Release) -> bool:
         return self._plants.load(head.inputs).periods[0] != release.period
 
@@ -95,5 +95,8 @@ class Releases:
             inputs = release.inputs_before
             if seen.inputs != release.inputs_after and not self.has_moved_on(seen, release):
                 inputs = self._plants.store(without_release(self._plants.load(seen.inputs), self._plants.load(inputs)))
+            else:
+                later = "plant = ? AND last_release >= ? AND undone IS NULL"
+                self._db.write(f"UPDATE imports SET undone = ? WHERE {later}", now(), seen.plant, release.id)
             self._plants.advance(seen, inputs, f"Undid the release of {release.name} for {release.period}")
             self._db.write("UPDATE releases SET undone = ? WHERE id = ?", now(), release.id)

@@ -153,8 +153,7 @@ def enter(page, label, text):
 
 
 def upload(page, paths):
-    go(page, "Plant data")
-    tab(page, "Import")
+    go(page, "This week")
     page.locator("input[type=file]").set_input_files([str(path) for path in paths])
 
 

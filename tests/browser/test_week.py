@@ -16,7 +16,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     ui.upload(page, sorted(folder.iterdir()))
     expect(page.get_by_text("a demand of 119 units")).to_be_visible()
     ui.press(page, "Import")
-    expect(page.get_by_role("heading", name="Master schedule")).to_be_visible()
+    expect(page.get_by_role("button", name="Undo import")).to_be_visible()
 
     ui.go(page, "Plant data")
     ui.tab(page, "Tables")
@@ -62,8 +62,10 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     page.keyboard.press("Escape")
 
     ui.go(page, "Master schedule")
+    ui.press(page, "Next period")
+    ui.press(page, "Roll forward without files")
+    expect(page.get_by_text("without new stock")).to_be_visible()
     ui.press(page, "Roll forward")
-    ui.press(page, "Move to 3")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("3 to 5")
     ui.go(page, "Plant data")
     ui.tab(page, "History")

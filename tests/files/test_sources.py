@@ -101,3 +101,9 @@ def test_codes_in_another_letter_case_are_matched_and_named(read_files):
     assert (plant.regular.tolist(), plant.run_time.tolist()) == ([[80, 8]], [[1], [0]])
     assert "'KILN' as 'Kiln'" in said(plant)
     assert "'cup' as 'CUP'" in said(plant)
+
+
+def test_figures_with_decimal_commas_do_not_pass_for_periods(read_files):
+    items = "No.;Description;Unit Cost;Inventory|A;Chair;20,50;289|B;Stool;7,25;3"
+    plant = read_files({"demand": "item,1|A,1|B,1", "export": items})
+    assert (plant.on_hand.tolist(), plant.unit_cost[:, 0].tolist()) == ([289, 3], [20.5, 7.25])

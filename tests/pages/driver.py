@@ -91,8 +91,7 @@ class Dashboard:
         self.run()
 
     def upload(self, paths):
-        self.go("plant_data")
-        self.tab("Import")
+        self.go("this_week")
         self.app.file_uploader[0].set_value([(path.name, path.read_bytes(), "text/csv") for path in paths])
         self.run()
 

@@ -26,7 +26,7 @@ def test_edit_pin_freeze_and_act(open_page, stored):
 def test_with_no_earlier_plan_smoothness_is_offered(open_page, stored):
     stored(items=TINY["items"], demand=TINY["demand"])
     page = open_page()
-    assert "No earlier plan" in page.text
+    assert "no earlier plan" in page.text
     page.press("Plan for smoothness")
     page.enter("Price of change (λ), exact value", "5")
     assert page.headline == "For 36% more (20) you keep 100% of the swings between periods off the shop floor."

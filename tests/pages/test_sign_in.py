@@ -41,7 +41,7 @@ def test_only_planners_change_anything(open_page, stored, workspace):
     page = open_page(**address)
     sign_in(page, "Sales", VIEWER)
     assert "you keep 100% of the changes" in page.headline
-    assert all(page.control(name).disabled for name in ("Release", "Keep", "Roll forward", "Undo release"))
+    assert all(page.control(name).disabled for name in ("Release", "Keep", "Next period", "Undo release"))
     page.go("plant_data")
     assert [tab.label for tab in page.app.tabs] == ["Tables", "History"]
     page.press("Sign out")

@@ -7,17 +7,22 @@ from pathlib import Path
 import pytest
 
 from planning_core.files.grid import Layout
+from planning_core.files.order_layout import OrderColumn, OrderLayout
 from planning_core.jobs.worker import run_job
 from planning_core.mps.options import Options
 from planning_core.workspace import Workspace
 from planning_core.workspace.database import MIGRATIONS
 
 
+def stored_in(format, folder):
+    with closing(sqlite3.connect(folder / "steadyplan.sqlite")) as file:
+        file.executescript(Path(__file__).with_name(f"format-{format}.sql").read_text(encoding="utf-8"))
+    return Workspace(folder)
+
+
 @pytest.fixture(params=range(1, len(MIGRATIONS) + 1))
 def old(request, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "steadyplan.sqlite")) as file:
-        file.executescript(Path(__file__).with_name(f"format-{request.param}.sql").read_text(encoding="utf-8"))
-    return Workspace(tmp_path)
+    return stored_in(request.param, tmp_path)
 
 
 def test_each_format_keeps_its_history_plans_and_releases(old):
@@ -51,3 +56,11 @@ def test_each_format_can_plan_again(old):
     old.jobs.move(job.id, ["queued"], "running")
     run_job(old, job)
     assert [plan.cost for plan in old.jobs.curve(job.inputs, "change")] == [55, 60, 75]
+
+
+def test_format_3_keeps_imports_order_layouts_and_drafts(tmp_path):
+    old = stored_in(3, tmp_path)
+    assert (old.imports.latest(2).note, old.imports.latest(2).inputs_before) == ("Imported plant.xlsx", None)
+    columns = (OrderColumn("MATNR", "item"), OrderColumn("QTY", "quantity"), OrderColumn("DUE", "due_date"))
+    assert old.order_layouts.all(2) == [OrderLayout("To ERP", columns, "DD.MM.YYYY", True, "xlsx")]
+    assert old.drafts.all(2, "Planning") == {"grid schedule": [["007", "2", "23,4"]]}

@@ -83,14 +83,6 @@ def test_undo_keeps_later_edits(workspace, head):
     assert (current(workspace, head).released.issued, current(workspace, head).demand[0, 0]) == ("1", 11)
 
 
-def test_undo_after_rolling_forward_returns_to_that_period(workspace, head):
-    released = release(workspace, head, 0)
-    workspace.releases.roll_forward(workspace.plants.head(head.plant), "last")
-    assert (current(workspace, head).periods[0], current(workspace, head).on_hand[0]) == ("3", 20)
-    workspace.releases.undo(workspace.plants.head(head.plant), released)
-    assert workspace.plants.head(head.plant).inputs == head.inputs
-
-
 def test_deleting_a_plant_leaves_its_copy_whole(workspace, head, tiny):
     copy = workspace.plants.create("Copy", tiny, "")
     release(workspace, head, 0)

@@ -1,10 +1,7 @@
 """The conversions, in their order."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache, partial
-from graphlib import CycleError, TopologicalSorter
 
 from planning_core.files.conversions import items
 from planning_core.files.conversions.codes import match_codes
@@ -13,9 +10,11 @@ from planning_core.files.conversions.measures import convert_measures
 from planning_core.files.conversions.times import convert_times
 from planning_core.files.grid_reading import Reading, value_of
 from planning_core.files.known import Known
+from planning_core.files.recognition.headings import candidate_roles
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.plant import Record, Tables
 from planning_core.tables import TABLES
+from planning_core.tables.average_demand import average_demand
 from planning_core.tables.parse import parse_sheet
 
 
@@ -25,14 +24,19 @@ def convert_all(readings: Sequence[Reading], known: Known, into: Plant | None, t
     match_codes(readings, (row["item"] for row in stored["items"]), (row["resource"] for row in stored["capacity"]))
     for reading in readings:
         reading.attempt(check_helper_numbers, items.convert_thousands, items.convert_bill, items.convert_prices)
-    convert_measures(readings, {})
+    units = {
+        row["item"]: row["value"]
+        for row in stored["attributes"]
+        if "unit" in candidate_roles(TABLES["items"], row["name"])
+    }
+    convert_measures(readings, units)
     time_unit = convert_times(readings, known, time_unit)
     of_items = [reading for reading in readings if reading.table.name in ("items", "costs") and not reading.refused]
     costs = {row["item"]: row["unit_cost"] for row in stored["items"]}
     for reading in (reading for reading in of_items if reading.table.name == "items"):
         listed = zip(reading.column("item"), map(value_of, reading.column("unit_cost")), strict=True)
         costs |= {item: cost for item, cost in listed if cost}
-    average = cache(lambda: _average_demand(_records(readings, stored, "demand"), _records(readings, stored, "bom")))
+    average = cache(lambda: average_demand(_records(readings, stored, "demand"), _records(readings, stored, "bom")))
     for reading in of_items:
         reading.attempt(
             partial(items.convert_lead_times, known=known),
@@ -47,18 +51,3 @@ def _records(readings: Sequence[Reading], stored: Tables, table: str) -> Sequenc
     sheets = [reading.sheet() for reading in readings if reading.table.name == table and not reading.refused]
     parsed = [record for sheet in sheets for record in parse_sheet(TABLES[table], sheet, ProblemLog()).records]
     return [record for record in parsed if {*TABLES[table].keys, "quantity"} <= record.keys()] or stored[table]
-
-
-def _average_demand(demand: Sequence[Record], bom: Sequence[Record]) -> dict[str, float]:
-    """Returns each item's demand per period, with what its parents need of it."""
-    ordinals = [record["period"].ordinal for record in demand] or [0]
-    periods, average = max(ordinals) - min(ordinals) + 1, defaultdict[str, float](float)
-    for record in demand:
-        average[record["item"]] += record["quantity"] / periods
-    parents: dict[str, dict[str, float]] = {}
-    for line in bom:
-        parents.setdefault(line["part"], {})[line["parent"]] = line["quantity"]
-    with suppress(CycleError):
-        for part in TopologicalSorter(parents).static_order():
-            average[part] += sum(average[parent] * quantity for parent, quantity in parents.get(part, {}).items())
-    return average

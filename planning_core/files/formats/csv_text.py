@@ -17,7 +17,7 @@ from planning_core.tables.sheet import cell_text
 
 # A spreadsheet would run such a cell as a formula. An apostrophe in front stops that, and reading takes it off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]?\d+)?")
+_PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?(e[+-]?\d+)?")
 
 
 def read_csv(file: str, data: bytes, code_page: str | None = None) -> Grid:
@@ -76,11 +76,13 @@ def _unescaped(cell: str) -> str:
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell  # how exports keep a code's zeros from Excel
 
 
-def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """Returns UTF-8 with a byte-order mark, without which Excel garbles accents."""
+def write_csv(
+    header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ",", encoding: str = "utf-8-sig"
+) -> bytes:
+    """Returns the file. Without the byte-order mark of utf-8-sig, Excel garbles accents."""
     out = io.StringIO()
-    csv.writer(out).writerows([_inert(cell_text(cell)) for cell in row] for row in (header, *rows))
-    return out.getvalue().encode("utf-8-sig")
+    csv.writer(out, delimiter=separator).writerows([_inert(cell_text(cell)) for cell in row] for row in (header, *rows))
+    return out.getvalue().encode(encoding)
 
 
 def _inert(text: str) -> str:

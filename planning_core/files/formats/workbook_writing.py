@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from planning_core.plant import Flags
@@ -23,13 +24,14 @@ class Chart:
 class Worksheet:
     name: str
     header: Sequence[str]
-    rows: Sequence[Sequence[str | float | None]]
+    rows: Sequence[Sequence[str | float | date | None]]
     label_columns: int = 1  # they stay in view, and are formatted as text so that a typed 0017 keeps its zeros
     marked: Flags | None = None  # cells to highlight, after the label columns
     comments: Mapping[str, str] = field(default_factory=dict)  # by heading
     number_format: str = "General"
     charts: Sequence[Chart] = ()
     wrapped: bool = False
+    date_format: str = "yyyy-mm-dd"
 
 
 def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
@@ -45,6 +47,7 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
             sheet = book.add_worksheet(content.name)
             plain = book.add_format({"num_format": content.number_format})
             marked = book.add_format({"num_format": content.number_format, "bg_color": "#FFE3B3"})
+            dated = book.add_format({"num_format": content.date_format})
             labels = content.label_columns
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
@@ -62,6 +65,8 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
                     if isinstance(cell, str):
                         if cell:
                             sheet.write_string(r + 1, c, cell, wrapped if content.wrapped else None)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(r + 1, c, cell, dated)
                     elif cell is not None:
                         mark = content.marked is not None and content.marked[r, c - labels]
                         sheet.write_number(r + 1, c, cell, marked if mark else plain)

@@ -22,7 +22,7 @@ from planning_core.files.recognition.headings import (
 from planning_core.files.recognition.units import is_time_unit
 from planning_core.files.recognition.words import folded, words_of
 from planning_core.plant.numbers import readings
-from planning_core.plant.periods import parse_period
+from planning_core.plant.periods import parse_period, period_or_none
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import Table
 
@@ -245,6 +245,8 @@ class _HeaderRow:
         cells = [cell for cell in self._sample(position) if not mentions_total(cell)]
         if 2 * sum(map(looks_like_period, cells)) <= len(cells):
             return None
+        if roles.get(position) == "item" and any(_is_numbered(cell) for cell in cells):  # codes such as T-2
+            return None
         if named is not None:  # unless it is a stamp beside columns of periods. Items may have bare numbers
             stamp = any(not self.titles[p].isdecimal() for p in across) or len(set(cells)) == 1 < len(cells)
             return None if stamp and self._is_calendar(across) else position
@@ -275,6 +277,11 @@ class _HeaderRow:
         )
 
 
+def _is_numbered(text: str) -> bool:
+    period = period_or_none(text)
+    return period is not None and period.kind == "number"
+
+
 def _are_line_numbers(cells: list[str]) -> bool:
     """Returns whether a column counts an order's lines as 10, 20, 30, which SAP heads "Item"."""
     return bool(cells) and all(cell.isdecimal() and int(cell) % 10 == 0 and 0 < int(cell) < 1000 for cell in cells)
@@ -287,4 +294,4 @@ def _is_calendar(texts: list[str]) -> bool:
         return set(steps) == {1} and len(texts) > 2
     with suppress(ValueError):
         return any(parse_period(text).kind != "number" or text[0].isalpha() for text in texts)
-    return any(is_period(text) or lacks_year(text) for text in texts)
+    return any((is_period(text) and not text.isdecimal()) or lacks_year(text) for text in texts)

@@ -21,7 +21,7 @@ def memory_of(grid: Grid, layout: Layout, header_row: int | None) -> Memory:
 
 
 def recall(grid: Grid, memories: Sequence[Memory]) -> Layout | None:
-    """Returns the layout remembered for this export. Under another name only the columns and units carry over."""
+    """Returns the layout remembered for this export. Under another name only what its columns mean carries over."""
     rows = {_headings(cells): number for number, cells in reversed(list(enumerate(grid.rows[:TOP_ROWS], 1)))}
     fitting = [(name, headings, Layout(**stored)) for name, headings, stored in memories if headings in ("", *rows)]
     for name, headings, layout in fitting:
@@ -29,9 +29,9 @@ def recall(grid: Grid, memories: Sequence[Memory]) -> Layout | None:
             return replace(layout, header_row=layout.header_row and rows.get(headings))
     return next(
         (
-            Layout(columns=old.columns, units=old.units)
+            Layout(columns=old.columns, units=old.units, series=old.series, working_days=old.working_days)
             for _, headings, old in fitting
-            if headings and (old.columns or old.units)
+            if headings and (old.columns or old.units or old.series or old.working_days)
         ),
         None,
     )

@@ -1,6 +1,7 @@
 """Which table each grid holds. Its content decides; its name and title settle what content leaves open."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from planning_core.files.grid import Grid, Layout
@@ -43,7 +44,7 @@ def guess_tables(grids: Sequence[Grid], layouts: Sequence[Layout], *, needs_dema
             for table in ("forecasts", "orders", "actuals", "plans", "outlook"):
                 candidates = candidates or [k for k in free if k in visible and guesses[k].table == table]
         if len({(grids[k].file, grids[k].sheet) for k in candidates}) == 1:
-            guesses[candidates[0]] = Guess("demand")
+            guesses[candidates[0]] = Guess("demand", undecided=guesses[candidates[0]].undecided)
     for k in free:
         guesses[k] = _continued(k, grids, layouts, guesses) or guesses[k]
     for k in free:
@@ -107,6 +108,10 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
     if (bom := header("bom")).complete and (rank("bom", bom, "parent") < GENERIC - 1 or _names_a_part(bom)):
         return Guess("bom")
     routings, items, demand = header("routings"), header("items"), header("demand")
+    if demand.guessed and any(
+        h.complete and len(set(h.roles) - {""}) > 2 and h.row < demand.row for h in (routings, items)
+    ):
+        demand = replace(demand, missing=("item",))  # a row of figures below a real header is no row of periods
     by_period = demand.complete and (demand.shape != "long" or "item" in demand.roles)
     if routings.complete and {"run_time", "setup_time"} & set(routings.roles) and not by_period:
         return Guess("routings")

@@ -163,8 +163,13 @@ def refuse_error_cells(reading: Reading) -> None:
 def name_unused_columns(reading: Reading) -> None:
     filled = [p for p, role in enumerate(reading.roles) if not role and any(cells[p] for cells in reading.rows)]
     titles = [reading.titles[position] or f"number {position + 1} (no heading)" for position in filled]
+    # One number in every row of a long list is a code, such as that of the plant.
+    is_code = {p: len(reading.rows) > 5 and len({cells[p] for cells in reading.rows}) == 1 for p in filled}
     has_figures = any(
-        value_of(cells[p]) is not None for cells in reading.rows[:20] for p in filled if not is_total(reading.titles[p])
+        value_of(cells[p]) is not None
+        for cells in reading.rows[:20]
+        for p in filled
+        if not (is_total(reading.titles[p]) or is_code[p])
     )
     if titles:
         say = reading.warn if has_figures else reading.note
@@ -172,3 +177,11 @@ def name_unused_columns(reading: Reading) -> None:
     if reading.header.guessed and "item" in reading.header.roles:
         position = reading.roles.index("item")
         reading.warn(f"column {reading.titles[position] or position + 1} was taken for the item's code")
+
+
+def fill_empty_stock(reading: Reading) -> None:
+    """An empty cell among figures of stock means none, whereas other empty cells leave what is stored."""
+    if reading.table.name == "items" and any(reading.column("on_hand")):
+        position = reading.roles.index("on_hand")
+        for cells in reading.rows:
+            cells[position] = cells[position] or "0"

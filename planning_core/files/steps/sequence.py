@@ -50,4 +50,10 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
 
 def finish(reading: Reading) -> None:
     """Runs the steps that add rows up, which must wait until their units agree."""
-    reading.attempt(returns.net_returns, repeats.add_up_locations, repeats.add_up_operations, repeats.add_up_days)
+    reading.attempt(
+        returns.net_returns,
+        rows.fill_empty_stock,
+        repeats.add_up_locations,
+        repeats.add_up_operations,
+        repeats.add_up_days,
+    )

@@ -10,7 +10,7 @@ import streamlit as st
 from planning_core.mps.choice import SuggestionLimits
 from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options, Solver, default_time_limit
-from planning_core.schedule.instability import MEASURES, is_measurable, summed_measure
+from planning_core.schedule.instability import MEASURES
 from planning_core.ui.components import dialogs, job_status, settings_form
 from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
@@ -78,19 +78,6 @@ def option_controls(context: Context) -> Options:
             "Solver", get_args(Solver), format_func=_SOLVERS.__getitem__, key="solver", persist_state="session"
         )
     return current_options(context)
-
-
-def offer_smoothness(context: Context, options: Options) -> None:
-    if summed_measure(options.measure) == "smooth" or is_measurable(context.plant, options.measure):
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.info(
-            "No earlier plan reaches these periods, so there is no change to measure yet. Release this plan and the "
-            "next is measured against it. Meanwhile you can price the swings from one period to the next."
-        )
-        st.button(
-            "Plan for smoothness", on_click=partial(st.session_state.__setitem__, context.key("measure"), "smooth")
-        )
 
 
 def curve_for(context: Context, options: Options) -> tuple[Curve | None, Job]:

@@ -7,9 +7,8 @@ import streamlit as st
 
 from planning_core.plant import Floats
 from planning_core.tables.sheet import cell_text
+from planning_core.ui.components.drafts import Edits
 from planning_core.ui.sign_in import may_edit
-
-Edits = dict[tuple[str, str], str]  # what was typed, by row and column
 
 
 def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str], values: Floats, edits: Edits) -> None:
@@ -48,6 +47,7 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
         placeholder="",
         alt=f"The {name}, to edit",
     )
+    record()  # a new session, after an outage, gets the browser's edits without a callback
 
 
 def reset(name: str, edits: Edits) -> None:

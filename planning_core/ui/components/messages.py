@@ -22,20 +22,20 @@ def literal(text: str) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", _LIVE.sub("\u2060", " ".join(text.split())))
 
 
-def _worded(line: object) -> str:
+def without_flag(line: object) -> str:
     """Returns a message without the command-line flag at its end, which means nothing in a browser."""
-    return literal(re.sub(r" \(--[^()]*\)$", "", str(line)))
+    return literal(re.sub(r" \(--.*\)$", "", str(line)))
 
 
 def bullets(lines: Sequence[object]) -> str:
-    shown = [f"- {_worded(line)}" for line in lines[:_MOST_LINES]]
+    shown = [f"- {without_flag(line)}" for line in lines[:_MOST_LINES]]
     if len(lines) > _MOST_LINES:
         shown.append(f"- and {len(lines) - _MOST_LINES:,} more")
     return "\n".join(shown)
 
 
 def show_problems(error: InputError, title: str | None = None) -> None:
-    text = _worded(error) if len(error.problems) == 1 else bullets(error.problems)
+    text = without_flag(error) if len(error.problems) == 1 else bullets(error.problems)
     st.error(text, title=title, icon=":material/error:")
 
 
@@ -64,10 +64,6 @@ def headline(sentence: str) -> None:
 
 def when(stamp: str) -> str:
     return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M}"
-
-
-def file_name(*parts: str) -> str:
-    return re.sub(r"[^\w.-]+", "-", "-".join(parts)).strip("-.")
 
 
 def show_ignored_rules(plant: Plant, level: Level) -> None:

@@ -1,4 +1,4 @@
-"""Keeping, releasing and exporting a plan; rolling forward and undoing."""
+"""Keeping, releasing and exporting a plan, and undoing a release."""
 
 from functools import partial
 from typing import Any
@@ -7,26 +7,21 @@ import streamlit as st
 
 from planning_core.files.export import plan_csv, plan_workbook
 from planning_core.files.formats.workbook_writing import XLSX_MIME
+from planning_core.files.order_layout import OrderLayout
 from planning_core.mps.result import Result
-from planning_core.plant.periods import parse_period
+from planning_core.routine.exporting import ReleasedOrders, layouts_of
 from planning_core.schedule.shortage import explain_shortage
-from planning_core.tables.updates import NewDemand
-from planning_core.text import count, money
+from planning_core.text import count, file_name, money
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.handover import decided_by
-from planning_core.ui.components.messages import file_name, literal, when
+from planning_core.ui.components.messages import literal, problems_shown, when
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.master_schedule.actions import moved
+from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import RESERVED_NAMES
 from planning_core.workspace.plants import LONGEST_NAME, checked_name
 from planning_core.workspace.releases import Release
-
-_NEW_DEMAND: dict[NewDemand, str] = {
-    "average": "Each item's average",
-    "last": "As in the period before",
-    "zero": "None",
-}
 
 
 def buttons(context: Context, entry: ListedPlan) -> None:
@@ -41,12 +36,30 @@ def release_button(context: Context, entry: ListedPlan, label: str = "Release", 
     dialogs.button(label, "Release this plan", partial(_release, context, entry), disabled=entry.plan.stale, **look)
 
 
-def export(context: Context, name: str, result: Result, key: str, note: str = "") -> None:
+def export(
+    context: Context,
+    name: str,
+    result: Result,
+    key: str,
+    note: str = "",
+    *,
+    release: Release | None = None,
+    label: str = "Export",
+) -> None:
+    """Shows the plan's downloads. Only a `release` has orders for the ERP."""
     stem, about = (
         file_name(context.name, result.plant.periods[0], name),
         {"Plant": context.name, "Plan": name, "Note": note},
     )
-    with st.popover("Export", key=f"export_{key}"):
+    with st.popover(label, key=f"export_{key}"):
+        if release:
+            released = ReleasedOrders.of(context.workspace, release)
+            for layout in layouts_of(context.workspace, context.head):
+                orders_download(
+                    context, released, layout, literal(layout.name), type="tertiary", key=f"{key}_{layout.name}"
+                )
+        elif key == "selected":
+            st.caption("The plan on this screen. Orders for the ERP come from the released plan.")
         download = partial(st.download_button, on_click="ignore", type="tertiary", icon=":material/download:")
         download(
             "Excel workbook",
@@ -58,11 +71,24 @@ def export(context: Context, name: str, result: Result, key: str, note: str = ""
         download("CSV file", partial(plan_csv, result), f"{stem}.csv", "text/csv", key=f"csv_{key}")
 
 
-def release_banner(context: Context) -> None:
+def orders_download(context: Context, released: ReleasedOrders, layout: OrderLayout, label: str, **look: Any) -> None:
+    name = f"{file_name(context.name, released.plant.periods[0], layout.name)}.{layout.file_type}"
+    mime = XLSX_MIME if layout.file_type == "xlsx" else "text/csv"
+    with problems_shown():
+        if layout.encoding == "cp1252":  # it may lack a letter, which a download could not report
+            released.file(layout)
+        st.download_button(
+            label, partial(released.file, layout), name, mime, on_click="ignore", icon=":material/download:", **look
+        )
+
+
+def release_name(entry: ListedPlan) -> str:
+    return f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
+
+
+def release_banner(context: Context, *, leads_on: bool = True, exports: bool = True) -> None:
     """Shows the current period's released plan, if it has one."""
-    releases = context.workspace.releases
-    release = releases.latest(context.plant_id)
-    if release is None or releases.has_moved_on(context.head, release):
+    if (release := context.workspace.releases.current(context.head)) is None:
         return
     edited = (
         ""
@@ -74,8 +100,11 @@ def release_banner(context: Context) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         text = f"**{literal(release.name)}** was released for {release.period} on {when(release.created)}.{edited}"
         (st.warning if stale else st.success)(text)
-        dialogs.button("Roll forward", "Roll forward", partial(_roll_forward, context), icon=":material/skip_next:")
-        export(context, release.name, context.workspace.plans.load(release.plan).result, "released", release.note)
+        if leads_on and st.button("Next period", icon=":material/skip_next:", disabled=not context.may_edit):
+            st.switch_page(script(THIS_WEEK))
+        if exports:
+            result = context.workspace.plans.load(release.plan).result
+            export(context, release.name, result, "released", release.note, release=release)
         undo_button(context, release, key="undo_banner")
 
 
@@ -88,7 +117,8 @@ def _describe(result: Result) -> None:
     touched = (
         f" It touches {count(sum(result.audit.orders.values()), 'order')}: {orders}." if result.plant.released else ""
     )
-    st.markdown(literal(f"It costs {money(result.cost, result.plant.currency)}.{touched}"))
+    costs = "It costs an estimated" if result.plant.cost_estimate else "It costs"
+    st.markdown(literal(f"{costs} {money(result.cost, result.plant.currency)}.{touched}"))
     if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage))
 
@@ -111,8 +141,7 @@ def _release(context: Context, entry: ListedPlan) -> None:
     replacing = f" It replaces the plan already issued for {period}." if replaces else ""
     st.caption(f"Later plans are measured against it.{replacing}")
     with st.form("release", border=False):
-        proposal = f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
-        name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)
+        name = st.text_input("Name", release_name(entry), max_chars=LONGEST_NAME)
         note = st.text_area("Note", placeholder="Why this plan?")
         author = decided_by(context)
         if st.form_submit_button("Release plan", type="primary"):
@@ -120,20 +149,6 @@ def _release(context: Context, entry: ListedPlan) -> None:
                 context.head, checked_name(name, (), "plan"), note, entry.candidate, author
             )
             dialogs.done()
-
-
-def _roll_forward(context: Context) -> None:
-    first, last = (parse_period(context.plant.periods[t]) for t in (0, -1))
-    st.markdown(
-        f"The horizon moves to start in **{first.shifted(1)}**. Opening stock becomes what the released plan leaves "
-        f"at the end of {first}. Import the real stock and the new forecast when you have them."
-    )
-    new_demand = st.radio(
-        f"Demand in the new last period, {last.shifted(1)}", list(_NEW_DEMAND), format_func=_NEW_DEMAND.__getitem__
-    )
-    if st.button(f"Move to {first.shifted(1)}", type="primary"):
-        context.workspace.releases.roll_forward(context.head, new_demand)
-        dialogs.done(f"Now planning from {first.shifted(1)}.")
 
 
 def _undo(context: Context, release: Release) -> None:

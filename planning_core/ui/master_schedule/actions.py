@@ -11,9 +11,9 @@ from planning_core.mps.result import Result
 from planning_core.reports.schedule_tables import record_table
 from planning_core.schedule.actions import Movement, actions, movement
 from planning_core.schedule.instability import instability
-from planning_core.text import amount, count, period_name
+from planning_core.text import amount, count, file_name, period_name
 from planning_core.ui.components.fields import pick_item
-from planning_core.ui.components.messages import file_name, literal
+from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
 
 _TOLERANCES = (0, 1, 2, 5, 10, 20, 50)

@@ -18,8 +18,9 @@ from planning_core.ui.session import Context
 
 
 def show(context: Context, result: Result) -> None:
-    plant, state = result.plant, st.session_state
-    edits: grids.Edits = state.setdefault(context.key("schedule_edits"), {})
+    plant, edits = result.plant, context.unsaved.grids["schedule"]
+    for cell in [cell for cell in edits if cell[0] not in plant.items or cell[1] not in plant.periods]:
+        del edits[cell]  # the horizon has moved past it
     with st.container(horizontal=True, vertical_alignment="center"):
         rows = one_page(item_filter(plant), 25)
         pin = st.button("Pin and re-plan", type="primary", disabled=not edits)
@@ -69,4 +70,4 @@ def _save(context: Context, pins: Pins, note: str) -> None:
 
 
 def _clear(context: Context) -> None:
-    grids.reset("schedule", st.session_state[context.key("schedule_edits")])
+    grids.reset("schedule", context.unsaved.grids["schedule"])

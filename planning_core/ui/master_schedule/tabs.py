@@ -94,7 +94,7 @@ def _cost(curve: Curve, plan: NamedPlan) -> None:
     if plan.result.cost:
         st.plotly_chart(plan_charts.cost_by_kind(plans), config=CHART, alt="Cost by kind, beside the cheapest plan")
     else:
-        st.info("This plan costs nothing. Enter costs in the items table on Plant data.")
+        st.info("This plan costs nothing. Have costs estimated, or enter them in the items table on Plant data.")
 
 
 def _effect_of_price(curve: Curve, plan: NamedPlan) -> None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from planning_core.ui.components import dialogs, plan_buttons
 from planning_core.ui.components.messages import literal, when
+from planning_core.ui.components.undo_import import undo_import_button
 from planning_core.ui.session import Context
 from planning_core.workspace.plants import Revision
 
@@ -29,6 +30,8 @@ def show(context: Context) -> None:
         st.dataframe(rows, hide_index=True, placeholder="", alt="Releases of other levels, newest first")
     st.subheader("Changes to the tables", anchor=False)
     _revisions(context)
+    if done := context.workspace.imports.latest(context.plant_id):
+        undo_import_button(context, done)
 
 
 def _releases(context: Context) -> None:
@@ -57,7 +60,14 @@ def _releases(context: Context) -> None:
             "Release", list(labels), format_func=labels.__getitem__, label_visibility="collapsed", width=480
         )
         release = next(release for release in releases if release.id == chosen)
-        plan_buttons.export(context, release.name, workspace.plans.load(release.plan).result, "history", release.note)
+        plan_buttons.export(
+            context,
+            release.name,
+            workspace.plans.load(release.plan).result,
+            "history",
+            release.note,
+            release=None if release.undone else release,
+        )
         if release == workspace.releases.latest(context.plant_id):
             plan_buttons.undo_button(context, release, key="undo_history")
     if release.note:

@@ -13,18 +13,20 @@ from planning_core.plant.periods import parse_period
 from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheet
 from planning_core.tables.schema import Table
 from planning_core.text import listing
-from planning_core.ui.components.drafts import Draft, drafts_of
+from planning_core.ui.components import estimates
+from planning_core.ui.components.drafts import Draft
 from planning_core.ui.components.messages import announce, bullets, show_problems
 from planning_core.ui.session import Context
 from planning_core.workspace.plants import ConflictError
 
 
 def show(context: Context) -> None:
-    drafts = drafts_of(context.plant_id)
+    drafts = context.unsaved.tables
+    st.session_state.setdefault("table", next((name for name, draft in drafts.items() if draft.changed), "demand"))
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {name: name.capitalize() + ("" if rows else " (empty)") for name, rows in context.plant.tables.items()}
         name = st.selectbox(
-            "Table", list(TABLES), list(TABLES).index("demand"), labels.__getitem__,
+            "Table", list(TABLES), format_func=labels.__getitem__,
             key="table", persist_state="session", label_visibility="collapsed", width=220,
         )  # fmt: skip
         table = TABLES[name]
@@ -45,12 +47,16 @@ def show(context: Context) -> None:
         placeholder="",
         alt=f"The {name} table",
     )
+    _take_over_editor(drafts, name)
+    if name == "items":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            estimates.remark(context)
     if name == "settings":
         st.caption("  \n".join(f"**{setting.name}**: {setting.help}" for setting in SETTINGS.values()))
     unsaved = {name: draft for name, draft in drafts.items() if draft.changed}
     with actions:
         save = st.button("Save changes", type="primary", disabled=not unsaved)
-        st.button("Discard changes", on_click=drafts.clear, disabled=not unsaved)
+        st.button("Discard changes", on_click=partial(_discard, context), disabled=not unsaved)
         if table.quantities:
             help = "Save or discard your edits to switch." if draft.changed else None
             st.toggle(
@@ -83,11 +89,30 @@ def show(context: Context) -> None:
 def _draft(context: Context, table: Table, draft: Draft | None) -> Draft:
     wide = table.quantities and st.session_state.get(f"wide_{table.name}", True)
     if draft and draft.changed:
-        return draft if draft.editor_key in st.session_state else draft.reopened()
+        return draft if draft.restored or draft.editor_key in st.session_state else draft.reopened()
     sheet = to_sheet(table, context.workspace.plants.load(context.head.inputs).tables[table.name], wide=wide)
     if draft and draft.saved == sheet and draft.editor_key in st.session_state:
         return draft
-    return Draft(context.head.inputs, sheet, sheet, sheet)
+    # A browser that was offline for long comes back to a new session, and must find its editor under the same key.
+    key = f"editor_{context.head.inputs}_{table.name}_{wide}_{st.session_state.get('discarded', 0)}"
+    return Draft(context.head.inputs, sheet, sheet, sheet, key, restored=True)
+
+
+def _take_over_editor(drafts: dict[str, Draft], name: str) -> None:
+    """In a new session, takes what the browser's editor still holds. After a reload it holds nothing, and is filled."""
+    draft = drafts[name]
+    if draft.restored:
+        draft.restored = False
+        if any(st.session_state[draft.editor_key].values()):
+            _record(draft)
+        elif draft.shown != draft.current:
+            drafts[name] = draft.reopened()
+            st.rerun()
+
+
+def _discard(context: Context) -> None:
+    context.unsaved.tables.clear()
+    st.session_state["discarded"] = st.session_state.get("discarded", 0) + 1
 
 
 def _record(draft: Draft) -> None:
@@ -137,6 +162,6 @@ def _save(context: Context, unsaved: dict[str, Draft], *, overwrite: bool) -> No
     except InputError as error:
         show_problems(error, "Nothing was saved; your edits are still here")
     else:
-        drafts_of(context.plant_id).clear()
+        _discard(context)
         announce(f"Saved {listing(list(unsaved))}.")
         st.rerun()

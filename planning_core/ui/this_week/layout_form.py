@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -11,12 +12,24 @@ from planning_core.files.formats.decoding import CODE_PAGES
 from planning_core.files.grid import Grid, Layout
 from planning_core.files.grid_reading import Reading
 from planning_core.files.recognition.header import VALUES, roles_for
+from planning_core.routine.wording import table_name
 from planning_core.tables import TABLES
 from planning_core.ui.components.messages import literal
 
 _AUTO: dict[Any, str] = {None: "From the file"}
 _ROLES = {"": "Leave out", VALUES: "quantities", "series": "measure"}
 _MOST_COLUMNS = 24
+_YEAR = date.today().year
+CHOICES: dict[str, tuple[str, dict[Any, str]]] = {  # by field of the layout: a label, and one for each value
+    "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
+    "dates": ("Order of dates", {"day-first": "Day first", "month-first": "Month first"}),
+    "bucket": ("Periods", {"week": "Weeks", "month": "Months"}),
+    "year": (
+        "Year of the first period",
+        {year: str(year) for year in (_YEAR, _YEAR + 1, _YEAR + 2, *range(_YEAR - 1, _YEAR - 30, -1))},
+    ),
+    "working_days": ("Working days a week", {days: f"{days:g}" for days in (5, 6, 7, 5.5, 4.5, 4, 3, 2, 1)}),
+}
 
 
 def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: Callable[[Layout], None]) -> None:
@@ -30,7 +43,7 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
             format_func=lambda k: options[values[k]],
             key=widget,
             on_change=lambda: store(change(values[st.session_state[widget]])),
-            width=150,
+            width=170,
         )
 
     with st.container(horizontal=True, gap="xsmall"):
@@ -38,18 +51,24 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
             "This is the table",
             "table",
             reading.table.name if reading else "",
-            {"": "Leave out", **{name: name for name in TABLES}},
+            {"": "Leave out", **{name: table_name(name) for name in TABLES}},
         )
         if reading is None:
             return
         rows = {row: f"Row {row}" for row in range(1, min(len(grid.rows), 60) + 1)}
         select("Header", "header_row", layout.header_row, {None: f"Row {reading.header.row} (found)", **rows})
-        select(
-            "Decimal mark", "decimal", layout.decimal, _AUTO | {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-        )
-        orders = {"day-first": "Day first", "month-first": "Month first"}
-        select("Order of dates", "dates", layout.dates, _AUTO | orders)
-        select("Periods", "bucket", layout.bucket, _AUTO | {"week": "Weeks", "month": "Months"})
+        for name, (label, options) in CHOICES.items():
+            if name in ("decimal", "dates", "bucket") or getattr(layout, name):
+                select(label, name, getattr(layout, name), _AUTO | options)
+        for heading, unit in layout.units.items():
+            forgotten = replace(layout, units={other: u for other, u in layout.units.items() if other != heading})
+            select(
+                literal(f"Unit of {heading}"),
+                f"unit_{heading}",
+                unit,
+                {unit: unit, None: "Ask again"},
+                lambda _, new=forgotten: new,
+            )
         if grid.code_page:
             select("Encoding", "encoding", layout.encoding, _AUTO | CODE_PAGES)
         if reading.series or layout.series:

@@ -1,0 +1,60 @@
+"""The commands of the weekly routine, which act on a workspace. A command's docstring is its help."""
+
+from argparse import Namespace
+
+from planning_core.cli import summaries
+from planning_core.cli.inputs import choices_of, search_options_of
+from planning_core.cli.master_schedule import planned, print_plan
+from planning_core.cli.output import print_result
+from planning_core.plant import InputError
+from planning_core.routine import commands
+from planning_core.routine.wording import change_rows, difference_sentences
+from planning_core.schedule.actions import movement
+from planning_core.workspace.access import account_name
+from planning_core.workspace.plans import PlanWithInputs
+from planning_core.workspace.plants import checked_name
+
+
+def import_(given: Namespace) -> None:
+    """Start a stored plant from files, or update it."""
+    workspace, wishes = commands.open_workspace(given.workspace), commands.wishes_of(dict(given.mode), given.start)
+    seen = commands.run_import(workspace, given.files, given.plant, choices_of(given), wishes, given.dry_run)
+    imported = commands.Imported.of(seen)
+
+    def summary() -> None:
+        summaries.text_table(change_rows(seen))
+        print(*difference_sentences(seen), "Nothing was stored." if given.dry_run else "Stored.", sep="\n")
+
+    print_result(given, lambda: {"changes": imported.changes, "modes": imported.modes}, summary, imported.warnings)
+
+
+def undo_import(given: Namespace) -> None:
+    """Take back a stored plant's latest import, and any release since."""
+    workspace = commands.open_workspace(given.workspace)
+    head = commands.head_of(workspace, given.plant)
+    if (done := workspace.imports.latest(head.plant)) is None:
+        raise InputError.at(given.plant, "it has no import to undo")
+    warnings = [f"the release of {name} is undone too" for name in workspace.imports.released_since(done)]
+    workspace.imports.undo(head, done)
+    print_result(given, lambda: {"undone": done.note}, lambda: print(f"Undid: {done.note}"), warnings)
+
+
+def release(given: Namespace) -> None:
+    """Plan a stored plant as solve does, and release that plan."""
+    options, deadline = search_options_of(given)
+    workspace, name = commands.open_workspace(given.workspace), checked_name(given.name, (), "plan")
+    head = commands.head_of(workspace, given.plant)
+    inputs = workspace.releases.planning_inputs(head)
+    plant = workspace.plants.load(inputs)
+    since = movement(plant, workspace.releases.measured_against(head.plant, plant))
+    result = planned(given, plant, options, deadline)
+    workspace.releases.release(head, name, given.note, PlanWithInputs(result, inputs, options), account_name())
+    print_plan(given, result, options, since)
+    if not given.json:
+        print(f"Released {name} for {plant.periods[0]}.")
+
+
+def export(given: Namespace) -> None:
+    """Write a stored plant's tables, and its released orders in each saved layout."""
+    warnings = commands.export(given.folder, plant=given.plant, workspace=given.workspace)
+    print_result(given, lambda: {"folder": str(given.folder)}, lambda: print(f"Wrote {given.folder}"), warnings)

@@ -1,0 +1,94 @@
+"""An import's preview as text, for the page and the terminal alike."""
+
+from collections.abc import Sequence
+
+from planning_core.files.recognition.header import VALUES
+from planning_core.files.understanding import Source
+from planning_core.routine.difference import Move, RowChanges
+from planning_core.routine.preview import Preview
+from planning_core.text import amount, count, listing
+
+TABLE_NAMES = {
+    "demand": "Forecast",
+    "orders": "Customer orders",
+    "receipts": "Receipts on their way",
+    "plans": "Earlier plans",
+    "forecasts": "Earlier forecasts",
+    "actuals": "Actual demand",
+    "bom": "Bill of materials",
+}
+_LARGEST = 3
+
+
+def table_name(table: str) -> str:
+    return TABLE_NAMES.get(table, table.capitalize())
+
+
+def reading_rows(sources: Sequence[Source]) -> list[tuple[str, str, str, str]]:
+    """Returns a header, and for each sheet what it was read as, its size, and what its columns were taken for."""
+    rows = [("Sheet", "Read as", "Holds", "Columns")]
+    for source in sources:
+        reading, name = source.reading, source.grid.name
+        if reading is None:
+            rows.append((name, "Left out", "", source.guess.reason.capitalize()))
+            continue
+        header, table = reading.header, reading.table
+        columns = [
+            title if title.casefold().replace(" ", "_") == role else f"{title} → {role.replace('_', ' ')}"
+            for title, role in zip(header.titles, header.roles, strict=True)
+            if role not in ("", VALUES)
+        ]
+        if across := [title for title, role in zip(header.titles, header.roles, strict=True) if role == VALUES]:
+            columns.append(f"quantities under {across[0]} to {across[-1]}")
+        owner = next((key for key in ("item", "parent", "resource") if key in table.keys), "")
+        holds = count(len(set(reading.column(owner))), owner) if owner else count(len(reading.rows), "row")
+        rows.append((name, table_name(table.name), "In doubt" if reading.refused else holds, ", ".join(columns)))
+    return rows
+
+
+def changes_text(changes: RowChanges) -> str:
+    counts = {"added": changes["added"], "changed": changes["changed"], "removed": changes["removed"]}
+    return ", ".join(f"{number:,} {what}" for what, number in counts.items() if number) or "no change"
+
+
+def change_rows(seen: Preview) -> list[tuple[str, str, str]]:
+    """Returns a header, and for each table its mode and how many rows change."""
+    rows = [
+        (name, seen.treatments[name].mode if name in seen.treatments else "", changes_text(changes))
+        for name, changes in seen.difference.tables.items()
+    ]
+    return [("Table", "Mode", "Rows"), *rows]
+
+
+def plant_sentence(seen: Preview) -> str:
+    """Returns the size of the plant after the import."""
+    if (plant := seen.plant) is None:
+        return ""
+    return (
+        f"{count(len(plant.with_parts.items), 'item')}, {count(len(plant.periods), 'period')} from {plant.periods[0]} "
+        f"to {plant.periods[-1]}, and a demand of {amount(plant.demand.sum())} units."
+    )
+
+
+def item_sentences(seen: Preview) -> list[str]:
+    lists = {"New": seen.difference.new_items, "Missing": seen.difference.missing_items}
+    books = seen.difference.order_books
+    return [
+        *(f"{what} items ({len(items):,}): {listing(items)}." for what, items in lists.items() if items),
+        *(f"{table_name(name)} go from {amount(a)} to {amount(b)} units." for name, (a, b) in books.items() if a != b),
+    ]
+
+
+def difference_sentences(seen: Preview) -> list[str]:
+    difference = seen.difference
+    stock = "Stock, against what was expected" if difference.stock_was_expected else "Stock"
+    largest = [
+        f"{what}: {', '.join(f'{move.item} {signed(move)}' for move in moves[:_LARGEST])}."
+        for what, moves in (("Largest moves in the forecast", difference.forecast), (stock, difference.stock))
+        if moves
+    ]
+    return [plant_sentence(seen), *item_sentences(seen), *largest]
+
+
+def signed(move: Move) -> str:
+    return f"{'+' if move.after > move.before else '-'}{amount(abs(move.after - move.before))}"

@@ -1,0 +1,58 @@
+"""What a planner must know about the plant before trusting its plan."""
+
+import streamlit as st
+
+from planning_core.mps.curve import Curve
+from planning_core.mps.single_plan import why_one_plan
+from planning_core.schedule.instability import is_measurable
+from planning_core.tables.updates import with_settings
+from planning_core.text import period_name
+from planning_core.ui.components import estimates
+from planning_core.ui.components.messages import literal
+from planning_core.ui.navigation import THIS_WEEK, script
+from planning_core.ui.session import Context
+from planning_core.workspace.jobs import Job
+
+
+def example(context: Context) -> None:
+    """Shows the way to one's own data, until the workspace has a plant that is no example."""
+    plants = context.workspace.plants
+    if context.is_example and context.may_edit and all(map(plants.is_example, plants.names())):
+        with st.container(horizontal=True, vertical_alignment="center", key="example_notice"):
+            st.markdown(f"**{literal(context.name)}** is an example, so try anything on it.")
+            if st.button("Use your own data", type="primary", icon=":material/upload:"):
+                st.switch_page(script(THIS_WEEK))
+
+
+def uncounted_stock(context: Context, *, leads_on: bool = True) -> None:
+    plants = context.workspace.plants
+    plant = plants.load(context.head.inputs)
+    if not plant.has_uncounted_stock:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        advice = "" if leads_on else " Drop this week's stock list above."
+        st.warning(f"The opening stock of {period_name(plant.periods[0])} has not been counted.{advice}")
+        if leads_on and st.button("Import stock", disabled=not context.may_edit):
+            st.switch_page(script(THIS_WEEK))
+        if st.button("It is right as it is", disabled=not context.may_edit):
+            sheets = {"settings": with_settings(plant, {"opening_stock": "counted"})}
+            plants.save(context.plant_id, sheets, {}, "Confirmed the opening stock")
+            st.rerun()
+
+
+def one_plan(context: Context, curve: Curve, job: Job) -> None:
+    """Says why the curve has one point, once its search has ended."""
+    if job.active or not (reason := why_one_plan(curve)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(reason)
+        if estimates.are_needed(context.plant):
+            estimates.button(context)
+        if not is_measurable(context.plant, curve.plans[0].measure):
+            help = "Price the swings from one period to the next, which needs no earlier plan."
+            st.button(
+                "Plan for smoothness",
+                help=help,
+                on_click=st.session_state.__setitem__,
+                args=(context.key("measure"), "smooth"),
+            )

@@ -1,0 +1,1 @@
+"""The This week page: drop files, check them, plan, release and export."""

@@ -1,0 +1,161 @@
+"""An import before it is stored: what was understood, and what changes."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from planning_core.plant.periods import Period, parse_period, period_or_none
+from planning_core.reports.html_tables import text_table
+from planning_core.routine import wording
+from planning_core.routine.difference import Move
+from planning_core.routine.modes import modes_for
+from planning_core.routine.preview import Preview, is_about
+from planning_core.routine.storing import store
+from planning_core.tables import TABLES
+from planning_core.tables.rolling import NewDemand
+from planning_core.text import amount, count
+from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
+from planning_core.ui.session import Context, switch_to
+from planning_core.ui.this_week import drop, understood
+from planning_core.ui.this_week.drop import Pending
+from planning_core.workspace.plants import LONGEST_NAME
+
+_NEW_DEMAND: dict[NewDemand, str] = {
+    "average": "Each item's average",
+    "last": "As in the period before",
+    "zero": "None",
+}
+_MOST_MOVES = 5
+_UNLISTED_TABLES = ("attributes", "settings")  # which change as a matter of course
+
+
+def show(context: Context, pending: Pending) -> None:
+    reading = st.container()
+    row = st.container(horizontal=True, vertical_alignment="center")
+    name = _new_plants_name(context, pending, row) if pending.upload.grids else None
+    with st.spinner("Reading the files"):
+        seen = pending.preview(context, context.head if name is None else None)
+    with reading:
+        understood.show(pending, seen)
+    with row:
+        st.space("stretch")
+        st.button("Cancel", on_click=partial(drop.clear, context), type="tertiary")
+        label = "Import" if pending.upload.grids else "Roll forward"
+        pressed = st.button(label, type="primary", disabled=seen.plant is None, width=140)
+    if pressed:
+        with problems_shown("Nothing was imported"):
+            plant_id = store(context.workspace, seen, name or "")
+            drop.clear(context)
+            switch_to(context.workspace, plant_id)
+            announce(f"Stored: {wording.plant_sentence(seen)}")
+            st.rerun()
+    if seen.plant:
+        headline(wording.plant_sentence(seen))
+        if seen.warnings:
+            st.warning(bullets(seen.warnings), title="Worth a look")
+    if seen.head:
+        _moves(seen)
+        _modes(pending, seen)
+    _horizon(context, pending, seen)
+    understood.details(pending, seen)
+
+
+def _new_plants_name(context: Context, pending: Pending, row: DeltaGenerator) -> str | None:
+    """Returns the name of the plant that the files start, or None if they update this one."""
+    key = f"target_{pending.key}"
+    if key not in st.session_state:
+        st.session_state[key] = context.is_example or not is_about(pending.upload, context.plant)
+    labels = {False: f"Update {literal(context.name)}", True: "Start a new plant"}
+    is_new = row.radio(
+        "These files",
+        list(labels),
+        format_func=labels.__getitem__,
+        key=key,
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+    if not is_new:
+        return None
+    proposal = context.workspace.plants.unused_name("My plant")
+    return row.text_input("Name of the plant", proposal, LONGEST_NAME, label_visibility="collapsed", width=240)
+
+
+def _moves(seen: Preview) -> None:
+    difference = seen.difference
+    if sentences := wording.item_sentences(seen):
+        st.markdown(literal(" ".join(sentences)))
+    before = "Expected" if difference.stock_was_expected else "Before"
+    tables = [
+        (title, headings, moves)
+        for title, headings, moves in (
+            ("Largest moves in the forecast", ("Before", "Now"), difference.forecast),
+            ("Stock against the released plan" if before == "Expected" else "Stock", (before, "Now"), difference.stock),
+        )
+        if moves
+    ]
+    for column, (title, headings, moves) in zip(st.columns(2) if tables else (), tables, strict=False):
+        header = (f"{title} ({count(len(moves), 'item')})", *headings, "Change")
+        column.html(text_table(title, [header, *map(_move_row, moves[:_MOST_MOVES])]))
+
+
+def _move_row(move: Move) -> tuple[str, ...]:
+    return f"{move.item} {move.description}", amount(move.before), amount(move.after), wording.signed(move)
+
+
+def _modes(pending: Pending, seen: Preview) -> None:
+    def choose(table: str, key: str) -> None:
+        pending.wishes = replace(pending.wishes, modes={**pending.wishes.modes, table: st.session_state[key]})
+
+    # After a fault there are no treatments, and a mode that caused it must stay within reach.
+    modes = {**pending.wishes.modes, **{table: treatment.mode for table, treatment in seen.treatments.items()}}
+    for table in dict.fromkeys([*seen.difference.tables, *modes]):
+        if table in _UNLISTED_TABLES and not any(source.guess.table == table for source in seen.sources):
+            continue
+        name, changes = wording.table_name(table), seen.difference.tables.get(table)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(f"**{name}**", width=150)
+            if table in modes:
+                options, key = modes_for(TABLES[table]), f"mode_{pending.key}_{table}_{modes[table]}"
+                st.selectbox(
+                    f"How to import {name.lower()}", options, options.index(modes[table]), str.capitalize, key,
+                    on_change=partial(choose, table, key), label_visibility="collapsed", width=120,
+                )  # fmt: skip
+            reason = (
+                seen.treatments[table].reason
+                if table in seen.treatments
+                else "This follows from the horizon and the other tables."
+            )
+            st.caption(literal(f"Rows: {wording.changes_text(changes)}. {reason}" if changes else ""))
+
+
+def _horizon(context: Context, pending: Pending, seen: Preview) -> None:
+    def select(label: str, name: str, options: dict[Any, str], value: object) -> None:
+        key, values = f"{name}_{pending.key}_{value}", list(options)
+
+        def choose() -> None:
+            pending.wishes = replace(pending.wishes, **{name: values[st.session_state[key]]})
+
+        labels = list(options.values())
+        st.selectbox(
+            label, range(len(values)), values.index(value), labels.__getitem__, key, on_change=choose, width=240
+        )
+
+    start = parse_period(seen.plant.periods[0]) if seen.plant else pending.wishes.start
+    if start is None:
+        return
+    with st.container(horizontal=True):
+        select("Plan from", "start", {period: str(period) for period in _starts(context, seen, start)}, start)
+        has_forecast = any(source.guess.table == "demand" for source in seen.sources)
+        if seen.head and not has_forecast and str(start) != context.plant.periods[0]:
+            select("Forecast for the periods that are added", "new_demand", _NEW_DEMAND, pending.wishes.new_demand)
+
+
+def _starts(context: Context, seen: Preview, start: Period) -> list[Period]:
+    """Returns the periods in which the plan could start: those of the files' forecast, and of the plant."""
+    readings = [source.reading for source in seen.sources if source.reading and source.guess.table == "demand"]
+    labels = {label for r in readings if not r.refused for label in r.periods.values() or r.column("period")}
+    periods = [period_or_none(label) for label in (*labels, *(context.plant.periods if seen.head else ()))]
+    return sorted({start, *(period for period in periods if period and period.kind == start.kind)})
