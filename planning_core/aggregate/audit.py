@@ -7,9 +7,10 @@ import numpy as np
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.plant import Floats
+from planning_core.plant.factory import Routes
 from planning_core.schedule.costs import CostRates, item_costs
 from planning_core.schedule.instability import absolute_change
-from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
+from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.text import amount, listing
 from planning_core.tolerances import REPORTABLE
 

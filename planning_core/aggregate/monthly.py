@@ -33,7 +33,7 @@ def monthly(plant: Plant) -> Monthly:
 
     Beyond the horizon, costs and capacity are their medians.
     """
-    plant = plant.without_handovers
+    plant = plant.for_upper_levels
     horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
     outlook = [
         row

@@ -69,7 +69,7 @@ class FlowShop:
 
 
 def flow_shop_of(plant: Plant) -> FlowShop:
-    plant = plant.without_handovers
+    plant = plant.for_upper_levels
     families, family = groups(family_names(plant))
     places = {row["resource"]: row["stage"] for row in sorted(plant.tables["routings"], key=lambda row: row["stage"])}
     stage = np.unique([places[name] for name in plant.resources], return_inverse=True)[1].astype(np.intp)

@@ -55,7 +55,7 @@ def print_plan(given: Namespace, result: Result, options: Options, since: Moveme
     plant = result.plant
     cheapest = options.price is None and options.epsilon is None
     warnings = plant.warnings if cheapest else _warnings(plant, options.measure)
-    to_do = actions(plant, result.quantity, given.tolerance)
+    to_do = actions(plant, result.audit.schedule, given.tolerance)
 
     def data() -> object:
         return {

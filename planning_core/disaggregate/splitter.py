@@ -165,7 +165,7 @@ def family_names(plant: Plant) -> tuple[str, ...]:
 
 def split(plant: Plant, volumes: Floats, methods: SplitOptions) -> tuple[Split, Floats]:
     """Returns the split of the months that the horizon reaches, and the schedule, of shape (items, periods)."""
-    plant, view = plant.without_handovers, monthly(plant)
+    plant, view = plant.for_upper_levels, monthly(plant)
     splitter, months = Splitter(view, methods), min(int(view.in_month.any(axis=0).sum()), volumes.shape[1])
     if methods.week == "smoothed":
         rate = view.plant.demand + (_smoothed_demand(plant) - plant.demand) @ view.in_month

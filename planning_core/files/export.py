@@ -1,7 +1,7 @@
 """A plan, for the people and systems that carry it out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, fields
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -9,22 +9,24 @@ import numpy as np
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
 from planning_core.mps.key_figures import changes, key_figures
-from planning_core.mps.result import Result, plan_rows
+from planning_core.mps.result import Result, lot_rows
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
 from planning_core.schedule.instability import order_changes
 from planning_core.schedule.item_record import available_to_promise
+from planning_core.schedule.run_order import run_order
 from planning_core.schedule.shortage import explain_shortage
 
-_ACTION_HEADER = (*(field.name for field in fields(Action)), "description", "demand_moved", "stock_moved")
+_ACTION_FIELDS = ("action", "item", "released_period", "released_quantity", "period", "quantity", "due_in")
+_ACTION_HEADER = (*_ACTION_FIELDS, "description", "demand_moved", "stock_moved", "released_route", "route")
 _NUMBER = "#,##0.00;-#,##0.00;"
 
 
 def plan_csv(result: Result) -> bytes:
-    """Returns a row for each order, not rounded."""
-    return write_csv(
-        ("item", "period", "quantity"), (tuple(row.values()) for row in plan_rows(result.plant, result.quantity))
-    )
+    """Returns a row for each order, not rounded. It names its route, if any item has several."""
+    schedule = result.audit.schedule
+    header = ("item", "period", "quantity", *(["route"] if schedule.routes.has_choice.any() else []))
+    return write_csv(header, (itemgetter(*header)(row) for row in lot_rows(result.plant, schedule) if row["quantity"]))
 
 
 def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[dict[str, Any]]:
@@ -36,7 +38,18 @@ def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[
     )
     about = dict(zip(plant.items, news, strict=True))
     return [
-        dict(zip(_ACTION_HEADER, (*astuple(action), *about.get(action.item, ("", None, None))), strict=True))
+        dict(
+            zip(
+                _ACTION_HEADER,
+                (
+                    *attrgetter(*_ACTION_FIELDS)(action),
+                    *about.get(action.item, ("", None, None)),
+                    action.released_route,
+                    action.route,
+                ),
+                strict=True,
+            )
+        )
         for action in found
     ]
 
@@ -72,16 +85,48 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         (plant.resources[r], plant.periods[t], used, plant.regular[r, t], audit.overtime[r, t], plant.overtime[r, t])
         for (r, t), used in np.ndenumerate(audit.load)
     ]
-    to_do = action_rows(plant, actions(plant, audit.quantity), since or movement(plant))
+    to_do = action_rows(plant, actions(plant, audit.schedule), since or movement(plant))
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return [
         by_item("Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))),
         Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
         Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
+        *_route_worksheets(result),
         by_item("Available to promise", available_to_promise(plant, audit.quantity)),
         by_item("Stock", audit.stock),
         by_item("Backlog", audit.backlog),
         Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),
         Worksheet("Summary", ("figure", "value", "unit"), summary, number_format="#,##0.00"),
     ]
+
+
+def _route_worksheets(result: Result) -> list[Worksheet]:
+    """Returns each resource's runs in order, for a plant with routes, kept setups, changeovers or parts."""
+    plant = result.plant
+    if not (plant.factory and plant.resources):
+        return []
+    header = (
+        "resource",
+        "period",
+        "item",
+        "family",
+        "route",
+        "begins with",
+        "run",
+        "quantity",
+        "changeover time",
+        "setup time",
+        "run time",
+    )
+    rows = [
+        (
+            *(resource, period, plant.items[run.item], plant.families[run.item], plant.route_names[run.route]),
+            "carried setup" if run.carried else "changeover" if run.changes_family else "setup",
+            *(number, run.quantity, run.changeover_time, run.setup_time, run.run_time),
+        )
+        for r, resource in enumerate(plant.resources)
+        for t, period in enumerate(plant.periods)
+        for number, run in enumerate(run_order(plant, result.audit.schedule, r, t), 1)
+    ]
+    return [Worksheet("Run order", header, rows, 3, number_format="#,##0.##")]

@@ -48,6 +48,7 @@ class Reading:
     )  # the min of "30 min", by row number and position
     dated: bool = False  # its periods were written as days
     locations: frozenset[str] = frozenset()
+    location_names: dict[str, str] = field(default_factory=dict)  # whether each counts as available
     series: tuple[str, ...] = ()  # the measures to choose from
     questions: list[Question] = field(default_factory=list)
     refused: bool = False

@@ -13,6 +13,7 @@ FIELDS = {
     "description": "Description",
     "family": "Family",
     "resource": "Resource",
+    "route": "Route",
     "quantity": "Quantity",
     "start_date": "Start date",
     "due_date": "Due date",

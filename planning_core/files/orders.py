@@ -9,9 +9,10 @@ import numpy as np
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
 from planning_core.files.order_layout import DATE_PARTS, OrderColumn, OrderLayout
-from planning_core.plant import Floats, InputError, Plant
+from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, days_of, parse_period
 from planning_core.schedule.instability import differs
+from planning_core.schedule.schedule import Schedule
 
 Value = str | float | date
 _DECIMALS = 6
@@ -22,6 +23,7 @@ class Order(NamedTuple):
     item: str
     quantity: float
     released_quantity: float
+    route: str
 
     @property
     def action(self) -> str:
@@ -32,18 +34,27 @@ class Order(NamedTuple):
         return "increase" if self.quantity > self.released_quantity else "decrease"
 
 
-def orders_of(plant: Plant, quantity: Floats, before: Plant) -> list[Order]:
+def orders_of(plant: Plant, schedule: Schedule, before: Plant) -> list[Order]:
     """Returns the plan's lots and those that it cancels, by period. `before` has the plan that the shop worked to."""
-    periods = [parse_period(label) for label in plant.periods]
-    lots = {(periods[t], plant.items[i]): round(float(quantity[i, t]), _DECIMALS) for i, t in np.argwhere(quantity)}
-    issued = max((row["issued"] for row in before.tables["plans"]), default=None)
-    parts = set(plant.with_parts.items) - set(plant.items)
-    released = {
-        (row["period"], row["item"]): round(row["quantity"], _DECIMALS)
-        for row in before.tables["plans"]
-        if row["issued"] == issued and periods[0] <= row["period"] <= periods[-1] and row["item"] not in parts
+    periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
+    lots = {
+        (periods[t], plant.items[routes.item[k]], plant.route_names[k]): round(float(schedule.lots[k, t]), _DECIMALS)
+        for k, t in np.argwhere(schedule.lots)
     }
-    orders = (Order(*cell, lots.get(cell, 0.0), released.get(cell, 0.0)) for cell in sorted({*lots, *released}))
+    usual = {item: plant.route_names[k] for item, k in zip(plant.items, routes.first, strict=True)}
+    chosen = {(period, item): route for period, item, route in lots}
+    issued = max((row["issued"] for row in before.tables["plans"]), default=None)
+    parts, released = set(plant.with_parts.items) - set(plant.items), dict[tuple[Period, str, str], float]()
+    for row in before.tables["plans"]:
+        period, item = row["period"], row["item"]
+        if row["issued"] == issued and periods[0] <= period <= periods[-1] and item not in parts:
+            # An order that named no route is taken to have been on the one that it has now.
+            released[period, item, row["route"] or chosen.get((period, item), usual.get(item, ""))] = round(
+                row["quantity"], _DECIMALS
+            )
+    orders = (
+        Order(*cell[:2], lots.get(cell, 0.0), released.get(cell, 0.0), cell[2]) for cell in sorted({*lots, *released})
+    )
     return [order for order in orders if order.quantity or order.released_quantity]
 
 
@@ -51,9 +62,10 @@ def order_rows(layout: OrderLayout, plant: Plant, orders: Sequence[Order]) -> li
     """Returns the cells below the layout's headings. Among changes, a cancelled order has the quantity 0."""
     facts = {(row["item"], row["name"]): row["value"] for row in plant.tables["attributes"]}
     items = {row["item"]: row for row in plant.tables["items"]}
-    resources: dict[str, list[str]] = {}
+    resources: dict[tuple[str, str], list[str]] = {}
+    lead = dict(zip(plant.items, plant.factory.lead.tolist(), strict=True)) if plant.factory else {}
     for row in sorted(plant.tables["routings"], key=lambda row: row["stage"]):
-        resources.setdefault(row["item"], []).append(row["resource"])
+        resources.setdefault((row["item"], row["route"] or ""), []).append(row["resource"])
 
     def cell(column: OrderColumn, line: int, order: Order) -> Value:
         match column.field:
@@ -64,11 +76,11 @@ def order_rows(layout: OrderLayout, plant: Plant, orders: Sequence[Order]) -> li
             case "description" | "family":
                 return items[order.item][column.field] if order.item in items else ""
             case "resource":
-                return " + ".join(resources.get(order.item, ()))
+                return " + ".join(resources.get((order.item, order.route), ()))
             case "start_date":
                 return _day(order.period, layout.start_day, 0)
             case "due_date":
-                return _day(order.period, layout.due_day, -1)
+                return _day(order.period.shifted(lead.get(order.item, 0)), layout.due_day, -1)
             case "period":
                 return str(order.period)
             case "line":

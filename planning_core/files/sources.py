@@ -110,6 +110,11 @@ def _merged_items(sheets: Mapping[Reading, Sheet]) -> Sheet:
                     )
                     reading.ask("column", cause, number, title, options=(title,))
 
+    for first, second in combinations(sheets, 2):
+        codes = [set(reading.column("item")) for reading in (first, second)]
+        if all(codes) and codes[0].isdisjoint(codes[1]) and first.partial != second.partial:
+            examples = f"{min(codes[1])} and {min(codes[0])}"
+            second.warn(f"it has no item in common with {first.grid.source}; do they write codes alike ({examples})?")
     for reading in sorted(sheets, key=lambda reading: reading.partial):
         reading.attempt(take)
     header = tuple(name for name in TABLES["items"].names if any(name in sheet.header for sheet in sheets.values()))

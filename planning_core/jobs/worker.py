@@ -57,7 +57,7 @@ def _search(workspace: Workspace, job: Job) -> Curve:
 
     if job.kind == "point" and known:
         return extend_curve(known, job.options, deadline)
-    return trace_curve(plant, job.options, deadline, publish, [plan.quantity for plan in known or ()])
+    return trace_curve(plant, job.options, deadline, publish, [plan.audit.schedule for plan in known or ()])
 
 
 def _exit_with_server() -> None:

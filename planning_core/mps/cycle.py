@@ -3,7 +3,8 @@
 from planning_core.mps.frontier import suggest_quickly
 from planning_core.mps.goal import Goal, Score
 from planning_core.mps.options import Deadline, Options
-from planning_core.mps.search import CHEAPEST, Search
+from planning_core.mps.search import CHEAPEST
+from planning_core.mps.searching import search_type
 from planning_core.plant import Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import is_measurable
@@ -16,7 +17,7 @@ def plan_cycle(
     plant: Plant, options: Options, deadline: Deadline, *, best: bool = False, as_printed: bool = False
 ) -> tuple[Audit, float]:
     """Returns the chosen plan, and the cost of the cheapest. `as_printed` leaves ties as the solver finds them."""
-    search = Search(plant, options, max_steps=_STEPS, settle_ties=not as_printed)
+    search = search_type(plant)(plant, options, max_steps=_STEPS, settle_ties=not as_printed)
     search.settle_service(deadline)
     plan = cheapest = search.minimise(CHEAPEST, deadline.share(0.5))
     assert cheapest is not None

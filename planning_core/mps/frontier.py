@@ -10,8 +10,10 @@ from planning_core.mps.goal import SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result, Status
 from planning_core.mps.search import CHEAPEST, Search
-from planning_core.plant import Floats, Plant
+from planning_core.mps.searching import search_type
+from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
+from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import REPORTABLE, SAME
 
 MOST_PRICES = 28
@@ -28,15 +30,15 @@ def trace_curve(
     options: Options,
     deadline: Deadline,
     on_progress: Callable[[Curve], None] | None = None,
-    known: Sequence[Floats] = (),
+    known: Sequence[Schedule] = (),
 ) -> Curve:
-    """Returns the curve. `known` are quantities to start from."""
-    search = Search(plant, options, known)
+    """Returns the curve. `known` are schedules to start from."""
+    search = search_type(plant)(plant, options, known)
     search.settle_service(deadline)
     tracer = _CurveTracer(search, options)
     if on_progress:
         search.on_progress = lambda: on_progress(tracer.curve())
-        if any(search.service.values()):  # settling that took a while, and left a plan worth showing
+        if any(search.service.values()) or plant.factory:  # the next plan will take a while
             search.on_progress()
     if not is_measurable(plant, options.measure):
         search.minimise(CHEAPEST, deadline)
@@ -44,6 +46,7 @@ def trace_curve(
 
     batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *tracer.add([tracer.steadiest()])]
     while batch:
+        search.goals_to_come = max(_FEWEST_PRICES + 2 - len(tracer.goals), 0) + len(batch)
         search.advance(batch, deadline)
         batch = tracer.next_batch() if deadline.left else []
     return tracer.curve()
@@ -61,7 +64,7 @@ def suggest_quickly(search: Search, options: Options, deadline: Deadline) -> Res
 def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
     """Returns the plan for exactly the λ or ε in the options, as a curve of one. It starts from the plans at hand."""
     cheapest = curve.plans[0]
-    search = Search(cheapest.plant, options, [plan.quantity for plan in curve])
+    search = search_type(cheapest.plant)(cheapest.plant, options, [plan.audit.schedule for plan in curve])
     search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
     search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
     goal = _at_price(options.price) if options.price else CHEAPEST

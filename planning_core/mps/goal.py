@@ -33,6 +33,7 @@ class Solution:
 
     audit: Audit
     score: Score
+    values: Floats | None = None  # of the whole model's variables, where the search keeps them
 
     @classmethod
     def of(cls, audit: Audit, measure: Measure) -> "Solution":

@@ -9,6 +9,7 @@ from planning_core.mps.statistics import StageStatistics
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import SUMMED_MEASURES, Measure
+from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.shortage import bottlenecks
 
 if TYPE_CHECKING:
@@ -78,7 +79,8 @@ class Result:
             "below_safety_stock": float(self.audit.below_safety.sum()),
             "off_aggregate": self.audit.avoidable["off_aggregate"],
             "bottlenecks": bottlenecks(plant, self.audit),
-            "plan": plan_rows(plant, self.quantity),
+            "plan": plan_rows(plant, self.quantity * plant.is_product[:, None]),
+            "lots": lot_rows(plant, self.audit.schedule),
         }
 
 
@@ -92,3 +94,26 @@ def plan_rows(plant: Plant, quantity: Floats) -> list[PlanRow]:
     """Returns a row for each cell that is not 0. `quantity` has the shape (items, periods)."""
     cells = zip(*(axis.tolist() for axis in np.nonzero(quantity)), quantity[quantity != 0].tolist(), strict=True)
     return [PlanRow(item=plant.items[i], period=plant.periods[t], quantity=value) for i, t, value in cells]
+
+
+class LotRow(TypedDict):
+    item: str
+    route: str
+    period: str
+    quantity: float
+    carried: bool
+
+
+def lot_rows(plant: Plant, schedule: Schedule) -> list[LotRow]:
+    """Returns a row for each lot, and for each setup that is carried into a period without one."""
+    names, item, carried = plant.route_names, schedule.routes.item, schedule.carried
+    return [
+        LotRow(
+            item=plant.items[item[k]],
+            route=names[k],
+            period=plant.periods[t],
+            quantity=float(schedule.lots[k, t]),
+            carried=bool(carried[k, t]),
+        )
+        for k, t in np.argwhere((schedule.lots > 0) | carried).tolist()
+    ]

@@ -6,14 +6,16 @@ from planning_core.mps.goal import Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import CHEAPEST, Search
-from planning_core.plant import Floats, Plant
+from planning_core.mps.searching import search_type
+from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
+from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
 
-def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Floats] = ()) -> Result:
-    """Returns the plan that the options ask for. `known` are quantities to start from."""
-    search = Search(plant, options, known)
+def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Schedule] = ()) -> Result:
+    """Returns the plan that the options ask for. `known` are schedules to start from."""
+    search = search_type(plant)(plant, options, known)
     search.settle_service(deadline)
     measurable = is_measurable(plant, options.measure)
     if measurable and options.epsilon is not None:

@@ -16,6 +16,7 @@ Stage = Literal[
     "Column generation",
     "Rounding",
     "Lagrangian bound",
+    "Annealing",
     "Resizing lots",
     "Linear bound",
     "Relax-and-fix",

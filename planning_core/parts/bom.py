@@ -2,26 +2,49 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
 
 import numpy as np
 from scipy import sparse
 
 from planning_core.aggregate.monthly import by_group, groups
 from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.plant.arrays import shifted
+from planning_core.plant.factory import Bill, Routes
 from planning_core.schedule.costs import item_costs
-from planning_core.schedule.schedule import Routes, Schedule, overtime_needed
+from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.schedule.stock import projected_stock
+from planning_core.tables.factory import bill_of
 from planning_core.tolerances import FLOAT_ERROR, SAME, ZERO
 
 
 @dataclass(frozen=True, eq=False)
 class BillOfMaterials:
     plant: Plant  # with all items
-    uses: sparse.csr_array  # by parent and part
-    is_part: Flags
-    levels: tuple[Indices, ...]  # the products, then parts by the deepest place in which they are used
+    lines: Bill
     family_setups: dict[str, float]
+    checks_all_load: bool = True  # not where the master schedule chose routes and setups that MRP knows nothing of
+
+    @property
+    def is_part(self) -> Flags:
+        return self.lines.is_part
+
+    @property
+    def levels(self) -> tuple[Indices, ...]:
+        return self.lines.levels
+
+    @cached_property
+    def uses(self) -> sparse.csr_array:
+        """The quantities by parent and part, averaged over the horizon."""
+        quantity = self.lines.quantity
+        return self._matrix(np.where(np.ptp(quantity, axis=1) > 0, quantity.mean(axis=1), quantity[:, 0]))
+
+    def uses_in(self, t: int) -> sparse.csr_array:
+        return self._matrix(self.lines.quantity[:, t])
+
+    def _matrix(self, quantities: Floats) -> sparse.csr_array:
+        uses = sparse.csr_array((quantities, (self.lines.parent, self.lines.part)), (self.lines.item_count,) * 2)
+        uses.eliminate_zeros()
+        return uses
 
     @cached_property
     def lead(self) -> Indices:
@@ -32,49 +55,30 @@ class BillOfMaterials:
 
         A parent takes its parts in the period of its order.
         """
-        return self.uses.T @ orders + self.plant.demand
+        return self.lines.usage(orders) + self.plant.demand
 
     def arrivals(self, orders: Floats) -> Floats:
         return shifted(orders, self.lead)
 
     def level(self, orders: Floats) -> Floats:
         """Returns projected stock, negative where something is owed. Shape (items, periods)."""
-        return np.round(projected_stock(self.plant, self.arrivals(orders) - self.uses.T @ orders), 5) + 0.0
+        return np.round(projected_stock(self.plant, self.arrivals(orders) - self.lines.usage(orders)), 5) + 0.0
 
     def after(self, orders: Floats, came: Floats, forecast: Floats) -> "BillOfMaterials":
         """Returns the bill one period later, given that period's orders, the demand that came, and the new forecast."""
         plant, first = self.plant, np.zeros(self.plant.demand.shape)
         first[:, 0] = orders
         supply = self.arrivals(first) + plant.receipts
-        stock = np.round(plant.on_hand + supply[:, 0] - self.uses.T @ orders - came, 6)
+        stock = np.round(plant.on_hand + supply[:, 0] - self.uses_in(0).T @ orders - came, 6)
         later = replace(plant.during(1, len(plant.periods) - 1), on_hand=stock, receipts=supply[:, 1:], demand=forecast)
-        return replace(self, plant=later)
-
-
-def shifted(values: Floats, steps: Indices) -> Floats:
-    """Returns each row moved later by its number of `steps`, or earlier if that is negative."""
-    source = np.arange(values.shape[1]) - steps[:, None]
-    inside = (source >= 0) & (source < values.shape[1])
-    return np.take_along_axis(values, np.where(inside, source, 0), axis=1) * inside
+        return replace(self, plant=later, lines=replace(self.lines, quantity=self.lines.quantity[:, 1:]))
 
 
 def bill_of_materials(plant: Plant) -> BillOfMaterials:
     whole = plant.with_parts
-    items = {item: i for i, item in enumerate(whole.items)}
-    rows = plant.tables["bom"]
-    parents: dict[str, list[str]] = {item: [] for item in items}
-    for row in rows:
-        parents[row["part"]].append(row["parent"])
-    depth: dict[str, int] = {}
-    for item in TopologicalSorter(parents).static_order():
-        depth[item] = max((depth[parent] + 1 for parent in parents[item]), default=0)
-    level = np.array([depth[item] for item in items])
-    places = tuple(np.array([items[row[key]] for row in rows], dtype=np.intp) for key in ("parent", "part"))
-    uses = sparse.csr_array((np.array([row["quantity"] for row in rows], dtype=float), places), (len(items),) * 2)
-    uses.eliminate_zeros()
-    levels = tuple(np.flatnonzero(level == k) for k in range(level.max() + 1))
+    lines = bill_of(plant.tables["bom"], whole.items, whole.periods)
     return BillOfMaterials(
-        whole, uses, level > 0, levels, {row["family"]: row["setup_cost"] for row in plant.tables["families"]}
+        whole, lines, {row["family"]: row["setup_cost"] for row in plant.tables["families"]}, plant.factory is None
     )
 
 
@@ -114,6 +118,8 @@ def audit_parts(bill: BillOfMaterials, orders: Floats) -> PartsAudit:
     }
     costs["overtime"] = float((plant.overtime_cost * overtime).sum())
     overload = np.maximum(overtime - plant.overtime, 0).round(4).astype(float)
+    if not bill.checks_all_load:
+        overload[(plant.run_time + plant.setup_time)[part].sum(axis=0) == 0] = 0
     return PartsAudit(orders, level, load, overtime, overload, costs, float(owed[~part].sum()), owed * part[:, None])
 
 
@@ -125,7 +131,7 @@ def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None)
         stock += supply[:, t]
         hours = plant.regular[:, t] + plant.overtime[:, t]
         for rows in reversed(bill.levels):
-            arrives_in_time, uses = t + bill.lead[rows] < orders.shape[1], bill.uses[rows]
+            arrives_in_time, uses = t + bill.lead[rows] < orders.shape[1], bill.uses_in(t)[rows]
             wanted = np.where(arrives_in_time, (waiting + orders[:, t])[rows], 0.0)
             lots = wanted * _least_share(uses, np.maximum(stock, 0), uses.T @ wanted)
             run, setup = plant.run_time[rows], plant.setup_time[rows]

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable, shifted
+from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable
 from planning_core.parts.lot_rules import RULES, sized, within_max_stock
 from planning_core.parts.repairs import PartOrders, Repair, parts_earlier, products_later
 from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.plant.arrays import shifted
 from planning_core.plant.limits import LARGEST_NUMBER
+from planning_core.plant.periods import parse_period
 from planning_core.schedule.instability import absolute_change, differs
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.schedule import Schedule
@@ -46,7 +48,7 @@ def explode(
             stock_room = np.minimum(parts.max_stock[:, None], LARGEST_NUMBER) + short - arrivals.cumsum(axis=1)
             repair(PartOrders(parts, released, shifted(stock_room, -lead), hours))
         orders[rows], hours = released, hours - Schedule.of(parts, released).load
-        gross += bill.uses[rows].T @ released
+        gross = bill.gross(orders)
     return Explosion(audit_parts(bill, orders), late)
 
 
@@ -104,7 +106,7 @@ def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, 
             plant.items[j],
             plant.descriptions[j],
             float(orders[j, t]),
-            plant.periods[t + lead[j]],
+            str(parse_period(plant.periods[t]).shifted(lead[j])),
             (float(found.late[j]) if t == 0 else 0) or None,
         )
         for t, j in np.argwhere(orders.T).tolist()
@@ -128,16 +130,17 @@ def pegging(bill: BillOfMaterials, orders: Floats, part: int) -> dict[int, Float
     out.
     """
     plant, used_in, gross = bill.plant, bill.uses.T.tocsr(), bill.gross(orders)
+    lines = bill.lines
     above, waiting = {part}, [part]
     while waiting:
         waiting += [parent for parent in used_in[[waiting.pop()]].indices.tolist() if parent not in above]
         above.update(waiting)
     purposes: dict[int, dict[int, Floats]] = {}
     for item in (item for rows in bill.levels for item in rows.tolist() if item in above):
-        wanted, row = {item: plant.demand[item]} if plant.demand[item].any() else {}, used_in[[item]]
-        for parent, factor in zip(row.indices.tolist(), row.data, strict=True):
-            for product, quantities in purposes[parent].items():
-                wanted[product] = wanted.get(product, 0) + factor * quantities
+        wanted = {item: plant.demand[item]} if plant.demand[item].any() else {}
+        for line in lines.lines_of_part[item]:
+            for product, quantities in purposes.get(int(lines.parent[line]), {}).items():
+                wanted[product] = wanted.get(product, 0) + lines.quantity[line] * quantities
         if item == part:
             return {product: quantities for product, quantities in wanted.items() if quantities.any()}
         purposes[item] = (

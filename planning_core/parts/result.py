@@ -39,7 +39,7 @@ class PartsResult(Struct, frozen=True, eq=False, omit_defaults=True):
 
 def master_schedule(plant: Plant, options: Options) -> Floats:
     """Returns this period's released plan, or else the cheapest. Shape (items, periods)."""
-    if (released := plant.released) and released.issued == plant.periods[0] and released.covers.all():
+    if (released := plant.released) and released.issued == plant.periods[0] and released.covers[plant.is_product].all():
         return released.quantity
     return solve_plant(plant, options, Deadline.after(options.time_limit)).quantity
 
@@ -50,7 +50,10 @@ def by_mrp(plant: Plant, options: Options, rule: str, *, repair: bool) -> PartsR
     products = master_schedule(plant, replace(options, time_limit=0.7 * options.time_limit))
     explosion = mrp(bill, rows_of_all_items(bill, plant, products), rule, repair=repair)
     late = [LateOrder(bill.plant.items[j], float(explosion.late[j])) for j in np.flatnonzero(explosion.late)]
-    return structs.replace(_result(bill, explosion), late=late, repair=explosion.repair)
+    result = _result(bill, explosion)
+    return structs.replace(
+        result, notes=[*result.notes, *ignored_rules(plant, "MRP")], late=late, repair=explosion.repair
+    )
 
 
 def by_hierarchy(plant: Plant, options: HierarchyOptions) -> PartsResult:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from planning_core.plant.arrays import Floats
 from planning_core.plant.numbers import read_number
-from planning_core.plant.plant import Floats, Plant
+from planning_core.plant.plant import Plant
 
 _FEWEST_ERRORS = 3
 

@@ -6,35 +6,27 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly, shifted
+from planning_core.plant.factory import Factory
 from planning_core.plant.numbers import read_number
 from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Record = Mapping[str, Any]  # a row of a table, by column: str, Period, float, or None for a blank
 Tables = Mapping[str, Sequence[Record]]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 _BY_ITEM = {"by_item": True}  # marks an array whose first axis is the item
 _BY_PERIOD = {"by_period": True}  # and one whose second is the period
 _BY_CELL = _BY_ITEM | _BY_PERIOD
 
 
-class _ReadOnly:
-    def __post_init__(self) -> None:
-        for member in fields(self):  # type: ignore[arg-type]
-            if isinstance(array := getattr(self, member.name), np.ndarray):
-                array.flags.writeable = False
-
-
 @dataclass(frozen=True, eq=False)
-class EarlierPlan(_ReadOnly):
+class EarlierPlan(ReadOnly):
     """A released plan, or an earlier forecast, laid over today's items and horizon."""
 
     issued: str
     quantity: Floats  # (items, periods)
     covers: Flags  # the cells in which it is compared
+    lots: Floats | None = None  # (routes, periods); NaN for an item whose routes it does not name
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +52,7 @@ class VolumeBands:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plant(_ReadOnly):
+class Plant(ReadOnly):
     items: tuple[str, ...]
     descriptions: tuple[str, ...]
     families: tuple[str, ...]
@@ -74,6 +66,8 @@ class Plant(_ReadOnly):
     max_stock: Floats = field(metadata=_BY_ITEM)  # infinite for none
     min_lot: Floats = field(metadata=_BY_ITEM)
     lot_multiple: Floats = field(metadata=_BY_ITEM)
+    max_lot: Floats = field(metadata=_BY_ITEM)  # infinite for none
+    shelf_life: Floats = field(metadata=_BY_ITEM)  # likewise
     lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
     # shape (items, periods)
@@ -89,7 +83,7 @@ class Plant(_ReadOnly):
     backlog_cost: Floats = field(metadata=_BY_CELL)
     setup_cost: Floats = field(metadata=_BY_CELL)
     may_be_late: Flags = field(metadata=_BY_CELL)  # backlog at this period's end is a choice; elsewhere it is shortage
-    # shape (items, resources)
+    # shape (items, resources); for an item with several routes, their average by its usual share of each
     run_time: Floats = field(metadata=_BY_ITEM)
     setup_time: Floats = field(metadata=_BY_ITEM)
     # shape (resources, periods)
@@ -118,6 +112,9 @@ class Plant(_ReadOnly):
     bands: VolumeBands | None = None
     before_handovers: "Plant | None" = None  # set where other levels changed it; read it through `without_handovers`
 
+    factory: Factory | None = None
+    simplified: "Plant | None" = None  # set with a factory; read it through `for_upper_levels`
+
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
 
@@ -138,6 +135,60 @@ class Plant(_ReadOnly):
         """The plant as its own tables describe it, before a released aggregate plan or reservation is applied."""
         return self.before_handovers or self
 
+    @property
+    def plans_parts(self) -> bool:
+        """Whether the master schedule has the parts too."""
+        return self.factory is not None and len(self.factory.bill.part) > 0
+
+    @property
+    def for_upper_levels(self) -> "Plant":
+        """The products, each with its usual share of its routes, before any hand-over."""
+        return self.simplified or self.without_handovers
+
+    @cached_property
+    def is_product(self) -> Flags:
+        """The items that are no part, or have demand of their own. Shape (items,)."""
+        parts = {row["part"] for row in self.tables.get("bom", ())}
+        return np.array([item not in parts for item in self.items], dtype=bool) | (self.demand.sum(axis=1) > 0)
+
+    @cached_property
+    def route_names(self) -> tuple[str, ...]:
+        """A name for each route of a schedule; an empty one for an item's only route, unless the routings name it."""
+        if self.factory:
+            return self.factory.route_names
+        named = {row["item"]: row["route"] for row in self.tables.get("routings", ())}
+        return tuple(named.get(item) or "" for item in self.items)
+
+    @cached_property
+    def by_route(self) -> "Plant":
+        """A plant with an item for each route, which has that item's rules, the route's fixed lots and no plans."""
+        if self.factory is None:
+            return self
+        return replace(self.only(self.factory.routes.item), fixed=self.factory.fixed, earlier_plans=())
+
+    @cached_property
+    def by_arrival(self) -> "Plant":
+        """The plant with its fixed lots in the periods in which they arrive. No lot can arrive within a lead time.
+
+        A part's shelf life depends on its parents, and is left out.
+        """
+        if self.factory is None:
+            return self
+        shelf_life = np.where(self.factory.bill.is_part, np.inf, self.shelf_life)
+        return replace(self, fixed=shifted(self.fixed, self.factory.lead), shelf_life=shelf_life, factory=None)
+
+    @cached_property
+    def compared(self) -> tuple["Plant", "Plant | None"]:
+        """The plant with what earlier plans say of items as a whole, and `by_route` with what they say of routes."""
+        if self.factory is None or all(plan.lots is None or np.isnan(plan.lots).all() for plan in self.earlier_plans):
+            return self, None
+        routes, of_items, of_routes = self.factory.routes, [], []
+        for plan in self.earlier_plans:
+            lots = np.full(self.factory.fixed.shape, np.nan) if plan.lots is None else plan.lots
+            of_items.append(EarlierPlan(plan.issued, plan.quantity, plan.covers & np.isnan(lots[routes.first])))
+            of_routes.append(EarlierPlan(plan.issued, np.nan_to_num(lots), plan.covers[routes.item] & ~np.isnan(lots)))
+        return replace(self, earlier_plans=tuple(of_items)), replace(self.by_route, earlier_plans=tuple(of_routes))
+
     @cached_property
     def fixed_lots(self) -> Floats:
         """The pinned and frozen quantities, 0 where a cell is free. Shape (items, periods)."""
@@ -152,6 +203,8 @@ class Plant(_ReadOnly):
     @cached_property
     def before_first_free_period(self) -> Flags:
         """The cells before an item's first free period, whose stock no plan can alter."""
+        if self.factory:
+            return self.by_arrival.before_first_free_period & ~self.factory.bill.is_part[:, None]
         return np.logical_and.accumulate(self.is_fixed, axis=1)
 
     @cached_property
@@ -182,7 +235,7 @@ class Plant(_ReadOnly):
         return replace(self, change_weight=np.ones(items), period_weight=np.ones(periods), order_weight=0.0)
 
     def only(self, rows: Indices) -> "Plant":
-        """Returns the same plant with just these items, in this order. It has no tables and no bands."""
+        """Returns the same plant with just these items, in this order. It has no tables, bands or factory."""
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
         picked = rows.tolist()
         names: dict[str, Any] = {
@@ -201,6 +254,8 @@ class Plant(_ReadOnly):
             bands=None,
             before_handovers=None,
             all_items=None,
+            factory=None,
+            simplified=None,
         )
 
     def during(self, first: int, length: int) -> "Plant":
@@ -210,6 +265,7 @@ class Plant(_ReadOnly):
         arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
         arrays["capacity_columns"] = {name: values[:, window] for name, values in self.capacity_columns.items()}
+        arrays["factory"] = self.factory and self.factory.during(window)
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={})
 
 

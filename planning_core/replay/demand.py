@@ -54,11 +54,17 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
     tables |= {
         name: [row for row in tables[name] if row["item"] in products] for name in ("items", "routings", "costs")
     }
+    families = {row["family"] for row in tables["items"]}
+    tables["changeovers"] = [row for row in plant.tables["changeovers"] if row["family"] in families]
+    tables["resources"] = [
+        row if row["set_up_for"] in products else {**row, "set_up_for": ""} for row in plant.tables["resources"]
+    ]
+    tables["bom"] = plant.tables["bom"] if plant.plans_parts else ()
     ends = [{"item": plant.items[0], "period": period, "quantity": 0.0} for period in (first, first.shifted(periods))]
     built = build_plant(to_sheets({**tables, "demand": ends, "capacity": [*plant.tables["capacity"], *usual]}))
     # The policy under test replaces the plant's own. Leaving that out also lets cached runs outlive a change of it.
     settings = {name: value for name, value in built.settings.items() if name not in Policy().as_settings()}
-    return replace(built, tables={}, warnings=(), settings=settings, frozen_periods=0)
+    return replace(built, tables={}, all_items=None, simplified=None, warnings=(), settings=settings, frozen_periods=0)
 
 
 def _median(values: Floats) -> float | None:

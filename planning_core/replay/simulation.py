@@ -10,7 +10,11 @@ from planning_core.plant import EarlierPlan, Floats, Plant
 from planning_core.replay.demand import DemandPath
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import Run
-from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.audit import Audit, audit
+from planning_core.schedule.costs import item_costs
+from planning_core.schedule.run_order import last_routes
+from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.stock import net_supply
 from planning_core.tolerances import FLOAT_ERROR
 
 
@@ -18,49 +22,74 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
     """Returns each cycle's figures and plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
-    level, plans, figures = stage.on_hand, list[Floats](), list[dict[str, float]]()
+    level, schedules, figures = stage.on_hand, list[Schedule](), list[dict[str, float]]()
     for cycle, forecast in enumerate(path.forecasts):
-        free = _seen_in(cycle, stage, forecast, level, plans)
+        free = _seen_in(cycle, stage, forecast, level, schedules)
         allowed = deadline.share(2 / (cycles - cycle + 1))
         choice = {"best": policy.best, "as_printed": policy.as_printed}
         plan, cheapest = plan_cycle(_fenced(free, policy.frozen), options, allowed, **choice)
         if policy.frozen:
             cheapest = min(cheapest, plan_cycle(free, replace(options, price=None, epsilon=None), allowed)[1])
-        plans.append(plan.quantity)
+        schedules.append(plan.schedule)
 
-        came, lots = path.actuals[:, cycle], plan.quantity[:, 0]
-        period = replace(stage.during(cycle, 1), on_hand=level, demand=came[:, None])
-        done = audit_quantities(period, lots[:, None])
-        served, level = np.clip(level + lots, 0, came), (done.stock - done.backlog)[:, 0]
+        came, opening = path.actuals[:, cycle], level
+        executed = replace(free, demand=np.column_stack([came, forecast[:, 1:]]))
+        done = audit(executed, plan.schedule)
+        level = (done.stock - done.backlog)[:, 0]
+        served = np.clip(opening + free.receipts[:, 0] + net_supply(free, plan.quantity)[:, 0], 0, came)
         usual = path.actuals[:, : cycle + 1].mean(axis=1)
-        plain = audit_quantities(free.unweighted, plan.quantity)
+        plain = audit(free.unweighted, plan.schedule)
+        stage = _with_first_period_run(stage, cycle, free, plan.schedule)
+        owned = level + stage.receipts[:, cycle + 1 :].sum(axis=1)
         figures.append(
             {
-                "cost": done.cost,
+                "cost": _cost_of_first_period(executed, done),
                 "demand": came.sum(),
                 "served": served.sum(),
-                "stock": done.stock.sum(),
-                "backlog": done.backlog.sum(),
+                "stock": done.stock[:, 0].sum(),
+                "backlog": done.backlog[:, 0].sum(),
                 "planned_cost": plan.cost,
                 "cheapest_cost": cheapest,
                 "orders_touched": sum(plain.orders.values()),
-                "opening_value": figures[-1]["closing_value"] if figures else _worth(period, stage.on_hand, usual),
-                "closing_value": _worth(period, level, usual),
+                "opening_value": figures[-1]["closing_value"] if figures else _worth(free, opening, usual),
+                "closing_value": _worth(free, owned, usual),
                 **{str(measure): total for measure, total in plain.totals.items()},
                 **plain.indices,
             }
         )
-    return Run({name: np.array([row[name] for row in figures], dtype=float) for name in figures[0]}, plans)
+    by_name = {name: np.array([row[name] for row in figures], dtype=float) for name in figures[0]}
+    return Run(by_name, [schedule.quantity for schedule in schedules])
 
 
-def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, plans: list[Floats]) -> Plant:
+def _cost_of_first_period(plant: Plant, done: Audit) -> float:
+    costs = [by_cell[:, 0].sum() for by_cell in item_costs(plant, done.schedule, done.stock, done.backlog).values()]
+    changeovers = plant.factory.changeovers.cost @ done.schedule.changeovers[:, 0] if plant.factory else 0.0
+    return float(sum(costs) + changeovers + plant.overtime_cost[:, 0] @ done.overtime[:, 0])
+
+
+def _with_first_period_run(stage: Plant, cycle: int, plant: Plant, schedule: Schedule) -> Plant:
+    """Returns the stage with the lots that are now on their way as receipts, and the setups that are left standing."""
+    if not (factory := stage.factory):
+        return stage
+    receipts, lots = stage.receipts.copy(), schedule.quantity[:, 0]
+    for i in np.flatnonzero((factory.lead > 0) & (cycle + factory.lead < len(stage.periods))):
+        receipts[i, cycle + factory.lead[i]] += lots[i]
+    is_off = factory.uses & ~factory.set_up_at_start[:, None]
+    for r, k in last_routes(plant, schedule, 1).items():
+        is_off[:, r] = factory.uses[:, r] & (np.arange(len(is_off)) != k)
+    return replace(
+        stage, receipts=receipts, factory=replace(factory, set_up_at_start=factory.keeps_setup & ~is_off.any(axis=1))
+    )
+
+
+def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, schedules: list[Schedule]) -> Plant:
     horizon, earlier = forecast.shape[1], []
-    for issued, lots in enumerate(plans):
-        if (rest := lots[:, cycle - issued :][:, :horizon]).size or issued == cycle - 1:
-            padding = ((0, 0), (0, horizon - rest.shape[1]))
-            earlier.append(
-                EarlierPlan(stage.periods[issued], np.pad(rest, padding), np.pad(np.ones(rest.shape, bool), padding))
-            )
+    for issued, schedule in enumerate(schedules):
+        if (rest := schedule.lots[:, cycle - issued :][:, :horizon]).size or issued == cycle - 1:
+            lots, routes = np.pad(rest, ((0, 0), (0, horizon - rest.shape[1]))), schedule.routes
+            covers = np.broadcast_to(np.arange(horizon) < rest.shape[1], forecast.shape)
+            by_route = np.where(routes.has_choice[routes.item, None], lots, np.nan) if stage.factory else None
+            earlier.append(EarlierPlan(stage.periods[issued], routes.summed_by_item(lots), covers, by_route))
     return replace(
         stage.during(cycle, horizon), on_hand=level, demand=forecast, forecast=forecast, earlier_plans=tuple(earlier)
     )
@@ -70,7 +99,11 @@ def _fenced(plant: Plant, periods: int) -> Plant:
     if not (periods and plant.released):
         return plant
     frozen = plant.released.covers & (np.arange(len(plant.periods)) < periods)
-    return replace(plant, fixed=np.where(frozen, plant.released.quantity, np.nan), frozen_periods=periods)
+    fixed, factory = np.where(frozen, plant.released.quantity, np.nan), plant.factory
+    if factory and (lots := plant.released.lots) is not None:
+        item = factory.routes.item
+        factory = replace(factory, fixed=np.where(np.isnan(lots) | ~frozen[item], fixed[item], lots))
+    return replace(plant, fixed=fixed, frozen_periods=periods, factory=factory)
 
 
 def _worth(period: Plant, level: Floats, usual: Floats) -> float:

@@ -27,10 +27,10 @@ def html_table(
     return render("table.html", label=label, header=header, rows=rows, footer=footer, names=names, css_class=css_class)
 
 
-def text_table(label: str, rows: Sequence[Sequence[str]], names: int = 1) -> Markup:
+def text_table(label: str, rows: Sequence[Sequence[str]], names: int = 1, css_class: str = "") -> Markup:
     """Returns a table of plain text, whose first row is the header."""
     cells = [[Cell(text) for text in row] for row in rows[1:]]
-    return html_table(label, rows[0], cells, names=names, css_class=f"sp-text sp-names-{names}")
+    return html_table(label, rows[0], cells, names=names, css_class=f"sp-text sp-names-{names} {css_class}")
 
 
 def period_table(label: str, corner: str, periods: Sequence[str], rows: Sequence[Row], footer: Row = ()) -> Markup:

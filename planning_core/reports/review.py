@@ -16,7 +16,7 @@ from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.parts.result import parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.plant.deviation import deviation
-from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, is_measurable
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.handovers import volume_bands_of
@@ -98,7 +98,7 @@ class Review:
             lines += [
                 Line(
                     "Units changed",
-                    [audit_quantities(r.plant.unweighted, r.quantity).totals["change"] for r in results],
+                    [audit(r.plant.unweighted, r.audit.schedule).totals["change"] for r in results],
                 ),
                 Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
             ]
@@ -161,7 +161,7 @@ def _other_levels(result: Result) -> list[str]:
         months = count(int(off.any(axis=0).sum()), "month")
         found.append(f"The schedule is not held to the aggregate plan, and is off it in {months}.")
     with suppress(InputError):  # the Parts page reports those
-        if plant.tables["bom"]:
+        if plant.tables["bom"] and not plant.plans_parts:
             bill = bill_of_materials(plant)
             found += [
                 note if note.startswith("Part") else f"Parts: {note}"

@@ -9,16 +9,18 @@ from markupsafe import Markup
 from planning_core.mps.choice import round_steps
 from planning_core.reports.charts.style import NEUTRAL
 from planning_core.reports.html_tables import text_table
+from planning_core.reports.line_tables import run_order_rows
 from planning_core.reports.review import Released, Review
 from planning_core.reports.schedule_tables import schedule_table
 from planning_core.reports.templating import render
 from planning_core.schedule.actions import actions
-from planning_core.schedule.instability import instability
+from planning_core.schedule.instability import instability_by_item
 from planning_core.text import amount
 
 _MOST_ROWS = 30
 _TOLERANCE = 0.05
 _PERIODS_ACROSS = 14
+_PERIODS_IN_ORDER, _MOST_LINES = 2, 12
 _LEFT, _RIGHT, _TOP, _BOTTOM = 80, 520, 25, 250  # the plot's edges within the chart
 
 
@@ -40,9 +42,11 @@ def decisions_table(releases: Sequence[Released]) -> Markup:
 def review_html(review: Review) -> bytes:
     """Returns the review pack, in UTF-8."""
     plant, result = review.plant, review.chosen.result
-    shown = np.sort(np.argsort(-instability(plant, result.measure, result.quantity), kind="stable")[:_MOST_ROWS])
+    shown = np.sort(
+        np.argsort(-instability_by_item(plant, result.measure, result.audit.schedule), kind="stable")[:_MOST_ROWS]
+    )
     windows = [slice(first, first + _PERIODS_ACROSS) for first in range(0, len(plant.periods), _PERIODS_ACROSS)]
-    to_do = actions(plant, result.quantity, _TOLERANCE)
+    to_do = actions(plant, result.audit.schedule, _TOLERANCE)
     action_rows = [["Item", "What to do"], *([action.item, str(action)] for action in to_do[:_MOST_ROWS])]
     return render(
         "review_pack.html",
@@ -54,6 +58,10 @@ def review_html(review: Review) -> bytes:
         decisions=decisions_table(review.releases[-_MOST_ROWS:]),
         items_shown=len(shown),
         schedules=[schedule_table(result, shown, window) for window in windows],
+        run_orders=[
+            text_table("Run order", run_order_rows(result, r, _PERIODS_IN_ORDER), names=2)
+            for r in range(len(plant.resources) if plant.factory else 0)
+        ][:_MOST_LINES],
         action_count=len(to_do),
         actions=text_table("Actions", action_rows, names=2),
         tolerance=f"{_TOLERANCE:.0%}",

@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from planning_core.mps.result import Result
-from planning_core.plant import Indices
+from planning_core.plant import Flags, Indices
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.templating import render
 from planning_core.schedule.instability import order_changes
@@ -43,15 +43,26 @@ def _lot_cells(result: Result, items: Indices) -> Iterator[list[Cell]]:
     """Yields each item's cells, one for each period."""
     plant, changed = result.plant, order_changes(result.plant, result.quantity)
     released = plant.released.quantity if plant.released else result.quantity
+    rerouted = _rerouted(result)
     for i in items:
         changes = np.select([cells[i] for cells in changed.values()], list(changed), "")
+        changes = np.where((changes == "") & rerouted[i], "rerouted", changes)
         holds = np.select([plant.pinned[i], plant.is_fixed[i]], ["pinned", "frozen"], "")
-        yield list(map(_lot_cell, result.quantity[i].tolist(), released[i].tolist(), changes.tolist(), holds.tolist()))
+        yield list(map(lot_cell, result.quantity[i].tolist(), released[i].tolist(), changes.tolist(), holds.tolist()))
 
 
-def _lot_cell(new: float, old: float, change: str, hold: str) -> Cell:
+def _rerouted(result: Result) -> Flags:
+    """Returns where an item's lots are not on the routes that were released. Shape (items, periods)."""
+    schedule, of_routes = result.audit.schedule, result.plant.compared[1]
+    changed = np.logical_or.reduce(list(order_changes(of_routes or result.plant.by_route, schedule.lots).values()))
+    return (schedule.routes.summed_by_item(changed.astype(float)) > 0) & schedule.routes.has_choice[:, None]
+
+
+def lot_cell(new: float, old: float, change: str, hold: str) -> Cell:
     if not change:
         return Cell(amount(new) if new or hold == "pinned" else "", hold)
+    if change == "rerouted":
+        return Cell(Markup("<i>⇄ </i>{}").format(amount(new)), f"resized {hold}", "Moved to another line")
     if change == "cancelled":
         text = Markup("<s>{}</s>").format(amount(old))
     else:

@@ -144,7 +144,12 @@ def _missing_items(
             cause = (
                 f"{len(absent):,} of {count(len(had), 'item')} missing from the file, which {fate}: {listing(absent)}"
             )
-            log.warn(incoming[name].source, cause)
+            advice = (
+                f"; if they are discontinued, choose replace (--mode {name}=replace)"
+                if what == "forecast" and unchanged
+                else ""
+            )
+            log.warn(incoming[name].source, cause + advice)
             missing |= dict.fromkeys(absent)
     return list(missing)
 

@@ -26,7 +26,9 @@ class ReleasedOrders:
     @classmethod
     def of(cls, workspace: Workspace, release: Release) -> "ReleasedOrders":
         result = workspace.plans.load(release.plan).result
-        return cls(result.plant, orders_of(result.plant, result.quantity, workspace.plants.load(release.inputs_before)))
+        return cls(
+            result.plant, orders_of(result.plant, result.audit.schedule, workspace.plants.load(release.inputs_before))
+        )
 
     def rows(self, layout: OrderLayout) -> list[list[Value]]:
         return order_rows(layout, self.plant, self.orders)
@@ -42,7 +44,7 @@ class ReleasedOrders:
             given = {row["item"] for row in self.plant.tables["attributes"] if row["name"] == column.value}
             if lacking := sorted(ordered - given):
                 remarks.append(f"{layout.name}, column {column.heading}: empty for {listing(lacking, 4)}")
-        if self.plant.tables["bom"]:
+        if self.plant.tables["bom"] and not self.plant.plans_parts:
             remarks.append("These are the master schedule's orders. Those for parts are planned under Parts.")
         return remarks
 

@@ -10,7 +10,9 @@ from planning_core.files.understanding import Source
 from planning_core.plant import Plant
 from planning_core.plant.periods import parse_period
 
-_MOST_ATTRIBUTES = 5
+_FOR_ORDERS = re.compile(
+    r"plant|werk|site|unit|uom|einheit|planner|controller|disponent|warehouse|location|company", re.I
+)
 _ROWS_SEARCHED = 50
 
 
@@ -21,7 +23,9 @@ def first_layout(plant: Plant, sources: Sequence[Source] = ()) -> OrderLayout:
         own = (reading.header.title_of(field) for reading in readings if field in ("item", "description", "resource"))
         return OrderColumn(next(filter(None, own), FIELDS[field]), field)
 
-    names = list(dict.fromkeys(row["name"] for row in plant.tables["attributes"]))[:_MOST_ATTRIBUTES]
+    names = [
+        name for name in dict.fromkeys(row["name"] for row in plant.tables["attributes"]) if _FOR_ORDERS.search(name)
+    ]
     is_dated = parse_period(plant.periods[0]).kind != "number"
     columns = [
         column("item"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from planning_core.files.grid import Mode
 from planning_core.plant import InputError, Plant, ProblemLog
@@ -9,9 +10,18 @@ from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Tables
 from planning_core.routine.incoming import Incoming
 from planning_core.routine.modes import ORDER_BOOKS, is_whole
-from planning_core.tables.parse import plain_name
-from planning_core.tables.rolling import NewDemand, expected_stock, tables_from
+from planning_core.schedule.schedule import Schedule
+from planning_core.tables import TABLES, to_sheet
+from planning_core.tables.parse import parse_sheet, plain_name
+from planning_core.tables.rolling import NewDemand, expected_stock, lots_on_their_way, resources_after, tables_from
 from planning_core.text import count, listing, period_name
+
+
+class Past(NamedTuple):
+    """What the workspace knows of the current period, beyond the plant's tables."""
+
+    stock_is_new: bool = False  # it was imported ahead of its forecast, and so must not be projected again
+    released: tuple[Plant, Schedule] | None = None
 
 
 def start_after(plant: Plant, forecast: Incoming | None, mode: Mode | None) -> Period:
@@ -56,21 +66,26 @@ def moved_on(
     start: Period,
     incoming: Mapping[str, Incoming],
     new_demand: NewDemand,
-    stock_is_new: bool,
+    past: Past,
     log: ProblemLog,
 ) -> Tables:
-    """Returns the tables from a later start, with the stock that is expected then.
-
-    `stock_is_new` says that the stock was imported ahead of the forecast, and so must not be projected again.
-    """
+    """Returns the tables from a later start, with the stock that is expected then."""
     first = parse_period(plant.periods[0])
     tables = tables_from(plant, start, None if "demand" in incoming else new_demand)
-    expected = None if stock_is_new else expected_stock(plant, start.ordinal - first.ordinal)
+    periods, stock_is_new = start.ordinal - first.ordinal, past.stock_is_new
+    expected = None if stock_is_new else expected_stock(plant, periods)
     if expected:
         tables = {**tables, "items": [{**row, "on_hand": expected[row["item"]]} for row in tables["items"]]}
     for name in (name for name in ORDER_BOOKS if name not in incoming):
-        if past := len(plant.tables[name]) - len(tables[name]):
-            log.warn(name, f"{count(past, 'row')} from before {period_name(start)} taken as delivered, and removed")
+        if delivered := len(plant.tables[name]) - len(tables[name]):
+            log.warn(
+                name, f"{count(delivered, 'row')} from before {period_name(start)} taken as delivered, and removed"
+            )
+    on_their_way = [] if "receipts" in incoming else lots_on_their_way(plant, periods)
+    if on_their_way:
+        log.note("receipts", f"{count(len(on_their_way), 'released order')} still within its lead time, now a receipt")
+    receipts = parse_sheet(TABLES["receipts"], to_sheet(TABLES["receipts"], [*tables["receipts"], *on_their_way]), log)
+    tables = {**tables, "receipts": receipts.records, "resources": resources_after(plant, periods, past.released)}
     if has_stock(plant, incoming):
         return tables
     if stock_is_new:

@@ -43,6 +43,9 @@ def without_items(tables: Tables, gone: set[str]) -> Tables:
         columns = [column.name for column in table.columns if column.refers_to == "items"]
         columns += ["item"] if name in ("attributes", "cushions") else []
         remaining[name] = [row for row in tables[name] if not any(row[column] in gone for column in columns)]
+    remaining["resources"] = [
+        {**row, "set_up_for": ""} if row["set_up_for"] in gone else row for row in tables["resources"]
+    ]
     return remaining
 
 
@@ -82,9 +85,8 @@ def _drop_superseded(incoming: Incoming, rows: dict[Key, Record], log: ProblemLo
 def _warn_of_further_resources(
     incoming: Incoming, before: dict[Key, Record], rows: dict[Key, Record], log: ProblemLog
 ) -> None:
-    unlisted = {row["item"] for key, row in rows.items() if key not in incoming.records}
-    if both := [
-        str(item) for item, resource in incoming.records if (item, resource) not in before and item in unlisted
-    ]:
+    unlisted_routes = {(row["item"], row["route"]) for key, row in rows.items() if key not in incoming.records}
+    new = [record for key, record in incoming.records.items() if key not in before]
+    if both := [record["item"] for record in new if (record["item"], record["route"]) in unlisted_routes]:
         cause = f"{listing(both)} will use this resource as well as the earlier one; to move it, delete the old routing"
         log.warn(incoming.source, cause)

@@ -51,7 +51,8 @@ def treatment_of(incoming: Incoming, stored: Sequence[Record], chosen: Mode | No
         return Treatment("update", f"Most of these {table.name} are there already, so they are not added again.")
     if not stored or (0 < rows <= SHORT_LIST and (says_more or rows == 1 or 2 * rows <= len(stored))):
         if shared := [f"{item} in {period}" for item, period in incoming.records if (item, period) in quantities]:
-            log.warn(incoming.source, f"added on top of {table.name} that were there for {listing(shared, 3)}")
+            cause = f"added on top of {table.name} that were there for {listing(shared, 3)}"
+            log.warn(incoming.source, f"{cause}; if it amends them, choose update (--mode {table.name}=update)")
         return Treatment("add", f"{'A short list. ' if stored else ''}{_effect(incoming, 'add')}")
     return Treatment("replace", f"A whole list of open {table.name}. {_effect(incoming, 'replace')}")
 

@@ -13,9 +13,10 @@ from planning_core.plant import InputError, Plant, Problem, ProblemLog
 from planning_core.plant.problems import one_per_cause
 from planning_core.routine import horizon
 from planning_core.routine.attributes import with_attributes
+from planning_core.routine.defaults import with_dashboard_defaults
 from planning_core.routine.difference import Difference, difference_of, row_changes
-from planning_core.routine.incoming import incoming_tables
-from planning_core.routine.modes import SHORT_LIST, Treatment
+from planning_core.routine.incoming import Incoming, incoming_tables
+from planning_core.routine.modes import SHORT_LIST, Treatment, is_whole
 from planning_core.routine.update import Wishes, checked_start, sheets_of, updated
 from planning_core.tables import TABLES, build_plant
 from planning_core.text import listing
@@ -70,13 +71,18 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
         understood = with_attributes(understood, before.with_parts.items if before else (), log)
         if not (head and before):
             plant = _started(upload, understood, wishes, log)
+            plant = with_dashboard_defaults(plant, log) if wishes.as_in_the_dashboard else plant
             return replace(result, plant=plant, difference=Difference(row_changes({}, plant.tables, ())))
         incoming = incoming_tables(understood, log)
         if upload.grids and not incoming:
             raise InputError.at(listing(upload.files), "no table was recognised; say which each sheet holds (--table)")
-        wishes = replace(wishes, modes={**_remembered_modes(understood), **wishes.modes})
-        plant, base, treatments = updated(before, incoming, wishes, _stock_is_new(workspace, head, before), log)
+        wishes = replace(wishes, modes={**_remembered_modes(understood, incoming, before), **wishes.modes})
+        released = workspace.releases.measured_against(head.plant, before)
+        past = horizon.Past(_stock_is_new(workspace, head, before), released and (released[0], released[1].schedule))
+        of_reading = len(log.warnings)
+        plant, base, treatments = updated(before, incoming, wishes, past, log)
         difference = difference_of(before, base, plant, incoming, log)
+        log.warnings[:] = [*log.warnings[of_reading:], *log.warnings[:of_reading]]  # what changes matters most
         return replace(result, plant=plant, treatments=treatments, difference=difference)
     except InputError as error:
         return replace(result, errors=error.problems)
@@ -119,9 +125,13 @@ def _without_doubtful_lines(upload: Upload, plant: Plant | None, log: ProblemLog
     return layouts
 
 
-def _remembered_modes(understood: Understanding) -> dict[str, Mode]:
+def _remembered_modes(understood: Understanding, incoming: Mapping[str, Incoming], plant: Plant) -> dict[str, Mode]:
+    """Returns the modes that were chosen for these exports before. A few rows never replace a table unasked."""
     readings = [source.reading for source in understood.sources if source.reading]
-    return {reading.table.name: reading.layout.mode for reading in readings if reading.layout.mode}
+    modes = {reading.table.name: reading.layout.mode for reading in readings if reading.layout.mode}
+    return {
+        name: mode for name, mode in modes.items() if mode != "replace" or is_whole(incoming[name], plant.tables[name])
+    }
 
 
 def _stock_is_new(workspace: Workspace, head: Revision, plant: Plant) -> bool:

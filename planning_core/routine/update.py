@@ -23,6 +23,7 @@ class Wishes:
     modes: Mapping[str, Mode] = field(default_factory=dict)  # by table
     start: Period | None = None
     new_demand: NewDemand = "average"  # for the periods that rolling forward adds, where no forecast is imported
+    as_in_the_dashboard: bool = False  # a new plant takes the dashboard's default settings
 
 
 def treatments_of(
@@ -32,7 +33,7 @@ def treatments_of(
 
 
 def updated(
-    plant: Plant, incoming: Mapping[str, Incoming], wishes: Wishes, stock_is_new: bool, log: ProblemLog
+    plant: Plant, incoming: Mapping[str, Incoming], wishes: Wishes, past: horizon.Past, log: ProblemLog
 ) -> tuple[Plant, Tables, dict[str, Treatment]]:
     """Returns the plant after the import; the tables that the files were laid over; and how each was."""
     first, old_last = parse_period(plant.periods[0]), parse_period(plant.periods[-1])
@@ -42,7 +43,7 @@ def updated(
         incoming = {**incoming, "demand": horizon.from_start(incoming["demand"], start, log)}
     base = plant.tables
     if start > first:
-        base = horizon.moved_on(plant, start, incoming, wishes.new_demand, stock_is_new, log)
+        base = horizon.moved_on(plant, start, incoming, wishes.new_demand, past, log)
     treatments = treatments_of(base, incoming, wishes, log)
     log.raise_errors()
 

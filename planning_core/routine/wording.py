@@ -42,7 +42,14 @@ def reading_rows(sources: Sequence[Source]) -> list[tuple[str, str, str, str]]:
             columns.append(f"quantities under {across[0]} to {across[-1]}")
         owner = next((key for key in ("item", "parent", "resource") if key in table.keys), "")
         holds = count(len(set(reading.column(owner))), owner) if owner else count(len(reading.rows), "row")
-        rows.append((name, table_name(table.name), "In doubt" if reading.refused else holds, ", ".join(columns)))
+        rows.append(
+            (
+                name,
+                "Stock or cost list" if reading.partial else table_name(table.name),
+                "In doubt" if reading.refused else holds,
+                ", ".join(columns),
+            )
+        )
     return rows
 
 

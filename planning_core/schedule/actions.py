@@ -1,22 +1,25 @@
 """What to tell the shop so that the released plan becomes this one, and what has moved since that release."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Flags, Floats, Plant
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import aligned_to
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import differs
+from planning_core.schedule.run_order import route_label
+from planning_core.schedule.schedule import Schedule
 from planning_core.text import amount, period_name
 from planning_core.tolerances import ROUNDOFF
 
-Kind = Literal["new", "cancel", "increase", "decrease", "move earlier", "move later"]
+Kind = Literal["new", "cancel", "increase", "decrease", "move earlier", "move later", "change route"]
 # A cancelled lot and a new one are one order that moved, if they are this close in time and size.
 _FURTHEST_MOVE, _SIZE_RATIO = 4, 2.0
+Cell = tuple[int, int]  # one of an item's routes, and a period
 
 
 @dataclass(frozen=True)
@@ -28,15 +31,25 @@ class Action:
     period: str | None
     quantity: float
     due_in: int  # periods until the earlier of the two
+    # Where the released plan names routes: their names, and what the shop calls them.
+    released_route: str | None = None
+    route: str | None = None
+    places: tuple[str, str] = ("", "")
 
     def __str__(self) -> str:
         old, new = amount(self.released_quantity), amount(self.quantity)
         was, now = period_name(self.released_period), period_name(self.period)
+        (source, target), resized = self.places, "" if old == new else f", as {new}"
+        on = f" on {target or source}" if target or source else ""
         if self.action in ("new", "cancel"):
-            return f"Add {new} in {now}" if self.quantity else f"Cancel {old} in {was}"
+            return f"Add {new} in {now}{on}" if self.quantity else f"Cancel {old} in {was}{on}"
+        if self.action == "change route":
+            return f"Move {old} in {was} from {source} to {target}{resized}"
         if was == now:
-            return f"{self.action.capitalize()} {old} to {new} in {now}"
-        return f"Move {old} from {was} to {now}" + ("" if old == new else f", as {new}")
+            return f"{self.action.capitalize()} {old} to {new} in {now}{on}"
+        if source != target:
+            return f"Move {old} from {was} on {source} to {now} on {target}{resized}"
+        return f"Move {old} from {was} to {now}{on}{resized}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,39 +60,61 @@ class Movement:
     stock: Floats  # opening stock less what the released plan expected
 
 
-def actions(plant: Plant, quantity: Floats, tolerance: float = 0.0) -> list[Action]:
+def actions(plant: Plant, schedule: Schedule, tolerance: float = 0.0) -> list[Action]:
     """Returns the action messages, the most urgent first.
 
     An order whose size changes by no more than `tolerance`, as a share, gets none.
     """
     if not plant.earlier_plans:
         return []
-    before = plant.earlier_plans[-1].quantity
-    changed = np.flatnonzero((differs(before, quantity) | ((before > 0) != (quantity > 0))).any(axis=1))
-    found = [a for i in changed for a in _for_item(plant.items[i], plant.periods, before[i], quantity[i], tolerance)]
-    found += _discontinued(plant)
-    return sorted(found, key=lambda a: (a.due_in, -max(a.quantity, a.released_quantity)))
+    released, listed = plant.earlier_plans[-1], list[Action]()
+    for i in range(len(plant.items)):
+        own = schedule.routes.of_item(i)
+        if released.lots is None or np.isnan(released.lots[own[0], 0]):
+            old, new, routes = released.quantity[[i]], schedule.quantity[[i]], None
+        else:
+            old, new, routes = released.lots[own], schedule.lots[own], own
+        if (old != new).any():
+            listed += _for_item(plant, i, routes, old, new, tolerance)
+    listed += _discontinued(plant)
+    return sorted(listed, key=lambda a: (a.due_in, -max(a.quantity, a.released_quantity)))
 
 
-def _for_item(item: str, periods: tuple[str, ...], old: Floats, new: Floats, tolerance: float) -> Iterator[Action]:
-    def action(kind: Kind, was: int | None, now: int | None) -> Action:
-        source, target = (None if t is None else periods[t] for t in (was, now))
-        released, quantity = (0.0 if t is None else float(lots[t]) for t, lots in ((was, old), (now, new)))
-        return Action(kind, item, source, released, target, quantity, min(t for t in (was, now) if t is not None))
+def _for_item(
+    plant: Plant, i: int, routes: range | None, old: Floats, new: Floats, tolerance: float
+) -> Iterator[Action]:
+    """`old` and `new` have a row for each of the `routes`, or a single one for the item."""
+
+    def action(kind: Kind, was: Cell | None, now: Cell | None) -> Action:
+        source, target = (cell and plant.periods[cell[1]] for cell in (was, now))
+        released, quantity = (float(lots[cell]) if cell else 0.0 for cell, lots in ((was, old), (now, new)))
+        due_in = min(cell[1] for cell in (was, now) if cell)
+        found = Action(kind, plant.items[i], source or None, released, target or None, quantity, due_in)
+        if routes is None:
+            return found
+        before, after = (plant.route_names[routes[cell[0]]] if cell else None for cell in (was, now))
+        left, reached = (route_label(plant, routes[cell[0]]) if cell else "" for cell in (was, now))
+        return replace(found, released_route=before, route=after, places=(left, reached))
+
+    def cells(where: Flags) -> set[Cell]:
+        return {(k, t) for k, t in np.argwhere(where).tolist()}
 
     resized = (old > 0) & (new > 0) & differs(old, new) & (np.abs(new - old) > tolerance * old * (1 + ROUNDOFF))
-    for t in np.flatnonzero(resized).tolist():
-        yield action("increase" if new[t] > old[t] else "decrease", t, t)
-    gone, added = (set(np.flatnonzero((a > 0) & (b <= 0)).tolist()) for a, b in ((old, new), (new, old)))
-    pairs = [
-        (was, now) for was in gone for now in range(was - _FURTHEST_MOVE, was + _FURTHEST_MOVE + 1) if now in added
-    ]
-    for was, now in sorted(pairs, key=lambda p: (abs(p[0] - p[1]), abs(old[p[0]] - new[p[1]]), p)):
+    for cell in sorted(cells(resized)):
+        yield action("increase" if new[cell] > old[cell] else "decrease", cell, cell)
+
+    gone, added = cells((old > 0) & (new <= 0)), cells((new > 0) & (old <= 0))
+    pairs = [(was, now) for was in gone for now in added if abs(was[1] - now[1]) <= _FURTHEST_MOVE]
+    for was, now in sorted(
+        pairs, key=lambda p: (abs(p[0][1] - p[1][1]), p[0][0] != p[1][0], abs(old[p[0]] - new[p[1]]), p)
+    ):
         if was in gone and now in added and 1 / _SIZE_RATIO <= new[now] / old[was] <= _SIZE_RATIO:
             gone, added = gone - {was}, added - {now}
-            yield action("move earlier" if now < was else "move later", was, now)
-    yield from (action("cancel", t, None) for t in sorted(gone))
-    yield from (action("new", None, t) for t in sorted(added))
+            yield action(
+                "change route" if now[1] == was[1] else "move earlier" if now[1] < was[1] else "move later", was, now
+            )
+    yield from (action("cancel", cell, None) for cell in sorted(gone))
+    yield from (action("new", None, cell) for cell in sorted(added))
 
 
 def _discontinued(plant: Plant) -> Iterator[Action]:

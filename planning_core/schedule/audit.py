@@ -6,7 +6,7 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.costs import item_costs
-from planning_core.schedule.instability import Measure, order_changes, totals_and_indices
+from planning_core.schedule.instability import Measure, orders_touched, totals_and_indices
 from planning_core.schedule.rules import violations
 from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.schedule.stock import Service, avoidable_gaps, service_gaps, stock_and_backlog
@@ -21,7 +21,7 @@ class Audit:
     below_safety: Floats  # (items, periods)
     overtime: Floats  # (resources, periods)
     shortages: Floats  # (items,): the most that each owes at a time when it may not be late
-    costs: dict[str, float]  # production, setup, holding, backlog, overtime
+    costs: dict[str, float]  # production, setup, holding, backlog, any changeover, and overtime
     avoidable: dict[Service, float]  # the lack of service that another plan could alter
     totals: dict[Measure, float]
     indices: dict[str, float]
@@ -59,8 +59,10 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
     stock, backlog = stock_and_backlog(plant, quantity)
     overtime = overtime_needed(schedule.load, plant.regular)
     overdue, below_safety = service_gaps(plant, stock, backlog)
-    totals, indices = totals_and_indices(plant, quantity)
+    totals, indices = totals_and_indices(plant, schedule)
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, schedule, stock, backlog).items()}
+    if plant.factory and len(schedule.changeovers):
+        costs["changeover"] = float(plant.factory.changeovers.cost @ schedule.changeovers.sum(axis=1))
     avoidable = {name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()}
     avoidable["off_aggregate"] = float(np.abs(plant.bands.off_aggregate(quantity)).sum()) if plant.bands else 0.0
     avoidable["extra_overtime"] = float(overtime_beyond_grant(plant, overtime).sum())
@@ -75,7 +77,7 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
         avoidable=avoidable,
         totals=totals,
         indices=indices,
-        orders={kind: int(cells.sum()) for kind, cells in order_changes(plant, quantity).items()},
+        orders=orders_touched(plant, schedule),
         violations=violations(plant, schedule),
     )
 

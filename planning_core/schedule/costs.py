@@ -1,4 +1,4 @@
-"""What a schedule costs, apart from overtime, which belongs to no single item."""
+"""What a schedule costs, apart from overtime and changeovers, which belong to no single item."""
 
 from typing import NamedTuple
 
@@ -17,9 +17,14 @@ class CostRates(NamedTuple):
 
 def item_costs(rates: Plant | CostRates, schedule: Schedule, stock: Floats, backlog: Floats) -> dict[str, Floats]:
     """Returns the cost of production, setups, holding and backlog. Shapes (items, periods)."""
+    by_item = schedule.routes.summed_by_item
+    production, setup = rates.unit_cost * schedule.quantity, rates.setup_cost * by_item(schedule.setups.astype(float))
+    if factory := schedule.factory:
+        production = production + by_item(factory.run_cost[:, None] * schedule.lots)
+        setup = setup + by_item(factory.setup_cost[:, None] * schedule.setups)
     return {
-        "production": rates.unit_cost * schedule.quantity,
-        "setup": rates.setup_cost * schedule.routes.summed_by_item(schedule.setups.astype(float)),
+        "production": production,
+        "setup": setup,
         "holding": rates.holding_cost * stock,
         "backlog": rates.backlog_cost * backlog,
     }

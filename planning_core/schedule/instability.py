@@ -6,6 +6,7 @@ from typing import Literal, cast
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
 Measure = Literal["change", "global", "local", "smooth", "worst-change", "worst-global", "worst-local", "worst-smooth"]
@@ -135,21 +136,45 @@ def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
     return total
 
 
-def totals_and_indices(plant: Plant, quantity: Floats) -> tuple[dict[Measure, float], dict[str, float]]:
+def instability_by_item(plant: Plant, measure: Measure, schedule: Schedule) -> Floats:
+    """Returns each item's weighted instability, counted by route where an earlier plan names routes. Shape (items,)."""
+    return _by_item(*plant.compared, measure, schedule)
+
+
+def _by_item(of_items: Plant, of_routes: Plant | None, measure: Measure, schedule: Schedule) -> Floats:
+    total = instability(of_items, measure, schedule.quantity)
+    if of_routes and summed_measure(measure) != "smooth":
+        total = total + schedule.routes.summed_by_item(instability(of_routes, measure, schedule.lots))
+    return total
+
+
+def totals_and_indices(plant: Plant, schedule: Schedule) -> tuple[dict[Measure, float], dict[str, float]]:
     """Returns every measure's total, with the plant's weights, and the published indices, which have none."""
 
-    def totals(plant: Plant) -> dict[Measure, float]:
+    def totals(of_items: Plant, of_routes: Plant | None) -> dict[Measure, float]:
         found: dict[Measure, float] = {}
-        each = replace(plant, change_weight=np.ones(len(plant.items)))
+        each = replace(of_items, change_weight=np.ones(len(of_items.items)))
+        each_route = of_routes and replace(of_routes, change_weight=np.ones(len(of_routes.items)))
         for measure in SUMMED_MEASURES:
-            by_item, worst = instability(each, measure, quantity), cast(Measure, f"worst-{measure}")
-            found[measure] = float(plant.change_weight @ by_item)
-            found[worst] = float((item_weights(plant, worst) * by_item).max())
+            by_item, worst = _by_item(each, each_route, measure, schedule), cast(Measure, f"worst-{measure}")
+            found[measure] = float(of_items.change_weight @ by_item)
+            found[worst] = float((item_weights(of_items, worst) * by_item).max())
         return found
 
-    weighted = totals(plant)
-    plain = totals(plant.unweighted) if plant.is_weighted else weighted
+    of_items, of_routes = plant.compared
+    weighted = totals(of_items, of_routes)
+    plain = totals(of_items.unweighted, of_routes and of_routes.unweighted) if plant.is_weighted else weighted
     return weighted, {"I": plain["worst-smooth"], "NG": plain["worst-global"], "NL": plain["worst-local"]}
+
+
+def orders_touched(plant: Plant, schedule: Schedule) -> dict[str, int]:
+    """Returns how many orders are added, cancelled and resized. One that changes its route is cancelled and added."""
+    of_items, of_routes = plant.compared
+    changes = [
+        order_changes(of_items, schedule.quantity),
+        *([order_changes(of_routes, schedule.lots)] if of_routes else []),
+    ]
+    return {kind: sum(int(cells[kind].sum()) for cells in changes) for kind in changes[0]}
 
 
 def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
+from planning_core.schedule.stock import net_supply
 
 
 def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
@@ -11,7 +12,7 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
 
     Opening stock is a supply in the first period, and only there can the figure be negative.
     """
-    supply = quantity + plant.receipts
+    supply = net_supply(plant, quantity) + plant.receipts  # what parents take of a part cannot be promised
     promise, owed = np.zeros(supply.shape), np.zeros(len(supply))
     for t in reversed(range(1, supply.shape[1])):
         owed = owed + plant.orders[:, t]
@@ -22,11 +23,14 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
 
 def record(plant: Plant, audit: Audit) -> dict[str, Floats]:
     """Returns the record's lines, each by item and period."""
+    factory = plant.factory
     return {
         "Forecast": plant.forecast,
         "Customer orders": plant.orders,
         "Receipts": plant.receipts,
+        **({"Used by parents": factory.bill.usage(audit.quantity)} if factory and len(factory.bill.part) else {}),
         "Schedule": audit.quantity,
+        **({"Arrives": factory.arrivals(audit.quantity)} if factory and factory.lead.any() else {}),
         "Projected stock": audit.stock - audit.backlog,
         "Available to promise": available_to_promise(plant, audit.quantity),
     }

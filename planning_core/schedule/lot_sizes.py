@@ -48,3 +48,19 @@ def breaks_lot_rules(plant: Plant, quantity: Floats) -> Flags:
     batches = quantity / np.where(multiple > 0, multiple, 1)
     uneven = (multiple > 0) & (np.abs(batches - np.round(batches)) > SAME)
     return (quantity > 0) & (uneven | (quantity < plant.min_lot[:, None] * (1 - ROUNDOFF)))
+
+
+def exceeds_largest_lot(plant: Plant, quantity: Floats) -> Flags:
+    return quantity > plant.max_lot[:, None] * (1 + SAME)
+
+
+def lot_rules_apply(plant: Plant) -> tuple[Flags, Flags]:
+    """Returns where lots keep their minimum and multiple, and where their largest size. Shapes (routes, periods).
+
+    A fixed lot stands as it is. A quantity that is fixed for all routes together keeps the rules that it can.
+    """
+    if not (factory := plant.factory):
+        return ~plant.is_fixed, ~plant.is_fixed
+    free, item = np.isnan(factory.fixed), factory.routes.item
+    fits = ~exceeds_largest_lot(plant, plant.fixed_lots / np.bincount(item)[:, None])
+    return free & ~breaks_lot_rules(plant, plant.fixed_lots)[item], free & fits[item]

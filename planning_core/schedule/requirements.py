@@ -3,6 +3,7 @@
 import numpy as np
 
 from planning_core.plant import Floats, Plant
+from planning_core.plant.arrays import shifted
 from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most, smallest_lot
 from planning_core.tolerances import FLOAT_ERROR, NEGLIGIBLE
 
@@ -30,17 +31,40 @@ def cumulative_requirement(plant: Plant, *, with_safety_stock: bool = True) -> F
 
 
 def max_cumulative_production(plant: Plant) -> Floats:
-    """Returns the most cumulative production that max_stock and closing_stock allow.
+    """Returns the most cumulative production that max_stock, shelf_life and closing_stock allow.
 
     The limit is raised where fixed lots, receipts or lot sizes force more stock.
     """
-    if plant.closing_stock_allowed and np.isinf(plant.max_stock).all():
+    if plant.closing_stock_allowed and np.isinf(plant.max_stock).all() and np.isinf(plant.shelf_life).all():
         return np.full(plant.demand.shape, np.inf)
     forced = cumulative_requirement(plant) + cumulative_fixed_lots(plant)
     most = np.maximum(cumulative_net_demand(plant) + plant.max_stock[:, None], forced)
     if not plant.closing_stock_allowed:
         most[:, -1] = np.minimum(most[:, -1], forced[:, -1] + smallest_lot(plant) * (1 - NEGLIGIBLE))
-    return most
+    return np.minimum(most, cumulative_fixed_lots(plant) + np.maximum(shelf_life_slack(plant, plant.shelf_life), 0))
+
+
+def shelf_life_slack(plant: Plant, shelf_life: Floats) -> Floats:
+    """Returns the demand up to the end of each period's shelf life, less the stock, receipts and fixed lots so far.
+
+    That much more may have been made by then. Opening stock counts as fresh. It is infinite where the shelf life
+    reaches beyond the horizon.
+    """
+    life = np.minimum(shelf_life, len(plant.periods)).astype(np.intp)
+    supply = plant.on_hand[:, None] + plant.receipts.cumsum(axis=1) + cumulative_fixed_lots(plant)
+    return shifted(plant.demand.cumsum(axis=1), -life, np.inf) - supply
+
+
+def most_owed_by_parts(plant: Plant) -> Floats:
+    """Returns the most backlog that each part can have; infinite for any other item.
+
+    A free lot never takes a part that is not there. A part's own demand, and a fixed lot's, can only be reported short.
+    """
+    if not (factory := plant.factory):
+        return np.full(plant.demand.shape, np.inf)
+    fixed = np.maximum(plant.fixed_lots, factory.routes.summed_by_item(np.nan_to_num(factory.fixed)))
+    owed = (plant.demand + factory.bill.usage(fixed)).cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None]
+    return np.where(factory.bill.is_part[:, None], owed, np.inf)
 
 
 def max_cumulative_free_lots(plant: Plant) -> Floats:

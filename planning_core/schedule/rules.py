@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.factory_rules import carry_over_breaks, factory_rule_breaks
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import breaks_lot_rules
 from planning_core.schedule.requirements import max_cumulative_production
@@ -41,7 +42,7 @@ def item_rule_breaks(plant: Plant, quantity: Floats) -> dict[str, Flags]:
         "is negative": quantity < 0,
         "breaks its minimum lot or multiple": breaks_lot_rules(plant, quantity) & ~plant.is_fixed,
         "differs from its pinned or frozen quantity": plant.is_fixed & moved,
-        "leaves more stock than max_stock or closing_stock allows": too_much,
+        "leaves more stock than max_stock, shelf_life or closing_stock allows": too_much,
     }
 
 
@@ -54,11 +55,19 @@ def load_fits_capacity(plant: Plant, schedule: Schedule) -> Iterator[str]:
 
 @check
 def items_keep_their_rules(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    for cause, cells in item_rule_breaks(plant, schedule.quantity).items():
+    factory = plant.factory
+    breaks = factory_rule_breaks(plant, factory, schedule) if factory else item_rule_breaks(plant, schedule.quantity)
+    for cause, cells in breaks.items():
         yield from item_sentences(plant, cause, cells)
 
 
 @check
 def lots_have_setups(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    without_setup = schedule.routes.summed_by_item(np.where(schedule.setups, 0.0, schedule.lots))
+    without_setup = schedule.routes.summed_by_item(np.where(schedule.setups | schedule.carried, 0.0, schedule.lots))
     yield from item_sentences(plant, "is made without a setup", without_setup > 0)
+
+
+@check
+def setups_can_be_carried(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    if plant.factory and schedule.carried.any():
+        yield from carry_over_breaks(plant, plant.factory, schedule)

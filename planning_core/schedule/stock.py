@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from planning_core.plant import Floats, Plant
-from planning_core.tolerances import ROUNDOFF, ZERO
+from planning_core.tolerances import ROUNDOFF, SOLVER_NOISE, ZERO
 
 # In the order in which they are minimised.
 Service = Literal["shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate"]
@@ -17,10 +17,22 @@ def projected_stock(plant: Plant, supply: Floats) -> Floats:
     return plant.on_hand[:, None] + (supply + plant.receipts).cumsum(axis=1) - plant.demand.cumsum(axis=1)
 
 
+def net_supply(plant: Plant, quantity: Floats) -> Floats:
+    """Returns what lots add to each item's stock: what arrives of it, less what its parents take."""
+    return plant.factory.net_supply(quantity) if plant.factory else quantity
+
+
+def round_off(plant: Plant, quantity: Floats) -> Floats:
+    """Returns the stock that is no more than the error of a solver, or of adding up."""
+    if plant.factory:  # where a lot cannot be topped up without taking more parts
+        return SOLVER_NOISE + ROUNDOFF * (plant.demand + plant.factory.bill.usage(quantity)).cumsum(axis=1)
+    return ZERO + _SUM_ERROR * plant.demand.cumsum(axis=1)
+
+
 def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
     """Returns stock and backlog when `quantity` is made, without round-off."""
-    net = projected_stock(plant, quantity)
-    net[np.abs(net) <= ZERO + _SUM_ERROR * plant.demand.cumsum(axis=1)] = 0
+    net = projected_stock(plant, net_supply(plant, quantity))
+    net[np.abs(net) <= round_off(plant, quantity)] = 0
     return np.maximum(net, 0), np.maximum(-net, 0) + 0.0
 
 
@@ -28,8 +40,8 @@ def service_gaps(plant: Plant, stock: Floats, backlog: Floats) -> tuple[Floats, 
     """Returns the backlog where none is allowed, and what stock lacks of its safety level."""
     safety = plant.safety_stock[:, None]
     lack = np.where(safety > 0, safety - stock + backlog, 0.0)
-    round_off = ZERO + _SUM_ERROR * (safety + plant.demand.cumsum(axis=1))
-    return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > round_off, lack, 0.0)
+    noise = (10 * SOLVER_NOISE if plant.factory else ZERO) + _SUM_ERROR * (safety + plant.demand.cumsum(axis=1))
+    return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > noise, lack, 0.0)
 
 
 def avoidable_gaps(plant: Plant, stock: Floats, backlog: Floats) -> dict[Service, Floats]:

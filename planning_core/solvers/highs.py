@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
-from planning_core.tolerances import ZERO
+from planning_core.tolerances import SAME, ZERO
 
 _Status = highspy.HighsModelStatus
 # On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
@@ -68,6 +69,7 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         "mip_abs_gap": ZERO,
         **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
         **({} if limits.presolve else {"presolve": "off"}),
+        **({"solver": "ipm", "run_crossover": "off"} if limits.interior_point else {}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
     highs = loaded(program, options)
@@ -81,7 +83,9 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         return SolverResult("infeasible")
     solved = status == _Status.kOptimal
     if not is_mip:
-        return _linear_result(highs)
+        result = _linear_result(highs)
+        # An interior point's value may lie just above the optimum.
+        return replace(result, bound=result.bound - SAME * abs(result.bound)) if limits.interior_point else result
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return SolverResult(

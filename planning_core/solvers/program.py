@@ -78,6 +78,7 @@ class SolveLimits:
     gap: float = 0.0
     nodes: int | None = None
     presolve: bool = True
+    interior_point: bool = False  # for the bound of a large linear program, whose values are not needed
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ def average_demand(demand: Sequence[Record], bom: Sequence[Record]) -> dict[str,
         average[record["item"]] += record["quantity"] / periods
     parents: dict[str, dict[str, float]] = {}
     for line in bom:
-        parents.setdefault(line["part"], {})[line["parent"]] = line["quantity"]
+        parents.setdefault(line["part"], {})[line["parent"]] = line["quantity"] * (1 + line["scrap"])
     with suppress(CycleError):
         for part in TopologicalSorter(parents).static_order():
             average[part] += sum(average[parent] * quantity for parent, quantity in parents.get(part, {}).items())

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from planning_core.garbage import collection_paused
+from planning_core.plant import Floats
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period
-from planning_core.plant.plant import EarlierPlan, Floats, Plant, Record, Tables
+from planning_core.plant.plant import EarlierPlan, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
+from planning_core.tables.average_demand import average_demand
 from planning_core.tables.checks import check_tables
 from planning_core.tables.consumption import demand_after_consumption
 from planning_core.tables.estimates import estimates_of
+from planning_core.tables.factory import Routings, item_pins, plans_parts_together, with_factory
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.rule_checks import check_rules
@@ -37,7 +40,7 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
     plant = _assemble(MappingProxyType(tables), horizon)
-    check_rules(plant, parsed, log)
+    check_rules(with_factory(plant), parsed, log)
     log.raise_errors()
     if plant.cost_estimate:
         log.note("items", plant.cost_estimate)
@@ -56,23 +59,29 @@ def _effective(whole: Plant) -> Plant:
     Hand-overs are applied before products are split from parts, so that both are planned in the same capacity.
     """
     products = _products_of(whole)
-    bands = bands_to_follow(products)
+    own = _scheduled(whole, products, products)
+    bands = bands_to_follow(own)
     handed = with_handovers(whole, follow_aggregate=bands is not None)
     if handed is whole:
-        return products
-    return replace(_products_of(handed), bands=bands, before_handovers=products)
+        return own
+    return replace(_scheduled(handed, _products_of(handed), products), bands=bands, before_handovers=own)
+
+
+def _scheduled(whole: Plant, products: Plant, simplified: Plant) -> Plant:
+    """Returns the plant that the master schedule plans: all items or the products, with a Factory if it needs one."""
+    plant = with_factory(whole if plans_parts_together(whole) else products)
+    return replace(plant, simplified=simplified, all_items=whole) if plant.factory else plant
 
 
 def _products_of(plant: Plant) -> Plant:
     """Returns the plant without the parts that have no demand of their own, and the resources that only they use."""
-    parts = {record["part"] for record in plant.tables["bom"]}
-    rows = np.flatnonzero(
-        [item not in parts or wanted for item, wanted in zip(plant.items, plant.demand.sum(axis=1), strict=True)]
-    )
+    rows = np.flatnonzero(plant.is_product)
     if len(rows) == len(plant.items):
         return plant
     products = plant.only(rows)
-    used = np.flatnonzero((products.run_time + products.setup_time).any(axis=0))
+    items = set(products.items)
+    routed = [row["resource"] for row in plant.tables["routings"] if row["item"] in items]
+    used = np.flatnonzero(np.isin(plant.resources, routed))
     arrays: dict[str, Any] = {
         name: getattr(products, name)[used]
         for name in ("regular", "overtime", "granted_overtime", "overtime_cost", "regular_cost")
@@ -127,6 +136,10 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     may_be_late = ~np.isnan(costs["backlog_cost"])
     may_be_late[:, -1] = False
 
+    routings = Routings.of(tables["routings"], list(items), list(resources))
+    for name, extra in (("unit_cost", routings.run_cost), ("setup_cost", routings.setup_cost)):
+        costs[name] += np.where(routings.routes.has_choice, 0.0, extra[routings.routes.first])[:, None]
+
     def capacity(name: str, blank: float = 0.0) -> Floats:
         standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}), blank)
         return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
@@ -144,7 +157,12 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
                 grid[items[record["item"]], 0] += record["quantity"]
         return grid
 
-    forecast, orders, pins = quantities("demand"), quantities("orders"), quantities("pins", np.nan)
+    forecast, orders = quantities("demand"), quantities("orders")
+    pins = _grid(item_pins(tables), "quantity", ("item", items), ("period", periods), np.nan)
+    average = average_demand(tables["demand"], tables["bom"]) if routings.routes.has_choice.any() else {}
+    available = (capacity("regular") + capacity("overtime")).mean(axis=1)
+    run_time, setup_time = routings.usual_times(np.array([average.get(item, 0.0) for item in items]), available)
+    multiple = by_item("lot_multiple")
     backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
     plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
     frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
@@ -160,7 +178,9 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         safety_stock=by_item("safety_stock"),
         max_stock=by_item("max_stock", np.inf),
         min_lot=by_item("min_lot"),
-        lot_multiple=by_item("lot_multiple"),
+        lot_multiple=np.where(multiple > 0, multiple, float(settings["whole_units"].lower() == "yes")),
+        max_lot=np.where(by_item("max_lot") > 0, by_item("max_lot"), np.inf),
+        shelf_life=by_item("shelf_life", np.inf),
         lead_time=by_item("lead_time"),
         change_weight=by_item("change_weight", 1.0),
         demand=demand_after_consumption(forecast, orders, backward, forward) + overdue("orders"),
@@ -175,8 +195,8 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         backlog_cost=np.nan_to_num(costs["backlog_cost"]),
         setup_cost=costs["setup_cost"],
         may_be_late=may_be_late,
-        run_time=_grid(tables["routings"], "run_time", ("item", items), ("resource", resources)),
-        setup_time=_grid(tables["routings"], "setup_time", ("item", items), ("resource", resources)),
+        run_time=run_time,
+        setup_time=setup_time,
         regular=capacity("regular"),
         overtime=capacity("overtime"),
         granted_overtime=np.full((len(resources), len(periods)), np.inf),
@@ -228,5 +248,9 @@ def _earlier_plans(
     for issued, rows in sorted(by_issue.items()):
         last, held = max(row["period"] for row in rows), {row["item"] for row in rows}
         covers = np.outer([item in held for item in items], [issued <= period <= last for period in periods])
-        plans.append(EarlierPlan(str(issued), _grid(rows, "quantity", ("item", items), ("period", periods)), covers))
+        by_route: dict[str | None, list[Record]] = {}
+        for row in rows:
+            by_route.setdefault(row.get("route"), []).append(row)
+        grids = [_grid(same, "quantity", ("item", items), ("period", periods)) for same in by_route.values()]
+        plans.append(EarlierPlan(str(issued), np.sum(grids, axis=0), covers))
     return tuple(plans)

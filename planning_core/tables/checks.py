@@ -9,6 +9,7 @@ from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, span
 from planning_core.plant.problems import ProblemLog
+from planning_core.tables.factory_checks import check_factory
 from planning_core.tables.parse import ParsedTable, plain_name
 from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.unused_rows import (
@@ -37,6 +38,7 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
         _outlook_is_near(tables["outlook"], horizon, log)
         warn_of_rows_outside_horizon(tables, horizon, log)
     _items_are_plausible(tables, log)
+    check_factory(tables, log)
     warn_of_unknown_names(tables, log)
     warn_of_similar_codes(tables["items"], log)
     return horizon
@@ -187,7 +189,13 @@ def _plans_are_plausible(tables: Parsed, horizon: list[Period], log: ProblemLog)
                 f"a plan is issued in {issued}, long before the first period that it lists, {first}; is that mistyped?"
             )
             log.warn(plans.source, cause, plans.rows[plans.column("issued").index(issued)], "issued")
-    if gone := sorted(plans.distinct("item") - tables["items"].distinct("item")):
+    latest = max(plans.distinct("issued"), default=None)
+    ordered = {
+        r.get("item")
+        for r in plans.records
+        if r.get("issued") == latest and r.get("quantity") and r.get("period", horizon[0]) >= horizon[0]
+    }
+    if gone := sorted((plans.distinct("item") & ordered) - tables["items"].distinct("item")):
         cause = f"these items are no longer in the items table, so their orders are to be cancelled: {listing(gone)}"
         log.warn(plans.source, cause)
 
@@ -200,8 +208,10 @@ def _items_are_plausible(tables: Parsed, log: ProblemLog) -> None:
         if record.get("lead_time", 0) % 1:
             log.error(items.source, f"{record['lead_time']:g} is not a whole number of periods", row, "lead_time")
     parts = tables["bom"].distinct("part")
-    if products := [r["item"] for r in items.records if r.get("lead_time") and "item" in r and r["item"] not in parts]:
-        cause = f"only parts are offset by their lead time, so it is ignored for {listing(products)}"
+    products = [r["item"] for r in items.records if r.get("lead_time") and "item" in r and r["item"] not in parts]
+    settings = {plain_name(r.get("name", "")): r["value"].lower() for r in tables["settings"].records}
+    if products and settings.get("plan_parts") != "together":
+        cause = f"unless plan_parts is together, only parts have a lead time, so it is ignored for {listing(products)}"
         log.warn(items.source, cause, column="lead_time")
     for row, record in tables["splits"]:
         if record.get("level", "item") not in ("family", "item"):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planning_core.plant.plant import Floats
+from planning_core.plant.arrays import Floats
 
 
 def forecast_moves(forecast: Floats, orders: Floats, backward: int, forward: int) -> Iterator[tuple[int, int, Floats]]:

@@ -44,9 +44,10 @@ def estimates_of(tables: Tables, settings: Mapping[str, str]) -> Estimates:
         item: (rows[item]["unit_cost"] or value) * rate * years for item in items_without(tables, "holding_cost")
     }
 
-    hours = dict.fromkeys(rows, 0.0)
+    hours, usual_route = dict.fromkeys(rows, 0.0), dict[str, str]()
     for row in tables["routings"]:
-        hours[row["item"]] += row["setup_time"] * _HOURS.get(settings["time_unit"].lower(), 1.0)
+        if usual_route.setdefault(row["item"], row["route"]) == row["route"]:
+            hours[row["item"]] += row["setup_time"] * _HOURS.get(settings["time_unit"].lower(), 1.0)
     demand, setup, methods = average_demand(tables["demand"], tables["bom"]), {}, Counter[str]()
     for item in items_without(tables, "setup_cost"):
         by_time = hours[item] * known.get("line_hour_cost", 0.0)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from planning_core.plant import Floats
 from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
-from planning_core.plant.plant import Floats, Plant, VolumeBands
-from planning_core.schedule.schedule import Schedule
+from planning_core.plant.plant import Plant, VolumeBands
+from planning_core.schedule.schedule import committed_load
+from planning_core.tables.factory import with_factory
 from planning_core.tolerances import MIN_DIVISOR
 
 
@@ -31,7 +33,7 @@ def volume_bands_of(plant: Plant) -> VolumeBands:
     labels = [str(month_of(parse_period(period))) for period in plant.periods]
     months, types = tuple(dict.fromkeys(labels)), tuple(dict.fromkeys(plant.types))
     in_month = np.array([[label == month for month in months] for label in labels], dtype=float)
-    of_type = np.array([[of_item == name for of_item in plant.types] for name in types], dtype=float)
+    of_type = np.array([[of_item == name for of_item in plant.types] for name in types], dtype=float) * plant.is_product
     planned = released_monthly_values(plant, "volumes", types, months, "quantity") * in_month.sum(axis=0)
     tolerance = read_number(plant.settings["aggregate_tolerance"])
     lower, upper = np.nan_to_num(planned * (1 - tolerance)), np.nan_to_num(planned * (1 + tolerance), nan=np.inf)
@@ -52,7 +54,7 @@ def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
     if handed is plant:
         return plant
     # Pinned and frozen lots stand, even where they need more overtime than was granted.
-    committed = Schedule.of(plant, plant.fixed_lots).load
+    committed = committed_load(with_factory(plant))
     overtime, granted = (
         np.maximum(hours, committed - handed.regular) for hours in (handed.overtime, handed.granted_overtime)
     )

@@ -3,33 +3,75 @@
 from collections.abc import Callable
 from typing import Literal
 
+import numpy as np
+
 from planning_core.plant import Plant
 from planning_core.plant.plant import Record
 
-Level = Literal["The aggregate plan", "The split into items", "The hierarchy", "Capacity risk", "A replay"]
+Level = Literal["The aggregate plan", "The split into items", "The hierarchy", "Capacity risk", "A replay", "MRP"]
 
 _HAS: dict[str, Callable[[Plant], object]] = {
     "lot sizes": lambda plant: plant.min_lot.any() or plant.lot_multiple.any(),
     "maximum stock": lambda plant: (plant.max_stock < float("inf")).any(),
     "pins and frozen lots": lambda plant: plant.is_fixed.any(),
     "parts": lambda plant: plant.tables["bom"],
+    "parts that MRP plans": lambda plant: plant.tables["bom"] and plant.settings["plan_parts"].lower() == "after",
+    "kept setups and changeovers": lambda plant: plant.tables["resources"] or plant.tables["changeovers"],
+    "the costs of alternative routes": lambda plant: _has_alternatives(plant),
+    "largest lots": lambda plant: np.isfinite(plant.max_lot).any(),
+    "shelf life": lambda plant: np.isfinite(plant.shelf_life).any(),
+    "the age of stock from earlier cycles": lambda plant: np.isfinite(plant.shelf_life).any(),
+    "when a part is valid": lambda plant: any(row["valid_from"] or row["valid_to"] for row in plant.tables["bom"]),
+    "the products' lead times": lambda plant: (
+        plant.settings["plan_parts"].lower() == "together" and plant.lead_time[plant.is_product].any()
+    ),
     "customer orders": lambda plant: plant.orders.any(),
     "receipts": lambda plant: plant.receipts.any(),
     "the parts' maximum stock": lambda plant: any(row["max_stock"] is not None for row in _parts(plant)),
 }
+_OF_FACTORIES = (
+    "the costs of alternative routes",
+    "kept setups and changeovers",
+    "largest lots",
+    "shelf life",
+    "the products' lead times",
+)
 _IGNORED: dict[Level, tuple[str, ...]] = {
-    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts"),
-    "The split into items": ("lot sizes", "pins and frozen lots", "parts"),
-    "The hierarchy": ("lot sizes", "pins and frozen lots", "the parts' maximum stock"),
-    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts"),
-    "A replay": ("customer orders", "receipts", "pins and frozen lots", "parts"),
+    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts", *_OF_FACTORIES),
+    "The split into items": ("lot sizes", "pins and frozen lots", "parts", *_OF_FACTORIES),
+    "The hierarchy": (
+        "lot sizes",
+        "pins and frozen lots",
+        "the parts' maximum stock",
+        "when a part is valid",
+        *_OF_FACTORIES,
+    ),
+    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts", *_OF_FACTORIES),
+    "A replay": (
+        "customer orders",
+        "receipts",
+        "pins and frozen lots",
+        "parts that MRP plans",
+        "the age of stock from earlier cycles",
+    ),
+    "MRP": _OF_FACTORIES,
 }
 
 
 def ignored_rules(plant: Plant, level: Level) -> list[str]:
-    """Returns a sentence on what the plant has and the level leaves out; none if there is nothing."""
+    """Returns sentences on what the plant has and the level leaves out or simplifies; none if there is nothing."""
     names = [name for name in _IGNORED[level] if _HAS[name](plant.with_parts)]
-    return [f"{level} ignores what this plant says about {'; '.join(names)}."] if names else []
+    sentences = [f"{level} ignores what this plant says about {'; '.join(names)}."] if names else []
+    if level != "A replay" and _has_alternatives(plant):
+        sentences.append(
+            f"{level} shares an item among its routes in fixed proportions, which even out the lines' load."
+        )
+    return sentences
+
+
+def _has_alternatives(plant: Plant) -> bool:
+    routes = {(row["item"], row["route"]) for row in plant.tables["routings"]}
+    return len(routes) > len({item for item, _ in routes})
 
 
 def _parts(plant: Plant) -> list[Record]:

@@ -67,12 +67,18 @@ def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> P
         first_row, first = by_key.setdefault(key, (row, record))
         if first is record or (table.name == "pins" and first.get("quantity") == record.get("quantity")):
             continue
+        if table.name == "bom" and first.get("scrap") != record.get("scrap"):
+            both = [line.get("quantity", 0.0) for line in (first, record)]
+            lost = sum(quantity * line.get("scrap", 0.0) for quantity, line in zip(both, (first, record), strict=True))
+            first["scrap"] = lost / (sum(both) or 1.0)
         if table.name == "bom" or (table.quantities and table.name != "pins"):
             first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
             if record.get("sd") is not None:
                 first["sd"] = math.hypot(first.get("sd") or 0.0, record["sd"])
         else:
-            names = ", ".join(f"{name} '{record[name] or ''}'" for name in table.keys)
+            names = ", ".join(
+                f"{name} '{record[name] or ''}'" for name in table.keys if record[name] or name == "period"
+            )
             log.error(parsed.source, f"{names} is already in row {first_row}", row, table.keys[0])
     return ParsedTable(parsed.source, [record for _, record in by_key.values()], [row for row, _ in by_key.values()])
 
@@ -132,7 +138,7 @@ class _RowParser:
 
     def wide(self, periods: dict[int, Period]) -> ParsedTable:
         table, parsed = self.table, ParsedTable(self.sheet.source, [], [])
-        named = [column for column in table.columns if column.name in table.row_keys]
+        named = [column for column in table.columns if column.key and column.name != "period"]
         quantity, known, row_keys, rows = table.quantity, self._values["quantity"], set(), 0
         for row, cells in self._rows():
             shared = self._record(named, row, cells) | ({"sd": None} if "sd" in table.names else {})

@@ -8,9 +8,12 @@ import numpy as np
 from planning_core.plant import Floats, Plant
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period, span
-from planning_core.plant.plant import Record, Tables
-from planning_core.schedule.stock import projected_stock
+from planning_core.plant.plant import Record, Tables, aligned_to
+from planning_core.schedule.run_order import last_routes
+from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.stock import net_supply, projected_stock
 from planning_core.tables.consumption import forecast_moves
+from planning_core.tables.factory import bill_of, is_yes
 
 NewDemand = Literal["average", "last", "zero"]
 
@@ -23,11 +26,14 @@ def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
     everything = plant.with_parts
     supply = everything.on_hand + everything.receipts[:, :periods].sum(axis=1)
     stock = dict(zip(everything.items, supply.tolist(), strict=True))
-    made = dict(zip(plant.items, released.quantity[:, :periods].sum(axis=1).tolist(), strict=True))
-    for row in plant.tables["bom"]:  # orders for parts are not recorded, so their stock can only be an estimate
-        stock[row["part"]] = max(stock[row["part"]] - row["quantity"] * made.get(row["parent"], 0), 0)
-    stock |= dict(zip(plant.items, projected_stock(plant, released.quantity)[:, periods - 1].tolist(), strict=True))
-    return {item: round(quantity, 9) for item, quantity in stock.items()}
+    bill = bill_of(plant.tables["bom"], everything.items, plant.periods)
+    used = bill.usage(np.nan_to_num(aligned_to(everything, plant, released.quantity)))[:, :periods].sum(axis=1)
+    for j in np.flatnonzero(bill.is_part):  # orders for parts that MRP plans are not recorded, so this is an estimate
+        stock[everything.items[j]] = max(stock[everything.items[j]] - used[j], 0)
+    level = projected_stock(plant, net_supply(plant, released.quantity))[:, periods - 1]
+    unplanned = ~released.covers[:, periods - 1] & ~plant.is_product
+    stock |= dict(zip(plant.items, np.where(unplanned, np.maximum(level, 0), level).tolist(), strict=True))
+    return {item: round(float(quantity), 9) for item, quantity in stock.items()}
 
 
 def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Tables:
@@ -53,7 +59,7 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         "demand": [
             {"item": item, "period": start.shifted(t), "quantity": quantity, "sd": deviation(i, t)}
             for i, item in enumerate(plant.items)
-            for t, quantity in enumerate(forecast[i].tolist())
+            for t, quantity in enumerate(forecast[i].tolist() if plant.is_product[i] else ())
         ],
         **{
             name: [row for row in tables[name] if row["period"] >= start]
@@ -61,6 +67,37 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         },
         "plans": [row for row in tables["plans"] if row["issued"] in current],
     }
+
+
+def lots_on_their_way(plant: Plant, periods: int) -> list[Record]:
+    """Returns receipts for the released lots that start within so many periods, and arrive after them."""
+    if not (plant.factory and plant.released):
+        return []
+    first, lots, lead = parse_period(plant.periods[0]), plant.released.quantity[:, :periods], plant.factory.lead
+    return [
+        {"item": plant.items[i], "period": first.shifted(int(t + lead[i])), "quantity": float(lots[i, t])}
+        for i, t in np.argwhere(lots)
+        if t + lead[i] >= periods
+    ]
+
+
+def resources_after(plant: Plant, periods: int, released: tuple[Plant, Schedule] | None) -> list[Record]:
+    """Returns the resources table, with the item that the released plan leaves on each after so many periods.
+
+    Without the schedule as it was `released`, its setups are worked out from the plans table.
+    """
+    rows = list(plant.tables["resources"])
+    if not (rows and plant.released):
+        return rows
+    then, schedule = released or (plant, Schedule.of_plan(plant, plant.released))
+    periods += parse_period(plant.periods[0]).ordinal - parse_period(then.periods[0]).ordinal
+    last = last_routes(then, schedule, min(periods, len(then.periods)))
+    items = {then.resources[r]: then.items[schedule.routes.item[k]] for r, k in last.items()}
+    items = {resource: item for resource, item in items.items() if item in plant.items}
+    return [
+        {**row, "set_up_for": items.get(row["resource"], row["set_up_for"])} if is_yes(row["keeps_setup"]) else row
+        for row in rows
+    ]
 
 
 def continued(rows: Sequence[Record], old_last: Period, first: Period, last: Period) -> list[Record]:

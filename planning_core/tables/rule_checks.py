@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from planning_core.plant.plant import Flags, Floats, Plant
+from planning_core.plant import Flags, Floats
+from planning_core.plant.plant import Plant
 from planning_core.plant.problems import ProblemLog
-from planning_core.schedule.lot_sizes import breaks_lot_rules
-from planning_core.schedule.schedule import Schedule
-from planning_core.schedule.stock import projected_stock
+from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, smallest_lot
+from planning_core.schedule.requirements import shelf_life_slack
+from planning_core.schedule.schedule import Schedule, committed_load, routes_of
+from planning_core.schedule.stock import net_supply, projected_stock
 from planning_core.tables.parse import ParsedTable
 from planning_core.text import amount, listing
 from planning_core.tolerances import ROUNDOFF, SAME
@@ -28,7 +30,17 @@ def _lot_rule(plant: Plant, i: int) -> str:
 def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None:
     smallest = np.maximum(plant.min_lot, plant.lot_multiple)
     available = (plant.regular + plant.overtime).max(axis=1, initial=0)
-    too_long = Schedule.of(plant, smallest[:, None]).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
+    routes = routes_of(plant)
+    lots = smallest[routes.item, None]
+    too_long = Schedule(routes, lots, lots > 0).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
+    never_fits = routes.summed_by_item((~too_long.any(axis=1)).astype(float)) == 0
+    for i in np.flatnonzero(plant.max_lot < smallest_lot(plant) * (1 - ROUNDOFF)).tolist():
+        cause = f"with {_lot_rule(plant, i)}, no lot of '{plant.items[i]}' is within its max_lot"
+        log.error(items.source, cause, items.rows[i], "max_lot", "largest")
+    if old := [plant.items[i] for i in np.flatnonzero(plant.is_product & _outlasts_shelf_life(plant))]:
+        log.warn(
+            items.source, f"stock, receipts or fixed lots outlast the shelf life of {listing(old)}, and still count"
+        )
     for i in np.flatnonzero(plant.max_stock < plant.safety_stock).tolist():
         cause = f"'{plant.items[i]}' has a safety_stock of {amount(plant.safety_stock[i])}, above its max_stock"
         log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock", "safety")
@@ -37,15 +49,19 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
         log.warn(
             items.source, f"{cause} of {amount(plant.max_stock[i])}, so it may run short", items.rows[i], kind="max"
         )
-    for i, r in np.argwhere(too_long):
+    for i, r in np.argwhere(too_long[routes.first] & never_fits[:, None]):
         cause = f"with {_lot_rule(plant, i)}, a lot of {plant.items[i]} never fits on {plant.resources[r]}"
         log.warn(items.source, f"{cause}, so it cannot be made", items.rows[i], kind="fit")
     if over := [plant.items[i] for i in np.flatnonzero(_overfull(plant, 0 * plant.demand).any(axis=1))]:
         log.warn(items.source, f"stock and receipts alone exceed max_stock for {listing(over)}")
 
 
+def _outlasts_shelf_life(plant: Plant) -> Flags:
+    return shelf_life_slack(plant.by_arrival, plant.shelf_life).min(axis=1) < -SAME
+
+
 def _overfull(plant: Plant, quantity: Floats) -> Flags:
-    level = projected_stock(plant, quantity)
+    level = projected_stock(plant, net_supply(plant, quantity))
     return level > plant.max_stock[:, None] * (1 + ROUNDOFF) + ROUNDOFF
 
 
@@ -60,7 +76,19 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
 
     for i, t in np.argwhere(breaks_lot_rules(plant, pinned)):
         refuse(i, t, f"breaks its {_lot_rule(plant, i)}")
-    for i, t in np.argwhere((pinned > 0) & _overfull(plant, pinned)):
+    routes = routes_of(plant)
+    if plant.factory:
+        lots = np.nan_to_num(plant.factory.fixed) * plant.pinned[routes.item]
+        wrong = exceeds_largest_lot(plant.by_route, lots) | (
+            breaks_lot_rules(plant.by_route, lots) & routes.has_choice[routes.item, None]
+        )
+        too_large = pinned > (plant.max_lot * np.bincount(routes.item))[:, None] * (1 + ROUNDOFF)
+        for i, t in np.argwhere(too_large | (routes.summed_by_item(wrong.astype(float)) > 0)):
+            limit = f"max_lot {amount(plant.max_lot[i])}" if np.isfinite(plant.max_lot[i]) else ""
+            rules = " or ".join(filter(None, (_lot_rule(plant, i), limit)))
+            cause = f"a pin for '{plant.items[i]}' in {plant.periods[t]} breaks its {rules}"
+            log.error(pins.source, cause, rows[plant.items[i], plant.periods[t]], "quantity", "route")
+    for i, t in np.argwhere((pinned > 0) & plant.is_product[:, None] & _overfull(plant, pinned)):
         refuse(i, t, f"takes stock above its max_stock of {amount(plant.max_stock[i])}")
 
     frozen = fixed - pinned
@@ -77,7 +105,7 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
 
 def _fixed_lots_fit(plant: Plant, source: str, log: ProblemLog) -> None:
     fixed = plant.fixed_lots
-    load, available = Schedule.of(plant, fixed).load, plant.regular + plant.overtime
+    load, available = committed_load(plant), plant.regular + plant.overtime
     for r, t in np.argwhere(load > available + SAME * np.maximum(available, 1)):
         users = (fixed[:, t] > 0) & (plant.run_time[:, r] + plant.setup_time[:, r] > 0)
         pins, frozen = (

@@ -32,7 +32,14 @@ class Table:
     @property
     def row_keys(self) -> tuple[str, ...]:
         """The keys that name a row of the wide form."""
-        return tuple(key for key in self.keys if key != "period")
+        return tuple(
+            column.name for column in self.columns if column.key and column.required and column.name != "period"
+        )
+
+    @property
+    def optional_keys(self) -> tuple[str, ...]:
+        """The keys that a row may leave empty, and a file may lack."""
+        return tuple(column.name for column in self.columns if column.key and not column.required)
 
     @property
     def quantity(self) -> Column:
@@ -54,6 +61,10 @@ class Setting:
 
 def _key(name: str, kind: Literal["text", "period"], help: str, refers_to: str = "") -> Column:
     return Column(name, kind, help, key=True, required=True, refers_to=refers_to)
+
+
+def _route(help: str, blank: str) -> Column:
+    return Column("route", "text", help, key=True, blank=blank)
 
 
 def _quantity(help: str) -> Column:
@@ -98,12 +109,28 @@ TABLES = {
                 Column("min_lot", "number", "The smallest quantity worth making."),
                 Column("lot_multiple", "number", "Every lot is a whole number of these.", blank="any quantity"),
                 Column(
+                    "max_lot",
+                    "number",
+                    "The most in one lot, which is what one route makes in a period.",
+                    blank="no limit",
+                ),
+                Column(
+                    "shelf_life",
+                    "number",
+                    "The periods that a unit may be kept: with 1, what comes in period 3 is gone by the end of 4.",
+                    blank="no limit",
+                ),
+                Column(
                     "lost_sale_cost",
                     "number",
                     "For capacity risk: cost of a unit not sold.",
                     blank="well above its cost",
                 ),
-                Column("lead_time", "number", "For a part: whole periods from its order until it can be used."),
+                Column(
+                    "lead_time",
+                    "number",
+                    "Whole periods from a lot until it can be used. For a product, only with plan_parts together.",
+                ),
                 Column("change_weight", "number", "How many times a change to this item counts.", blank="1"),
                 Column(
                     "run_every",
@@ -126,13 +153,16 @@ TABLES = {
         ),
         Table(
             "routings",
-            "The time that items take on resources. An item uses all of its rows; with none it uses no capacity.",
+            "The time that items take on resources. An item with no row, such as a bought part, uses no capacity.",
             (
                 _ITEM,
                 _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
                 Column("run_time", "number", "Time to make one unit, in the unit of the resource's capacity."),
                 Column("setup_time", "number", "Time lost in each period in which the item is made."),
                 Column("stage", "number", "The resource's place in the flow, for capacity risk. Lower comes first."),
+                _route("Rows of one route are used together, and an item's routes are alternatives.", "its only route"),
+                Column("run_cost", "number", "Cost of one unit on this row, on top of the item's."),
+                Column("setup_cost", "number", "Cost of a setup on this row, on top of the item's."),
             ),
         ),
         Table(
@@ -148,6 +178,30 @@ TABLES = {
             ),
         ),
         Table(
+            "resources",
+            "Resources whose setup lasts into the next period.",
+            (
+                _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
+                Column(
+                    "keeps_setup",
+                    "text",
+                    "yes or no. A route is carried only if all its resources keep theirs.",
+                    required=True,
+                ),
+                Column("set_up_for", "text", "The item that is on it at the start."),
+            ),
+        ),
+        Table(
+            "changeovers",
+            "What it takes to turn a resource to a family, on top of the item's setup.",
+            (
+                _key("family", "text", "As in items."),
+                _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
+                Column("setup_time", "number", "Time lost, in the unit of the resource's capacity."),
+                Column("setup_cost", "number", "Its cost."),
+            ),
+        ),
+        Table(
             "costs",
             "Costs that differ from those in items for one period.",
             (_ITEM, _PERIOD, *(Column(name, "number", help, blank="as in items") for name, help in COSTS.items())),
@@ -160,6 +214,7 @@ TABLES = {
                 _key("item", "text", "The item's code. An item that a plan does not list is not compared with it."),
                 _PERIOD,
                 Column("quantity", "number", "Units that the plan scheduled.", required=True),
+                _route("Where it is named, a lot that moves to another route is a change.", "any route"),
             ),
             quantities=True,
             sparse=True,
@@ -185,7 +240,12 @@ TABLES = {
         Table(
             "pins",
             "Quantities fixed by hand; the rest is planned around them. A cell may be pinned only once.",
-            (_ITEM, _PERIOD, _quantity("Units to make. 0 forbids a lot; an empty cell is no pin.")),
+            (
+                _ITEM,
+                _PERIOD,
+                _quantity("Units to make. 0 forbids a lot; an empty cell is no pin."),
+                _route("The route whose lot is pinned.", "all routes together"),
+            ),
             quantities=True,
             sparse=True,
         ),
@@ -214,6 +274,15 @@ TABLES = {
                 _key("parent", "text", "The item that is assembled.", refers_to="items"),
                 _key("part", "text", "An item that goes into it.", refers_to="items"),
                 _quantity("Units of the part in one of the parent."),
+                Column("scrap", "number", "A share that is added to the quantity; 0.02 is 2%."),
+                Column(
+                    "valid_from",
+                    "period",
+                    "The first period of the parent's lots that the line applies to.",
+                    key=True,
+                    blank="always",
+                ),
+                Column("valid_to", "period", "And the last.", key=True, blank="always"),
             ),
         ),
         Table(
@@ -357,6 +426,13 @@ SETTINGS = {
             "counted",
             ("counted", "uncounted"),
         ),
+        Setting(
+            "plan_parts",
+            "With together, parts are in the master schedule, its cost and instability. With after, MRP plans them.",
+            "after",
+            ("after", "together"),
+        ),
+        Setting("whole_units", "Whether an item with no lot multiple is made in whole units.", "no", ("no", "yes")),
         Setting("currency", "The symbol or code shown with costs.", ""),
         Setting(
             "closing_stock",

@@ -43,13 +43,17 @@ def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> 
         return Sheet(table.name, table.names, rows)
     listed = sorted({record["period"] for record in records})
     periods = span(listed[0], listed[-1]) if table.name == "demand" else listed
+    keys = (*table.row_keys, *(key for key in table.optional_keys if any(record.get(key) for record in records)))
     by_row: dict[tuple[object, ...], dict[object, float]] = {}
     for record in records:
-        by_row.setdefault(tuple(record[key] for key in table.row_keys), {})[record["period"]] = record["quantity"]
+        by_row.setdefault(tuple(map(record.get, keys)), {})[record["period"]] = record["quantity"]
     return Sheet(
         table.name,
-        (*table.row_keys, *map(str, periods)),
-        tuple((*map(str, key), *(cell_text(cells.get(period)) for period in periods)) for key, cells in by_row.items()),
+        (*keys, *map(str, periods)),
+        tuple(
+            (*map(cell_text, key), *(cell_text(cells.get(period)) for period in periods))
+            for key, cells in by_row.items()
+        ),
     )
 
 

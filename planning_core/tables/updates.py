@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from planning_core.plant.periods import Period, parse_period
-from planning_core.plant.plant import Floats, Plant, Record, Tables
+from planning_core.plant.plant import Plant, Record, Tables
+from planning_core.schedule.schedule import Schedule
 from planning_core.tables.build import build_plant
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import SETTINGS, TABLES
@@ -12,13 +13,14 @@ from planning_core.tables.sheet import Sheet, to_sheet, to_sheets
 Pins = Mapping[tuple[str, str], float | None]  # by item and period; None frees the cell
 
 
-def with_release(plant: Plant, quantity: Floats) -> Plant:
+def with_release(plant: Plant, schedule: Schedule) -> Plant:
     """Returns the plant with a schedule as the plan issued in its first period. Zeros are listed, to mark its reach."""
-    periods = [parse_period(label) for label in plant.periods]
+    periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
+    names = [name if routes.has_choice[i] else None for i, name in zip(routes.item, plant.route_names, strict=True)]
     rows = [
-        {"issued": periods[0], "item": item, "period": period, "quantity": float(quantity[i, t])}
-        for i, item in enumerate(plant.items)
-        for t, period in enumerate(periods)
+        {"issued": periods[0], "item": plant.items[i], "period": period, "quantity": lot, "route": name}
+        for i, name, lots in zip(routes.item, names, schedule.lots.tolist(), strict=True)
+        for period, lot in zip(periods, lots, strict=True)
     ]
     return _with_plan(plant, periods[0], rows)
 
@@ -30,8 +32,9 @@ def without_release(plant: Plant, before: Plant) -> Plant:
 
 
 def with_pins(plant: Plant, pins: Pins) -> Sheet:
-    cells = {(row["item"], str(row["period"])): row["quantity"] for row in plant.tables["pins"]} | dict(pins)
-    rows = [{"item": item, "period": period, "quantity": q} for (item, period), q in cells.items() if q is not None]
+    """Returns the pins table. A cell's new pin takes the place of all that it had, on any route."""
+    rows = [row for row in plant.tables["pins"] if (row["item"], str(row["period"])) not in pins]
+    rows += [{"item": item, "period": period, "quantity": q} for (item, period), q in pins.items() if q is not None]
     return to_sheet(TABLES["pins"], rows)
 
 

@@ -53,8 +53,10 @@ def show(context: Context) -> None:
     volumes, found, schedule = result
     if button.button(
         "Keep for Compare",
-        disabled=not context.may_edit,
-        help="Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
+        disabled=not context.may_edit or context.plant.factory is not None,
+        help="The split chooses no routes, setups or parts, so it is no plan that this plant can run."
+        if context.plant.factory
+        else "Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
     ):
         taken = {plan.name for plan in context.workspace.plans.kept(context.plant_id)}
         name = unused_name("Weekly split", taken)

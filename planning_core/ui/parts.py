@@ -1,5 +1,6 @@
 """Part orders for a master schedule, one part's record, and MRP beside the hierarchy."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
@@ -11,7 +12,7 @@ import streamlit as st
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
-from planning_core.parts.bom import BillOfMaterials, bill_of_materials
+from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials
 from planning_core.parts.hierarchy import HierarchyOptions, HierarchySplit
 from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import Explosion, mrp, order_list, orders_changed, pegging, rows_of_all_items
@@ -19,11 +20,14 @@ from planning_core.parts.result import PartsResult, as_built, parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
+from planning_core.schedule.costs import item_costs
+from planning_core.schedule.instability import instability_by_item, order_changes
+from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, file_name, money
 from planning_core.ui.components import job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import pick_item
-from planning_core.ui.components.messages import bullets, headline
+from planning_core.ui.components.messages import bullets, headline, literal, show_ignored_rules
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.session import Context
 
@@ -50,8 +54,17 @@ def _changed(result: Result, rule: str) -> str:
     return f"{count(orders, 'part order')}, by {amount(units)} units{before}"
 
 
+def _own_parts_changed(result: Result) -> str:
+    plant, is_part = result.plant, _bill(result.plant).is_part
+    changed = np.logical_or.reduce(list(order_changes(plant, result.quantity).values()))
+    units = instability_by_item(plant.unweighted, "change", result.audit.schedule)[is_part].sum()
+    return f"{count(int(changed[is_part].sum()), 'part order')}, by {amount(units)} units"
+
+
 def part_orders_changed(result: Result) -> str | None:
     """Returns how many part orders the plan changes, in words; None with no parts, no release or faulty tables."""
+    if result.plant.plans_parts:
+        return _own_parts_changed(result) if result.plant.released else None
     with suppress(InputError):
         if result.plant.tables["bom"] and result.plant.released:
             return _changed(result, st.session_state.get("rule", next(iter(RULES))))
@@ -78,20 +91,34 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
             width=220,
             label_visibility="collapsed",
         )
-        rule = st.selectbox("Lot rule", list(RULES), 0, lambda rule: RULES[rule][0], "rule", width=220, **_KEEP)
-        repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
+        rule, repair = next(iter(RULES)), True
+        if not context.plant.plans_parts:
+            rule = st.selectbox("Lot rule", list(RULES), 0, lambda rule: RULES[rule][0], "rule", width=220, **_KEEP)
+            repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
     result = plans[name]
-    bill, explosion, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
+    bill, by_mrp, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
+    explosion = Explosion(audit_parts(bill, result.quantity), 0 * by_mrp.late) if plant.plans_parts else by_mrp
     orders, changed = int((explosion.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
-    cost = money(explosion.audit.costs["parts"], plant.currency)
+    of_parts = np.sum(
+        list(item_costs(plant, result.audit.schedule, result.audit.stock, result.audit.backlog).values()), axis=0
+    )
+    cost = money(of_parts[bill.is_part].sum() if plant.plans_parts else explosion.audit.costs["parts"], plant.currency)
     against = "" if changed is None else f" It changes {changed}."
     headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
-    if notes := parts_notes(bill, explosion):
+    if plant.plans_parts:
+        st.caption("Parts are planned together with the products, so these orders are part of the chosen plan.")
+    if notes := list(
+        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, explosion))
+    ):
         st.warning(bullets(notes))
-    views = {
+    if not plant.plans_parts:
+        show_ignored_rules(plant, "MRP")
+    views: dict[str, Callable[[BillOfMaterials, Explosion], None]] = {
         "Orders": partial(_orders, context),
         "Part record": partial(_record, context),
-        "Beside the hierarchy": partial(_beside, context, rule),
+        "Beside MRP and the hierarchy" if plant.plans_parts else "Beside the hierarchy": lambda *_: _beside(
+            context, rule, bill, by_mrp, result
+        ),
     }
     for tab, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
@@ -141,7 +168,7 @@ def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
     st.html(period_table("Part record", "Units", plant.periods, lines))
 
 
-def _beside(context: Context, rule: str, bill: BillOfMaterials, explosion: Explosion) -> None:
+def _beside(context: Context, rule: str, bill: BillOfMaterials, explosion: Explosion, plan: Result) -> None:
     plant = bill.plant
     with st.container(horizontal=True, vertical_alignment="center"):
         split = st.selectbox("Disaggregation", list(_SPLITS), 0, _SPLITS.__getitem__, "part_split", width=250, **_KEEP)
@@ -162,6 +189,9 @@ def _beside(context: Context, rule: str, bill: BillOfMaterials, explosion: Explo
     rows.append(["Backorders (units × periods)", *(amount(result.backorders) for result in both.values())])
     left, right = st.columns([1, 1.5], gap="medium")
     left.html(text_table("MRP beside the hierarchy", [["", *both], *rows]))
+    if plan.plant.plans_parts:
+        left.markdown(literal(f"Planned together, the chosen plan costs {money(plan.cost, plant.currency)}."))
+    show_ignored_rules(plant, "The hierarchy")
     left.caption(
         "In both, a product waits for its parts. The hierarchy plans the products itself, and ignores lot sizes."
     )

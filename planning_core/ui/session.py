@@ -11,7 +11,8 @@ from streamlit.delta_generator import DeltaGenerator
 from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
 from planning_core.files.reading import read_plant
 from planning_core.jobs.supervisor import Supervisor
-from planning_core.plant import InputError, Plant
+from planning_core.plant import InputError, Plant, ProblemLog
+from planning_core.routine.defaults import with_dashboard_defaults
 from planning_core.text import count, listing
 from planning_core.ui import address
 from planning_core.ui.components.drafts import Unsaved
@@ -74,6 +75,8 @@ def reopen_workspace() -> None:
 
 def add_example(workspace: Workspace, name: str) -> int:
     plant = read_plant(example_folder(name))
+    if name == FIRST_EXAMPLE:  # the others are there to show a published model, or have their own settings
+        plant = with_dashboard_defaults(plant, ProblemLog())
     return workspace.plants.create(workspace.plants.unused_name(EXAMPLES[name]), plant, EXAMPLE_NOTE)
 
 
@@ -100,7 +103,11 @@ def page(title: str) -> Iterator[Context]:
                 context.unsaved.keep(context.workspace.drafts)
     with st.sidebar:
         if unsaved := [name for name, draft in context.unsaved.tables.items() if draft.changed]:
-            st.warning(f"Unsaved edits in {listing(unsaved)}. Plans use them once you save on Plant data.")
+            st.badge(
+                f"Unsaved edits in {listing(unsaved, 1)}",
+                color="red",
+                help="Plans use them once you save on Plant data.",
+            )
     show_announcement()
 
 

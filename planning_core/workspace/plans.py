@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from planning_core.mps.options import Options
-from planning_core.mps.packing import PackedPlan, pack_quantity
+from planning_core.mps.packing import PackedPlan, pack_schedule
 from planning_core.mps.result import Result
 from planning_core.workspace.codec import pack_options, unpack_options
 from planning_core.workspace.database import Database, now
@@ -50,7 +50,7 @@ class Plans:
             "INSERT INTO plans (plant, name, inputs, options, status, gap, quantity, kept, created) "
             "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             *(plant_id, name, candidate.inputs, pack_options(candidate.options)),
-            *(result.status, result.gap, pack_quantity(result.quantity), kept, now()),
+            *(result.status, result.gap, pack_schedule(result.audit.schedule), kept, now()),
         )
 
     def discard(self, plan_id: int) -> None:

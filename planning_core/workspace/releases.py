@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from planning_core.mps.comparison import difference
 from planning_core.plant import InputError, Plant
 from planning_core.plant.plant import aligned_to
-from planning_core.schedule.audit import Audit, audit_quantities
+from planning_core.schedule.audit import Audit, audit
 from planning_core.tables.updates import with_release, without_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
@@ -65,10 +65,10 @@ class Releases:
         return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
 
     def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> None:
-        plant, quantity = candidate.result.plant, candidate.result.quantity
-        change = audit_quantities(plant.unweighted, quantity).totals["change"] if plant.released else None
+        plant, schedule = candidate.result.plant, candidate.result.audit.schedule
+        change = audit(plant.unweighted, schedule).totals["change"] if plant.released else None
         period = plant.periods[0]
-        after = with_release(plant, quantity)
+        after = with_release(plant, schedule)
         with self._db.transaction():
             revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
             if candidate.inputs != self.planning_inputs(seen):
@@ -77,7 +77,14 @@ class Releases:
                 "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
                 "created) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
-                *(period, note.strip(), author.strip(), candidate.result.cost, change, float(quantity[:, 0].sum())),
+                *(
+                    period,
+                    note.strip(),
+                    author.strip(),
+                    candidate.result.cost,
+                    change,
+                    float(schedule.quantity[plant.is_product, 0].sum()),
+                ),
                 *(seen.inputs, revision.inputs, now()),
             )
 

@@ -6,6 +6,7 @@ from planning_core.mps.hand_edits import edited
 from planning_core.schedule.actions import actions, movement
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.item_record import available_to_promise, record
+from planning_core.schedule.schedule import Schedule
 from tests.plants import TINY, plant_of
 
 
@@ -37,7 +38,8 @@ LOTS = np.array([[0.0, 110, 52, 20], [0, 30, 0, 0], [5, 0, 0, 0]])
 
 
 def test_actions_by_urgency():
-    assert [(a.item, a.action, str(a)) for a in actions(plant_of(**RELEASED), LOTS)] == [
+    plant = plant_of(**RELEASED)
+    assert [(a.item, a.action, str(a)) for a in actions(plant, Schedule.of(plant, LOTS))] == [
         ("A", "move later", "Move 100 from period 2 to period 3, as 110"),
         ("New", "new", "Add 5 in period 2"),
         ("B", "move earlier", "Move 30 from period 4 to period 3"),
@@ -50,9 +52,10 @@ def test_actions_by_urgency():
 
 def test_the_tolerance_spares_only_small_resizing():
     plant = plant_of(**RELEASED)
-    assert [str(a) for a in set(actions(plant, LOTS)) - set(actions(plant, LOTS, 0.04))] == [
-        "Increase 50 to 52 in period 4"
-    ]
+    assert [
+        str(a)
+        for a in set(actions(plant, Schedule.of(plant, LOTS))) - set(actions(plant, Schedule.of(plant, LOTS), 0.04))
+    ] == ["Increase 50 to 52 in period 4"]
 
 
 def test_what_moved_since_the_release():

@@ -7,6 +7,7 @@ from planning_core import InputError, frontier, solve
 from planning_core.mps.goal import Goal
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.instability import MEASURES
+from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.updates import with_release
 from tests.mps.brute_force import best_served, broken_rules
@@ -51,11 +52,14 @@ def test_every_plan_of_the_fast_path_keeps_every_rule(seed):
 def test_replanning_with_nothing_changed_changes_nothing(seed, choice):
     plant = plant_with_rules(seed, 3, 4)
     released = solve(plant, **choice).quantity
-    assert solve(with_release(plant, released), **choice).quantity == pytest.approx(released)
+    assert solve(with_release(plant, Schedule.of(plant, released)), **choice).quantity == pytest.approx(released)
 
 
 def test_a_steadier_plan_that_was_just_released_is_suggested_again(tiny):
-    assert frontier(with_release(tiny, np.array([[10.0, 10, 10]]))).suggested(most_extra_cost=1).total == 0
+    assert (
+        frontier(with_release(tiny, Schedule.of(tiny, np.array([[10.0, 10, 10]])))).suggested(most_extra_cost=1).total
+        == 0
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from planning_core.plant.factory import Routes
 from planning_core.schedule.audit import audit
-from planning_core.schedule.schedule import Routes, Schedule
+from planning_core.schedule.schedule import Schedule
 from tests.plants import plant_of
 
 PLANT = plant_of(

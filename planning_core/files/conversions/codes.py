@@ -6,7 +6,7 @@ from planning_core.files.grid_reading import Reading
 from planning_core.tables.unused_rows import loose_code
 from planning_core.text import listing
 
-_ITEM_ROLES = ("item", "parent", "part")
+_ITEM_ROLES = ("item", "parent", "part", "set_up_for")
 
 
 def match_codes(readings: Sequence[Reading], stored_items: Iterable[str], stored_resources: Iterable[str]) -> None:

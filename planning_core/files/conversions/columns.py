@@ -90,7 +90,7 @@ def base_quantity(reading: Reading, cells: Row) -> float:
 
 def check_helper_numbers(reading: Reading) -> None:
     """Columns that only steer the reading are not parsed later, so their faults are reported here."""
-    for position in reading.positions("base_quantity", "scrap", "conversion"):
+    for position in reading.positions("base_quantity", "conversion"):
         for number, cells in reading:
             value = value_of(cells[position])
             if cells[position] and (value is None or value < 0):

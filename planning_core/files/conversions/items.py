@@ -25,7 +25,7 @@ from planning_core.tables.parse import plain_name
 from planning_core.text import listing
 from planning_core.tolerances import ROUNDOFF
 
-_COUNTED = ("quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "sd")
+_COUNTED = ("quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "max_lot", "sd")
 
 
 def convert_thousands(reading: Reading) -> None:
@@ -36,19 +36,16 @@ def convert_thousands(reading: Reading) -> None:
 
 
 def convert_bill(reading: Reading) -> None:
-    """Quantities become those for one parent, with scrap added."""
+    """Quantities become those for one parent, and scrap a share."""
     if reading.table.name != "bom":
         return
-    scrap = reading.position("scrap")
-    if scrap is not None:
-        convert(reading, scrap, partial(_share, reading, scrap), "read as a percentage")
+    for position in reading.positions("scrap"):
+        convert(reading, position, partial(_share, reading, position), "read as a percentage")
 
     def per_parent(value: float, unit: str, cells: Row) -> float:
-        lost = 0.0 if scrap is None else value_of(cells[scrap]) or 0.0
-        return value / parse_unit(unit).per_count / base_quantity(reading, cells) * (1 + lost)
+        return value / parse_unit(unit).per_count / base_quantity(reading, cells)
 
-    what = f"converted to the quantity for one parent{'' if scrap is None else ', with scrap added'}"
-    convert(reading, reading.roles.index("quantity"), per_parent, what)
+    convert(reading, reading.roles.index("quantity"), per_parent, "converted to the quantity for one parent")
 
 
 def convert_prices(reading: Reading) -> None:
@@ -71,6 +68,22 @@ def convert_lead_times(reading: Reading, known: Known) -> None:
             return value if unit.time == "periods" else math.ceil(value * length - ROUNDOFF)
 
         convert(reading, position, periods, "converted to whole periods, rounded up")
+
+
+def convert_shelf_lives(reading: Reading, known: Known) -> None:
+    for position in reading.positions("shelf_life"):
+        title = reading.titles[position]
+
+        def periods(value: float, text: str, _: Row, title: str = title) -> float:
+            unit = parse_unit(text)
+            if unit.time is None and title.lower() == "shelf_life":
+                return value
+            return math.floor(value * _periods_in(reading, known, unit, title) + ROUNDOFF)
+
+        if plain_name(title) != title or "(" in title:  # an ERP writes 0 for no limit
+            for cells in reading.rows:
+                cells[position] = "" if value_of(cells[position]) == 0 else cells[position]
+        convert(reading, position, periods, "converted to whole periods, rounded down")
 
 
 def convert_safety_times(reading: Reading, known: Known, average_demand: Callable[[], Mapping[str, float]]) -> None:

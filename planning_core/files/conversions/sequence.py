@@ -40,6 +40,7 @@ def convert_all(readings: Sequence[Reading], known: Known, into: Plant | None, t
     for reading in of_items:
         reading.attempt(
             partial(items.convert_lead_times, known=known),
+            partial(items.convert_shelf_lives, known=known),
             partial(items.convert_safety_times, known=known, average_demand=average),
             partial(items.convert_rates, known=known, unit_costs=costs),
         )

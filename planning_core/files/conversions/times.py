@@ -22,7 +22,7 @@ from planning_core.files.recognition.vocabulary import RATES
 from planning_core.files.steps.shapes import WRITTEN_COLUMN, WRITTEN_PERIOD
 from planning_core.tables.parse import plain_name
 
-_TIMES = {"routings": ("run_time", "setup_time"), "capacity": ("regular", "overtime")}
+_TIMES = {"routings": ("run_time", "setup_time"), "capacity": ("regular", "overtime"), "changeovers": ("setup_time",)}
 _CHOICES = ("hours", "minutes", "seconds")
 
 

@@ -168,6 +168,8 @@ class _HeaderRow:
                 is_own_word = plain_name(title) == role
                 if not is_own_word and sample and not self._could_hold(role, rank, sample, numbers, role in numeric):
                     continue
+                if role in numeric and sample and not is_own_word and all(cell[0].isalpha() for cell in sample):
+                    rank = DOUBTFUL  # a name, such as "Standard 40 hours"
                 if role == "item" and _are_line_numbers(sample):
                     rank = DOUBTFUL
                 # In a history, or a forecast, a column of zeros says no more than an empty one.

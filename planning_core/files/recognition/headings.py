@@ -14,8 +14,19 @@ OPEN, GENERIC, MEASURE, DOUBTFUL = -1, 80, 100, 200
 _CODE_WORDS = frozenset({"code", "number", "id", "key", "ref", "reference"})
 _COUNT_WORDS = frozenset({"quantity", "units", "pieces", "pcs", "total"})
 _CODED = frozenset({"item", "resource", "parent", "part", "family", "type", "period", "location", "unit", "operation"})
-_COUNTED = frozenset({"quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "delivered"})
-_WITH_UNITS = _COUNTED | {"run_time", "setup_time", "regular", "overtime", "lead_time", "holding_cost", "scrap"}
+_COUNTED = frozenset(
+    {"quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "max_lot", "delivered"}
+)
+_WITH_UNITS = _COUNTED | {
+    "run_time",
+    "setup_time",
+    "regular",
+    "overtime",
+    "lead_time",
+    "holding_cost",
+    "scrap",
+    "shelf_life",
+}
 _WITH_UNITS |= {"unit_cost", "setup_cost", "backlog_cost", "overtime_cost", "regular_cost"}
 _TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|totale|totaal"
 Ranks = dict[str, float]

@@ -15,6 +15,7 @@ COST_LIST = "cost list"  # likewise
 # The first line that has one of its phrases in a name decides.
 _HINTS = (
     ("bom", "bom, boms, bill of materials, bills of materials, bill of material, stuckliste, recipe, recipes, cs12"),
+    ("changeovers", "changeover, changeovers"),
     ("routings", "routing, routings, operations, arbeitsplan, ca03"),
     ("capacity", "capacity, capacities, work center, work centers, workcenters, workstations, resources, kapazitat"),
     ("outlook", "outlook"),

@@ -115,6 +115,13 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
     by_period = demand.complete and (demand.shape != "long" or "item" in demand.roles)
     if routings.complete and {"run_time", "setup_time"} & set(routings.roles) and not by_period:
         return Guess("routings")
+    for name in ("resources", "changeovers"):
+        if (
+            (found := header(name)).complete
+            and not items.complete
+            and len(set(found.roles) - {""}) > (name == "changeovers") + 1
+        ):
+            return Guess(name)
     capacity = header("capacity")
     if (
         capacity.complete

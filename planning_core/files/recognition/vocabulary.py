@@ -72,6 +72,12 @@ COLUMNS = {
     "part": """component, components, child, child item, child part, child sku, component item, component material,
         component part, bom component, raw material, ingredient, komponente, idnrk""",
     "name": "setting, parameter",
+    "scrap": "component scrap, scrap rate, scrap factor, waste, wastage, ausschuss",
+    "valid_from": "effective from, effective date, starting date, start date, gultig ab, datuv",
+    "valid_to": "valid until, effective to, ending date, end date, gultig bis",
+    "route": "production version, alternative, alternative routing, fertigungsversion",
+    "max_lot": "maximum lot size, maximum order, maximum batch, maximum batch size, maximale losgrosse, bstma",
+    "shelf_life": "total shelf life, haltbarkeit",
 }
 RATES = "rate, run rate, production rate, speed, line speed, output, throughput, leistung"  # pieces in a time
 IN_DAYS = """planned delivery time, in house production time, in house production, manufacturing lead time,
@@ -88,7 +94,7 @@ HELPERS = {
     "closed": """cancelled, canceled, deleted, deletion flag, deletion indicator, delivery completed, is closed,
         is cancelled, completely shipped, completely received, reason for rejection, rejection reason""",
     "delivered": """delivered quantity, shipped quantity, received quantity, finished quantity, produced quantity,
-        quantity done, shipped, received, gelieferte menge""",
+        quantity done, delivery quantity, shipped, received, gelieferte menge""",
     "document": "order number, sales order, sales document, purchase order, document, order reference, id",
     "unit": """uom, unit of measure, unit of measurement, sales unit, order unit, component unit, product uom, um,
         base unit, base unit of measure, bun, stock uom, default unit of measure, meins, einheit, me, units""",
@@ -96,16 +102,15 @@ HELPERS = {
     "location": """storage location, sloc, warehouse, bin, batch, lot, lot serial, lagerort, plant, site, werk""",
     "base_quantity": """base quantity, basismenge, per quantity, batch quantity, bom quantity, header quantity,
         output quantity, price unit, costing lot size, per""",
-    "scrap": "component scrap, scrap rate, scrap factor, waste, wastage, ausschuss",
     "alternative": "alternative bom, bom version, version, group counter, production version",
     "operation": "activity, step, sequence, vorgang",
     "time_unit": "",  # known by its cells
 }
-NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion", "scrap")
+NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion")
 HELPERS_OF = {
     "quantities": ("year", "series", "status", "closed", "delivered", "document", "unit", "conversion"),
     "items": ("unit", "location", "base_quantity", "time_unit"),
-    "bom": ("unit", "base_quantity", "scrap", "alternative"),
+    "bom": ("unit", "base_quantity", "alternative"),
     "routings": ("base_quantity", "operation", "alternative", "time_unit"),
     "capacity": ("year", "time_unit"),
     "costs": ("year",),

@@ -32,7 +32,9 @@ _WEEK = 7  # days
 
 
 def read_period_labels(reading: Reading, known: Known) -> None:
-    columns = reading.positions(*(column.name for column in reading.table.columns if column.kind == "period"))
+    columns = reading.positions(
+        *(column.name for column in reading.table.columns if column.kind == "period" and reading.table.name != "bom")
+    )
     across = reading.positions(VALUES) if reading.shape == "wide" else []
     reading.periods = {position: reading.titles[position].partition(SERIES_MARK)[0] for position in across}
     if not (columns or across):

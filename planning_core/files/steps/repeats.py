@@ -40,7 +40,7 @@ def add_up_locations(reading: Reading) -> None:
 
 def add_up_operations(reading: Reading) -> None:
     if reading.table.name == "routings" and _add_up(
-        reading, ("run_time", "setup_time"), reading.positions("operation")
+        reading, ("run_time", "setup_time", "run_cost", "setup_cost"), reading.positions("operation")
     ):
         reading.note("an item's operations on one resource are added up")
 

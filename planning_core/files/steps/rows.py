@@ -102,7 +102,7 @@ def fill_continued_rows(reading: Reading) -> None:
     if reading.table.name == "bom":
         _fill_down(reading, "parent", "part", ("base_quantity", "alternative"))
     elif reading.table.name == "routings":
-        _fill_down(reading, "item", "resource", ("base_quantity", "alternative"))
+        _fill_down(reading, "item", "resource", ("base_quantity", "alternative", "route"))
     elif "series" in reading.roles:
         _fill_down(reading, "item", "series", ())
     elif "document" in reading.roles:
@@ -185,3 +185,14 @@ def fill_empty_stock(reading: Reading) -> None:
         position = reading.roles.index("on_hand")
         for cells in reading.rows:
             cells[position] = cells[position] or "0"
+
+
+def take_codes_from_names(reading: Reading) -> None:
+    """Odoo writes an item as [FG-1] Ketchup, except in its own list."""
+    example = None
+    for position in reading.positions("item", "parent", "part"):
+        for cells in reading.rows:
+            if cells[position][:1] == "[" and (match := re.fullmatch(r"\[([^\]]+)\] .+", cells[position])):
+                example, cells[position] = example or match, match[1]
+    if example:
+        reading.note(f"an item's code is taken from its brackets, so '{example[0]}' is {example[1]}")

@@ -8,7 +8,19 @@ from planning_core.files.grid_reading import Reading
 from planning_core.files.known import Known
 from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.tables import Guess
-from planning_core.files.steps import numbers, periods, repeats, returns, rows, series, shapes, status, totals
+from planning_core.files.steps import (
+    locations,
+    numbers,
+    periods,
+    repeats,
+    returns,
+    rows,
+    series,
+    shapes,
+    status,
+    totals,
+    validity,
+)
 from planning_core.plant import ProblemLog
 from planning_core.tables import TABLES
 
@@ -29,6 +41,7 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         rows.fill_merged_cells,
         rows.fill_continued_rows,
         rows.drop_rows_without_content,
+        rows.take_codes_from_names,
         series.choose_series,
         series.choose_alternative,
         rows.refuse_error_cells,
@@ -36,10 +49,12 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         numbers.split_off_units,
         numbers.read_numbers,
         partial(totals.drop_totals, known=known),
+        locations.drop_unavailable_stock,
         repeats.check_repeated_rows,
         status.subtract_delivered,
         rows.name_unused_columns,
         partial(periods.read_period_labels, known=known),
+        partial(validity.read_validity, known=known),
         shapes.to_table_shape,
         partial(shapes.add_lone_item, known=known),
         shapes.add_issue_period,

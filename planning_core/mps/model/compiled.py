@@ -11,6 +11,7 @@ from planning_core.mps.goal import OF_AGGREGATE, Goal, Score
 from planning_core.mps.model.constraints import constraint_families
 from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.mps.model.objectives import objectives
+from planning_core.mps.model.route_variables import SAME_AS
 from planning_core.mps.model.shop_rules import shop_rules_of
 from planning_core.mps.model.variables import LotSizingModel
 from planning_core.plant import Flags, Floats, Indices, Plant
@@ -43,7 +44,11 @@ class ModelArrays(CompiledModel):
                 model.add_constraints(family.__name__, family(model))
             expressions, constants = objectives(model)
             compiled = model.compiled(**expressions)
-        return cls(compiled.program, compiled.objectives, compiled.columns, constants, model.net.need)
+        columns = dict(compiled.columns)
+        for name, other in SAME_AS.items() if plant.factory else ():
+            same = columns[other] if other in SAME_AS else columns[other][model.routes.item]
+            columns[name] = np.where(columns[name] >= 0, columns[name], same)
+        return cls(compiled.program, compiled.objectives, columns, constants, model.net.need)
 
     def only(self, items: Indices, plant: Plant, plan: Audit) -> "ModelArrays":
         """Returns the model of these items, with the others held at `plan`. It works for rows of any family."""

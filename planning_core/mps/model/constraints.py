@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from planning_core.mps.model.factory_constraints import factory_families
 from planning_core.mps.model.shop_rules import Family, shop_rules_of
 from planning_core.mps.model.valid_inequalities import demand_needs_cover, late_demand_waits
 from planning_core.mps.model.variables import LotSizingModel, cells
@@ -12,7 +13,7 @@ from planning_core.plant import Plant
 from planning_core.schedule.instability import earlier_quantities, is_worst_item, summed_measure
 from planning_core.schedule.lot_sizes import smallest_lot
 from planning_core.schedule.requirements import max_cumulative_production
-from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.schedule import committed_load
 
 
 def constraint_families(plant: Plant) -> list[Family]:
@@ -32,6 +33,7 @@ def constraint_families(plant: Plant) -> list[Family]:
         no_item_exceeds_the_worst,
         shortage_is_peak_overdue,
         shortfall_from_safety_stock,
+        *(factory_families() if plant.factory else ()),
         *(rule.constraints for rule in shop_rules_of(plant)),
     ]
 
@@ -40,7 +42,7 @@ def stock_balances(m: LotSizingModel) -> Iterator[Any]:
     """What comes in and what is made meets the period's demand, or is carried on."""
     for i, t in m.cells:
         carried_in = [(1, m.ahead[i, t - 1]), (-1, m.behind[i, t - 1])] if t else []
-        flow = m.linear([*carried_in, (1, m.make[i, t]), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
+        flow = m.linear([*carried_in, *m.net_supply(i, t), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
         yield flow == float(m.net.need[i, t])
 
 
@@ -52,26 +54,29 @@ def lots_need_setups(m: LotSizingModel) -> Iterator[Any]:
 
 def lots_keep_their_sizes(m: LotSizingModel) -> Iterator[Any]:
     """A lot is at least the minimum, and a whole number of multiples. Fixed lots stand as they are."""
-    plant, smallest = m.plant, smallest_lot(m.plant)
-    for i, t in cells((smallest > 0)[:, None] & ~plant.is_fixed):
-        yield m.linear([(1, m.make[i, t]), (-smallest[i], m.setup[i, t])]) >= 0
-    for i, t in cells(m.in_batches):
-        yield m.linear([(1 / plant.lot_multiple[i], m.make[i, t]), (-1, m.batches[i, t])]) == 0
+    smallest, multiple = smallest_lot(m.plant.by_route), m.plant.by_route.lot_multiple
+    for k, t in cells((smallest > 0)[:, None] & m.is_sized):
+        yield m.linear([(1, m.lot[k, t]), (-smallest[k], m.lot_setup[k, t])]) >= 0
+    for k, t in cells(m.in_batches):
+        yield m.linear([(1 / multiple[k], m.lot[k, t]), (-1, m.batches[k, t])]) == 0
 
 
 def load_fits_capacity(m: LotSizingModel) -> Iterator[Any]:
-    """Run time and setup time fit into regular time and overtime."""
-    plant = m.plant
+    """Run time, setup time and changeover time fit into regular time and overtime."""
+    plant, routes = m.plant, m.routes
     # Fixed lots were accepted to within rounding, which must not make the row infeasible.
-    regular_time = np.maximum(plant.regular, Schedule.of(plant, plant.fixed_lots).load - plant.overtime)
+    regular_time = np.maximum(plant.regular, committed_load(plant) - plant.overtime)
     for (r, t), regular in np.ndenumerate(regular_time):
-        runs, setups = (plant.run_time[:, r], m.make[:, t]), (plant.setup_time[:, r], m.setup[:, t])
-        yield m.total(runs, setups, (-1, m.overtime[r, t])) <= float(regular)
+        times = [(routes.run_time[:, r], m.lot[:, t]), (routes.setup_time[:, r], m.paid[:, t])]
+        if plant.factory:
+            changeovers = plant.factory.changeovers
+            times.append((changeovers.time * (changeovers.resource == r), m.on_routes.changeover[:, t]))
+        yield m.total(*times, (-1, m.overtime[r, t])) <= float(regular)
 
 
 def stock_stays_within_limits(m: LotSizingModel) -> Iterator[Any]:
     """Production is never further ahead than maximum stock, or zero closing stock, allows."""
-    room = max_cumulative_production(m.plant) - m.net.need.cumsum(axis=1)
+    room = max_cumulative_production(m.plant.by_arrival) - m.net.need.cumsum(axis=1)
     for cell in cells(np.isfinite(room)):
         yield m.linear([(1, m.ahead[cell]), (-1, m.behind[cell])]) <= float(room[cell])
 
@@ -87,15 +92,18 @@ def deviations(m: LotSizingModel) -> Iterator[Any]:
 
     Each piece is tied to the setup, since with no setup the distance is all that was planned before.
     """
-    earlier, weights = earlier_quantities(m.plant, m.measure)
-    weights = weights / np.where(m.item_weight > 0, m.item_weight, 1)[:, None]
-    for i, t in cells(weights.sum(axis=0) > 0):
-        quantities, weight = earlier[:, i, t], weights[:, i, t]
-        all_cancelled = float(weight @ quantities)
-        for corner in sorted({0.0, *quantities[weight > 0].tolist()}):
-            passed = np.where(quantities <= corner, weight, 0.0)
-            slope, refund = 2 * passed.sum() - weight.sum(), 2 * passed @ quantities
-            yield m.linear([(1, m.deviation[i, t]), (-slope, m.make[i, t]), (refund, m.setup[i, t])]) >= all_cancelled
+    for c in m.compared:
+        earlier, weights = earlier_quantities(c.plant, m.measure)
+        weights = weights / np.where(c.weight > 0, c.weight, 1)[:, None]
+        for i, t in cells(weights.sum(axis=0) > 0):
+            quantities, weight = earlier[:, i, t], weights[:, i, t]
+            all_cancelled = float(weight @ quantities)
+            for corner in sorted({0.0, *quantities[weight > 0].tolist()}):
+                passed = np.where(quantities <= corner, weight, 0.0)
+                slope, refund = 2 * passed.sum() - weight.sum(), 2 * passed @ quantities
+                yield (
+                    m.linear([(1, c.deviation[i, t]), (-slope, c.make[i, t]), (refund, c.setup[i, t])]) >= all_cancelled
+                )
 
 
 def swings(m: LotSizingModel) -> Iterator[Any]:
@@ -104,24 +112,25 @@ def swings(m: LotSizingModel) -> Iterator[Any]:
         return
     for i, t in m.cells:
         for sign in (1, -1) if t else ():
-            yield m.linear([(1, m.deviation[i, t]), (sign, m.make[i, t]), (-sign, m.make[i, t - 1])]) >= 0
+            yield m.linear([(1, m.compared[0].deviation[i, t]), (sign, m.make[i, t]), (-sign, m.make[i, t - 1])]) >= 0
 
 
 def kept_orders_are_exact(m: LotSizingModel) -> Iterator[Any]:
     """An order counts as untouched only if exactly its released quantity is made."""
-    for cell in cells(m.may_be_kept):
-        released, largest = m.released[cell], m.largest_lot[cell]
-        yield m.linear([(1, m.make[cell]), (-released, m.kept[cell])]) >= 0
-        yield m.linear([(1, m.make[cell]), (largest - released, m.kept[cell]), (-largest, m.setup[cell])]) <= 0
-        yield m.linear([(1, m.kept[cell]), (-1, m.setup[cell])]) <= 0
+    for c in m.compared:
+        for cell in cells(c.may_be_kept):
+            released, largest = c.released[cell], c.largest[cell]
+            yield m.linear([(1, c.make[cell]), (-released, c.kept[cell])]) >= 0
+            yield m.linear([(1, c.make[cell]), (largest - released, c.kept[cell]), (-largest, c.setup[cell])]) <= 0
+            yield m.linear([(1, c.kept[cell]), (-1, c.setup[cell])]) <= 0
 
 
 def no_item_exceeds_the_worst(m: LotSizingModel) -> Iterator[Any]:
     """Under the worst-item measures, `worst` is at least each item's instability."""
     if not is_worst_item(m.measure):
         return
-    for i in np.flatnonzero(m.item_weight).tolist():
-        (terms, constant), weight = m.instability_of(i), m.item_weight[i]
+    for i in np.flatnonzero(m.compared[0].weight).tolist():
+        (terms, constant), weight = m.instability_of(i), m.compared[0].weight[i]
         unweighted = [(factor / weight, variable) for factor, variable in terms]
         yield m.linear([*unweighted, (-1 / weight, m.worst[0])], constant / weight) <= 0
 

@@ -26,7 +26,8 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
     expressions = {
         "cost": m.total(
             (plant.unit_cost, m.make),
-            (plant.setup_cost, m.setup),
+            (plant.setup_cost[m.routes.item], m.paid),
+            *_costs_of_routes(m),
             *carrying(plant.holding_cost, plant.backlog_cost),
             (plant.overtime_cost, m.overtime),
         ),
@@ -43,3 +44,12 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
         "instability": np.array([0.0 if worst_only else constant for _, constant in by_item]),
     }
     return expressions, constants
+
+
+def _costs_of_routes(m: LotSizingModel) -> list[tuple[Floats, Any]]:
+    if not (factory := m.plant.factory):
+        return []
+    rates = (factory.run_cost, factory.setup_cost, factory.changeovers.cost)
+    return [
+        (rate[:, None], variable) for rate, variable in zip(rates, (m.lot, m.paid, m.on_routes.changeover), strict=True)
+    ]

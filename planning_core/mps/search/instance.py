@@ -48,7 +48,9 @@ class Instance:
     def description(self) -> str:
         items, periods = self.plant.demand.shape
         text = f"{items} items x {periods} periods, measure {self.measure}, solver {self.solver}"
-        if self.unsupported:
+        if factory := self.plant.factory:
+            text += f"; {len(factory.routes.item)} routes, {len(factory.bill.parent)} lines of the bill"
+        elif self.unsupported:
             text += f"; left to the general search: {', '.join(self.unsupported)}"
         return text
 

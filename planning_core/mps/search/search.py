@@ -12,9 +12,10 @@ from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search.bounds import Bounds
 from planning_core.mps.search.goal_search import GoalSearch, StepResult
 from planning_core.mps.search.instance import PROVABLE, TINY, Instance
-from planning_core.plant import Floats, InputError, Plant
+from planning_core.plant import InputError, Plant
 from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import lot_for_lot
+from planning_core.schedule.schedule import Schedule
 from planning_core.solvers import SolveLimits, SolverName
 from planning_core.text import listing
 
@@ -27,7 +28,7 @@ def choose_solver(plant: Plant, options: Options) -> SolverName:
     """Returns the solver to use. GLPK starts quicker and HiGHS scales better; see docs/performance.md."""
     if options.solver != "auto":
         return options.solver
-    return "glpk" if plant.demand.size <= TINY else "highs"
+    return "glpk" if plant.demand.size <= TINY and not plant.factory else "highs"
 
 
 class Search:
@@ -35,13 +36,13 @@ class Search:
         self,
         plant: Plant,
         options: Options,
-        known: Sequence[Floats] = (),
+        known: Sequence[Schedule] = (),
         *,
         max_steps: int | None = None,
         settle_ties: bool = True,
         decompose: bool = True,
     ) -> None:
-        """Starts from the `known` quantities, the released plan and lot for lot.
+        """Starts from the `known` schedules, the released plan and lot for lot.
 
         `max_steps` bounds the work on a goal by count, on one core. Without `decompose`, only the general search runs.
         """
@@ -51,18 +52,25 @@ class Search:
         self.bounds = Bounds()
         self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
         self.service_proved = True
+        self.goals_to_come = 1  # which the time must be shared with
         self.on_progress: Callable[[], None] = lambda: None
         self._goal_searches: dict[Goal, GoalSearch] = {}
         # GLPK holds the interpreter's lock, so threads would only take turns.
         self._threads = min(os.cpu_count() or 1, 8) if self.instance.solver == "highs" and not max_steps else 1
-        starts = [*known, *([plant.released.quantity] if plant.released else []), lot_for_lot(plant)]
+        self.plans = self.first_plans(known)
+        _LOGGER.info(self.instance.description)
+
+    def first_plans(self, known: Sequence[Schedule]) -> list[Solution]:
+        """Returns the plans to start from, which keep every rule and need no solver."""
+        plant = self.instance.plant
+        starts = [schedule.quantity for schedule in known]
+        starts += [*([plant.released.quantity] if plant.released else []), lot_for_lot(plant)]
         if plant.safety_stock.any():
             starts.append(lot_for_lot(plant, with_safety_stock=False))
         repaired = [self.instance.solution(repair(plant, quantity)) for quantity in starts]
         if all(plan.audit.violations for plan in repaired):  # of a rule that `repair` does not know
             repaired = [self.instance.solution(plant.fixed_lots)]
-        self.plans = [plan for plan in repaired if not plan.audit.violations]
-        _LOGGER.info(self.instance.description)
+        return [plan for plan in repaired if not plan.audit.violations]
 
     def best(self, goal: Goal) -> Solution | None:
         return self._with_service(goal).best(self.plans)
@@ -77,7 +85,14 @@ class Search:
         best = self.best(goal)
         if best and self.absolute_gap(goal, best) <= (self.gap if gap is None else gap) * self._gap_base(goal, best):
             return False
-        return not (goal in self._goal_searches and self._goal_searches[goal].exhausted)
+        return not self.is_exhausted(goal)
+
+    def is_exhausted(self, goal: Goal) -> bool:
+        return goal in self._goal_searches and self._goal_searches[goal].exhausted
+
+    def forget(self, goal: Goal) -> None:
+        """Drops the work on a goal, whose limits on service are about to change."""
+        del self._goal_searches[goal]
 
     def steps(self, goal: Goal) -> int:
         return self._goal_searches[goal].steps if goal in self._goal_searches else 0
@@ -131,7 +146,7 @@ class Search:
             self.advance([CHEAPEST], deadline.share(0.3))
         if self.best(CHEAPEST) is not None:
             return
-        del self._goal_searches[CHEAPEST]
+        self.forget(CHEAPEST)
         self.service = {}
         for criterion in SERVICE:
             if criterion == "overdue" and (

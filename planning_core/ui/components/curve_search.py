@@ -23,6 +23,8 @@ _RULES = {
     "near_weight": "Weight of a change in the first period",
     "order_weight": "Units of change charged for each order touched",
     "closing_stock": "Stock at the end of the horizon",
+    "plan_parts": "Plan parts",
+    "whole_units": "Make whole units",
 }
 
 
@@ -54,9 +56,7 @@ def option_controls(context: Context) -> Options:
         label_visibility="collapsed",
         width=270,
     )
-    dialogs.button(
-        "Rules", "Rules for change", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:"
-    )
+    dialogs.button("Rules", "Rules", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:")
     with st.popover("Settings", icon=":material/tune:"):
         percent = partial(st.number_input, min_value=0.0, step=1.0, format="%g", persist_state="session")
         percent(

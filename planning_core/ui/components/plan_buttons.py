@@ -72,7 +72,8 @@ def export(
 
 
 def orders_download(context: Context, released: ReleasedOrders, layout: OrderLayout, label: str, **look: Any) -> None:
-    name = f"{file_name(context.name, released.plant.periods[0], layout.name)}.{layout.file_type}"
+    stem = file_name(context.name, released.plant.periods[0], layout.name, "changes" if layout.only_changes else "")
+    name = f"{stem}.{layout.file_type}"
     mime = XLSX_MIME if layout.file_type == "xlsx" else "text/csv"
     with problems_shown():
         if layout.encoding == "cp1252":  # it may lack a letter, which a download could not report

@@ -23,7 +23,7 @@ def _undo(context: Context, done: Import) -> None:
     if done.inputs_before is None:
         st.markdown(f"This import started **{literal(context.name)}**, so the plant is deleted, with all its plans.")
     else:
-        st.markdown("The tables that it changed go back to what they were. Today's stay in the history.")
+        st.markdown(f"**{literal(done.note)}.** The tables that this changed go back to what they were before.")
     if releases := context.workspace.imports.released_since(done):
         st.warning(literal(f"What was released since is undone too: {listing(releases)}."))
     if st.button("Undo it", type="primary"):

@@ -10,7 +10,7 @@ from planning_core.files.export import action_rows, actions_csv
 from planning_core.mps.result import Result
 from planning_core.reports.schedule_tables import record_table
 from planning_core.schedule.actions import Movement, actions, movement
-from planning_core.schedule.instability import instability
+from planning_core.schedule.instability import instability_by_item
 from planning_core.text import amount, count, file_name, period_name
 from planning_core.ui.components.fields import pick_item
 from planning_core.ui.components.messages import literal
@@ -38,7 +38,7 @@ def action_list(context: Context, result: Result) -> None:
             label_visibility="collapsed",
             width=240,
         )
-        found, since = actions(plant, result.quantity, tolerance / 100), moved(context, result)
+        found, since = actions(plant, result.audit.schedule, tolerance / 100), moved(context, result)
         name = f"{file_name(context.name, plant.periods[0], 'actions')}.csv"
         csv = partial(actions_csv, plant, found, since)
         st.download_button("Actions as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:")
@@ -69,7 +69,7 @@ def action_list(context: Context, result: Result) -> None:
 def item_record(context: Context, result: Result) -> None:
     plant = result.plant
     with st.container(horizontal=True, vertical_alignment="center"):
-        most_changed = int(instability(plant, "change", result.quantity).argmax())
+        most_changed = int(instability_by_item(plant, "change", result.audit.schedule).argmax())
         i, since = pick_item(plant, context.key("record_item"), most_changed), moved(context, result)
         rules = {"safety stock": plant.safety_stock, "maximum": plant.max_stock, "minimum lot": plant.min_lot}
         facts = [

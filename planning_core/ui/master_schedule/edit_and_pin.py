@@ -1,5 +1,6 @@
 """Editing the schedule by hand: the audit answers at once, and pins have the rest planned around the edits."""
 
+from collections import Counter
 from functools import partial
 
 import streamlit as st
@@ -54,7 +55,9 @@ def _verdict(changed: Result, before: Result) -> None:
 
 
 def _unpin(context: Context) -> None:
-    pins = {(row["item"], str(row["period"])): row["quantity"] for row in context.plant.tables["pins"]}
+    pins = Counter[tuple[str, str]]()
+    for row in context.plant.tables["pins"]:
+        pins[row["item"], str(row["period"])] += row["quantity"]
     labels = {cell: f"{cell[0]} in {cell[1]}: {amount(lot)}" for cell, lot in pins.items()}
     chosen = st.multiselect("Pins to remove", list(pins), format_func=labels.__getitem__, placeholder="All of them")
     if st.button(literal(f"Remove {count(len(chosen or pins), 'pin')}"), type="primary"):

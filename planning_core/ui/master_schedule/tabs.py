@@ -15,7 +15,7 @@ from planning_core.reports.charts.curve import against_price
 from planning_core.reports.charts.style import CURVE_PLANS
 from planning_core.reports.html_tables import text_table
 from planning_core.reports.schedule_tables import schedule_table
-from planning_core.schedule.instability import instability, is_measurable, unit_of
+from planning_core.schedule.instability import instability_by_item, is_measurable, unit_of
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import percent
 from planning_core.tolerances import ROUNDOFF
@@ -23,7 +23,7 @@ from planning_core.ui.components import messages
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter, one_page
 from planning_core.ui.components.messages import bullets, literal
-from planning_core.ui.master_schedule import actions, aggregate_tab, edit_and_pin
+from planning_core.ui.master_schedule import actions, aggregate_tab, edit_and_pin, lines
 from planning_core.ui.session import Context
 
 
@@ -59,10 +59,20 @@ def tabs(context: Context, curve: Curve, plan: NamedPlan) -> None:
 
 
 def _schedule(curve: Curve, plan: NamedPlan) -> None:
-    result = plan.result
+    result, plant = plan.result, plan.result.plant
     with st.container(horizontal=True, vertical_alignment="center"):
-        rows = one_page(item_filter(result.plant, instability(result.plant, result.measure, result.quantity)), 25)
-    st.html(schedule_table(result, rows))
+        view = st.segmented_control(
+            "Show the schedule", ("By item", "By line") if plant.resources else ("By item",), default="By item", required=True, key=f"schedule_view_{bool(plant.resources)}",
+            persist_state="session", label_visibility="collapsed",
+        )  # fmt: skip
+        if view == "By line":
+            line = lines.pick(result)
+        else:
+            rows = one_page(item_filter(plant, instability_by_item(plant, result.measure, result.audit.schedule)), 25)
+    if view == "By line":
+        lines.show(result, line)
+    else:
+        st.html(schedule_table(result, rows))
 
 
 def _stock(curve: Curve, plan: NamedPlan) -> None:

@@ -137,7 +137,7 @@ def _columns(table: Table, sheet: Sheet) -> dict[str, Any]:
     return {
         title: st.column_config.TextColumn(
             help=column_help(column) if (column := declared.get(title)) else None,
-            pinned=title in table.row_keys,
+            pinned=title in (*table.row_keys, "route"),
             alignment="right" if column is None or column.kind == "number" else "left",
         )
         for title in sheet.header

@@ -20,7 +20,7 @@ class Pending:
 
     file_ids: list[str]
     upload: Upload
-    wishes: Wishes = field(default_factory=Wishes)
+    wishes: Wishes = field(default_factory=lambda: Wishes(as_in_the_dashboard=True))
     key: str = field(default_factory=lambda: uuid.uuid4().hex)  # for its widgets
     _seen: Preview | None = None
 
@@ -49,8 +49,9 @@ def zone(context: Context, *, is_first: bool, is_released: bool) -> Pending | No
     if pending and pending.file_ids != ids:
         pending = None
     if files and not pending:
+        latest = {file.name: file.getvalue() for file in files}  # a file that is dropped again has been corrected
         with st.spinner("Reading the files"):
-            pending = Pending(ids, opened(context.workspace, [(file.name, file.getvalue()) for file in files]))
+            pending = Pending(ids, opened(context.workspace, list(latest.items())))
     help = "Moves the horizon on by one period with the forecast that is here."
     if not (pending or is_first) and row.button(
         "Roll forward without files", type="tertiary", help=help, icon=":material/skip_next:"

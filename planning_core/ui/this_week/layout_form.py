@@ -12,13 +12,14 @@ from planning_core.files.formats.decoding import CODE_PAGES
 from planning_core.files.grid import Grid, Layout
 from planning_core.files.grid_reading import Reading
 from planning_core.files.recognition.header import VALUES, roles_for
+from planning_core.files.steps.locations import AVAILABLE, LEFT_OUT
 from planning_core.routine.wording import table_name
 from planning_core.tables import TABLES
 from planning_core.ui.components.messages import literal
 
 _AUTO: dict[Any, str] = {None: "From the file"}
-_ROLES = {"": "Leave out", VALUES: "quantities", "series": "measure"}
-_MOST_COLUMNS = 24
+_ROLES = {"": "Leave out", VALUES: "a period's quantities", "series": "measure"}
+_MOST_COLUMNS, _MOST_LOCATIONS = 24, 60
 _YEAR = date.today().year
 CHOICES: dict[str, tuple[str, dict[Any, str]]] = {  # by field of the layout: a label, and one for each value
     "decimal": ("Decimal mark", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
@@ -60,7 +61,7 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
         for name, (label, options) in CHOICES.items():
             if name in ("decimal", "dates", "bucket") or getattr(layout, name):
                 select(label, name, getattr(layout, name), _AUTO | options)
-        for heading, unit in layout.units.items():
+        for heading, unit in [pair for pair in layout.units.items() if pair[0] not in reading.location_names]:
             forgotten = replace(layout, units={other: u for other, u in layout.units.items() if other != heading})
             select(
                 literal(f"Unit of {heading}"),
@@ -74,8 +75,21 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
         if reading.series or layout.series:
             names = reading.series or [layout.series or ""]
             select("Measure", "series", layout.series, {None: "Choose one", **{name: name for name in names}})
+    if 1 < len(fates := reading.location_names) <= _MOST_LOCATIONS:
+        widget, counted = f"{key}_locations_{fates}", [name for name, fate in fates.items() if fate != LEFT_OUT]
+
+        def chosen() -> None:
+            said = {name: AVAILABLE if name in st.session_state[widget] else LEFT_OUT for name in fates}
+            store(
+                replace(
+                    layout, units={**layout.units, **{name: fate for name, fate in said.items() if fate != fates[name]}}
+                )
+            )
+
+        st.multiselect("Locations whose stock is available", list(fates), counted, key=widget, on_change=chosen)
+
     header = reading.header
-    roles = {role: _ROLES.get(role, role) for role in ("", *roles_for(reading.table))}
+    roles = {role: _ROLES.get(role, role.replace("_", " ")) for role in ("", *roles_for(reading.table))}
     named = {title: role for title, role in zip(header.titles, header.roles, strict=True) if title or role}
     plain = header.shape == "wide" and len(named) > 8  # a control for every period would bury the others
     shown = [title for title, role in named.items() if role != VALUES or title in layout.columns or not plain]

@@ -151,10 +151,12 @@ def _options(editor: _Editor) -> None:
             max_chars=LONGEST_NAME,
             width=160,
         )
-        editor.option(
+        editor.select(
             "Which orders",
-            "only_changes",
+            layout.only_changes,
             {False: "All", True: "Only changes"},
+            _with_scope,
+            width=160,
             help="Among changes, a cancelled order has the quantity 0.",
         )
         editor.option("File", "file_type", {"csv": "CSV", "xlsx": "Excel workbook"})
@@ -166,6 +168,13 @@ def _options(editor: _Editor) -> None:
             editor.option("Separator", "separator", _SEPARATORS)
             editor.option("Decimal mark", "decimal", {"point": "Point", "comma": "Comma"})
             editor.option("Encoding", "encoding", _ENCODINGS)
+
+
+def _with_scope(layout: OrderLayout, only_changes: bool) -> OrderLayout:
+    """Returns the layout for all orders or the changes. Without its action, a change would pass for a new order."""
+    lacks_action = only_changes and all(column.field != "action" for column in layout.columns)
+    action = [OrderColumn(FIELDS["action"], "action")] if lacks_action else []
+    return replace(layout, only_changes=only_changes, columns=(*layout.columns, *action))
 
 
 def _copy(editor: _Editor) -> None:

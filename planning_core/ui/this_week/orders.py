@@ -33,7 +33,7 @@ def show(context: Context, release: Release) -> None:
                 on_change=lambda: st.session_state.update({key: st.session_state[box]}),
             )  # fmt: skip
         what = (
-            f"{count(len(rows), 'change')} to the plan released before"
+            f"{count(len(rows), 'change')} to the plan released before, new periods and items included"
             if layout.only_changes
             else count(len(rows), "order")
         )
@@ -47,7 +47,13 @@ def show(context: Context, release: Release) -> None:
             label="Other formats",
         )
     header = [column.heading for column in layout.columns]
-    st.html(text_table("Orders", [header, *([as_text(layout, value) for value in row] for row in rows[:_ROWS_SHOWN])]))
+    st.html(
+        text_table(
+            "Orders",
+            [header, *([as_text(layout, value) for value in row] for row in rows[:_ROWS_SHOWN])],
+            css_class="sp-left",
+        )
+    )
     for remark in released.remarks(layout):
         st.caption(f":material/info: {literal(remark)}")
     if context.may_edit:

@@ -1,0 +1,61 @@
+"""One line's periods, with its runs, setups and changeovers in order."""
+
+from itertools import cycle
+
+import plotly.graph_objects as go
+
+from planning_core.mps.result import Result
+from planning_core.reports.charts.style import NEUTRAL, figure, plain
+from planning_core.schedule.run_order import run_order
+from planning_core.text import amount
+
+_FAMILY_COLOURS = ("#56B4E9", "#E69F00", "#5CC8A8", "#E3A6C8", "#F0E442", "#B3A3E6", "#F2A07B", "#A8CF6E")
+_LOSSES = {"Changeover": "#333B44", "Setup": "#B8BEC5"}
+_MOST_IN_LEGEND = 8
+
+
+def runs(result: Result, r: int) -> go.Figure:
+    plant, bars = result.plant, dict[str, list[tuple[str, float, float, str, str]]]()
+    for t, period in enumerate(plant.periods):
+        start = 0.0
+        for run in run_order(plant, result.audit.schedule, r, t):
+            item, family = plant.items[run.item], plant.families[run.item] or "Runs"
+            about = f"{item} {plant.descriptions[run.item]}: {amount(run.quantity)} units"
+            for name, time, label, hover in (
+                ("Changeover", run.changeover_time, "", f"Changeover to {family}"),
+                ("Setup", run.setup_time, "", f"Setup for {item}"),
+                (
+                    f"{family} ",
+                    run.run_time,
+                    item,
+                    about + (", on the setup of the period before" if run.carried else ""),
+                ),
+            ):
+                if time:
+                    bars.setdefault(name, []).append(
+                        (period, start, time, plain(label), plain(f"{hover}, {amount(time)} h"))
+                    )
+                    start += time
+    families = sorted(set(bars) - set(_LOSSES))
+    colours = dict(zip(families, cycle(_FAMILY_COLOURS), strict=False)) | _LOSSES
+    traces: list[go.Bar | go.Scatter] = []
+    for name in (name for name in colours if name in bars):
+        periods, starts, times, labels, hovers = zip(*bars[name], strict=True)
+        traces.append(
+            go.Bar(
+                y=periods, base=starts, x=times, text=labels, hovertext=hovers, name=plain(name), orientation="h",
+                hoverinfo="text", textposition="inside", insidetextanchor="middle", textangle=0, textfont_color="#111",
+                marker={"color": colours[name], "line": {"color": "white", "width": 0.5}},
+                showlegend=name in _LOSSES or len(families) <= _MOST_IN_LEGEND,
+            )
+        )  # fmt: skip
+    mark = {"symbol": "line-ns", "size": 16, "line": {"color": NEUTRAL, "width": 2}}
+    traces.append(go.Scatter(y=plant.periods, x=plant.regular[r], name="Regular capacity", mode="markers", marker=mark))
+    return figure(
+        traces,
+        80 + 24 * len(plant.periods),
+        barmode="overlay",
+        uniformtext={"minsize": 10, "mode": "hide"},
+        xaxis={"title": "Hours", "fixedrange": True, "rangemode": "tozero"},
+        yaxis={"type": "category", "categoryarray": plant.periods, "autorange": "reversed", "fixedrange": True},
+    )
