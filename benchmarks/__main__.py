@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import levels, studies
+from benchmarks import factory, levels, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -20,11 +20,12 @@ ON_THEIR_OWN_PLANTS = {
     "parts": levels.parts,
     "capacity": levels.capacity,
     "crowd": crowd,
+    "large-factory": factory.large,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument(
-    "study", nargs="?", default="baseline", choices=["baseline", "limits", "browser", *ON_THEIR_OWN_PLANTS]
+    "study", nargs="?", default="baseline", choices=["baseline", "limits", "factory", "browser", *ON_THEIR_OWN_PLANTS]
 )
 parser.add_argument("--cases", type=Path, help="a folder of plants; without it, generated ones")
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
@@ -43,6 +44,8 @@ with tempfile.TemporaryDirectory() as temporary:
         studies.baseline(plants, arguments.seconds)
     elif arguments.study == "limits":
         studies.limits(plants, arguments.seconds)
+    elif arguments.study == "factory":
+        factory.cases(plants)
     elif arguments.study == "browser":
         latency(plants, scratch)
     else:

@@ -14,6 +14,8 @@ from planning_core import solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.result import released_tables
 from planning_core.aggregate.solve import aggregate
+from planning_core.parts.bom import bill_of_materials
+from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.plant import Floats, Plant
 from planning_core.plant.months import periods_in
 from planning_core.plant.periods import parse_period
@@ -142,7 +144,7 @@ def sauces() -> dict[str, Rows]:
             ),
         ],
     }
-    return with_parts(with_upper_levels(tables))
+    return with_part_orders(with_parts(with_upper_levels(tables)))
 
 
 def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
@@ -177,6 +179,17 @@ def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
         for name, sheet in released_tables(answer, answer).items()
     }
     return with_outlook(1.0) | released
+
+
+def with_part_orders(tables: dict[str, Rows]) -> dict[str, Rows]:
+    """Adds the parts' orders to the last released plan, as MRP has them."""
+    plant = build(tables)
+    bill, released, (header, *rows) = bill_of_materials(plant), plant.earlier_plans[-1], tables["plans"]
+    orders = mrp(bill, rows_of_all_items(bill, plant, released.quantity), "silver-meal").audit.orders
+    for j in np.flatnonzero(bill.is_part):
+        lots = dict(zip(plant.periods, np.ceil(orders[j]), strict=True))
+        rows.append((released.issued, bill.plant.items[j], *(lots.get(str(period), "") for period in header[2:])))
+    return {**tables, "plans": [header, *rows]}
 
 
 def with_parts(tables: dict[str, Rows]) -> dict[str, Rows]:

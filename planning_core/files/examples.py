@@ -10,6 +10,7 @@ from planning_core.resources import EXAMPLE_FOLDER
 FIRST_EXAMPLE = "sauces"
 EXAMPLES = {
     "sauces": "Sauces (generated)",
+    "cleaners": "Cleaners, with lines and parts (generated)",
     "five-items": "Five items, Herrera's costs (generated)",
     "wagner-whitin": "Wagner and Whitin (published)",
     "pencils": "Pencils, after Haas (partly generated)",

@@ -37,7 +37,7 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
     for i in np.flatnonzero(plant.max_lot < smallest_lot(plant) * (1 - ROUNDOFF)).tolist():
         cause = f"with {_lot_rule(plant, i)}, no lot of '{plant.items[i]}' is within its max_lot"
         log.error(items.source, cause, items.rows[i], "max_lot", "largest")
-    if old := [plant.items[i] for i in np.flatnonzero(plant.is_product & _outlasts_shelf_life(plant))]:
+    if old := [plant.items[i] for i in np.flatnonzero(_outlasts_shelf_life(plant))]:
         log.warn(
             items.source, f"stock, receipts or fixed lots outlast the shelf life of {listing(old)}, and still count"
         )
@@ -57,7 +57,9 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
 
 
 def _outlasts_shelf_life(plant: Plant) -> Flags:
-    return shelf_life_slack(plant.by_arrival, plant.shelf_life).min(axis=1) < -SAME
+    """Returns whether each item's supply outlasts its shelf life. For a part, that depends on the plan."""
+    is_part = plant.factory.bill.is_part if plant.factory else np.zeros(len(plant.items), dtype=bool)
+    return ~is_part & (shelf_life_slack(plant.by_arrival, plant.shelf_life).min(axis=1) < -SAME)
 
 
 def _overfull(plant: Plant, quantity: Floats) -> Flags:

@@ -119,7 +119,8 @@ def test_formats_and_merged_cells(read_files):
 )
 def test_bills_of_materials(read_files, text, expected):
     lines = read_files({"demand": "item,1|A,1", "bom": text}).tables["bom"]
-    assert {line["part"]: line["quantity"] for line in lines if line["parent"] == "A"} == pytest.approx(expected)
+    used = {line["part"]: line["quantity"] * (1 + (line["scrap"] or 0)) for line in lines if line["parent"] == "A"}
+    assert used == pytest.approx(expected)
 
 
 def test_a_table_over_the_limit_is_refused_before_it_is_loaded(read_files, monkeypatch):

@@ -147,7 +147,8 @@ def test_shelf_life_largest_lot_and_whole_units():
 
 
 def test_mrp_follows_scrap_and_validity_dates():
-    bom = "Parent,Component,Qty,Scrap %,Valid from,Valid to|T,OLD,1,,01.01.1900,12.03.2027|T,NEW,2,10,13.03.2027,31.12.9999"
+    bom = "Parent,Component,Qty,Scrap %,Valid from,Valid to|T,OLD,1,,01.01.1900,12.03.2027"
+    bom += "|T,NEW,2,10,13.03.2027,31.12.9999"
     plant = plant_of(demand="item,2027-W10,2027-W11|T,10,10", items="item,holding_cost|T,1|OLD,1|NEW,1", bom=bom)
     ordered = {
         (row["item"], row["period"]): row["quantity"]

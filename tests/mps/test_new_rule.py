@@ -25,20 +25,20 @@ from tests.plants import TINY, plant_of
 
 @pytest.fixture(autouse=True)
 def _two_more_rules(monkeypatch):
-    for table, name in (("items", "max_lot"), ("capacity", "max_setups")):
+    for table, name in (("items", "lot_cap"), ("capacity", "max_setups")):
         columns = (*TABLES[table].columns, Column(name, "number", "A limit.", blank="no limit"))
         monkeypatch.setitem(TABLES, table, replace(TABLES[table], columns=columns))
 
-    @shop_rule(when=lambda plant: np.isfinite(plant.item_columns["max_lot"]).any())
+    @shop_rule(when=lambda plant: np.isfinite(plant.item_columns["lot_cap"]).any())
     def lots_keep_their_maximum(m):
-        most = m.plant.item_columns["max_lot"]
+        most = m.plant.item_columns["lot_cap"]
         for i, t in m.cells:
             if np.isfinite(most[i]):
                 yield m.make[i, t] <= most[i] * m.setup[i, t]
 
     @check
     def lots_are_within_their_maximum(plant, schedule):
-        too_large = schedule.quantity > plant.item_columns["max_lot"][:, None] + 1e-6
+        too_large = schedule.quantity > plant.item_columns["lot_cap"][:, None] + 1e-6
         yield from item_sentences(plant, "is above its largest lot", too_large)
 
     @shop_rule(when=lambda plant: np.isfinite(plant.capacity_columns["max_setups"]).any())
@@ -57,7 +57,7 @@ def _two_more_rules(monkeypatch):
     del SHOP_RULES[-2:], CHECKS[-2:]
 
 
-LIMITED = {**TINY, "items": "item,holding_cost,setup_cost,max_lot|A,1,25,20"}
+LIMITED = {**TINY, "items": "item,holding_cost,setup_cost,lot_cap|A,1,25,20"}
 
 
 def test_the_curve_loses_the_plan_that_breaks_the_rule(solver):
@@ -88,14 +88,14 @@ def test_a_rule_that_items_share_gives_the_optimum_of_brute_force(solver):
     assert solve(plant, solver=solver).cost == pytest.approx(costs[allowed].min())
 
 
-@pytest.mark.parametrize("rule", ["max_lot", "max_setups"])
+@pytest.mark.parametrize("rule", ["lot_cap", "max_setups"])
 @pytest.mark.parametrize("items", [30, 310])
 def test_the_general_search_keeps_the_rule_at_any_size(items, rule):
     free = build(generate(items, 10, load=0.6, seed=4))
     goal, deadline = Goal({"cost": 1.0, "instability": 0.2}), Deadline.after(600)
     unlimited = Search(free, Options(), max_steps=1).minimise(goal, deadline)
     most_lot, most_setups = 2 * free.demand.max(axis=1), 0.8 * (unlimited.audit.quantity > 0).sum(axis=0).max() // 1
-    if rule == "max_lot":
+    if rule == "lot_cap":
         plant = replace(free, item_columns={**free.item_columns, rule: most_lot})
     else:
         plant = replace(free, capacity_columns={rule: np.full((1, 10), most_setups)})
@@ -105,6 +105,6 @@ def test_the_general_search_keeps_the_rule_at_any_size(items, rule):
     plan = search.minimise(goal, deadline)
     lots = plan.audit.quantity
     assert (plant.demand.size > PROVABLE) == (items == 310)
-    assert (lots.max(axis=1) <= most_lot + 1e-6).all() if rule == "max_lot" else (lots > 0).sum(0).max() <= most_setups
+    assert (lots.max(axis=1) <= most_lot + 1e-6).all() if rule == "lot_cap" else (lots > 0).sum(0).max() <= most_setups
     assert plan.audit.shortage == 0
     assert search.absolute_gap(goal, plan) <= 0.08 * goal.value(plan)  # against a proved bound

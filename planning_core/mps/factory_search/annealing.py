@@ -54,6 +54,7 @@ def anneal(
         in_time = tried / max(time.monotonic() - began, SAME) * deadline.left / (1.1 * _STAGES - stage)
         moves = min(cooling.moves // _STAGES, int(in_time)) + 1
     for stage in range(_MOST_REPAIR_STAGES):
+        state.slots["overtime_cost"] = penalties.overtime_cost
         try_moves(state, moves if deadline.left else moves // 4, cold / 4 ** min(stage + 1, 5))
         if not penalties.adapt(_RISE_IN_REPAIR, 1.0) and stage >= 4:
             break
@@ -82,6 +83,10 @@ class _Penalties:
             state.stock[name] = factor * per_unit[:, None]
         per_hour = [per_unit[factory.routes.item][times > 0] / times[times > 0] for times in run_time.T]
         state.slots["penalty"] = np.reshape([np.median(p) if len(p) else per_unit.max() for p in per_hour], (-1, 1))
+        # Very dear overtime would wall lots in, so it too starts as a penalty, which may rise to its real cost.
+        self.overtime_cost = state.slots["overtime_cost"].copy()
+        state.slots["overtime_cost"] = np.minimum(self.overtime_cost, state.slots["penalty"])
+        self._overtime_growth = self.overtime_cost / np.maximum(state.slots["overtime_cost"], ZERO)
         state.volumes["penalty"] = np.median(per_unit)
         self._first = [records[name].copy() for records, name, _, _ in self._breaches()]
 
@@ -90,10 +95,10 @@ class _Penalties:
         is_broken = False
         for (records, name, excess, most), first in zip(self._breaches(), self._first, strict=True):
             records[name] = np.clip(records[name] * np.where(excess > ZERO, rise, fall), first, most * first)
-            is_broken |= bool((excess > 10 * ZERO).any())
+            is_broken |= name != "overtime_cost" and bool((excess > 10 * ZERO).any())
         return is_broken
 
-    def _breaches(self) -> list[tuple[Records, str, Floats, float]]:
+    def _breaches(self) -> list[tuple[Records, str, Floats, Floats | float]]:
         """Returns each kind's records, its penalty's name, the excess, and the most that the penalty may grow by.
 
         Where not all can be kept, those limits rank the kinds: rules first, then demand, safety stock and volumes.
@@ -103,6 +108,7 @@ class _Penalties:
         return [
             (stock, "rule_penalty", np.maximum(stock["least"] - level, level - stock["most"]), 1e8),
             (slots, "penalty", slots["load"] - slots["available"], 1e8),
+            (slots, "overtime_cost", slots["load"] - slots["regular"], self._overtime_growth),
             (stock, "shortage_penalty", stock["on_time"] - level, 1e4),
             (stock, "safety_penalty", stock["safe"] - level, 3e2),
             (volumes, "penalty", np.maximum(volumes["lower"] - made, made - volumes["upper"]), 1e2),

@@ -36,7 +36,7 @@ _SECONDS_FOR_A_LARGE_RELAXATION = 8
 
 _MOVES_PER_CELL, _MOST_DOUBLINGS = 1800, 5
 _HEATS = (1.0, 0.3, 1.0, 0.1, 2.0, 0.3)  # of successive coolings
-_NEIGHBOURHOODS_PER_STEP = 8
+_NEIGHBOURHOODS_PER_STEP = 3  # few, since two cores that improve the same plan keep only one result
 _CLOSE = 1.015
 # What a second of each method counts for. Coolings gain most, but only when they are long.
 _EFFORT: dict[Method, float] = {"anneal": 0.4, "dive": 1, "fix and optimise": 1, "bound": 1, "branch": 1}
@@ -127,7 +127,10 @@ class FactoryGoalSearch:
         self._doublings = min(self._doublings + close, _MOST_DOUBLINGS)
         record.failures, record.seconds = 0 if gained else record.failures + 1, time.monotonic() - began
         record.effort += (
-            record.seconds * _EFFORT[method] * (1 if gained else 2 if close or method != "anneal" else 8) - expected
+            record.seconds
+            * _EFFORT[method]
+            * (1 if gained else 2 if close or method != "anneal" else 8 * record.failures)
+            - expected
         )
         return result
 
@@ -151,7 +154,7 @@ class FactoryGoalSearch:
             return "bound"
         methods.append("fix and optimise")
         stalled = all(
-            self._records.get(method, _Record()).failures >= (2 if method == "anneal" else 4) for method in methods
+            self._records.get(method, _Record()).failures >= (2 if method == "anneal" else 8) for method in methods
         )
         is_near = best is not None and self._bound_found > _PROVABLE_SHARE * self.goal.value(best)
         methods += ["branch"] if stalled and shared.size <= (PROVABLE if is_near else _ALWAYS_PROVABLE) else []

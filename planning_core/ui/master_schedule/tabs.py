@@ -61,10 +61,16 @@ def tabs(context: Context, curve: Curve, plan: NamedPlan) -> None:
 def _schedule(curve: Curve, plan: NamedPlan) -> None:
     result, plant = plan.result, plan.result.plant
     with st.container(horizontal=True, vertical_alignment="center"):
+        views = ("By item", "By line") if plant.resources else ("By item",)
         view = st.segmented_control(
-            "Show the schedule", ("By item", "By line") if plant.resources else ("By item",), default="By item", required=True, key=f"schedule_view_{bool(plant.resources)}",
-            persist_state="session", label_visibility="collapsed",
-        )  # fmt: skip
+            "Show the schedule",
+            views,
+            default=views[0],
+            required=True,
+            key=f"schedule_view_{len(views)}",
+            persist_state="session",
+            label_visibility="collapsed",
+        )
         if view == "By line":
             line = lines.pick(result)
         else:
