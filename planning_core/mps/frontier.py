@@ -36,15 +36,16 @@ def trace_curve(
     search = search_type(plant)(plant, options, known)
     search.settle_service(deadline)
     tracer = _CurveTracer(search, options)
+    ends = tracer.add([tracer.steadiest()]) if is_measurable(plant, options.measure) else []
     if on_progress:
         search.on_progress = lambda: on_progress(tracer.curve())
         if any(search.service.values()) or plant.factory:  # the next plan will take a while
             search.on_progress()
-    if not is_measurable(plant, options.measure):
+    if not ends:
         search.minimise(CHEAPEST, deadline)
         return tracer.curve()
 
-    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *tracer.add([tracer.steadiest()])]
+    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *ends]
     while batch:
         search.goals_to_come = max(_FEWEST_PRICES + 2 - len(tracer.goals), 0) + len(batch)
         search.advance(batch, deadline)

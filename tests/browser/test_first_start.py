@@ -41,6 +41,7 @@ def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, 
     expect(page.get_by_text("process was stopped")).to_be_visible()
     expect(page.get_by_role("table", name="Schedule")).to_be_visible()
     ui.press(page, "Search again")
+    expect(ui.headline(page)).to_contain_text("of the changes off the shop floor")
     ui.press(page, "Cancel")
     expect(page.get_by_text("Search cancelled")).to_be_visible()
 

@@ -71,7 +71,7 @@ def test_edits_outlive_a_reload_and_a_lost_session(server, page, stored, workspa
     page.goto(f"{server.url}/plant_data")
     ui.edit_cell(page, 1, "11")
     page.reload()
-    expect(page.get_by_text("Unsaved edits in demand")).to_be_visible()
+    expect(page.get_by_text("Unsaved edits in demand").first).to_be_visible()
     ui.edit_cell(page, 2, "12")
 
     server.kill()  # which ends the session, as two minutes offline do

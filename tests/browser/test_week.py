@@ -22,7 +22,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     ui.tab(page, "Tables")
     ui.edit_cell(page, 2, "10")
     ui.go(page, "Compare")
-    expect(page.get_by_text("Unsaved edits in demand")).to_be_visible()
+    expect(page.get_by_text("Unsaved edits in demand").first).to_be_visible()
     ui.go(page, "Plant data")
     ui.press(page, "Save changes")
 

@@ -106,7 +106,12 @@ class _Penalties:
         stock, slots, volumes = self.state.stock, self.state.slots, self.state.volumes
         level, made = stock["level"], volumes["made"]
         return [
-            (stock, "rule_penalty", np.maximum(stock["least"] - level, level - stock["most"]), 1e8),
+            (
+                stock,
+                "rule_penalty",
+                np.max([stock["least"] - level, level - stock["most"], stock["expiring"]], axis=0),
+                1e8,
+            ),
             (slots, "penalty", slots["load"] - slots["available"], 1e8),
             (slots, "overtime_cost", slots["load"] - slots["regular"], self._overtime_growth),
             (stock, "shortage_penalty", stock["on_time"] - level, 1e4),

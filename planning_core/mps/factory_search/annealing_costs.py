@@ -53,6 +53,24 @@ def _add_stock(stock: Any, i: int, first: int, end: int, units: float) -> float:
 
 
 @inlined
+def _add_expiring(stock: Any, i: int, first: int, end: int, units: float) -> float:
+    added = 0.0
+    for t in range(max(first, 0), min(end, stock.shape[1])):
+        cell = stock[i, t]
+        added += cell.rule_penalty * (max(cell.expiring + units, 0.0) - max(cell.expiring, 0.0))
+        cell.expiring += units
+    return added
+
+
+@inlined
+def _add_use(s: State, part: int, first: int, end: int, units: float) -> float:
+    added, life = _add_stock(s.stock, part, first, end, -units), s.items[part].life
+    if life < s.stock.shape[1]:
+        added += _add_expiring(s.stock, part, first - life, end - life, -units)
+    return added
+
+
+@inlined
 def shift_stock(s: State, i: int, source: int, target: int, units: float) -> float:
     """Moves an item's production between two periods. The period after the last stands for not making it."""
     item, periods = s.items[i], s.stock.shape[1]
@@ -60,13 +78,13 @@ def shift_stock(s: State, i: int, source: int, target: int, units: float) -> flo
     if first == last:
         return 0.0
     added = _add_stock(s.stock, i, first + item.lead, last + item.lead, earlier)
+    if item.life < periods:
+        added += _add_expiring(s.stock, i, first + item.lead, last + item.lead, earlier)
     for line in range(item.first_line, item.end_line):
         use = s.lines[line, first]
-        added += _add_stock(s.stock, use.part, first, last, -earlier * use.quantity)
+        added += _add_use(s, use.part, first, last, earlier * use.quantity)
         if last < periods and s.lines[line, last].quantity != use.quantity:
-            added += _add_stock(
-                s.stock, use.part, last, periods, earlier * (s.lines[line, last].quantity - use.quantity)
-            )
+            added += _add_use(s, use.part, last, periods, earlier * (use.quantity - s.lines[line, last].quantity))
     return added
 
 

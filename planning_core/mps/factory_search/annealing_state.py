@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planning_core.mps.goal import Goal, Solution
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.plant.arrays import shifted
 from planning_core.plant.factory import Factory
 from planning_core.schedule.carry_over import without_idle_setups
 from planning_core.schedule.instability import Measure, earlier_quantities, item_weights, order_charges, summed_measure
@@ -58,6 +59,7 @@ def state_of(
     )
     changeovers = factory.changeovers
     in_family = changeovers.members[:, of_route] & (changeovers.resource[:, None] == resource)
+    life = np.where(bill.is_part, np.minimum(plant.shelf_life, periods), periods).astype(np.int64)
     has_lot = (schedule.lots > 0).astype(np.int64)
     return State(
         items=_records(
@@ -65,6 +67,7 @@ def state_of(
             **_ranges("route", routes.item, count),
             **_ranges("line", bill.parent[by_parent], count),
             lead=factory.lead,
+            life=life,
             swing_cost=price * is_smooth * item_weights(plant, measure),
             type=np.where(bands.of_type.any(axis=0), bands.of_type.argmax(axis=0), -1) if bands else -1,
         ),
@@ -90,6 +93,7 @@ def state_of(
             (count, periods),
             quantity=schedule.quantity,
             level=start.audit.stock - start.audit.backlog,
+            expiring=_expiring(plant, factory, life, start),
             holding_cost=plant.holding_cost,
             backlog_cost=plant.backlog_cost,
             **_stock_limits(plant, goal, start),
@@ -164,6 +168,16 @@ def _stock_limits(plant: Plant, goal: Goal, start: Solution) -> dict[str, Floats
         "safe": safe,
         "target": np.where(np.isfinite(safe), safe, np.where(np.isfinite(on_time), on_time, 0.0)),
     }
+
+
+def _expiring(plant: Plant, factory: Factory, life: Indices, start: Solution) -> Floats:
+    """Returns each period's stock less what is used within its shelf life. Above 0, some of it expires.
+
+    This is for parts, whose use depends on the plan; a product's shelf life is a limit on its stock. What expires in
+    the start is opening stock or receipts, and is let pass.
+    """
+    used = (plant.demand + factory.bill.usage(start.audit.quantity)).cumsum(axis=1)
+    return np.minimum(start.audit.stock - start.audit.backlog + used - shifted(used, -life, np.inf), 0.0)
 
 
 def _slots(plant: Plant, factory: Factory, goal: Goal, start: Solution) -> Records:
