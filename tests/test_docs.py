@@ -8,6 +8,7 @@ from docs import reference
 from planning_core.aggregate.model import AggregateModel
 from planning_core.capacity_risk.model import ReservationModel
 from planning_core.mps.model.constraints import constraint_families
+from planning_core.mps.model.factory_constraints import factory_families
 from planning_core.mps.model.shop_rules import SHOP_RULES
 from tests.browser.driver import ROOT
 
@@ -26,6 +27,7 @@ def test_every_public_name_is_listed():
 
 def test_every_family_of_constraints_is_explained(tiny):
     families = {family.__name__ for family in (*constraint_families(tiny), *(rule.constraints for rule in SHOP_RULES))}
+    families |= {family.__name__ for family in factory_families()}
     assert families == set(re.findall(r"^\| `(\w+)` \| .* [≤≥=] ", page("model.md"), re.MULTILINE))
 
 
@@ -40,6 +42,7 @@ def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
 )
 def test_so_is_every_family_of_the_other_models(builder, name):
     families = {key[1:] for key, method in vars(builder).items() if inspect.isgeneratorfunction(method)} - {"in_order"}
+    families |= {family.__name__ for family in factory_families()}
     assert families == set(re.findall(r"^\| `(\w+_\w+)` \| .* [≤≥=] ", page(name), re.MULTILINE))
 
 

@@ -74,7 +74,7 @@ def part_orders_changed(result: Result) -> str | None:
 def has_parts(plant: Plant) -> bool:
     if not plant.tables["bom"]:
         st.info(
-            "This page needs the bom table: each parent, its parts and their quantities. The Pencils example has one."
+            "This page needs the bom table: each parent, its parts and their quantities. The Cleaners example has one."
         )
     return bool(plant.tables["bom"])
 

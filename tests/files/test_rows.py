@@ -127,3 +127,10 @@ def test_a_table_over_the_limit_is_refused_before_it_is_loaded(read_files, monke
     monkeypatch.setattr("planning_core.files.formats.csv_text.MAX_CELLS", 3)
     with pytest.raises(InputError, match="there are 4 quantities; the limit is 3"):
         read_files({"demand": "item,period,quantity|A,1,1|A,2,1|A,3,1|A,4,1"})
+
+
+def test_codes_in_brackets_and_stock_that_is_not_available(read_files):
+    stock = "Product,Location,Quantity On Hand|[A-1] Soap,WH/Stock,7|[A-1] Soap,WH/Quality Control,5"
+    plant = read_files({"demand": "Product,1|[A-1] Soap,10", "stock": stock})
+    assert (plant.items, plant.on_hand.tolist()) == (("A-1",), [7])
+    assert any("5 units in WH/Quality Control are left out" in warning for warning in plant.warnings)

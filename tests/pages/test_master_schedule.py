@@ -40,3 +40,21 @@ def test_details_show_the_gap_and_the_stages_of_the_search(open_page, stored):
     page.tab("Details")
     assert "proven gap is 0%" in page.text
     assert [row[0] for row in page.table("Stages of the search")] == ["Stage", "Branch and bound"]
+
+
+def test_the_schedule_by_line_and_the_parts_of_the_plan(open_page, stored):
+    stored(
+        items="item,holding_cost,setup_cost,lead_time,on_hand|A,9,1,0,0|P,1,0,1,40",
+        demand="item,1,2|A,40,20",
+        routings="item,route,resource,run_time,run_cost|A,main,Line 1,1,0|A,spare,Line 2,1,1",
+        capacity="resource,regular|Line 1,30|Line 2,30",
+        bom="parent,part,quantity|A,P,1",
+        settings="name,value|plan_parts,together",
+    )
+    page = open_page()
+    page.enter("Show the schedule", "By line")
+    assert page.row("Schedule of the line", "A") == ["30", "20"]
+    page.choose("Line", "Line 2")
+    assert page.row("Schedule of the line", "A") == ["10", ""]
+    page.go("parts")
+    assert page.headline.startswith("This plan needs 1 part order")
