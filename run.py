@@ -35,8 +35,8 @@ def install(extras: str) -> None:
     if not succeeds(*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"):
         sys.exit("The installation failed; pip's messages are above.")
     stamp.touch()
-    # It starts compiling the search's loops in the background, which takes twenty seconds once.
-    succeeds(PYTHON, "-c", "from planning_core.mps.factory_search.compiling import is_compiled; is_compiled()")
+    # The search's loops take half a minute to compile, once. Nothing waits for that.
+    subprocess.Popen([PYTHON, "-c", "from planning_core.mps.compiling import compile_all; compile_all()"], cwd=ROOT)
 
 
 def can_use_apt() -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planning_core.mps.compiling import compile_all
 from planning_core.workspace import Workspace
 from tests.plants import TINY, plant_of
 
@@ -45,3 +46,9 @@ def workspace(tmp_path):
 @pytest.fixture
 def stored(workspace):
     return lambda name="Works", **tables: workspace.plants.create(name, plant_of(**tables), "First")
+
+
+def pytest_sessionstart(session):
+    """Without this, which method a search takes would depend on when the compiling ends."""
+    if not hasattr(session.config, "workerinput"):
+        compile_all()

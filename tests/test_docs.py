@@ -42,7 +42,6 @@ def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
 )
 def test_so_is_every_family_of_the_other_models(builder, name):
     families = {key[1:] for key, method in vars(builder).items() if inspect.isgeneratorfunction(method)} - {"in_order"}
-    families |= {family.__name__ for family in factory_families()}
     assert families == set(re.findall(r"^\| `(\w+_\w+)` \| .* [≤≥=] ", page(name), re.MULTILINE))
 
 

@@ -9,7 +9,18 @@ from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
-Measure = Literal["change", "global", "local", "smooth", "worst-change", "worst-global", "worst-local", "worst-smooth"]
+Measure = Literal[
+    "orders-and-units",
+    "orders",
+    "change",
+    "global",
+    "local",
+    "smooth",
+    "worst-change",
+    "worst-global",
+    "worst-local",
+    "worst-smooth",
+]
 
 
 @dataclass(frozen=True)
@@ -20,7 +31,21 @@ class MeasureDescription:
     unit: str = "units"
 
 
-SUMMED_MEASURES: dict[Measure, MeasureDescription] = {
+ORDER_MEASURES: dict[Measure, MeasureDescription] = {
+    "orders-and-units": MeasureDescription(
+        "Orders touched, and by how much",
+        "Each order that is added, cancelled or resized counts 1, plus its change as a share of the item's usual lot.",
+        "upheaval",
+        "weighted orders",
+    ),
+    "orders": MeasureDescription(
+        "Orders touched",
+        "Orders added, cancelled or resized against the last released plan, whatever their size.",
+        "touched orders",
+        "orders",
+    ),
+}
+_UNIT_MEASURES: dict[Measure, MeasureDescription] = {
     "change": MeasureDescription(
         "Change from the released plan",
         "Units added or removed against the last released plan, over the periods that both cover.",
@@ -42,6 +67,7 @@ SUMMED_MEASURES: dict[Measure, MeasureDescription] = {
         "swings between periods",
     ),
 }
+SUMMED_MEASURES = ORDER_MEASURES | _UNIT_MEASURES
 _SHARE = "Only the item that changes most for its demand counts."
 MEASURES: dict[Measure, MeasureDescription] = {
     **SUMMED_MEASURES,
@@ -67,7 +93,7 @@ def is_worst_item(measure: Measure) -> bool:
 
 def unit_of(plant: Plant, measure: Measure) -> str:
     unit = MEASURES[measure].unit
-    return f"weighted {unit}" if plant.is_weighted and unit == "units" else unit
+    return f"weighted {unit}" if plant.is_weighted and unit in ("units", "orders") else unit
 
 
 def differs(a: Floats, b: Floats, tolerance: float = SAME) -> Flags:
@@ -97,31 +123,64 @@ def item_weights(plant: Plant, measure: Measure) -> Floats:
     return np.divide(plant.change_weight, demand, out=np.zeros(len(demand)), where=demand > 0)
 
 
-def earlier_quantities(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
-    """Returns the quantities that a measure compares with, and their weights. Shapes (plans, items, periods)."""
-    plans = {"change": plant.earlier_plans[-1:], "smooth": ()}.get(summed_measure(measure), plant.earlier_plans)
-    plans = tuple(plan for plan in plans if plan.covers.any())
+def usual_lots(plant: Plant) -> Floats:
+    """Returns the mean of each item's released lots; failing those, of its demand where it has any; else 0."""
+
+    def mean(quantity: Floats) -> Floats:
+        return quantity.sum(axis=1) / np.maximum((quantity > 0).sum(axis=1), 1)
+
+    released = mean(plant.released.quantity) if plant.released else np.zeros(len(plant.items))
+    return np.where(released > 0, released, mean(plant.demand))
+
+
+def _compared(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
+    """Returns the quantities that a measure compares with, and each cell's weight. Shapes (plans, items, periods)."""
+    summed = summed_measure(measure)
+    plans = plant.earlier_plans if summed in ("global", "local") else plant.earlier_plans[-1:]
+    plans = tuple(plan for plan in plans if summed != "smooth" and plan.covers.any())
     shape = (len(plans), *plant.demand.shape)
     weights = np.array([plan.covers for plan in plans], dtype=float).reshape(shape)
     weights *= item_weights(plant, measure)[:, None] * plant.period_weight
-    if summed_measure(measure) == "local":
+    if summed == "local":
         weights[:, :, 1:] = 0
     return np.array([plan.quantity for plan in plans]).reshape(shape), weights
 
 
+def compared_quantities(plant: Plant, measure: Measure) -> Floats:
+    """Returns the earlier quantities that are worth keeping, and 0 elsewhere. Shape (plans, items, periods)."""
+    earlier, weights = _compared(plant, measure)
+    return earlier * (weights > 0)
+
+
+def earlier_quantities(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
+    """Returns the earlier quantities, and the weight of a unit's distance from each. Shapes (plans, items, periods)."""
+    earlier, weights = _compared(plant, measure)
+    if measure == "orders":
+        return earlier, 0 * weights
+    if measure == "orders-and-units":
+        usual = usual_lots(plant)
+        return earlier, weights / np.where(usual > 0, usual, np.inf)[:, None]
+    return earlier, weights
+
+
+def counts_orders(plant: Plant, measure: Measure) -> bool:
+    """Returns whether touching an order counts for something of itself."""
+    return measure in ORDER_MEASURES or bool(plant.order_weight and summed_measure(measure) != "smooth")
+
+
 def order_charges(plant: Plant, measure: Measure) -> tuple[Floats, Floats]:
     """Returns the released quantities, and what touching each order counts for on top of its units."""
-    if not (plant.order_weight and plant.released) or summed_measure(measure) == "smooth":
+    if not (counts_orders(plant, measure) and plant.released):
         return np.zeros(plant.demand.shape), np.zeros(plant.demand.shape)
-    earlier, weights = earlier_quantities(plant, measure)
-    return earlier[-1], plant.order_weight * weights[-1]
+    earlier, weights = _compared(plant, measure)
+    return earlier[-1], (1.0 if measure in ORDER_MEASURES else plant.order_weight) * weights[-1]
 
 
 def is_measurable(plant: Plant, measure: Measure) -> bool:
     """Returns whether the plant has anything that the measure can compare with."""
     if summed_measure(measure) == "smooth":
         return len(plant.periods) > 1
-    return bool(earlier_quantities(plant.unweighted, measure)[1].any())
+    return bool(_compared(plant.unweighted, measure)[1].any())
 
 
 def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
@@ -130,7 +189,7 @@ def instability(plant: Plant, measure: Measure, quantity: Floats) -> Floats:
         return item_weights(plant, measure) * swings(quantity)
     earlier, weights = earlier_quantities(plant, measure)
     total = (weights * absolute_change(quantity, earlier)).sum(axis=(0, 2))
-    if plant.order_weight:
+    if counts_orders(plant, measure):
         released, charge = order_charges(plant, measure)
         total += (charge * (differs(quantity, released) | ((quantity > 0) != (released > 0)))).sum(axis=1)
     return total
@@ -158,7 +217,8 @@ def totals_and_indices(plant: Plant, schedule: Schedule) -> tuple[dict[Measure, 
         for measure in SUMMED_MEASURES:
             by_item, worst = _by_item(each, each_route, measure, schedule), cast(Measure, f"worst-{measure}")
             found[measure] = float(of_items.change_weight @ by_item)
-            found[worst] = float((item_weights(of_items, worst) * by_item).max())
+            if worst in MEASURES:
+                found[worst] = float((item_weights(of_items, worst) * by_item).max())
         return found
 
     of_items, of_routes = plant.compared

@@ -30,6 +30,12 @@ def broken_rules(plant, i, lots):
 def _instability(plant, i, lots, measure):
     if measure == "smooth":
         return plant.change_weight[i] * sum(abs(lots[t] - lots[t - 1]) for t in range(1, len(lots)))
+    if measure.startswith("orders"):
+        plan = plant.earlier_plans[-1]
+        usual = [lot for lot in plan.quantity[i] if lot] or [need for need in plant.demand[i] if need] or [np.inf]
+        units = abs(np.array(lots) - plan.quantity[i])
+        counted = (units > 0) + (units / np.mean(usual) if measure == "orders-and-units" else 0)
+        return plant.change_weight[i] * (plan.covers[i] * plant.period_weight) @ counted
     total = 0.0
     for plan in plant.earlier_plans[-1:] if measure == "change" else plant.earlier_plans:
         for t in range(1 if measure == "local" else len(lots)):
@@ -39,7 +45,7 @@ def _instability(plant, i, lots, measure):
     return total
 
 
-def _item_plan(plant, i, lots, measure):
+def item_plan(plant, i, lots, measure):
     """Shortage, overdue, lack of safety stock, cost and instability; None if the lots break a rule."""
     if broken_rules(plant, i, lots):
         return None
@@ -62,7 +68,7 @@ def best_served(plant, measure, largest):
     periods = len(plant.periods)
     scores, loads = np.zeros((1, 5)), np.zeros((1, periods))
     for i in range(len(plant.items)):
-        options = [(lots, _item_plan(plant, i, lots, measure)) for lots in product(range(largest + 1), repeat=periods)]
+        options = [(lots, item_plan(plant, i, lots, measure)) for lots in product(range(largest + 1), repeat=periods)]
         lots, own = (np.array(column) for column in zip(*(option for option in options if option[1]), strict=True))
         load = plant.run_time[i, 0] * lots + plant.setup_time[i, 0] * (lots > 0)
         joined = scores[:, None] + own

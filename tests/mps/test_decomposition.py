@@ -7,7 +7,7 @@ from benchmarks.generate import generate
 from data.generate import build
 from planning_core import frontier, solve
 from planning_core.mps.decomposition.column_generation import generate_columns
-from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound
+from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, relaxed_item_bounds
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.decomposition.uncapacitated import solve_uncapacitated
 from planning_core.mps.goal import Goal
@@ -26,9 +26,10 @@ MEASURES = ["change", "global", "local", "smooth"]
 def decomposed(plant, measure, goal, solver="highs"):
     deadline = Deadline.after(600)
     start = Duals(np.zeros(plant.regular.shape), goal.weights)
-    master = generate_columns(plant, measure, solver, goal, [], start, 1e-6, deadline)
+    master = generate_columns(plant, measure, solver, goal, [], start, None, 1e-6, deadline)
     best_columns = master.columns[master.columns.least(master.columns.priced(plant, master.duals))]
-    return master, Bounds([lagrangian_bound(plant, measure, goal, master.duals, best_columns, 60, deadline)])
+    by_item = relaxed_item_bounds(plant, measure, goal, master.duals, best_columns, 60, deadline)
+    return master, Bounds([lagrangian_bound(plant, goal, master.duals, by_item)])
 
 
 def test_the_recursion_gives_wagner_and_whitins_optimum():

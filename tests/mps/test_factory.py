@@ -6,8 +6,8 @@ import pytest
 from planning_core import InputError, frontier, solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.solve import aggregate
+from planning_core.mps.compiling import compile_all
 from planning_core.mps.factory_search.annealing import Cooling, anneal
-from planning_core.mps.factory_search.compiling import compile_now
 from planning_core.mps.goal import FULL_SERVICE, Goal, Solution
 from planning_core.mps.hand_edits import edited
 from planning_core.mps.options import Deadline, Options
@@ -224,7 +224,7 @@ def test_annealing_keeps_a_part_within_its_shelf_life():
     items = "item,holding_cost,setup_cost,shelf_life|A,99,0,|P,0.1,50,1"
     plant = plant_of(**{**LEVELS, "items": items, "demand": "item,1,2,3,4,5,6|A,5,5,5,5,5,5"})
     start = Solution.of(audit_quantities(plant, [[5] * 6, [10] * 6]), "change")
-    compile_now()
+    compile_all()
     goal, cooling = Goal({"cost": 1.0}, FULL_SERVICE), Cooling(50_000, 1.0, 1)
     plan = anneal(plant, "change", goal, 0.0, start, cooling, Deadline.after(600))
     assert plan.audit.quantity[1].tolist() == [20, 0, 20, 0, 20, 0]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from planning_core import frontier, solve
+from planning_core.mps.compiling import compile_all
 from planning_core.mps.factory_search.annealing import Cooling, anneal
-from planning_core.mps.factory_search.compiling import compile_now
 from planning_core.mps.factory_search.search import FactorySearch
 from planning_core.mps.factory_search.simple_bound import least_cost_at_full_service
 from planning_core.mps.goal import FULL_SERVICE, Goal
@@ -45,7 +45,7 @@ def test_no_plan_beats_the_curve(seed):
 
 def test_annealing_alone_nearly_always_finds_the_optimum():
     """Unless that carries a setup into a period in which it makes nothing, which annealing leaves to the model."""
-    compile_now()
+    compile_all()
     goal, found = Goal({"cost": 1.0, "instability": 0.7}, FULL_SERVICE), []
     for seed in range(150):
         case, _, costs, totals = solved_factory(seed)

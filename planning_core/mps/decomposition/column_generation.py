@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning_core.mps.decomposition.columns import Columns
+from planning_core.mps.decomposition.exact_pricing import ExactPricing
 from planning_core.mps.decomposition.master import MasterSolution, solve_master
 from planning_core.mps.decomposition.prices import Duals, item_prices
 from planning_core.mps.decomposition.pricing import solve_pricing
@@ -12,7 +13,7 @@ from planning_core.mps.goal import Goal
 from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.instability import Measure, earlier_quantities, summed_measure
+from planning_core.schedule.instability import Measure, compared_quantities, summed_measure
 from planning_core.schedule.requirements import lot_for_lot
 from planning_core.solvers import SolverName
 from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF
@@ -30,6 +31,7 @@ def generate_columns(
     goal: Goal,
     seeds: Sequence[Columns],
     duals: Duals,
+    exact: ExactPricing | None,
     tolerance: float,
     deadline: Deadline,
 ) -> MasterSolution | None:
@@ -43,20 +45,25 @@ def generate_columns(
         return None
     # With few items to a row, rounding loses far more than a closer solution would gain.
     tolerance = max(tolerance, min(0.001 * plant.regular.size / len(plant.items), 0.002))
-    references = [reference_schedules(plant, measure, goal.allowed_shortfall, stable=s) for s in (False, True)]
+    shortfall = goal.allowed_shortfall
+    references = [[] if exact else reference_schedules(plant, measure, shortfall, stable=s) for s in (False, True)]
     master, smoothed = None, duals
     rounds_without_gain, penalty = 0, _FIRST_PENALTY
     for round_ in range(MOST_ROUNDS):
         # Duals swing from round to round; pricing at their running mean gives better columns.
-        exact = rounds_without_gain or round_ < 2
-        smoothed = Duals(duals.capacity if exact else (duals.capacity + smoothed.capacity) / 2, duals.weights)
+        unsmoothed = rounds_without_gain or round_ < 2
+        smoothed = Duals(duals.capacity if unsmoothed else (duals.capacity + smoothed.capacity) / 2, duals.weights)
         standing = references[bool(duals.weights.get("instability"))]
         if standing and round_ % 2 == 0:
             reference = standing[round_ // 2 % len(standing)]
         else:
             reference = columns.quantity[columns.least(columns.priced(plant, smoothed))]
         prices = item_prices(plant, _with_tie_breaks(goal, smoothed), goal.allowed_shortfall)
-        schedules = solve_pricing(plant, measure, prices, reference, deadline if master else deadline.or_at_least(0.5))
+        schedules, values = exact.solve(prices) if exact else (reference, np.full(len(reference), np.nan))
+        if np.isnan(values).any():
+            allowed = deadline if master else deadline.or_at_least(0.5)
+            guessed = solve_pricing(plant, measure, prices, reference, allowed)
+            schedules = np.where(np.isnan(values)[:, None], guessed, schedules)
         new = Columns.of(plant, measure, schedules)
 
         priced = columns.priced(plant, duals)
@@ -98,8 +105,7 @@ def reference_schedules(
     if stable and summed_measure(measure) == "smooth":
         schedules += [_level_rate(lot_for_lot(plant)), lot_for_lot(plant)]
     elif stable:
-        earlier, weights = earlier_quantities(plant, measure)
-        schedules += list(earlier * (weights > 0))[:-4:-1]
+        schedules += list(compared_quantities(plant, measure))[:-4:-1]
     if allowed_shortfall.safety_stock and plant.safety_stock.any():
         schedules.append(lot_for_lot(plant, with_safety_stock=False))
     if plant.min_lot.any():

@@ -22,17 +22,21 @@ from planning_core.schedule.stock import stock_and_backlog
 from planning_core.tolerances import FLOAT_ERROR, ROUNDOFF, SAME
 
 
-def lagrangian_bound(
+def relaxed_item_bounds(
     plant: Plant, measure: Measure, goal: Goal, duals: Duals, known: Columns, rounds: int, deadline: Deadline
-) -> tuple[Goal, float]:
-    """Returns a goal and a lower bound on it. `known` holds each item's best schedule so far at these duals."""
+) -> Floats:
+    """Returns a lower bound on each item's priced score. `known` holds each item's best schedule at these duals."""
     targets, lots, free = known.priced(plant, duals), known.quantity, plant
     if plant.is_fixed.any() and summed_measure(measure) != "smooth":
         free, lots = _with_fixed_lots_as_receipts(plant), lots * ~plant.is_fixed
     free_targets = Columns.of(free, measure, lots).priced(free, duals)
     prices, slopes = item_prices(free, duals, goal.allowed_shortfall), _first_slopes(free, measure, lots)
     by_item = _item_bounds(free, measure, prices, goal.allowed_shortfall, free_targets, slopes, rounds, deadline)
-    by_item += targets - free_targets
+    return by_item + targets - free_targets
+
+
+def lagrangian_bound(plant: Plant, goal: Goal, duals: Duals, by_item: Floats) -> tuple[Goal, float]:
+    """Returns a goal and a lower bound on it, from a lower bound on each item's score at these duals."""
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
     bound = by_item.sum() + (overtime_gain * goal.most_overtime(plant) - duals.capacity * plant.regular).sum()
 
@@ -47,7 +51,7 @@ def lagrangian_bound(
 def _with_fixed_lots_as_receipts(plant: Plant) -> Plant:
     """Returns the plant with its fixed lots as receipts. Every schedule then scores less by what those lots cost."""
     fixed = plant.fixed_lots
-    plans = tuple(replace(plan, quantity=plan.quantity * ~plant.is_fixed) for plan in plant.earlier_plans)
+    plans = tuple(replace(plan, covers=plan.covers & ~plant.is_fixed) for plan in plant.earlier_plans)
     return replace(plant, receipts=plant.receipts + fixed, fixed=plant.fixed * 0, earlier_plans=plans)
 
 

@@ -3,32 +3,12 @@
 They only steer the search. Every plan that comes of it is audited.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
+from typing import Any
 
 from planning_core.mps.factory_search.annealing_state import State
+from planning_core.mps.jit import compiled, inlined
 
-F = TypeVar("F", bound=Callable[..., Any])
 NOTHING = 1e-7  # units
-# Nothing here allocates, so reference counting is left out; it would take most of the time.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INTERNAL: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-
-def compiled(function: F) -> F:
-    return cast(F, numba.njit(**_INTERNAL)(function))
-
-
-def cached(function: F) -> F:
-    """For the function that Python calls. Its machine code is kept on disk, with all that it calls."""
-    return cast(F, numba.njit(**_OPTIONS, cache=True)(function))
-
-
-def inlined(function: F) -> F:
-    """For functions that take less time than passing them a State."""
-    return cast(F, numba.njit(**_INTERNAL, forceinline=True)(function))
 
 
 @inlined

@@ -11,15 +11,17 @@ import numpy as np
 
 from planning_core.mps.factory_search.annealing_costs import (
     NOTHING,
-    cached,
-    compiled,
-    inlined,
     reprice_slots,
     set_carried,
     set_lot,
     shift_stock,
 )
-from planning_core.mps.factory_search.annealing_state import State
+from planning_core.mps.factory_search.annealing_state import State, state_of
+from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.jit import cached, compiled, inlined
+from planning_core.schedule.audit import audit_quantities
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 # Numba would compile a function anew for each plain number that it is called with.
 _NONE, _ONE, _TWO = (cast(int, np.int64(number)) for number in (-1, 1, 2))
@@ -351,3 +353,10 @@ def try_moves(s: State, moves: int, temperature: float) -> None:
         _propose(s, move)
         if move.added > 0 and (move.added > 20 * temperature or _chance(move) >= math.exp(-move.added / temperature)):
             _undo(s, move)
+
+
+def warm_up() -> None:
+    plant = build_plant(sheets_from(items=[("item", "max_lot"), ("A", 1)], demand=[("item", 1), ("A", 1)]))
+    assert plant.factory is not None
+    start = Solution.of(audit_quantities(plant, plant.demand), "change")
+    try_moves(state_of(plant, plant.factory, "change", Goal({"cost": 1.0}), 0.0, start, 0), 0, 1.0)

@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from planning_core.mps.compiling import ANNEALING
 from planning_core.mps.curve import break_even, lower_hull, undominated
 from planning_core.mps.factory_search.annealing import Cooling, anneal
-from planning_core.mps.factory_search.compiling import compile_now, is_compiled
 from planning_core.mps.factory_search.model import FactoryModel
 from planning_core.mps.factory_search.neighbourhoods import FixAndOptimise, dived, met_limits, resized
 from planning_core.mps.goal import SERVICE, TRADED, Criterion, Goal, Solution
@@ -45,11 +45,10 @@ _EFFORT: dict[Method, float] = {"anneal": 0.4, "dive": 1, "fix and optimise": 1,
 class Shared:
     """What the searches for all goals have in common. The model is built on first use."""
 
-    def __init__(self, instance: Instance, *, by_count: bool) -> None:
+    def __init__(self, instance: Instance) -> None:
         factory = instance.plant.factory
         assert factory is not None
         self.instance, self.factory, self.size = instance, factory, factory.fixed.size
-        self.by_count = by_count  # the clock must not decide anything
         self.has_large_bound = False
         self._building = threading.Lock()
 
@@ -64,9 +63,9 @@ class Shared:
         return FactoryModel.build(instance.plant, self.factory, instance.measure, instance.solver)
 
     def can_anneal(self) -> bool:
-        if self.by_count and self.instance.decomposes:
-            compile_now()
-        return self.instance.decomposes and is_compiled()
+        if self.instance.by_count and self.instance.decomposes:
+            ANNEALING.compile_now()
+        return self.instance.decomposes and ANNEALING.are_compiled()
 
 
 @dataclass

@@ -97,7 +97,7 @@ class FactorySearch(Search):
 
     @cached_property
     def _shared(self) -> Shared:
-        return Shared(self.instance, by_count=bool(self.max_steps))
+        return Shared(self.instance)
 
     @cached_property
     def _searches(self) -> dict[Goal, FactoryGoalSearch]:

@@ -7,7 +7,7 @@ import numpy as np
 from planning_core.mps.model.netting import AllowedShortfall, Netting, netting
 from planning_core.plant import Floats, Plant
 from planning_core.plant.factory import Factory
-from planning_core.schedule.instability import Measure, earlier_quantities, summed_measure
+from planning_core.schedule.instability import Measure, compared_quantities, summed_measure
 from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most, lot_rules_apply, smallest_lot
 from planning_core.schedule.requirements import cumulative_net_demand, most_owed_by_parts, running_maximum
 from planning_core.tolerances import MIN_DIVISOR
@@ -59,8 +59,7 @@ def largest_lots_by_route(plant: Plant, factory: Factory, measure: Measure, net:
 def _useful_quantities(plant: Plant, factory: Factory, measure: Measure, net: Netting) -> Floats:
     """Returns the most that it can pay to make of each item in a period. Shape (items, periods)."""
     bill, periods = factory.bill, len(plant.periods)
-    earlier, weights = earlier_quantities(plant, measure)
-    wanted = np.maximum((earlier * (weights > 0)).max(axis=0, initial=0), plant.fixed_lots)
+    wanted = np.maximum(compared_quantities(plant, measure).max(axis=0, initial=0), plant.fixed_lots)
     wanted = np.maximum(wanted, factory.routes.summed_by_item(np.nan_to_num(factory.fixed)))
     if bands := plant.bands:
         wanted = np.maximum(wanted, bands.of_type.T @ bands.lower @ bands.in_month.T)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.instability import Measure, earlier_quantities, summed_measure
+from planning_core.schedule.instability import Measure, compared_quantities, summed_measure
 from planning_core.schedule.lot_sizes import breaks_lot_rules, lot_at_least, lot_at_most
 from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_free_lots, running_maximum
 from planning_core.tolerances import ROUNDOFF
@@ -57,8 +57,7 @@ def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
         largest = np.maximum(largest, np.maximum(net.need.sum(axis=1), fixed.max(axis=1))[:, None])
     if bands := plant.bands:  # or of following the aggregate plan
         largest = np.maximum(largest, bands.of_type.T @ bands.lower @ bands.in_month.T)
-    earlier, weights = earlier_quantities(plant, measure)
-    largest = lot_at_least(plant, np.maximum(largest, (earlier * (weights > 0)).max(axis=0, initial=0)))
+    largest = lot_at_least(plant, np.maximum(largest, compared_quantities(plant, measure).max(axis=0, initial=0)))
     least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind - fixed.cumsum(axis=1))[:, :-1], ((0, 0), (1, 0)))
     room = np.minimum(capacity_lots(plant), max_cumulative_free_lots(plant) - np.maximum(least_before, 0))
     return np.where(plant.is_fixed, fixed, np.minimum(largest, lot_at_most(plant, room)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.plant.factory import Factory
+from planning_core.schedule.instability import Measure, counts_orders
 from planning_core.schedule.lot_sizes import smallest_lot
 from planning_core.solvers.builder import Builder
 
@@ -16,13 +17,15 @@ SAME_AS = {"lot": "make", "lot_setup": "setup", "paid": "lot_setup"}
 class RouteVariables:
     """Each has the shape (routes, periods) unless stated, and holds None where a cell does not need it."""
 
-    def __init__(self, m: Builder, plant: Plant, factory: Factory, largest: Floats, make: Any, setup: Any) -> None:
+    def __init__(
+        self, m: Builder, plant: Plant, factory: Factory, measure: Measure, largest: Floats, make: Any, setup: Any
+    ) -> None:
         routes, shape, periods = factory.routes, largest.shape, largest.shape[1]
         choice, keeps = routes.has_choice[routes.item, None], factory.keeps_setup[:, None]
         fixed = np.nan_to_num(factory.fixed)
         self.may_be_carried = keeps & ((np.arange(periods) > 0) | factory.set_up_at_start[:, None])
         # Where no rule asks whether there is a lot, a route that is set up simply counts as running.
-        counts_lots = (smallest_lot(plant)[routes.item, None] > 0) | bool(plant.order_weight)
+        counts_lots = (smallest_lot(plant)[routes.item, None] > 0) | counts_orders(plant, measure)
         self.runs_when_set_up: Flags = (largest > 0) & ~counts_lots
 
         lot = m.variable("lot", shape, largest, lower=fixed, where=choice)

@@ -104,7 +104,7 @@ class LotSizingModel(Builder):
         self.lot, self.lot_setup, self.paid = self.make, self.setup, self.setup
         self.cover = Cover(self.net.need, self.ahead, self.behind, self.may_fall_behind, np.zeros(shape[0], dtype=bool))
         if factory:
-            self.on_routes = RouteVariables(self, plant, factory, self.largest_on_route, self.make, self.setup)
+            self.on_routes = RouteVariables(self, plant, factory, measure, self.largest_on_route, self.make, self.setup)
             self.lot, self.lot_setup, self.paid = self.on_routes.lot, self.on_routes.lot_setup, self.on_routes.paid
             self.cover = self._echelon_cover(factory)
         multiple = plant.by_route.lot_multiple[:, None]

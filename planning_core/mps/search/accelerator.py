@@ -7,9 +7,9 @@ import numpy as np
 
 from planning_core.mps.decomposition.column_generation import generate_columns
 from planning_core.mps.decomposition.columns import Columns
-from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound
+from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, relaxed_item_bounds
 from planning_core.mps.decomposition.master import MasterSolution
-from planning_core.mps.decomposition.prices import Duals
+from planning_core.mps.decomposition.prices import Duals, item_prices
 from planning_core.mps.decomposition.worst_item import solve_with_cap
 from planning_core.mps.goal import Goal, Solution
 from planning_core.mps.options import Deadline
@@ -58,7 +58,10 @@ class Accelerator:
         for _ in range(_MOST_ATTEMPTS):
             with stage("Column generation", target, best):
                 allowed = deadline.share(0.7)
-                master = generate_columns(plant, measure, instance.solver, target, seeds, duals, tolerance, allowed)
+                exact = instance.exact_pricing(goal)
+                master = generate_columns(
+                    plant, measure, instance.solver, target, seeds, duals, exact, tolerance, allowed
+                )
             if master is None:
                 return []
             plans.append(self._round(goal, master, best, random, deadline))
@@ -73,11 +76,17 @@ class Accelerator:
     def bound(self, rounds: int, deadline: Deadline) -> tuple[Goal, float]:
         """Returns a goal and a lower bound on it, after so many subgradient rounds."""
         assert self.master and self._best_columns
-        instance = self.instance
-        with instance.statistics.stage("Lagrangian bound", self.goal, None) as run:
-            proved, bound = lagrangian_bound(
-                instance.plant, instance.measure, self.goal, self.master.duals, self._best_columns, rounds, deadline
-            )
+        instance, plant, goal, duals = self.instance, self.instance.plant, self.goal, self.master.duals
+        with instance.statistics.stage("Lagrangian bound", goal, None) as run:
+            by_item = np.full(len(plant.items), np.nan)
+            if exact := instance.exact_pricing(goal):
+                by_item = exact.solve(item_prices(plant, duals, goal.allowed_shortfall))[1]
+            if not np.isfinite(by_item).all():
+                relaxed = relaxed_item_bounds(
+                    plant, instance.measure, goal, duals, self._best_columns, rounds, deadline
+                )
+                by_item = np.where(np.isfinite(by_item), by_item, relaxed)
+            proved, bound = lagrangian_bound(plant, goal, duals, by_item)
             run.bound = bound if proved.weights == self.goal.weights else None
         return proved, bound
 

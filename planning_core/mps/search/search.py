@@ -46,7 +46,8 @@ class Search:
 
         `max_steps` bounds the work on a goal by count, on one core. Without `decompose`, only the general search runs.
         """
-        self.instance = Instance(plant, options.measure, choose_solver(plant, options), settle_ties, decompose)
+        solver = choose_solver(plant, options)
+        self.instance = Instance(plant, options.measure, solver, settle_ties, decompose, by_count=bool(max_steps))
         self.max_steps = max_steps
         self.gap = options.gap
         self.bounds = Bounds()
