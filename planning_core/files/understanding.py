@@ -16,6 +16,7 @@ from planning_core.files.recognition.header_rows import with_joined_header
 from planning_core.files.recognition.tables import GUIDE, Guess, guess_tables
 from planning_core.files.sources import combined
 from planning_core.files.steps.sequence import finish, reading_of
+from planning_core.files.steps.shop_floor import kept_setups
 from planning_core.garbage import collection_paused
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.periods import Period, days_of, parse_period, period_or_none
@@ -73,6 +74,11 @@ def understand(
     wanted = _wanted_items(read, into)
     tables = dict.fromkeys(reading.table.name for reading in read)
     sheets = {name: combined([d for d in read if d.table.name == name], wanted) for name in tables}
+    for reading in read:
+        if reading.table.name == "capacity" and "keeps_setup" in reading.roles and not reading.refused:
+            if "resources" in sheets:
+                reading.warn(f"its kept setups are left out, since {sheets['resources'].source} lists them")
+            sheets.setdefault("resources", kept_setups(reading))
     if time_unit and not settings.get("time_unit"):
         sheets["settings"] = _with_setting(sheets, into, "time_unit", time_unit)
     return Understanding([Source(grid, guesses[k], readings.get(k)) for k, grid in enumerate(grids)], sheets)

@@ -52,7 +52,7 @@ def run_order_rows(result: Result, r: int, periods: int | None = None) -> list[t
         )
 
     rows = [
-        (period, " → ".join(map(worded, run_order(plant, result.audit.schedule, r, t))) or "Idle")
+        (period, ", then ".join(map(worded, run_order(plant, result.audit.schedule, r, t))) or "Idle")
         for t, period in enumerate(plant.periods[:periods])
     ]
     return [("Period", f"Run order on {plant.resources[r]}"), *rows]

@@ -41,7 +41,10 @@ def test_each_items_value_is_the_least_of_all_its_schedules(seed):
             value(i, lots) for lots in product(*(range(int(min(most, 14)) + 1) for most in capacity_lots(plant)[i]))
         )
         if np.isfinite(least):
-            assert (values[i], value(i, schedules[i].round(6))) == pytest.approx((least, least), abs=1e-5)
+            assert values[i] == pytest.approx(value(i, schedules[i].round(6)), abs=1e-5)
+            # A limit on closing stock lies between two whole numbers, so a fractional lot may do better.
+            is_fractional = not plant.closing_stock_allowed and (schedules[i].round(6) % 1).any()
+            assert values[i] <= least + 1e-5 if is_fractional else values[i] == pytest.approx(least, abs=1e-5)
 
 
 @pytest.mark.parametrize("measure", MEASURES)

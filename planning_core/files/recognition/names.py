@@ -34,6 +34,7 @@ _HINTS = (
     (COST_LIST, "cost, costs, price, prices, kosten"),
     ("items", "item, items, product, products, material, materials, article, articles, artikel, sku, skus, mm60"),
     ("plans", "plan, plans, schedule, released"),
+    ("capacity", "lines, machines"),
     ("settings", "settings, parameters"),
 )
 _OUTDATED = frozenset(["old", "backup", "bak", "copy", "kopie", "alt", "archive", "obsolete"])

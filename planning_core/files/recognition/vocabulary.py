@@ -22,6 +22,8 @@ STOCK = """on hand, stock on hand, unrestricted, unrestricted stock, unrestricte
     opening stock, current stock, closing stock, stock, in stock, inventory, opening inventory, beginning inventory,
     initial inventory, stock level, stock balance, balance, inventoried, labst, frei verwendbar, bestand, lagerbestand,
     available stock, free stock"""
+KEEPS_SETUP = "stays set up, keep setup, setup carryover, setup carry over"
+SET_UP_FOR = "currently running, running, current item, current product, last item, last product"
 
 COLUMNS = {
     "item": f"""{THINGS}, items, products, matnr, stock code, default code, internal reference, product variant,
@@ -77,6 +79,8 @@ COLUMNS = {
     "valid_to": "valid until, effective to, ending date, end date, gultig bis",
     "route": "production version, alternative, alternative routing, fertigungsversion",
     "max_lot": "maximum lot size, maximum order, maximum batch, maximum batch size, maximale losgrosse, bstma",
+    "keeps_setup": KEEPS_SETUP,
+    "set_up_for": SET_UP_FOR,
     "shelf_life": "total shelf life, haltbarkeit",
 }
 RATES = "rate, run rate, production rate, speed, line speed, output, throughput, leistung"  # pieces in a time
@@ -104,6 +108,8 @@ HELPERS = {
         output quantity, price unit, costing lot size, per""",
     "alternative": "alternative bom, bom version, version, group counter, production version",
     "operation": "activity, step, sequence, vorgang",
+    "keeps_setup": KEEPS_SETUP,
+    "set_up_for": SET_UP_FOR,
     "time_unit": "",  # known by its cells
 }
 NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion")
@@ -112,7 +118,7 @@ HELPERS_OF = {
     "items": ("unit", "location", "base_quantity", "time_unit"),
     "bom": ("unit", "base_quantity", "alternative"),
     "routings": ("base_quantity", "operation", "alternative", "time_unit"),
-    "capacity": ("year", "time_unit"),
+    "capacity": ("year", "time_unit", "keeps_setup", "set_up_for"),
     "costs": ("year",),
 }
 

@@ -17,6 +17,7 @@ from planning_core.files.steps import (
     rows,
     series,
     shapes,
+    shop_floor,
     status,
     totals,
     validity,
@@ -34,6 +35,7 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
     table = TABLES[guess.table]
     reading = Reading(grid, table, find_header(table, grid, layout), layout, log, guess.partial)
     reading.attempt(
+        shop_floor.refuse_changeover_matrix,
         rows.check_header,
         rows.take_rows,
         rows.check_limits,
@@ -52,6 +54,9 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         locations.drop_unavailable_stock,
         repeats.check_repeated_rows,
         status.subtract_delivered,
+        shop_floor.tell_alternatives_from_operations,
+        shop_floor.drop_procurement_type,
+        shop_floor.warn_of_purchase_orders,
         rows.name_unused_columns,
         partial(periods.read_period_labels, known=known),
         partial(validity.read_validity, known=known),

@@ -13,6 +13,7 @@ from planning_core.plant import Floats, Plant
 from planning_core.plant.factory import Factory
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import Measure
+from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME, ZERO
 
 # Temperatures, as shares of what is at stake in a typical lot.
@@ -59,7 +60,11 @@ def anneal(
         if not penalties.adapt(_RISE_IN_REPAIR, 1.0) and stage >= 4:
             break
     lots = cleaned_lots(plant, measure, state.lots["quantity"].copy())
-    return Solution.of(audit(plant, schedule_of(factory, state, lots)), measure)
+    annealed = schedule_of(factory, state, lots)
+    plans = [Solution.of(audit(plant, annealed), measure)]
+    if factory.keeps_setup.any():  # the loops carry no setup without a lot, though that may save a changeover
+        plans.append(Solution.of(audit(plant, Schedule.of_lots(plant, lots, annealed.carried)), measure))
+    return min(plans, key=lambda plan: (len(plan.audit.violations), plan.score["cost"], plan.audit.load.sum()))
 
 
 def _typical_lots(plant: Plant, factory: Factory, price: float, start: Solution) -> tuple[Floats, Floats]:

@@ -37,7 +37,8 @@ def runs(result: Result, r: int) -> go.Figure:
                     )
                     start += time
     families = sorted(set(bars) - set(_LOSSES))
-    colours = dict(zip(families, cycle(_FAMILY_COLOURS), strict=False)) | _LOSSES
+    on_any_line = sorted({f"{family or 'Runs'} " for family in plant.families})
+    colours = dict(zip(on_any_line, cycle(_FAMILY_COLOURS), strict=False)) | _LOSSES
     traces: list[go.Bar | go.Scatter] = []
     for name in (name for name in colours if name in bars):
         periods, starts, times, labels, hovers = zip(*bars[name], strict=True)

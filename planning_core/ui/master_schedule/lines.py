@@ -19,8 +19,7 @@ def pick(result: Result) -> int:
 
 def show(result: Result, r: int) -> None:
     st.plotly_chart(charts.runs(result, r), config=CHART, alt="The line's runs, setups and changeovers in each period")
+    st.html(text_table("Run order", run_order_rows(result, r), names=2))
     st.html(line_table(result, r))
     if result.audit.schedule.carried.any():
         st.caption("→ marks a setup that lasts from the period before.")
-    with st.expander("Run order"):
-        st.html(text_table("Run order", run_order_rows(result, r), names=2))

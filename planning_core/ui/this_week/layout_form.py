@@ -64,7 +64,7 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
         for heading, unit in [pair for pair in layout.units.items() if pair[0] not in reading.location_names]:
             forgotten = replace(layout, units={other: u for other, u in layout.units.items() if other != heading})
             select(
-                literal(f"Unit of {heading}"),
+                literal(f"Meaning of {heading}"),
                 f"unit_{heading}",
                 unit,
                 {unit: unit, None: "Ask again"},

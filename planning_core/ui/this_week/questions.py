@@ -8,6 +8,7 @@ import streamlit as st
 
 from planning_core.files.grid import Layout
 from planning_core.files.grid_reading import Question, Reading
+from planning_core.files.steps.shop_floor import ALTERNATIVES
 from planning_core.ui.components.messages import literal, without_flag
 from planning_core.ui.this_week import layout_form
 from planning_core.ui.this_week.drop import Pending
@@ -48,6 +49,8 @@ def ask(pending: Pending, k: int, reading: Reading) -> None:
             _overlap(pending, k, question)
         case "series":
             select("The one to read", options, lambda name: replace(layout, series=name))
+        case "unit" if ALTERNATIVES in options:
+            select("These resources are used as", options, unit)
         case "unit" if options:
             select(f"The unit of {subject}", options, unit, free=True)
         case "unit":
