@@ -15,7 +15,7 @@ with page("Master schedule") as context:
         curve_search.status(context, [job], waiting=True)
     else:
         selection = curve_picker.selection(context, curve, options)
-        tabs.headline(curve, selection.plan.result)
+        tabs.headline(curve, selection.plan.result, provisional=job.active)
         notices.one_plan(context, curve, job)
         panel = curve_picker.curve_and_controls(context, curve, selection)
         with panel:

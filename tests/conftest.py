@@ -45,7 +45,13 @@ def workspace(tmp_path):
 
 @pytest.fixture
 def stored(workspace):
-    return lambda name="Works", **tables: workspace.plants.create(name, plant_of(**tables), "First")
+    """Returns a function that stores a plant. Its curve counts units, in which the cases are worked out by hand."""
+
+    def store(name="Works", settings="name,value", **tables):
+        settings += "" if "measure" in settings else "|measure,change"
+        return workspace.plants.create(name, plant_of(**tables, settings=settings), "First")
+
+    return store
 
 
 def pytest_sessionstart(session):

@@ -19,6 +19,7 @@ from planning_core.mps.options import Deadline
 from planning_core.mps.packing import PackedPlans
 from planning_core.plant import InputError
 from planning_core.runner import Runner
+from planning_core.schedule.schedule import Schedule
 from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
 from planning_core.workspace.jobs import Job
 
@@ -57,7 +58,9 @@ def _search(workspace: Workspace, job: Job) -> Curve:
 
     if job.kind == "point" and known:
         return extend_curve(known, job.options, deadline)
-    return trace_curve(plant, job.options, deadline, publish, [plan.audit.schedule for plan in known or ()])
+    known = known or workspace.jobs.latest_curve_like(job.inputs, job.options.measure)
+    starts = [Schedule.of_lots(plant, plan.audit.schedule.lots, plan.audit.schedule.carried) for plan in known or ()]
+    return trace_curve(plant, job.options, deadline, publish, starts)
 
 
 def _exit_with_server() -> None:

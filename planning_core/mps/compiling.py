@@ -24,10 +24,12 @@ class Loops:
     entry: str
     sources: tuple[str, ...] = ()  # the other modules that the machine code depends on
 
-    def are_compiled(self) -> bool:
+    def are_compiled(self, *, wait: bool = False) -> bool:
         """Returns whether the loops load at once. If not, it has them compiled, unless that is under way."""
         with _CHECKING:
-            if self._mark("compiled").exists():
+            if wait:
+                self.compile_now()
+            if wait or self._mark("compiled").exists():
                 return True
             with suppress(OSError):
                 started = self._mark("started")
@@ -63,6 +65,7 @@ class Loops:
 
 
 EXACT_PRICING = Loops("decomposition.piecewise", "best_paths")
+COLUMN_CHOICE = Loops("decomposition.column_moves", "try_columns")
 ANNEALING = Loops(
     "factory_search.annealing_moves", "try_moves", ("factory_search.annealing_state", "factory_search.annealing_costs")
 )
@@ -70,5 +73,5 @@ ANNEALING = Loops(
 
 def compile_all() -> None:
     """Returns once all loops are compiled."""
-    for loops in (EXACT_PRICING, ANNEALING):
+    for loops in (EXACT_PRICING, COLUMN_CHOICE, ANNEALING):
         loops.compile_now()

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
+import numpy as np
+
 from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, tolerance_of
 from planning_core.mps.result import Result
-from planning_core.schedule.instability import MEASURES
-from planning_core.text import money, percent
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES
+from planning_core.text import amount, count, money, percent
 from planning_core.tolerances import ROUNDOFF
 
 Point = tuple[float, float]  # cost and instability
@@ -84,7 +86,8 @@ class Tradeoff(Generic[P]):
     def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         """Returns the knee of the affordable part of the curve, moved on as far as `least_gain` requires.
 
-        The knee is the plan that lies furthest below the line from the cheapest plan to the steadiest affordable one.
+        The knee lies furthest below the line from the cheapest plan to where the curve uses up the extra cost allowed.
+        That place is read off the curve's hull, level beyond its end, so one more plan moves it little.
         Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
         """
         cheapest, last = self.plans[0], self.within(most_extra_cost)
@@ -92,7 +95,9 @@ class Tradeoff(Generic[P]):
         worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - ROUNDOFF]
         if not worthwhile:
             return cheapest
-        price = break_even((cheapest.cost, cheapest.total), (last.cost, last.total))
+        budget = max((1 + most_extra_cost) * cheapest.cost, last.cost)
+        costs, totals = zip(*((plan.cost, plan.total) for _, plan in self.price_steps()), strict=True)
+        price = break_even((cheapest.cost, cheapest.total), (budget, float(np.interp(budget, costs, totals))))
         return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
 
     def extra_cost(self, plan: P) -> float:
@@ -112,15 +117,19 @@ class Tradeoff(Generic[P]):
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         return self.knee(most_extra_cost, least_gain)
 
-    def bargain(self, plan: P, noun: str, currency: str, *, estimated: bool = False) -> str:
+    def surcharge(self, plan: P, currency: str, *, estimated: bool = False) -> str:
+        """Returns what the plan costs above the cheapest, in words."""
         cheapest = self.plans[0]
         extra = ("an estimated " if estimated else "") + money(plan.cost - cheapest.cost, currency)
-        price = f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
+        return f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
+
+    def bargain(self, plan: P, noun: str, currency: str, *, estimated: bool = False) -> str:
+        price = self.surcharge(plan, currency, estimated=estimated)
         return f"For {price} you keep {percent(self.gain(plan))} of the {noun} off the shop floor."
 
 
 class Curve(Tradeoff[Result]):
-    """The master schedule's."""
+    """The master schedule's curve."""
 
     @classmethod
     def of(cls, plans: Sequence[Result]) -> "Curve":
@@ -144,7 +153,21 @@ class Curve(Tradeoff[Result]):
             if len(self.plans) == 1:
                 return "The cheapest plan is also the steadiest that was found."
             return f"This is the cheapest plan: it pays nothing to avoid {noun}."
-        return self.bargain(plan, noun, plan.plant.currency, estimated=bool(plan.plant.cost_estimate))
+        currency, estimated = plan.plant.currency, bool(plan.plant.cost_estimate)
+        if plan.measure in ORDER_MEASURES:
+            return f"For {self.surcharge(plan, currency, estimated=estimated)} you {self.relief(plan)}."
+        return self.bargain(plan, noun, currency, estimated=estimated)
+
+    def relief(self, plan: Result) -> str:
+        """Returns the orders and units that the plan spares against the cheapest, as words that follow "you"."""
+        orders, fewer = (sum(result.audit.orders.values()) for result in (self.plans[0], plan))
+        units, less = (result.audit.totals["change"] for result in (self.plans[0], plan))
+        of_orders = f"leave {orders - fewer:,} of {count(orders, 'order')} alone"
+        if fewer >= orders:
+            of_orders = f"touch {count(fewer - orders, 'more order')}" if fewer > orders else "touch as many orders"
+        if less > units:
+            return f"{of_orders}, but change {amount(less - units)} more units"
+        return f"{of_orders} and change {percent(1 - less / units if units else 0)} fewer units"
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""

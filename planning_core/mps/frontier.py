@@ -1,5 +1,6 @@
 """Traces the curve: its two ends, then break-even prices of change, then the plans that no price would choose."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -10,6 +11,7 @@ from planning_core.mps.goal import SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result, Status
 from planning_core.mps.search import CHEAPEST, Search
+from planning_core.mps.search.instance import TINY
 from planning_core.mps.searching import search_type
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
@@ -37,15 +39,16 @@ def trace_curve(
     search.settle_service(deadline)
     tracer = _CurveTracer(search, options)
     ends = tracer.add([tracer.steadiest()]) if is_measurable(plant, options.measure) else []
+    resumed = tracer.add(tracer.prices_of_known_plans()) if ends and known else []
     if on_progress:
         search.on_progress = lambda: on_progress(tracer.curve())
-        if any(search.service.values()) or plant.factory:  # the next plan will take a while
+        if any(search.service.values()) or plant.factory or resumed:  # the next plan will take a while
             search.on_progress()
     if not ends:
         search.minimise(CHEAPEST, deadline)
         return tracer.curve()
 
-    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *ends]
+    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *ends, *resumed]
     while batch:
         search.goals_to_come = max(_FEWEST_PRICES + 2 - len(tracer.goals), 0) + len(batch)
         search.advance(batch, deadline)
@@ -101,7 +104,7 @@ class _CurveTracer:
         return _at_price(max(100 * max(cost, 1.0) / max(total, REPORTABLE), 10 * float(carrying + overtime)))
 
     def next_batch(self) -> list[Goal]:
-        new = self.add(self.next_prices() or self.next_fills())
+        new = self.add(self.usual_prices() or self.next_prices() or self.next_fills())
         # Every extra cost is counted from the cheapest plan, so it does not wait until the curve is complete.
         if (
             new
@@ -110,6 +113,21 @@ class _CurveTracer:
         ):
             return [CHEAPEST, *new]
         return new or self.unproved()
+
+    def prices_of_known_plans(self) -> list[Goal]:
+        """Returns a goal for each corner of the curve that the plans to start from make."""
+        served = Goal({}, self.search.service)
+        points = [_point(plan) for plan in self.search.plans if served.admits(plan)]
+        points = [points[k] for k in undominated(points)]
+        prices = [break_even(points[a], points[b]) for a, b in pairwise(lower_hull(points))]
+        return [_at_price(math.sqrt(low * high)) for low, high in pairwise(prices)][:_FEWEST_PRICES]
+
+    def usual_prices(self) -> list[Goal]:
+        """Returns goals for the part of the curve that planners choose from, if only its ends have been tried."""
+        cost, total = _point(self._undominated()[0])
+        if len(self.goals) > 2 or self.search.instance.cells <= TINY or not cost * total:
+            return []
+        return [_at_price(factor * MOST_EXTRA_COST * cost / total) for factor in (1, 0.25, 4, 0.06)]
 
     def next_prices(self) -> list[Goal]:
         """Returns goals at the break-even prices of neighbouring plans, first those at which a new plan could gain

@@ -6,7 +6,15 @@ import numpy as np
 
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Indices, Plant
-from planning_core.schedule.instability import MEASURES, is_measurable, order_changes, unit_of
+from planning_core.schedule.instability import (
+    MEASURES,
+    ORDER_MEASURES,
+    is_measurable,
+    order_changes,
+    unit_of,
+    usual_lots,
+)
+from planning_core.text import amount
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
             "Over the whole horizon.",
         )
     for measure, total in result.totals.items():
-        if is_measurable(plant, measure):
+        if is_measurable(plant, measure) and (measure == result.measure or measure not in ORDER_MEASURES):
             figures[measure] = KeyFigure(
                 MEASURES[measure].label, total, unit_of(plant, measure), MEASURES[measure].help
             )
@@ -85,3 +93,10 @@ def matching_items(plant: Plant, family: str | None, text: str, largest_first: F
         [family in (None, of_item) and text in f"{item} {name}".casefold() for item, name, of_item in named]
     )
     return rows if largest_first is None else rows[np.argsort(-largest_first[rows], kind="stable")]
+
+
+def order_weights(plant: Plant) -> str:
+    """Returns a sentence on how the measure orders-and-units weighs this plant's units against its orders."""
+    usual = usual_lots(plant)
+    typical = amount(float(f"{np.median(usual[usual > 0]):.3g}")) if usual.any() else "0"
+    return f"An order counts 1, and so does a usual lot of change: about {typical} units."

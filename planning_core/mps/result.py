@@ -106,14 +106,10 @@ class LotRow(TypedDict):
 
 def lot_rows(plant: Plant, schedule: Schedule) -> list[LotRow]:
     """Returns a row for each lot, and for each setup that is carried into a period without one."""
-    names, item, carried = plant.route_names, schedule.routes.item, schedule.carried
+    listed = (schedule.lots > 0) | schedule.carried
+    (route, period), names = np.nonzero(listed), plant.route_names
+    columns = (schedule.routes.item[route], route, period, schedule.lots[listed], schedule.carried[listed])
     return [
-        LotRow(
-            item=plant.items[item[k]],
-            route=names[k],
-            period=plant.periods[t],
-            quantity=float(schedule.lots[k, t]),
-            carried=bool(carried[k, t]),
-        )
-        for k, t in np.argwhere((schedule.lots > 0) | carried).tolist()
+        {"item": plant.items[i], "route": names[k], "period": plant.periods[t], "quantity": lot, "carried": carried}
+        for i, k, t, lot, carried in zip(*(column.tolist() for column in columns), strict=True)
     ]

@@ -14,6 +14,7 @@ from planning_core.mps.goal import Goal, Solution
 
 Stage = Literal[
     "Column generation",
+    "Choosing columns",
     "Rounding",
     "Lagrangian bound",
     "Annealing",

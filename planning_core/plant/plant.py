@@ -218,7 +218,9 @@ class Plant(ReadOnly):
         price, epsilon = (
             read_number(text) if (text := self.settings[name]) else None for name in ("lambda", "epsilon")
         )
-        return self.settings["measure"].lower(), price, epsilon
+        is_given = any(row["name"].strip().lower() == "measure" and row["value"] for row in self.tables["settings"])
+        is_in_units = not is_given and (price, epsilon) != (None, None)  # a stored λ is a price per unit
+        return "change" if is_in_units else self.settings["measure"].lower(), price, epsilon
 
     @property
     def has_uncounted_stock(self) -> bool:

@@ -56,6 +56,7 @@ class Policy:
     def default_of(cls, plant: Plant) -> "Policy":
         """Returns the policy in the plant's settings."""
         measure, price, epsilon = plant.default_choice
+        measure = measure if (price, epsilon) != (None, None) else "change"  # the cheapest plan has no measure
         return cls(cast(Measure, measure), price, epsilon, frozen=plant.frozen_periods)
 
     def as_settings(self) -> dict[str, str]:

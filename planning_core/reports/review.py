@@ -17,7 +17,7 @@ from planning_core.parts.result import parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.schedule.audit import audit
-from planning_core.schedule.instability import MEASURES, is_measurable
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent
@@ -81,9 +81,11 @@ class Review:
         if result.total >= cheapest.total:
             return f"Release the cheapest plan. {cost}; steadier plans were not worth their price."
         extra = f"{money(result.cost - cheapest.cost, plant.currency)} ({percent(self.curve.extra_cost(result))})"
+        advice = f"Release the plan “{self.chosen.name}”. {costs} {extra} more than the cheapest"
+        if result.measure in ORDER_MEASURES:
+            return f"{advice}, and you {self.curve.relief(result)}."
         return (
-            f"Release the plan “{self.chosen.name}”. {costs} {extra} more than the cheapest, and spares the shop "
-            f"{percent(self.curve.gain(result))} of the {MEASURES[result.measure].noun}."
+            f"{advice}, and spares the shop {percent(self.curve.gain(result))} of the {MEASURES[result.measure].noun}."
         )
 
     def scorecard(self) -> list[Line]:

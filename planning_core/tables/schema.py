@@ -456,9 +456,13 @@ SETTINGS = {
         ),
         Setting(
             "measure",
-            "How the master schedule counts instability when it opens.",
-            "change",
-            tuple(worst + name for worst in ("", "worst-") for name in ("change", "global", "local", "smooth")),
+            "How the master schedule counts instability when it opens. With lambda or epsilon, the default is change.",
+            "orders-and-units",
+            (
+                "orders-and-units",
+                "orders",
+                *(worst + name for worst in ("", "worst-") for name in ("change", "global", "local", "smooth")),
+            ),
         ),
         Setting("lambda", "The price of change that the master schedule opens with.", "", number="any"),
         Setting("epsilon", "Or else the extra cost that it opens with; 0.01 is 1%.", "", number="any"),

@@ -28,12 +28,12 @@ def read_plan(plant_id: int) -> None:
         state[f"measure_{plant_id}"], state[f"choice_{measure}_{plant_id}"] = measure, Choice(_KINDS[kind], value)
 
 
-def write_plan(plant_id: int) -> None:
+def write_plan(plant_id: int, usual: str) -> None:
     state = st.session_state
-    measure = state.get(f"measure_{plant_id}", "change")
+    measure = state.get(f"measure_{plant_id}", usual)
     choice = state.get(f"choice_{measure}_{plant_id}")
     wanted = {"compare": state.get(f"compared_{plant_id}", []), "plan": []}
-    if choice or measure != "change":
+    if choice or measure != usual:
         choice = choice or Choice()
         kind = next(word for word, kind_of_word in _KINDS.items() if kind_of_word == choice.kind)
         wanted["plan"] = [f"{measure}_{kind}" if kind == "suggested" else f"{measure}_{kind}_{choice.value:.10g}"]

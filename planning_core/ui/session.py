@@ -116,7 +116,6 @@ def _frame(title: str, user: User) -> Context:
     plant_id, names = _chosen_plant(workspace)
     workspace = workspace if user.role == "planner" else for_viewers
     address.read_plan(plant_id)
-    address.write_plan(plant_id)
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center")
     heading.title(title, anchor=False)
@@ -130,6 +129,7 @@ def _frame(title: str, user: User) -> Context:
         workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar, user, unsaved
     )
 
+    address.write_plan(plant_id, context.plant.default_choice[0])
     st.session_state["plant_picker"] = plant_id
     with st.sidebar:
         st.selectbox(

@@ -146,6 +146,17 @@ class Jobs:
         versions = tuple((job.result_key, job.version) for job in jobs if job.options.measure == measure)
         return self._curve(inputs, measure, versions) if versions else None
 
+    def latest_curve_like(self, inputs: str, measure: Measure) -> Curve | None:
+        """Returns the curve of the same plant's last other tables, if they have the same routes and periods."""
+        revisions = "SELECT inputs FROM revisions WHERE plant IN (SELECT plant FROM revisions WHERE inputs = ?)"
+        where = f"kind = 'curve' AND engine = ? AND version > 0 AND inputs != ? AND inputs IN ({revisions})"
+        jobs = [job for job in self._select(where, engine_digest(), inputs, inputs) if job.options.measure == measure]
+        if not jobs:
+            return None
+        now, then = (self._plants.load(digest) for digest in (inputs, jobs[-1].inputs))
+        is_alike = (now.items, now.route_names, now.periods) == (then.items, then.route_names, then.periods)
+        return self.curve(jobs[-1].inputs, measure) if is_alike else None
+
     def _read_curve(self, inputs: str, measure: Measure, versions: tuple[tuple[str, int], ...]) -> Curve | None:
         plant, stored = self._plants.load(inputs), (self._cache.get(key, PackedPlans) for key, _ in versions)
         plans = [plan for packed in stored if packed for plan in packed.unpacked(plant, measure)]

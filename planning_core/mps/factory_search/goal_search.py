@@ -63,9 +63,7 @@ class Shared:
         return FactoryModel.build(instance.plant, self.factory, instance.measure, instance.solver)
 
     def can_anneal(self) -> bool:
-        if self.instance.by_count and self.instance.decomposes:
-            ANNEALING.compile_now()
-        return self.instance.decomposes and ANNEALING.are_compiled()
+        return self.instance.decomposes and ANNEALING.are_compiled(wait=self.instance.by_count)
 
 
 @dataclass

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planning_core.mps.decomposition.column_choice import chosen_columns, near_best_columns
 from planning_core.mps.decomposition.column_generation import generate_columns
 from planning_core.mps.decomposition.columns import Columns
 from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, relaxed_item_bounds
@@ -19,6 +20,8 @@ from planning_core.plant import Floats
 from planning_core.schedule.instability import is_worst_item
 from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF
 
+_CELLS_OF_EFFORT, _MOST_EFFORT, _CHOICES_PER_ITEM = 3200, 4, 12
+_CLOSE = 0.003  # a first choice of columns that is this near to the best mix will do
 _MOST_ATTEMPTS = 4  # at a limit that rounding overshoots
 
 
@@ -28,6 +31,8 @@ class Accelerator:
     goal: Goal
     master: MasterSolution | None = None  # with only the columns in use
     _best_columns: Columns | None = None  # each item's best at the master's duals
+
+    _choices: Columns | None = None  # all that have been found, if one for each item could make a plan
 
     @property
     def caps_items(self) -> bool:
@@ -90,6 +95,23 @@ class Accelerator:
             run.bound = bound if proved.weights == self.goal.weights else None
         return proved, bound
 
+    def choose_columns(
+        self, best: Solution | None, random: np.random.Generator, effort: int | None = None
+    ) -> Solution | None:
+        """Returns a plan of one column for each item, which may be overloaded; None without the exact pricing."""
+        instance, plant, goal = self.instance, self.instance.plant, self.goal
+        if not (self.master and self._choices and (exact := instance.exact_pricing(goal))):
+            return None
+        duals = self.master.duals
+        effort = effort or int(np.clip(_CELLS_OF_EFFORT // instance.cells, 1, _MOST_EFFORT))
+        with instance.statistics.stage("Choosing columns", goal, best) as run:
+            choices = (self._choices + near_best_columns(exact, goal, duals, 2 * effort, random)).distinct()
+            regret = (priced := choices.priced(plant, duals)) - priced[choices.least(priced)][choices.item]
+            most = max(_CHOICES_PER_ITEM * len(plant.items), int((regret <= 0).sum()))
+            self._choices = choices = choices[np.argsort(regret, kind="stable")[:most]]
+            run.plan = instance.solution(chosen_columns(plant, goal, duals, choices, effort, random))
+        return run.plan
+
     def regrets(self, columns: Columns) -> Floats:
         """Returns how much more each item's column costs at the duals than its best one. Shape (items,)."""
         if not (self.master and self._best_columns):
@@ -111,6 +133,13 @@ class Accelerator:
         columns, used = master.columns, master.shares > ROUNDOFF
         self.master = replace(master, columns=columns[used], shares=master.shares[used])
         self._best_columns = columns[columns.least(columns.priced(self.instance.plant, master.duals))]
+        self._choices = None if self.caps_items or not master.fits else columns
+        chosen = self.choose_columns(best, random, 1)
+        close = master.value * (1 + _CLOSE)
+        if chosen and deadline.left and not (goal.admits(chosen) and goal.value(chosen) <= close):
+            chosen = goal.best([chosen, self.choose_columns(best, random, 2)]) or chosen
+        if chosen and goal.admits(chosen) and not goal.soft_limits.keys() - {"instability"}:
+            return chosen
         with self.instance.statistics.stage("Rounding", self.goal, best) as run:
             run.plan = rounded(self.instance, goal, self.master, random, deadline)
-        return run.plan
+        return goal.best([run.plan, chosen]) or run.plan

@@ -60,6 +60,7 @@ class GoalSearch:
         """Returns the same search with other random choices, for a second core."""
         other = copy(self)
         other._random, other._fix_and_optimise = self._random.spawn(1)[0], copy(self._fix_and_optimise)
+        other._accelerator = copy(self._accelerator)
         return other
 
     def step(
@@ -94,9 +95,11 @@ class GoalSearch:
         return StepResult([run.plan] if run.plan else [], [(goal, result.bound)])
 
     def improve(self, best: Solution, deadline: Deadline, until: Callable[[], bool] = lambda: False) -> Solution:
-        """Returns the best plan after a few neighbourhoods of fix-and-optimise."""
+        """Returns the best plan after a few choices of columns and neighbourhoods of fix-and-optimise."""
         before = self.goal.value(best)
         for _ in range(_NEIGHBOURHOODS_PER_STEP):
+            chosen = self._accelerator.choose_columns(best, self._random) if deadline.left and not until() else None
+            best = self.goal.best([best, chosen]) or best
             if deadline.left and not until():
                 with self.instance.statistics.stage("Fix-and-optimise", self.goal, best) as run:
                     best = run.plan = self._fix_and_optimise.improve(best, self._chances(best), self._random, deadline)

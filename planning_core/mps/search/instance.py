@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planning_core.mps.compiling import EXACT_PRICING
+from planning_core.mps.compiling import COLUMN_CHOICE, EXACT_PRICING
 from planning_core.mps.decomposition.exact_pricing import ExactPricing
 from planning_core.mps.decomposition.support import unsupported_constraints
 from planning_core.mps.goal import Criterion, Goal, Solution, item_scores
@@ -16,8 +16,7 @@ from planning_core.mps.search.subproblem import Subproblem
 from planning_core.mps.statistics import SearchStatistics
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.schedule.audit import audit_quantities
-from planning_core.schedule.instability import Measure, counts_orders, is_worst_item, summed_measure
-from planning_core.schedule.lot_sizes import smallest_lot
+from planning_core.schedule.instability import Measure, is_worst_item, summed_measure
 from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.solvers import SolverName
 
@@ -60,16 +59,12 @@ class Instance:
         return text
 
     def exact_pricing(self, goal: Goal) -> ExactPricing | None:
-        """Returns the exact pricing where it is worth loading Numba for, once that is compiled."""
-        plant, shortfall = self.plant, goal.allowed_shortfall
-        has_rules = (
-            counts_orders(plant, self.measure) or smallest_lot(plant).any() or np.isfinite(plant.max_stock).any()
-        )
-        if shortfall not in self._pricing and has_rules and summed_measure(self.measure) != "smooth":
-            if self.by_count:
-                EXACT_PRICING.compile_now()
-            if EXACT_PRICING.are_compiled():
-                self._pricing[shortfall] = ExactPricing(plant, self.measure, shortfall)
+        """Returns the exact pricing; None under the smooth measures, and until it is compiled."""
+        shortfall = goal.allowed_shortfall
+        if shortfall not in self._pricing and summed_measure(self.measure) != "smooth":
+            are_ready = [loops.are_compiled(wait=self.by_count) for loops in (EXACT_PRICING, COLUMN_CHOICE)]
+            if all(are_ready):
+                self._pricing[shortfall] = ExactPricing(self.plant, self.measure, shortfall)
         return self._pricing.get(shortfall)
 
     def solution(self, quantity: Floats) -> Solution:

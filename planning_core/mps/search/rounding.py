@@ -8,8 +8,11 @@ from planning_core.mps.options import Deadline
 from planning_core.mps.search.cleaning import cleaned_quantities
 from planning_core.mps.search.instance import SMALL, Instance
 from planning_core.plant import Indices
+from planning_core.schedule.instability import counts_orders, differs, order_charges
 from planning_core.schedule.repair import repair
 from planning_core.solvers import SolveLimits
+
+_KEPT_SHARES = (0.45, 0.7, 0.999)
 
 
 def rounded(
@@ -37,6 +40,11 @@ def rounded(
     kept = {name: limit for name, limit in goal.limits.items() if name not in priced_limits}
     priced = Goal({name: weight for name, weight in master.duals.weights.items() if name not in kept}, kept)
 
+    released = order_charges(plant, instance.measure)[0]
+    # The relaxation says little about which orders to keep, so those stay that most of the mix keeps.
+    keeping, shares = np.zeros(quantity.shape), _KEPT_SHARES if counts_orders(plant, instance.measure) else (1.0,)
+    np.add.at(keeping, columns.item, master.shares[:, None] * ~differs(columns.quantity, released[columns.item]))
+
     def split_items_and(extra: int) -> Indices:
         count = len(others) if instance.cells <= SMALL else extra + split.sum() // 2
         return np.union1d(np.flatnonzero(split), others[:count])
@@ -48,10 +56,13 @@ def rounded(
         if branch:
             plan = subproblem.minimise(priced, SolveLimits(deadline.left, 0.02, 20), lots, free).plan
         else:
-            plan = subproblem.dive(priced, lots, free, deadline)
+            plan = priced.best(subproblem.dive(priced, lots, free, deadline, keeping > share) for share in shares)
         if plan and priced_limits and deadline.left:
             subproblem = instance.subproblem(goal, plan, split_items_and(64))
-            return subproblem.dive(goal, plan.audit.quantity, None, deadline) or plan
+            return (
+                subproblem.dive(goal, plan.audit.quantity, None, deadline, ~differs(plan.audit.quantity, released))
+                or plan
+            )
         if plan:
             return plan
         free = np.ones_like(free)

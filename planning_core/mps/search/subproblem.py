@@ -72,10 +72,17 @@ class Subproblem:
                 plans.append(self.solution(values))
         return goal.best(plans) or plan
 
-    def dive(self, goal: Goal, lots: Floats, free: Flags | None, deadline: Deadline) -> Solution | None:
-        """Returns a plan within the goal's limits that keeps the setups of `lots` outside `free`, if one is found."""
+    def dive(
+        self, goal: Goal, lots: Floats, free: Flags | None, deadline: Deadline, kept: Flags | None = None
+    ) -> Solution | None:
+        """Returns a plan within the goal's limits that keeps the setups of `lots` outside `free`, if one is found.
+
+        The orders in `kept` stay as released, and no others are tried.
+        """
         setups = {"setup": (lots[self.items] > 0).astype(float)}
         program = self.arrays.with_choices(self.program(goal), setups, True if free is None else ~free[self.items])
+        if kept is not None:
+            program = self.arrays.with_choices(program, {"kept": kept[self.items].astype(float)})
         return goal.best([self.solution(dive(self.solver, self.arrays, program, deadline))])
 
     def linear_bound(self, goal: Goal, deadline: Deadline) -> float:

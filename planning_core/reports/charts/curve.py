@@ -12,7 +12,7 @@ from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.result import Result
 from planning_core.reports.charts.style import NEUTRAL, SELECTED, figure, plain, with_unit
-from planning_core.schedule.instability import MEASURES, is_measurable, unit_of
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, Measure, is_measurable, unit_of
 from planning_core.text import amount, money, percent
 
 
@@ -24,23 +24,32 @@ class CurveStyle(Generic[P]):
     hover: Callable[[P], list[str]]
 
 
-def trade_off(curve: Curve, named: Sequence[NamedPlan], selected: Result, ceiling: float | None) -> go.Figure:
-    """Returns the master schedule's curve. Plans above the extra cost `ceiling`, a share, are left out of view."""
+def trade_off(
+    curve: Curve, named: Sequence[NamedPlan], selected: Result, ceiling: float | None, against: Measure | None = None
+) -> go.Figure:
+    """Returns the master schedule's curve. Plans above the extra cost `ceiling`, a share, are left out of view.
+
+    The plans are drawn `against` another measure than their own, if one is given.
+    """
     cheapest = curve.plans[0]
-    plant, measure, top = cheapest.plant, cheapest.measure, None
+    plant, measure, top = cheapest.plant, against or cheapest.measure, None
     wording, unit = MEASURES[measure], unit_of(plant, measure)
 
     def hover(plan: Result) -> list[str]:
         return [
             f"Cost {money(plan.cost, plant.currency)} ({percent(curve.extra_cost(plan))} more)",
-            f"{wording.label}: {amount(plan.audit.totals[measure])} {unit}",
+            *([] if measure in ORDER_MEASURES else [f"{wording.label}: {amount(plan.audit.totals[measure])} {unit}"]),
+            *([f"{amount(plan.audit.totals['change'])} units changed"] if measure in ORDER_MEASURES else []),
             *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plant.released else []),
         ]
 
     if ceiling is not None and cheapest.cost:
         top = max(ceiling * cheapest.cost, 1.15 * (max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost))
     look = CurveStyle[Result](
-        f"{wording.label} ({unit})", plant.currency, lambda plan: plan.audit.totals[measure], hover
+        wording.label if unit == "orders" else f"{wording.label} ({unit})",
+        plant.currency,
+        lambda plan: plan.audit.totals[measure],
+        hover,
     )
     return cost_curve(curve, [(plan.name, plan.colour, plan.result) for plan in named], look, top)
 
@@ -57,6 +66,7 @@ def cost_curve(
             "type": "scatter",
             "x": list(map(look.total, plans)),
             "y": [plan.cost - least for plan in plans],
+            "customdata": [plan.total for plan in plans],
             "hovertext": ["<br>".join(map(plain, look.hover(plan))) for plan in plans],
             "hoverinfo": "text",
             "unselected": {"marker": {"opacity": 1}},

@@ -10,17 +10,19 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planning_core.mps.choice import Choice, round_steps
 from planning_core.mps.curve import Curve, P, Tradeoff
+from planning_core.mps.key_figures import order_weights
 from planning_core.mps.options import Options
 from planning_core.plant.numbers import read_number
 from planning_core.reports.charts.curve import halo, trade_off
-from planning_core.schedule.instability import is_measurable
+from planning_core.schedule.instability import Measure, is_measurable
 from planning_core.ui.components import named_plans
 from planning_core.ui.components.curve_search import current_limits
-from planning_core.ui.components.messages import announce
+from planning_core.ui.components.messages import announce, literal
 from planning_core.ui.components.named_plans import ListedPlan
 from planning_core.ui.session import Context
 
 CHART = {"displayModeBar": False}
+_AXES: dict[str, Measure | None] = {"As counted": None, "Orders": "orders", "Units": "change"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Selection(ListedPlan):
 def selection(context: Context, curve: Curve, options: Options) -> Selection:
     entries = named_plans.named(context, curve, options)
     chosen = named_plans.selected(context, curve, options, entries)
-    return Selection(chosen.plan, chosen.candidate, others=entries)
+    return Selection(chosen.plan, chosen.candidate, price=chosen.price, others=entries)
 
 
 def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> DeltaGenerator:
@@ -42,8 +44,23 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
     key, choice = named_plans.choice_key(context, options), named_plans.current_choice(context, options)
     chart, controls = st.columns([1.85, 1], gap="medium")
     ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
-    figure = trade_off(curve, [entry.plan for entry in chosen.others if not entry.plan.stale], result, ceiling)
+    named = [entry.plan for entry in chosen.others if not entry.plan.stale]
+    against = _AXES[st.session_state.get("against", "As counted")] if context.plant.released else None
+    figure = trade_off(curve, named, result, ceiling, against)
     chart_and_dials(chart, controls, figure, curve, key, choice, result, chosen.plan.colour)
+    if context.plant.released:
+        with chart.container(horizontal=True, vertical_alignment="center", key="curve_axis"):
+            st.segmented_control(
+                "Read the curve against",
+                list(_AXES),
+                default="As counted",
+                required=True,
+                key="against",
+                persist_state="session",
+                label_visibility="collapsed",
+            )
+            if options.measure == "orders-and-units":
+                st.caption(literal(order_weights(context.plant)))
     return controls
 
 
@@ -65,7 +82,7 @@ def chart_and_dials(
     def clicked() -> None:
         state = st.session_state
         if points := state["curve"].selection.points:
-            state["clicked"] = points[0]["x"]
+            state["clicked"] = points[0]["customdata"]
         if "clicked" in state:  # a second click on a point arrives as an empty selection
             choose("point", state["clicked"])
 
@@ -82,7 +99,8 @@ def chart_and_dials(
         prices = [price for price, _ in curve.price_steps()[1:]] or [1.0]
         _dial(
             "Price of change (λ)",
-            "What you would pay to avoid one unit of instability. Picks the least cost + λ × instability.",
+            "What you would pay to avoid one order or unit of instability, as the curve counts it. "
+            "Picks the least cost + λ × instability.",
             "price",
             choice.price(curve, result),
             round_steps(prices[len(prices) // 10], prices[-1]),

@@ -58,8 +58,9 @@ def show_announcement() -> None:
         st.toast(literal(text), icon=f":material/{icon}:")
 
 
-def headline(sentence: str) -> None:
-    st.html(Markup('<p class="sp-headline">{}</p>').format(sentence))
+def headline(sentence: str, remark: str = "") -> None:
+    mark = Markup(' <span class="sp-remark">{}</span>').format(remark) if remark else ""
+    st.html(Markup('<p class="sp-headline">{}{}</p>').format(sentence, mark))
 
 
 def when(stamp: str) -> str:

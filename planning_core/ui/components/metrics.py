@@ -5,7 +5,7 @@ import streamlit as st
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import KeyFigure, key_figures
 from planning_core.mps.result import Result
-from planning_core.schedule.instability import MEASURES, is_worst_item
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_worst_item
 from planning_core.text import amount, money
 from planning_core.ui.components.messages import literal
 
@@ -32,7 +32,8 @@ def key_metrics(curve: Curve, result: Result) -> None:
     plant = result.plant
     figures, cheapest = key_figures(result), key_figures(curve.plans[0])
     last = "shortage" if result.shortage else "overtime" if plant.overtime.any() else "setups"
-    names = [name for name in ("cost", result.measure, "touched", "stock", "backlog", last) if name in figures]
+    total = "change" if result.measure in ORDER_MEASURES else result.measure
+    names = [name for name in ("cost", total, "touched", "stock", "backlog", last) if name in figures]
     for column, name in zip(st.columns(len(names)), names, strict=True):
         with column:
             metric(name, figures[name], cheapest[name])

@@ -1,6 +1,7 @@
 """The plans that have a name, and with it a colour that they keep in every chart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import streamlit as st
@@ -20,12 +21,28 @@ class ListedPlan:
     plan: NamedPlan
     candidate: PlanWithInputs
     kept_id: int | None = None
+    price: float | None = None  # the λ that leads to it
+
+    @property
+    def with_price(self) -> PlanWithInputs:
+        """The plan as it is released: with its λ, at which the next period opens."""
+        options = replace(self.candidate.options, price=self.price, epsilon=None)
+        return replace(self.candidate, options=options) if self.price else self.candidate
 
 
 def current_choice(context: Context, options: Options) -> Choice:
+    """Returns this session's choice; else the plant's own λ or ε; else the λ last released; else the suggestion."""
+    if choice := st.session_state.get(choice_key(context, options)):
+        return cast(Choice, choice)
     measure, price, epsilon = context.workspace.plants.load(context.head.inputs).default_choice
-    usual = Choice("price", price) if price is not None else Choice() if epsilon is None else Choice("epsilon", epsilon)
-    return st.session_state.get(choice_key(context, options), usual if measure == options.measure else Choice())
+    if measure == options.measure and (price, epsilon) != (None, None):
+        return Choice("price", price) if price is not None else Choice("epsilon", epsilon or 0.0)
+    release = context.workspace.releases.latest(context.plant_id)
+    if release and context.workspace.releases.has_moved_on(context.head, release):
+        released = context.workspace.plans.load(release.plan).options
+        if released.measure == options.measure and released.price:
+            return Choice("price", released.price)
+    return Choice()
 
 
 def choice_key(context: Context, options: Options) -> str:
@@ -55,7 +72,9 @@ def selected(context: Context, curve: Curve, options: Options, entries: list[Lis
     same = [e.plan for e in entries if not e.plan.stale and np.array_equal(e.plan.result.quantity, result.quantity)]
     known = min(same, key=lambda plan: (plan.name in CURVE_PLANS, plan.name != "Suggested"), default=None)
     plan = NamedPlan(known.name, result, known.colour) if known else NamedPlan("Selected", result, SELECTED)
-    return ListedPlan(plan, PlanWithInputs(result, context.inputs, choice.applied_to(options)))
+    return ListedPlan(
+        plan, PlanWithInputs(result, context.inputs, choice.applied_to(options)), price=choice.price(curve, result)
+    )
 
 
 def shortlist(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:

@@ -147,7 +147,7 @@ def _release(context: Context, entry: ListedPlan) -> None:
         author = decided_by(context)
         if st.form_submit_button("Release plan", type="primary"):
             context.workspace.releases.release(
-                context.head, checked_name(name, (), "plan"), note, entry.candidate, author
+                context.head, checked_name(name, (), "plan"), note, entry.with_price, author
             )
             dialogs.done()
 

@@ -27,9 +27,9 @@ from planning_core.ui.master_schedule import actions, aggregate_tab, edit_and_pi
 from planning_core.ui.session import Context
 
 
-def headline(curve: Curve, result: Result) -> None:
+def headline(curve: Curve, result: Result, *, provisional: bool = False) -> None:
     sentence = curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
-    messages.headline(sentence)
+    messages.headline(sentence, "Provisional" if provisional else "")
     if result.audit.avoidable["extra_overtime"]:
         st.warning(literal(off_aggregate_warning(result)))
     if shortage := explain_shortage(result.plant, result.audit):

@@ -25,7 +25,7 @@ def show(context: Context) -> None:
         curve_search.status(context, [job], waiting=True)
         return
     selection = curve_picker.selection(context, curve, options)
-    tabs.headline(curve, selection.plan.result)
+    tabs.headline(curve, selection.plan.result, provisional=job.active)
     notices.one_plan(context, curve, job)
     with curve_picker.curve_and_controls(context, curve, selection):
         _release_controls(context, selection)
@@ -57,7 +57,7 @@ def _release_controls(context: Context, entry: ListedPlan) -> None:
     def release() -> None:
         try:
             note, name = st.session_state.get(key, ""), plan_buttons.release_name(entry)
-            context.workspace.releases.release(context.head, name, note, entry.candidate, context.user.name)
+            context.workspace.releases.release(context.head, name, note, entry.with_price, context.user.name)
             texts.pop("release_note", None)
             st.session_state[key] = ""
         except InputError as error:
