@@ -49,7 +49,7 @@ def test_example_then_check(tmp_path):
 def test_solve(folder, solver):
     found = answer("solve", folder, "--lambda", 1, "--solver", solver)
     assert [found[key] for key in ("status", "gap", "cost", "shortage")] == ["optimal", 0, 75, 0]
-    assert found["totals"] == {"change": 0, "global": 0, "local": 0, "smooth": 0}
+    assert found["totals"] == dict.fromkeys(("change", "global", "local", "smooth", "orders", "orders-and-units"), 0)
     assert found["indices"] == {"I": 0, "NG": 0, "NL": 0}
     assert found["plan"] == [{"item": "A", "period": period, "quantity": 10} for period in "234"]
 
@@ -129,7 +129,7 @@ def test_verbose_logs_the_stages_and_leaves_the_json_alone():
     done = in_own_process("solve", ROOT / "tests/cases/two-lines-54x8", "--gap", 0.01, "--verbose", "--json")
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "54 items x 8 periods" in done.stderr
-    assert re.search(r"ms +Rounding +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better than its start\)", done.stderr)
+    assert re.search(r"ms +Choosing columns +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better than its start\)", done.stderr)
     assert re.search(r"^ +Column generation +1 +0 ", done.stderr, re.MULTILINE)
 
 

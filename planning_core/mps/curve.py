@@ -87,7 +87,7 @@ class Tradeoff(Generic[P]):
         """Returns the knee of the affordable part of the curve, moved on as far as `least_gain` requires.
 
         The knee lies furthest below the line from the cheapest plan to where the curve uses up the extra cost allowed.
-        That place is read off the curve's hull, level beyond its end, so one more plan moves it little.
+        That place is read off the curve's hull, which goes on level to 5% at least, so one more plan moves it little.
         Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
         """
         cheapest, last = self.plans[0], self.within(most_extra_cost)
@@ -95,7 +95,8 @@ class Tradeoff(Generic[P]):
         worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - ROUNDOFF]
         if not worthwhile:
             return cheapest
-        budget = max((1 + most_extra_cost) * cheapest.cost, last.cost)
+        reach = max(self.plans[-1].cost, (1 + MOST_EXTRA_COST) * cheapest.cost)
+        budget = max(min((1 + most_extra_cost) * cheapest.cost, reach), last.cost)
         costs, totals = zip(*((plan.cost, plan.total) for _, plan in self.price_steps()), strict=True)
         price = break_even((cheapest.cost, cheapest.total), (budget, float(np.interp(budget, costs, totals))))
         return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)

@@ -67,7 +67,7 @@ _UNIT_MEASURES: dict[Measure, MeasureDescription] = {
         "swings between periods",
     ),
 }
-SUMMED_MEASURES = ORDER_MEASURES | _UNIT_MEASURES
+SUMMED_MEASURES = _UNIT_MEASURES | ORDER_MEASURES
 _SHARE = "Only the item that changes most for its demand counts."
 MEASURES: dict[Measure, MeasureDescription] = {
     **SUMMED_MEASURES,

@@ -24,6 +24,7 @@ class Case(NamedTuple):
     most_above: float  # the plan over the optimum, as a share
     most_below: float = 1.0  # the bound under it
     decompose: bool = True
+    compiled: bool = True  # if not, as just after installing
 
     def is_met(self):
         optima = json.loads((FOLDER / self.plant / "optima.json").read_text())
@@ -46,9 +47,11 @@ def largest_shares(instance, goal, master, *_):
 # By stage: what stands in for it when it is removed, and the cases that need it.
 STAGES = {
     "accelerator.generate_columns": (lambda *_: None, [Case("two-lines-54x8", "global", 0.2, 1, 0.001, 0.001)]),
-    "accelerator.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002)]),
+    "accelerator.rounded": (largest_shares, [Case("two-lines-54x8", "change", 0, 1, 0.0002, compiled=False)]),
+    "accelerator.Accelerator.choose_columns": (lambda *_: None, [Case("lot-rules-15x8", "change", 0, 1, 0.005)]),
+    "instance.Instance.exact_pricing": (lambda *_: None, [Case("lot-rules-15x8", "change", 0, 1, 0.015, 0.01)]),
     "accelerator.lagrangian_bound": (
-        lambda plant, measure, goal, *_: (goal, 0.0),
+        lambda plant, goal, *_: (goal, 0.0),
         [Case("one-line-24x10", "change", 0.3, 1, 0.025, 0.005), Case("lot-rules-15x8", "change", 0, 1, 0.015, 0.03)],
     ),
     "accelerator.solve_with_cap": (lambda *_: None, [Case("one-line-24x10", "worst-change", 3000, 1, 0.01)]),
@@ -75,6 +78,8 @@ CASES = [
 
 @pytest.mark.parametrize(("stage", "case"), CASES)
 def test_a_stage_is_needed_to_approach_the_proved_optimum(stage, case, monkeypatch):
+    if not case.compiled:
+        monkeypatch.setattr("planning_core.mps.compiling.Loops.are_compiled", lambda *_, **__: False)
     assert case.is_met()
     monkeypatch.setattr(f"planning_core.mps.search.{stage}", STAGES[stage][0])
     assert not case.is_met()
