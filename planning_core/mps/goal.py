@@ -82,12 +82,11 @@ class Goal:
         return {name: limit for name, limit in self.limits.items() if name in TRADED or limit}
 
     @property
-    def without_aggregate(self) -> "Goal":
-        """The goal without the aggregate plan, which the decomposition cannot follow."""
+    def for_decomposition(self) -> "Goal":
+        """The goal for the decomposition, which can keep to the aggregate plan but not trade departures from it."""
         weights: Score = {name: weight for name, weight in self.weights.items() if name not in OF_AGGREGATE}
         limits: Score = {name: limit for name, limit in self.limits.items() if name not in OF_AGGREGATE}
-        if self.limits.get("extra_overtime") == 0:  # which only lowers the most overtime
-            limits = {**limits, "extra_overtime": 0.0}
+        limits = {**limits, **{name: 0.0 for name in OF_AGGREGATE if self.limits.get(name) == 0}}
         return Goal(weights, limits, self.tie_break) if weights else Goal({"cost": 1.0}, limits)
 
     def most_overtime(self, plant: Plant) -> Floats:

@@ -19,7 +19,7 @@ from planning_core.replay.result import ReplayedPolicy, ReplayResult, ReplayScop
 from planning_core.replay.simulation import simulate
 from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Runner
-from planning_core.schedule.instability import Measure, is_worst_item, summed_measure
+from planning_core.schedule.instability import ORDER_MEASURES, Measure, is_worst_item, summed_measure
 from planning_core.tolerances import ROUNDOFF
 
 NO_LIMIT = 1e9
@@ -133,6 +133,8 @@ def usual_price(plant: Plant, measure: Measure) -> float:
     scale = (
         1 if not is_worst_item(measure) else len(usual) if summed_measure(measure) == "smooth" else plant.demand.sum()
     )
+    if measure in ORDER_MEASURES:
+        scale = usual.mean()
     return 0.1 * float(per_unit * max(scale, 1))
 
 

@@ -29,6 +29,7 @@ def test_measures_by_hand():
     assert found.totals == {
         **{"change": 10 + 10, "global": 18 + 10, "local": 13 + 5, "smooth": 40 + 5},
         **{"worst-change": 10 / 10, "worst-global": 10 / 10, "worst-local": 5 / 10, "worst-smooth": 40},
+        **{"orders": 4, "orders-and-units": pytest.approx(4 + 10 / 12.5 + 10 / 10)},  # usual lots of 12.5 and 10
     }
     assert found.indices == {"I": 40, "NG": 10 / 10, "NL": 5 / 10}
     assert found.orders == {"added": 1, "cancelled": 1, "resized": 2}

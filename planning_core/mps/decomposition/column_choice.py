@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from planning_core.mps.decomposition.columns import Columns
+from planning_core.mps.decomposition.columns import Columns, volume_rows
 from planning_core.mps.decomposition.exact_pricing import ExactPricing
 from planning_core.mps.decomposition.prices import Duals, item_prices
 from planning_core.mps.goal import Goal
@@ -44,20 +44,30 @@ def chosen_columns(
 ) -> Floats:
     """Returns the quantities of the best choice that fits; failing that, of the last. Shape (items, periods).
 
-    The goal's limits are further rows. A limit on cost, in which overtime counts, only has its dual price.
+    The goal's limits and the aggregate plan's volumes are further rows.
+    A limit on cost, in which overtime counts, only has its dual price.
     """
     from planning_core.mps.decomposition.column_moves import try_columns  # loads Numba
 
     limits = {name: limit for name, limit in goal.soft_limits.items() if name != "cost"}
     value = columns.weighted({name: weight for name, weight in duals.weights.items() if name not in limits})
-    usage = sparse.vstack([columns.loads(plant), *(columns.scores[name][None, :] for name in limits)], format="csc")
+    volumes, volume_limits = volume_rows(plant, goal, columns)
+    scores = (columns.scores[name][None, :] for name in limits)
+    usage = sparse.vstack([columns.loads(plant), *scores, volumes], format="csc")
     matrix = (usage.indptr.astype(np.intp), usage.indices.astype(np.intp), usage.data)
-    hour, of_limits = duals.capacity.ravel(), np.array([duals.weights[name] for name in limits])
-    overtime_cost = np.append(duals.weights.get("cost", 0.0) * plant.overtime_cost.ravel(), 0 * of_limits)
-    regular = np.append(plant.regular.ravel(), list(limits.values()))
-    most = regular + np.append(goal.most_overtime(plant).ravel(), 0 * of_limits)
-    least_penalty = np.maximum(np.append(1.5 * hour, 1.1 * of_limits) - overtime_cost, 0) + MIN_DIVISOR
-    least_penalty[: len(hour)] += 0.3 * hour.mean()
+    hour, on_cost = duals.capacity.ravel(), duals.weights.get("cost", 0.0)
+    others = (0, usage.shape[0] - len(hour))  # rows, which have no overtime
+    overtime_cost = np.pad(on_cost * plant.overtime_cost.ravel(), others)
+    regular = np.array([*plant.regular.ravel(), *limits.values(), *volume_limits])
+    most = regular + np.pad(goal.most_overtime(plant).ravel(), others)
+    unit = on_cost * plant.holding_cost.mean() + np.abs(duals.volume_by_item(plant)).max()
+    least_penalty = MIN_DIVISOR + np.concatenate(
+        [
+            np.maximum(1.5 * hour - overtime_cost[: len(hour)], 0) + 0.3 * hour.mean(),
+            [1.1 * duals.weights[name] for name in limits],
+            np.full(len(volume_limits), unit),
+        ]
+    )
 
     start = columns.least(columns.priced(plant, duals))
     first_load = usage[:, start].sum(axis=1)

@@ -1,6 +1,7 @@
 """Column generation: solve the master problem, price every item at its duals, add the better columns, repeat."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def generate_columns(
     for round_ in range(MOST_ROUNDS):
         # Duals swing from round to round; pricing at their running mean gives better columns.
         unsmoothed = rounds_without_gain or round_ < 2
-        smoothed = Duals(duals.capacity if unsmoothed else (duals.capacity + smoothed.capacity) / 2, duals.weights)
+        smoothed = duals if unsmoothed else replace(duals, capacity=(duals.capacity + smoothed.capacity) / 2)
         standing = references[bool(duals.weights.get("instability"))]
         if standing and round_ % 2 == 0:
             reference = standing[round_ // 2 % len(standing)]
@@ -133,4 +134,4 @@ def _with_tie_breaks(goal: Goal, duals: Duals) -> Duals:
         weights["below_safety"] = max(weights.get("below_safety", 0.0), small)
     if not weights.get("cost"):
         weights["cost"] = small
-    return Duals(duals.capacity, weights)
+    return replace(duals, weights=weights)

@@ -53,8 +53,9 @@ class Columns:
         return np.sum([weight * self.scores[name] for name, weight in weights.items()], axis=0)
 
     def priced(self, plant: Plant, duals: Duals) -> Floats:
-        """Returns each column's weighted score plus its load at the capacity prices. Shape (columns,)."""
+        """Returns each column's weighted score plus its load and volume at their prices. Shape (columns,)."""
         run, setup = ((time @ duals.capacity)[self.item] for time in (plant.run_time, plant.setup_time))
+        run = run if duals.volume is None else run + duals.volume_by_item(plant)[self.item]
         return self.weighted(duals.weights) + time_taken(run, setup, self.quantity, self.quantity > 0).sum(axis=1)
 
     def least(self, values: Floats) -> Indices:
@@ -73,3 +74,16 @@ class Columns:
         return sparse.csr_array(
             (load[use, t], (resource[use] * periods + t, column[use])), (plant.regular.size, len(self))
         )
+
+
+def volume_rows(plant: Plant, goal: Goal, columns: Columns) -> tuple[sparse.csr_array, Floats]:
+    """Returns each column's volumes and their upper limits, and then both negated for the lower limits.
+
+    There are two rows for each type and month that was released; none unless the goal keeps to the aggregate plan.
+    """
+    if not (bands := plant.bands) or goal.limits.get("off_aggregate") != 0:
+        return sparse.csr_array((0, len(columns))), np.zeros(0)
+    kind, month = np.nonzero(np.isfinite(bands.upper))
+    volumes = bands.of_type[kind][:, columns.item] * (columns.quantity @ bands.in_month[:, month]).T
+    limits = np.concatenate([bands.upper[kind, month], -bands.lower[kind, month]])
+    return sparse.csr_array(np.vstack([volumes, -volumes])), limits

@@ -138,8 +138,11 @@ class ExactPricing:
         least = np.where(plant.may_be_late | self.shortfall.shortage, 0.0, demand)
         least = np.where((safety > 0) & (not self.shortfall.safety_stock), demand + safety, least)
         least = np.where(plant.before_first_free_period, 0.0, np.maximum(least, 0))
-        # Once all demand is covered, a lot is only worth making as the smallest or as an earlier one.
-        kept = lot_at_least(plant, compared_quantities(plant, self.measure).max(axis=0, initial=0))
+        # Once all demand is covered, a lot is only worth making as the smallest, as an earlier one, or for a volume.
+        kept = compared_quantities(plant, self.measure).max(axis=0, initial=0)
+        if bands := plant.bands:
+            kept = np.maximum(kept, bands.of_type.T @ bands.lower @ bands.in_month.T)
+        kept = lot_at_least(plant, kept)
         covered = lot_at_least(plant, (demand + safety).max(axis=1, keepdims=True))
         most = covered + np.maximum(kept, smallest_lot(plant)[:, None]).cumsum(axis=1)
         most = round_to_multiple(plant, np.minimum(most, max_cumulative_free_lots(plant)), np.floor)

@@ -39,6 +39,9 @@ def lagrangian_bound(plant: Plant, goal: Goal, duals: Duals, by_item: Floats) ->
     """Returns a goal and a lower bound on it, from a lower bound on each item's score at these duals."""
     overtime_gain = np.minimum(duals.weights.get("cost", 0.0) * plant.overtime_cost - duals.capacity, 0)
     bound = by_item.sum() + (overtime_gain * goal.most_overtime(plant) - duals.capacity * plant.regular).sum()
+    if duals.volume is not None and (bands := plant.bands):
+        priced = duals.volume != 0
+        bound -= duals.volume[priced] @ np.where(duals.volume > 0, bands.upper, bands.lower)[priced]
 
     # Cost and instability keep their prices as weights, so that the fact serves every point of the curve.
     kept: Score = {name: weight for name, weight in duals.weights.items() if name in TRADED}

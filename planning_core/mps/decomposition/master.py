@@ -1,4 +1,4 @@
-"""The master problem: the best mix of each item's columns within capacity and the goal's limits.
+"""The master problem: the best mix of each item's columns within capacity, the goal's limits and the aggregate plan.
 
     minimise    sum_k value[k] share[k] + overtime cost + penalty . excess
     subject to  sum_k usage[:, k] share[k] - overtime - excess <= available    the linking rows
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from planning_core.mps.decomposition.columns import Columns
+from planning_core.mps.decomposition.columns import Columns, volume_rows
 from planning_core.mps.decomposition.prices import Duals
 from planning_core.mps.goal import Goal
 from planning_core.mps.options import Deadline
@@ -42,8 +42,10 @@ def solve_master(
     """
     limits, capacity_rows = goal.soft_limits, plant.regular.size
     value = columns.weighted(goal.weights)
-    usage = sparse.vstack([columns.loads(plant), *(columns.scores[name][None, :] for name in limits)], format="csc")
-    available = np.array([*plant.regular.ravel(), *limits.values()])
+    volumes, volume_limits = volume_rows(plant, goal, columns)
+    scores = (columns.scores[name][None, :] for name in limits)
+    usage = sparse.vstack([columns.loads(plant), *scores, volumes], format="csc")
+    available = np.array([*plant.regular.ravel(), *limits.values(), *volume_limits])
     linking_rows = len(available)
 
     key = columns.least(columns.priced(plant, last))
@@ -55,7 +57,11 @@ def solve_master(
     # column and one spare item row keep the program from being empty.
     overtime_cost = plant.overtime_cost.ravel()
     overtime_usage = np.vstack(
-        [-np.eye(capacity_rows), *(overtime_cost if name == "cost" else np.zeros(capacity_rows) for name in limits)]
+        [
+            -np.eye(capacity_rows),
+            *(overtime_cost if name == "cost" else np.zeros(capacity_rows) for name in limits),
+            np.zeros((len(volume_limits), capacity_rows)),
+        ]
     )
     items_with_choice, item_row = np.unique(columns.item[others], return_inverse=True)
     item_rows = len(items_with_choice) + 1
@@ -92,8 +98,12 @@ def solve_master(
     shares[key] = 1 - np.bincount(columns.item, shares)
     excess = result.values[len(others) + capacity_rows : -1]
     prices = np.maximum(-result.duals[:linking_rows], 0)
-    weights = {**goal.weights, **dict(zip(limits, prices[capacity_rows:].tolist(), strict=True))}
-    duals = Duals(prices[:capacity_rows].reshape(plant.regular.shape), weights)
+    of_hours, of_limits, of_volumes = np.split(prices, [capacity_rows, capacity_rows + len(limits)])
+    weights, volume = {**goal.weights, **dict(zip(limits, of_limits.tolist(), strict=True))}, None
+    if len(of_volumes) and (bands := plant.bands):
+        volume = np.zeros(bands.upper.shape)
+        volume[np.isfinite(bands.upper)] = np.subtract(*np.split(of_volumes, 2))
+    duals = Duals(of_hours.reshape(plant.regular.shape), weights, volume)
     return MasterSolution(columns, shares, duals, result.bound, fits=bool((excess <= ZERO * (1 + sizes)).all()))
 
 
@@ -104,4 +114,4 @@ def _row_sizes(plant: Plant, key_usage: Floats, available: Floats) -> Floats:
     """
     capacity_rows = plant.regular.size
     whole_load = key_usage[:capacity_rows].reshape(plant.regular.shape).sum(axis=1)
-    return np.concatenate([np.repeat(whole_load, len(plant.periods)), available[capacity_rows:] / 100])
+    return np.concatenate([np.repeat(whole_load, len(plant.periods)), np.abs(available[capacity_rows:]) / 100])

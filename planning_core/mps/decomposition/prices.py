@@ -14,6 +14,15 @@ from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR
 class Duals:
     capacity: Floats  # (resources, periods): the price of an hour
     weights: Score  # the goal's own, plus the price of each limit
+    volume: Floats | None = (
+        None  # (types, months): of a unit, where the aggregate plan holds; below 0 at its lower limit
+    )
+
+    def volume_by_item(self, plant: Plant) -> Floats:
+        """Returns the price of a unit's volume. Shape (items, periods)."""
+        if self.volume is None or not (bands := plant.bands):
+            return np.zeros(plant.demand.shape)
+        return bands.of_type.T @ self.volume @ bands.in_month.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +51,7 @@ def item_prices(plant: Plant, duals: Duals, allowed_shortfall: AllowedShortfall)
         share = relief / np.maximum(relief.sum(axis=1, keepdims=True), MIN_DIVISOR)
         overdue = duals.weights.get("overdue", 0.0) + duals.weights.get("shortage", 0.0) * share
     return Prices(
-        unit=cost * plant.unit_cost + capacity_per_unit,
+        unit=cost * plant.unit_cost + capacity_per_unit + duals.volume_by_item(plant),
         setup=cost * plant.setup_cost + plant.setup_time @ duals.capacity,
         holding=cost * plant.holding_cost + inventory,
         backlog=cost * plant.backlog_cost + inventory + np.where(excused, 0.0, overdue),

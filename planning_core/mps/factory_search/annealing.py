@@ -12,7 +12,7 @@ from planning_core.mps.search.cleaning import cleaned_lots
 from planning_core.plant import Floats, Plant
 from planning_core.plant.factory import Factory
 from planning_core.schedule.audit import audit
-from planning_core.schedule.instability import Measure
+from planning_core.schedule.instability import ORDER_MEASURES, Measure
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME, ZERO
 
@@ -41,7 +41,7 @@ def anneal(
     factory = plant.factory
     assert factory is not None
     state = state_of(plant, factory, measure, goal, price, start, cooling.seed)
-    stake, size = _typical_lots(plant, factory, price, start)
+    stake, size = _typical_lots(plant, factory, measure, price, start)
     penalties = _Penalties(factory, state, stake / size)
     hot, cold = cooling.heat * _HOT * float(stake.mean()), _COLD * float(np.median(stake))
     moves = cooling.moves // _STAGES + 1
@@ -67,7 +67,9 @@ def anneal(
     return min(plans, key=lambda plan: (len(plan.audit.violations), plan.score["cost"], plan.audit.load.sum()))
 
 
-def _typical_lots(plant: Plant, factory: Factory, price: float, start: Solution) -> tuple[Floats, Floats]:
+def _typical_lots(
+    plant: Plant, factory: Factory, measure: Measure, price: float, start: Solution
+) -> tuple[Floats, Floats]:
     """Returns the money that is at stake in one of each item's lots, and its size. Shapes (items,)."""
     quantity, changeovers = start.audit.quantity, factory.changeovers
     needed = plant.demand + factory.bill.usage(np.maximum(quantity, plant.demand))
@@ -75,7 +77,8 @@ def _typical_lots(plant: Plant, factory: Factory, price: float, start: Solution)
     size = np.where(size > 0, size, max(size.mean(), SAME))
     extra = factory.setup_cost + (changeovers.cost / changeovers.members.sum(axis=1)) @ changeovers.members
     setup = plant.setup_cost.mean(axis=1) + extra[factory.routes.first]
-    stake = np.maximum(setup, 0.3 * plant.holding_cost.mean(axis=1) * size) + 0.3 * price * size
+    stake = np.maximum(setup, 0.3 * plant.holding_cost.mean(axis=1) * size)
+    stake += 0.3 * price * (2 if measure in ORDER_MEASURES else size)
     return np.where(stake > 0, stake, max(stake.mean(), SAME)), size
 
 

@@ -239,7 +239,7 @@ def _units(s: State, move: Any, k: int, t: int, j: int, u: int) -> float:
                 / (1 + _draw(move, _TWO))
             )
         plan = _draw(move, s.earlier.shape[2])
-        if s.earlier[len(s.items) + route, period, plan].price:
+        if s.earlier[len(s.items) + route, period, plan].price or s.lots[route, period].order_cost:
             return sign * (s.lots[route, period].quantity - s.earlier[len(s.items) + route, period, plan].quantity)
         return sign * (made - s.earlier[i, period, plan].quantity)
     if kind < 0.98 and u > t:

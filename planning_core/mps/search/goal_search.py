@@ -40,7 +40,7 @@ class GoalSearch:
         self.instance, self.goal = instance, goal
         self.steps = 0
         self.exhausted = False  # more steps would add nothing
-        self._accelerator = Accelerator(instance, goal.without_aggregate if instance.plant.bands else goal)
+        self._accelerator = Accelerator(instance, goal.for_decomposition if instance.plant.bands else goal)
         self._fix_and_optimise = FixAndOptimise(instance, goal)
         self._steps_without_gain = 0
         self._proofs = 0
