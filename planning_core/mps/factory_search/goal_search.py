@@ -45,10 +45,11 @@ _EFFORT: dict[Method, float] = {"anneal": 0.4, "dive": 1, "fix and optimise": 1,
 class Shared:
     """What the searches for all goals have in common. The model is built on first use."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, *, rough: bool) -> None:
         factory = instance.plant.factory
         assert factory is not None
         self.instance, self.factory, self.size = instance, factory, factory.fixed.size
+        self.rough = rough  # one cooling must do, as a replay plans hundreds of times
         self.has_large_bound = False
         self._building = threading.Lock()
 
@@ -142,7 +143,9 @@ class FactoryGoalSearch:
         if shared.size <= TINY or start is None:
             return "branch"
         methods: list[Method] = ["anneal"] if shared.can_anneal() else []
-        if methods and ("anneal" not in runs or (shared.size > MODELLED and (best or runs["anneal"] < 3))):
+        if methods and (
+            "anneal" not in runs or shared.rough or (shared.size > MODELLED and (best or runs["anneal"] < 3))
+        ):
             return "anneal"
         coefficients = shared.model.program.matrix.nnz
         if "dive" not in runs and coefficients <= _QUICK_RELAXATION and not (methods and self._annealed_well):
@@ -205,7 +208,8 @@ class FactoryGoalSearch:
             allowed = deadline.share(0.9 if shared.size <= MODELLED else 0.97)
             plan = stage.plan = anneal(instance.plant, instance.measure, goal, price, start, cooling, allowed)
         self._annealed_well = not (plan.audit.violations or met_limits(Goal({}, service), plan)[1])
-        if shared.size > MODELLED or not deadline.left or (self._annealed_well and instance.plant.lot_multiple.all()):
+        is_exact = self._annealed_well and instance.plant.lot_multiple.all()
+        if shared.size > MODELLED or shared.rough or not deadline.left or is_exact:
             return StepResult([plan])
         with instance.statistics.stage("Resizing lots", goal, goal.best([best, plan])) as stage:
             stage.plan = resized(shared.model, goal, plan, deadline)

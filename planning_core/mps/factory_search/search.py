@@ -60,7 +60,7 @@ class FactorySearch(Search):
 
     def minimise(self, goal: Goal, deadline: Deadline, gap: float | None = None) -> Solution | None:
         search, wanted = self._search_for(goal), self.gap if gap is None else gap
-        most_steps = _STEPS_PER_COUNTED_STEP * self.max_steps if self.max_steps else np.inf
+        most_steps = _STEPS_PER_COUNTED_STEP * self.max_steps - 1 if self.max_steps else np.inf
 
         def work() -> None:
             while self.is_open(goal, wanted) and (deadline.left or not search.steps) and search.steps < most_steps:
@@ -97,7 +97,7 @@ class FactorySearch(Search):
 
     @cached_property
     def _shared(self) -> Shared:
-        return Shared(self.instance)
+        return Shared(self.instance, rough=self.max_steps == 1)
 
     @cached_property
     def _searches(self) -> dict[Goal, FactoryGoalSearch]:
