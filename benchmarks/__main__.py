@@ -6,10 +6,11 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import factory, levels, studies
+from benchmarks import curves, factory, levels, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
+from planning_core.mps.compiling import compile_all
 
 GENERATED = {"5x8": (5, 8, 1), "100x13": (100, 13, 1), "100x13-4-resources": (100, 13, 4)}
 
@@ -25,13 +26,17 @@ ON_THEIR_OWN_PLANTS = {
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument(
-    "study", nargs="?", default="baseline", choices=["baseline", "limits", "factory", "browser", *ON_THEIR_OWN_PLANTS]
+    "study",
+    nargs="?",
+    default="baseline",
+    choices=["baseline", "limits", "curves", "factory", "browser", *ON_THEIR_OWN_PLANTS],
 )
 parser.add_argument("--cases", type=Path, help="a folder of plants; without it, generated ones")
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
 parser.add_argument("--seconds", type=float, default=15, help="for our whole curve, and for each λ of the baseline")
 arguments = parser.parse_args()
 
+compile_all()
 print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
 with tempfile.TemporaryDirectory() as temporary:
     scratch = Path(temporary)
@@ -44,6 +49,8 @@ with tempfile.TemporaryDirectory() as temporary:
         studies.baseline(plants, arguments.seconds)
     elif arguments.study == "limits":
         studies.limits(plants, arguments.seconds)
+    elif arguments.study == "curves":
+        curves.curves(plants, scratch)
     elif arguments.study == "factory":
         factory.cases(plants)
     elif arguments.study == "browser":

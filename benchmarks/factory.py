@@ -9,7 +9,6 @@ from benchmarks.generate_factory import generate_factory
 from benchmarks.process import measured, row
 from data.generate import write
 from planning_core import read_plant
-from planning_core.mps.compiling import compile_all
 from planning_core.mps.factory_search.model import FactoryModel
 from planning_core.mps.goal import FULL_SERVICE, Goal
 from planning_core.solvers import SolveLimits, run
@@ -19,7 +18,6 @@ SECONDS = {"machines": 10, "lines": 20, "levels": 20, "car": 30, "tablets": 30, 
 
 def cases(plants: Sequence[Path]) -> None:
     """Both get the same time. For a curve, the whole model gets an equal share of it for each λ."""
-    compile_all()
     row("Plant", "Seconds", "Steadyplan", "Plans", "First plan", "Proven gap", "Whole model", header=True)
     for folder in (folder for folder in plants if folder.name.split("-")[0] in SECONDS):
         seconds, expected = SECONDS[folder.name.split("-")[0]], json.loads((folder / "expected.json").read_bytes())
@@ -38,7 +36,6 @@ def cases(plants: Sequence[Path]) -> None:
 
 def large(scratch: Path) -> None:
     """1,000 items on 10 lines, with 3 levels, over 26 weeks."""
-    compile_all()
     write(folder := scratch / "factory", generate_factory(1000, 26))
     row("Method", "First plan", "Took", "Plans", "Least cost", "Its proven gap", "Peak memory", header=True)
     traced = measured("benchmarks.traced", folder, 300)

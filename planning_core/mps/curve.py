@@ -166,9 +166,11 @@ class Curve(Tradeoff[Result]):
         of_orders = f"leave {orders - fewer:,} of {count(orders, 'order')} alone"
         if fewer >= orders:
             of_orders = f"touch {count(fewer - orders, 'more order')}" if fewer > orders else "touch as many orders"
+        if abs(less - units) <= tolerance_of(units):
+            return f"{of_orders} and change as many units"
         if less > units:
             return f"{of_orders}, but change {amount(less - units)} more units"
-        return f"{of_orders} and change {percent(1 - less / units if units else 0)} fewer units"
+        return f"{of_orders} and change {percent(1 - less / units)} fewer units"
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""

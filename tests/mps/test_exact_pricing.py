@@ -1,5 +1,6 @@
 """The exact pricing and its bound, against brute force and against the model."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,6 +15,7 @@ from planning_core.mps.goal import FULL_SERVICE, Goal
 from planning_core.mps.model.netting import AllowedShortfall, capacity_lots
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search import Search
+from planning_core.plant.plant import VolumeBands
 from planning_core.solvers import SolveLimits
 from tests.mps.brute_force import best_served, item_plan
 from tests.plants import plant_with_rules
@@ -74,3 +76,18 @@ def test_no_plan_beats_the_bound_and_the_search_finds_the_best(seed, monkeypatch
     decomposed.service = search.service
     decomposed.minimise(goal, deadline)
     assert decomposed.bounds.on(goal.limited(search.service)) <= best + 1e-6
+
+
+@pytest.mark.parametrize("measure", ["change", "orders", "smooth"])
+@pytest.mark.parametrize("share", [0.9, 1.5])
+def test_the_bound_counts_the_aggregate_plan(share, measure):
+    """The first half of the horizon is held to a share of its net demand, or to more."""
+    free = build(generate(9, 8, load=0.4, seed=5))
+    volume = np.array([[share * Search(free, Options()).plans[-1].audit.quantity[:, :4].sum(), np.nan]])
+    months = np.repeat(np.eye(2), 4, axis=0)
+    limits = np.nan_to_num(volume), np.nan_to_num(1.02 * volume, nan=np.inf)
+    plant = replace(free, bands=VolumeBands(("T",), ("1", "2"), np.ones((1, 9)), months, volume, *limits))
+    goal, search = Goal({"cost": 1.0, "instability": 0.05}, FULL_SERVICE), Search(plant, Options(measure), max_steps=1)
+    best = goal.value(search.instance.whole(goal).minimise(goal, SolveLimits(600)).plan)
+    assert search.minimise(goal, Deadline.after(600)).score["off_aggregate"] == 0
+    assert (0.9 if measure == "smooth" else 0.98) * best <= search.bounds.on(goal) <= best + 1e-4

@@ -1,4 +1,4 @@
-from tests.plants import TINY
+from tests.plants import TINY, plant_of
 
 
 def test_edit_pin_freeze_and_act(open_page, stored):
@@ -58,3 +58,17 @@ def test_the_schedule_by_line_and_the_parts_of_the_plan(open_page, stored):
     assert page.row("Schedule of the line", "A") == ["10", ""]
     page.go("parts")
     assert page.headline.startswith("This plan needs 1 part order")
+
+
+def test_the_next_period_opens_at_the_price_that_was_released(open_page, workspace):
+    workspace.plants.create("Works", plant_of(**TINY), "First")
+    page = open_page()
+    assert page.control("Count instability as").value == "orders-and-units"
+    page.enter("Price of change (λ), exact value", "7")
+    assert "orders alone" in page.headline
+    page.press("Release")
+    page.press("Release plan")
+    page.go("this_week")
+    page.press("Roll forward without files")
+    page.press("Roll forward")
+    assert open_page().control("Price of change (λ), exact value").value == "7"

@@ -1,4 +1,4 @@
-"""The pricing problem: the best schedule for each item alone, at the master problem's prices.
+"""The pricing problem on candidate states, for where the exact pricing cannot serve.
 
 With X the cumulative production at the end of period t, the dynamic program is
 
