@@ -40,8 +40,10 @@ class Choice:
             return self.value
         steps = curve.price_steps()
         k = next(k for k, (_, best) in enumerate(steps) if best.total <= plan.total)
-        low, high = steps[k][0], steps[k + 1][0] if k + 1 < len(steps) else 4 * steps[k][0]
-        middle = math.sqrt(low * high) if steps[k][1] is plan else low
+        low, high = steps[k][0], steps[k + 1][0] if k + 1 < len(steps) else math.inf
+        middle = math.sqrt(low * (high if high < math.inf else 4 * low)) if steps[k][1] is plan else low
+        if self.kind == "suggested" and steps[k][1] is plan and low < curve.knee_price() < high:
+            middle = curve.knee_price()  # which means the same on the next period's curve
         return next((p for digits in (1, 2) if low < (p := _rounded(middle, digits)) < high), _rounded(middle, 3))
 
     def epsilon(self, curve: Tradeoff[P], plan: P) -> float:

@@ -86,8 +86,7 @@ class Tradeoff(Generic[P]):
     def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         """Returns the knee of the affordable part of the curve, moved on as far as `least_gain` requires.
 
-        The knee lies furthest below the line from the cheapest plan to where the curve uses up the extra cost allowed.
-        That place is read off the curve's hull, which goes on level to 5% at least, so one more plan moves it little.
+        The knee is the best plan at `knee_price`.
         Where no affordable plan gains enough, stability is not worth paying for, and this is the cheapest plan.
         """
         cheapest, last = self.plans[0], self.within(most_extra_cost)
@@ -95,11 +94,22 @@ class Tradeoff(Generic[P]):
         worthwhile = [plan for plan in affordable if self.gain(plan) >= least_gain - ROUNDOFF]
         if not worthwhile:
             return cheapest
+        price = self.knee_price(most_extra_cost)
+        return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
+
+    def knee_price(self, most_extra_cost: float = MOST_EXTRA_COST) -> float:
+        """Returns the slope of the line from the cheapest plan to where the curve uses up the extra cost allowed.
+
+        That place is read off the curve's hull, which goes on level to 5% at least, so one more plan moves it little.
+        It is 0 where no steadier plan is affordable.
+        """
+        cheapest, last = self.plans[0], self.within(most_extra_cost)
+        if last is cheapest:
+            return 0.0
         reach = max(self.plans[-1].cost, (1 + MOST_EXTRA_COST) * cheapest.cost)
         budget = max(min((1 + most_extra_cost) * cheapest.cost, reach), last.cost)
         costs, totals = zip(*((plan.cost, plan.total) for _, plan in self.price_steps()), strict=True)
-        price = break_even((cheapest.cost, cheapest.total), (budget, float(np.interp(budget, costs, totals))))
-        return min(worthwhile, key=lambda plan: plan.cost + price * plan.total)
+        return break_even((cheapest.cost, cheapest.total), (budget, float(np.interp(budget, costs, totals))))
 
     def extra_cost(self, plan: P) -> float:
         """Returns what the plan costs above the cheapest, as a share; 0 if the cheapest costs nothing."""
@@ -171,6 +181,14 @@ class Curve(Tradeoff[Result]):
         if less > units:
             return f"{of_orders}, but change {amount(less - units)} more units"
         return f"{of_orders} and change {percent(1 - less / units)} fewer units"
+
+    def price_of_an_order(self, plan: Result) -> str:
+        """Returns a sentence on what the plan pays for each order that it spares; an empty text if it spares none."""
+        cheapest = self.plans[0]
+        if (spared := sum(cheapest.audit.orders.values()) - sum(plan.audit.orders.values())) <= 0:
+            return ""
+        each = money((plan.cost - cheapest.cost) / spared, plan.plant.currency)
+        return f"It touches {count(spared, 'order')} fewer than the cheapest plan, at {each} each."
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""

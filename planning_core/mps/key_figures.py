@@ -99,4 +99,4 @@ def order_weights(plant: Plant) -> str:
     """Returns a sentence on how the measure orders-and-units weighs this plant's units against its orders."""
     usual = usual_lots(plant)
     typical = amount(float(f"{np.median(usual[usual > 0]):.3g}")) if usual.any() else "0"
-    return f"An order counts 1, and so does a usual lot of change: about {typical} units."
+    return f"An order counts 1, plus its change in the item's usual lots (median {typical} units)."

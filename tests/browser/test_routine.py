@@ -35,7 +35,7 @@ def import_files(page, paths):
 
 def released_orders(page):
     ui.curve_stands(page)
-    expect(ui.headline(page)).to_contain_text("an estimated")
+    expect(page.get_by_text("Total cost (estimated)")).to_be_visible()
     ui.press(page, "Release")
     return list(csv.DictReader(io.StringIO(ui.download(page, "Download orders").decode("utf-8-sig"))))
 

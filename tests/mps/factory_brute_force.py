@@ -162,6 +162,8 @@ def _instability(case, name, own, lots):
     if case["measure"] == "smooth":
         return np.abs(np.diff(made)).sum(axis=1)
     change = np.abs(lots[:, own] - released) if case["names_routes"] else np.abs(made - released.sum(axis=0))[:, None]
+    if case["measure"] == "orders":
+        return (change > 0).sum(axis=(1, 2))
     total, demand = (change + case["order_weight"] * (change > 0)).sum(axis=(1, 2)), case["demand"][name].sum()
     return total if case["measure"] == "change" else total * (1 / demand if demand else 0)
 
@@ -169,7 +171,7 @@ def _instability(case, name, own, lots):
 @cache
 def solved_factory(seed):
     """Returns the case, its least shortage, and the cost and instability of every plan that serves best."""
-    case = random_factory(seed)
+    case = random_factory(seed) | ({"measure": "orders"} if seed >= 1000 else {})
     routes, periods = case["routes"], case["released"].shape[1]
     lots = np.array(list(product(range(LARGEST_LOT + 1), repeat=len(routes) * periods))).reshape(
         -1, len(routes), periods

@@ -14,7 +14,7 @@ from planning_core.schedule.run_order import run_order
 from tests.mps.factory_brute_force import plant_from, solved_factory
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), *range(1000, 1030)])
 def test_every_price_and_budget_finds_the_optimum(seed):
     case, shortage, costs, totals = solved_factory(seed)
     plant, price = plant_from(case), (0, 0.7, 4)[seed % 3]

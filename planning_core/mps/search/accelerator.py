@@ -12,7 +12,7 @@ from planning_core.mps.decomposition.lagrangian_bound import lagrangian_bound, r
 from planning_core.mps.decomposition.master import MasterSolution
 from planning_core.mps.decomposition.prices import Duals, item_prices
 from planning_core.mps.decomposition.worst_item import solve_with_cap
-from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.goal import TRADED, Goal, Solution
 from planning_core.mps.options import Deadline
 from planning_core.mps.search.instance import Instance
 from planning_core.mps.search.rounding import rounded
@@ -22,6 +22,7 @@ from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF
 
 _CELLS_OF_EFFORT, _MOST_EFFORT, _CHOICES_PER_ITEM = 3200, 4, 12
 _CLOSE = 0.003  # a first choice of columns that is this near to the best mix will do
+_ROUNDING_SHARE = 0.15  # of the time left, if there is a plan already; a dead end can take very long
 _MOST_ATTEMPTS = 4  # at a limit that rounding overshoots
 
 
@@ -73,6 +74,8 @@ class Accelerator:
             over = {name: plans[-1].score[name] - limit for name, limit in goal.soft_limits.items()}
             if goal.admits(plans[-1]) or max(over.values(), default=0) <= 0 or not (master.fits and deadline.left):
                 break
+            if best and not any(by > 0 for name, by in over.items() if name in TRADED):
+                break  # service is at its least, so there is nothing lower to aim for
             # Rounding overshot a limit, so aim lower by a little more than that.
             lower = {name: max(target.limits[name] - 1.5 * max(by, 0), ROUNDOFF) for name, by in over.items()}
             target, seeds, duals = target.limited(lower), [master.columns], master.duals
@@ -141,5 +144,7 @@ class Accelerator:
         if chosen and goal.admits(chosen) and not goal.soft_limits.keys() - {"instability"}:
             return chosen
         with self.instance.statistics.stage("Rounding", self.goal, best) as run:
-            run.plan = rounded(self.instance, goal, self.master, random, deadline)
+            run.plan = rounded(
+                self.instance, goal, self.master, random, deadline.share(_ROUNDING_SHARE) if best else deadline
+            )
         return goal.best([run.plan, chosen]) or run.plan

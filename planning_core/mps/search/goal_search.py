@@ -125,9 +125,18 @@ class GoalSearch:
         last = result.plans[-1]
         breaks_unsupported_rule = last.audit.violations or any(last.score[name] for name in OF_AGGREGATE)
         rounding_failed = self.master and self.master.fits and self.goal.best([best, *result.plans]) is None
+        if deadline.left and best and instance.cells <= PROVABLE and self.goal.best(result.plans) is None:
+            result.plans.append(self._resized(best, deadline))
+            breaks_unsupported_rule = breaks_unsupported_rule and bool(instance.unsupported)
         if deadline.left and (breaks_unsupported_rule or rounding_failed):
             return self._general_search(result, last, best, deadline)
         return result
+
+    def _resized(self, best: Solution, deadline: Deadline) -> Solution:
+        """Returns the best plan with the setups of `best`. With no time to spare, few other setups fit at all."""
+        with self.instance.statistics.stage("Resizing lots", self.goal, best) as run:
+            run.plan = self.instance.whole(self.goal).dive(self.goal, best.audit.quantity, None, deadline)
+        return self.goal.best([best, run.plan]) or best
 
     def _general_search(
         self, result: StepResult, start: Solution, best: Solution | None, deadline: Deadline

@@ -59,8 +59,11 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
                 persist_state="session",
                 label_visibility="collapsed",
             )
-            if options.measure == "orders-and-units":
-                st.caption(literal(order_weights(context.plant)))
+            explains_axis = options.measure == "orders-and-units" and not against
+            remark = order_weights(context.plant) if explains_axis else curve.price_of_an_order(result)
+            if choice.kind == "price" and key not in st.session_state:
+                remark = "This opened at the plant's own λ, or else at the one last released."
+            st.caption(literal(remark))
     return controls
 
 

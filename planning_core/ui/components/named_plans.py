@@ -11,6 +11,7 @@ from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options
 from planning_core.reports.charts.style import CURVE_PLANS, KEPT_PLANS, NEUTRAL, SELECTED
+from planning_core.schedule.instability import MEASURES
 from planning_core.ui.components.curve_search import current_limits
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import PlanWithInputs
@@ -32,7 +33,12 @@ class ListedPlan:
 
 def current_choice(context: Context, options: Options) -> Choice:
     """Returns this session's choice; else the plant's own λ or ε; else the λ last released; else the suggestion."""
-    if choice := st.session_state.get(choice_key(context, options)):
+    state, period = st.session_state, context.plant.periods[0]
+    if state.get(context.key("choices_for"), period) != period:  # a point of the last period's curve means nothing now
+        for name in MEASURES:
+            state.pop(context.key(f"choice_{name}"), None)
+    state[context.key("choices_for")] = period
+    if choice := state.get(choice_key(context, options)):
         return cast(Choice, choice)
     measure, price, epsilon = context.workspace.plants.load(context.head.inputs).default_choice
     if measure == options.measure and (price, epsilon) != (None, None):
