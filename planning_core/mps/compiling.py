@@ -7,6 +7,7 @@ import time
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -25,11 +26,12 @@ class Loops:
     sources: tuple[str, ...] = ()  # the other modules that the machine code depends on
 
     def are_compiled(self, *, wait: bool = False) -> bool:
-        """Returns whether the loops load at once. If not, it has them compiled, unless that is under way."""
+        """Returns whether the loops are ready. If not, it has them compiled, unless that is under way."""
         with _CHECKING:
             if wait:
                 self.compile_now()
             if wait or self._mark("compiled").exists():
+                _load(self)
                 return True
             with suppress(OSError):
                 started = self._mark("started")
@@ -49,19 +51,25 @@ class Loops:
         # Numba notices changes only in the file of the function that it caches.
         for stale in mark.parent.glob(f"*.{self.entry}-*.nb?"):
             stale.unlink(missing_ok=True)
-        self._imported().warm_up()
+        self.imported().warm_up()
         with suppress(OSError):
             mark.touch()
 
-    def _imported(self) -> Any:
+    def imported(self) -> Any:
         return import_module(f"{__package__}.{self.module}")
 
     def _mark(self, name: str) -> Path:
         """Returns a file beside Numba's cache, whose name changes with all that would make that cache stale."""
         files = [_HERE / f"{module.replace('.', '/')}.py" for module in (self.module, "jit", *self.sources)]
         versions = [sys.version, import_module("numba").__version__, *(file.stat().st_mtime for file in files)]
-        folder = Path(getattr(self._imported(), self.entry).stats.cache_path)
+        folder = Path(getattr(self.imported(), self.entry).stats.cache_path)
         return folder / f"{self.entry}-{zlib.crc32(repr(versions).encode()):x}.{name}"
+
+
+@cache
+def _load(loops: Loops) -> None:
+    """Loads the machine code, once in a process, so that this takes none of the time that a stage is given."""
+    loops.imported().warm_up()
 
 
 EXACT_PRICING = Loops("decomposition.piecewise", "best_paths")

@@ -24,6 +24,10 @@ _PLAIN_BRANCHING = {
 }
 
 
+class _RefusedError(ValueError):
+    """HiGHS does not accept a program, as with an entry above 1e15. Like any run that fails, that proves nothing."""
+
+
 def loaded(program: Program, options: Mapping[str, Any]) -> Any:
     highs = highspy.Highs()
     # More than one thread can hang, and makes runs differ.
@@ -39,13 +43,17 @@ def loaded(program: Program, options: Mapping[str, Any]) -> Any:
         program.integer.astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
-        raise ValueError("HiGHS does not accept the program")
+        raise _RefusedError
     return highs
 
 
 @contextmanager
 def relaxation(program: Program) -> Iterator[Resolve]:
-    highs = loaded(program, {})
+    try:
+        highs = loaded(program, {})
+    except _RefusedError:
+        yield lambda *_: SolverResult("stopped")
+        return
 
     def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
@@ -72,7 +80,10 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         **({"solver": "ipm", "run_crossover": "off"} if limits.interior_point else {}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
-    highs = loaded(program, options)
+    try:
+        highs = loaded(program, options)
+    except _RefusedError:
+        return SolverResult("stopped")
     is_mip = bool(program.integer.any())
     if is_mip and start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 import pytest
+from scipy import sparse
 
-from planning_core.solvers import SolveLimits, run
+from planning_core.solvers import Program, SolveLimits, highs, run
 from planning_core.solvers.compiler import compile_model
 
 
@@ -38,3 +39,14 @@ def test_infeasible(knapsack, solver):
 def test_a_program_that_would_abort_the_solver_never_reaches_it(knapsack, solver):
     with pytest.raises(ValueError, match="not finite"):
         run(solver, replace(knapsack, cost=np.array([np.nan, 1])), SolveLimits(30))
+
+
+def test_a_program_that_highs_refuses_proves_nothing():
+    one = np.ones(1)
+    program = Program(
+        cost=one, offset=0.0, matrix=sparse.csr_array([[1e18]]), row_lower=one, row_upper=one,
+        lower=0 * one, upper=one, integer=np.zeros(1, dtype=bool),
+    )  # fmt: skip
+    with highs.relaxation(program) as resolve:
+        results = [resolve(program.lower, program.upper, 5), highs.solve(program, SolveLimits(5), None)]
+    assert [(result.status, result.bound) for result in results] == [("stopped", -np.inf)] * 2

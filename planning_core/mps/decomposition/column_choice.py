@@ -45,11 +45,12 @@ def chosen_columns(
     """Returns the quantities of the best choice that fits; failing that, of the last. Shape (items, periods).
 
     The goal's limits and the aggregate plan's volumes are further rows.
-    A limit on cost, in which overtime counts, only has its dual price.
+    A limit on cost in which overtime counts only has its dual price.
     """
     from planning_core.mps.decomposition.column_moves import try_columns  # loads Numba
 
-    limits = {name: limit for name, limit in goal.soft_limits.items() if name != "cost"}
+    pays_overtime = (plant.overtime_cost * goal.most_overtime(plant)).any()
+    limits = {name: limit for name, limit in goal.soft_limits.items() if name != "cost" or not pays_overtime}
     value = columns.weighted({name: weight for name, weight in duals.weights.items() if name not in limits})
     volumes, volume_limits = volume_rows(plant, goal, columns)
     scores = (columns.scores[name][None, :] for name in limits)

@@ -141,7 +141,11 @@ class Accelerator:
         close = master.value * (1 + _CLOSE)
         if chosen and deadline.left and not (goal.admits(chosen) and goal.value(chosen) <= close):
             chosen = goal.best([chosen, self.choose_columns(best, random, 2)]) or chosen
-        if chosen and goal.admits(chosen) and not goal.soft_limits.keys() - {"instability"}:
+        if (
+            chosen
+            and goal.admits(chosen)
+            and (goal.soft_limits.keys() <= {"instability"} or goal.value(chosen) <= close)
+        ):
             return chosen
         with self.instance.statistics.stage("Rounding", self.goal, best) as run:
             run.plan = rounded(

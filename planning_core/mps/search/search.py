@@ -59,6 +59,8 @@ class Search:
         # GLPK holds the interpreter's lock, so threads would only take turns.
         self._threads = min(os.cpu_count() or 1, 8) if self.instance.solver == "highs" and not max_steps else 1
         self.plans = self.first_plans(known)
+        if decompose and self.instance.cells > TINY and not plant.factory:
+            self.instance.exact_pricing(CHEAPEST.limited(FULL_SERVICE))  # loading takes half a second
         _LOGGER.info(self.instance.description)
 
     def first_plans(self, known: Sequence[Schedule]) -> list[Solution]:

@@ -45,7 +45,8 @@ def runs(result: Result, r: int) -> go.Figure:
         traces.append(
             go.Bar(
                 y=periods, base=starts, x=times, text=labels, hovertext=hovers, name=plain(name), orientation="h",
-                hoverinfo="text", textposition="inside", insidetextanchor="middle", textangle=0, textfont_color="#111",
+                hoverinfo="text", textposition="inside", insidetextanchor="middle", textangle=0,
+                textfont={"color": "#111", "size": 11},
                 marker={"color": colours[name], "line": {"color": "white", "width": 0.5}},
                 showlegend=name in _LOSSES or len(families) <= _MOST_IN_LEGEND,
             )
@@ -54,8 +55,9 @@ def runs(result: Result, r: int) -> go.Figure:
     traces.append(go.Scatter(y=plant.periods, x=plant.regular[r], name="Regular capacity", mode="markers", marker=mark))
     return figure(
         traces,
-        80 + 24 * len(plant.periods),
+        80 + 28 * len(plant.periods),
         barmode="overlay",
+        bargap=0.1,
         uniformtext={"minsize": 10, "mode": "hide"},
         xaxis={"title": "Hours", "fixedrange": True, "rangemode": "tozero"},
         yaxis={"type": "category", "categoryarray": plant.periods, "autorange": "reversed", "fixedrange": True},
