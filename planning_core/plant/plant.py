@@ -44,6 +44,10 @@ class VolumeBands:
     def volumes(self, quantity: Floats) -> Floats:
         return self.of_type @ quantity @ self.in_month
 
+    def by_cell(self, values: Floats) -> Floats:
+        """Returns values of shape (types, months) for each of their items and periods. Shape (items, periods)."""
+        return self.of_type.T @ values @ self.in_month.T
+
     def off_aggregate(self, quantity: Floats) -> Floats:
         """Returns how far each volume lies above its band, or below it if negative. Shape (types, months)."""
         volumes = self.volumes(quantity)

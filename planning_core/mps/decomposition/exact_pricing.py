@@ -141,7 +141,7 @@ class ExactPricing:
         # Once all demand is covered, a lot is only worth making as the smallest, as an earlier one, or for a volume.
         kept = compared_quantities(plant, self.measure).max(axis=0, initial=0)
         if bands := plant.bands:
-            kept = np.maximum(kept, bands.of_type.T @ bands.lower @ bands.in_month.T)
+            kept = np.maximum(kept, bands.by_cell(bands.lower))
         kept = lot_at_least(plant, kept)
         covered = lot_at_least(plant, (demand + safety).max(axis=1, keepdims=True))
         most = covered + np.maximum(kept, smallest_lot(plant)[:, None]).cumsum(axis=1)

@@ -22,7 +22,7 @@ class Duals:
         """Returns the price of a unit's volume. Shape (items, periods)."""
         if self.volume is None or not (bands := plant.bands):
             return np.zeros(plant.demand.shape)
-        return bands.of_type.T @ self.volume @ bands.in_month.T
+        return bands.by_cell(self.volume)
 
 
 @dataclass(frozen=True, eq=False)

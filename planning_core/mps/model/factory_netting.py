@@ -62,7 +62,7 @@ def _useful_quantities(plant: Plant, factory: Factory, measure: Measure, net: Ne
     wanted = np.maximum(compared_quantities(plant, measure).max(axis=0, initial=0), plant.fixed_lots)
     wanted = np.maximum(wanted, factory.routes.summed_by_item(np.nan_to_num(factory.fixed)))
     if bands := plant.bands:
-        wanted = np.maximum(wanted, bands.of_type.T @ bands.lower @ bands.in_month.T)
+        wanted = np.maximum(wanted, bands.by_cell(bands.lower))
     unneeded = wanted.sum(axis=1) + smallest_lot(plant)
     needed = net.need.cumsum(axis=1).max(axis=1) + _to_use_up_parts(plant, factory, unneeded)
     total = np.zeros(len(needed))

@@ -56,7 +56,7 @@ def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
     if summed_measure(measure) == "smooth":
         largest = np.maximum(largest, np.maximum(net.need.sum(axis=1), fixed.max(axis=1))[:, None])
     if bands := plant.bands:  # or of following the aggregate plan
-        largest = np.maximum(largest, bands.of_type.T @ bands.lower @ bands.in_month.T)
+        largest = np.maximum(largest, bands.by_cell(bands.lower))
     largest = lot_at_least(plant, np.maximum(largest, compared_quantities(plant, measure).max(axis=0, initial=0)))
     least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind - fixed.cumsum(axis=1))[:, :-1], ((0, 0), (1, 0)))
     room = np.minimum(capacity_lots(plant), max_cumulative_free_lots(plant) - np.maximum(least_before, 0))
