@@ -19,7 +19,8 @@ from tests.browser import driver
 
 # From the key press until the sentence and the schedule have both changed and a frame is drawn.
 REDRAW = """() => new Promise(done => {
-    const look = () => ['.sp-headline', '.sp-table'].map(name => document.querySelector(name)?.innerHTML);
+    const look = () =>
+        [document.querySelector('.sp-headline')?.innerHTML, document.querySelector('.sp-grid')?.dataset.shows];
     const before = look();
     document.addEventListener('keydown', () => {
         const start = performance.now();
@@ -45,7 +46,17 @@ OPEN = """(title, sign) => new Promise(done => {
 
 
 def latency(plants: Sequence[Path], scratch: Path) -> None:
-    row("Plant", "First plan", "First curve (3 plans)", "Moving λ: median", "Slowest", "Opening Compare", header=True)
+    row(
+        "Plant",
+        "First plan",
+        "First curve (3 plans)",
+        "Moving λ: median",
+        "Slowest",
+        "An edit: median",
+        "Slowest",
+        "Opening Compare",
+        header=True,
+    )
     for folder in plants:
         workspace = Workspace(scratch / f"workspace-{folder.name}")
         workspace.plants.create("Measured", read_plant(folder), "")
@@ -60,7 +71,7 @@ def latency(plants: Sequence[Path], scratch: Path) -> None:
                 page.get_by_role("combobox", name="Plant", exact=True).click()
                 page.get_by_role("option", name="Measured").click()
                 started, waits = time.perf_counter(), []
-                page.wait_for_function("!document.querySelector('.sp-table')?.innerText.includes('P5\\t')", polling=50)
+                page.wait_for_function("document.querySelector('.sp-grid-count')?.innerText !== '5 items'", polling=50)
                 for plans in (1, 3):
                     points = "document.querySelector('.scatterlayer .trace')?.querySelectorAll('.point').length"
                     page.wait_for_function(f"{points} >= {plans}", polling=50)
@@ -74,13 +85,32 @@ def latency(plants: Sequence[Path], scratch: Path) -> None:
                     page.keyboard.press(key)
                     moves.append(page.evaluate("window.redraw"))
                 redraws = [move for move in moves if move]  # a step that keeps the same plan redraws nothing
+                driver.fold_curve(page)
+                edits = [_edit(page, k) for k in range(10)]
+                page.get_by_role("button", name="Discard edits").click()
+                page.wait_for_timeout(1000)
                 started = time.perf_counter()
                 page.get_by_test_id("stSidebarNav").get_by_text("Compare", exact=True).click()
                 page.get_by_test_id("stVegaLiteChart").locator(".marks").wait_for()  # SVG or, when large, a canvas
                 compare = f"{time.perf_counter() - started:.1f} s"
-                row(folder.name, *waits, f"{median(redraws):.0f} ms", f"{max(redraws):.0f} ms", compare)
+                row(
+                    folder.name,
+                    *waits,
+                    *(f"{pick(times):.0f} ms" for times in (redraws, edits) for pick in (median, max)),
+                    compare,
+                )
         finally:
             server.kill()
+
+
+def _edit(page: Page, k: int) -> float:
+    """Returns the milliseconds from Enter until the edit is priced and drawn."""
+    driver.lot(page, k, 3).click()
+    page.keyboard.type(str(100 + k))
+    page.wait_for_timeout(1500)
+    page.evaluate(f"() => {{ window.redraw = ({REDRAW})() }}")
+    page.keyboard.press("Enter")
+    return page.evaluate("window.redraw")
 
 
 def crowd(scratch: Path) -> None:

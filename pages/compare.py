@@ -12,6 +12,6 @@ with page("Compare") as context:
     if curve is not None:
         chosen = compare.pick(context, named_plans.shortlist(context, curve, options))
         if chosen:
-            compare.cards(context, chosen)
+            compare.cards(context, chosen, curve.plans[0])
             compare.tabs(context, chosen)
     dialogs.show_open()

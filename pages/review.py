@@ -1,11 +1,10 @@
 """What do we tell management?"""
 
 from planning_core.ui import review
-from planning_core.ui.components import curve_search, dialogs, plan_buttons
+from planning_core.ui.components import curve_search, dialogs
 from planning_core.ui.session import page
 
 with page("Review") as context:
-    plan_buttons.release_banner(context)
     options = curve_search.current_options(context)
     curve, job = curve_search.curve_for(context, options)
     if curve is not None:

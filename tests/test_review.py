@@ -5,10 +5,9 @@ import openpyxl
 import pytest
 
 from planning_core import InputError
-from planning_core.reports.what_if import WhatIf
 from planning_core.workspace import Workspace
 from planning_core.workspace.access import Access
-from tests.plants import TINY, plant_of, write_plant
+from tests.plants import TINY, write_plant
 from tests.test_cli import in_own_process, steadyplan
 
 NAME = "=1+1<script>alert(1)</script>"
@@ -36,21 +35,6 @@ def test_the_workbook_has_a_native_chart_and_no_formula(folder, tmp_path):
     assert (list(book["Scorecard"].values)[1], len(book["Curve"]._charts)) == (("Total cost", 355, 360, 375), 1)
     assert book["Schedule"]["A2"].value == NAME
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
-
-
-def test_a_what_if_changes_only_its_family_and_resource():
-    plant = plant_of(
-        items="item,family|A,F|B,G",
-        demand="item,1|A,10|B,10",
-        routings="item,resource,run_time|A,M,1|B,N,1",
-        capacity="resource,regular,overtime|M,40,8|N,40,8",
-    )
-    copy = WhatIf("F", 0.2, "N", 0.25).applied_to(plant)
-    assert (copy.demand.tolist(), copy.regular.tolist(), copy.overtime.tolist()) == (
-        [[12], [10]],
-        [[40], [30]],
-        [[8], [6]],
-    )
 
 
 @pytest.mark.parametrize(

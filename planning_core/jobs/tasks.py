@@ -18,6 +18,8 @@ from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.replay.result import ReplayResult, TuningResult
 from planning_core.replay.tuning import TuningOptions, tune
 from planning_core.runner import Runner
+from planning_core.scenarios.changes import RushOrder
+from planning_core.scenarios.promise import Promise, earliest_promise
 from planning_core.serialisation import from_json
 from planning_core.studies import run_study
 from planning_core.studies.common import StudyOptions, StudyResult
@@ -64,6 +66,16 @@ class HierarchyTask(Task):
 
     def run(self, plant: Plant, runner: Runner) -> PartsResult:
         return by_hierarchy(plant, self.options)
+
+
+@dataclass(frozen=True)
+class PromiseTask(Task):
+    kind = "promise"
+    order: RushOrder
+    options: Options
+
+    def run(self, plant: Plant, runner: Runner) -> Promise:
+        return earliest_promise(plant, self.order, self.options)
 
 
 @dataclass(frozen=True)

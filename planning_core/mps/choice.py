@@ -39,7 +39,7 @@ class Choice:
         if self.kind == "price":
             return self.value
         steps = curve.price_steps()
-        k = next(k for k, (_, best) in enumerate(steps) if best.total <= plan.total)
+        k = next((k for k, (_, best) in enumerate(steps) if best.total <= plan.total), len(steps) - 1)
         low, high = steps[k][0], steps[k + 1][0] if k + 1 < len(steps) else math.inf
         middle = math.sqrt(low * (high if high < math.inf else 4 * low)) if steps[k][1] is plan else low
         if self.kind == "suggested" and steps[k][1] is plan and low < curve.knee_price() < high:
@@ -50,7 +50,7 @@ class Choice:
         """Returns the ε that was set, or else this plan's extra cost, rounded up so that it still admits the plan."""
         if self.kind == "epsilon":
             return self.value
-        extra = curve.extra_cost(plan)
+        extra = max(curve.extra_cost(plan), 0.0)
         unit = 10.0 ** (math.floor(math.log10(extra)) - 2) if extra > 0 else 1.0
         return _rounded(math.ceil(extra / unit - ROUNDOFF) * unit, 4)
 

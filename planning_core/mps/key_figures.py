@@ -62,12 +62,17 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
         "overtime": KeyFigure("Overtime", audit.overtime.sum(), "hours", "In the unit of the capacity table."),
         "shortage": KeyFigure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
         "unsafe": KeyFigure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
-        "I": KeyFigure("Index I", audit.indices["I"], "units", "The swings between periods of the worst item."),
+        "I": KeyFigure(
+            "Worst item's swings",
+            audit.indices["I"],
+            "units",
+            "Of the item that swings most between periods. Herrera's index I.",
+        ),
     }
     for name, what in (("NG", "change from all earlier plans"), ("NL", "change in the first period")):
         if is_measurable(plant, "global"):
-            help = f"The worst item's {what}, divided by its demand."
-            figures[name] = KeyFigure(f"Index {name}", audit.indices[name], "× demand", help)
+            help = f"The worst item's {what}, divided by its demand. Herrera's index {name}."
+            figures[name] = KeyFigure(f"Worst item's {what}", audit.indices[name], "× demand", help)
     return figures
 
 

@@ -10,19 +10,23 @@ from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
+from planning_core.mps.service import on_time, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.parts.result import parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.plant.deviation import deviation
+from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.handovers import volume_bands_of
-from planning_core.text import amount, count, listing, money, percent
+from planning_core.text import amount, count, listing, money, percent, period_name
 
 _NEARLY_FULL = 0.98
+TRENDS = {"cost": "Cost of the plan", "touched": "Orders touched", "adherence": "Released orders kept"}
+DECISION_HEADER = ("Period", "Plan", "Who", "When", "Why", "Cost", "Units changed", "Orders touched", "Orders kept")
 
 
 @dataclass(frozen=True)
@@ -34,16 +38,28 @@ class Released:
     note: str
     cost: float
     change: float | None
+    touched: int | None
+    adherence: float | None  # the share of the previous release's open orders that it left as they were
+
+
+@dataclass(frozen=True)
+class Weighed:
+    name: str
+    finding: str
+    adopted: bool
 
 
 @dataclass(frozen=True)
 class Line:
     label: str
-    values: list[float]
+    values: Sequence[float | None]  # None where service differs too much for a comparison
     is_share: bool = False
 
     def texts(self) -> list[str]:
-        return [f"{value:.1%}" if self.is_share else amount(value) for value in self.values]
+        return [
+            "not comparable" if value is None else f"{value:.1%}" if self.is_share else amount(value)
+            for value in self.values
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +70,9 @@ class Review:
     chosen: NamedPlan
     other_risks: Sequence[str] = ()  # from answers that took a solver
     releases: Sequence[Released] = ()  # oldest first
+    release: Released | None = None  # this period's
+    tables_changed: bool = False  # since that release
+    scenarios: Sequence[Weighed] = ()
 
     @property
     def plant(self) -> Plant:
@@ -70,8 +89,22 @@ class Review:
         reach = max(1.5 * self.curve.extra_cost(self.chosen.result), 0.15)
         return [plan for k, plan in enumerate(self.curve) if k < 3 or self.curve.extra_cost(plan) <= reach]
 
+    def marked(self) -> list[NamedPlan]:
+        """Returns the named plans that belong in the chart: those in view whose service is alike."""
+        most, cheapest = self.in_view()[-1].cost, self.curve.plans[0]
+        return [
+            plan for plan in self.plans
+            if (plan.result.cost <= most or plan is self.chosen) and not why_not_alike(plan.result, cheapest)
+        ]  # fmt: skip
+
     def recommendation(self) -> str:
         result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
+        if (release := self.release) and self.chosen.name == "Released":
+            by = f" by {release.author}" if release.author else ""
+            figures = released_sentence(self.curve, result, tables_changed=self.tables_changed)
+            return f"“{release.name}” was released for {period_name(release.period)}{by} on {release.when}. {figures}"
+        if result not in self.curve.plans:
+            return f"Against the cheapest, the plan “{self.chosen.name}” {against(result, cheapest)}."
         costs = "It costs an estimated" if plant.cost_estimate else "It costs"
         cost = f"{costs} {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
         if not is_measurable(plant, result.measure):
@@ -92,9 +125,14 @@ class Review:
         results, currency = [plan.result for plan in self.plans], self.plant.currency
         remarks = ", ".join(filter(None, (currency, "estimated" if self.plant.cost_estimate else "")))
         unit = f" ({remarks})" if remarks else ""
+        cheapest = self.curve.plans[0]
         lines = [
+            *([Line("Shortage (units)", [r.shortage for r in results])] if any(r.shortage for r in results) else []),
             Line(f"Total cost{unit}", [result.cost for result in results]),
-            Line(f"Above the cheapest{unit}", [result.cost - self.curve.plans[0].cost for result in results]),
+            Line(
+                f"Above the cheapest{unit}",
+                [None if why_not_alike(r, cheapest) else r.cost - cheapest.cost for r in results],
+            ),
         ]
         if self.plant.released:
             lines += [
@@ -115,6 +153,7 @@ class Review:
         result, plant = self.chosen.result, self.plant
         found = [
             explain_shortage(plant, result.audit),
+            f"It breaks rules: {listing(result.audit.violations, 3)}." if result.audit.violations else "",
             plant.cost_estimate,
             "The opening stock has not been counted." if plant.has_uncounted_stock else "",
             off_aggregate_warning(result),
@@ -123,12 +162,17 @@ class Review:
         ]
         full = (result.audit.load >= _NEARLY_FULL * plant.regular) & (result.audit.load > 0)
         if tight := [
-            f"{plant.resources[r]} in {count(int(full[r].sum()), 'period')}" for r in np.flatnonzero(full.any(axis=1))
+            f"{plant.resources[r]} ({listing([plant.periods[t] for t in np.flatnonzero(full[r])], 3)})"
+            for r in np.argsort(-full.sum(axis=1), kind="stable")
+            if full[r].any()
         ]:
-            found.append(f"No regular time is left for surprises on {listing(tight)}.")
-        if exposed := int((deviation(plant)[0][:, 0] > result.audit.stock[:, 0]).sum()):
-            share = f"{exposed:,} of {count(len(plant.items), 'item')}"
-            found.append(f"A usual forecast error would leave {share} short in {plant.periods[0]}.")
+            found.append(f"No regular time is left for surprises on {listing(tight, 3)}.")
+        exposure = deviation(plant)[0][:, 0] - result.audit.stock[:, 0]
+        if exposed := [item_label(plant, i) for i in np.argsort(-exposure, kind="stable") if exposure[i] > 0]:
+            found.append(
+                f"A usual forecast error in {period_name(plant.periods[0])} would leave these short: "
+                f"{listing(exposed, 4)}."
+            )
         return list(filter(None, found))
 
     def against_actuals(self, made: dict[str, float]) -> dict[str, tuple[float | None, float | None, float]]:
@@ -148,9 +192,8 @@ class Review:
         return {period: (forecast.get(period), planned.get(period), came) for period, came in totals("actuals").items()}
 
 
-def on_time(result: Result) -> float:
-    demand = result.plant.demand
-    return 1 - float(np.minimum(result.audit.backlog, demand).sum() / demand.sum()) if demand.any() else 1.0
+def item_label(plant: Plant, i: int) -> str:
+    return f"{plant.items[i]} {plant.descriptions[i]}".strip()
 
 
 def _other_levels(result: Result) -> list[str]:

@@ -1,4 +1,4 @@
-"""The review pack as one HTML file. Its chart is plain SVG, so it needs no script and prints as it looks."""
+"""The review pack as one HTML file."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,22 +6,22 @@ from datetime import date
 import numpy as np
 from markupsafe import Markup
 
-from planning_core.mps.choice import round_steps
-from planning_core.reports.charts.style import NEUTRAL
+from planning_core.reports.charts import svg
 from planning_core.reports.html_tables import text_table
 from planning_core.reports.line_tables import run_order_rows
-from planning_core.reports.review import Released, Review
+from planning_core.reports.review import DECISION_HEADER, TRENDS, Released, Review, Weighed, item_label
 from planning_core.reports.schedule_tables import schedule_table
 from planning_core.reports.templating import render
 from planning_core.schedule.actions import actions
 from planning_core.schedule.instability import instability_by_item
-from planning_core.text import amount
+from planning_core.text import amount, percent
+from planning_core.tolerances import ROUNDOFF
 
 _MOST_ROWS = 30
+_MOST_LOADS = 7
 _TOLERANCE = 0.05
 _PERIODS_ACROSS = 14
 _PERIODS_IN_ORDER, _MOST_LINES = 2, 12
-_LEFT, _RIGHT, _TOP, _BOTTOM = 80, 520, 25, 250  # the plot's edges within the chart
 
 
 def scorecard_table(review: Review) -> Markup:
@@ -33,10 +33,42 @@ def scorecard_table(review: Review) -> Markup:
 
 def decisions_table(releases: Sequence[Released]) -> Markup:
     rows = [
-        [r.period, r.name, r.author, r.when, r.note, amount(r.cost), "" if r.change is None else amount(r.change)]
+        [
+            *(r.period, r.name, r.author, r.when, r.note),
+            *("" if value is None else amount(value) for value in (r.cost, r.change, r.touched)),
+            "" if r.adherence is None else percent(r.adherence),
+        ]
         for r in releases
     ]
-    return text_table("Decisions", [["Period", "Plan", "Who", "When", "Why", "Cost", "Units changed"], *rows], names=5)
+    return text_table("Decisions", [DECISION_HEADER, *rows], names=5)
+
+
+def scenarios_table(scenarios: Sequence[Weighed]) -> Markup:
+    rows = [[s.name, "Adopted" if s.adopted else "Weighed", s.finding] for s in scenarios]
+    return text_table("Scenarios", [["Scenario", "State", "Finding"], *rows], names=3, css_class="sp-left")
+
+
+def _load_and_stock(review: Review) -> list[Markup]:
+    plant, audit = review.plant, review.chosen.result.audit
+    busiest = np.argsort(-audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), ROUNDOFF))[:_MOST_LOADS]
+    charts = [svg.bars("Closing stock (units)", plant.periods, audit.stock.sum(axis=0).tolist())]
+    if audit.backlog.any():
+        charts.append(svg.bars("Backlog (units)", plant.periods, audit.backlog.sum(axis=0).tolist()))
+    return charts + [
+        svg.bars(f"Hours on {plant.resources[r]}", plant.periods, audit.load[r].tolist(), plant.regular[r].tolist())
+        for r in busiest
+    ]
+
+
+def _trends(releases: Sequence[Released]) -> list[Markup]:
+    periods, charts = [release.period for release in releases], []
+    for name, title in TRENDS.items():
+        values = [getattr(release, name) for release in releases]
+        if name == "adherence":
+            title, values = f"{title} (%)", [value and 100 * value for value in values]
+        if len(releases) > 1 and any(value is not None for value in values):
+            charts.append(svg.bars(title, periods, values))
+    return charts
 
 
 def review_html(review: Review) -> bytes:
@@ -47,13 +79,20 @@ def review_html(review: Review) -> bytes:
     )
     windows = [slice(first, first + _PERIODS_ACROSS) for first in range(0, len(plant.periods), _PERIODS_ACROSS)]
     to_do = actions(plant, result.audit.schedule, _TOLERANCE)
-    action_rows = [["Item", "What to do"], *([action.item, str(action)] for action in to_do[:_MOST_ROWS])]
+    labels = {item: item_label(plant, i) for i, item in enumerate(plant.items)}
+    action_rows = [
+        ["Item", "What to do"],
+        *([labels.get(action.item, action.item), str(action)] for action in to_do[:_MOST_ROWS]),
+    ]
     return render(
         "review_pack.html",
         review=review,
         plant=plant,
         today=date.today(),
-        curve=_curve(review),
+        curve=svg.curve(review),
+        load_and_stock=_load_and_stock(review),
+        trends=_trends(review.releases[-52:]),
+        scenarios=scenarios_table(review.scenarios),
         scorecard=scorecard_table(review),
         decisions=decisions_table(review.releases[-_MOST_ROWS:]),
         items_shown=len(shown),
@@ -66,41 +105,3 @@ def review_html(review: Review) -> bytes:
         actions=text_table("Actions", action_rows, names=2),
         tolerance=f"{_TOLERANCE:.0%}",
     ).encode()
-
-
-def _ticks(values: Sequence[float]) -> list[float]:
-    """Returns about five round values, from 0 to at least the largest of `values`."""
-    top = max(*values, 0.001) if any(values) else 1
-    step = next((s for s in round_steps(top / 5, top) if s >= top / 5 and f"{s:e}"[:3] in ("1.0", "2.0", "5.0")), top)
-    return np.arange(0, top + step, step).tolist()
-
-
-def _curve(review: Review) -> Markup:
-    """Returns the curve as SVG, with the named plans marked."""
-    shown, least, measure = review.in_view(), review.curve.plans[0].cost, review.chosen.result.measure
-    named = [plan for plan in review.plans if plan.result.cost <= shown[-1].cost or plan is review.chosen]
-    results = [*shown, *(plan.result for plan in named)]
-    changes = _ticks([result.audit.totals[measure] for result in results])
-    costs = _ticks([result.cost - least for result in results])
-
-    def x_of(change: float) -> int:
-        return round(_LEFT + (_RIGHT - _LEFT) * change / changes[-1])
-
-    def y_of(extra_cost: float) -> int:
-        return round(_BOTTOM - (_BOTTOM - _TOP) * max(extra_cost, 0) / costs[-1])
-
-    places = [(x_of(result.audit.totals[measure]), y_of(result.cost - least)) for result in results]
-    line, of_named = places[: len(shown)], places[len(shown) :]
-    # The labels of plans that share a point are stacked.
-    marks = [(named[k], x, y, y - 10 - 14 * of_named[:k].count((x, y))) for k, (x, y) in enumerate(of_named)]
-    return render(
-        "review_curve.svg",
-        review=review,
-        left=_LEFT,
-        right=_RIGHT,
-        change_ticks=[(tick, x_of(tick)) for tick in changes],
-        cost_ticks=[(tick, y_of(tick)) for tick in costs],
-        line=line,
-        line_colour=NEUTRAL,
-        marks=marks,
-    )

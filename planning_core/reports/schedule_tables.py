@@ -1,4 +1,4 @@
-"""The schedule as an HTML table, which unlike a grid widget can show a cell's old and new quantity together."""
+"""The schedule as an HTML table, for the review pack."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,6 @@ from planning_core.plant import Flags, Indices
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.templating import render
 from planning_core.schedule.instability import order_changes
-from planning_core.schedule.item_record import record
 from planning_core.text import amount
 
 
@@ -26,24 +25,11 @@ def schedule_table(result: Result, items: Indices, window: slice = slice(None)) 
     return render("schedule.html", table=table, plant=plant)
 
 
-def record_table(result: Result, item: int) -> Markup:
-    """Returns one item's master schedule record."""
-    plant, rows = result.plant, []
-    for label, values in record(plant, result.audit).items():
-        if label != "Schedule":
-            rows.append(number_row(label, values[item], zeros=label == "Projected stock"))
-            continue
-        if plant.released:
-            rows.append(number_row("Released", plant.released.quantity[item]))
-        rows.append([Cell(label, bold=True), *next(_lot_cells(result, np.array([item])))])
-    return period_table("Record", "Units", plant.periods, rows)
-
-
 def _lot_cells(result: Result, items: Indices) -> Iterator[list[Cell]]:
     """Yields each item's cells, one for each period."""
     plant, changed = result.plant, order_changes(result.plant, result.quantity)
     released = plant.released.quantity if plant.released else result.quantity
-    rerouted = _rerouted(result)
+    rerouted = rerouted_cells(result)
     for i in items:
         changes = np.select([cells[i] for cells in changed.values()], list(changed), "")
         changes = np.where((changes == "") & rerouted[i], "rerouted", changes)
@@ -51,7 +37,7 @@ def _lot_cells(result: Result, items: Indices) -> Iterator[list[Cell]]:
         yield list(map(lot_cell, result.quantity[i].tolist(), released[i].tolist(), changes.tolist(), holds.tolist()))
 
 
-def _rerouted(result: Result) -> Flags:
+def rerouted_cells(result: Result) -> Flags:
     """Returns where an item's lots are not on the routes that were released. Shape (items, periods)."""
     schedule, of_routes = result.audit.schedule, result.plant.compared[1]
     changed = np.logical_or.reduce(list(order_changes(of_routes or result.plant.by_route, schedule.lots).values()))

@@ -72,12 +72,12 @@ _SHARE = "Only the item that changes most for its demand counts."
 MEASURES: dict[Measure, MeasureDescription] = {
     **SUMMED_MEASURES,
     "worst-change": MeasureDescription("Worst item: released plan", _SHARE, "worst item's changes", "× demand"),
-    "worst-global": MeasureDescription("Worst item: all plans (NG)", _SHARE, "worst item's changes", "× demand"),
+    "worst-global": MeasureDescription("Worst item: all plans", _SHARE, "worst item's changes", "× demand"),
     "worst-local": MeasureDescription(
-        "Worst item: first period (NL)", _SHARE, "worst item's first-period changes", "× demand"
+        "Worst item: first period", _SHARE, "worst item's first-period changes", "× demand"
     ),
     "worst-smooth": MeasureDescription(
-        "Worst item: swings (I)", "Only the item that swings most counts.", "worst item's swings"
+        "Worst item: swings", "Only the item that swings most counts.", "worst item's swings"
     ),
 }
 

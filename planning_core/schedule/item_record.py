@@ -21,16 +21,34 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
     return np.round(promise, 9)
 
 
-def record(plant: Plant, audit: Audit) -> dict[str, Floats]:
-    """Returns the record's lines, each by item and period."""
-    factory = plant.factory
+def periods_of_cover(stock: Floats, need: Floats) -> Floats:
+    """Returns how many of the following periods' need each closing stock lasts for. Shapes (periods,).
+
+    It is infinite where the stock outlasts the horizon.
+    """
+    cover = np.zeros(len(stock))
+    for t in np.flatnonzero(stock > 0):
+        due = np.concatenate([[0], need[t + 1 :].cumsum()])
+        whole = int(np.searchsorted(due, stock[t], "right")) - 1
+        cover[t] = np.inf if whole == len(due) - 1 else whole + (stock[t] - due[whole]) / need[t + 1 + whole]
+    return cover
+
+
+def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
+    """Returns the lines of an item's record that say something, each by period."""
+    factory, nothing = plant.factory, np.zeros(len(plant.periods))
+    used = factory.bill.usage(audit.quantity)[i] if factory else nothing
+    optional = {
+        "Customer orders": plant.orders[i],
+        "Used by parents": used,
+        "Receipts": plant.receipts[i],
+        "Lots arriving": factory.arrivals(audit.quantity)[i] if factory and factory.lead[i] else nothing,
+    }
     return {
-        "Forecast": plant.forecast,
-        "Customer orders": plant.orders,
-        "Receipts": plant.receipts,
-        **({"Used by parents": factory.bill.usage(audit.quantity)} if factory and len(factory.bill.part) else {}),
-        "Schedule": audit.quantity,
-        **({"Arrives": factory.arrivals(audit.quantity)} if factory and factory.lead.any() else {}),
-        "Projected stock": audit.stock - audit.backlog,
-        "Available to promise": available_to_promise(plant, audit.quantity),
+        **({"Released": plant.released.quantity[i]} if plant.released else {}),
+        "Demand": plant.demand[i],
+        **{label: values for label, values in optional.items() if values.any()},
+        "Projected stock": audit.stock[i] - audit.backlog[i],
+        "Cover (periods)": periods_of_cover(audit.stock[i], plant.demand[i] + used),
+        "Available to promise": available_to_promise(plant, audit.quantity)[i],
     }

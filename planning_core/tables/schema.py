@@ -3,6 +3,16 @@
 from dataclasses import dataclass
 from typing import Literal
 
+_TITLES = {
+    "bom": "Bill of materials",
+    "cushions": "Reserved safety stock",
+    "reserves": "Reserved overtime",
+    "plans": "Earlier plans",
+    "forecasts": "Earlier forecasts",
+    "orders": "Customer orders",
+    "actuals": "Actual demand",
+}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -24,6 +34,10 @@ class Table:
     columns: tuple[Column, ...]
     quantities: bool = False  # quantities by period: may be wide, and repeated rows add up
     sparse: bool = False  # an empty cell of the wide form is no row at all, rather than 0
+
+    @property
+    def title(self) -> str:
+        return _TITLES.get(self.name, self.name.capitalize())
 
     @property
     def keys(self) -> tuple[str, ...]:

@@ -66,16 +66,34 @@ def show(context: Context, task: CapacityRiskTask) -> None:
             "Demand has no deviation yet. Press Uncertainty to give one percentage, or bring in an sd column "
             "for demand, or earlier forecasts with actuals."
         )
-    elif result := job_status.result(
-        context, job_status.request(context, task), CapacityRiskResult, "Reserving capacity"
-    ):
-        _results(context, result)
+        return
+    job = context.workspace.jobs.latest(CapacityRiskTask.kind, context.plant_id)
+    current = (
+        job is not None
+        and CapacityRiskTask.of(job) == task
+        and not context.changed_since(job.inputs, (*RESTS_ON, "settings"))
+    )
+    if context.toolbar.button("Compare reservations", type="secondary" if current else "primary"):
+        job, current = job_status.request(context, task, again=True), True
+    if job is None:
+        st.info(
+            "This finds the overtime and safety stock to reserve in several ways, and tries each on the same random "
+            "demand. Press Compare reservations."
+        )
+    elif result := job_status.result(context, job, CapacityRiskResult, "Reserving capacity"):
+        if not current:
+            st.warning("This result was made with other tables or settings. Press Compare reservations to renew it.")
+        _results(context, result, may_hand_over=current)
 
 
-def _results(context: Context, result: CapacityRiskResult) -> None:
+def _results(context: Context, result: CapacityRiskResult, *, may_hand_over: bool) -> None:
     plans, currency = result.plans, context.plant.currency
     best = lowest_mean_cost(plans)
     headline(reservation_sentence(plans, currency))
+    st.caption(
+        "The deterministic plan reserves for the forecast alone. A cushion adds hours and stock so that demand is met "
+        "with the chance that it names."
+    )
     left, right = st.columns(2, gap="medium")
     left.plotly_chart(risk.distributions(plans, currency), config=CHART, alt="Cost on fresh demand, by plan")
     right.plotly_chart(
@@ -103,10 +121,10 @@ def _results(context: Context, result: CapacityRiskResult) -> None:
         )
     if reserved.open:
         with reserved:
-            _reserved(context, plans, best)
+            _reserved(context, plans, best, may_hand_over=may_hand_over)
 
 
-def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationPlan) -> None:
+def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationPlan, *, may_hand_over: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         plan = plans[
             st.selectbox(
@@ -119,7 +137,11 @@ def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationP
             )
         ]
         dialogs.button(
-            "Hand to the master schedule", "Hand over this plan", partial(_hand_over, context, plan), type="primary"
+            "Hand to the master schedule",
+            "Hand over this plan",
+            partial(_hand_over, context, plan),
+            type="primary",
+            disabled=not may_hand_over,
         )
     resources = sorted(plan.resources.items(), key=lambda pair: pair[1].stage)[:12]
     columns = st.columns(2, gap="medium")

@@ -8,6 +8,8 @@ import streamlit as st
 
 from planning_core.mps.comparison import difference, distances, released_schedule
 from planning_core.mps.key_figures import key_figures
+from planning_core.mps.result import Result
+from planning_core.mps.service import why_not_alike
 from planning_core.plant import Floats
 from planning_core.plant.plant import aligned_to
 from planning_core.reports.charts import comparison as charts
@@ -29,8 +31,13 @@ MOST_PLANS = 4
 def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
     """Returns the plans that the planner chose; until then the cheapest, the suggested and their newest own."""
     by_name = {entry.plan.name: entry for entry in entries}
-    theirs = [name for name, entry in by_name.items() if (entry.kept_id or name == "Selected") and not entry.plan.stale]
-    default = [name for name in ("Cheapest", "Suggested", *(theirs[-2:] or ["Steadiest"])) if name in by_name]
+    theirs = [
+        name
+        for name, entry in by_name.items()
+        if (entry.kept_id or name in ("Selected", "Edited")) and not entry.plan.stale
+    ]
+    wished = ("Released", "Cheapest", "Suggested", *(theirs[-2:] or ["Steadiest"]))
+    default = [name for name in wished if name in by_name][:MOST_PLANS]
     state, key = st.session_state, context.key("compared")
     state["compare_picker"] = [name for name in state.get(key, default) if name in by_name]
     names = st.multiselect(
@@ -43,11 +50,11 @@ def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
         label_visibility="collapsed",
     )
     if len(names) < 2:
-        st.info("Choose two to four plans. To add your own, pick one on Master schedule and press Keep.")
+        st.info("Choose two to four plans. To add your own, pick one on Master schedule and press Save as.")
     return [by_name[name] for name in names]
 
 
-def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
+def cards(context: Context, entries: Sequence[ListedPlan], reference: Result) -> None:
     for k, (column, entry) in enumerate(zip(st.columns(max(len(entries), 2)), entries, strict=False)):
         plan = entry.plan
         figures = key_figures(plan.result)
@@ -60,11 +67,13 @@ def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
             if (changed := part_orders_changed(plan.result)) is not None:
                 why = "The nervousness that suppliers feel. A lot rule can magnify it; choose one on Parts."
                 st.caption(f"Changes {changed}", help=why)
+            if not plan.stale and (reason := why_not_alike(plan.result, reference)):
+                st.caption(f":orange[Cost not comparable:] it {literal(reason)}.")
             if plan.stale:
                 st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
             with st.container(horizontal=True, gap="xsmall"):
                 plan_buttons.release_button(context, entry, key=f"release_{k}")
-                plan_buttons.export(context, plan.name, plan.result, key=f"card_{k}")
+                plan_buttons.export_entry(context, entry, f"card_{k}")
                 if entry.kept_id:
                     body = partial(_discard, context, plan.name, entry.kept_id)
                     dialogs.button(
@@ -74,7 +83,7 @@ def cards(context: Context, entries: Sequence[ListedPlan]) -> None:
                         key=f"discard_{k}",
                         icon=":material/delete:",
                         type="tertiary",
-                        help="Delete this kept plan",
+                        help="Delete this saved plan",
                     )
 
 

@@ -52,7 +52,7 @@ def show(context: Context) -> None:
         return
     volumes, found, schedule = result
     if button.button(
-        "Keep for Compare",
+        "Save for Compare",
         disabled=not context.may_edit or context.plant.factory is not None,
         help="The split chooses no routes, setups or parts, so it is no plan that this plant can run."
         if context.plant.factory

@@ -18,6 +18,7 @@ PAGES = {
     },
     "Decide": {
         "compare": ("Compare", ":material/compare_arrows:"),
+        "scenarios": ("Scenarios", ":material/alt_route:"),
         "capacity_risk": ("Capacity risk", ":material/shield:"),
         "replay": ("Replay", ":material/history:"),
         "review": ("Review", ":material/present_to_all:"),

@@ -81,7 +81,7 @@ def has_parts(plant: Plant) -> bool:
 
 def show(context: Context, entries: list[ListedPlan]) -> None:
     plans = {entry.plan.name: entry.plan.result for entry in entries if not entry.plan.stale}
-    usual = next(name for name in ("Selected", "Suggested", "Cheapest") if name in plans)
+    usual = next(name for name in ("Edited", "Selected", "Released", "Suggested", "Cheapest") if name in plans)
     with context.toolbar:
         name = st.selectbox(
             "Master schedule",

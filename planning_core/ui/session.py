@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,6 +14,7 @@ from planning_core.files.reading import read_plant
 from planning_core.jobs.supervisor import Supervisor
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.routine.defaults import with_dashboard_defaults
+from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.text import count, listing
 from planning_core.ui import address
 from planning_core.ui.components.drafts import Unsaved
@@ -21,6 +23,7 @@ from planning_core.ui.navigation import navigation
 from planning_core.ui.sign_in import User, current_user, show_user
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import EXAMPLE_NOTE, Revision
+from planning_core.workspace.releases import Release
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,14 @@ class Context:
     toolbar: DeltaGenerator  # beside the title
     user: User
     unsaved: Unsaved
+    release: Release | None  # of the horizon's first period
+
+    @property
+    def usual_measure(self) -> Measure:
+        """The measure that pages open with: the released plan's, or else the plant's own."""
+        if self.release:
+            return self.workspace.plans.load(self.release.plan).options.measure
+        return cast(Measure, self.plant.default_choice[0])
 
     @property
     def may_edit(self) -> bool:
@@ -117,7 +128,7 @@ def _frame(title: str, user: User) -> Context:
     workspace = workspace if user.role == "planner" else for_viewers
     address.read_plan(plant_id)
     head = workspace.plants.head(plant_id)
-    heading = st.container(horizontal=True, vertical_alignment="center")
+    heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     heading.title(title, anchor=False)
     toolbar = heading.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
@@ -125,11 +136,11 @@ def _frame(title: str, user: User) -> Context:
     unsaved = (
         Unsaved.of(workspace.drafts, plant_id, user.name) if user.role == "planner" else Unsaved(plant_id, user.name)
     )
-    context = Context(
-        workspace, supervisor, names[plant_id], head, workspace.releases.planning_inputs(head), toolbar, user, unsaved
-    )
+    inputs, release = workspace.releases.planning_inputs(head), workspace.releases.current(head)
+    context = Context(workspace, supervisor, names[plant_id], head, inputs, toolbar, user, unsaved, release)
 
-    address.write_plan(plant_id, context.plant.default_choice[0])
+    _forget_outdated_choices(context)
+    address.write_plan(plant_id, context.usual_measure)
     st.session_state["plant_picker"] = plant_id
     with st.sidebar:
         st.selectbox(
@@ -148,6 +159,19 @@ def _frame(title: str, user: User) -> Context:
             st.badge("Costs are estimated", color="orange", help=literal(plant.cost_estimate))
         show_user(user)
     return context
+
+
+def _forget_outdated_choices(context: Context) -> None:
+    """A point of the last period's curve means nothing now, and a new release is what everyone should see."""
+    state, key = st.session_state, context.key("choices_for")
+    period, release = now = context.plant.periods[0], context.release and context.release.id
+    last_period, last_release = state.get(key, now)
+    if is_new_release := release and release != last_release:
+        state[context.key("measure")] = context.usual_measure
+    if is_new_release or period != last_period:
+        for name in (*(f"choice_{measure}" for measure in MEASURES), "compared"):
+            state.pop(context.key(name), None)
+    state[key] = now
 
 
 def _chosen_plant(workspace: Workspace) -> tuple[int, dict[int, str]]:

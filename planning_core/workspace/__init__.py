@@ -14,6 +14,7 @@ from planning_core.workspace.order_layouts import OrderLayouts
 from planning_core.workspace.plans import Plans
 from planning_core.workspace.plants import Plants
 from planning_core.workspace.releases import Releases
+from planning_core.workspace.scenarios import Scenarios
 
 WORKSPACE_VARIABLE = "STEADYPLAN_WORKSPACE"
 SCHEDULER_VARIABLE = "STEADYPLAN_SCHEDULER"
@@ -34,6 +35,7 @@ class Workspace:
         self.imports = Imports(self.database, self.plants, self.releases, self.decisions)
         self.layouts = Layouts(self.database)
         self.order_layouts = OrderLayouts(self.database)
+        self.scenarios = Scenarios(self.database, self.plants)
         self.drafts = Drafts(self.database)
         self.cache = ResultCache(folder)
         self.jobs = Jobs(self.database, self.plants, self.cache)

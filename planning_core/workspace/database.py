@@ -148,6 +148,19 @@ MIGRATIONS = (
         PRIMARY KEY (plant, author, name)
     )
     """,
+    """
+    CREATE TABLE scenarios (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        changes TEXT NOT NULL,
+        finding TEXT NOT NULL DEFAULT '',
+        finding_period TEXT NOT NULL DEFAULT '',
+        adopted TEXT
+    );
+    ALTER TABLE releases ADD COLUMN touched INTEGER;
+    ALTER TABLE releases ADD COLUMN adherence REAL
+    """,
 )
 
 

@@ -52,7 +52,7 @@ class Job:
 class Jobs:
     def __init__(self, database: Database, plants: Plants, cache: ResultCache) -> None:
         self._db, self._plants, self._cache = database, plants, cache
-        self._curve = lru_cache(maxsize=4)(self._read_curve)
+        self._curve = lru_cache(maxsize=8)(self._read_curve)
         self._result: Callable[..., Any] = lru_cache(maxsize=8)(self._read_result)
 
     def request(self, kind: str, inputs: str, options: Options, task: str = "") -> Job:

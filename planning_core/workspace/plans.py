@@ -10,7 +10,7 @@ from planning_core.workspace.codec import pack_options, unpack_options
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plants import Plants, checked_name
 
-RESERVED_NAMES = ("Cheapest", "Suggested", "Steadiest", "Selected")
+RESERVED_NAMES = ("Cheapest", "Suggested", "Steadiest", "Selected", "Released", "Edited")
 
 
 @dataclass(frozen=True, eq=False)

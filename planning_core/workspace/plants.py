@@ -48,7 +48,7 @@ class Plants:
     def __init__(self, database: Database) -> None:
         self._db = database
         self.sheets = lru_cache(maxsize=8)(self._sheets)
-        self.load = lru_cache(maxsize=8)(self._load)
+        self.load = lru_cache(maxsize=12)(self._load)
 
     def names(self) -> dict[int, str]:
         return dict(self._db.rows("SELECT id, name FROM plants ORDER BY name"))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from planning_core.mps.comparison import difference
+from planning_core.mps.released_plan import adherence
 from planning_core.plant import InputError, Plant
 from planning_core.plant.plant import aligned_to
 from planning_core.schedule.audit import Audit, audit
@@ -26,6 +27,8 @@ class Release:
     inputs_after: str
     created: str
     undone: str | None
+    touched: int | None  # orders. Like adherence, unknown for a release from before format 4
+    adherence: float | None
     name: str
     planned_from: str
 
@@ -75,7 +78,7 @@ class Releases:
                 raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
             self._db.write(
                 "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
-                "created) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "created, touched, adherence) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
                 *(
                     period,
@@ -86,6 +89,8 @@ class Releases:
                     float(schedule.quantity[plant.is_product, 0].sum()),
                 ),
                 *(seen.inputs, revision.inputs, now()),
+                sum(candidate.result.audit.orders.values()) if plant.released else None,
+                adherence(plant, schedule.quantity),
             )
 
     def has_moved_on(self, head: Revision, release: Release) -> bool:

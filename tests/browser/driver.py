@@ -193,3 +193,20 @@ def download(page, name):
     with page.expect_download() as started:
         page.get_by_role("button", name=name).locator("visible=true").first.click()
     return Path(started.value.path()).read_bytes()
+
+
+def lot(page, row, period):
+    """Returns a cell of the working grid, by its position among the rows drawn and the periods."""
+    return page.locator(".sp-grid .tabulator-row").nth(row).locator(f'[tabulator-field="t{period}"]')
+
+
+def type_lot(page, row, period, text):
+    lot(page, row, period).click()
+    with a_run(page):
+        page.keyboard.type(text)
+        page.keyboard.press("Enter")
+
+
+def fold_curve(page):
+    with a_run(page):
+        page.locator(".st-key-curve_shown").get_by_text("Curve", exact=True).click()

@@ -26,7 +26,7 @@ def installed(tmp_path, monkeypatch):
 def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, tmp_path):
     page.goto(installed.url)
     expect(ui.headline(page)).to_contain_text("orders alone")
-    expect(page.get_by_role("table", name="Schedule")).to_contain_text("Tomato and basil")
+    expect(page.locator(".sp-grid")).to_contain_text("Tomato and basil")
     process = psutil.Process(installed.process.pid)
     assert {connection.laddr.ip for connection in process.net_connections()} == {"127.0.0.1"}
     assert process.children()[-1].cwd() == str((tmp_path / "site").resolve())
@@ -39,7 +39,7 @@ def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, 
     for worker in process.children():
         worker.kill()
     expect(page.get_by_text("process was stopped")).to_be_visible()
-    expect(page.get_by_role("table", name="Schedule")).to_be_visible()
+    expect(page.locator(".sp-grid")).to_be_visible()
     ui.press(page, "Search again")
     expect(ui.headline(page)).to_contain_text("orders alone")
     ui.press(page, "Cancel")

@@ -36,7 +36,7 @@ def test_upload_edit_choose_compare_release_restart(server, page, stored, tmp_pa
     ui.curve_stands(page)
     ui.click_point(page, 1)
     expect(ui.headline(page)).to_have_text("For 9.1% more (5) you keep 50% of the changes off the shop floor.")
-    ui.press(page, "Keep")
+    ui.press(page, "Save as")
     ui.enter(page, "Name", "Middle way")
 
     ui.go(page, "Compare")

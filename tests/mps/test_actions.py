@@ -16,8 +16,8 @@ def test_the_textbook_record():
         demand="item,1,2,3,4,5,6,7,8|A,30,30,30,30,40,40,40,40",
         orders="item,1,2,3,4,5|A,33,20,10,4,2",
     )
-    lines = {name: values[0].tolist() for name, values in record(plant, solve(plant).audit).items()}
-    assert lines["Schedule"] == [0, 0, 70, 0, 70, 0, 70, 70]
+    lines = {name: values.tolist() for name, values in record(plant, solve(plant).audit, 0).items()}
+    assert solve(plant).quantity[0].tolist() == [0, 0, 70, 0, 70, 0, 70, 70]
     assert lines["Projected stock"] == [31, 1, 41, 11, 41, 1, 31, 61]
     assert lines["Available to promise"] == [11, 0, 56, 0, 68, 0, 70, 70]
 

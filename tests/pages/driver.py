@@ -3,8 +3,10 @@
 import html
 import json
 import re
+import uuid
 from contextlib import suppress
 
+from streamlit.components.v2.bidi_component.main import _make_trigger_id
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from streamlit.runtime.state.common import user_key_from_element_id
 from streamlit.testing.v1 import AppTest
@@ -114,6 +116,24 @@ class Dashboard:
         edits[row] = {**edits.get(row, {}), self._grid.value.columns[column]: text}
         state = {"edited_rows": edits, "added_rows": [], "deleted_rows": []}
         self.run(WidgetState(id=self._grid.proto.id, string_value=json.dumps(state)))
+
+    @property
+    def _schedule_grid(self):
+        return next(
+            node.proto for node in self.app.get("bidi_component") if node.proto.component_name == "schedule_grid"
+        )
+
+    @property
+    def schedule(self):
+        """What the working grid was sent."""
+        return json.loads(self._schedule_grid.json)
+
+    def command(self, kind, edits=(), cells=()):
+        """Sends what the working grid would."""
+        event = {"event": "command", "value": {"kind": kind, "edits": edits, "cells": cells, "stamp": uuid.uuid4().hex}}
+        self.run(
+            WidgetState(id=_make_trigger_id(self._schedule_grid.id, "events"), json_trigger_value=json.dumps([event]))
+        )
 
     @property
     def text(self):

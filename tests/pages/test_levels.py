@@ -20,10 +20,10 @@ def test_the_master_schedule_follows_an_edited_aggregate_plan(open_page, stored)
     assert "was released on" in page.text
 
     page.go("families_and_items")
-    page.press("Keep for Compare")
+    page.press("Save for Compare")
     page.go("master_schedule")
-    assert page.row("Schedule", "A") == ["30", "16"]
-    page.tab("Aggregate plan")
+    assert page.schedule["lots"] == [[30, 16]]
+    page.tab("Stock and cost")
     assert "Following the aggregate plan costs 22 (100%)" in page.text
     page.go("compare")
     assert "Weekly split" in page.control("Plans to compare").value
@@ -33,7 +33,7 @@ def test_the_master_schedule_follows_an_edited_aggregate_plan(open_page, stored)
     page.press("Undo it")
     page.go("master_schedule")
     page.tab("Schedule")
-    assert page.row("Schedule", "A") == ["20", "26"]
+    assert page.schedule["lots"] == [[20, 26]]
 
 
 def test_goals(open_page, stored):
@@ -63,10 +63,11 @@ def test_capacity_risk_hands_its_plan_to_the_master_schedule(open_page, stored):
     page.enter("Deviation of demand", "0,1")
     page.press("Save")
     page.enter("Scenario models too", True)
+    page.press("Compare reservations")
     assert page.table("Plans")[-1][0] == "Regret, η = 4"
     page.tab("Reserved capacity")
     page.choose("Plan", "Cushion 95%")
     page.press("Hand to the master schedule")
     page.press("Release plan")
     page.go("master_schedule")
-    assert page.row("Schedule", "A") == ["116"]
+    assert round(page.schedule["lots"][0][0]) == 116

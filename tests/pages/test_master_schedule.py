@@ -1,21 +1,18 @@
+from planning_core.tables.sheet import sheets_from
 from tests.plants import TINY, plant_of
 
 
 def test_edit_pin_freeze_and_act(open_page, stored):
     stored(**TINY)
     page = open_page()
-    page.tab("Edit and pin")
-    page.edit_cell(0, 1, "23,4")
-    assert "6.6 units cannot be made in time" in page.text
-    page.press("Pin and re-plan")
-    page.tab("Item record")
-    assert page.row("Record", "Schedule")[0] == "▲ 23.4"
+    page.command("edit", [["A", "2", "23,4"]])
+    assert page.headline == "With your 1 edit, the plan leaves 6.6 units short."
+    page.command("pin", [["A", "2", "23,4"]])
+    assert (page.schedule["lots"][0][0], page.schedule["holds"], page.schedule["edits"]) == (23.4, ["p  "], [])
     page.tab("Actions")
-    assert page.download("Actions as CSV").decode().splitlines()[1].startswith("increase,A,2,10,2,23.4,0")
+    assert page.download("All actions as CSV").decode().splitlines()[1].startswith("increase,A,2,10,2,23.4,0")
 
-    page.tab("Edit and pin")
-    page.press("Unpin")
-    page.press("Remove 1 pin")
+    page.command("unpin")
     page.press("Rules")
     page.enter("Frozen periods", "3")
     page.press("Save")
@@ -52,7 +49,7 @@ def test_the_schedule_by_line_and_the_parts_of_the_plan(open_page, stored):
         settings="name,value|plan_parts,together",
     )
     page = open_page()
-    page.enter("Show the schedule", "By line")
+    page.tab("Lines")
     assert page.row("Schedule of the line", "A") == ["30", "20"]
     page.choose("Line", "Line 2")
     assert page.row("Schedule of the line", "A") == ["10", ""]
@@ -71,4 +68,33 @@ def test_the_next_period_opens_at_the_price_that_was_released(open_page, workspa
     page.go("this_week")
     page.press("Roll forward without files")
     page.press("Roll forward")
-    assert open_page().control("Price of change (λ), exact value").value == "7"
+    assert open_page().control("Price of change (λ), exact value").placeholder == "7"
+
+
+def test_pinning_an_order_back_says_what_it_costs(open_page, stored):
+    # One lot of 30 costs 25 + 20 + 10. With 10 in period 3, lots of 10 and 20 cost 50 + 10, or 20 and 10 the same.
+    plant_id = stored(**TINY)
+    page = open_page(plant=plant_id, plan="change_lambda_0")
+    assert (page.schedule["lots"], page.schedule["changes"]) == ([[30, 0, 0]], ["rcc"])
+    page.command("pin back", cells=[["A", "4"]])
+    assert page.schedule["status"] == "Pinned A back to 10 in period 4. Keeping it costs 5 at most."
+    assert page.schedule["lots"] == [[20, 0, 10]]
+
+
+def test_text_that_is_no_quantity_stays_and_blocks_the_release(open_page, stored, workspace):
+    plant_id = stored(**TINY)
+    page = open_page()
+    page.command("edit", [["A", "2", "1,234"]])
+    assert page.headline == "A in 2: '1,234' could be 1.234 or 1234; write one of those."
+    page.press("Release")
+    page.press("Release plan")
+    assert (workspace.releases.latest(plant_id), page.schedule["edits"]) == (None, [["A", "2", "1,234"]])
+
+
+def test_after_the_tables_change_the_released_plan_is_audited_on_them(open_page, stored, workspace):
+    plant_id = stored(**TINY)
+    page = open_page()
+    page.press("Release")
+    page.press("Release plan")
+    workspace.plants.save(plant_id, sheets_from(demand=[("item", 2, 3, 4), ("A", 10, 10, 17)]), {}, "More")
+    assert open_page().headline == "On today's tables, the released plan leaves 7 units short."

@@ -6,6 +6,8 @@ from tests.plants import TINY
 def test_replay_tune_and_save_the_default(open_page, stored):
     stored(**TINY, actuals="item,1,2,3,4,5,6,7,8,9,10,11,12|A,10,12,8,11,9,13,7,10,12,9,8,11")
     page = open_page("replay")
+    assert "Press Replay" in page.text
+    page.press("Replay")
     assert "2 periods frozen" in page.table("Policies")[0]
     page.press("Add")
     page.enter("Value", "0,7")
@@ -25,7 +27,7 @@ def test_replay_tune_and_save_the_default(open_page, stored):
     price = page.control("Save λ").label.split()[3].replace("\\", "")
     page.press("Save λ")
     page.go("master_schedule")
-    assert page.control("Price of change (λ), exact value").value == price
+    assert page.control("Price of change (λ), exact value").placeholder == price
 
 
 def test_a_study_can_be_cancelled_and_another_run(open_page, stored, monkeypatch):
@@ -35,7 +37,7 @@ def test_a_study_can_be_cancelled_and_another_run(open_page, stored, monkeypatch
 
     report_progress = Jobs.report_progress
     monkeypatch.setattr(Jobs, "report_progress", report_once)
-    stored(demand="item,1|" + "|".join(f"P{number},1" for number in range(41)))  # too many to replay unasked
+    stored(**TINY)
     page = open_page("replay")
     page.tab("Published studies")
     page.press("Run the study")

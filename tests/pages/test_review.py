@@ -5,17 +5,11 @@ import openpyxl
 from tests.plants import TINY
 
 
-def test_review_what_if_and_the_record(open_page, stored, workspace):
+def test_review_and_the_record(open_page, stored, workspace):
     plant_id = stored(**TINY, actuals="item,1|A,12")
     page = open_page("review", plant=plant_id, plan="change_lambda_0.5")
     assert "It costs 5 (9.1%) more than the cheapest, and spares the shop 50%" in page.headline
     assert set(page.row("Scorecard", "Demand met on time")) == {"100.0%"}
-
-    page.tab("What if")
-    page.enter("changes by", -100)
-    assert page.headline == "With 100% less demand, the suggested plan costs 55 less."
-    assert page.traces == ["Today", "With 100% less demand"]
-    assert len(workspace.plants.history(plant_id)) == 1
 
     page.press("Record the decision")
     page.enter("Note", "=1+1")
@@ -25,5 +19,5 @@ def test_review_what_if_and_the_record(open_page, stored, workspace):
     assert "<b>Planning</b>" in page.table("Decisions")[1]
     assert "Actual demand" in page.traces
     assert "&lt;b&gt;Planning" in page.download("Web page").decode()
-    why = openpyxl.load_workbook(io.BytesIO(page.download("Excel workbook")))["Decisions"]["E2"]
+    why = openpyxl.load_workbook(io.BytesIO(page.download("Workbook, with charts")))["Decisions"]["E2"]
     assert (why.value, why.data_type) == ("=1+1", "s")

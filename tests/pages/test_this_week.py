@@ -147,17 +147,14 @@ def test_another_erps_exports_lead_to_orders_in_an_edited_layout(open_page, stor
 def test_typed_edits_outlive_the_session(open_page, stored, workspace):
     stored(**TINY)
     open_page("plant_data").edit_cell(0, 1, "11")
-    schedule = open_page()
-    schedule.tab("Edit and pin")
-    schedule.edit_cell(0, 3, "7")
+    open_page().command("edit", [["A", "4", "7"]])
     open_page("this_week").enter("Note", "Agreed")
 
     page = open_page("plant_data")
     assert page.cell(0, 1) == "11"
     page.press("Save changes")
     page.go("master_schedule")
-    page.tab("Edit and pin")
-    page.press("Pin and re-plan")
+    page.command("pin", page.schedule["edits"])
     assert (current(workspace).demand[0, 0], current(workspace).fixed[0, 2]) == (11, 7)
     assert open_page("this_week").control("Note").value == "Agreed"
     assert "Unsaved" not in open_page("plant_data").text

@@ -10,6 +10,7 @@ from planning_core.files.grid import Layout
 from planning_core.files.order_layout import OrderColumn, OrderLayout
 from planning_core.jobs.worker import run_job
 from planning_core.mps.options import Options
+from planning_core.scenarios.changes import CellEdit, LineDown
 from planning_core.workspace import Workspace
 from planning_core.workspace.database import MIGRATIONS
 
@@ -64,3 +65,11 @@ def test_format_3_keeps_imports_order_layouts_and_drafts(tmp_path):
     columns = (OrderColumn("MATNR", "item"), OrderColumn("QTY", "quantity"), OrderColumn("DUE", "due_date"))
     assert old.order_layouts.all(2) == [OrderLayout("To ERP", columns, "DD.MM.YYYY", True, "xlsx")]
     assert old.drafts.all(2, "Planning") == {"grid schedule": [["007", "2", "23,4"]]}
+
+
+def test_format_4_keeps_scenarios_and_adherence(tmp_path):
+    old = stored_in(4, tmp_path)
+    (scenario,) = old.scenarios.all(2)
+    assert (scenario.name, scenario.finding, len(scenario.changes)) == ("Everything", "It costs 5 more.", 6)
+    assert scenario.changes[::5] == (LineDown("M", "2", "3", 0.5), CellEdit("items", ("007",), "min_lot", "2,5"))
+    assert (old.releases.latest(1).touched, old.releases.latest(1).adherence) == (3, 0)

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.result import Result
-from planning_core.reports.charts.style import NEUTRAL, SELECTED, figure, plain, with_unit
+from planning_core.reports.charts.style import NEUTRAL, SELECTED, figure, plain, shortened, with_unit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, Measure, is_measurable, unit_of
 from planning_core.text import amount, money, percent
 
@@ -59,7 +59,8 @@ def cost_curve(
 ) -> go.Figure:
     """Returns any level's curve. `named` holds a name, a colour and a plan; `top` is the most extra cost in view."""
     least = curve.plans[0].cost
-    reach = min(curve.plans[-1].cost - least, top or float("inf"))
+    reach = min(max([curve.plans[-1].cost, *(plan.cost for *_, plan in named)]) - least, top or float("inf"))
+    lowest = min([0.0, *(plan.cost - least for *_, plan in named)])
 
     def points(plans: Sequence[P], **style: Any) -> dict[str, Any]:
         return {
@@ -77,8 +78,10 @@ def cost_curve(
     traces = [points(curve.plans, mode="lines+markers", line={"color": NEUTRAL, "width": 1.5}, marker={"size": 9})]
     for name, colour, plan in named:
         out_of_view = plan.cost - least > 1.05 * reach
+        name = shortened(name)
         label = plain(f"{name} (above, {percent(curve.extra_cost(plan))} more)" if out_of_view else name)
-        traces.append(points([plan], mode="markers", marker={"size": 13, "color": colour}, name=label, showlegend=True))
+        marker = {"size": 13, "color": colour, "symbol": "diamond" if name == "Released" else "circle"}
+        traces.append(points([plan], mode="markers", marker=marker, name=label, showlegend=True))
     return figure(
         traces,
         height=305,
@@ -87,7 +90,7 @@ def cost_curve(
             "title": with_unit("Extra cost", look.currency),
             "tickformat": ",~r",
             "fixedrange": True,
-            "range": [-0.07 * (reach or 1), 1.07 * (reach or 1)],
+            "range": [lowest - 0.07 * (reach or 1), 1.07 * (reach or 1)],
         },
         legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 1, "itemclick": False, "itemdoubleclick": False},
         clickmode="event+select",
@@ -95,9 +98,9 @@ def cost_curve(
     )
 
 
-def halo(position: int, colour: str) -> str:
+def halo(trace: int, position: int, colour: str) -> str:
     """Returns CSS that marks the selected plan. Redrawing the figure would take longer than the rest of the page."""
-    point = f".st-key-curve .scatterlayer .trace:first-child .point:nth-child({position + 1})"
+    point = f".st-key-curve .scatterlayer .trace:nth-child({trace + 1}) .point:nth-child({position + 1})"
     look = f"fill: {colour} !important; stroke: {colour}60; stroke-width: 19px !important"
     return f"<style>{point} {{ {look}; paint-order: stroke; }}</style>"
 
@@ -106,9 +109,9 @@ def against_price(curve: Curve, price: float) -> Any:
     """Returns Herrera's view: cost and the three indices, each relative to its value at λ = 0."""
     cheapest, steps = curve.plans[0], curve.price_steps()
     left, right = (steps[1][0] / 3, steps[-1][0] * 3) if len(steps) > 1 else (0.1, 10.0)
-    titles = {"cost": "Cost", "I": "I: worst item's swings"}
+    titles = {"cost": "Cost", "I": "Worst item's swings"}
     if is_measurable(cheapest.plant, "global"):
-        titles |= {"NG": "NG: worst item's change", "NL": "NL: same, first period"}
+        titles |= {"NG": "Worst item's change", "NL": "The same, first period"}
 
     def value(plan: Result, name: str) -> float:
         return plan.cost if name == "cost" else plan.indices[name]

@@ -7,14 +7,19 @@ import plotly.graph_objects as go
 
 NEUTRAL = "#8A929B"
 SELECTED = "#0072B2"
+RELEASED, EDITED = "#D55E00", "#9467DD"
 CURVE_PLANS = {"Cheapest": "#E69F00", "Suggested": "#009E73", "Steadiest": "#CC79A7"}
-KEPT_PLANS = ("#56B4E9", "#D55E00", "#7A5FC7", "#B5A800", "#8C564B", "#44AA99")  # the last four widen the palette
+KEPT_PLANS = ("#56B4E9", "#B5A800", "#8C564B", "#44AA99")  # like EDITED, the last three widen the palette
 MORE, LESS = "#0072B2", "#D55E00"
 
 
 def plain(text: str) -> str:
     """Returns text that Plotly shows as it is. It would otherwise read it as HTML, as a template and as TeX."""
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def shortened(name: str, most: int = 28) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -27,5 +32,6 @@ def figure(traces: list[Any], height: int, **layout: Any) -> go.Figure:
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
         "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.0, "x": 0},
         "dragmode": False,
+        "hoverlabel": {"namelength": -1},  # Plotly would cut a name after escaping, in the middle of an entity
     }
     return go.Figure(traces, {**shared, **layout})

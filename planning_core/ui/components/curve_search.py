@@ -31,7 +31,7 @@ _RULES = {
 def current_options(context: Context) -> Options:
     state = st.session_state
     seconds = state.get(context.key("seconds"), default_time_limit(context.plant))
-    measure = state.get(context.key("measure"), context.plant.default_choice[0])
+    measure = state.get(context.key("measure"), context.usual_measure)
     return Options(measure, state.get("solver", "auto"), time_limit=float(seconds))
 
 
@@ -46,7 +46,7 @@ def option_controls(context: Context) -> Options:
     st.markdown(
         "Count instability as", help="\n\n".join(f"**{m.label}.** {m.help}" for m in MEASURES.values()), width="content"
     )
-    st.session_state.setdefault(context.key("measure"), context.plant.default_choice[0])
+    st.session_state.setdefault(context.key("measure"), context.usual_measure)
     st.selectbox(
         "Count instability as",
         list(MEASURES),

@@ -1,7 +1,6 @@
 """Dialogs that stay open through reruns, and act on what the planner saw when opening them."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -10,10 +9,23 @@ from planning_core.ui.components.messages import announce, problems_shown
 from planning_core.ui.sign_in import may_edit
 
 
-def button(label: str, title: str, body: Callable[[], None], *, edits: bool = True, **look: Any) -> None:
+def button(
+    label: str,
+    title: str,
+    body: Callable[[], None],
+    *,
+    edits: bool = True,
+    on_open: Callable[[], None] = lambda: None,
+    **look: Any,
+) -> None:
     """Shows a button that opens a dialog. `body` keeps this run's plan, even if the curve improves meanwhile."""
     look["disabled"] = look.get("disabled") or (edits and not may_edit())
-    st.button(label, on_click=partial(st.session_state.__setitem__, "dialog", (title, body)), **look)
+
+    def open_dialog() -> None:
+        on_open()
+        st.session_state["dialog"] = title, body
+
+    st.button(label, on_click=open_dialog, **look)
 
 
 def is_open() -> bool:

@@ -5,6 +5,7 @@ import streamlit as st
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import KeyFigure, key_figures
 from planning_core.mps.result import Result
+from planning_core.mps.service import why_not_alike
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_worst_item
 from planning_core.text import amount, money
 from planning_core.ui.components.messages import literal
@@ -13,7 +14,7 @@ _SHORT_LABELS = {"change": "Change", "global": "Change, all plans", "local": "Fi
 _SHORT_LABELS |= {measure: "Worst item" for measure in MEASURES if is_worst_item(measure)}
 
 
-def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None, called: str = "cheapest plan") -> None:
+def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None) -> None:
     def worded(value: float) -> str:
         return money(value, figure.unit) if name == "cost" else amount(value)
 
@@ -24,7 +25,7 @@ def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None, called:
         literal(worded(figure.value)),
         ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
         delta_color="inverse",
-        help=figure.help + (f" The arrow compares with the {called}." if other else ""),
+        help=figure.help + (" The arrow compares with the cheapest plan." if other else ""),
     )
 
 
@@ -36,4 +37,5 @@ def key_metrics(curve: Curve, result: Result) -> None:
     names = [name for name in ("cost", total, "touched", "stock", "backlog", last) if name in figures]
     for column, name in zip(st.columns(len(names)), names, strict=True):
         with column:
-            metric(name, figures[name], cheapest[name])
+            is_alike = name != "cost" or not why_not_alike(result, curve.plans[0])
+            metric(name, figures[name], cheapest[name] if is_alike else None)

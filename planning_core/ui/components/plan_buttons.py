@@ -1,22 +1,23 @@
 """Keeping, releasing and exporting a plan, and undoing a release."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
 from planning_core.files.export import plan_csv, plan_workbook
 from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.order_layout import OrderLayout
+from planning_core.mps.hand_edits import typed
 from planning_core.mps.result import Result
 from planning_core.routine.exporting import ReleasedOrders, layouts_of
+from planning_core.schedule.actions import Movement, movement
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import count, file_name, money
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.handover import decided_by
-from planning_core.ui.components.messages import literal, problems_shown, when
-from planning_core.ui.components.named_plans import ListedPlan
-from planning_core.ui.master_schedule.actions import moved
+from planning_core.ui.components.messages import bullets, literal, problems_shown, when
+from planning_core.ui.components.named_plans import ListedPlan, Selection
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import RESERVED_NAMES
@@ -24,16 +25,47 @@ from planning_core.workspace.plants import LONGEST_NAME, checked_name
 from planning_core.workspace.releases import Release
 
 
-def buttons(context: Context, entry: ListedPlan) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
-        release_button(context, entry, type="primary", width="stretch")
+def buttons(context: Context, entry: Selection, width: Literal["stretch", "content"] = "stretch") -> None:
+    with st.container(horizontal=True, gap="xsmall", width=width):
+        release_button(context, entry, type="primary", width=width)
         help = "Give this plan a name, to compare it later."
-        dialogs.button("Keep", "Keep this plan", partial(_keep, context, entry), help=help, width="stretch")
-        export(context, entry.plan.name, entry.plan.result, key="selected")
+        dialogs.button(
+            "Save as",
+            "Save this plan",
+            partial(_keep, context, entry),
+            help=help,
+            width=width,
+            disabled=bool(entry.unreadable),
+        )
+        export_entry(context, entry, "selected")
+
+
+def moved(context: Context, result: Result) -> Movement:
+    return movement(result.plant, context.workspace.releases.measured_against(context.plant_id, result.plant))
+
+
+def export_entry(context: Context, entry: ListedPlan, key: str) -> None:
+    if release := entry.release:
+        export(
+            context, release.name, context.workspace.plans.load(release.plan).result, key, release.note, release=release
+        )
+    else:
+        export(context, entry.plan.name, entry.plan.result, key)
+
+
+def release_plan(context: Context, entry: ListedPlan, name: str, note: str, author: str) -> None:
+    """Releases the plan as it is on the screen. Edits that are part of it are then no longer unsaved."""
+    is_edited = isinstance(entry, Selection) and entry.unedited is not None
+    if is_edited:
+        typed(context.unsaved.grids["schedule"])  # refuses text that is no quantity
+    context.workspace.releases.release(context.head, name, note, entry.with_price, author)
+    if is_edited:
+        context.unsaved.grids["schedule"].clear()
 
 
 def release_button(context: Context, entry: ListedPlan, label: str = "Release", **look: Any) -> None:
-    dialogs.button(label, "Release this plan", partial(_release, context, entry), disabled=entry.plan.stale, **look)
+    label, disabled = "Released" if entry.release else label, entry.plan.stale or bool(entry.release)
+    dialogs.button(label, "Release this plan", partial(_release, context, entry), disabled=disabled, **look)
 
 
 def export(
@@ -89,7 +121,7 @@ def release_name(entry: ListedPlan) -> str:
 
 def release_banner(context: Context, *, leads_on: bool = True, exports: bool = True) -> None:
     """Shows the current period's released plan, if it has one."""
-    if (release := context.workspace.releases.current(context.head)) is None:
+    if (release := context.release) is None:
         return
     edited = (
         ""
@@ -122,6 +154,8 @@ def _describe(result: Result) -> None:
     st.markdown(literal(f"{costs} {money(result.cost, result.plant.currency)}.{touched}"))
     if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage))
+    if result.audit.violations:
+        st.warning(bullets(result.audit.violations), title="It breaks these rules")
 
 
 def _keep(context: Context, entry: ListedPlan) -> None:
@@ -130,14 +164,19 @@ def _keep(context: Context, entry: ListedPlan) -> None:
     proposal = next(name for k in range(1, len(taken) + 2) if (name := f"Plan {k}") not in taken)
     with st.form("keep", border=False):
         name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)
-        if st.form_submit_button("Keep plan", type="primary"):
+        if st.form_submit_button("Save plan", type="primary"):
             context.workspace.plans.keep(context.plant_id, name, entry.candidate)
-            dialogs.done(f"Kept {name}. It is now on the Compare page.")
+            dialogs.done(f"Saved {name}. It is now on the Compare page.")
 
 
 def _release(context: Context, entry: ListedPlan) -> None:
     period = context.plant.periods[0]
     _describe(entry.plan.result)
+    if edits := len(context.unsaved.grids["schedule"]):
+        if entry.plan.name == "Edited":
+            st.info(f"It includes your {count(edits, 'edit')}.")
+        else:
+            st.warning(f"It does not include your {count(edits, 'edit')} on Master schedule.")
     replaces = any(plan.issued == period for plan in context.workspace.plants.load(context.head.inputs).earlier_plans)
     replacing = f" It replaces the plan already issued for {period}." if replaces else ""
     st.caption(f"Later plans are measured against it.{replacing}")
@@ -146,9 +185,7 @@ def _release(context: Context, entry: ListedPlan) -> None:
         note = st.text_area("Note", placeholder="Why this plan?")
         author = decided_by(context)
         if st.form_submit_button("Release plan", type="primary"):
-            context.workspace.releases.release(
-                context.head, checked_name(name, (), "plan"), note, entry.with_price, author
-            )
+            release_plan(context, entry, checked_name(name, (), "plan"), note, author)
             dialogs.done()
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from planning_core.jobs.tasks import CostWithoutHandoversTask
-from planning_core.mps.aggregate_adherence import off_aggregate_warning, planned_against_scheduled
+from planning_core.mps.aggregate_adherence import planned_against_scheduled
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
 from planning_core.reports.html_tables import text_table
@@ -15,11 +15,6 @@ from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
 
 _SETTINGS = {"follow_aggregate": "Follow the aggregate plan", "aggregate_tolerance": "Tolerance, as a share"}
-
-
-def warn(result: Result) -> None:
-    if text := off_aggregate_warning(result):
-        st.warning(literal(text), icon=":material/warning:")
 
 
 def show(context: Context, curve: Curve, result: Result) -> None:

@@ -24,7 +24,9 @@ def show(context: Context) -> None:
     drafts = context.unsaved.tables
     st.session_state.setdefault("table", next((name for name, draft in drafts.items() if draft.changed), "demand"))
     with st.container(horizontal=True, vertical_alignment="center"):
-        labels = {name: name.capitalize() + ("" if rows else " (empty)") for name, rows in context.plant.tables.items()}
+        labels = {
+            name: TABLES[name].title + ("" if rows else " (empty)") for name, rows in context.plant.tables.items()
+        }
         name = st.selectbox(
             "Table", list(TABLES), format_func=labels.__getitem__,
             key="table", persist_state="session", label_visibility="collapsed", width=220,

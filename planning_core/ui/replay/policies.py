@@ -25,7 +25,6 @@ from planning_core.ui.components.messages import headline, problems_shown
 from planning_core.ui.session import Context
 
 RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "actuals", "forecasts")
-_STARTS_ITSELF = 40  # items
 _KINDS = {
     "lambda": "A price of change (λ)",
     "epsilon": "Extra cost allowed (ε, %)",
@@ -88,7 +87,7 @@ def show(context: Context, options: ReplayOptions) -> None:
         task = ReplayTask(tuple(chosen), options)
         current = job is not None and ReplayTask.of(job) == task and not context.changed_since(job.inputs, RESTS_ON)
         pressed = st.button("Replay", type="secondary" if current else "primary", disabled=not chosen)
-    if pressed or (job is None and chosen and len(context.plant.items) <= _STARTS_ITSELF):
+    if pressed:
         job, current = job_status.request(context, task, again=True), True
     if job is None:
         st.info("A replay plans each period again under each policy, and meets the demand that came. Press Replay.")

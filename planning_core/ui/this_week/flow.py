@@ -15,7 +15,7 @@ _STEPS = ("Drop files", "Check", "Plan and release", "Export")
 
 def show(context: Context) -> None:
     workspace = context.workspace
-    release = workspace.releases.current(context.head)
+    release = context.release
     is_untouched_example = context.is_example and len(workspace.plants.history(context.plant_id, 2)) == 1
     steps = context.toolbar.container(width="content")
     pending = drop.zone(context, is_first=is_untouched_example, is_released=bool(release)) if context.may_edit else None

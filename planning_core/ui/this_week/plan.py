@@ -5,10 +5,18 @@ from functools import partial
 import streamlit as st
 
 from planning_core.plant import InputError
-from planning_core.ui.components import curve_picker, curve_search, estimates, metrics, notices, plan_buttons
+from planning_core.ui.components import (
+    curve_picker,
+    curve_search,
+    estimates,
+    metrics,
+    named_plans,
+    notices,
+    plan_buttons,
+)
 from planning_core.ui.components.messages import announce
 from planning_core.ui.components.named_plans import ListedPlan
-from planning_core.ui.master_schedule import tabs
+from planning_core.ui.master_schedule import summary
 from planning_core.ui.navigation import START, script
 from planning_core.ui.session import Context
 
@@ -24,9 +32,12 @@ def show(context: Context) -> None:
     if curve is None:
         curve_search.status(context, [job], waiting=True)
         return
-    selection = curve_picker.selection(context, curve, options)
-    tabs.headline(curve, selection.plan.result, provisional=job.active)
-    notices.one_plan(context, curve, job)
+    named_plans.leave_released_plan(context, options)  # this step comes after a release only if the tables have changed
+    selection = named_plans.with_edits(context, named_plans.selected(context, curve, options))
+    summary.headline(context, curve, selection, provisional=job.active)
+    with st.container():
+        summary.warnings(selection.plan.result)
+        notices.one_plan(context, curve, job)
     with curve_picker.curve_and_controls(context, curve, selection):
         _release_controls(context, selection)
         jobs = [job, *curve_search.exact_job(context, job, selection.candidate.options)]
@@ -57,7 +68,7 @@ def _release_controls(context: Context, entry: ListedPlan) -> None:
     def release() -> None:
         try:
             note, name = st.session_state.get(key, ""), plan_buttons.release_name(entry)
-            context.workspace.releases.release(context.head, name, note, entry.with_price, context.user.name)
+            plan_buttons.release_plan(context, entry, name, note, context.user.name)
             texts.pop("release_note", None)
             st.session_state[key] = ""
         except InputError as error:

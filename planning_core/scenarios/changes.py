@@ -1,0 +1,231 @@
+"""The changes that a scenario is made of. They are stored as JSON, so their tags and fields are part of the format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from planning_core.plant import InputError, Plant
+from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import Period, parse_period
+from planning_core.plant.plant import Record
+from planning_core.tables import TABLES, build_plant, to_sheets
+from planning_core.tables.updates import with_settings
+from planning_core.text import amount, count, percent, period_name
+
+EditedTables = dict[str, list[Record]]
+
+
+class _Change(Struct, frozen=True, tag_field="kind"):
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        """Changes the tables. Returns False if the change lies outside the horizon, or finds nothing to change."""
+        raise NotImplementedError
+
+
+class LineDown(_Change, frozen=True, tag="line down"):
+    resource: str | None  # all, if none
+    first: str
+    last: str
+    share: float = 1.0
+
+    def __str__(self) -> str:
+        line, when = self.resource or "every line", _span(self.first, self.last)
+        return f"{line} down {when}" if self.share == 1 else f"{percent(self.share)} less time on {line} {when}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        periods = _within(horizon, self.first, self.last)
+        for resource in _named(tables["capacity"], "resource", self.resource):
+            for period in periods:
+                regular, overtime = _hours(tables, resource, period)
+                cell = {"resource": resource, "period": period}
+                _put(tables, "capacity", cell, regular=regular * (1 - self.share), overtime=overtime * (1 - self.share))
+                if reserved := _row(tables["reserves"], cell):
+                    _put(tables, "reserves", cell, overtime=reserved["overtime"] * (1 - self.share))
+        return bool(periods)
+
+
+class ExtraShift(_Change, frozen=True, tag="extra shift"):
+    resource: str
+    first: str
+    last: str
+    hours: float
+
+    def __str__(self) -> str:
+        return f"{amount(self.hours)} more hours on {self.resource} {_span(self.first, self.last)}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        _named(tables["capacity"], "resource", self.resource)
+        for period in (periods := _within(horizon, self.first, self.last)):
+            regular = _hours(tables, self.resource, period)[0] + self.hours
+            _put(tables, "capacity", {"resource": self.resource, "period": period}, regular=regular)
+        return bool(periods)
+
+
+class RushOrder(_Change, frozen=True, tag="rush order"):
+    item: str
+    period: str
+    quantity: float
+
+    def __str__(self) -> str:
+        return f"a rush order for {amount(self.quantity)} of {self.item} in {period_name(self.period)}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        _named(tables["items"], "item", self.item)
+        for period in (periods := _within(horizon, self.period, self.period)):
+            for table in ("orders", "demand"):  # the forecast too, or the order would only consume it
+                _add(tables, table, {"item": self.item, "period": period}, self.quantity)
+        return bool(periods)
+
+
+class LateReceipt(_Change, frozen=True, tag="late receipt"):
+    item: str
+    period: str
+    delay: int
+
+    def __str__(self) -> str:
+        return f"the receipt of {self.item} in {period_name(self.period)} {count(self.delay, 'period')} late"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        due = parse_period(self.period)
+        if not (receipt := _row(tables["receipts"], {"item": self.item, "period": due})):
+            return False
+        tables["receipts"].remove(receipt)
+        _add(tables, "receipts", {"item": self.item, "period": due.shifted(self.delay)}, receipt["quantity"])
+        return True
+
+
+class DemandShift(_Change, frozen=True, tag="demand"):
+    """Customer orders stay, as they are already booked."""
+
+    family: str | None  # all, if none
+    share: float  # up or down
+
+    def __str__(self) -> str:
+        demand = f"{percent(abs(self.share))} {'more' if self.share > 0 else 'less'} demand"
+        return f"{demand} for {self.family}" if self.family else demand
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        families = _named(tables["items"], "family", self.family)
+        items = {row["item"] for row in tables["items"] if row["family"] in families}
+
+        def scaled(row: Record) -> Record:
+            given = [name for name in ("quantity", "sd") if row.get(name) is not None]
+            return {**row, **{name: round(row[name] * (1 + self.share), 6) for name in given}}
+
+        for name in ("demand", "outlook"):
+            tables[name] = [scaled(row) if row["item"] in items else row for row in tables[name]]
+        return True
+
+
+class CellEdit(_Change, frozen=True, tag="cell"):
+    table: str
+    key: tuple[str, ...]  # the text of the row's key columns. A row that is not there is added
+    column: str
+    text: str
+
+    def __str__(self) -> str:
+        row = ", ".join(filter(None, self.key))
+        return (
+            f"{self.column.replace('_', ' ')} of {row} in {TABLES[self.table].title.lower()} set to "
+            f"{self.text or 'empty'}"
+        )
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        table = TABLES[self.table]
+        key: dict[str, object] = {name: text or None for name, text in zip(table.keys, self.key, strict=True)}
+        for column in table.columns:
+            if column.key and column.kind == "period" and key[column.name]:
+                try:
+                    key[column.name] = parse_period(str(key[column.name]))
+                except ValueError as error:
+                    raise InputError.at(self.table, str(error)) from None
+        if self.table in ("demand", "capacity", "costs", "pins") and key["period"] not in (None, *horizon):
+            return False
+        if self.table == "capacity" and (period := key["period"]) and isinstance(period, Period):
+            _capacity_row(tables, self.key[0], period)
+        _put(tables, self.table, key, **{self.column: self.text})
+        return True
+
+
+Change = LineDown | ExtraShift | RushOrder | LateReceipt | DemandShift | CellEdit
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedPlant:
+    plant: Plant
+    remarks: tuple[str, ...]
+
+
+def described(changes: Sequence[Change]) -> str:
+    return " and ".join(map(str, changes))
+
+
+def with_changes(plant: Plant, changes: Sequence[Change]) -> ChangedPlant:
+    """Returns a copy of the plant with the changes. Raises InputError if its tables then make no sense."""
+    tables = {name: list(rows) for name, rows in plant.tables.items()}
+    horizon = [parse_period(label) for label in plant.periods]
+    remarks = [f"This has no effect on today's horizon: {c}." for c in changes if not c.apply(tables, horizon)]
+    sheets = to_sheets(tables)
+    down = [p for c in changes if isinstance(c, LineDown) for p in _within(horizon, c.first, c.last)]
+    try:
+        return ChangedPlant(build_plant(sheets), tuple(remarks))
+    except InputError:
+        if not down or (fence := horizon.index(min(down))) >= plant.frozen_periods:
+            raise
+    sheets["settings"] = with_settings(plant, {"frozen_periods": str(fence)})
+    remarks.append(f"The frozen lots no longer fit, so the fence is shortened to {count(fence, 'period')}.")
+    return ChangedPlant(build_plant(sheets), tuple(remarks))
+
+
+def _span(first: str, last: str) -> str:
+    return f"in {period_name(first)}" if first == last else f"from {period_name(first)} to {last}"
+
+
+def _within(horizon: Sequence[Period], first: str, last: str) -> list[Period]:
+    return [period for period in horizon if parse_period(first) <= period <= parse_period(last)]
+
+
+def _named(rows: Sequence[Record], column: str, name: str | None) -> list[str]:
+    """Returns the name, or with none all that the column holds. Raises InputError if the plant no longer has it."""
+    names = list(dict.fromkeys(row[column] for row in rows))
+    if name is not None and name not in names:
+        raise InputError.at("Scenario", f"the plant has no {column} '{name}'")
+    return names if name is None else [name]
+
+
+def _row(rows: Sequence[Record], key: Record) -> Record | None:
+    return next((row for row in rows if all((row.get(name) or None) == value for name, value in key.items())), None)
+
+
+def _put(tables: EditedTables, table: str, key: Record, **values: object) -> None:
+    rows = tables[table]
+    if row := _row(rows, key):
+        rows[rows.index(row)] = {**row, **values}
+    else:
+        rows.append({**key, **values})
+
+
+def _add(tables: EditedTables, table: str, key: Record, quantity: float) -> None:
+    _put(tables, table, key, quantity=_number((_row(tables[table], key) or {}).get("quantity")) + quantity)
+
+
+def _capacity_row(tables: EditedTables, resource: str, period: Period) -> Record:
+    """Returns a resource's row for a period. If it has none, a copy of its standing row is added."""
+    rows, key = tables["capacity"], {"resource": resource, "period": period}
+    if not (row := _row(rows, key)):
+        rows.append(row := {**(_row(rows, {**key, "period": None}) or {"regular": 0.0}), **key})
+    return row
+
+
+def _hours(tables: EditedTables, resource: str, period: Period) -> tuple[float, float]:
+    """Returns a resource's regular time and overtime in a period, which then has a row of its own."""
+    row = _capacity_row(tables, resource, period)
+    return _number(row.get("regular")), _number(row.get("overtime"))
+
+
+def _number(cell: float | str | None) -> float:
+    """Returns a cell's value. One that an earlier change has set is still text."""
+    try:
+        return read_number(cell or "0") if isinstance(cell, str) else cell or 0.0
+    except ValueError as error:
+        raise InputError.at("Scenario", str(error)) from None

@@ -1,0 +1,43 @@
+"""What a scenario means for the plan, beside today's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from planning_core.mps.curve import Curve
+from planning_core.mps.released_plan import kept_as_released
+from planning_core.mps.result import Result
+from planning_core.mps.service import on_time, why_not_alike
+from planning_core.scenarios.changes import Change, described
+from planning_core.text import amount, count, money
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    name: str
+    changes: Sequence[Change]
+    curve: Curve
+    plan: Result
+
+    @cached_property
+    def kept(self) -> Result | None:
+        """The released plan, left as it is although the scenario has come."""
+        return kept_as_released(self.plan)
+
+    def finding(self, today: Result) -> str:
+        """Returns the outcome in words. Service comes first, and costs are compared only where it is alike."""
+        plan, opening = self.plan, f"With {described(self.changes)}, the best plan"
+        touched = f"touches {count(sum(plan.audit.orders.values()), 'order')}" if plan.plant.released else ""
+        if reason := why_not_alike(plan, today):
+            return f"{opening} {reason}. Its cost cannot be compared with today's."
+        step = plan.cost - today.cost
+        cost = f"costs {money(abs(step), plan.plant.currency)} {'more' if step > 0 else 'less'}"
+        cost = "costs the same" if amount(step) == "0" else cost
+        if amount(units := float(plan.plant.demand.sum() - today.plant.demand.sum())) != "0":
+            cost += f" for {amount(abs(units))} {'more' if units > 0 else 'fewer'} units of demand"
+        if (share := f"{on_time(plan):.1%}") != f"{on_time(today):.1%}":
+            return (
+                f"{opening} meets {share} of demand on time, against {on_time(today):.1%}. It "
+                f"{cost}{touched and ', and '}{touched}."
+            )
+        return f"{opening} {cost}{touched and ', and '}{touched}."

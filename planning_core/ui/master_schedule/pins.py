@@ -1,0 +1,94 @@
+"""What the working grid's commands do: edits, pins, and pinning an order back."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from planning_core.mps.choice import Choice
+from planning_core.mps.goal import tolerance_of
+from planning_core.mps.hand_edits import typed, with_order_kept
+from planning_core.mps.result import Result
+from planning_core.plant import InputError
+from planning_core.reports.plan_sentences import against
+from planning_core.tables.updates import Pins, with_pins
+from planning_core.text import amount, count, money, period_name
+from planning_core.ui.components import named_plans
+from planning_core.ui.components.messages import announce
+from planning_core.ui.components.named_plans import Selection
+from planning_core.ui.session import Context
+
+Cell = tuple[str, str]
+
+
+def carry_out(context: Context, chosen: Selection, command: dict[str, Any]) -> None:
+    """Acts on the plan that was on the screen. The browser repeats a command until it is confirmed."""
+    state, edits = st.session_state, context.unsaved.grids["schedule"]
+    if state.get("confirmed_command") == command["stamp"]:
+        return
+    state["confirmed_command"] = command["stamp"]
+    if not context.may_edit:
+        return
+    state.pop(context.key("pin_message"), None)
+    edits.clear()
+    edits.update({(str(item), str(period)): str(text) for item, period, text in command["edits"]})
+    cells = [(str(item), str(period)) for item, period in command["cells"]]
+    try:
+        if command["kind"] == "pin":
+            _save(context, chosen, typed(edits), f"Pinned {count(len(edits), 'cell')}")
+            edits.clear()
+        elif command["kind"] == "unpin":
+            cells = cells or [(row["item"], str(row["period"])) for row in context.plant.tables["pins"]]
+            _save(context, chosen, dict.fromkeys(cells), f"Removed {count(len(set(cells)), 'pin')}")
+        elif command["kind"] == "pin back":
+            _pin_back(context, chosen, cells[0])
+    except InputError as error:
+        state[context.key("pin_message")] = _Message(context.head.inputs, f"Nothing was pinned. {error}", is_error=True)
+
+
+@dataclass(frozen=True, eq=False)
+class _Message:
+    inputs: str
+    text: str
+    before: Result | None = None  # set where the cost is known only once the rest has been planned again
+    is_error: bool = False
+
+
+def message(context: Context, result: Result, *, is_final: bool) -> tuple[str, bool]:
+    """Returns what the last pin did, and whether that is an error."""
+    found = st.session_state.get(context.key("pin_message"))
+    if not found or found.inputs != context.head.inputs:
+        return "", False
+    if found.before is None:
+        return found.text, found.is_error
+    if not is_final:
+        return f"{found.text} Other items must make room; its cost follows.", False
+    return f"{found.text} With other items making room, the plan {against(result, found.before)}.", False
+
+
+def _pin_back(context: Context, chosen: Selection, cell: Cell) -> None:
+    result, plant = chosen.unedited or chosen.plan.result, context.plant
+    if not plant.released or cell[0] not in plant.items or cell[1] not in plant.periods:
+        return
+    i, t = plant.items.index(cell[0]), plant.periods.index(cell[1])
+    lot = float(plant.released.quantity[i, t])
+    note = f"Pinned {cell[0]} back to {amount(lot)} in {period_name(cell[1])}"
+    inputs, key = _save(context, chosen, {cell: lot}, note), context.key("pin_message")
+    if (kept := with_order_kept(result, i, t)) is None:
+        st.session_state[key] = _Message(inputs, f"{note}.", result)
+        return
+    step = kept.cost - result.cost
+    cost = f"costs {money(step, plant.currency)} at most" if step > tolerance_of(result.cost) else "costs nothing"
+    st.session_state[key] = _Message(inputs, f"{note}. Keeping it {cost}.")
+
+
+def _save(context: Context, chosen: Selection, pins: Pins, note: str) -> str:
+    """Returns the plant's new inputs."""
+    plants, options = context.workspace.plants, chosen.candidate.options
+    sheet = with_pins(plants.load(context.head.inputs), pins)
+    revision = plants.save(context.plant_id, {"pins": sheet}, {"pins": context.head.inputs}, note)
+    if chosen.price:  # the new curve is read at the same price
+        st.session_state[named_plans.choice_key(context, options)] = Choice("price", chosen.price)
+    named_plans.leave_released_plan(context, options)
+    announce(f"{note}. The rest is being planned again.")
+    return revision.inputs

@@ -1,0 +1,41 @@
+"""The plan on the screen in a sentence, and what a planner must know about it."""
+
+import streamlit as st
+
+from planning_core.mps.aggregate_adherence import off_aggregate_warning
+from planning_core.mps.curve import Curve
+from planning_core.mps.result import Result
+from planning_core.reports.plan_sentences import edited_sentence, released_sentence
+from planning_core.schedule.instability import is_measurable
+from planning_core.schedule.shortage import explain_shortage
+from planning_core.text import listing
+from planning_core.ui.components import messages
+from planning_core.ui.components.messages import literal
+from planning_core.ui.components.named_plans import Selection
+from planning_core.ui.session import Context
+
+
+def sentence(context: Context, curve: Curve, chosen: Selection) -> str:
+    result = chosen.plan.result
+    if chosen.unreadable:
+        (item, period), cause = next(iter(chosen.unreadable.items()))
+        return f"{item} in {period}: {cause}."
+    if chosen.unedited:
+        return edited_sentence(result, chosen.unedited, len(context.unsaved.grids["schedule"]))
+    if chosen.release:
+        return released_sentence(curve, result, tables_changed=chosen.release.planned_from != context.inputs)
+    return curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
+
+
+def headline(context: Context, curve: Curve, chosen: Selection, *, provisional: bool) -> None:
+    messages.headline(sentence(context, curve, chosen), "Provisional" if provisional and not chosen.release else "")
+
+
+def warnings(result: Result) -> None:
+    for text in (
+        listing(result.audit.violations, 3),
+        explain_shortage(result.plant, result.audit),
+        off_aggregate_warning(result),
+    ):
+        if text:
+            st.warning(literal(text), icon=":material/warning:")

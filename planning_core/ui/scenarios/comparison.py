@@ -1,0 +1,181 @@
+"""The chosen scenarios beside today's plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+import streamlit as st
+
+from planning_core.jobs.tasks import PromiseTask
+from planning_core.mps.choice import Choice
+from planning_core.mps.comparison import difference
+from planning_core.mps.options import Options
+from planning_core.plant import InputError
+from planning_core.plant.plant import aligned_to
+from planning_core.reports import scenario_report
+from planning_core.reports.charts.comparison import heat_map
+from planning_core.reports.html_tables import text_table
+from planning_core.reports.review import item_label
+from planning_core.scenarios.changes import Change, RushOrder
+from planning_core.scenarios.outcome import Outcome
+from planning_core.scenarios.promise import Promise
+from planning_core.schedule.shortage import explain_shortage
+from planning_core.text import count
+from planning_core.ui.components import curve_search, dialogs, job_status, named_plans
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.messages import announce, headline, literal, problems_shown
+from planning_core.ui.scenarios import editor
+from planning_core.ui.session import Context
+from planning_core.workspace.jobs import Job
+from planning_core.workspace.scenarios import Scenario
+
+_MOST_ITEMS = 15
+
+
+def show(context: Context) -> None:
+    with context.toolbar:
+        editor.button(context, "New scenario", None, type="primary", icon=":material/add:")
+    chosen = _pick(context)
+    if not chosen:
+        return
+    # After a release, a scenario asks what becomes of that plan, so it is laid over the latest tables.
+    options, jobs = curve_search.current_options(context), list[Job]()
+    today = _outcome(context, "Today", context.head.inputs, (), options, jobs)
+    outcomes = []
+    for scenario in chosen:
+        with st.container(border=True, gap="xsmall"):
+            title = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+            title.markdown(f"**{literal(scenario.name)}**", width="stretch")
+            with title:
+                _buttons(context, scenario)
+            with problems_shown():
+                inputs, remarks = context.workspace.scenarios.applied(context.head.inputs, scenario.changes)
+                if (outcome := _outcome(context, scenario.name, inputs, scenario.changes, options, jobs)) and today:
+                    outcomes.append(outcome)
+                    _finding(context, scenario, outcome, today, is_final=jobs[0].state == jobs[-1].state == "done")
+                for remark in remarks:
+                    st.caption(literal(remark))
+                if today and jobs[0].state == "done":
+                    _promise(context, scenario, today, options)
+    curve_search.status(context, jobs, waiting=not outcomes, quiet=True, doing="Planning the scenarios")
+    if today and outcomes:
+        _compare(today, outcomes)
+
+
+def _pick(context: Context) -> list[Scenario]:
+    stored = {s.id: s for s in context.workspace.scenarios.all(context.plant_id) if not s.adopted}
+    if not stored:
+        st.info(
+            "A scenario is a few changes on top of the plant: a line down, a rush order, an extra shift, "
+            "a late receipt "
+            "or any cell. It shows what you would do and what that costs, and leaves the plant as it is."
+        )
+        return []
+    state, key = st.session_state, context.key("scenarios")
+    state["scenario_picker"] = [k for k in state.get(key, ()) if k in stored] or list(stored)[-1:]
+    picked = st.multiselect(
+        "Scenarios to compare",
+        list(stored),
+        format_func=lambda k: stored[k].name,
+        key="scenario_picker",
+        on_change=lambda: state.__setitem__(key, state["scenario_picker"]),
+        max_selections=editor.MOST_COMPARED,
+        label_visibility="collapsed",
+    )
+    return [stored[k] for k in picked]
+
+
+def _outcome(
+    context: Context, name: str, inputs: str, changes: Sequence[Change], options: Options, jobs: list[Job]
+) -> Outcome | None:
+    """Returns the curve and its plan, once there is one. The job that finds them is added to `jobs`."""
+    jobs.append(job := context.workspace.jobs.request("curve", inputs, options))
+    if job.state == "queued":
+        context.supervisor.wake()
+    if (curve := context.workspace.jobs.curve(inputs, options.measure)) is None:
+        return None
+    return Outcome(name, changes, curve, _choice(context, options).pick(curve, curve_search.current_limits()))
+
+
+def _choice(context: Context, options: Options) -> Choice:
+    """Returns how each curve's plan is picked.
+
+    A clicked point belongs to one curve, and says nothing about the others.
+    """
+    choice = named_plans.current_choice(context, options)
+    return choice if choice and choice.kind != "point" else named_plans.usual_choice(context, options)
+
+
+def _finding(context: Context, scenario: Scenario, outcome: Outcome, today: Outcome, *, is_final: bool) -> None:
+    finding = outcome.finding(today.plan)
+    headline(finding, "" if is_final else "Provisional")
+    if shortage := explain_shortage(outcome.plan.plant, outcome.plan.audit):
+        st.caption(literal(shortage))
+    if is_final:
+        context.workspace.scenarios.record_finding(scenario, finding, context.plant.periods[0])
+
+
+def _promise(context: Context, scenario: Scenario, today: Outcome, options: Options) -> None:
+    """Shows when the scenario's last rush order can be promised, given its other changes."""
+    orders = [
+        k
+        for k, change in enumerate(scenario.changes)
+        if isinstance(change, RushOrder) and change.period in context.plant.periods
+    ]
+    if not orders:
+        return
+    others = list(scenario.changes)
+    order = cast(RushOrder, others.pop(orders[-1]))
+    inputs = context.workspace.scenarios.applied(context.head.inputs, others)[0] if others else context.head.inputs
+    price = _choice(context, options).price(today.curve, today.plan) or None
+    task = PromiseTask(order, replace(options, price=price, time_limit=options.time_limit / 3))
+    job = context.workspace.jobs.request_task(task.kind, inputs, task)
+    context.supervisor.wake()
+    if promise := job_status.result(context, job, Promise, "Finding the earliest period"):
+        plant = today.plan.plant
+        st.markdown(f":material/event_available: **{literal(promise.sentence(order, plant.currency))}**")
+        if promise.disturbed:
+            labels = {item: item_label(plant, i) for i, item in enumerate(plant.items)}
+            rows = [
+                ("Item", "What changes"),
+                *((labels.get(item, item), what) for item, what in promise.disturbed[:200]),
+            ]
+            st.expander("The orders that it changes").html(text_table("Disturbed orders", rows, names=2))
+
+
+def _buttons(context: Context, scenario: Scenario) -> None:
+    def adopt() -> None:
+        try:
+            context.workspace.scenarios.adopt(context.head, scenario)
+            named_plans.leave_released_plan(context, curve_search.current_options(context))
+            announce(f"{scenario.name} is now part of the plant. Choose and release its plan on Master schedule.")
+        except InputError as error:
+            announce(str(error), icon="error")
+
+    def delete() -> None:
+        st.markdown(f"**{literal(scenario.name)}** will be deleted. The plant stays as it is.")
+        if st.button("Delete scenario", type="primary"):
+            context.workspace.scenarios.delete(scenario.id)
+            dialogs.done()
+
+    help = "Write these changes into the plant's tables. History on Plant data can take that back."
+    st.button("Adopt", key=f"adopt_{scenario.id}", on_click=adopt, help=help, disabled=not context.may_edit)
+    editor.button(context, "Edit", scenario, key=f"edit_{scenario.id}")
+    dialogs.button("Delete", "Delete this scenario", delete, key=f"delete_{scenario.id}", type="tertiary")
+
+
+def _compare(today: Outcome, outcomes: Sequence[Outcome]) -> None:
+    plant, reference = today.plan.plant, today.plan.quantity
+    chart, table = st.columns([1, 1.15], gap="medium") if len(outcomes) == 1 else (st.container(), st.container())
+    table.html(scenario_report.side_by_side(today, outcomes))
+    chart.plotly_chart(
+        scenario_report.curves(today, outcomes), config=CHART, alt="The curves; the large points are the plans compared"
+    )
+    schedules = {o.name: aligned_to(plant, o.plan.plant, o.plan.quantity) for o in outcomes}
+    sizes = np.sum([np.abs(difference(schedule, reference)).sum(axis=1) for schedule in schedules.values()], axis=0)
+    if len(rows := np.argsort(-sizes, kind="stable")[: min(_MOST_ITEMS, int((sizes > 0).sum()))]):
+        st.markdown(f"**The {count(len(rows), 'item')} whose lots differ most from today's plan**")
+        st.altair_chart(
+            heat_map(plant, schedules, reference, rows), width="content", alt="Differences by item and period"
+        )
