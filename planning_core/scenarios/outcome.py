@@ -28,16 +28,15 @@ class Outcome:
         """Returns the outcome in words. Service comes first, and costs are compared only where it is alike."""
         plan, opening = self.plan, f"With {described(self.changes)}, the best plan"
         touched = f"touches {count(sum(plan.audit.orders.values()), 'order')}" if plan.plant.released else ""
+        shares = [f"{on_time(result):.1%}" for result in (plan, today)]
+        lateness = f"meets {shares[0]} of demand on time, against {shares[1]}" if shares[0] != shares[1] else ""
         if reason := why_not_alike(plan, today):
+            reason = f"{lateness}, and {reason}" if lateness and not plan.shortage else reason
             return f"{opening} {reason}. Its cost cannot be compared with today's."
         step = plan.cost - today.cost
         cost = f"costs {money(abs(step), plan.plant.currency)} {'more' if step > 0 else 'less'}"
         cost = "costs the same" if amount(step) == "0" else cost
         if amount(units := float(plan.plant.demand.sum() - today.plant.demand.sum())) != "0":
             cost += f" for {amount(abs(units))} {'more' if units > 0 else 'fewer'} units of demand"
-        if (share := f"{on_time(plan):.1%}") != f"{on_time(today):.1%}":
-            return (
-                f"{opening} meets {share} of demand on time, against {on_time(today):.1%}. It "
-                f"{cost}{touched and ', and '}{touched}."
-            )
-        return f"{opening} {cost}{touched and ', and '}{touched}."
+        cost = f"{cost}, and {touched}" if touched else cost
+        return f"{opening} {lateness}. It {cost}." if lateness else f"{opening} {cost}."

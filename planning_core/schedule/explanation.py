@@ -36,6 +36,9 @@ class _Item:
         net_need = (self.need - plant.receipts[i]).cumsum() - plant.on_hand[i]
         self.due = np.maximum.accumulate(net_need)  # what lots must have brought by each period
         self.due_with_safety = self.due + plant.safety_stock[i]
+        alone = plant.only(np.array([i]))
+        self.old_breaks_lot_rules = breaks_lot_rules(alone, self.old[None])[0]
+        self.old_is_too_much = self.old.cumsum() > max_cumulative_production(alone)[0] + REPORTABLE
 
     def covers(self, t: int) -> str:
         """Returns what the lot is used for, with the oldest stock going first."""
@@ -147,10 +150,9 @@ class _Item:
             return [f"a lot may be {amount(plant.max_lot[i])} at most"]
         if 0 < old < plant.min_lot[i]:
             return [f"the minimum lot is {amount(plant.min_lot[i])}"]
-        if breaks_lot_rules(plant.only(np.array([i])), self.old[None])[0, t]:
+        if self.old_breaks_lot_rules[t]:
             return [f"a lot must be a multiple of {amount(plant.lot_multiple[i])}"]
-        too_much = self.old[: t + 1].sum() > max_cumulative_production(plant.only(np.array([i])))[0, t] + REPORTABLE
-        if too_much and old > self.lots[t] and not self.used.any():
+        if self.old_is_too_much[t] and old > self.lots[t] and not self.used.any():
             return ["it would leave more stock than the maximum or the shelf life allows"]
         return []
 

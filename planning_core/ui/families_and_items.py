@@ -63,7 +63,7 @@ def show(context: Context) -> None:
         context.workspace.plans.keep(
             context.plant_id, name, PlanWithInputs(comparison.weekly_plan(plant, schedule), context.inputs, Options())
         )
-        dialogs.done(f"Kept {name}. It is now on the Compare page.")
+        dialogs.done(f"Saved {name}. It is now on the Compare page.")
     decision = context.workspace.decisions.latest(context.plant_id, "aggregate")
     if decision and context.changed_since(decision.inputs_after, RESTS_ON):
         st.warning("These volumes are stale: the tables have changed since the aggregate plan was released.")

@@ -126,7 +126,7 @@ class Dashboard:
     @property
     def schedule(self):
         """What the working grid was sent."""
-        return json.loads(self._schedule_grid.json)
+        return json.loads(self._schedule_grid.bytes)
 
     def command(self, kind, edits=(), cells=()):
         """Sends what the working grid would."""

@@ -83,7 +83,11 @@ def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
         plan = NamedPlan(stored.name, candidate.result, colour, stale=stored.inputs != context.inputs)
         entries.append(ListedPlan(plan, candidate, stored.id))
     if release := context.release:
-        entries.append(_released(context, curve, options, release))
+        released = _released(context, curve, options, release)
+        entries = [
+            *(e for e in entries if e.plan.name != "Suggested" or not _is_same(e, released.plan.result)),
+            released,
+        ]
     return entries
 
 
@@ -111,11 +115,7 @@ def selected(context: Context, curve: Curve, options: Options) -> Selection:
         shown = Choice("price", released.price) if released.price else Choice("point", result.total)
         return Selection(released.plan, released.candidate, None, released.price, released.release, shown, entries)
     result = choice.pick(curve, current_limits())
-    same = [
-        e
-        for e in entries
-        if not e.plan.stale and np.array_equal(e.plan.result.audit.schedule.lots, result.audit.schedule.lots)
-    ]
+    same = [entry for entry in entries if _is_same(entry, result)]
     known = min(
         same, key=lambda e: (not e.release, e.plan.name in CURVE_PLANS, e.plan.name != "Suggested"), default=None
     )
@@ -154,3 +154,7 @@ def shortlist(context: Context, curve: Curve, options: Options) -> list[ListedPl
         candidate, name = context.workspace.plans.load(release.plan), f"{release.name} (released for {release.period})"
         entries.append(ListedPlan(NamedPlan(name, candidate.result, NEUTRAL, stale=True), candidate))
     return entries
+
+
+def _is_same(entry: ListedPlan, result: Result) -> bool:
+    return not entry.plan.stale and np.array_equal(entry.plan.result.audit.schedule.lots, result.audit.schedule.lots)

@@ -56,7 +56,7 @@ def _restore(context: Context) -> None:
 
 
 def _delete(context: Context) -> None:
-    st.markdown(f"**{literal(context.name)}** will be deleted for good, with its history, kept plans and releases.")
+    st.markdown(f"**{literal(context.name)}** will be deleted for good, with its history, saved plans and releases.")
     if st.button("Delete plant", type="primary"):
         context.workspace.delete_plant(context.plant_id)
         dialogs.done(f"Deleted {context.name}.")

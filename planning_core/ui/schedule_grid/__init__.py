@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from planning_core.serialisation import to_json
+
 _HERE = Path(__file__).parent
 _SCRIPTS = ("elements", "edits", "filters", "schedule_table", "load_rows", "actions_table", "grid")
 
@@ -24,7 +26,7 @@ def show(key: str, data: dict[str, Any], on_command: Callable[[dict[str, Any]], 
         grid = st.components.v2.component(
             "schedule_grid", js=_text(*(f"{name}.js" for name in _SCRIPTS)), isolate_styles=False
         )
-        grid(key=key, data=data, on_command_change=received, on_detailed_change=lambda: None)
+        grid(key=key, data=to_json(data), on_command_change=received, on_detailed_change=lambda: None)
 
 
 def detailed_items(key: str) -> list[str]:

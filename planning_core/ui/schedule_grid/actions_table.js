@@ -26,7 +26,13 @@ class ActionsTable {
   async show(rows) {
     await this.built;
     const signature = JSON.stringify(rows);
-    if (signature !== this.signature) await this.table.replaceData(rows);
+    if (signature === this.signature) return;
+    await this.table.replaceData(rows);
     this.signature = signature;
+    for (const field of ["demand", "stock"]) {
+      const column = this.table.getColumn(field);
+      if (column.isVisible() !== rows.some((row) => row[field] !== null)) column.toggle();
+    }
+    this.table.redraw();
   }
 }

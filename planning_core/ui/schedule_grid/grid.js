@@ -22,7 +22,8 @@ class Grid {
     toolbar.append(...filterControls(this.data, this.filters, () => this.filter(true)), this.count);
     this.root = element("div", { class: "sp-grid" }, toolbar, this.place, this.load, this.why, this.status);
     parent.append(this.root);
-    this.view = this.data.actions ? new ActionsTable(this.place) : new ScheduleTable(this.place, this);
+    const table = this.place.appendChild(element("div"));
+    this.view = this.data.actions ? new ActionsTable(table) : new ScheduleTable(table, this);
     this.view.onPick = (action) => this.pick(action);
     this.load.addEventListener("scroll", () => (this.view.holder.scrollLeft = this.load.scrollLeft));
     this.resized = () => this.fit();
@@ -64,10 +65,12 @@ class Grid {
     const sorted = this.filters.period && !data.actions ? `, by ${this.filters.period}` : "";
     const noun = (data.actions ? "action" : "item") + (all === 1 ? "" : "s");
     this.count.textContent = `${shown === all ? "" : `${amount(shown)} of `}${amount(all)} ${noun}${sorted}`;
+    const layout = [rows.length, data.folded, Math.ceil(data.status.length / 100), this.edits.cells.size > 0].join();
     this.rowCount = rows.length;
     this.drawStatus();
     this.drawSelection();
-    this.fit();
+    if (layout !== this.layout) this.fit(); // it forces the browser to lay the page out
+    this.layout = layout;
     await this.view.show(rows);
     this.root.dataset.shows = `${data.plan} ${data.confirmed}`;
   }
@@ -177,14 +180,15 @@ class Grid {
   }
 }
 
-export default function (component) {
+export default function (given) {
+  const component = { ...given, data: JSON.parse(new TextDecoder().decode(given.data)) };
   const parent = component.parentElement;
   const { plant, periods, items, resources, families, actions } = component.data;
   const shape = JSON.stringify([plant, periods, items, resources, families, Boolean(actions)]);
   parent.latest = component;
   const render = () => {
     if (parent.latest !== component) return;
-    if (!window.Tabulator || !parent.clientWidth) return parent.isConnected && setTimeout(render, 15);
+    if (!parent.grid && !(window.Tabulator && parent.clientWidth)) return parent.isConnected && setTimeout(render, 15);
     if (parent.shape !== shape) {
       parent.grid?.destroy();
       [parent.grid, parent.shape] = [new Grid(parent, component), shape];

@@ -12,6 +12,11 @@ class ScheduleTable {
     this.entries = [];
     this.version = 0;
     this.drawn = new WeakMap();
+    this.inWindow = new WeakSet();
+    this.observer = new IntersectionObserver((rows) => {
+      for (const { target, isIntersecting } of rows) this.inWindow[isIntersecting ? "add" : "delete"](target);
+      this.redrawStaleRows(true);
+    });
     const { periods } = grid.data;
     const widest = amount(grid.data.lots.reduce((most, lots) => Math.max(most, ...lots), 0)).length;
     const even = Math.floor((grid.root.clientWidth - NAME_WIDTH - 18) / periods.length);
@@ -21,7 +26,7 @@ class ScheduleTable {
       data: [],
       height: "100%",
       rowHeight: ROW_HEIGHT,
-      renderVerticalBuffer: 3 * ROW_HEIGHT,
+      renderVerticalBuffer: 2 * ROW_HEIGHT,
       placeholder: "No item matches.",
       selectableRange: 1,
       selectableRangeRows: true,
@@ -38,10 +43,13 @@ class ScheduleTable {
         editable: (cell) => grid.data.mayEdit && !this.at(cell).line,
         editor: (cell, onRendered, _, close) => this.editor(cell, onRendered, close),
       })),
-      rowFormatter: (row) => this.drawn.set(row.getElement(), { row, version: this.version }),
+      rowFormatter: (row) => {
+        this.drawn.set(row.getElement(), { row, version: this.version });
+        this.observer.observe(row.getElement());
+      },
     });
     this.built = new Promise((done) => this.table.on("tableBuilt", done));
-    this.table.on("scrollVertical", () => this.redrawStaleRows());
+    this.table.on("scrollVertical", () => this.redrawStaleRows(false));
     this.table.on("scrollHorizontal", (left) => grid.scrolledTo(left));
     for (const event of ["rangeAdded", "rangeChanged"]) this.table.on(event, () => grid.selectionChanged());
     this.table.on("cellClick", (_, cell) => cell.getField() === "id" && this.toggle(cell));
@@ -56,7 +64,10 @@ class ScheduleTable {
     const resized = entries.length !== this.entries.length;
     this.entries = entries;
     this.version++;
-    if (!resized) return this.redrawStaleRows();
+    clearTimeout(this.later);
+    this.later = setTimeout(() => this.redrawStaleRows(false), 600); // rows beyond the window's edge can wait
+    if (!resized) return this.redrawStaleRows(true);
+    this.observer.disconnect();
     const selected = this.selection()[0]?.[0];
     await this.table.replaceData(entries.map((_, id) => ({ id })));
     const k = entries.findIndex(({ i, line }) => i === selected?.i && !line);
@@ -70,13 +81,15 @@ class ScheduleTable {
     return this.table.element.querySelector(".tabulator-tableholder");
   }
 
-  redrawStaleRows() {
-    for (const shown of this.table.element.querySelectorAll(".tabulator-row")) {
-      const drawn = this.drawn.get(shown);
-      if (!drawn || drawn.version === this.version) continue;
+  redrawStaleRows(onlyInWindow) {
+    for (const row of this.table.element.querySelectorAll(".tabulator-row")) {
+      const drawn = this.drawn.get(row);
+      if (!drawn || drawn.version === this.version || (onlyInWindow && !this.inWindow.has(row))) continue;
       drawn.version = this.version;
       for (const cell of drawn.row.getCells()) {
-        if (!cell.getElement().querySelector("input")) cell.getElement().replaceChildren(this.content(cell));
+        const [shown, look] = [cell.getElement(), this.look(cell)];
+        const isSame = shown.look.every((part, k) => part === look[k]);
+        if (!isSame && !shown.querySelector("input")) shown.replaceChildren(this.content(cell, look));
       }
     }
   }
@@ -95,21 +108,27 @@ class ScheduleTable {
     return cellKey(this.grid.data.items[i], this.grid.data.periods[t]);
   }
 
-  content(cell) {
+  // A cell's text, marks and tooltip, and the item's code if it starts with one.
+  look(cell) {
     const place = this.at(cell);
-    const [text, marks, title] = place.i === undefined ? [""] : Number.isNaN(place.t) ? this.name(place) : this.figure(place);
-    const shown = cell.getElement();
-    shown.dataset.marks = [place.line && "detail", ...(marks ?? [])].filter(Boolean).join(" ");
-    shown.title = title ?? "";
-    return typeof text === "string" ? document.createTextNode(text) : text;
+    if (place.i === undefined) return ["", "", "", ""];
+    const [text, marks, title, code] = Number.isNaN(place.t) ? this.name(place) : this.figure(place);
+    return [text, [place.line && "detail", ...marks].filter(Boolean).join(" "), title || "", code ?? ""];
+  }
+
+  content(cell, look = this.look(cell)) {
+    const [shown, [text, marks, title, code]] = [cell.getElement(), look];
+    if (marks !== shown.look?.[1]) shown.dataset.marks = marks;
+    if (title !== shown.title) shown.title = title;
+    shown.look = look;
+    return code ? element("span", {}, element("b", {}, code), ` ${text}`) : document.createTextNode(text);
   }
 
   name({ i, line }) {
     const { items, names, short } = this.grid.data;
     if (line) return [line.label, ["name"]];
-    const label = element("span", {}, element("b", {}, items[i]), ` ${names[i]}`);
     const marks = ["name", this.grid.opened.has(items[i]) ? "open" : "closed", /\S/.test(short[i]) && "short"];
-    return [label, marks, `${items[i]} ${names[i]}`];
+    return [names[i], marks, `${items[i]} ${names[i]}`, items[i]];
   }
 
   figure(place) {
