@@ -100,6 +100,9 @@ def with_rules(tables, seed, most=3):
         for row, rule in zip(items, rules, strict=True)
         if random.random() < 0.25
     ]
+    # From a generator of its own, so that the other draws stay as they are.
+    other = np.random.default_rng([seed, 7])
+    peaks = [(row[0], other.choice(horizon), int(other.integers(1, most + 1))) for row in items if other.random() < 0.3]
     settings = {"frozen_periods": (0.25, 1, 1), "near_periods": (0.3, 1, 2), "order_weight": (0.3, 1, most)}
     return {
         **tables,
@@ -107,6 +110,7 @@ def with_rules(tables, seed, most=3):
             (*header, "safety_stock", "max_stock", "min_lot", "lot_multiple", "change_weight"),
             *((*row, *rule, sometimes(0.3, 0, 3)) for row, rule in zip(items, rules, strict=True)),
         ),
+        "cushions": table(("item", "period", "safety_stock"), *peaks),
         "orders": cells(0.2, most),
         "receipts": cells(0.15, most),
         "pins": table(("item", "period", "quantity"), *pins),

@@ -69,6 +69,8 @@ def monthly(plant: Plant) -> Monthly:
     arrays |= {"demand": demand, "forecast": demand, "orders": blank, "receipts": plant.receipts @ in_month}
     arrays |= {"fixed": blank * np.nan, "pinned": blank > 0, "period_weight": np.ones(len(months))}
     arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later / whole) ** 2 * beyond)
+    last_period = np.where(in_month.any(axis=0), len(horizon) - 1 - in_month[::-1].argmax(axis=0), len(horizon) - 1)
+    arrays["safety_stock"] = plant.safety_stock[:, last_period]
     ever_late = plant.may_be_late.any(axis=1, keepdims=True)
     arrays["may_be_late"] = ever_late & (np.arange(len(months)) < len(months) - 1)
     # The aggregate has no setups, so each unit carries its share of an economic lot's.

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+import numpy as np
+
 from planning_core.aggregate.model import Priced
 from planning_core.mps.options import Options, Solver
-from planning_core.plant import ProblemLog
+from planning_core.plant import Floats, ProblemLog
 
 ModelName = Literal["hours", "workforce", "goal-a", "goal-b", "goal-c"]
 Replanning = Literal["scratch", "frozen", "exception", "reference"]
@@ -27,6 +29,7 @@ class AggregateOptions:
     solver: Solver = "auto"
     gap: float = 0.0
     time_limit: float = 60.0
+    fading_months: int = 0  # with more than 0, a change counts less each month, and nothing after so many
 
     def __post_init__(self) -> None:
         Options("change", self.solver, self.gap, self.time_limit, self.price, self.epsilon)
@@ -40,7 +43,13 @@ class AggregateOptions:
             log.error("goals", f"give each of {', '.join(GOALS)} once, the most important first")
         if self.frozen_months < 0:
             log.error("frozen months", "it must be 0 or more")
+        if self.fading_months < 0:
+            log.error("fading months", "it must be 0 or more")
         log.raise_errors()
+
+    def change_weights(self, months: int) -> Floats:
+        """Returns what a change counts for in each month. Over two months that is Thomas's 60 and 30, as 1 and 0.5."""
+        return np.maximum(1 - np.arange(months) / self.fading_months, 0) if self.fading_months else np.ones(months)
 
     @property
     def goal_order(self) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ class Planner:
 
     def __init__(self, data: TypeData, options: AggregateOptions, weights: Floats | None = None) -> None:
         self.options, self.deadline = options, Deadline.after(options.time_limit)
-        self.weights = np.ones(len(data.months)) if weights is None else weights
+        self.weights = options.change_weights(len(data.months)) if weights is None else weights
         small = data.need.size <= 100 and not (options.whole_workers or data.setup_cost.any())
         self.solver: SolverName = options.solver if options.solver != "auto" else "glpk" if small else "highs"
         self._compiled = AggregateModel(data, options.priced, options.whole_workers).finished(self.weights)

@@ -70,7 +70,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
     """Returns the data by type and month. Without `workforce` it has no crews, materials, subcontractors or storage."""
     plant = view.plant
     types, group = groups(plant.types)
-    cycle_stock = view.cycle_stock if plant.settings["cycle_stock"].lower() == "yes" else 0.0
+    cycle_stock = view.cycle_stock[:, None] if plant.settings["cycle_stock"].lower() == "yes" else 0.0
     wanted, due = (
         plant.demand.sum(axis=1),
         cumulative_requirement(replace(plant, safety_stock=plant.safety_stock + cycle_stock)),
@@ -88,7 +88,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
             1 if name == "stock" else view.length
         )
 
-    never_late = ~plant.may_be_late | (plant.safety_stock > 0)[:, None]
+    never_late = ~plant.may_be_late | (plant.safety_stock > 0)
     storage = plant.settings.get("storage_limit") if workforce else ""
     crew = column("workforce", "workers")
     return TypeData(
@@ -100,7 +100,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         sd=np.sqrt(by_group(group, np.nan_to_num(plant.sd) ** 2)),
         need=by_group(group, np.diff(due, axis=1, prepend=0)),
         leftover=by_group(group, leftover),
-        spare=by_group(group, leftover - plant.safety_stock[:, None]),
+        spare=by_group(group, leftover - plant.safety_stock),
         room=by_group(group, np.maximum(plant.max_stock[:, None] - leftover, 0)),
         may_be_late=by_group(group, never_late.astype(float)) == 0,
         unit_cost=mean_by_group(group, plant.unit_cost, wanted),

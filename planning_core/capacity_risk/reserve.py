@@ -26,7 +26,7 @@ from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
 from planning_core.runner import Runner
 from planning_core.solvers import SolveLimits
-from planning_core.tolerances import MIN_DIVISOR, NEGLIGIBLE, REPORTABLE, ROUNDOFF, SAME
+from planning_core.tolerances import MIN_DIVISOR, NEGLIGIBLE, ROUNDOFF, SAME
 
 _CHUNK, _SHARING_A_TREE = 30, 365  # scenarios in one run
 
@@ -116,7 +116,8 @@ def _evaluated(
     draws = fresh_draws(shop, options.draws if shop.sd.any() else 2, options.seed)
     outcomes = recourse.outcomes(recourse.links(reservation), np.concatenate([shop.demand[None], draws]))
     costs, lost = reservation.cost(shop) + outcomes.costs[1:].sum(axis=1), outcomes.lost[1:]
-    safety = cushion.mean(axis=1) if options.model == "cushion" else outcomes.stock[1:].mean(axis=0).min(axis=1)
+    safety = cushion if options.model in ("cushion", "deterministic") else _safety_stock_for(shop, lost)
+    safety_stock = {item: units for item, units in zip(shop.items, safety.round(3), strict=True) if units.any()}
     return ReservationPlan(
         model=options.model,
         label=options.label,
@@ -135,9 +136,8 @@ def _evaluated(
         ),
         periods=shop.periods,
         resources=_hours_by_resource(shop, reservation, outcomes.make[0]),
-        safety_stock={
-            item: round(units, 3) for item, units in zip(shop.items, safety.tolist(), strict=True) if units > REPORTABLE
-        },
+        safety_stock={item: float(units.max()) for item, units in safety_stock.items()},
+        safety_stock_by_period=safety_stock,
         reservations=[
             ReservedHours(
                 family=shop.families[k],
@@ -149,6 +149,15 @@ def _evaluated(
             for k, r, t in np.argwhere(reservation.hours > SAME).tolist()
         ],
     )
+
+
+def _safety_stock_for(shop: FlowShop, lost: Floats) -> Floats:
+    """Returns the stock that serves each item as often as it was served in the draws, at most 99% of the time.
+
+    A scenario model makes what each draw needs. A master schedule is fixed beforehand, and must hold stock instead.
+    """
+    served = np.clip((lost < NEGLIGIBLE).mean(axis=(0, 2)), 0.5, 0.99)
+    return np.array([NormalDist().inv_cdf(share) for share in served.tolist()])[:, None] * shop.sd
 
 
 def _hours_by_resource(shop: FlowShop, reservation: Reservation, made: Floats) -> dict[str, ResourceHours]:

@@ -50,7 +50,8 @@ class ReservationPlan(Struct, frozen=True, eq=False, omit_defaults=True):
     judged: Evaluation
     periods: tuple[str, ...]
     resources: dict[str, ResourceHours]
-    safety_stock: dict[str, float]
+    safety_stock: dict[str, float]  # each item's largest
+    safety_stock_by_period: dict[str, Floats]
     reservations: list[ReservedHours]
     scenarios: int | None = None  # of the stochastic and regret models
     worst_regret: float | None = None
@@ -83,5 +84,10 @@ def handed_tables(plan: ReservationPlan) -> dict[str, Sheet]:
         for name, resource in plan.resources.items()
         for period, hours in zip(plan.periods, resource.overtime.tolist(), strict=True)
     ]
-    stocks = [{"item": item, "safety_stock": units} for item, units in plan.safety_stock.items()]
+    stocks = [
+        {"item": item, "period": period, "safety_stock": units}
+        for item, by_period in plan.safety_stock_by_period.items()
+        for period, units in zip(plan.periods, by_period.tolist(), strict=True)
+        if units
+    ]
     return {"reserves": to_sheet(TABLES["reserves"], overtime), "cushions": to_sheet(TABLES["cushions"], stocks)}

@@ -10,10 +10,11 @@ from typing import get_args
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.options import GOALS, ModelName, Replanning
 from planning_core.capacity_risk.options import ReservationModelName
-from planning_core.cli import backup, experiments, levels, master_schedule, routine
+from planning_core.cli import backup, experiments, forecasting, levels, master_schedule, routine
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
+from planning_core.forecasting.forecast import USUAL_PERIODS
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
 from planning_core.parts.hierarchy import HierarchySplit
 from planning_core.parts.lot_rules import RULES
@@ -59,12 +60,18 @@ def parser() -> ArgumentParser:
     _add_solve_flags(command(master_schedule.solve))
     _add_search_flags(command(master_schedule.frontier), CURVE_GAP, CURVE_SECONDS)
 
+    add = command(forecasting.forecast).add_argument
+    add(
+        "--horizon", type=int, default=USUAL_PERIODS, metavar="N", help=f"periods to forecast; default: {USUAL_PERIODS}"
+    )
+    add("--out", type=Path, metavar="FILE", help="also write the demand table, as CSV")
     add = _add_replay_flags(command(experiments.replay)).add_argument
     add("--policy", nargs="+", action="append", default=[], metavar="P", help=f"such as {GRAMMAR}")
     add = _add_replay_flags(command(experiments.tune)).add_argument
     add("--measure", choices=list(MEASURES), help="what to keep down; default: change")
     add("--dial", choices=("lambda", "epsilon"), help="what to tune; default: lambda")
     add("--most-extra-cost", type=float, metavar="E", help="executed, over the cheapest policy; default: 0.03")
+    add("--like-service", action="store_true", help="compare costs at the same fill rate, and limit only those")
     add("--most-fill-drop", type=float, metavar="F", help="in fill rate, likewise; default: 0.01")
     add = _add_runner_flags(command(experiments.study, reads_plant=False)).add_argument
     add("name", metavar="NAME", help=", ".join(STUDIES))
@@ -158,6 +165,7 @@ def _add_aggregate_flags(command: ArgumentParser) -> None:
     add("--lambda", dest="price", type=float, metavar="X", help="price of one unit of change")
     add("--epsilon", type=float, metavar="E", help="extra cost allowed; 0.05 is 5%%")
     add("--priced", choices=get_args(Priced), help="whose change counts; default: make")
+    add("--fading-months", type=int, metavar="N", help="a change counts less each month, and nothing after so many")
     add("--curve", action="store_true", help="also find the curve of cost against change")
     add("--whole-workers", action="store_true")
     add("--no-subcontracting", dest="subcontracting", action="store_false")
@@ -181,6 +189,7 @@ def _add_replay_flags(command: ArgumentParser) -> ArgumentParser:
     add("--horizon", type=int, metavar="N", help="periods planned in each cycle; default: 8")
     add("--demand", dest="source", choices=get_args(Source), help="default: the first of these that the tables allow")
     add("--alpha", type=float, help="smoothing's weight on the latest period; default: 0.3")
+    add("--resamples", type=int, metavar="N", help="further histories, from a real one's forecast errors; default: 0")
     add("--cycles", type=int, metavar="N", help="of noise; default: 26")
     add("--variation", type=float, metavar="V", help="of noise; default: 0.15")
     return command

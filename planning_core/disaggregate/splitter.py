@@ -106,9 +106,9 @@ class Splitter:
         plant, months = self.view.plant, volumes.shape[1]
         level, made, breaches = plant.on_hand.copy(), np.zeros((len(plant.items), months)), []
         flow = (plant.receipts - plant.demand)[:, :months]
-        planned = by_group(self.type_of, (level - plant.safety_stock)[:, None] + flow.cumsum(axis=1)) + volumes.cumsum(
-            axis=1
-        )
+        planned = by_group(
+            self.type_of, level[:, None] - plant.safety_stock[:, :months] + flow.cumsum(axis=1)
+        ) + volumes.cumsum(axis=1)
         for t in range(months):
             for k in range(len(self.types)):
                 rows, found = self.month(t, level, k, volumes[k, t], planned[k, t + 1] if t + 1 < months else None)
@@ -128,9 +128,9 @@ class Splitter:
 
     def _items(self, t: int, level: Floats) -> Members:
         plant = self.view.plant
-        available, demand = level + plant.receipts[:, t] - plant.safety_stock, plant.demand[:, t]
+        available, demand = level + plant.receipts[:, t] - plant.safety_stock[:, t], plant.demand[:, t]
         lower = np.maximum(demand - available, 0)
-        upper = np.maximum(plant.max_stock - plant.safety_stock + demand - available, lower)
+        upper = np.maximum(plant.max_stock - plant.safety_stock[:, t] + demand - available, lower)
         run_out = np.divide(available, demand, out=np.where(available < 0, -np.inf, np.inf), where=demand > 0)
         costs = (
             plant.setup_cost[:, t],

@@ -1,17 +1,21 @@
 """Reads a plant from files, with the choices that flags or keywords give."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from planning_core.files.choices import Choices
 from planning_core.files.formats.opening import File, files_at, open_files
 from planning_core.files.grid import Bucket, DateOrder, Layout
+from planning_core.files.recognition.tables import guess_tables
 from planning_core.files.understanding import prepared, understand
 from planning_core.garbage import collection_paused
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.plant.numbers import Decimal
-from planning_core.tables import Sheet, build_plant
+from planning_core.plant.plant import Tables
+from planning_core.tables import TABLES, Sheet, build_plant
+from planning_core.tables.parse import parse_sheet
 from planning_core.text import listing
 
 
@@ -44,6 +48,31 @@ def read_plant(
 def read_with(path: Path, choices: Choices) -> Plant:
     log = ProblemLog()
     return build_plant(read_sheets(files_at(path, log), log, choices), log)
+
+
+def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
+    """Returns the tables actuals and overrides. A lone file, or the sheet that is chosen, is taken as the actuals."""
+    choices.check()
+    grids = prepared(open_files(files_at(path, log), log, choices.layout.encoding))
+    log.raise_errors()
+    layouts = choices.layouts_for(grids)
+    guesses = [guess.table for guess in guess_tables(grids, layouts, needs_demand=False)]
+    if len(grids) == 1 or choices.sheet is not None or ("actuals" not in guesses and path.is_file()):
+        guesses = (
+            [guess.table for guess in guess_tables(grids, layouts, needs_demand=True)] if len(grids) > 1 else ["demand"]
+        )
+        guesses = [
+            {"demand": "actuals", "actuals": "" if "demand" in guesses else "actuals"}.get(table, table)
+            for table in guesses
+        ]
+    layouts = [replace(layout, table=table) for layout, table in zip(layouts, guesses, strict=True)]
+    sheets = understand(grids, layouts, log).sheets
+    tables = {
+        name: parse_sheet(TABLES[name], sheets[name], log).records if name in sheets else []
+        for name in ("actuals", "overrides")
+    }
+    log.raise_errors()
+    return tables
 
 
 @collection_paused()

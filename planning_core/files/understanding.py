@@ -80,7 +80,7 @@ def understand(
                 reading.warn(f"its kept setups are left out, since {sheets['resources'].source} lists them")
             sheets.setdefault("resources", kept_setups(reading))
     if time_unit and not settings.get("time_unit"):
-        sheets["settings"] = _with_setting(sheets, into, "time_unit", time_unit)
+        sheets["settings"] = with_setting(sheets, into, "time_unit", time_unit)
     return Understanding([Source(grid, guesses[k], readings.get(k)) for k, grid in enumerate(grids)], sheets)
 
 
@@ -137,7 +137,7 @@ def _wanted_items(readings: Sequence[Reading], into: Plant | None) -> set[str]:
     return (named | set(into.with_parts.items if into else ())) - {""}
 
 
-def _with_setting(sheets: Mapping[str, Sheet], into: Plant | None, name: str, value: str) -> Sheet:
+def with_setting(sheets: Mapping[str, Sheet], into: Plant | None, name: str, value: str) -> Sheet:
     """Returns the imported settings, or else the stored ones, with one more."""
     sheet = sheets.get("settings") or to_sheet(TABLES["settings"], into.tables["settings"] if into else ())
     if not sheet.header:

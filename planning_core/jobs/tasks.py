@@ -9,11 +9,13 @@ from planning_core.aggregate.solve import aggregate
 from planning_core.capacity_risk.options import ReservationOptions
 from planning_core.capacity_risk.reserve import compare_reservations
 from planning_core.capacity_risk.result import CapacityRiskResult
+from planning_core.forecasting.forecast import Forecast, forecast_from
 from planning_core.mps.options import Deadline, Options, default_time_limit
 from planning_core.mps.solve import solve_plant
 from planning_core.parts.hierarchy import HierarchyOptions
 from planning_core.parts.result import PartsResult, by_hierarchy
 from planning_core.plant import Plant
+from planning_core.plant.periods import parse_period
 from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.replay.result import ReplayResult, TuningResult
 from planning_core.replay.tuning import TuningOptions, tune
@@ -76,6 +78,15 @@ class PromiseTask(Task):
 
     def run(self, plant: Plant, runner: Runner) -> Promise:
         return earliest_promise(plant, self.order, self.options)
+
+
+@dataclass(frozen=True)
+class ForecastTask(Task):
+    kind = "forecast"
+    periods: int
+
+    def run(self, plant: Plant, runner: Runner) -> Forecast:
+        return forecast_from(plant.tables["actuals"], self.periods, parse_period(plant.periods[0]))
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,11 @@ class Result:
         return self.audit.cost
 
     @property
+    def is_searched(self) -> bool:
+        """Whether the search found it for these tables. A plan that is edited, or kept from before, has the gap 1."""
+        return self.gap < 1
+
+    @property
     def shortage(self) -> float:
         return self.audit.shortage
 

@@ -5,6 +5,7 @@ import numpy as np
 from planning_core.mps.goal import SERVICE_MARGIN
 from planning_core.mps.result import Result
 from planning_core.schedule.instability import differs
+from planning_core.schedule.shortage import explain_shortage, shortage_sentences
 from planning_core.text import amount
 from planning_core.tolerances import REPORTABLE
 
@@ -36,3 +37,9 @@ def why_not_alike(result: Result, other: Result) -> str:
 def _unequal(a: float, b: float) -> bool:
     """Plans of one curve may differ by the margin on service, so that much counts as alike."""
     return abs(a - b) > 2 * SERVICE_MARGIN * max(a, b) + REPORTABLE
+
+
+def shortage_of(result: Result) -> str:
+    """Returns what the plan lacks. Only for a plan of the search can the cause be read from what is full."""
+    plant, audit = result.plant, result.audit
+    return explain_shortage(plant, audit) if result.is_searched else " ".join(shortage_sentences(plant, audit))

@@ -112,7 +112,7 @@ class _PeriodPlanner:
             name: mean_by_group(kind, getattr(plant, name), self.requirement) for name in ("unit_cost", "holding_cost")
         }
         in_reach = np.arange(len(plant.periods)) >= lead[:, None]
-        required = by_group(kind, np.maximum(plant.safety_stock[:, None] - self.supply, 0)) * in_reach
+        required = by_group(kind, np.maximum(plant.safety_stock - self.supply, 0)) * in_reach
         hours = mean_by_group(kind, hours, self.requirement)
         return PartTypes(lead, hours, **costs, usable=usable, required=required, factors=factors)
 
@@ -174,7 +174,7 @@ class _PeriodPlanner:
                 where=frozen & (wanted > np.maximum(spare, 0) + SAME),
             )
             lots[:, t] *= np.where(self.uses > 0, share, 1).min(axis=1)
-            short = self.plant.safety_stock + self.uses.T @ lots[:, t] - spare
+            short = self.plant.safety_stock[:, t] + self.uses.T @ lots[:, t] - spare
             orders[due] = self._part_orders(short, ordered[:, 0], orders)[due]
             level = level + lots[:, t] + product_plant.receipts[:, t] - product_plant.demand[:, t]
         return lots, orders

@@ -42,7 +42,7 @@ def explode(
         may_arrive = shifted((~parts.is_fixed).astype(float), lead) > 0
         too_soon = np.arange(short.shape[1]) < lead[:, None]
         late[rows] = (running_maximum(np.round(short, 7)) * too_soon).max(axis=1)
-        arrivals = _planned_arrivals(parts, lead, short, may_arrive, rule)
+        arrivals = planned_arrivals(parts, lead, short, may_arrive, rule)
         released = shifted(arrivals, -lead) + parts.fixed_lots
         if repair:
             stock_room = np.minimum(parts.max_stock[:, None], LARGEST_NUMBER) + short - arrivals.cumsum(axis=1)
@@ -52,9 +52,9 @@ def explode(
     return Explosion(audit_parts(bill, orders), late)
 
 
-def _planned_arrivals(parts: Plant, lead: Indices, short: Floats, may_arrive: Flags, rule: str) -> Floats:
+def planned_arrivals(parts: Plant, lead: Indices, short: Floats, may_arrive: Flags, rule: str) -> Floats:
     """Returns the lots by their period of arrival, for the cumulative shortfall `short`. Shapes (parts, periods)."""
-    due = running_maximum(np.round(short + parts.safety_stock[:, None], 7))
+    due = running_maximum(np.round(short + parts.safety_stock, 7))
     for t in reversed(range(due.shape[1] - 1)):  # what cannot arrive in its own period comes with the lot before
         due[:, t] = np.where(may_arrive[:, t + 1], due[:, t], due[:, t + 1])
     due = running_maximum(due * may_arrive)

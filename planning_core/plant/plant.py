@@ -66,7 +66,6 @@ class Plant(ReadOnly):
 
     # shape (items,)
     on_hand: Floats = field(metadata=_BY_ITEM)
-    safety_stock: Floats = field(metadata=_BY_ITEM)
     max_stock: Floats = field(metadata=_BY_ITEM)  # infinite for none
     min_lot: Floats = field(metadata=_BY_ITEM)
     lot_multiple: Floats = field(metadata=_BY_ITEM)
@@ -79,6 +78,7 @@ class Plant(ReadOnly):
     forecast: Floats = field(metadata=_BY_CELL)
     sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
     orders: Floats = field(metadata=_BY_CELL)
+    safety_stock: Floats = field(metadata=_BY_CELL)  # at the period's end
     receipts: Floats = field(metadata=_BY_CELL)
     fixed: Floats = field(metadata=_BY_CELL)  # by a pin or the frozen fence; NaN where free
     pinned: Flags = field(metadata=_BY_CELL)

@@ -1,18 +1,24 @@
 """What the planner knew in each cycle, and what then came. No forecast reads an actual of its own period or later."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from planning_core.forecasting.backtest import Forecaster
+from planning_core.forecasting.history import history_of
 from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.limits import MAX_PERIODS
 from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record
 from planning_core.replay.policy import Policy
 from planning_core.tables import build_plant, to_sheets
+from planning_core.tolerances import MIN_DIVISOR
 
-Source = Literal["forecasts", "smoothing", "noise"]
+Source = Literal["forecasts", "smoothing", "forecaster", "noise"]
+
+_BLOCK = 3  # cycles
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +34,7 @@ def sources(plant: Plant) -> list[Source]:
     actuals = {row["period"] for row in plant.tables["actuals"]}
     issued = {row["issued"] for row in plant.tables["forecasts"]}
     found: list[Source] = ["forecasts"] if actuals and issued and min(issued) <= max(actuals) else []
-    return [*found, *(("smoothing",) if len(actuals) > 1 else ()), "noise"]
+    return [*found, *(("smoothing", "forecaster") if len(actuals) > 1 else ()), "noise"]
 
 
 def stage(plant: Plant, first: Period, periods: int) -> Plant:
@@ -71,32 +77,43 @@ def _median(values: Floats) -> float | None:
     return None if np.isnan(values).all() else float(np.nanmedian(values))
 
 
-def actuals(plant: Plant) -> tuple[list[Period], Floats]:
-    listed = [row["period"] for row in plant.tables["actuals"]]
-    if max(listed).ordinal - min(listed).ordinal >= MAX_PERIODS:
-        raise InputError.at("actuals", f"{min(listed)} to {max(listed)} is more than {MAX_PERIODS} periods")
-    periods = span(min(listed), max(listed))
-    return periods, np.nan_to_num(_grid(plant, list(plant.tables["actuals"]), periods))
+def from_history(came: Floats, predict: Callable[[int], Floats], warm_up: int) -> DemandPath:
+    """Returns the actuals after the warm-up, with what `predict` makes of so many known periods."""
+    return DemandPath(tuple(predict(known).round(6) for known in range(warm_up, came.shape[1])), came[:, warm_up:])
 
 
-def from_smoothing(plant: Plant, horizon: int, alpha: float, warm_up: int) -> tuple[Period, DemandPath]:
-    """Returns the first period, and the actuals with forecasts by exponential smoothing. `warm_up` periods set the
-    level.
+def by_smoothing(came: Floats, horizon: int, alpha: float, warm_up: int) -> DemandPath:
+    """Returns the actuals with forecasts by exponential smoothing. The warm-up sets the level."""
+    levels = [came[:, :warm_up].mean(axis=1)]
+    for t in range(warm_up, came.shape[1]):
+        levels.append(alpha * came[:, t] + (1 - alpha) * levels[-1])
+    return from_history(came, lambda known: np.repeat(levels[known - warm_up][:, None], horizon, axis=1), warm_up)
+
+
+def by_forecaster(came: Floats, horizon: int, kind: str, warm_up: int) -> DemandPath:
+    forecaster = Forecaster(came, kind)
+    return from_history(came, lambda known: forecaster.forecast(known, horizon), warm_up)
+
+
+def resampled_actuals(path: DemandPath, seed: int, number: int) -> Floats:
+    """Returns other actuals: each cycle's forecast, plus the errors of another cycle. Shape (items, cycles).
+
+    Errors are drawn in blocks and for all items together, which keeps how they go together. Each item keeps its total.
     """
-    periods, came = actuals(plant)
-    warm_up = min(warm_up, max(len(periods) // 2, 1))
-    level, forecasts = came[:, :warm_up].mean(axis=1), []
-    for t in range(warm_up, len(periods)):
-        forecasts.append(np.repeat(np.round(level, 6)[:, None], horizon, axis=1))
-        level = alpha * came[:, t] + (1 - alpha) * level
-    return periods[warm_up], DemandPath(tuple(forecasts), came[:, warm_up:])
+    expected = np.column_stack([forecast[:, 0] for forecast in path.forecasts])
+    cycles = expected.shape[1]
+    starts = np.random.default_rng([seed, number]).integers(cycles, size=-(-cycles // _BLOCK))
+    drawn = (np.add.outer(starts, np.arange(_BLOCK)) % cycles).ravel()[:cycles]
+    came = np.maximum(expected + (path.actuals - expected)[:, drawn], 0)
+    came *= path.actuals.sum(axis=1, keepdims=True) / np.maximum(came.sum(axis=1, keepdims=True), MIN_DIVISOR)
+    return np.where((path.actuals % 1 == 0).all(axis=1, keepdims=True), came.round(), came.round(6))
 
 
 def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, DemandPath]:
     """Returns the first period, and the actuals with the newest forecast issued by each cycle, as far as one
     reaches.
     """
-    periods, came = actuals(plant)
+    periods, came = history_of(plant.tables["actuals"], plant.items)
     by_issue: dict[Period, list[Record]] = {}
     for row in plant.tables["forecasts"]:
         by_issue.setdefault(row["issued"], []).append(row)

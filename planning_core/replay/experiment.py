@@ -8,11 +8,13 @@ from typing import get_args
 import numpy as np
 from msgspec import structs
 
+from planning_core.forecasting.history import history_of
 from planning_core.mps.cycle import CYCLE_GAP
 from planning_core.mps.options import Options, Solver
 from planning_core.mps.result import plan_rows
-from planning_core.plant import InputError, Plant, ProblemLog
-from planning_core.plant.periods import parse_period
+from planning_core.plant import Floats, InputError, Plant, ProblemLog
+from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import Period, parse_period
 from planning_core.replay import demand
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import ReplayedPolicy, ReplayResult, ReplayScope, Run
@@ -40,6 +42,7 @@ class ReplayOptions:
     solver: Solver = "auto"
     gap: float = CYCLE_GAP
     time_limit: float = NO_LIMIT
+    resamples: int = 0  # further histories, made from a real one's forecast errors
 
     def __post_init__(self) -> None:
         log = ProblemLog()
@@ -49,6 +52,7 @@ class ReplayOptions:
             "cycles": (1, 260),
             "variation": (0, 3),
             "replications": (1, 1000),
+            "resamples": (0, 1000),
         }
         for name, (low, high) in {**ranges, "seed": (0, 2**32)}.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
@@ -72,12 +76,10 @@ class Experiment:
         if self.source == "noise":
             first, noise = parse_period(plant.periods[0]), (horizon, options.cycles, options.variation, options.seed)
             self.paths = [demand.from_noise(plant, *noise, k) for k in range(draws * options.replications)]
-        elif self.source == "smoothing":
-            first, path = demand.from_smoothing(plant, horizon, options.alpha, _WARM_UP)
-            self.paths = [path]
         else:
-            first, path = demand.from_forecasts(plant, horizon)
-            self.paths = [path]
+            first, self.paths = _histories(plant, self.source, horizon, options, draws)
+        self.has_one_history = self.source != "noise"
+        self.service_level = read_number(plant.settings["service_level"])
         self.cycles = len(self.paths[0].forecasts)
         self.stage = demand.stage(plant, first, self.cycles + horizon - 1)
         self._runs: dict[tuple[Policy, int], Run] = {}
@@ -91,7 +93,9 @@ class Experiment:
         options = replace(
             self.options, time_limit=limit if limit == NO_LIMIT else max(0.9 * share * limit - 1, 0.01) / turns
         )
-        found = self.runner.map(simulate, [(self.stage, self.paths[k], policy, options) for policy, k in new])
+        found = self.runner.map(
+            simulate, [(self.stage, self.paths[k], policy, options, self.service_level) for policy, k in new]
+        )
         self._runs |= dict(zip(new, found, strict=True))
         return [[self._runs[policy, k] for k in paths] for policy in policies]
 
@@ -100,15 +104,40 @@ class Experiment:
         return ReplayScope(self.source, self.horizon, self.stage.periods[: self.cycles], len(self.paths))
 
 
+def _histories(
+    plant: Plant, source: demand.Source, horizon: int, options: ReplayOptions, draws: int
+) -> tuple[Period, list[demand.DemandPath]]:
+    """Returns the first period, and the real history followed by the resampled ones."""
+    numbers = range(draws * (options.resamples + 1) - 1 if options.resamples else 0)
+    if source == "forecasts":
+        first, real = demand.from_forecasts(plant, horizon)
+        return first, [real, *(replace(real, actuals=demand.resampled_actuals(real, options.seed, k)) for k in numbers)]
+    periods, came = history_of(plant.tables["actuals"], plant.items)
+    warm_up = min(_WARM_UP, max(len(periods) // 2, 1))
+
+    def forecast_for(history: Floats) -> demand.DemandPath:
+        if source == "smoothing":
+            return demand.by_smoothing(history, horizon, options.alpha, warm_up)
+        return demand.by_forecaster(history, horizon, periods[0].kind, warm_up)
+
+    real = forecast_for(came)
+    others = (np.hstack([came[:, :warm_up], demand.resampled_actuals(real, options.seed, k)]) for k in numbers)
+    return periods[warm_up], [real, *map(forecast_for, others)]
+
+
 def replay(plant: Plant, policies: Sequence[str], options: ReplayOptions, runner: Runner) -> ReplayResult:
     """Returns each policy's figures. Extra costs are against the cheapest policy, which is therefore always run."""
     parsed = [Policy.parse(text) for text in policies]
     experiment = Experiment(plant, options, runner)
     cheapest, *runs_by_policy = experiment.runs([Policy(), *parsed], range(len(experiment.paths)))
     replayed = []
-    for text, policy, runs in zip(policies, parsed, runs_by_policy, strict=True):
-        statistics, plans = ReplayStatistics.of(runs), runs[0].plans
-        figures = structs.replace(statistics.summary(policy, ReplayStatistics.of(cheapest)), policy=text)
+    all_statistics, level = [ReplayStatistics.of(runs) for runs in runs_by_policy], experiment.service_level
+    for text, policy, runs, statistics in zip(policies, parsed, runs_by_policy, all_statistics, strict=True):
+        plans = runs[0].plans
+        figures = structs.replace(statistics.summary(policy, ReplayStatistics.of(cheapest), level), policy=text)
+        others = [
+            (name, other) for name, other in zip(policies, all_statistics, strict=True) if other is not statistics
+        ]
         replayed.append(
             ReplayedPolicy(
                 **structs.asdict(figures),
@@ -116,6 +145,10 @@ def replay(plant: Plant, policies: Sequence[str], options: ReplayOptions, runner
                 cycles=statistics.by_cycle(),
                 executed=plan_rows(experiment.stage, np.column_stack([plan[:, 0] for plan in plans])),
                 plans=plans,
+                orders_by_distance=np.mean([run.orders_by_distance for run in runs], axis=0),
+                change_by_distance=np.mean([run.change_by_distance for run in runs], axis=0),
+                alike_in_cost=[name for name, other in others if statistics.is_alike_in_cost(other, level)],
+                alike_in_orders=[name for name, other in others if statistics.is_alike_in_orders(other)],
             )
         )
     return ReplayResult(
@@ -138,8 +171,20 @@ def usual_price(plant: Plant, measure: Measure) -> float:
     return 0.1 * float(per_unit * max(scale, 1))
 
 
+def policies_by_orders(plant: Plant) -> list[str]:
+    """Returns the policies that the dashboard begins with: what planners do today, prices per order, and the plant's
+    own.
+    """
+    prices = [Policy("orders", float(f"{factor * usual_price(plant, 'orders'):.1g}")) for factor in (1, 4)]
+    return list(
+        dict.fromkeys(
+            map(str, [Policy(), Policy(mrp=True, frozen=2), Policy(frozen=2), *prices, Policy.default_of(plant)])
+        )
+    )
+
+
 def usual_policies(plant: Plant) -> list[str]:
-    """Returns a spread of policies to begin with, and the plant's own."""
+    """Returns the policies that the command line replays unless it is given any."""
     price = usual_price(plant, "change")
     prices = [Policy(price=float(f"{factor * price:.1g}")) for factor in (1, 4)]
     return list(

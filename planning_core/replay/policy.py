@@ -9,7 +9,7 @@ from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.tables.sheet import cell_text
 from planning_core.text import count
 
-GRAMMAR = "cheapest, frozen:periods=3, change:lambda=0.2, change:epsilon=0.01 or smooth:best"
+GRAMMAR = "cheapest, frozen:periods=3, mrp:periods=2, orders:lambda=40, change:epsilon=0.01 or smooth:best"
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Policy:
     best: bool = False  # the suggested plan of each cycle's curve
     frozen: int = 0
     as_printed: bool = False  # ties are left as the solver finds them
+    mrp: bool = False  # each item by its lot rule, and then overloads moved
 
     @classmethod
     def parse(cls, text: str) -> "Policy":
@@ -27,9 +28,11 @@ class Policy:
             return InputError.at(f"policy {text}", f"{cause}; write for example {GRAMMAR}")
 
         name, _, rest = (part.strip() for part in text.lower().partition(":"))
-        if name not in ("cheapest", "frozen", *MEASURES):
-            raise refuse(f"'{name}' is not cheapest, frozen or one of the measures {', '.join(MEASURES)}")
-        allowed = {"cheapest": (), "frozen": ("periods",)}.get(name, ("periods", "lambda", "epsilon"))
+        if name not in ("cheapest", "frozen", "mrp", *MEASURES):
+            raise refuse(f"'{name}' is not cheapest, frozen, mrp or one of the measures {', '.join(MEASURES)}")
+        allowed = {"cheapest": (), "frozen": ("periods",), "mrp": ("periods",)}.get(
+            name, ("periods", "lambda", "epsilon")
+        )
         values: dict[str, float] = {}
         for key, _, value in (part.strip().partition("=") for part in rest.split(",") if part.strip()):
             if key == "best" and name in MEASURES and not value:
@@ -49,7 +52,12 @@ class Policy:
             raise refuse("a measure needs exactly one of lambda, epsilon and best")
         measure = name if name in MEASURES else "change"
         return cls(
-            measure, values.get("lambda"), values.get("epsilon"), "best" in values, int(values.get("periods", 0))
+            measure,
+            values.get("lambda"),
+            values.get("epsilon"),
+            "best" in values,
+            int(values.get("periods", 0)),
+            mrp=name == "mrp",
         )
 
     @classmethod
@@ -71,16 +79,22 @@ class Policy:
         values = {"lambda": self.price, "epsilon": self.epsilon, "periods": self.frozen or None}
         parts = ["best"] if self.best else []
         parts += [f"{name}={value:.10g}" for name, value in values.items() if value is not None]
+        if self.mrp:
+            return ":".join(["mrp", *parts])
         return f"{self.measure if self.trades else 'frozen'}:{','.join(parts)}" if parts else "cheapest"
 
     @property
     def label(self) -> str:
         fence = count(self.frozen, "period") + " frozen"
+        if self.mrp:
+            return f"MRP, {fence}" if self.frozen else "MRP"
         if not self.trades:
             return fence if self.frozen else "Cheapest"
         how = f"λ = {self.price:,.10g}" if self.price is not None else f"ε = {100 * (self.epsilon or 0):.10g}%"
         text = "best trade-off" if self.best else how
-        if self.measure != "change":
+        if self.measure == "orders" and self.price is not None:
+            text = f"{text} per order"
+        elif self.measure != "change":
             text = f"{self.measure}, {text}"
         if self.frozen:
             text = f"{text}, {fence}"

@@ -7,11 +7,24 @@ from planning_core.plant import Floats
 from planning_core.schedule.instability import Measure
 
 
+class Exposure(Struct, frozen=True, eq=False):
+    """What it takes to work out a run with more safety stock. Shapes (items, cycles)."""
+
+    level: Floats  # closing stock, less backlog
+    demand: Floats
+    error: Floats  # of the period's own forecast
+    holding_cost: Floats
+    lateness_cost: Floats
+
+
 class Run(Struct, frozen=True, eq=False):
     """One policy on one path of demand."""
 
     figures: dict[str, Floats]  # by name, each of shape (cycles,)
     plans: list[Floats]  # by cycle, each of shape (items, periods)
+    exposure: Exposure
+    orders_by_distance: Floats  # (horizon,): touched so many periods ahead, summed over the cycles, like the next
+    change_by_distance: Floats
 
 
 class PolicyFigures(Struct, frozen=True, eq=False):
@@ -23,9 +36,13 @@ class PolicyFigures(Struct, frozen=True, eq=False):
     executed_extra_cost: float  # against the cheapest policy, as a share
     planned_extra_cost: float  # against each cycle's cheapest plan
     fill_rate: float
-    stock: float  # per cycle, like the next two
+    like_extra_cost: float  # against the cheapest policy, with the safety stock that gives both the next figure
+    like_fill_rate: float
+    added_safety_stock: float  # units, for that
+    stock: float  # per cycle, like the next
     backlog: float
-    orders_touched: float
+    orders_touched: float  # summed over the cycles
+    orders_avoided: float  # as a share of the cheapest policy's
     instability: dict[str, float]  # each measure summed over the cycles, and each index's mean
     intervals: dict[str, float | None]  # by figure: the half-width of its 95% interval
 
@@ -39,6 +56,10 @@ class ReplayedPolicy(PolicyFigures, frozen=True, eq=False):
     cycles: dict[str, Floats]  # by figure, each of shape (cycles,)
     executed: list[PlanRow]  # on the first path of demand, like the plans
     plans: list[Floats]
+    orders_by_distance: Floats
+    change_by_distance: Floats
+    alike_in_cost: list[str]  # the policies that the intervals do not tell from this one, like the next
+    alike_in_orders: list[str]
 
 
 class TunedPolicy(PolicyFigures, frozen=True, eq=False):

@@ -8,34 +8,44 @@ from planning_core.mps.cycle import plan_cycle
 from planning_core.mps.options import Deadline, Options
 from planning_core.plant import EarlierPlan, Floats, Plant
 from planning_core.replay.demand import DemandPath
+from planning_core.replay.mrp_policy import mrp_plan
 from planning_core.replay.policy import Policy
-from planning_core.replay.result import Run
+from planning_core.replay.result import Exposure, Run
 from planning_core.schedule.audit import Audit, audit
 from planning_core.schedule.costs import item_costs
+from planning_core.schedule.instability import order_changes
 from planning_core.schedule.run_order import last_routes
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.stock import net_supply
 from planning_core.tolerances import FLOAT_ERROR
 
 
-def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Run:
+def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options, service_level: float = 0.95) -> Run:
     """Returns each cycle's figures and plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
     level, schedules, figures = stage.on_hand, list[Schedule](), list[dict[str, float]]()
+    by_distance, levels = np.zeros((2, max(forecast.shape[1] for forecast in path.forecasts))), list[Floats]()
+    lateness = _lateness_cost(stage, service_level)
     for cycle, forecast in enumerate(path.forecasts):
         free = _seen_in(cycle, stage, forecast, level, schedules)
         allowed = deadline.share(2 / (cycles - cycle + 1))
         choice = {"best": policy.best, "as_printed": policy.as_printed}
-        plan, cheapest = plan_cycle(_fenced(free, policy.frozen), options, allowed, **choice)
-        if policy.frozen:
+        fenced = _fenced(free, policy.frozen)
+        plan, cheapest = (mrp_plan(fenced), np.inf) if policy.mrp else plan_cycle(fenced, options, allowed, **choice)
+        if policy.frozen or policy.mrp:
             cheapest = min(cheapest, plan_cycle(free, replace(options, price=None, epsilon=None), allowed)[1])
         schedules.append(plan.schedule)
 
         came, opening = path.actuals[:, cycle], level
-        executed = replace(free, demand=np.column_stack([came, forecast[:, 1:]]))
+        executed = replace(
+            free,
+            demand=np.column_stack([came, forecast[:, 1:]]),
+            backlog_cost=lateness[:, cycle : cycle + forecast.shape[1]],
+        )
         done = audit(executed, plan.schedule)
-        level = (done.stock - done.backlog)[:, 0]
+        levels.append(level := (done.stock - done.backlog)[:, 0])
+        by_distance[:, : forecast.shape[1]] += _change_by_period(free, plan.schedule)
         served = np.clip(opening + free.receipts[:, 0] + net_supply(free, plan.quantity)[:, 0], 0, came)
         usual = path.actuals[:, : cycle + 1].mean(axis=1)
         plain = audit(free.unweighted, plan.schedule)
@@ -58,7 +68,30 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
             }
         )
     by_name = {name: np.array([row[name] for row in figures], dtype=float) for name in figures[0]}
-    return Run(by_name, [schedule.quantity for schedule in schedules])
+    errors = path.actuals[:, :cycles] - np.column_stack([forecast[:, 0] for forecast in path.forecasts])
+    exposure = Exposure(
+        np.column_stack(levels), path.actuals[:, :cycles], errors, stage.holding_cost[:, :cycles], lateness[:, :cycles]
+    )
+    return Run(by_name, [schedule.quantity for schedule in schedules], exposure, *by_distance)
+
+
+def _lateness_cost(stage: Plant, service_level: float) -> Floats:
+    """Returns the cost of a unit owed. Shape (items, periods).
+
+    An item that may never be late has none of its own. It gets the one at which the service level would just pay.
+    """
+    may_be_late = stage.may_be_late.any(axis=1, keepdims=True)
+    return np.where(may_be_late, stage.backlog_cost, stage.holding_cost * service_level / (1 - service_level))
+
+
+def _change_by_period(plant: Plant, schedule: Schedule) -> Floats:
+    """Returns the orders touched and the units changed. Shape (2, periods)."""
+    found = np.zeros((2, len(plant.periods)))
+    for view, lots in zip(plant.compared, (schedule.quantity, schedule.lots), strict=True):
+        if view and view.released:
+            found[0] += np.sum(list(order_changes(view, lots).values()), axis=(0, 1))
+            found[1] += (np.abs(lots - view.released.quantity) * view.released.covers).sum(axis=0)
+    return found
 
 
 def _cost_of_first_period(plant: Plant, done: Audit) -> float:
@@ -110,5 +143,5 @@ def _worth(period: Plant, level: Floats, usual: Floats) -> float:
     """Returns the value of stock, negative for backlog: its unit cost, and a share of an economic lot's setup."""
     setup, holding = period.setup_cost[:, 0], period.holding_cost[:, 0]
     lot = np.maximum(np.sqrt(2 * setup * usual / np.maximum(holding, FLOAT_ERROR)), usual)
-    share = np.divide(level - period.safety_stock, lot, out=np.zeros(len(lot)), where=lot > 0)
+    share = np.divide(level - period.safety_stock[:, 0], lot, out=np.zeros(len(lot)), where=lot > 0)
     return float(period.unit_cost[:, 0] @ level + setup @ np.clip(share, -1, 1))

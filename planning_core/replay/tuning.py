@@ -9,7 +9,7 @@ from msgspec import structs
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.replay.experiment import Experiment, ReplayOptions, usual_price
 from planning_core.replay.policy import Policy
-from planning_core.replay.result import TunedPolicy, TuningResult
+from planning_core.replay.result import PolicyFigures, TunedPolicy, TuningResult
 from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Runner
 from planning_core.schedule.instability import MEASURES, Measure
@@ -26,6 +26,7 @@ class TuningOptions:
     dial: Literal["lambda", "epsilon"] = "lambda"
     most_extra_cost: float = 0.03  # executed, against the cheapest policy
     most_fill_drop: float = 0.01  # likewise
+    like_service: bool = False  # costs are compared at the same fill rate, which then needs no limit
 
     def __post_init__(self) -> None:
         log = ProblemLog()
@@ -35,6 +36,9 @@ class TuningOptions:
         if self.measure not in MEASURES or self.dial not in ("lambda", "epsilon"):
             log.error("tuning", f"it needs lambda or epsilon, and one of {', '.join(MEASURES)}")
         log.raise_errors()
+
+    def extra_cost(self, figures: PolicyFigures) -> float:
+        return figures.like_extra_cost if self.like_service else figures.executed_extra_cost
 
 
 def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, runner: Runner) -> TuningResult:
@@ -50,7 +54,7 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
 
     def steadiest(policies: Iterable[Policy]) -> Policy:
         allowed = [Policy(), *(policy for policy in policies if searched[policy].within)]
-        return max(allowed, key=lambda p: (round(searched[p].avoided, 6), -searched[p].executed_extra_cost))
+        return max(allowed, key=lambda p: (round(searched[p].avoided, 6), -options.extra_cost(searched[p])))
 
     # A coarse grid, each value three times the last; then two more values beyond it, or just above its best.
     if options.dial == "lambda":
@@ -95,7 +99,12 @@ class _Evidence(NamedTuple):
 
 def _split_evidence(experiment: Experiment) -> tuple[_Evidence, _Evidence]:
     """Returns what to search on and what to confirm on: other draws of noise, or else the later periods."""
-    if half := len(experiment.paths) // 2:
+    if (half := len(experiment.paths) // 2) and experiment.has_one_history:
+        return (
+            _Evidence(range(half, 2 * half), slice(None), f"{half} resampled histories"),
+            _Evidence(range(half), slice(None), f"the real history and {half - 1} resampled ones"),
+        )
+    if half:
         return (
             _Evidence(range(half), slice(None), f"draws 1 to {half}"),
             _Evidence(range(half, 2 * half), slice(None), f"draws {half + 1} to {2 * half}"),
@@ -116,11 +125,11 @@ def _judged(
     """Returns each policy's figures on the evidence, against those of the cheapest policy."""
     runs = experiment.runs([Policy(), *policies], evidence.paths, time_share)
     cheapest, *others = (ReplayStatistics.of(of_policy, evidence.cycles) for of_policy in runs)
-    least_fill = cheapest.summary(Policy(), cheapest).fill_rate - options.most_fill_drop
+    least_fill = 0.0 if options.like_service else cheapest.buffered.fill_rate() - options.most_fill_drop
     judged = {}
     for policy, statistics in zip(policies, others, strict=True):
-        figures = statistics.summary(policy, cheapest)
-        affordable = figures.executed_extra_cost <= options.most_extra_cost + ROUNDOFF
+        figures = statistics.summary(policy, cheapest, experiment.service_level)
+        affordable = options.extra_cost(figures) <= options.most_extra_cost + ROUNDOFF
         judged[policy] = TunedPolicy(
             **structs.asdict(figures),
             avoided=1 - statistics.ratio(options.measure, cheapest.samples(options.measure))[0],
@@ -131,10 +140,15 @@ def _judged(
 
 def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evidence: str) -> str:
     def effect(policy: TunedPolicy) -> str:
-        extra = policy.executed_extra_cost
+        extra = options.extra_cost(policy)
+        width = policy.intervals["like_extra_cost" if options.like_service else "executed_extra_cost"]
         verb = "avoided" if policy.avoided >= 0 else "added"
         gain = f"{verb} {percent(abs(policy.avoided))} of the {MEASURES[options.measure].noun}"
-        return f"{gain} for {percent(abs(extra))} {'more' if extra >= 0 else 'less'} executed cost"
+        return (
+            f"{gain} for {percent(abs(extra))} "
+            f"{f'± {percent(width)} ' if width else ''}{'more' if extra >= 0 else 'less'} executed "
+            f"cost{' at like service' * options.like_service}"
+        )
 
     if tuned.policy == "cheapest":
         first = "No steadier policy kept within your limits."

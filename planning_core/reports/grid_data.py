@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from planning_core.files.export import action_rows
+from planning_core.mps.hand_edits import Edits
 from planning_core.mps.result import Result
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.reports.schedule_tables import rerouted_cells
@@ -46,7 +47,7 @@ def plan_data(result: Result) -> dict[str, Any]:
     }
 
 
-def item_details(result: Result, items: Sequence[str], since: Movement) -> dict[str, Any]:
+def item_details(result: Result, items: Sequence[str], since: Movement, edits: Edits) -> dict[str, Any]:
     """Returns, for each item, its record and the explanation of each lot."""
     plant, audit, details = result.plant, result.audit, {}
     for item in items[:_MOST_DETAILED]:
@@ -61,7 +62,12 @@ def item_details(result: Result, items: Sequence[str], since: Movement) -> dict[
                 }
                 for label, values in record(plant, audit, i).items()
             ]
-            details[item] = {"record": lines, "why": explanations(plant, audit, i, since)}
+            details[item] = {
+                "record": lines,
+                "why": explanations(
+                    plant, audit, i, since, [t for t, period in enumerate(plant.periods) if (item, period) in edits]
+                ),
+            }
     return details
 
 

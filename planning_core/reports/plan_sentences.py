@@ -3,7 +3,7 @@
 from planning_core.mps.curve import Curve
 from planning_core.mps.goal import tolerance_of
 from planning_core.mps.result import Result
-from planning_core.mps.service import why_not_alike
+from planning_core.mps.service import overload, why_not_alike
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES
 from planning_core.text import amount, count, money, percent
 
@@ -28,7 +28,7 @@ def released_sentence(curve: Curve, result: Result, *, tables_changed: bool) -> 
     cheapest = curve.plans[0]
     opening = "On today's tables, the released plan" if tables_changed else "The released plan"
     if reason := why_not_alike(result, cheapest):
-        return f"{opening} {reason}."
+        return f"{opening} {reason}{' than a new plan would' * bool(cheapest.shortage and not overload(result))}."
     costs = (
         f"{opening} costs "
         f"{'an estimated ' * bool(result.plant.cost_estimate)}{money(result.cost, result.plant.currency)}"
@@ -41,7 +41,8 @@ def released_sentence(curve: Curve, result: Result, *, tables_changed: bool) -> 
         f"than the cheapest"
     )
     if result.measure in ORDER_MEASURES and result.plant.released:
-        return f"{extra}: you {curve.relief(result)}."
+        own, others = (sum(plan.audit.orders.values()) for plan in (result, cheapest))
+        return f"{extra}, and touches {count(own, 'order')} instead of {others:,}."
     if result.total < cheapest.total:
         return f"{extra}, and spares the shop {percent(curve.gain(result))} of the {MEASURES[result.measure].noun}."
     return f"{extra}."

@@ -10,7 +10,7 @@ from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
-from planning_core.mps.service import on_time, why_not_alike
+from planning_core.mps.service import on_time, shortage_of, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
@@ -20,7 +20,6 @@ from planning_core.plant.deviation import deviation
 from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent, period_name
 
@@ -152,7 +151,7 @@ class Review:
     def risks(self) -> list[str]:
         result, plant = self.chosen.result, self.plant
         found = [
-            explain_shortage(plant, result.audit),
+            shortage_of(result),
             f"It breaks rules: {listing(result.audit.violations, 3)}." if result.audit.violations else "",
             plant.cost_estimate,
             "The opening stock has not been counted." if plant.has_uncounted_stock else "",

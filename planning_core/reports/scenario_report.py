@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 from markupsafe import Markup
 
@@ -29,9 +30,12 @@ def curves(today: Outcome, outcomes: Sequence[Outcome]) -> go.Figure:
             go.Scatter(
                 x=[plan.total for plan in plans],
                 y=[plan.cost - base for plan in plans],
-                name=plain(shortened(outcome.name) + " (other service)" * is_unlike),
+                name=plain(shortened(outcome.name) + " (at other service)" * is_unlike),
                 mode="lines+markers",
-                marker={"size": [17 if plan is outcome.plan else 6 for plan in plans], "opacity": 1},
+                marker={
+                    "size": [17 if np.array_equal(plan.quantity, outcome.plan.quantity) else 6 for plan in plans],
+                    "opacity": 1,
+                },
                 line={"color": colour, "dash": "dash" if is_unlike else "solid"},
             )
         )
@@ -48,7 +52,12 @@ def curves(today: Outcome, outcomes: Sequence[Outcome]) -> go.Figure:
 
 def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
     """Returns today's plan, and for each scenario the released plan kept as it is and a new plan."""
-    columns = [(Markup("<small>Today</small>Best plan"), today.plan)]
+    columns = [
+        (
+            Markup("<small>Today</small>{}").format("Best plan" if today.plan.is_searched else "Released plan"),
+            today.plan,
+        )
+    ]
     for outcome in outcomes:
         heading = Markup("<small>{}</small>{}")
         if outcome.kept:
@@ -68,12 +77,21 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
         return "+" * (step > 0 and amount(step) != "0") + amount(step)
 
     rows = [
-        [Cell("Shortage (units)"), *(Cell(amount(plan.shortage), "short" * bool(plan.shortage)) for plan in plans)],
+        [
+            Cell("Shortage (units)"),
+            *(
+                Cell(
+                    "cannot be run" if overload(plan) else amount(plan.shortage),
+                    "short" * bool(plan.shortage or overload(plan)),
+                )
+                for plan in plans
+            ),
+        ],
         *faults("Hours that the lines lack", list(map(overload, plans))),
         *faults("Below safety stock (units)", [float(plan.audit.below_safety.sum()) for plan in plans]),
         [
             Cell("Demand met on time"),
-            *(Cell("cannot be run" if overload(plan) else f"{on_time(plan):.1%}") for plan in plans),
+            *(Cell("" if overload(plan) else f"{on_time(plan):.1%}") for plan in plans),
         ],
         [Cell(f"Total cost{money}"), *(cost(plan, amount(plan.cost)) for plan in plans)],
         [Cell(f"Against today{money}"), *(cost(plan, signed(plan.cost - today.plan.cost)) for plan in plans)],
@@ -82,6 +100,9 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
             if plant.released
             else []
         ),
-        [Cell("Overtime (hours)"), *(Cell(amount(float(plan.audit.overtime.sum()))) for plan in plans)],
+        [
+            Cell("Overtime (hours)"),
+            *(Cell("" if overload(plan) else amount(float(plan.audit.overtime.sum()))) for plan in plans),
+        ],
     ]
     return html_table("Scenarios side by side", ["", *(heading for heading, _ in columns)], rows, css_class="sp-text")

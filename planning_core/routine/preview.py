@@ -15,6 +15,7 @@ from planning_core.routine import horizon
 from planning_core.routine.attributes import with_attributes
 from planning_core.routine.defaults import with_dashboard_defaults
 from planning_core.routine.difference import Difference, difference_of, row_changes
+from planning_core.routine.forecasting import with_forecast
 from planning_core.routine.incoming import Incoming, incoming_tables
 from planning_core.routine.modes import SHORT_LIST, Treatment, is_whole
 from planning_core.routine.update import Wishes, checked_start, sheets_of, updated
@@ -65,10 +66,14 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
     """Returns what the files would make of a plant, or of none. Faults are returned with it, not raised."""
     log = ProblemLog(list(upload.log.errors), list(upload.log.warnings), list(upload.log.notes))
     before = workspace.plants.load(head.inputs) if head else None
-    understood = understand(upload.grids, _without_doubtful_lines(upload, before, log), log, before)
+    layouts = _without_doubtful_lines(upload, before, log)
+    if wishes.as_in_the_dashboard and not before:
+        layouts = _with_actuals_as_such(upload.grids, layouts)
+    understood = understand(upload.grids, layouts, log, before)
     result = Preview(upload, head, understood.sources, log, wishes)
     try:
         understood = with_attributes(understood, before.with_parts.items if before else (), log)
+        understood = with_forecast(understood, before, log)
         if not (head and before):
             plant = _started(upload, understood, wishes, log)
             plant = with_dashboard_defaults(plant, log) if wishes.as_in_the_dashboard else plant
@@ -99,7 +104,7 @@ def is_about(upload: Upload, plant: Plant) -> bool:
 def _started(upload: Upload, understood: Understanding, wishes: Wishes, log: ProblemLog) -> Plant:
     if "demand" not in understood.sheets:
         log.raise_errors()
-        cause = "a new plant needs a forecast; add that file, or say which sheet holds it (--sheet)"
+        cause = "a new plant needs a forecast or past sales; add that file, or say which sheet holds it (--sheet)"
         raise InputError.at(listing(upload.files) or "import", cause)
     if wishes.start is None:
         return build_plant(understood.sheets, log)
@@ -123,6 +128,15 @@ def _without_doubtful_lines(upload: Upload, plant: Plant | None, log: ProblemLog
                 log.error(grid.source, f'{cause} (--table "{grid.name}=orders")')
                 layouts[k] = replace(layouts[k], table="")
     return layouts
+
+
+def _with_actuals_as_such(grids: Sequence[Grid], layouts: Sequence[Layout]) -> list[Layout]:
+    """Returns the layouts. For want of a forecast, past sales would be read as one; here they are forecast from."""
+    guesses = guess_tables(grids, layouts, needs_demand=False)
+    return [
+        replace(layout, table="actuals") if guess.table == "actuals" else layout
+        for layout, guess in zip(layouts, guesses, strict=True)
+    ]
 
 
 def _remembered_modes(understood: Understanding, incoming: Mapping[str, Incoming], plant: Plant) -> dict[str, Mode]:

@@ -3,6 +3,8 @@
 The reasons are read from the plan; they prove nothing.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planning_core.plant import Plant
@@ -19,10 +21,13 @@ from planning_core.tolerances import REPORTABLE
 _FURTHEST_MOVE = 4
 
 
-def explanations(plant: Plant, audit: Audit, i: int, since: Movement) -> list[str]:
+def explanations(plant: Plant, audit: Audit, i: int, since: Movement, typed_over: Sequence[int] = ()) -> list[str]:
     """Returns a text for each of an item's periods; an empty one where there is no lot, and was none."""
     item = _Item(plant, audit, i, since)
-    return [" ".join(filter(None, (item.covers(t), item.change(t)))) for t in range(len(plant.periods))]
+    return [
+        " ".join(filter(None, (item.covers(t), "You typed it." if t in typed_over else item.change(t))))
+        for t in range(len(plant.periods))
+    ]
 
 
 class _Item:
@@ -35,7 +40,7 @@ class _Item:
         self.need = plant.demand[i] + self.used
         net_need = (self.need - plant.receipts[i]).cumsum() - plant.on_hand[i]
         self.due = np.maximum.accumulate(net_need)  # what lots must have brought by each period
-        self.due_with_safety = self.due + plant.safety_stock[i]
+        self.due_with_safety = np.maximum.accumulate(net_need + plant.safety_stock[i])
         alone = plant.only(np.array([i]))
         self.old_breaks_lot_rules = breaks_lot_rules(alone, self.old[None])[0]
         self.old_is_too_much = self.old.cumsum() > max_cumulative_production(alone)[0] + REPORTABLE
@@ -53,7 +58,7 @@ class _Item:
         uses = ["demand"] * bool(self.plant.demand[self.i, periods].any()) + ["its parents' lots"] * bool(
             self.used[periods].any()
         )
-        if periods[0] == 0 and before < self.due_with_safety[0] - self.need[0] and self.plant.safety_stock[self.i]:
+        if periods[0] == 0 and before < self.due_with_safety[0] - self.need[0] and self.plant.safety_stock[self.i, 0]:
             uses.append("safety stock")
         remarks = [f"{amount(left)} is left at the end"] if (left := lot - taken.sum()) > REPORTABLE else []
         arrival = t + self.lead
@@ -99,7 +104,8 @@ class _Item:
         if obstacle := self._no_room(t, today_only=True) or self._part_lacking(t):
             return [obstacle, moved]
         if (news := self._news(t, -1)) or other is None:
-            spare = self.old[: t + 1].sum() - self.due_with_safety[min(t + self.lead, len(self.lots) - 1)]
+            until = next((k for k in range(t + 1, len(self.old)) if self.old[k]), len(self.old))
+            spare = self.old[: t + 1].sum() - self.due_with_safety[min(until + self.lead, len(self.old)) - 1]
             left = f"the released lots would leave {amount(spare)} in stock to spare" if spare > REPORTABLE else ""
             return (
                 [news, moved]

@@ -41,6 +41,7 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
     optional = {
         "Customer orders": plant.orders[i],
         "Used by parents": used,
+        "Safety stock": plant.safety_stock[i],
         "Receipts": plant.receipts[i],
         "Lots arriving": factory.arrivals(audit.quantity)[i] if factory and factory.lead[i] else nothing,
     }

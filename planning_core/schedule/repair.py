@@ -31,7 +31,9 @@ def repair(plant: Plant, quantity: Floats) -> Floats:
         wanted = lots[:, t] + carried
         lot = np.minimum(lot_at_least(plant, wanted), lot_at_most(plant, room[:, t] - made)) * free[:, t]
         level += fixed[:, t] + plant.receipts[:, t] - plant.demand[:, t]
-        lots[:, t] = _cut_to_fit(plant, lot, available[:, t], plant.may_be_late[:, t] | (level >= plant.safety_stock))
+        lots[:, t] = _cut_to_fit(
+            plant, lot, available[:, t], plant.may_be_late[:, t] | (level >= plant.safety_stock[:, t])
+        )
         carried, made, level = wanted - lots[:, t], made + lots[:, t], level + lots[:, t]
     return lots + fixed
 

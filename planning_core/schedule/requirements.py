@@ -26,7 +26,7 @@ def cumulative_fixed_lots(plant: Plant) -> Floats:
 
 def cumulative_requirement(plant: Plant, *, with_safety_stock: bool = True) -> Floats:
     """Returns the cumulative production that is needed on top of the fixed lots."""
-    safety_stock = plant.safety_stock[:, None] if with_safety_stock else 0.0
+    safety_stock = plant.safety_stock if with_safety_stock else 0.0
     return running_maximum(cumulative_net_demand(plant) + safety_stock - cumulative_fixed_lots(plant))
 
 

@@ -38,7 +38,7 @@ def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
 
 def service_gaps(plant: Plant, stock: Floats, backlog: Floats) -> tuple[Floats, Floats]:
     """Returns the backlog where none is allowed, and what stock lacks of its safety level."""
-    safety = plant.safety_stock[:, None]
+    safety = plant.safety_stock
     lack = np.where(safety > 0, safety - stock + backlog, 0.0)
     noise = (10 * SOLVER_NOISE if plant.factory else ZERO) + _SUM_ERROR * (safety + plant.demand.cumsum(axis=1))
     return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > noise, lack, 0.0)

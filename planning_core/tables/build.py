@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from statistics import NormalDist
 from types import MappingProxyType
 from typing import Any
 
@@ -162,6 +163,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     average = average_demand(tables["demand"], tables["bom"]) if routings.routes.has_choice.any() else {}
     available = (capacity("regular") + capacity("overtime")).mean(axis=1)
     run_time, setup_time = routings.usual_times(np.array([average.get(item, 0.0) for item in items]), available)
+    sd = _grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan)
     multiple = by_item("lot_multiple")
     backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
     plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
@@ -175,7 +177,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         periods=tuple(map(str, horizon)),
         resources=tuple(resources),
         on_hand=by_item("on_hand"),
-        safety_stock=by_item("safety_stock"),
+        safety_stock=_safety_stock(by_item("safety_stock"), by_item("max_stock", np.inf), sd, settings),
         max_stock=by_item("max_stock", np.inf),
         min_lot=by_item("min_lot"),
         lot_multiple=np.where(multiple > 0, multiple, float(settings["whole_units"].lower() == "yes")),
@@ -185,7 +187,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         change_weight=by_item("change_weight", 1.0),
         demand=demand_after_consumption(forecast, orders, backward, forward) + overdue("orders"),
         forecast=forecast,
-        sd=_grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan),
+        sd=sd,
         orders=orders + overdue("orders"),
         receipts=quantities("receipts") + overdue("receipts"),
         fixed=np.where(np.isnan(pins), fence, pins),
@@ -215,6 +217,14 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         settings=settings,
         tables=tables,
     )
+
+
+def _safety_stock(own: Floats, most: Floats, sd: Floats, settings: Mapping[str, str]) -> Floats:
+    """Returns the items' own safety stock, raised by period where the settings ask for that. Shape (items, periods)."""
+    is_derived = settings["safety_from_sd"].lower() == "yes"
+    factor = NormalDist().inv_cdf(read_number(settings["service_level"])) if is_derived else 0.0
+    derived = np.minimum(np.round(factor * np.nan_to_num(sd), 2), most[:, None])
+    return np.maximum(own[:, None], derived)
 
 
 def _columns_without_field(table: str) -> list[str]:

@@ -11,6 +11,7 @@ from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Plant, VolumeBands
 from planning_core.schedule.schedule import committed_load
 from planning_core.tables.factory import with_factory
+from planning_core.tables.sheet import cell_text
 from planning_core.tolerances import MIN_DIVISOR
 
 
@@ -70,8 +71,9 @@ def _with_reservation(plant: Plant) -> Plant:
     for r, t in np.ndindex(overtime.shape):
         if (reserved := hours.get((plant.resources[r], plant.periods[t]))) is not None:
             overtime[r, t], granted[r, t] = reserved, np.inf
-    stocks = {row["item"]: row["safety_stock"] for row in plant.tables["cushions"]}
-    safety = np.clip([stocks.get(item, 0.0) for item in plant.items], plant.safety_stock, plant.max_stock)
+    stocks = {(row["item"], cell_text(row["period"])): row["safety_stock"] for row in plant.tables["cushions"]}
+    handed = [[stocks.get((item, t), stocks.get((item, ""), 0.0)) for t in plant.periods] for item in plant.items]
+    safety = np.clip(handed, plant.safety_stock, plant.max_stock[:, None])
     return replace(plant, overtime=overtime, granted_overtime=granted, safety_stock=safety)
 
 

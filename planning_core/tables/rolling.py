@@ -63,8 +63,9 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         ],
         **{
             name: [row for row in tables[name] if row["period"] >= start]
-            for name in ("orders", "receipts", "pins", "reserves")
+            for name in ("orders", "receipts", "pins", "reserves", "overrides")
         },
+        "cushions": [row for row in tables["cushions"] if row["period"] is None or row["period"] >= start],
         "plans": [row for row in tables["plans"] if row["issued"] in current],
     }
 

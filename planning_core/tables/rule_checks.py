@@ -41,8 +41,8 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
         log.warn(
             items.source, f"stock, receipts or fixed lots outlast the shelf life of {listing(old)}, and still count"
         )
-    for i in np.flatnonzero(plant.max_stock < plant.safety_stock).tolist():
-        cause = f"'{plant.items[i]}' has a safety_stock of {amount(plant.safety_stock[i])}, above its max_stock"
+    for i in np.flatnonzero(plant.max_stock < plant.safety_stock[:, 0]).tolist():
+        cause = f"'{plant.items[i]}' has a safety_stock of {amount(plant.safety_stock[i, 0])}, above its max_stock"
         log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock", "safety")
     for i in np.flatnonzero(smallest > plant.max_stock + plant.demand.max(axis=1)).tolist():
         cause = f"with {_lot_rule(plant, i)}, a lot of {plant.items[i]} does not fit under its max_stock"

@@ -11,6 +11,7 @@ _TITLES = {
     "forecasts": "Earlier forecasts",
     "orders": "Customer orders",
     "actuals": "Actual demand",
+    "overrides": "Forecast overrides",
 }
 
 
@@ -277,9 +278,16 @@ TABLES = {
         ),
         Table(
             "actuals",
-            "Demand as it came in past periods, which policies are replayed on.",
+            "Demand as it came in past periods, which forecasts are made from and policies are replayed on.",
             (_key("item", "text", "The item's code."), _PERIOD, _quantity("Units that were wanted.")),
             quantities=True,
+        ),
+        Table(
+            "overrides",
+            "Your own figures, which take the place of any forecast that is made from actuals.",
+            (_key("item", "text", "The item's code."), _PERIOD, _quantity("Units wanted in the period.")),
+            quantities=True,
+            sparse=True,
         ),
         Table(
             "bom",
@@ -382,6 +390,7 @@ TABLES = {
             "The safety stocks that it handed over.",
             (
                 _key("item", "text", "The item's code."),
+                Column("period", "period", _PERIOD.help, key=True, blank="every period not listed"),
                 Column("safety_stock", "number", "Holds where it is above the item's own.", required=True),
             ),
         ),
@@ -489,6 +498,18 @@ SETTINGS = {
         Setting("storage_limit", "The most stock and raw material in the workforce model, in units.", "", number="any"),
         Setting(
             "service_level", "The chance of meeting demand that plans aim for; 0.95 is 95%.", "0.95", number="chance"
+        ),
+        Setting(
+            "safety_from_sd",
+            "Whether each period's safety stock is raised to cover its sd at the service level.",
+            "no",
+            ("no", "yes"),
+        ),
+        Setting(
+            "forecast_periods",
+            "With more than 0, an import of actuals without a forecast makes one, for so many periods.",
+            "0",
+            number="whole",
         ),
         Setting(
             "demand_variation", "Demand's deviation as a share, for items with no sd; 0.2 is 20%.", "", number="any"

@@ -84,6 +84,10 @@ def option_controls(context: Context) -> AggregateOptions:
             if way == "frozen":
                 months = st.number_input("Frozen months", 1, 24, 3, key="frozen_months", **_KEEP)
                 options = replace(options, frozen_months=months)
+            help = "A change counts fully in the first month, and evenly less until it is free."
+            if way == "reference" and st.toggle("Distant changes count less", key="fading", help=help, **_KEEP):
+                months = st.number_input("Months in which a change counts", 1, 24, 2, key="fading_months", **_KEEP)
+                options = replace(options, fading_months=months)
         if model == "workforce":
             options = replace(
                 options,

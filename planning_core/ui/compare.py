@@ -90,7 +90,7 @@ def cards(context: Context, entries: Sequence[ListedPlan], reference: Result) ->
 def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
     plans, plant = [entry.plan for entry in entries], context.plant
     released = released_schedule(plant) if is_measurable(plant, "change") else None
-    schedules = {} if released is None else {f"Released for {plant.earlier_plans[-1].issued}": released}
+    schedules = {} if released is None else {f"Earlier plan of {plant.earlier_plans[-1].issued}": released}
     schedules |= {plan.name: aligned_to(plant, plan.result.plant, plan.result.quantity) for plan in plans}
     where, figures, cost = st.tabs(
         ["Where they differ", "Figures", "Cost by kind"], key="compare_tab", on_change="rerun"

@@ -11,6 +11,7 @@ from planning_core.ui.offline import stay_offline
 PAGES = {
     "": {"this_week": ("This week", ":material/checklist:")},
     "Plan": {
+        "forecast": ("Forecast", ":material/trending_up:"),
         "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
         "families_and_items": ("Families and items", ":material/account_tree:"),
         "master_schedule": ("Master schedule", ":material/calendar_view_week:"),

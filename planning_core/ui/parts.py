@@ -152,7 +152,7 @@ def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
     with st.container(horizontal=True, vertical_alignment="center"):
         j = int(parts[pick_item(plant.only(parts), context.key("part"))])
         st.caption(
-            f"Opening stock {amount(plant.on_hand[j])}, safety stock {amount(plant.safety_stock[j])}, "
+            f"Opening stock {amount(plant.on_hand[j])}, safety stock {amount(plant.safety_stock[j, 0])}, "
             f"lead time {count(int(bill.lead[j]), 'period')}."
         )
     pegs = sorted(pegging(bill, orders, j).items(), key=lambda peg: -peg[1].sum())

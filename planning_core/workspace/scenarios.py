@@ -58,7 +58,8 @@ class Scenarios:
         inputs, _ = self.applied(seen.inputs, scenario.changes)
         with self._db.transaction():
             self._plants.advance(seen, inputs, f"Adopted the scenario {scenario.name}")
-            self._db.write("UPDATE scenarios SET adopted = ? WHERE id = ?", now(), scenario.id)
+            sql = "UPDATE scenarios SET adopted = ?, changes = ?, finding = ? WHERE id = ?"
+            self._db.write(sql, now(), to_json(scenario.changes).decode(), scenario.finding, scenario.id)
 
     def _apply(self, inputs: str, changes: tuple[Change, ...]) -> tuple[str, tuple[str, ...]]:
         changed = with_changes(self._plants.load(inputs), changes)

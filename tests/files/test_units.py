@@ -69,7 +69,7 @@ def test_days_need_the_length_of_a_numbered_period(read_files):
     files = {"demand": "item,1,2|A,70,70", "items": "item,Safety stock (days)|A,3"}
     with pytest.raises(InputError, match="--bucket"):
         read_files(files)
-    assert read_files(files, bucket="week").safety_stock[0] == pytest.approx(30)
+    assert read_files(files, bucket="week").safety_stock[0, 0] == pytest.approx(30)
 
 
 def test_boxes_are_never_added_to_pieces(read_files):

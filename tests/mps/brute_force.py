@@ -16,7 +16,7 @@ def broken_rules(plant, i, lots):
         fixed = not np.isnan(plant.fixed[i, t])
         flow = plant.receipts[i, t] - max(plant.forecast[i, t], plant.orders[i, t])
         level, idle_level = level + lot + flow, idle_level + flow + (plant.fixed[i, t] if fixed else 0)
-        forced = max(forced, plant.safety_stock[i] - idle_level)
+        forced = max(forced, plant.safety_stock[i, t] - idle_level)
         uneven = multiple and abs(lot / multiple - round(lot / multiple)) > 1e-6
         broken |= {"fixed"} if fixed and lot != plant.fixed[i, t] else set()
         broken |= {"size"} if not fixed and lot and (lot < plant.min_lot[i] or uneven) else set()
@@ -56,7 +56,7 @@ def item_plan(plant, i, lots, measure):
         cost += plant.holding_cost[i, t] * level if level > 0 else -plant.backlog_cost[i, t] * level
         if np.isnan(plant.fixed[i, : t + 1]).any():  # before the first free period, every plan is the same
             overdue.append(0 if plant.may_be_late[i, t] else max(-level, 0))
-            unsafe += max(plant.safety_stock[i] - level, 0) if plant.safety_stock[i] else 0
+            unsafe += max(plant.safety_stock[i, t] - level, 0) if plant.safety_stock[i, t] else 0
     total = _instability(plant, i, lots, measure.removeprefix("worst-"))
     if measure in ("worst-change", "worst-global", "worst-local"):
         total = total / plant.demand[i].sum() if plant.demand[i].any() else 0

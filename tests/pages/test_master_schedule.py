@@ -77,7 +77,10 @@ def test_pinning_an_order_back_says_what_it_costs(open_page, stored):
     page = open_page(plant=plant_id, plan="change_lambda_0")
     assert (page.schedule["lots"], page.schedule["changes"]) == ([[30, 0, 0]], ["rcc"])
     page.command("pin back", cells=[["A", "4"]])
-    assert page.schedule["status"] == "Pinned A back to 10 in period 4. Keeping it costs 5 at most."
+    assert (
+        page.schedule["status"]
+        == "Pinned A back to 10 in period 4. Keeping it costs 5; re-planning the rest may move the total further."
+    )
     assert page.schedule["lots"] == [[20, 0, 10]]
 
 

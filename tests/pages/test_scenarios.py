@@ -18,8 +18,8 @@ def test_a_rush_order_is_promised_adopted_and_in_the_pack(open_page, stored, wor
     assert page.row("Scenarios side by side", "Total cost")[1:] == ["not comparable"] * 2
     assert len(workspace.plants.history(plant_id)) == 1
 
-    page.press("Adopt")
-    assert workspace.plants.load(workspace.plants.head(plant_id).inputs).demand.tolist() == [[45, 10, 10]]
+    page.press("Adopt, with the order in period 3")
+    assert workspace.plants.load(workspace.plants.head(plant_id).inputs).demand.tolist() == [[10, 45, 10]]
     page.go("review")
     assert page.row("Scenarios", "<b>Big</b> customer")[0] == "Adopted"
     assert "&lt;b&gt;Big&lt;/b&gt; customer" in page.download("Web page").decode()

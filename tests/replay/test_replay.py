@@ -13,7 +13,7 @@ from planning_core.runner import Runner
 from planning_core.schedule.instability import MEASURES
 from planning_core.studies import rolling_mps
 from planning_core.tables import SETTINGS
-from tests.plants import TINY, plant_of
+from tests.plants import plant_of
 
 POLICIES = ["cheapest", "frozen:periods=2", "change:epsilon=0.02", "smooth:lambda=0.3", "global:best"]
 # Forecasts say 10 a period. Then 10, 14 and 6 come.
@@ -45,9 +45,8 @@ def test_two_policies_by_hand():
 
 
 def test_smoothing_by_hand():
-    plant = plant_of(**TINY, actuals="item,1,2,3,4|A,10,20,35,0")
-    first, path = demand.from_smoothing(plant, 2, 0.5, 2)
-    assert (str(first), [forecast.tolist() for forecast in path.forecasts]) == ("3", [[[15, 15]], [[25, 25]]])
+    path = demand.by_smoothing(np.array([[10.0, 20, 35, 0]]), 2, 0.5, 2)
+    assert [forecast.tolist() for forecast in path.forecasts] == [[[15, 15]], [[25, 25]]]
 
 
 def test_a_forecast_is_unknown_until_it_is_issued():
@@ -55,7 +54,9 @@ def test_a_forecast_is_unknown_until_it_is_issued():
     assert [f.tolist() for f in demand.from_forecasts(plant, 2)[1].forecasts] == [[[10, 10]], [[10, 10]], [[99, 10]]]
 
 
-@pytest.mark.parametrize(("items", "source"), [(3, "smoothing"), (3, "forecasts"), (14, "smoothing")])
+@pytest.mark.parametrize(
+    ("items", "source"), [(3, "smoothing"), (3, "forecasts"), (14, "smoothing"), (3, "forecaster")]
+)
 def test_altering_later_actuals_alters_no_earlier_decision(items, source):
     tables = generate(items, 9, seed=4)
     header, *rows = tables["demand"]
@@ -108,7 +109,7 @@ def test_tuning_keeps_its_limits_and_confirms_on_other_draws():
     assert found.fence in confirmed
 
 
-@pytest.mark.parametrize("text", [*POLICIES, "worst-local:lambda=2,periods=1"])
+@pytest.mark.parametrize("text", [*POLICIES, "worst-local:lambda=2,periods=1", "mrp", "mrp:periods=2"])
 def test_a_policy_reads_back(text):
     assert str(Policy.parse(text)) == text
 

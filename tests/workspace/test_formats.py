@@ -45,7 +45,7 @@ def test_each_format_keeps_its_history_plans_and_releases(old):
 def test_each_format_keeps_every_table_decision_and_layout(old):
     plant = old.plants.load(old.plants.head(2).inputs)
     assert (plant.items, plant.demand.tolist(), plant.currency) == (("007",), [[10, 12.5]], "€")
-    assert (plant.safety_stock[0], plant.overtime[0, 0], plant.fixed[0, 0]) == (4, 3, 12)
+    assert (plant.safety_stock[0, 0], plant.overtime[0, 0], plant.fixed[0, 0]) == (4, 3, 12)
     assert sum(map(len, plant.tables.values())) == 25 and sum(map(bool, plant.tables.values())) == 22
     (decision,) = old.decisions.history(2)
     assert (decision.name, decision.note, decision.cost) == ("Cushion 95%", "Before the peak", 120.5)

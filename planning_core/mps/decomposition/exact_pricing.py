@@ -74,7 +74,7 @@ class ExactPricing:
 
     def _stock_costs(self, prices: Prices) -> Floats:
         stock = self._stock_corners - self._demand[:, :, None]
-        lack = self.plant.safety_stock[:, None, None] - stock
+        lack = self.plant.safety_stock[:, :, None] - stock
         cost = prices.holding[:, :, None] * np.maximum(stock, 0)
         for price, units in ((prices.backlog, -stock), (prices.below_safety, lack)):
             cost += np.where(np.isfinite(price), price, 0.0)[:, :, None] * np.maximum(units, 0)
@@ -134,7 +134,7 @@ class ExactPricing:
 
     @cached_property
     def _stock_corners(self) -> Floats:
-        plant, demand, safety = self.plant, self._demand, self.plant.safety_stock[:, None]
+        plant, demand, safety = self.plant, self._demand, self.plant.safety_stock
         least = np.where(plant.may_be_late | self.shortfall.shortage, 0.0, demand)
         least = np.where((safety > 0) & (not self.shortfall.safety_stock), demand + safety, least)
         least = np.where(plant.before_first_free_period, 0.0, np.maximum(least, 0))

@@ -101,7 +101,7 @@ def _item_bounds(
     )
     to_the_end = prices.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
     # Where netting leaves stock, falling behind first only saves holding it; that line lies below the true cost.
-    eats_safety = np.where(net.stock > plant.safety_stock[:, None] + ROUNDOFF, 0.0, prices.below_safety)
+    eats_safety = np.where(net.stock > plant.safety_stock + ROUNDOFF, 0.0, prices.below_safety)
     behind = np.where(net.stock > 0, eats_safety - prices.holding, prices.backlog)
     behind = np.where(net.most_behind > 0, behind, np.inf)
     earlier, weights = earlier_quantities(plant, measure)

@@ -55,6 +55,6 @@ def item_prices(plant: Plant, duals: Duals, allowed_shortfall: AllowedShortfall)
         setup=cost * plant.setup_cost + plant.setup_time @ duals.capacity,
         holding=cost * plant.holding_cost + inventory,
         backlog=cost * plant.backlog_cost + inventory + np.where(excused, 0.0, overdue),
-        below_safety=np.where((plant.safety_stock > 0)[:, None] & ~plant.before_first_free_period, below_safety, 0.0),
+        below_safety=np.where((plant.safety_stock > 0) & ~plant.before_first_free_period, below_safety, 0.0),
         change=np.full(len(plant.items), duals.weights.get("instability", 0.0)),
     )

@@ -46,13 +46,13 @@ class PricingProblem:
     holding_cost: Floats
     backlog_cost: Floats
     below_safety_cost: Floats
+    safety_stock: Floats
     released: Floats
     order_cost: Floats  # of a lot that is not exactly the released one
     # shape (plans, periods, items)
     earlier: Floats
     change_cost: Floats  # per unit of distance from the earlier quantity
     # shape (items,)
-    safety_stock: Floats
     smallest_lot: Floats
     swing_cost: Floats  # per unit of distance from the lot before
 
@@ -78,7 +78,7 @@ class PricingProblem:
             order_cost=(change * charge).T,
             earlier=earlier.swapaxes(1, 2),
             change_cost=(change * weights).swapaxes(1, 2),
-            safety_stock=plant.safety_stock,
+            safety_stock=plant.safety_stock.T,
             smallest_lot=smallest_lot(plant),
             swing_cost=prices.change * item_weights(plant, measure) if smooth else np.zeros(len(plant.items)),
         )
@@ -143,7 +143,10 @@ class _Recursion:
         stock = self.closing + problem.base_stock[:, None]
         round_off = (ROUNDOFF * problem.requirement[:, None] + ZERO) / 10  # stricter than the audit
         cost = problem.holding_cost[:, None] * np.maximum(stock, 0)
-        for price, lack in ((problem.backlog_cost, -stock), (problem.below_safety_cost, problem.safety_stock - stock)):
+        for price, lack in (
+            (problem.backlog_cost, -stock),
+            (problem.below_safety_cost, problem.safety_stock[:, None] - stock),
+        ):
             if price.any():
                 cost += np.where(lack > round_off, price[:, None], 0) * np.maximum(lack, round_off)
         if np.isfinite(problem.most).any():

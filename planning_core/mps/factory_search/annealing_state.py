@@ -158,7 +158,7 @@ def _stock_limits(plant: Plant, goal: Goal, start: Solution) -> dict[str, Floats
         is_accepted = criterion in goal.limits and start.score[criterion] <= goal.limits[criterion] * (1 + 1e-9) + 1e-6
         return np.where(plant.before_first_free_period | is_accepted, np.minimum(wanted, level), wanted)
 
-    safety = np.broadcast_to(plant.safety_stock[:, None], level.shape)
+    safety = plant.safety_stock
     on_time = floor("shortage", np.where(plant.may_be_late, -np.inf, 0.0))
     safe = floor("below_safety", np.where(safety > 0, safety, -np.inf))
     return {

@@ -30,7 +30,7 @@ def constructed(plant: Plant, factory: Factory, setup_weight: float, *, overtime
 
 def _economic_lots(plant: Plant, factory: Factory, quantity: Floats, rows: Indices, setup_weight: float) -> Floats:
     """Returns the further lots that some items need, whatever the capacity. Shape (rows, periods)."""
-    short = cumulative_net_demand(plant) + plant.safety_stock[:, None] - factory.net_supply(quantity).cumsum(axis=1)
+    short = cumulative_net_demand(plant) + plant.safety_stock - factory.net_supply(quantity).cumsum(axis=1)
     due = running_maximum(shifted(running_maximum(short), -factory.lead))[rows]
     for t in reversed(range(due.shape[1] - 1)):
         due[:, t] = np.where(plant.is_fixed[rows, t + 1], due[:, t + 1], due[:, t])

@@ -144,5 +144,5 @@ def shortage_is_peak_overdue(m: LotSizingModel) -> Iterator[Any]:
 def shortfall_from_safety_stock(m: LotSizingModel) -> Iterator[Any]:
     """Being behind eats into safety stock once any stock above it is gone."""
     for i, t in cells(m.may_lack_safety):
-        above = m.net.stock[i, t] - m.plant.safety_stock[i]
+        above = m.net.stock[i, t] - m.plant.safety_stock[i, t]
         yield m.linear([(1, m.behind[i, t]), (-1, m.below_safety[i, t])]) <= float(above)

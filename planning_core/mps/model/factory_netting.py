@@ -16,7 +16,7 @@ from planning_core.tolerances import MIN_DIVISOR
 def netting_by_arrival(plant: Plant, factory: Factory, shortfall: AllowedShortfall) -> Netting:
     """Returns net demand by the period of arrival. Parents can use a part's stock, so that is not netted away."""
     net, part = netting(plant.by_arrival, shortfall), factory.bill.is_part[:, None]
-    safety = np.broadcast_to(plant.safety_stock[:, None], plant.demand.shape)
+    safety = plant.safety_stock
     need = np.diff(cumulative_net_demand(plant) + safety, axis=1, prepend=0)
     behind = safety * shortfall.safety_stock + np.where(part, most_owed_by_parts(plant), 0) * shortfall.shortage
     return replace(

@@ -33,7 +33,7 @@ class Netting:
 
 def netting(plant: Plant, allowed_shortfall: AllowedShortfall) -> Netting:
     """Returns net demand, and how far production may fall behind it."""
-    net_demand, safety = cumulative_net_demand(plant), plant.safety_stock[:, None]
+    net_demand, safety = cumulative_net_demand(plant), plant.safety_stock
     due = running_maximum(net_demand + safety)
     least = np.where(plant.may_be_late | allowed_shortfall.shortage, 0.0, net_demand)
     least = np.where((safety > 0) & (not allowed_shortfall.safety_stock), net_demand + safety, least)

@@ -79,7 +79,7 @@ class LotSizingModel(Builder):
         avoidable = self.may_fall_behind & ~plant.before_first_free_period
         self.has_base_stock = self.may_fall_behind & (self.net.stock > 0)  # which is used up before anything is owed
         self.may_be_overdue = avoidable & ~plant.may_be_late
-        self.may_lack_safety = avoidable & (plant.safety_stock > 0)[:, None]
+        self.may_lack_safety = avoidable & (plant.safety_stock > 0)
 
         may_run, must_run = self.largest_lot > 0, plant.is_fixed
         if not (setups_count or factory):

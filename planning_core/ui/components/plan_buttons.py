@@ -10,9 +10,9 @@ from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.order_layout import OrderLayout
 from planning_core.mps.hand_edits import typed
 from planning_core.mps.result import Result
+from planning_core.mps.service import shortage_of
 from planning_core.routine.exporting import ReleasedOrders, layouts_of
 from planning_core.schedule.actions import Movement, movement
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import count, file_name, money
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.handover import decided_by
@@ -152,7 +152,7 @@ def _describe(result: Result) -> None:
     )
     costs = "It costs an estimated" if result.plant.cost_estimate else "It costs"
     st.markdown(literal(f"{costs} {money(result.cost, result.plant.currency)}.{touched}"))
-    if shortage := explain_shortage(result.plant, result.audit):
+    if shortage := shortage_of(result):
         st.warning(literal(shortage))
     if result.audit.violations:
         st.warning(bullets(result.audit.violations), title="It breaks these rules")

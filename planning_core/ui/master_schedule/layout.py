@@ -34,9 +34,9 @@ def show(context: Context) -> None:
             plan_buttons.buttons(context, chosen, "content")
     with st.container():
         summary.warnings(chosen.unedited or chosen.plan.result)
-        if folded:
+        if folded and not any(job.active for job in jobs):
             curve_search.status(context, jobs, quiet=True)
-        elif not chosen.release:
+        elif not (folded or chosen.release):
             notices.one_plan(context, curve, job)
     with st.container():
         if not folded:
@@ -45,3 +45,5 @@ def show(context: Context) -> None:
                 curve_search.status(context, jobs, quiet=not is_measurable(context.plant, options.measure))
             metrics.key_metrics(curve, chosen.plan.result)
     tabs.tabs(context, curve, chosen)
+    if folded and any(job.active for job in jobs):  # above the grid, it would push that up and down
+        curve_search.status(context, jobs, quiet=True)

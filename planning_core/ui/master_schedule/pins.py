@@ -78,8 +78,10 @@ def _pin_back(context: Context, chosen: Selection, cell: Cell) -> None:
         st.session_state[key] = _Message(inputs, f"{note}.", result)
         return
     step = kept.cost - result.cost
-    cost = f"costs {money(step, plant.currency)} at most" if step > tolerance_of(result.cost) else "costs nothing"
-    st.session_state[key] = _Message(inputs, f"{note}. Keeping it {cost}.")
+    cost = f"costs {money(step, plant.currency)}" if step > tolerance_of(result.cost) else "costs nothing"
+    st.session_state[key] = _Message(
+        inputs, f"{note}. Keeping it {cost}; re-planning the rest may move the total further."
+    )
 
 
 def _save(context: Context, chosen: Selection, pins: Pins, note: str) -> str:

@@ -5,9 +5,9 @@ import streamlit as st
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
+from planning_core.mps.service import shortage_of
 from planning_core.reports.plan_sentences import edited_sentence, released_sentence
 from planning_core.schedule.instability import is_measurable
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import listing
 from planning_core.ui.components import messages
 from planning_core.ui.components.messages import literal
@@ -34,7 +34,7 @@ def headline(context: Context, curve: Curve, chosen: Selection, *, provisional: 
 def warnings(result: Result) -> None:
     for text in (
         listing(result.audit.violations, 3),
-        explain_shortage(result.plant, result.audit),
+        shortage_of(result),
         off_aggregate_warning(result),
     ):
         if text:

@@ -81,7 +81,7 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
         f"This plan's **proven gap** is **{literal(percent(result.gap))}**: no plan that is at least as stable can be "
         "cheaper by more than that."
     )
-    proof = "This plan is not the search's own, so it has no proven gap." if result.gap == 1 else proof
+    proof = "This plan is not the search's own, so it has no proven gap." if not result.is_searched else proof
     st.markdown(f"{proof} Every figure is recomputed from the quantities, not taken from the solver.")
     table = [
         {

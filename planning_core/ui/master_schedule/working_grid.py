@@ -69,7 +69,9 @@ def _show(
         "plant": context.plant_id,
         "plan": f"{context.inputs[:8]}{zlib.crc32((chosen.unedited or result).quantity.tobytes())}",
         "actions": action_rows,
-        "details": item_details(result, detailed, moved(context, result)) if detailed else {},
+        "details": item_details(result, detailed, moved(context, result), context.unsaved.grids["schedule"])
+        if detailed
+        else {},
         "edits": [[*cell, text] for cell, text in context.unsaved.grids["schedule"].items()],
         "problems": [[*cell, cause] for cell, cause in chosen.unreadable.items()],
         "confirmed": st.session_state.get("confirmed_command"),

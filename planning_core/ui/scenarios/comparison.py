@@ -11,7 +11,8 @@ from planning_core.jobs.tasks import PromiseTask
 from planning_core.mps.choice import Choice
 from planning_core.mps.comparison import difference
 from planning_core.mps.options import Options
-from planning_core.plant import InputError
+from planning_core.mps.service import why_not_alike
+from planning_core.plant import Plant
 from planning_core.plant.plant import aligned_to
 from planning_core.reports import scenario_report
 from planning_core.reports.charts.comparison import heat_map
@@ -20,17 +21,19 @@ from planning_core.reports.review import item_label
 from planning_core.scenarios.changes import Change, RushOrder
 from planning_core.scenarios.outcome import Outcome
 from planning_core.scenarios.promise import Promise
+from planning_core.schedule.actions import actions
 from planning_core.schedule.shortage import explain_shortage
-from planning_core.text import count
+from planning_core.text import count, period_name
 from planning_core.ui.components import curve_search, dialogs, job_status, named_plans
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.messages import announce, headline, literal, problems_shown
+from planning_core.ui.navigation import START, script
 from planning_core.ui.scenarios import editor
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
 from planning_core.workspace.scenarios import Scenario
 
-_MOST_ITEMS = 15
+_MOST_ITEMS, _MOST_ACTIONS = 15, 200
 
 
 def show(context: Context) -> None:
@@ -42,6 +45,8 @@ def show(context: Context) -> None:
     # After a release, a scenario asks what becomes of that plan, so it is laid over the latest tables.
     options, jobs = curve_search.current_options(context), list[Job]()
     today = _outcome(context, "Today", context.head.inputs, (), options, jobs)
+    if today and context.release and today.kept and not why_not_alike(today.kept, today.plan):
+        today = replace(today, plan=today.kept)
     outcomes = []
     for scenario in chosen:
         with st.container(border=True, gap="xsmall"):
@@ -112,6 +117,10 @@ def _finding(context: Context, scenario: Scenario, outcome: Outcome, today: Outc
     headline(finding, "" if is_final else "Provisional")
     if shortage := explain_shortage(outcome.plan.plant, outcome.plan.audit):
         st.caption(literal(shortage))
+    if to_do := actions(outcome.plan.plant, outcome.plan.audit.schedule):
+        _changed_orders(
+            f"What to do: {count(len(to_do), 'action')}", outcome.plan.plant, [(a.item, str(a)) for a in to_do]
+        )
     if is_final:
         context.workspace.scenarios.record_finding(scenario, finding, context.plant.periods[0])
 
@@ -136,23 +145,33 @@ def _promise(context: Context, scenario: Scenario, today: Outcome, options: Opti
         plant = today.plan.plant
         st.markdown(f":material/event_available: **{literal(promise.sentence(order, plant.currency))}**")
         if promise.disturbed:
-            labels = {item: item_label(plant, i) for i, item in enumerate(plant.items)}
-            rows = [
-                ("Item", "What changes"),
-                *((labels.get(item, item), what) for item, what in promise.disturbed[:200]),
-            ]
-            st.expander("The orders that it changes").html(text_table("Disturbed orders", rows, names=2))
+            _changed_orders("The orders that this promise changes", plant, promise.disturbed)
+        if promise.period not in (None, order.period):
+            label = literal(f"Adopt, with the order in {period_name(promise.period)}")
+            if st.button(label, key=f"adopt_later_{scenario.id}", disabled=not context.may_edit):
+                later = RushOrder(order.item, str(promise.period), order.quantity)
+                _adopt(
+                    context,
+                    replace(scenario, changes=(*others, later), finding=promise.sentence(order, plant.currency)),
+                )
+
+
+def _changed_orders(title: str, plant: Plant, changes: Sequence[tuple[str, str]]) -> None:
+    labels = {item: item_label(plant, i) for i, item in enumerate(plant.items)}
+    rows = [("Item", "What changes"), *((labels.get(item, item), what) for item, what in changes[:_MOST_ACTIONS])]
+    if len(changes) > _MOST_ACTIONS:
+        rows.append(("", f"and {len(changes) - _MOST_ACTIONS:,} more"))
+    st.expander(title).html(text_table("Changed orders", rows, names=2))
+
+
+def _adopt(context: Context, scenario: Scenario) -> None:
+    context.workspace.scenarios.adopt(context.head, scenario)
+    named_plans.leave_released_plan(context, curve_search.current_options(context))
+    announce(f"{scenario.name} is now part of the plant. Choose a plan for it, and release that.")
+    st.switch_page(script(START))
 
 
 def _buttons(context: Context, scenario: Scenario) -> None:
-    def adopt() -> None:
-        try:
-            context.workspace.scenarios.adopt(context.head, scenario)
-            named_plans.leave_released_plan(context, curve_search.current_options(context))
-            announce(f"{scenario.name} is now part of the plant. Choose and release its plan on Master schedule.")
-        except InputError as error:
-            announce(str(error), icon="error")
-
     def delete() -> None:
         st.markdown(f"**{literal(scenario.name)}** will be deleted. The plant stays as it is.")
         if st.button("Delete scenario", type="primary"):
@@ -160,7 +179,8 @@ def _buttons(context: Context, scenario: Scenario) -> None:
             dialogs.done()
 
     help = "Write these changes into the plant's tables. History on Plant data can take that back."
-    st.button("Adopt", key=f"adopt_{scenario.id}", on_click=adopt, help=help, disabled=not context.may_edit)
+    if st.button("Adopt", key=f"adopt_{scenario.id}", help=help, disabled=not context.may_edit):
+        _adopt(context, scenario)
     editor.button(context, "Edit", scenario, key=f"edit_{scenario.id}")
     dialogs.button("Delete", "Delete this scenario", delete, key=f"delete_{scenario.id}", type="tertiary")
 
@@ -169,9 +189,14 @@ def _compare(today: Outcome, outcomes: Sequence[Outcome]) -> None:
     plant, reference = today.plan.plant, today.plan.quantity
     chart, table = st.columns([1, 1.15], gap="medium") if len(outcomes) == 1 else (st.container(), st.container())
     table.html(scenario_report.side_by_side(today, outcomes))
-    chart.plotly_chart(
-        scenario_report.curves(today, outcomes), config=CHART, alt="The curves; the large points are the plans compared"
-    )
+    if all(len(outcome.curve) == 1 for outcome in (today, *outcomes)):
+        chart.caption("There are no curves to draw: each has a single plan.")
+    else:
+        chart.plotly_chart(
+            scenario_report.curves(today, outcomes),
+            config=CHART,
+            alt="The curves; the large points are the plans compared",
+        )
     schedules = {o.name: aligned_to(plant, o.plan.plant, o.plan.quantity) for o in outcomes}
     sizes = np.sum([np.abs(difference(schedule, reference)).sum(axis=1) for schedule in schedules.values()], axis=0)
     if len(rows := np.argsort(-sizes, kind="stable")[: min(_MOST_ITEMS, int((sizes > 0).sum()))]):

@@ -31,7 +31,7 @@ def show(key: str, data: dict[str, Any], on_command: Callable[[dict[str, Any]], 
 
 def detailed_items(key: str) -> list[str]:
     """Returns the items that are open or selected in the grid."""
-    return list(map(str, st.session_state.get(key, {}).get("detailed") or ()))
+    return list(map(str, (st.session_state.get(key, {}).get("detailed") or {}).get("items", ())))
 
 
 @cache

@@ -17,10 +17,11 @@ class Grid {
     this.place = part("table");
     this.load = part("load", { role: "table", "aria-label": "Load" });
     this.why = part("why", { role: "status" });
+    this.bars = element("div", { class: "sp-grid-bars" }, this.why, this.status);
     this.count = element("span", { class: "sp-grid-count" });
     const toolbar = part("toolbar");
     toolbar.append(...filterControls(this.data, this.filters, () => this.filter(true)), this.count);
-    this.root = element("div", { class: "sp-grid" }, toolbar, this.place, this.load, this.why, this.status);
+    this.root = element("div", { class: "sp-grid" }, toolbar, this.place, this.load, this.bars);
     parent.append(this.root);
     const table = this.place.appendChild(element("div"));
     this.view = this.data.actions ? new ActionsTable(table) : new ScheduleTable(table, this);
@@ -45,6 +46,7 @@ class Grid {
     // An edit never moves its row, nor filters it away.
     if (isNewPlan) this.filter(false);
     else this.draw();
+    if (this.picked) this.pick(this.picked); // the question about it may have been overtaken
   }
 
   filter(byPlanner) {
@@ -127,13 +129,15 @@ class Grid {
 
   pick({ item, period }) {
     this.picked = { item, period };
+    this.bars.classList.add("sp-grid-in-use");
     this.drawSelection();
     clearTimeout(this.asking);
-    if (!this.data.details[item]) this.asking = setTimeout(() => this.askForDetails(), ASK_AFTER);
+    if (!this.data.details[item] && this.data.items.includes(item)) this.asking = setTimeout(() => this.askForDetails(), ASK_AFTER);
   }
 
   askForDetails() {
-    this.component.setStateValue("detailed", [...new Set([this.picked?.item, ...this.opened])].filter(Boolean));
+    const items = [...new Set([this.picked?.item, ...this.opened])].filter(Boolean);
+    this.component.setStateValue("detailed", { items, asked: Date.now() });
   }
 
   drawSelection() {
@@ -175,7 +179,7 @@ class Grid {
     const signature = JSON.stringify([data.status, data.isFaulty, buttons.map((made) => made.outerHTML)]);
     if (signature === this.statusSignature) return; // a button that is replaced under the pointer loses its click
     this.statusSignature = signature;
-    const text = element("span", { title: data.status, "data-marks": data.isFaulty ? "short" : "" }, data.status);
+    const text = element("span", { title: data.status, "data-marks": data.isFaulty ? "short" : "" }, data.status || (pins ? "The plan is made around your pins." : ""));
     this.status.replaceChildren(...(data.status || buttons.length ? [text] : []), ...(data.mayEdit ? buttons : []));
   }
 }

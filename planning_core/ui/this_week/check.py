@@ -54,6 +54,7 @@ def show(context: Context, pending: Pending) -> None:
             st.rerun()
     if seen.plant:
         headline(wording.plant_sentence(seen))
+        _past_sales(pending, seen)
         if seen.warnings:
             st.warning(bullets(seen.warnings), title="Worth a look")
     if seen.head:
@@ -81,6 +82,23 @@ def _new_plants_name(context: Context, pending: Pending, row: DeltaGenerator) ->
         return None
     proposal = context.workspace.plants.unused_name("My plant")
     return row.text_input("Name of the plant", proposal, LONGEST_NAME, label_visibility="collapsed", width=240)
+
+
+def _past_sales(pending: Pending, seen: Preview) -> None:
+    """Says where the forecast was made from actuals, or offers that for a new plant whose file may be past sales."""
+    tables = [source.guess.table for source in seen.sources]
+    if made := next((note for note in seen.log.notes if note.cause.startswith("forecast from the actuals")), None):
+        st.info(literal(f"The demand is a {made.cause} See it on the Forecast page."))
+    elif seen.head is None and tables.count("demand") == 1 and "actuals" not in tables:
+        k = tables.index("demand")
+        layout = replace(pending.upload.layouts[k], table="actuals")
+        st.button(
+            "These are past sales: forecast from them",
+            on_click=pending.set_layout,
+            args=(k, layout),
+            type="tertiary",
+            icon=":material/trending_up:",
+        )
 
 
 def _moves(seen: Preview) -> None:

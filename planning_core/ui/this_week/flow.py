@@ -46,12 +46,13 @@ def _show_steps(place: DeltaGenerator, current: int) -> None:
 def _welcome() -> None:
     st.markdown(
         """
-**A forecast is enough to begin.** Drop your ERP's exports or your own workbook as they are. You will see how each
+**A forecast, or past sales, is enough to begin.** Drop your ERP's exports or your own workbook as they are. You will
+see how each
 sheet was read before anything is stored, and they become a plant of your own.
 
 | If you have it | It gives |
 |---|---|
-| A forecast, by item and week or month | What to plan for |
+| A forecast or past sales, by item and week or month | What to plan for |
 | A stock list | Opening stock, and any safety stock and lot sizes |
 | Routings and work centres | Plans that fit your lines |
 | The plan that the shop works to | The curve of cost against change, from the first week on |

@@ -1,0 +1,128 @@
+"""The forecast from actuals: its chart, its accuracy, and the planner's own figures."""
+
+from collections import Counter
+
+import numpy as np
+import streamlit as st
+
+from planning_core.forecasting.forecast import Forecast
+from planning_core.jobs.tasks import ForecastTask
+from planning_core.mps.hand_edits import typed
+from planning_core.plant import Floats, Plant
+from planning_core.plant.numbers import read_number
+from planning_core.reports.charts.forecast import history_and_forecast
+from planning_core.routine.forecasting import overrides_with, use_forecast
+from planning_core.tables import TABLES, to_sheet
+from planning_core.text import percent
+from planning_core.ui.components import dialogs, grids, job_status
+from planning_core.ui.components.curve_picker import CHART
+from planning_core.ui.components.filters import one_page
+from planning_core.ui.components.messages import headline, literal, problems_shown
+from planning_core.ui.navigation import THIS_WEEK, script
+from planning_core.ui.session import Context
+
+
+def show(context: Context) -> None:
+    plant = context.workspace.plants.load(context.head.inputs)
+    if not plant.tables["actuals"]:
+        st.info(
+            "A forecast is made from past sales. Drop them on This week, in a file with history or actuals in its name."
+        )
+        st.page_link(script(THIS_WEEK), label="Bring in past sales", icon=":material/upload:")
+        return
+    usual = int(read_number(plant.settings["forecast_periods"]))
+    with context.toolbar:
+        st.markdown("Periods ahead", width="content")
+        periods = st.number_input(
+            "Periods ahead",
+            1,
+            104,
+            min(usual or len(plant.periods), 104),
+            key=context.key("forecast_periods"),
+            label_visibility="collapsed",
+            width=130,
+        )
+        level = percent(read_number(plant.settings["service_level"]))
+        help = "Each period then keeps at least the stock that covers its forecast's deviation that often."
+        with_safety = st.toggle(
+            f"Safety stock for {level} service", plant.settings["safety_from_sd"].lower() == "yes", help=help
+        )
+    job = job_status.request(context, ForecastTask(periods))
+    if not (found := job_status.result(context, job, Forecast, "Forecasting")):
+        return
+    edits = context.unsaved.grids["forecast"]
+    headline(found.sentence())
+    for remark in found.remarks:
+        st.warning(literal(remark))
+    overrides = None
+    with problems_shown():
+        overrides = overrides_with(plant, typed(edits))
+    used = np.array([row["quantity"] for row in found.rows(overrides or ())]).reshape(found.quantity.shape)
+    _items(context, plant, found, used)
+    if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):
+        use_forecast(context.workspace, context.head, found, overrides or (), with_safety_stock=with_safety)
+        grids.reset("forecast", edits)
+        dialogs.done("Plans now use this forecast, and each import of past sales renews it.")
+    is_in_use = usual == periods and np.array_equal(used, _demand_on(plant, found))
+    st.caption(
+        "Plans use this forecast." if is_in_use else "Plans do not use this forecast until you press Use this forecast."
+    )
+
+
+def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> None:
+    names = dict(zip(plant.with_parts.items, plant.with_parts.descriptions, strict=True))
+    labels = {item: f"{item} {names.get(item, '')}" for item in found.items}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        item = st.selectbox(
+            "Item",
+            found.items,
+            None,
+            labels.__getitem__,
+            context.key("forecast_item"),
+            placeholder="All items together",
+            label_visibility="collapsed",
+            width=320,
+        )
+        rows = np.array([found.items.index(item)]) if item else np.arange(len(found.items))
+        if item:
+            accuracy = found.accuracy.items[rows[0]]
+            off = "" if accuracy.error is None else f" It was off by {percent(accuracy.error)} of demand."
+            st.caption(literal(f"Method: {accuracy.method.lower()}.{off}"))
+        else:
+            methods = Counter(accuracy.method.lower() for accuracy in found.accuracy.items).most_common()
+            st.caption(f"Items by method: {', '.join(f'{name} {number:,}' for name, number in methods)}.")
+    st.plotly_chart(history_and_forecast(found, rows, used), config=CHART, alt="Past sales and the forecast")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Type over any figure. Yours stay when the forecast is renewed.")
+        shown = one_page(rows, 25)
+        if (used != found.quantity).any():
+            st.button(
+                "Take my figures back" + " for this item" * bool(item),
+                on_click=_take_back,
+                args=(context, item),
+                type="tertiary",
+                disabled=not context.may_edit,
+            )
+    stored = np.array([row["quantity"] for row in found.rows(plant.tables["overrides"])]).reshape(used.shape)
+    grids.editable(
+        "forecast",
+        "Item",
+        [found.items[i] for i in shown],
+        found.periods,
+        stored[shown],
+        context.unsaved.grids["forecast"],
+    )
+
+
+def _take_back(context: Context, item: str | None) -> None:
+    plants, edits = context.workspace.plants, context.unsaved.grids["forecast"]
+    kept = [row for row in plants.load(context.head.inputs).tables["overrides"] if item not in (None, row["item"])]
+    plants.save(context.plant_id, {"overrides": to_sheet(TABLES["overrides"], kept)}, {}, "Removed forecast overrides")
+    others = {cell: text for cell, text in edits.items() if item not in (None, cell[0])}
+    grids.reset("forecast", edits)
+    edits.update(others)
+
+
+def _demand_on(plant: Plant, found: Forecast) -> Floats:
+    cells = {(row["item"], str(row["period"])): row["quantity"] for row in plant.tables["demand"]}
+    return np.array([[cells.get((item, period), 0.0) for period in found.periods] for item in found.items])
