@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import curves, factory, levels, studies
+from benchmarks import curves, factory, levels, promise, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -29,11 +29,22 @@ parser.add_argument(
     "study",
     nargs="?",
     default="baseline",
-    choices=["baseline", "limits", "curves", "factory", "browser", *ON_THEIR_OWN_PLANTS],
+    choices=[
+        "baseline",
+        "limits",
+        "curves",
+        "factory",
+        "browser",
+        "promise",
+        "year",
+        "forecasts",
+        *ON_THEIR_OWN_PLANTS,
+    ],
 )
 parser.add_argument("--cases", type=Path, help="a folder of plants; without it, generated ones")
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
 parser.add_argument("--seconds", type=float, default=15, help="for our whole curve, and for each λ of the baseline")
+parser.add_argument("--histories", nargs="+", type=Path, default=[], metavar="FILE", help="of sales, to forecast")
 arguments = parser.parse_args()
 
 compile_all()
@@ -53,6 +64,12 @@ with tempfile.TemporaryDirectory() as temporary:
         curves.curves(plants, scratch)
     elif arguments.study == "factory":
         factory.cases(plants)
+    elif arguments.study == "promise":
+        promise.promise(plants)
+    elif arguments.study == "year":
+        promise.year(plants)
+    elif arguments.study == "forecasts":
+        promise.forecasts(arguments.histories, scratch)
     elif arguments.study == "browser":
         latency(plants, scratch)
     else:

@@ -23,7 +23,8 @@ def replay(given: Namespace) -> None:
 
     def summary() -> None:
         summaries.text_table(replay_text.scorecard(result.policies))
-        print(replay_text.scope_sentence(result))
+        best = replay_text.best_policy_sentence(result.policies, tuning.TuningOptions().most_extra_cost)
+        print(f"{replay_text.scope_sentence(result)}\n{best}".strip())
 
     print_result(
         given,

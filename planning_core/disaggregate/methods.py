@@ -136,8 +136,8 @@ def _looking_ahead(total: float, m: Members, planned_stock: float | None) -> Mem
 
 
 FAMILY_METHODS: dict[str, tuple[str, Method]] = {
-    "haas": ("Least setup cost, looking ahead", haas),
-    "knapsack": ("Least setup cost, this month", knapsack),
+    "haas": ("By setup cost, looking ahead", haas),
+    "knapsack": ("By setup cost, this month", knapsack),
     "hax-meal": ("Hax-Meal", hax_meal),
     "winters": ("Winters", winters),
     "erot": ("Equal run-out times", equal_run_out),

@@ -54,6 +54,11 @@ def plan_horizon(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
 
 def plan_period(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
     """Returns the first period's orders."""
+    return plan_period_with_volumes(bill, options)[0]
+
+
+def plan_period_with_volumes(bill: BillOfMaterials, options: HierarchyOptions) -> tuple[Floats, Floats]:
+    """Returns the first period's orders, and the aggregate plan behind them, of shape (product types, periods)."""
     planner = _PeriodPlanner(bill, options)
     expected = planner.single_stage()
     usable = planner.effective_inventory(expected)
@@ -75,7 +80,7 @@ def plan_period(bill: BillOfMaterials, options: HierarchyOptions) -> Floats:
         )
         schedule[planner.parts, 1:] = shares[:, None] * ordered[planner.kind, 1:]
         schedule = explode(bill, schedule, options.rule, first_level=2).audit.orders
-    return buildable(bill, schedule, 1)[:, 0]
+    return buildable(bill, schedule, 1)[:, 0], made
 
 
 class _PeriodPlanner:

@@ -172,10 +172,8 @@ def usual_price(plant: Plant, measure: Measure) -> float:
 
 
 def policies_by_orders(plant: Plant) -> list[str]:
-    """Returns the policies that the dashboard begins with: what planners do today, prices per order, and the plant's
-    own.
-    """
-    prices = [Policy("orders", float(f"{factor * usual_price(plant, 'orders'):.1g}")) for factor in (1, 4)]
+    """Returns the dashboard's first policies: what planners do today, prices per order, and the plant's own."""
+    prices = [Policy("orders", float(f"{factor * usual_price(plant, 'orders'):.1g}")) for factor in (1, 3)]
     return list(
         dict.fromkeys(
             map(str, [Policy(), Policy(mrp=True, frozen=2), Policy(frozen=2), *prices, Policy.default_of(plant)])

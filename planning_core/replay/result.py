@@ -82,7 +82,7 @@ class ReplayResult(ReplayScope, frozen=True, eq=False):
 
 class TuningResult(ReplayScope, frozen=True, eq=False):
     measure: Measure
-    policy: str  # the best λ or ε
+    policy: str  # the best λ or ε, perhaps with a short fence
     fence: str  # the best frozen fence
     confirmed: bool
     searched_on: str

@@ -14,6 +14,8 @@ from planning_core.schedule.instability import MEASURES
 from planning_core.tolerances import ROUNDOFF
 
 _BLOCKS = 5
+# The last tenths of a point take almost any amount of stock. Matching them would punish a policy for one stock-out.
+_FULL_ENOUGH = 0.99
 _INDICES = ("I", "NG", "NL")
 _MEANS = ("stock", "backlog", *_INDICES)
 
@@ -53,10 +55,8 @@ class ReplayStatistics:
         return _ratio(self.samples(name), below)
 
     def at_like_service(self, other: "ReplayStatistics", service_level: float) -> LikeService:
-        """Returns the cost against the other's, once both have the higher of their fill rates, and the
-        service level.
-        """
-        fill_rate = max(service_level, self.buffered.fill_rate(), other.buffered.fill_rate())
+        """Returns the cost against the other's, once both reach the service level and the higher fill rate."""
+        fill_rate = max(service_level, min(max(self.buffered.fill_rate(), other.buffered.fill_rate()), _FULL_ENOUGH))
         factors = [runs.buffered.factor_for(fill_rate) for runs in (self, other)]
         own, usual = (
             _samples(runs.figures["executed_cost"] + runs.buffered.added_cost(factor))

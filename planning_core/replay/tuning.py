@@ -1,7 +1,7 @@
 """Searches λ or ε on one part of the evidence, and confirms the choice on another."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from msgspec import structs
@@ -65,8 +65,8 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
     coarse = [policy_at(value) for value in grid]
     fences = [Policy(frozen=periods) for periods in _FENCES if periods < experiment.horizon]
     more_paths = 0 if confirmation.paths == search.paths else len(confirmation.paths)
-    runner.expect((1 + len(coarse) + len(fences) + 2) * len(search.paths) + 3 * more_paths)
-    searched = _judged(experiment, options, [Policy(), *coarse, *fences], search, 0.65)
+    runner.expect((1 + len(coarse) + len(fences) + 3) * len(search.paths) + 3 * more_paths)
+    searched = _judged(experiment, options, [Policy(), *coarse, *fences], search, 0.6)
     if (leader := steadiest(coarse)) not in coarse:
         finer = [middle / 27, middle / 81]
     elif (best := grid[coarse.index(leader)]) == grid[-1]:
@@ -75,7 +75,12 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
         finer = [3 ** (1 / 3) * best, 3 ** (2 / 3) * best]
     searched |= _judged(experiment, options, [policy_at(value) for value in finer], search, 0.15)
 
-    tuned, fence = steadiest(map(policy_at, [*grid, *finer])), steadiest(fences)
+    priced = [*map(policy_at, [*grid, *finer])]
+    if (leader := steadiest(priced)).trades and fences:
+        priced.append(replace(leader, frozen=1))
+        searched |= _judged(experiment, options, priced[-1:], search, 0.05)
+
+    tuned, fence = steadiest(priced), steadiest(fences)
     confirmed = _judged(experiment, options, [Policy(), tuned, fence], confirmation, 0.2)
     return TuningResult(
         **structs.asdict(experiment.scope),
@@ -159,6 +164,8 @@ def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evi
             else "which breaks your limits on cost or fill rate: treat it with care"
         )
         first = f"On {evidence}, which the search did not see, {tuned.label} {effect(tuned)}, {held}."
+    if options.dial == "epsilon":
+        first += " ε is granted afresh each cycle, so its cost over time is harder to foresee than that of λ."
     if fence.policy == "cheapest":
         return f"{first} No frozen fence helped within the limits."
     return f"{first} The best fence, {fence.label}, {effect(fence)}{'' if fence.within else ', outside the limits'}."

@@ -13,6 +13,8 @@ STUDIES = {
     "goal-programming": "Goal programming under uncertain demand (Ghazanfari and Murtagh)",
     "disaggregation": "Methods of disaggregation, against the MIP (Haas, 1979)",
     "two-stage": "The two-stage hierarchy against MRP (Haas, 1979)",
+    "joint-split": "The hierarchy with several parts, against MRP (Haas, 1979)",
+    "aggregate-robustness": "How far last period's aggregate plan foretells this one's (Haas, 1979)",
     "robust-capacity": "Reserving capacity under uncertain demand (Aghezzaf et al., 2010)",
 }
 

@@ -13,22 +13,15 @@ from planning_core.disaggregate.methods import FAMILY_METHODS
 from planning_core.disaggregate.splitter import SplitOptions, Splitter
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.solve import solve_plant
-from planning_core.plant import Floats, Indices, Plant
+from planning_core.plant import Floats, Plant
 from planning_core.runner import Runner
 from planning_core.schedule.audit import audit_quantities
-from planning_core.studies import haas
-from planning_core.studies.common import StudyFindings, StudyOptions, YearResult, table
-from planning_core.tables import build_plant
-from planning_core.tables.sheet import sheets_from
+from planning_core.studies import golovin, haas
+from planning_core.studies.common import StudyFindings, StudyOptions, StudyTable, YearResult, table
 
 METHODS = ("haas", "knapsack", "hax-meal", "winters", "erot")
 ERRORS = ((0, 0, 0, 0), (0.01, 0.02, 1.3, 0.5), (0.01, 0.02, 1.3, 0.9))
 WILCOXON = {"knapsack": (1.42, 1.63), "hax-meal": (0.58, 0.16)}  # cost and backorders
-GOLOVIN = {"MIP": (291_234, 0), "hax-meal": (344_391, 1065), "haas": (305_078, 0)}
-GOLOVIN_DEMAND = (
-    (20549, 0, 0, 0, 0, 1545, 7895, 10982, 15782, 16870, 15870, 9878, 12736),
-    (8029, 4023, 4860, 7132, 9664, 17603, 14276, 11706, 15056, 8232, 7880, 10762, 6174),
-)
 ASSUMPTIONS = [
     "Her 24 points: two seasons, four patterns of setup cost and three of forecast error, at a capacity score of 20.",
     "Families' shares are not printed. We take 60/40 and 20/30/50, and equal shares in Golovin's point.",
@@ -38,31 +31,20 @@ ASSUMPTIONS = [
 ]
 
 
-def plant_of(demand: Floats, type_of: Indices, setups: tuple[int, ...], regular: float) -> Plant:
-    names = [f"Family {k}" for k in range(1, len(demand) + 1)]
-    return build_plant(
-        sheets_from(
-            items=[
-                ("item", "type", "holding_cost", "setup_cost"),
-                *((n, k, haas.HOLDING[k], s) for n, k, s in zip(names, type_of, setups, strict=True)),
-            ],
-            demand=[("item", *range(1, 14)), *((name, *row) for name, row in zip(names, demand.tolist(), strict=True))],
-            routings=[
-                ("item", "resource", "run_time"),
-                *((n, "Assembly", haas.HOURS[k]) for n, k in zip(names, type_of, strict=True)),
-            ],
-            capacity=[
-                ("resource", "regular", "overtime", "overtime_cost"),
-                ("Assembly", regular, haas.OVERTIME_SHARE * regular, haas.OVERTIME_COST),
-            ],
-        )
-    )
-
-
 def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Options) -> YearResult:
     if method == "MIP":
         done = solve_plant(plant, options, Deadline.after(options.time_limit)).audit
-        return YearResult(done.cost, float(done.backlog.sum()))
+    else:
+        done = audit_quantities(plant, _by_hierarchy(plant, method, error, seed, options))
+    return YearResult(done.cost, float(done.backlog.sum()))
+
+
+def split_at_its_best(plant: Plant, options: Options) -> float:
+    """Returns the least cost that any split of the aggregate plan's volumes could have."""
+    return golovin.cost_of_best_split(plant, _by_hierarchy(plant, "haas", ERRORS[0], 0, options), options)
+
+
+def _by_hierarchy(plant: Plant, method: str, error: haas.Error, seed: int, options: Options) -> Floats:
     made, random = np.zeros(plant.demand.shape), np.random.default_rng(seed)
     for t in range(haas.PERIODS):
         level, seen = (made - plant.demand)[:, :t].sum(axis=1), haas.forecast(plant.demand[:, t:], error, random)
@@ -74,8 +56,7 @@ def year(plant: Plant, method: str, error: haas.Error, seed: int, options: Optio
         for k, total in enumerate(plan.decisions.make[:, 0]):
             rows, lots = splitter.month(0, level, k, total, plan.stock[k, 1] if t < haas.PERIODS - 1 else None)
             made[rows, t] = np.round(lots, 4)
-    done = audit_quantities(plant, made)
-    return YearResult(done.cost, float(done.backlog.sum()))
+    return made
 
 
 def signed_rank_score(differences: Floats) -> float:
@@ -90,10 +71,7 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
     for season, setups in product(haas.SEASONS, haas.SETUPS.values()):
         demand = haas.demand(season)
         load = np.array(haas.HOURS) @ by_group(haas.TYPE_OF, demand)
-        plants.append(replace(plant_of(demand, haas.TYPE_OF, setups, haas.regular_hours(load, 20)), tables={}))
-    type_of = np.array([0, 0, 1, 1, 1, 1])
-    demand = np.array(GOLOVIN_DEMAND)[type_of] / np.bincount(type_of)[type_of, None]
-    golovin = replace(plant_of(demand, type_of, (6000, 4500, 400, 5000, 3000, 2000), 2000), tables={})
+        plants.append(haas.single_stage(demand, haas.TYPE_OF, setups, haas.regular_hours(load, 20)))
     options = study.options(5e-3, 1, 1)
     calls = [
         (plant, m, error if m != "MIP" else ERRORS[0], study.seed, options)
@@ -101,7 +79,7 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
         for plant in plants
         for error in ERRORS
     ]
-    found = runner.map(year, calls + [(golovin, method, ERRORS[0], 0, options) for method in GOLOVIN])
+    found = runner.map(year, calls + [(golovin.point(), method, ERRORS[0], 0, options) for method in golovin.PRINTED])
     figures = np.array([(result.cost, result.backorders) for result in found])
     ours = dict(zip(("MIP", *METHODS), figures[: len(calls)].reshape(len(METHODS) + 1, -1, 2), strict=True))
     labels = {"MIP": "MIP", **{name: FAMILY_METHODS[name][0] for name in METHODS}}
@@ -117,10 +95,10 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
         if score < 0:
             against = f"{score:.2f} against {printed[k]}"
             disagreements.append(f"{figure}: {labels[method]} does better than Haas's knapsack for us ({against}).")
-    at_golovin = dict(zip(GOLOVIN, figures[len(calls) :].tolist(), strict=True))
+    at_golovin = dict(zip(golovin.PRINTED, figures[len(calls) :].tolist(), strict=True))
     point = [
         [labels[method], at_golovin[method][0], printed[0], at_golovin[method][1], printed[1]]
-        for method, printed in GOLOVIN.items()
+        for method, printed in golovin.PRINTED.items()
     ]
     if not at_golovin["MIP"][0] <= at_golovin["haas"][0] < at_golovin["hax-meal"][0]:
         disagreements.append(
@@ -128,6 +106,12 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
         )
     if at_golovin["haas"][1] > 1 or at_golovin["hax-meal"][1] < 1:
         disagreements.append("In Golovin's point it is not Hax-Meal alone that has backorders.")
+    if (above := at_golovin["haas"][0] / at_golovin["MIP"][0] - 1) > 0.1:
+        disagreements.append(
+            f"In Golovin's point the knapsack is {above:.0%} above the MIP, against 4.8%. The aggregate plan sees no "
+            "setups and makes every type in every period, which no split can undo. What that costs depends on the "
+            "holding cost, which is not printed."
+        )
     return StudyFindings(
         tables=[
             table("Means over the 24 points", ["Method", "Cost", "Above the MIP (%)", "Backorders (units)"], means),
@@ -143,7 +127,23 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
                 point,
                 0,
             ),
+            _cause_at_golovins_point(runner, options),
         ],
         assumptions=ASSUMPTIONS,
         disagreements=disagreements,
     )
+
+
+def _cause_at_golovins_point(runner: Runner, options: Options) -> StudyTable:
+    plants = [golovin.point(factor) for factor in golovin.HOLDING_FACTORS]
+    optima, knapsacks = (
+        [found.cost for found in runner.map(year, [(plant, method, ERRORS[0], 0, options) for plant in plants])]
+        for method in ("MIP", "haas")
+    )
+    best = runner.map(split_at_its_best, [(plant, options) for plant in plants])
+    rows = [
+        [f"× {factor}", optimum, knapsack, 100 * (knapsack / optimum - 1), 100 * (split / optimum - 1)]
+        for factor, optimum, knapsack, split in zip(golovin.HOLDING_FACTORS, optima, knapsacks, best, strict=True)
+    ]
+    header = ["Holding cost", "MIP", "Knapsack", "Above the MIP (%)", "The best split of the same volumes (%)"]
+    return table("Golovin's point, by holding cost", header, rows)

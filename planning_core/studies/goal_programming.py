@@ -14,6 +14,7 @@ from planning_core.runner import Runner
 from planning_core.studies.common import StudyFindings, StudyOptions, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
+from planning_core.tolerances import REPORTABLE
 
 MEANS = {"PT1": (5000, 4000, 6000, 4000), "PT2": (6000, 5000, 4500, 4000)}
 HOURS = {"PT1": 0.10, "PT2": 0.05}
@@ -68,7 +69,7 @@ def example(share_of_deviation: float = 1.0) -> Plant:
 
 
 def outcomes(options: AggregateOptions, method: str, seed: int, replications: int) -> Floats:
-    """Returns mean shortage, overage and inventory cost. With no `method`, the model is the monolithic one."""
+    """Returns mean shortage, overage, and inventory, labour and setup cost. No `method` means the monolithic model."""
     plant, revised = example(), example(REVISED)
     data = type_data_of(monthly(plant if method else replace(plant, types=plant.items)), workforce=False)
     data = data if method else replace(data, setup_cost=plant.setup_cost[:, 0])
@@ -77,16 +78,22 @@ def outcomes(options: AggregateOptions, method: str, seed: int, replications: in
     volumes = planner.chosen().decisions.make
     splitter, totals = Splitter(monthly(revised), SplitOptions(method or "erot")), []
     for draw in np.random.default_rng(seed).normal(revised.demand, revised.sd, (replications, *plant.demand.shape)):
-        level, levels = np.zeros(len(draw)), list[Floats]()
+        level, levels, lots = np.zeros(len(draw)), list[Floats](), list[Floats]()
         for t in range(4):
             made = (
                 np.concatenate([splitter.month(t, level, k, volumes[k, t])[1] for k in range(2)])
                 if method
                 else volumes[:, t]
             )
+            lots.append(made)
             levels.append(level := level + made - draw[:, t])
         short, over = np.maximum(-np.array(levels).T, 0), np.maximum(np.array(levels).T, 0)
-        totals.append((short.sum(), over.sum(), (plant.backlog_cost * short + plant.holding_cost * over).sum()))
+        hours = plant.run_time.T @ np.array(lots).T
+        overtime = np.maximum(hours - plant.regular, 0)
+        labour = plant.regular_cost * (hours - overtime) + plant.overtime_cost * overtime
+        setups = plant.setup_cost * (np.array(lots).T > REPORTABLE)
+        inventory = plant.backlog_cost * short + plant.holding_cost * over
+        totals.append([figure.sum() for figure in (short, over, inventory, labour, setups)])
     return np.mean(totals, axis=0)
 
 
@@ -104,7 +111,7 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
             variant,
             *(
                 v
-                for pair in zip(means, PRINTED if (method, variant) == keys[0] else [None] * 3, strict=True)
+                for pair in zip(means[:3], PRINTED if (method, variant) == keys[0] else [None] * 3, strict=True)
                 for v in pair
             ),
         ]
@@ -126,12 +133,15 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
             ours["", v][1] > ours[adjusted, v][1] for v in "abc"
         ),
         "Variant b has the least inventory cost in both approaches": extreme(adjusted, 2) == "b" == extreme("", 2),
+        "The hierarchy has less labour cost": all(ours[adjusted, v][3] < ours["", v][3] for v in "abc"),
+        "The hierarchy has a higher inventory cost": all(ours[adjusted, v][2] > ours["", v][2] for v in "abc"),
+        "Both have the same setup cost": all(np.isclose(ours[adjusted, v][4], ours["", v][4], 0.01) for v in "abc"),
         "Adjusting lowers both shortage and overage in every variant": all(
             ours[adjusted, v][k] < ours["setup", v][k] for v in "abc" for k in (0, 1)
         ),
     }
     disagreements = [f"Not so for us: {claim[0].lower()}{claim[1:]}." for claim, holds in claims.items() if not holds]
-    for label, mine, printed in zip(("shortage", "overage", "inventory cost"), ours[keys[0]], PRINTED, strict=True):
+    for label, mine, printed in zip(("shortage", "overage", "inventory cost"), ours[keys[0]][:3], PRINTED, strict=True):
         if abs(mine / printed - 1) > 0.15:
             disagreements.append(f"Variant a, adjusted: {label} is {mine:,.0f} against {printed:,.0f}.")
     header = [
@@ -139,8 +149,12 @@ def run(study: StudyOptions, runner: Runner) -> StudyFindings:
         "Variant",
         *(f"{name}: {who}" for name in ("Shortage", "Overage", "Inventory cost") for who in ("ours", "printed")),
     ]
+    costs = [[WAYS[method], variant, *means[2:], means[2:].sum()] for (method, variant), means in ours.items()]
     return StudyFindings(
-        tables=[table("Means over the draws, summed over four periods", header, rows, 0)],
+        tables=[
+            table("Means over the draws, summed over four periods", header, rows, 0),
+            table("Costs", ["Approach", "Variant", "Inventory", "Labour", "Setups", "Total"], costs, 0),
+        ],
         assumptions=ASSUMPTIONS,
         disagreements=disagreements,
     )

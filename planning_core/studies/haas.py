@@ -1,10 +1,13 @@
 """The pencil company of Haas (1979), as far as her thesis prints it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from planning_core.plant import Floats
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.tables import build_plant
+from planning_core.tables.sheet import sheets_from
 
 PERIODS = 13
 ANNUAL, HOLDING, HOURS, OVERTIME_COST = (100_000, 120_000), (0.30, 0.40), (0.10, 0.12), 9.5
@@ -38,10 +41,10 @@ def demand(season: str) -> Floats:
     )
 
 
-def regular_hours(load: Floats, score: float) -> float:
+def regular_hours(load: Floats, score: float, overtime_share: float = OVERTIME_SHARE) -> float:
     """Returns regular time. At a score of 100 it just carries the highest cumulative load; at 0 with all overtime."""
     peak = float((load.cumsum() / np.arange(1, len(load) + 1)).max())
-    return peak * (score / 100 + (1 - score / 100) / (1 + OVERTIME_SHARE))
+    return peak * (score / 100 + (1 - score / 100) / (1 + overtime_share))
 
 
 def forecast(actual: Floats, error: Error, random: np.random.Generator) -> Floats:
@@ -55,9 +58,17 @@ PART_USES = {"Wood": (1, 1, 1, 1, 1), "Eraser": (1, 1, 1, 1, 0), "Lead 1": (1, 0
 
 
 def pencils(
-    season: str, parts: dict[str, tuple[float, float, float]], part_score: float
+    season: str,
+    parts: Mapping[str, tuple[float, float, float]],
+    part_score: float,
+    *,
+    scores: Mapping[str, float] | None = None,
+    overtime_shares: tuple[float, float] = (OVERTIME_SHARE, OVERTIME_SHARE),
 ) -> dict[str, list[Sequence[object]]]:
-    """Returns the company's tables. A part has hours, holding cost and setup cost; each family comes in two colours."""
+    """Returns the company's tables. A part has hours, holding cost and setup cost; each family comes in two colours.
+
+    `scores` replace the capacity scores of single resources. `overtime_shares` are for assembly and for parts.
+    """
     wanted, families = (
         demand(season),
         ["Size 1, insignia 1", "Size 1, insignia 2", *(f"Size 2, insignia {k}" for k in (1, 2, 3))],
@@ -68,8 +79,9 @@ def pencils(
     for part, (hours, _, _) in parts.items():
         shop = f"{part.split()[0]} shop"
         loads[shop] = loads.get(shop, 0) + hours * use[part]
-    scores = dict.fromkeys(loads, part_score) | {"Assembly": 30 if season == "high" else 50}
-    regular = {name: round(regular_hours(load, scores[name])) for name, load in loads.items()}
+    scores = dict.fromkeys(loads, part_score) | {"Assembly": 30 if season == "high" else 50} | dict(scores or {})
+    shares = {name: overtime_shares[name != "Assembly"] for name in loads}
+    regular = {name: round(regular_hours(load, scores[name], shares[name])) for name, load in loads.items()}
     return {
         "items": [
             ("item", "family", "type", "holding_cost", "setup_cost", "on_hand", "lead_time"),
@@ -89,10 +101,33 @@ def pencils(
         "capacity": [
             ("resource", "regular", "overtime", "overtime_cost"),
             *(
-                (name, hours, round(OVERTIME_SHARE * hours), OVERTIME_COST if name == "Assembly" else 2)
+                (name, hours, round(shares[name] * hours), OVERTIME_COST if name == "Assembly" else 2)
                 for name, hours in regular.items()
             ),
         ],
         "families": [("family", "setup_cost"), *zip(families, SETUPS["A"], strict=True)],
         "settings": [("name", "value"), ("currency", "$")],
     }
+
+
+def single_stage(demand: Floats, type_of: Indices, setups: tuple[int, ...], regular: float) -> Plant:
+    """Returns a plant without parts, whose items are families."""
+    names = [f"Family {k}" for k in range(1, len(demand) + 1)]
+    plant = build_plant(
+        sheets_from(
+            items=[
+                ("item", "type", "holding_cost", "setup_cost"),
+                *((n, k, HOLDING[k], s) for n, k, s in zip(names, type_of, setups, strict=True)),
+            ],
+            demand=[("item", *range(1, 14)), *((name, *row) for name, row in zip(names, demand.tolist(), strict=True))],
+            routings=[
+                ("item", "resource", "run_time"),
+                *((n, "Assembly", HOURS[k]) for n, k in zip(names, type_of, strict=True)),
+            ],
+            capacity=[
+                ("resource", "regular", "overtime", "overtime_cost"),
+                ("Assembly", regular, OVERTIME_SHARE * regular, OVERTIME_COST),
+            ],
+        )
+    )
+    return replace(plant, tables={})

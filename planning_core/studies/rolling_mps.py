@@ -19,11 +19,12 @@ ITEMS, HORIZON, CYCLES, COUNTED = 5, 8, 60, 52
 VARIATIONS = (5, 10, 15, 20)
 FIGURES = ("cost", "I", "NG", "NL")
 MODELS = {
-    "M_I": Policy("smooth", price=15, as_printed=True),
+    "M_I": Policy("smooth", best=True, as_printed=True),
     "M_NG": Policy("global", epsilon=0.05, as_printed=True),
     "M_NL": Policy("local", epsilon=0.05, as_printed=True),
 }
 VARIANTS = {
+    "M_I at a fixed λ = 15": Policy("smooth", price=15, as_printed=True),
     "M_NG, cheapest among equals": Policy("global", epsilon=0.05),
     "M_NL, cheapest among equals": Policy("local", epsilon=0.05),
     "Worst item's I": Policy("worst-smooth", price=15 * ITEMS),
@@ -46,7 +47,8 @@ PRINTED: dict[str, dict[str, tuple[float | None, ...]]] = {
     },
 }
 ASSUMPTIONS = [
-    "The paper gives no capacity, times or λ. We take run time 1, setup time 50, 85% load, λ = 15 and ε = 5%.",
+    "The paper gives no capacity or times. We take run time 1, setup time 50, 85% load and ε = 5%.",
+    "As in the paper, M_I takes the best trade-off of each cycle's curve, which is the policy smooth:best.",
     "Costs are drawn once per item and period from the paper's ranges; its second range for h is the backlog cost.",
     "Each cycle draws all demand afresh around 1,200, the same for all models. The first period's draw is then met.",
     "Planned cost is the mean of each cycle's plan against M_P's own run, which is how we read the printed f_P.",

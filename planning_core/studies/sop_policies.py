@@ -1,6 +1,8 @@
 """Thomas, Genin and Lamouri (2008), Table 3."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import get_args
 
 import numpy as np
@@ -10,8 +12,9 @@ from planning_core.aggregate.options import AggregateOptions, Replanning
 from planning_core.aggregate.planner import Planner, decisions_held_by
 from planning_core.aggregate.type_data import Decisions, TypeData, type_data_of
 from planning_core.plant import Floats
+from planning_core.replay.statistics import half_width
 from planning_core.runner import Runner
-from planning_core.studies.common import StudyFindings, StudyOptions, table
+from planning_core.studies.common import StudyFindings, StudyOptions, StudyTable, table
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import sheets_from
 from planning_core.tolerances import REPORTABLE
@@ -33,6 +36,9 @@ ASSUMPTIONS = [
     "A year of 12 cycles is run. Changes to deliveries cost 60 and 30 in the first two months, under every policy.",
     "By exception, we look monthly and keep the plan until stock strays by two deviations. The paper looks weekly.",
     "Service is the share of demand met in its month. A change is one to the first month's deliveries.",
+    "Two policies are in another order than printed only if their paired 95% interval tells them apart.",
+    "Demand is independent from month to month, so re-planning only follows noise, and a fence loses no service. It "
+    "does once a month's demand is known when it is planned, which the paper leaves open: see the variant.",
 ]
 _BATCH = 10
 
@@ -59,14 +65,17 @@ def plant_data() -> TypeData:
     return type_data_of(monthly(plant), workforce=True)
 
 
-def years(options: AggregateOptions, seed: int, replications: range) -> Floats:
-    """Returns cost, service and months with a change. Shape (replications, 3)."""
+def years(options: AggregateOptions, seed: int, replications: range, sees_month: bool = False) -> Floats:
+    """Returns cost, service and months with a change. Shape (replications, 3).
+
+    With `sees_month`, a month's demand is known when it is planned.
+    """
     first = plant_data()
     planner = Planner(first, options, CHANGE_COSTS)
-    return np.array([_year(planner, first, np.random.default_rng([seed, k])) for k in replications])
+    return np.array([_year(planner, first, np.random.default_rng([seed, k]), sees_month) for k in replications])
 
 
-def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tuple[float, float, int]:
+def _year(planner: Planner, data: TypeData, random: np.random.Generator, sees_month: bool) -> tuple[float, float, int]:
     """Returns cost, service, and months with a change."""
     came = np.maximum(random.normal(FORECAST, FORECAST / 3), 0)
     level, factor, cost, served, changes = 0.0, 1.0, 0.0, 0.0, 0
@@ -76,6 +85,8 @@ def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tupl
 
     for month in range(12):
         forecast = factor * np.roll(FORECAST, -month)[None, :]
+        if sees_month:
+            forecast[0, 0] = came[month]
         due = np.maximum(forecast.cumsum(axis=1) - level, 0)
         leftover = due + level - forecast.cumsum(axis=1)
         data = replace(data, demand=forecast, sd=forecast / 3, need=np.diff(due, prepend=0), leftover=leftover)
@@ -102,26 +113,46 @@ def _year(planner: Planner, data: TypeData, random: np.random.Generator) -> tupl
 
 def run(study: StudyOptions, runner: Runner) -> StudyFindings:
     count = study.replications or 200
+    runner.expect(len(WAYS) * -(-count // _BATCH) * (1 + study.variants))
+    cost, service, changes = _replications(study, runner, count, sees_month=False)
+    tables = [_beside_printed(f"{count} replications", cost, service, changes)]
+    means = {"Mean cost": cost, "Service (%)": service, "Months with a change": changes}
+    widths: list[list[object]] = [[label, *map(half_width, by_way)] for label, by_way in means.items()]
+    if count > 1:  # for a normal cost
+        widths.insert(1, ["Deviation of cost", *(1.96 * cost.std(axis=1) / np.sqrt(2 * (count - 1)))])
+    tables.append(table("Half-widths of our 95% intervals", ["Figure", *WAYS.values()], widths))
+    if study.variants:
+        seen = _replications(study, runner, count, sees_month=True)
+        tables.append(_beside_printed("If a month's demand is known when it is planned", *seen))
+    disagreements = [
+        f"{label}: {sentence}." for label, by_way in means.items() for sentence in _other_orders(by_way, PRINTED[label])
+    ]
+    return StudyFindings(tables, ASSUMPTIONS, disagreements)
+
+
+def _replications(study: StudyOptions, runner: Runner, count: int, *, sees_month: bool) -> Floats:
+    """Returns cost, service and months with a change. Shape (3, ways, replications)."""
     batches = [range(first, min(first + _BATCH, count)) for first in range(0, count, _BATCH)]
     options = [
         AggregateOptions("workforce", way, priced="deliveries", solver=study.solver, time_limit=1e6) for way in WAYS
     ]
-    found = iter(runner.map(years, [(of_way, study.seed, batch) for of_way in options for batch in batches]))
-    figures = [np.vstack([next(found) for _ in batches]).T for _ in options]
-    ours = np.array(
-        [(cost.mean(), cost.std(), np.ptp(cost), service.mean(), changes.mean()) for cost, service, changes in figures]
-    ).T
-    rows, disagreements = [], []
-    for (label, printed), by_way in zip(PRINTED.items(), ours, strict=True):
-        rows.append([label, *(value for pair in zip(by_way.tolist(), printed, strict=True) for value in pair)])
-        mine, theirs = (
-            " < ".join(list(WAYS.values())[k].lower() for k in np.argsort(values)) for values in (by_way, printed)
-        )
-        if mine != theirs:
-            disagreements.append(f"{label}: we find {mine}; the paper has {theirs}.")
-    header = ["Figure", *(f"{name}: {who}" for name in WAYS.values() for who in ("ours", "printed"))]
-    return StudyFindings(
-        tables=[table(f"{count} replications", header, rows)],
-        assumptions=ASSUMPTIONS,
-        disagreements=disagreements,
-    )
+    found = runner.map(years, [(of_way, study.seed, batch, sees_month) for of_way in options for batch in batches])
+    return np.vstack(found).T.reshape(3, len(WAYS), count)
+
+
+def _beside_printed(title: str, cost: Floats, service: Floats, changes: Floats) -> StudyTable:
+    ours = (cost.mean(axis=1), cost.std(axis=1), np.ptp(cost, axis=1), service.mean(axis=1), changes.mean(axis=1))
+    rows = [
+        [label, *(value for pair in zip(by_way.tolist(), printed, strict=True) for value in pair)]
+        for (label, printed), by_way in zip(PRINTED.items(), ours, strict=True)
+    ]
+    return table(title, ["Figure", *(f"{name}: {who}" for name in WAYS.values() for who in ("ours", "printed"))], rows)
+
+
+def _other_orders(by_way: Floats, printed: Sequence[float]) -> Iterator[str]:
+    """Yields a sentence for each pair of ways that the replications put in another order than the paper."""
+    names = [name.lower() for name in WAYS.values()]
+    for low, high in permutations(range(len(WAYS)), 2):
+        steps = by_way[low] - by_way[high]
+        if printed[low] < printed[high] and steps.mean() > (width := half_width(steps) or np.inf):
+            yield f"{names[low]} is {steps.mean():,.1f} ± {width:,.1f} above {names[high]}, and in the paper below"

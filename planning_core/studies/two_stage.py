@@ -53,18 +53,23 @@ def year(point: tuple[int, int, str, str], by_hierarchy: bool, study: StudyOptio
     bill = bill_of_materials(
         build_plant(sheets_from(**haas.pencils(season, {"Wood": (0.5, 0.15, part_setup)}, capacity)))
     )
+    return rolled(bill, ERRORS[error], HierarchyOptions("knapsack") if by_hierarchy else None, study)
+
+
+def rolled(
+    bill: BillOfMaterials, error: haas.Error, hierarchy: HierarchyOptions | None, study: StudyOptions
+) -> YearResult:
+    """Returns what a year comes to when each period is planned afresh, by the hierarchy or else by MRP."""
     actual, random = bill.plant.demand, np.random.default_rng(study.seed)
-    now, orders = (
-        replace(bill, plant=replace(bill.plant, demand=haas.forecast(actual, ERRORS[error], random))),
-        np.zeros(actual.shape),
-    )
+    now = replace(bill, plant=replace(bill.plant, demand=haas.forecast(actual, error, random)))
+    orders = np.zeros(actual.shape)
     for t in range(haas.PERIODS):
-        if by_hierarchy:
-            orders[:, t] = plan_period(now, HierarchyOptions("knapsack"))
+        if hierarchy:
+            orders[:, t] = plan_period(now, hierarchy)
         else:
             orders[:, t] = buildable(now, mrp(now, master_schedule(now, study), "silver-meal").audit.orders, 1)[:, 0]
         if t + 1 < haas.PERIODS:
-            now = now.after(orders[:, t], actual[:, t], haas.forecast(actual[:, t + 1 :], ERRORS[error], random))
+            now = now.after(orders[:, t], actual[:, t], haas.forecast(actual[:, t + 1 :], error, random))
     done = audit_parts(bill, orders)
     return YearResult(done.cost, done.backorders)
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from planning_core.replay.result import PolicyFigures, ReplayResult
 from planning_core.reports.charts.style import CURVE_PLANS, KEPT_PLANS, SELECTED, figure, plain
-from planning_core.text import amount, percent
+from planning_core.text import amount
 
 _AXIS = {"tickformat": ",~r", "fixedrange": True}
 
@@ -26,32 +26,46 @@ def cost_against_instability(
     """Returns a point for each policy, with its 95% interval. A ring shows what the policy's plans promised."""
     traces = []
     for policy, colour in zip(policies, colours(policies), strict=True):
-        extra, width, x = (
-            policy.executed_extra_cost,
-            policy.intervals["executed_extra_cost"] or 0,
-            [policy.instability[measure]],
-        )
         hover = (
-            f"{policy.label}<br>Executed {percent(extra)} more, planned {percent(policy.planned_extra_cost)}<br>"
+            f"{plain(policy.label)}<br>At like service {policy.like_extra_cost:+.1%}, "
+            f"planned {policy.planned_extra_cost:+.1%}<br>"
             f"Instability {amount(policy.instability[measure])}<br>Fill rate {policy.fill_rate:.1%}"
         )
-        shared = {"x": x, "mode": "markers", "hovertext": hover, "hoverinfo": "text", "name": plain(policy.label)}
+        x, name = [policy.instability[measure]], plain(policy.label)
+        shared = {"x": x, "mode": "markers", "hovertext": hover, "hoverinfo": "text", "name": name, "legendgroup": name}
         ring = {"size": 11, "color": colour, "symbol": "circle-open"}
-        traces.append(go.Scatter(y=[policy.planned_extra_cost], marker=ring, **shared))
-        name = {"mode": "markers+text", "text": plain(policy.label), "textposition": "top right", "cliponaxis": False}
-        whisker = {"array": [width], "color": colour, "thickness": 1, "width": 3}
-        traces.append(go.Scatter(y=[extra], marker={"size": 14, "color": colour}, error_y=whisker, **shared | name))
+        traces.append(go.Scatter(y=[policy.planned_extra_cost], marker=ring, showlegend=False, **shared))
+        whisker = {"array": [policy.intervals["like_extra_cost"] or 0], "color": colour, "thickness": 1, "width": 3}
+        dot = {"size": 14, "color": colour}
+        traces.append(go.Scatter(y=[policy.like_extra_cost], marker=dot, error_y=whisker, **shared))
     chart = figure(
         traces,
         310,
         xaxis={"title": plain(title), "rangemode": "tozero", **_AXIS},
-        yaxis={"title": "Extra cost: ● executed, ○ planned", "tickformat": ".1~%", "fixedrange": True},
-        showlegend=False,
-        margin={"l": 8, "r": 60, "t": 16, "b": 8},
+        yaxis={"title": "Extra cost: ● at like service, ○ planned", "tickformat": ".1~%", "fixedrange": True},
+        legend={"x": 1.01, "y": 1, "tracegroupgap": 0},
     )
     if limit is not None:
         chart.add_hline(limit, line={"dash": "dot", "width": 1, "color": "grey"}, annotation_text="Your limit")
     return chart
+
+
+def by_distance(result: ReplayResult, *, in_units: bool) -> go.Figure:
+    """Returns how much each policy changed, by how far ahead the change lay."""
+    traces = []
+    for policy, colour in zip(result.policies, colours(result.policies), strict=True):
+        # The last period is new in each cycle, so nothing in it can change.
+        values = (policy.change_by_distance if in_units else policy.orders_by_distance)[: max(result.horizon - 1, 1)]
+        traces.append(
+            go.Bar(x=list(range(1, len(values) + 1)), y=values, name=plain(policy.label), marker_color=colour)
+        )
+    return figure(
+        traces,
+        320,
+        hovermode="x unified",
+        xaxis={"title": "Period of the plan (1 is about to be made)", "type": "category", "fixedrange": True},
+        yaxis={"title": "Change (units)" if in_units else "Orders touched", "hoverformat": ",.0f", **_AXIS},
+    )
 
 
 def over_cycles(result: ReplayResult, name: str, title: str) -> go.Figure:

@@ -42,6 +42,7 @@ def show(context: Context) -> None:
         if not folded:
             with curve_picker.curve_and_controls(context, curve, chosen):
                 plan_buttons.buttons(context, chosen)
+                summary.over_time(context, curve, chosen)
                 curve_search.status(context, jobs, quiet=not is_measurable(context.plant, options.measure))
             metrics.key_metrics(curve, chosen.plan.result)
     tabs.tabs(context, curve, chosen)

@@ -9,7 +9,7 @@ import streamlit as st
 from planning_core.jobs.tasks import ReplayTask
 from planning_core.plant import Plant
 from planning_core.replay.demand import sources
-from planning_core.replay.experiment import ReplayOptions, usual_policies
+from planning_core.replay.experiment import ReplayOptions, policies_by_orders, usual_price
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import ReplayResult
 from planning_core.replay.tuning import TuningOptions
@@ -25,51 +25,62 @@ from planning_core.ui.components.messages import headline, problems_shown
 from planning_core.ui.session import Context
 
 RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "actuals", "forecasts")
+_ORDERS_FIRST = sorted(MEASURES, key=lambda measure: measure != "orders")
 _KINDS = {
     "lambda": "A price of change (λ)",
     "epsilon": "Extra cost allowed (ε, %)",
     "best": "The best trade-off each cycle",
     "frozen": "A frozen fence (periods)",
+    "mrp": "MRP with lot rules, and a fence (periods)",
 }
 
 
 def option_controls(context: Context) -> ReplayOptions:
     """Shows the source of demand and its settings, and returns what is chosen."""
     plant, usual = context.plant, ReplayOptions()
+    offered = [source for source in replay_text.SOURCES if source in sources(plant)]
     source = st.selectbox(
-        "Demand", sources(plant), format_func=replay_text.SOURCES.__getitem__, key=context.key("source"),
-        label_visibility="collapsed", width=270, persist_state="session",
+        "Demand", offered, format_func=replay_text.SOURCES.__getitem__, key=context.key("source"),
+        label_visibility="collapsed", width=330, persist_state="session",
     )  # fmt: skip
     whole_number: Callable[..., int] = partial(st.number_input, persist_state="session")
     slider: Callable[..., float] = partial(st.slider, persist_state="session")
     with st.popover("Settings", icon=":material/tune:"):
         horizon = whole_number("Periods planned ahead", 1, 104, min(len(plant.periods), 8), key=context.key("ahead"))
-        if source == "smoothing":
-            alpha = slider("Weight of the latest period", 0.05, 1.0, usual.alpha, 0.05, key="alpha")
-            return ReplayOptions(horizon, source, alpha)
         if source == "noise":
             return ReplayOptions(
                 horizon,
                 source,
                 cycles=whole_number("Cycles", 2, 260, usual.cycles, key="cycles"),
                 variation=slider("Variation of demand (%)", 0, 100, 15, key="variation") / 100,
-                replications=whole_number("Draws", 1, 200, usual.replications, key="draws"),
+                replications=whole_number("Draws", 1, 200, 4, key="draws"),
                 seed=whole_number("Seed", 0, 10**6, key="seed"),
             )
-    return ReplayOptions(horizon, source)
+        resamples = whole_number(
+            "Resampled histories",
+            0,
+            200,
+            3,
+            key="resamples",
+            help="Made from the forecast errors of the real history. More narrow the intervals, and take longer.",
+        )
+        alpha = usual.alpha
+        if source == "smoothing":
+            alpha = slider("Weight of the latest period", 0.05, 1.0, alpha, 0.05, key="alpha")
+    return ReplayOptions(horizon, source, alpha, resamples=resamples)
 
 
 def show(context: Context, options: ReplayOptions) -> None:
     state, key = st.session_state, context.key("policies")
     job = context.workspace.jobs.latest(ReplayTask.kind, context.plant_id)
-    usual = usual_policies(context.plant)
+    usual = policies_by_orders(context.plant)
     state.setdefault(key, list(ReplayTask.of(job).policies) if job else usual)
     chosen: list[str] = state[key]
     state["policy_picker"] = chosen
     with st.container(horizontal=True, vertical_alignment="center"):
         st.multiselect(
             "Policies",
-            list(dict.fromkeys([*usual, "change:best", *chosen])),
+            list(dict.fromkeys([*usual, "orders:best", *chosen])),
             format_func=lambda text: Policy.parse(text).label,
             key="policy_picker",
             on_change=lambda: state.__setitem__(key, state["policy_picker"]),
@@ -79,7 +90,7 @@ def show(context: Context, options: ReplayOptions) -> None:
         dialogs.button(
             "Add",
             "Add a policy",
-            partial(_add_policy, key),
+            partial(_add_policy, context.plant, key),
             edits=False,
             icon=":material/add:",
             disabled=len(chosen) >= 8,
@@ -97,14 +108,20 @@ def show(context: Context, options: ReplayOptions) -> None:
         _results(context, result, context.workspace.plants.load(job.inputs))
 
 
-def _add_policy(key: str) -> None:
+def _add_policy(plant: Plant, key: str) -> None:
+    usual_prices: dict[str, float] = {name: float(f"{2 * usual_price(plant, name):.1g}") for name in MEASURES}
     kind = st.radio("Choose each cycle's plan by", list(_KINDS), format_func=_KINDS.__getitem__)
-    measure = "frozen" if kind == "frozen" else measure_box("policy_measure")
+    is_fence = kind in ("frozen", "mrp")
+    measure = kind if is_fence else measure_box("policy_measure")
     with problems_shown():
         rule = "best"
         if kind != "best":
-            value = number("Value", {"lambda": 0.2, "epsilon": 1, "frozen": 2}[kind], f"policy_{kind}")
-            rule = f"{'periods' if kind == 'frozen' else kind}={value / (100 if kind == 'epsilon' else 1)}"
+            value = number(
+                "Value", {"lambda": usual_prices.get(measure, 0), "epsilon": 1}.get(kind, 2), f"policy_{kind}_{measure}"
+            )
+            rule = f"{'periods' if is_fence else kind}={value / (100 if kind == 'epsilon' else 1)}"
+        if not is_fence:
+            rule += f",periods={number('Periods frozen as well', 0, 'policy_fence')}"
         if st.button("Add policy", type="primary"):
             st.session_state[key] = list(
                 dict.fromkeys([*st.session_state[key], str(Policy.parse(f"{measure}:{rule}"))])
@@ -114,37 +131,36 @@ def _add_policy(key: str) -> None:
 
 def measure_box(key: str, label: str = "Count instability as") -> Measure:
     return st.selectbox(
-        label, list(MEASURES), format_func=lambda m: MEASURES[m].label, key=key, persist_state="session", width=270
+        label, _ORDERS_FIRST, format_func=lambda m: MEASURES[m].label, key=key, persist_state="session", width=270
     )
 
 
 def _results(context: Context, result: ReplayResult, plant: Plant) -> None:
     replayed = result.policies
-    if sentence := replay_text.best_policy_sentence(
-        replayed, TuningOptions().most_extra_cost, TuningOptions().most_fill_drop
-    ):
+    if sentence := replay_text.best_policy_sentence(replayed, TuningOptions().most_extra_cost):
         headline(sentence)
-    views = ("Cost against instability", "Over the cycles", "One item's plans")
+    views = ("Cost against instability", "Over the cycles", "One item's plans", "By periods ahead")
     with st.container(horizontal=True, vertical_alignment="center"):
         view = st.segmented_control("View", views, default=views[0], required=True, label_visibility="collapsed")
         pick: Callable[..., Any] = partial(st.selectbox, label_visibility="collapsed", width=260)
         if view == views[0]:
-            measure = pick("Instability", list(MEASURES), format_func=lambda m: MEASURES[m].label)
+            measure = pick("Instability", _ORDERS_FIRST, format_func=lambda m: MEASURES[m].label)
             title = f"{MEASURES[measure].label}, all cycles ({MEASURES[measure].unit})"
             chart = charts.cost_against_instability(replayed, measure, title)
         elif view == views[1]:
             labels = {
-                "cost": "Cost",
                 **replay_text.FIGURES,
+                "cost": "Cost",
                 "stock": "Stock (units)",
-                "orders_touched": "Orders touched",
             }
             name = pick(
                 "Figure",
-                ["change", *(n for n in labels if n in replayed[0].cycles and n != "change")],
+                [name for name in labels if name in replayed[0].cycles],
                 format_func=labels.get,
             )
             chart = charts.over_cycles(result, name, labels[name])
+        elif view == views[3]:
+            chart = charts.by_distance(result, in_units=pick("Counted in", ("Orders", "Units")) == "Units")
         else:
             i = pick_item(plant, context.key("replayed_item"))
             policy = replayed[pick("Policy", range(len(replayed)), format_func=lambda k: replayed[k].label)]
@@ -156,4 +172,5 @@ def _results(context: Context, result: ReplayResult, plant: Plant) -> None:
     st.html(text_table("Policies", replay_text.scorecard(replayed)))
     st.caption(
         f"{replay_text.scope_sentence(result)} Executed cost allows for the stock that each policy leaves at the end."
+        " At like service, each policy and the cheapest get the safety stock that gives both the same fill rate."
     )

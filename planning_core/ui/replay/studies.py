@@ -17,7 +17,7 @@ def show(context: Context) -> None:
             "Study", list(STUDIES), format_func=STUDIES.__getitem__, key="study", persist_state="session",
             label_visibility="collapsed", width=600,
         )  # fmt: skip
-        variants = name == "rolling-mps" and st.toggle("With our variants")
+        variants = name in ("rolling-mps", "sop-policies") and st.toggle("With our variants")
         task = StudyTask(name, StudyOptions(variants=variants))
         job = context.workspace.jobs.for_any_plant(task.kind, task)
         if st.button("Run the study", type="primary", disabled=job is not None and job.state in ("done", "running")):

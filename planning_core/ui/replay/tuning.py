@@ -21,16 +21,16 @@ from planning_core.ui.components.messages import literal
 from planning_core.ui.replay.policies import RESTS_ON, measure_box
 from planning_core.ui.session import Context
 
-_DIALS: dict[Literal["lambda", "epsilon"], str] = {"lambda": "λ", "epsilon": "ε"}
+_DIALS: dict[Literal["lambda", "epsilon"], str] = {"lambda": "λ (recommended)", "epsilon": "ε"}
 
 
 def show(context: Context, options: ReplayOptions) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limits = TuningOptions(
             measure=measure_box("tuned_measure", "Keep down"),
-            dial=st.selectbox("By tuning", list(_DIALS), format_func=_DIALS.__getitem__, width=100),
-            most_extra_cost=number("Cost may rise by (%)", 3, "tuned_cost", width=170) / 100,
-            most_fill_drop=number("Fill rate may fall by (points)", 1, "tuned_fill", width=200) / 100,
+            dial=st.selectbox("By tuning", list(_DIALS), format_func=_DIALS.__getitem__, width=180),
+            most_extra_cost=number("Cost at like service may rise by (%)", 1, "tuned_cost", width=250) / 100,
+            like_service=True,
         )
         pressed = st.button("Tune for me", type="primary")
     job = context.workspace.jobs.latest(TuningTask.kind, context.plant_id)
@@ -38,7 +38,7 @@ def show(context: Context, options: ReplayOptions) -> None:
         job = job_status.request(context, TuningTask(limits, options), again=True)
     if job is None:
         st.info(
-            "Searches for the steadiest policy within your limits, against always taking the cheapest plan. It then "
+            "Searches for the steadiest policy within your limit, against always taking the cheapest plan. It then "
             "checks that policy and the best frozen fence on periods or draws that the search did not use."
         )
     elif result := job_status.result(context, job, TuningResult, "Tuning"):
