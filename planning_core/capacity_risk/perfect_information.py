@@ -6,6 +6,7 @@ have been so far, since forbidding a single setup only moves it to its neighbour
 """
 
 from dataclasses import replace
+from functools import cache
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from planning_core.capacity_risk.by_family import for_known_demand, splits_by_family
 from planning_core.capacity_risk.flow_shop import FlowShop
 from planning_core.capacity_risk.search import for_one_demand, reserving_model
 from planning_core.mps.options import Deadline
@@ -29,18 +31,21 @@ _COST = {"reserving": 1, "running": 1}
 
 def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, limits: SolveLimits) -> tuple[Floats, Floats]:
     """Returns each scenario's least cost had it been known, and a lower bound on it. Shapes (scenarios,)."""
-    deadline, model = Deadline.after(limits.seconds), reserving_model(shop, peak := demands.max(axis=0), peak)
+    deadline, peak = Deadline.after(limits.seconds), demands.max(axis=0)
+    model = cache(lambda: reserving_model(shop, peak, peak))
     if shop.setup_cost.size <= MOST_SETUPS:
-        return _Tree(model, demands, limits.gap).solve(solver, deadline)
+        return _Tree(model(), demands, limits.gap).solve(solver, deadline)
     found = list[tuple[float, float]]()
     for k, demand in enumerate(demands):
-        last = for_one_demand(shop, model, demand, solver, SolveLimits(deadline.left / (len(demands) - k), limits.gap))
+        own = SolveLimits(deadline.left / (len(demands) - k), limits.gap)
+        quick = splits_by_family(shop, 1, solver) and for_known_demand(shop, demand, own)
+        last = quick or for_one_demand(shop, model(), demand, solver, own)
         found.append((last.value, last.bound))
         if deadline.left <= limits.seconds / 2 * (1 - (k + 1) / len(demands)):
             break
     if len(rest := demands[len(found) :]):  # time is running out, so they keep the last one's setups
-        kept = _relaxed(model.fixed("setup", last.reservation.setup), rest, solver)
-        found += zip(kept, _relaxed(model, rest, solver, deadline), strict=True)
+        kept = _relaxed(model().fixed("setup", last.reservation.setup), rest, solver)
+        found += zip(kept, _relaxed(model(), rest, solver, deadline), strict=True)
     costs, bounds = np.array(found).T
     return costs, bounds
 

@@ -1,6 +1,7 @@
 """Reserves capacity by one of the four models, and evaluates the reservation on fresh demand."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import NormalDist
@@ -9,6 +10,7 @@ import numpy as np
 from msgspec import Struct, structs
 
 from planning_core.aggregate.monthly import by_group
+from planning_core.capacity_risk.by_family import ByFamily, splits_by_family
 from planning_core.capacity_risk.flow_shop import FlowShop, flow_shop_of, fresh_draws, scenarios
 from planning_core.capacity_risk.options import ReservationOptions
 from planning_core.capacity_risk.perfect_information import MOST_SETUPS, in_hindsight
@@ -21,6 +23,7 @@ from planning_core.capacity_risk.result import (
     ResourceHours,
 )
 from planning_core.capacity_risk.search import Benders, ReservationSolution, for_one_demand, reserving_model
+from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
@@ -50,7 +53,7 @@ def reserve_all(shop: FlowShop, plans: Sequence[ReservationOptions], runner: Run
 
     Regret models share their scenarios' ideal costs, which take half of the first one's time.
     """
-    ideal = None
+    ideal, began = None, time.monotonic()
     if first := next((options for options in plans if options.model == "regret"), None):
         demands = scenarios(shop, first.scenarios, first.seed).demand
         if shop.setup_cost.size <= MOST_SETUPS:
@@ -61,8 +64,9 @@ def reserve_all(shop: FlowShop, plans: Sequence[ReservationOptions], runner: Run
         runner.expect(runs + len(plans))
         parts = runner.map(ideal_costs, [(shop, chunk, first, seconds) for chunk in np.array_split(demands, runs)])
         ideal = IdealCosts(np.concatenate([p.costs for p in parts]), np.concatenate([p.bounds for p in parts]))
+    used = time.monotonic() - began
     calls = [
-        (shop, replace(options, time_limit=options.time_limit / 2), ideal)
+        (shop, replace(options, time_limit=max(min(options.time_limit / 2, options.time_limit - used), 0.1)), ideal)
         if options.model == "regret"
         else (shop, options)
         for options in plans
@@ -81,7 +85,7 @@ def reserve(shop: FlowShop, options: ReservationOptions, ideal: IdealCosts | Non
     """Returns the reservation by one model. The regret model needs the `ideal` costs of its scenarios."""
     solver, averaged = options.chosen_solver, shop.averaged()
     limits = SolveLimits(0.8 * options.time_limit * (0.6 if averaged else 1), options.gap)
-    cushion = np.zeros(shop.sd.shape)
+    cushion, deadline = np.zeros(shop.sd.shape), Deadline.after(limits.seconds)
     if options.model == "cushion":
         cushion = NormalDist().inv_cdf(options.service_level or 0.95) * shop.sd
 
@@ -94,7 +98,10 @@ def reserve(shop: FlowShop, options: ReservationOptions, ideal: IdealCosts | Non
 
     tree = scenarios(shop, options.scenarios, options.seed)
     weights, costs = ((options.mean_weight, options.eta), ideal.costs) if ideal else ((1.0, 0.0), None)
-    solution = Benders(averaged or shop, tree, solver, weights, costs).solve(limits)
+    if splits_by_family(shop, len(tree.chance), solver):
+        solution = ByFamily(shop, tree, weights, costs).solve(deadline, options.gap)
+    else:
+        solution = Benders(averaged or shop, tree, solver, weights, costs).solve(replace(limits, seconds=deadline.left))
     if averaged:
         exact = Benders(shop, tree, solver, weights, costs)
         solution = replace(exact.judge(solution.reservation), bound=exact.relaxed_bound())

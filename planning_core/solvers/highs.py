@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
 from planning_core.tolerances import SAME, ZERO
@@ -104,3 +105,28 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         np.array(solution.col_value) if found else None,
         info.mip_dual_bound if bounded and np.isfinite(info.mip_dual_bound) else -np.inf,
     )
+
+
+class Repriced:
+    """A linear program that is solved again and again with other costs, each time from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program.relaxed()
+        self._highs: Any = None
+
+    def fix(self, columns: NDArray[np.intp], values: Vector) -> None:
+        self._program = self._program.with_fixed(columns, values)
+
+    def minimise(self, cost: Vector, seconds: float) -> SolverResult:
+        """Returns the optimum, whose value leaves out the program's offset."""
+        if seconds <= 0:
+            return SolverResult("stopped")
+        try:
+            highs = self._highs = self._highs or loaded(replace(self._program, offset=0.0), {"presolve": "off"})
+        except _RefusedError:
+            return SolverResult("stopped")
+        columns = np.arange(len(cost), dtype=np.int32)
+        highs.changeColsCost(len(cost), columns, cost)
+        highs.changeColsBounds(len(cost), columns, self._program.lower, self._program.upper)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)

@@ -138,3 +138,7 @@ def test_the_fast_path_follows_too(seed):
     )
     for result in frontier(plant, gap=0.05, time_limit=3):
         assert (np.abs(result.quantity.sum(axis=0) - target) <= 0.1 * target + 1e-2).all()
+
+
+def test_a_change_counts_less_with_distance_as_in_thomass_table():
+    assert (60 * AggregateOptions(fading_months=2).change_weights(4)).tolist() == [60, 30, 0, 0]

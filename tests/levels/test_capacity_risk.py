@@ -191,3 +191,13 @@ def test_ideal_costs_are_those_of_each_scenario_alone(seed, most_setups, solver,
     assert found.costs == pytest.approx(alone) and found.bounds == pytest.approx(alone)
     hurried = ideal_costs(shop, tree.demand, ReservationOptions(solver=solver), 0)
     assert (np.array([hurried.bounds, alone]) <= np.array([alone, hurried.costs]) + 1e-4).all()
+
+
+@pytest.mark.parametrize("model", ["cushion", "stochastic"])
+def test_safety_stock_for_a_peak_stays_in_its_period(model):
+    peak = "item,period,quantity,sd|A,1,100,0|A,2,400,120|A,3,100,0"
+    plant = plant_of(**{**NEWSVENDOR, "demand": peak, "capacity": "resource,regular|M,900"})
+    (plan,) = reserve_all(flow_shop_of(plant), [ReservationOptions(model, 0.95)], Runner(1))
+    stock = solve(build_plant({**to_sheets(plant.tables), **handed_tables(plan)})).audit.stock[0]
+    assert stock[0] == 0
+    assert stock[1] == pytest.approx(1.645 * 120, abs=0.1) if model == "cushion" else stock[1] > 1.645 * 120

@@ -13,15 +13,16 @@ def test_replay_tune_and_save_the_default(open_page, stored):
     page.enter("Value", "0,7")
     page.press("Add policy")
     page.press("Replay")
-    assert "λ = 0.7" in page.table("Policies")[0]
+    assert "λ = 0.7 per order" in page.table("Policies")[0]
     page.enter("View", "Over the cycles")
-    assert "λ = 0.7" in page.traces
+    assert "λ = 0.7 per order" in page.traces
+    page.enter("View", "By periods ahead")
+    assert "MRP, 2 periods frozen" in page.traces
     page.enter("View", "One item's plans")
     assert page.table("Successive plans")[-1][0] == "Planned in 12"
 
     page.tab("Tuning")
-    page.enter("Cost may rise by (%)", "50")
-    page.enter("Fill rate may fall by (points)", "50")
+    page.enter("Cost at like service may rise by (%)", "50")
     page.press("Tune for me")
     assert "which the search did not see" in page.text
     price = page.control("Save λ").label.split()[3].replace("\\", "")

@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 
 from planning_core.aggregate.result import PlanSummary
 from planning_core.plant import Floats
-from planning_core.reports.charts.style import KEPT_PLANS, LESS, NEUTRAL, SELECTED, figure, plain
+from planning_core.reports.charts.style import EDITED, KEPT_PLANS, LESS, NEUTRAL, SELECTED, figure, plain
 
+_COLOURS = (SELECTED, LESS, EDITED, *KEPT_PLANS)
 _X = {"type": "category", "fixedrange": True}
 _Y = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
 
@@ -17,7 +18,7 @@ _Y = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
 def stacked(
     periods: Sequence[str], bars: dict[str, Floats], lines: dict[str, Floats], unit: str = "Units"
 ) -> go.Figure:
-    colours = cycle((SELECTED, *KEPT_PLANS))
+    colours = cycle(_COLOURS)
     traces = [
         go.Bar(x=periods, y=values, name=plain(name), marker_color=next(colours)) for name, values in bars.items()
     ]
@@ -32,9 +33,9 @@ def stacked(
 
 def largest(names: Sequence[str], quantities: Floats) -> dict[str, Floats]:
     """Returns as many rows as there are colours. The last holds all the rest, so that a stack still shows the total."""
-    if len(names) <= len(KEPT_PLANS) + 1:
+    if len(names) <= len(_COLOURS):
         return dict(zip(names, quantities, strict=True))
-    first, rest = np.split(np.argsort(-quantities.sum(axis=1), kind="stable"), [len(KEPT_PLANS)])
+    first, rest = np.split(np.argsort(-quantities.sum(axis=1), kind="stable"), [len(_COLOURS) - 1])
     return {names[k]: quantities[k] for k in first} | {f"{len(rest):,} others": quantities[rest].sum(axis=0)}
 
 
