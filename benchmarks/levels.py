@@ -30,6 +30,10 @@ CAPACITY = (
     ("film", "stochastic", 0.02, 120),
     ("one-item", "stochastic", 0.001, 15),
     ("one-item", "regret", 0.01, 15),
+    ("100-families", "stochastic", 0.01, 120),
+    ("100-families", "regret", 0.01, 120),
+    ("100-families-4-resources", "stochastic", 0.01, 120),
+    ("100-families-4-resources", "regret", 0.01, 120),
 )
 
 

@@ -1,6 +1,6 @@
 """The baseline for capacity risk: Aghezzaf's models as printed, with every scenario in one program, on HiGHS.
 
-python -m benchmarks.printed_capacity ours|printed film|one-item MODEL GAP SECONDS   prints a JSON line.
+python -m benchmarks.printed_capacity ours|printed CASE MODEL GAP SECONDS   prints a JSON line.
 """
 
 import json
@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.generate import generate
+from data.generate import build
 from planning_core import read_plant
 from planning_core.capacity_risk.flow_shop import FlowShop, Scenarios, flow_shop_of, scenarios
 from planning_core.capacity_risk.options import ReservationOptions
@@ -99,9 +101,19 @@ def printed(shop: FlowShop, options: ReservationOptions) -> dict[str, float | No
     return {"cost": value, "gap": 1 - max(bound, 0) / value} if np.isfinite(value) else {"cost": None, "gap": None}
 
 
+def shop_of(case: str) -> FlowShop:
+    if case == "one-item":
+        return instance(0.75, 25, 0, 0)
+    if case == "film":
+        return flow_shop_of(read_plant(example_folder("film")))
+    tables = generate(100, 13, resources=4 if case == "100-families-4-resources" else 1, seed=1)
+    tables["items"] = [(row[0], *row[2:]) for row in tables["items"]]  # so that each item is a family
+    return flow_shop_of(build({**tables, "settings": [("name", "value"), ("demand_variation", 0.2)]}))
+
+
 if __name__ == "__main__":
     method, case, name, gap, seconds = sys.argv[1:]
-    given = flow_shop_of(read_plant(example_folder("film"))) if case == "film" else instance(0.75, 25, 0, 0)
+    given = shop_of(case)
     asked = ReservationOptions(name, gap=float(gap), time_limit=float(seconds))  # type: ignore[arg-type]
     with Runner() as runner:
         found = printed(given, asked) if method == "printed" else plain_data(reserve_all(given, [asked], runner)[0])

@@ -21,10 +21,10 @@ from planning_core.runner import Runner
 
 DRAWS = 8
 TUNED = {
-    "replan-100x13": ReplayOptions(source="noise", replications=DRAWS, seed=1),
-    "shop-60x13": ReplayOptions(source="noise", replications=DRAWS, seed=1),
-    "sauces": ReplayOptions(source="forecasts", resamples=DRAWS - 1, seed=1),
-    "fmcg": ReplayOptions(source="forecaster", resamples=DRAWS - 1, seed=1),
+    "replan-100x13": ReplayOptions(source="noise", replications=DRAWS, seed=2),
+    "shop-60x13": ReplayOptions(source="noise", replications=DRAWS, seed=2),
+    "sauces": ReplayOptions(source="forecasts", resamples=DRAWS - 1, seed=2),
+    "fmcg": ReplayOptions(source="forecaster", resamples=DRAWS - 1, seed=2),
 }
 OTHERS = ("frozen:periods=1", "frozen:periods=3", "mrp:periods=2")
 

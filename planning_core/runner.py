@@ -1,9 +1,11 @@
 """Independent runs, on all cores or on a Dask cluster. Each is cached as it ends, so an interruption loses little."""
 
+import math
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -11,12 +13,15 @@ from contextlib import suppress
 from typing import Any, Self, TypeVar, get_type_hints
 
 from planning_core.cache import ResultCache, cache_key
+from planning_core.cores import usable_cores, workers_allowed
 from planning_core.plant import InputError
 from planning_core.resources import engine_digest
 
 T = TypeVar("T")
 Arguments = tuple[object, ...]
 _ATTEMPTS = 3
+_WAIT_FOR_WORKERS = 60.0  # seconds; a cluster may start them on demand
+_CLUSTER_GRACE = 30.0
 
 
 class Runner:
@@ -28,8 +33,11 @@ class Runner:
         scheduler: str | None = None,
         cache: ResultCache | None = None,
         on_progress: Callable[[int, int], None] = lambda done, total: None,
+        time_limit: float | None = None,
     ) -> None:
-        self.workers = workers or os.cpu_count() or 1
+        """`time_limit` is that of all the runs, which keep it themselves. A cluster is given up on well after it."""
+        self._time_limit, self._began = time_limit or math.inf, time.monotonic()
+        self.workers = workers_allowed(workers or usable_cores())
         self._scheduler, self._cache, self._on_progress = scheduler, cache, on_progress
         self._pool: ProcessPoolExecutor | None = None
         self._client: Any = None
@@ -114,9 +122,21 @@ class Runner:
             self._client.submit(_call_on_cluster, engine_digest(), function, _Opaque(arguments), key=key)
             for key, arguments in pending.items()
         ]
+        finished, last_worker = distributed.as_completed(futures, loop=self._client.loop), time.monotonic()
         try:
-            for future in distributed.as_completed(futures, loop=self._client.loop):
-                yield future.key, future.result()
+            while not finished.is_empty():
+                if finished.has_ready():
+                    yield (future := next(finished)).key, future.result()
+                    last_worker = time.monotonic()
+                    continue
+                time.sleep(0.1)
+                last_worker = time.monotonic() if self._client.nthreads() else last_worker
+                if time.monotonic() - last_worker > min(self._time_limit, _WAIT_FOR_WORKERS):
+                    raise InputError.at("--scheduler", "it has no workers; start some. Finished runs are kept")
+                if time.monotonic() - self._began > 2 * self._time_limit + _CLUSTER_GRACE:
+                    raise InputError.at(
+                        "--scheduler", "its workers are too busy for the time limit; finished runs are kept"
+                    )
         except (distributed.KilledWorker, CancelledError, OSError) as error:
             raise InputError.at("--scheduler", f"the cluster gave up ({error}); finished runs are kept") from None
 

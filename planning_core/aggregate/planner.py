@@ -13,7 +13,7 @@ from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.mps.curve import break_even, undominated
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats, InputError
-from planning_core.solvers import SolveLimits, SolverName, Vector
+from planning_core.solvers import SolveLimits, SolverName, Vector, has_glpk
 from planning_core.solvers.builder import CompiledModel, Weights
 from planning_core.tolerances import NEGLIGIBLE, REPORTABLE, ROUNDOFF, SAME, SOLVER_NOISE, ZERO
 
@@ -28,7 +28,9 @@ class Planner:
         self.options, self.deadline = options, Deadline.after(options.time_limit)
         self.weights = options.change_weights(len(data.months)) if weights is None else weights
         small = data.need.size <= 100 and not (options.whole_workers or data.setup_cost.any())
-        self.solver: SolverName = options.solver if options.solver != "auto" else "glpk" if small else "highs"
+        self.solver: SolverName = (
+            options.solver if options.solver != "auto" else "glpk" if small and has_glpk() else "highs"
+        )
         self._compiled = AggregateModel(data, options.priced, options.whole_workers).finished(self.weights)
 
     def load(self, data: TypeData, held: Decisions | None = None) -> None:

@@ -20,7 +20,7 @@ from planning_core.tolerances import SAME
 
 _FEWEST_FAMILIES = 20  # with fewer, Benders' master can be solved exactly
 _MOST_SHARES, _MOST_IN_A_FAMILY = 2_000_000, 10_000  # of demand, over all scenarios
-_LEAST_SECONDS = 2.0  # for a first plan
+_LEAST_SECONDS = 3.0  # for a first plan
 _SMOOTHING = 0.6  # the weight of the best prices so far, which stops the master's from swinging
 
 
@@ -32,19 +32,19 @@ def splits_by_family(shop: FlowShop, scenarios: int, solver: SolverName) -> bool
     return bool(solver == "highs" and is_flat and len(shares) >= _FEWEST_FAMILIES and is_small)
 
 
-def for_known_demand(shop: FlowShop, demand: Floats, limits: SolveLimits) -> ReservationSolution | None:
+def for_known_demand(
+    shop: FlowShop, demand: Floats, limits: SolveLimits, similar: highs.Similar | None = None
+) -> ReservationSolution | None:
     """Returns a plan that branches only on the families that the relaxation leaves open; None if time ran out."""
-    deadline = Deadline.after(limits.seconds)
+    deadline, similar = Deadline.after(limits.seconds), similar or highs.Similar()
     lots = lot_program(shop, np.arange(len(shop.families)), Scenarios(demand[None], np.ones(1)))
     program = within_capacity(shop, lots.program, lots.taken)
-    if (
-        relaxed := run("highs", program.relaxed(), SolveLimits(deadline.or_at_least(_LEAST_SECONDS).left))
-    ).values is None:
+    if (relaxed := similar.minimise(program, deadline.or_at_least(_LEAST_SECONDS).left)).values is None:
         return None
     setups = relaxed.values[lots.setups]
     is_whole = (np.abs(setups - setups.round()) < SAME).all(axis=1)
     rounded = program.with_fixed(lots.setups.ravel(), np.ceil(setups - SAME).ravel())
-    found = [run("highs", rounded, SolveLimits(deadline.or_at_least(0.5).left)).values]
+    found = [similar.minimise(rounded, deadline.or_at_least(_LEAST_SECONDS).left, remember=False).values]
     if found[0] is None or program.cost @ found[0] + program.offset > relaxed.bound * (1 + limits.gap):
         rest = program.with_fixed(lots.setups[is_whole].ravel(), setups[is_whole].round().ravel())
         found.append(run("highs", rest, SolveLimits(deadline.left, limits.gap), found[0]).values)
@@ -89,7 +89,7 @@ class ByFamily:
         deadline = Deadline.after(deadline.left - (before - deadline.left))  # judging another takes as long
         # The mean scenario costs less than the mean of the scenarios, and the worst regret is at least the mean one.
         least = start.bound if start else 0.0
-        bound = self.weights[0] * least + self.weights[1] * max(least - tree.chance @ self._ideal, 0)
+        bound = self.weights[0] * least + self.weights[1] * max(least - float(tree.chance @ self._ideal), 0)
         if best.value - bound > gap * best.value:
             with ThreadPoolExecutor(usable_cores()) as threads:
                 bound = max(bound, self._generate(threads, deadline.share(0.6), gap / 3))
@@ -152,7 +152,7 @@ class ByFamily:
         column = _Column(
             k, values[lots.setups[0]], np.maximum(values[lots.hours[0]], 0), lots.costs @ values + lots.idle_costs
         )
-        return outcome.bound + weights @ lots.idle_costs, column
+        return outcome.bound + float(weights @ lots.idle_costs), column
 
     def _master(self) -> SolverResult:
         """Returns the best mix of the columns. Its rows are capacity, regret, and then one for each family."""

@@ -32,7 +32,7 @@ class LotProgram:
 
 
 def lot_program(shop: FlowShop, families: Indices, tree: Scenarios) -> LotProgram:
-    """Returns the families' expected cost, with no limit on capacity."""
+    """Returns the families' expected cost, with no limit on capacity. The shape does not depend on the demand."""
     items = np.flatnonzero(np.isin(shop.family, families))
     family, (resources, periods) = np.searchsorted(families, shop.family[items]), shop.regular.shape
     need, leftover = _net(tree.demand[:, items], shop.supply[items])
@@ -42,7 +42,7 @@ def lot_program(shop: FlowShop, families: Indices, tree: Scenarios) -> LotProgra
     holding, lost = shop.holding_cost[items], shop.lost_cost[items]
     held = holding.cumsum(axis=1) - holding
     saving = lost[:, None, :] - shop.unit_cost[items, :, None] - held[:, None, :] + held[:, :, None]
-    s, j, made, due = np.nonzero((np.triu(saving) > 0) & (need[:, :, None, :] > 0))
+    s, j, made, due = np.nonzero(np.broadcast_to(np.triu(saving) > 0, (len(need), *saving.shape)))
     first = setups.size + hours.size
     share, units, size = first + np.arange(len(s)), need[s, j, due], first + len(s)
 

@@ -12,6 +12,7 @@ from planning_core.aggregate.options import GOALS, ModelName, Replanning
 from planning_core.capacity_risk.options import ReservationModelName
 from planning_core.cli import backup, experiments, forecasting, levels, master_schedule, routine
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
+from planning_core.files.database_source import SOURCES_VARIABLE
 from planning_core.files.examples import EXAMPLES
 from planning_core.files.grid import Bucket, DateOrder
 from planning_core.forecasting.forecast import USUAL_PERIODS
@@ -33,6 +34,14 @@ def parser() -> ArgumentParser:
     top = ArgumentParser("steadyplan", description=about, allow_abbrev=False)
     top.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="to serve a team, which needs sign-in")
     top.add_argument("--secrets", type=Path, metavar="FILE", help="the OIDC provider's settings")
+    top.add_argument(
+        "--source",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a database that planners may refresh from",
+    )
     top.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next that is free")
     top.add_argument("--workspace", type=Path, metavar="DIR", help="where work is kept; default: ~/Steadyplan")
     top.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -126,6 +135,8 @@ def _dashboard(given: Namespace) -> None:
 
     if given.scheduler:
         os.environ[SCHEDULER_VARIABLE] = given.scheduler
+    if given.source:
+        os.environ[SOURCES_VARIABLE] = os.pathsep.join(str(path.resolve()) for path in given.source)
     serve(given.host, given.port, given.workspace, given.secrets, open_browser=not given.no_browser)
 
 

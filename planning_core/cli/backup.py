@@ -3,20 +3,17 @@
 import json
 from argparse import Namespace
 
-from planning_core.cli.output import write_file
 from planning_core.plant import InputError
-from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace import backup as backups
-from planning_core.workspace.database import FILE_NAME
+from planning_core.workspace import default_folder
 
 
 def backup(given: Namespace) -> None:
-    """Write the workspace as one file."""
-    if not ((folder := given.workspace or default_folder()) / FILE_NAME).exists():
-        raise InputError.at(str(folder), "there is no workspace here")
+    """Write the workspace as one file, and check it."""
     if given.file.exists():
         raise InputError.at(str(given.file), "it already exists; choose another name")
-    write_file(given, given.file, backups.backup(Workspace(folder).database))
+    backups.back_up(given.workspace or default_folder(), given.file)
+    print(json.dumps({"file": str(given.file)}) if given.json else f"Wrote and checked {given.file}")
 
 
 def restore(given: Namespace) -> None:
@@ -25,7 +22,7 @@ def restore(given: Namespace) -> None:
         data = given.file.read_bytes()
     except OSError as error:
         raise InputError.at(str(given.file), f"cannot be read: {error.strerror}") from None
-    earlier = backups.restore(Workspace(given.workspace or default_folder()).database, str(given.file), data)
+    earlier = backups.restore(given.workspace or default_folder(), str(given.file), data)
     print(
         json.dumps({"earlier": str(earlier)})
         if given.json

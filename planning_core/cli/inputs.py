@@ -59,7 +59,8 @@ def runner_of(given: Namespace) -> Iterator[Runner]:
         if sys.stderr.isatty():
             print(f"\r{done:,} of {total:,} runs" if done < total else "\r\x1b[K", end="", file=sys.stderr, flush=True)
 
-    with Runner(given.workers, given.scheduler, ResultCache(given.cache or default_folder()), progress) as runner:
+    cache = ResultCache(given.cache or default_folder())
+    with Runner(given.workers, given.scheduler, cache, progress, given.time_limit) as runner:
         yield runner
         if not given.cache:
             runner.forget()

@@ -11,10 +11,13 @@ import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
 
+from planning_core.files.database_source import DatabaseSource, configured_sources
 from planning_core.plant import InputError
 from planning_core.resources import APP_SCRIPT
 from planning_core.workspace import WORKSPACE_VARIABLE, Workspace, default_folder
 from planning_core.workspace.access import Access
+from planning_core.workspace.copies import check
+from planning_core.workspace.drives import is_on_network
 
 _FIRST_PORT = 8501
 
@@ -25,32 +28,53 @@ def serve(host: str, port: int | None, folder: Path | None, secrets: Path | None
     if access.addresses:
         _check_oidc(secrets)
     folder = (folder or default_folder()).resolve()
-    Workspace(folder)  # a bad folder is better reported here than in the browser
+    # Faults in the set-up are better reported here than in the browser.
+    check(Workspace(folder).database.path)
+    if is_on_network(folder):
+        print("The workspace is on a network drive. That is slower, and safe only from one computer at a time.")
+    for source in configured_sources():
+        DatabaseSource.at(source).resolved_url()
     os.environ[WORKSPACE_VARIABLE] = str(folder)
     candidates = [port] if port else range(_FIRST_PORT, _FIRST_PORT + 100)
     free = next((number for number in candidates if _is_free(host, number)), None)
     if free is None:
         raise InputError.at("--port", f"port {candidates[0]} of {host} is in use or not allowed; choose another")
-    print(f"Steadyplan is starting at http://{host}:{free} with the workspace {folder}. Ctrl+C stops it.", flush=True)
+    print(f"Steadyplan is starting at {_address(host, free)} with the workspace {folder}. Ctrl+C stops it.", flush=True)
     if open_browser:
         threading.Thread(
-            target=_open_when_ready, args=("127.0.0.1" if host == "0.0.0.0" else host, free), daemon=True
+            target=_open_when_ready, args=({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), free), daemon=True
         ).start()
-    # Flags outrank every config file and variable, so no other setting can widen what is served or sent.
-    flags = {
-        "server.address": host,
-        "server.port": free,
-        "server.headless": "true",
-        "browser.gatherUsageStats": "false",
-        "logger.hideWelcomeMessage": "true",
-    }
-    if not access.is_open:  # sign-in guards the pages, so the server may go by any name
-        flags["server.allowedHosts"] = "*"
-    if secrets:
-        flags["secrets.files"] = str(secrets.resolve())
-    sys.argv = ["streamlit", "run", str(APP_SCRIPT), *(f"--{name}={value}" for name, value in flags.items())]
+    sys.argv = ["streamlit", "run", str(APP_SCRIPT), *streamlit_flags(host, free, access, secrets)]
     # In this process, so that stopping it leaves nothing behind.
     runpy.run_module("planning_core.ui", run_name="__main__")
+
+
+def streamlit_flags(host: str, port: int, access: Access, secrets: Path | None) -> list[str]:
+    """Returns the settings that guard the server. Flags outrank every config file and variable of the user's own."""
+    flags = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": "true",
+        "server.enableCORS": "true",
+        "server.corsAllowedOrigins": "http://localhost",  # Streamlit allows that anyway, and a flag cannot be empty
+        "server.enableXsrfProtection": "true",
+        "server.xsrfCookieSameSite": "lax",
+        "server.trustedUserHeaders": "{}",  # a header could otherwise pass for a signed-in address
+        "server.enableStaticServing": "false",
+        "server.enableAgentApi": "false",
+        "browser.serverAddress": "localhost",  # it counts as an allowed origin
+        "browser.gatherUsageStats": "false",
+        "global.developmentMode": "false",
+        "client.showErrorDetails": "none",
+        "logger.hideWelcomeMessage": "true",
+    } | ({"secrets.files": str(secrets.resolve())} if secrets else {})
+    # Where sign-in guards the pages, the server may go by any name.
+    names = dict.fromkeys([host, "127.0.0.1", "::1", "localhost"]) if access.is_open else ["*"]
+    return [*(f"--{name}={value}" for name, value in flags.items()), *(f"--server.allowedHosts={n}" for n in names)]
+
+
+def _address(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _check_oidc(secrets: Path | None) -> None:
@@ -82,5 +106,5 @@ def _open_when_ready(host: str, port: int) -> None:
         except OSError:
             time.sleep(0.1)
         else:
-            webbrowser.open(f"http://{host}:{port}")
+            webbrowser.open(_address(host, port))
             return

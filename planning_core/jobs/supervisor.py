@@ -8,25 +8,29 @@ import threading
 import time
 from contextlib import suppress
 
+import psutil
+
+from planning_core.cores import usable_cores
 from planning_core.jobs.tasks import TASKS
+from planning_core.jobs.watchdog import Watchdog, process_tree
 from planning_core.plant import InputError
 from planning_core.resources import IMPORT_ROOT
-from planning_core.workspace import Workspace
+from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
 from planning_core.workspace.jobs import Job
 
-MOST_WORKERS = max(2, (os.cpu_count() or 2) // 2)
+MOST_WORKERS = max(2, usable_cores() // 2)
 _SILENCE = 5.0  # seconds after which a running job's server is taken to be gone
 _SLIDER_AT_REST = 1.0  # seconds; solving for a value that is about to change would only slow the page
 # These run one at a time, which leaves a worker for the curve.
 _ALL_CORES = {kind for kind, task in TASKS.items() if task.uses_all_cores}
 _QUIET_CANCEL = "ignore:resource_tracker"  # it would complain of the locks that it clears up after a Cancel
-_GRACE = 30.0  # seconds beyond twice the time limit, after which a worker is taken to hang
 
 
 class Supervisor:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._jobs = workspace, workspace.jobs
         self.workers: dict[int, subprocess.Popen[bytes]] = {}
+        self._watchdogs: dict[int, Watchdog] = {}
         self._spare: subprocess.Popen[bytes] | None = self._spawn()
         self._queued_at: dict[int, float] = {}
         self._wake = threading.Event()
@@ -59,16 +63,13 @@ class Supervisor:
         for job_id, process in list(self.workers.items()):
             ended, job = process.poll() is not None, self._jobs.get(job_id)
             if job and job.state == "running":
-                if ended:
-                    reason = (
-                        f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
-                    )
-                elif not job.task and job.elapsed > 2 * job.options.time_limit + _GRACE:
-                    reason = "The solver ran far beyond its time limit and was stopped."
-                else:
+                self._watchdogs[job_id].look_at(process.pid)
+                reason = f"The solver's process was stopped (code {process.returncode}), perhaps for lack of memory."
+                if not (ended or (reason := self._watchdogs[job_id].verdict(job, job.elapsed))):
                     continue
                 self._jobs.move(job_id, ("running",), "failed", reason)
             _stop(self.workers.pop(job_id))
+            del self._watchdogs[job_id]
         if time.monotonic() - self._last_heartbeat > 1:
             self._jobs.heartbeat(list(self.workers), _SILENCE)
             self._last_heartbeat = time.monotonic()
@@ -89,27 +90,35 @@ class Supervisor:
         if self._jobs.move(job.id, ("queued",), "running"):
             process = self.workers[job.id] = self._spare or self._spawn()
             self._spare = None
+            self._watchdogs[job.id] = Watchdog(job.kind in _ALL_CORES and bool(os.environ.get(SCHEDULER_VARIABLE)))
             assert process.stdin is not None
-            with suppress(OSError):  # a worker that has just died is reported on the next round
+            with suppress(OSError), process.stdin:  # a worker that has just died is reported on the next round
                 process.stdin.write(f"{job.id}\n".encode())
 
     def _spawn(self) -> "subprocess.Popen[bytes]":
         # Not multiprocessing: spawning would run the page script again, and forking a threaded server can deadlock.
-        process = subprocess.Popen(
-            [sys.executable, "-m", "planning_core.jobs.worker", str(self._workspace.folder.resolve())],
+        return subprocess.Popen(
+            [
+                sys.executable,
+                "-m",
+                "planning_core.jobs.worker",
+                str(self._workspace.folder.resolve()),
+                str(os.getpid()),
+            ],
             stdin=subprocess.PIPE,
             bufsize=0,
             cwd=IMPORT_ROOT,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": _QUIET_CANCEL},
         )
-        if hasattr(os, "setpriority"):
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, 15)  # pages come first
-        return process
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
+    # On Windows, a virtual environment's python.exe only starts the real one.
+    children = process_tree(process.pid)[1:] if os.name == "nt" and process.poll() is None else []
     process.kill()
+    for child in children:
+        with suppress(psutil.Error):
+            child.kill()
     process.wait()
     if process.stdin:
         process.stdin.close()

@@ -8,9 +8,12 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+
+import psutil
 
 from planning_core.jobs.tasks import TASKS
 from planning_core.mps.curve import Curve
@@ -20,6 +23,7 @@ from planning_core.mps.packing import PackedPlans
 from planning_core.plant import InputError
 from planning_core.runner import Runner
 from planning_core.schedule.schedule import Schedule
+from planning_core.solvers import has_glpk
 from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
 from planning_core.workspace.jobs import Job
 
@@ -63,22 +67,33 @@ def _search(workspace: Workspace, job: Job) -> Curve:
     return trace_curve(plant, job.options, deadline, publish, starts)
 
 
-def _exit_with_server() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _exit_with(server: psutil.Process) -> None:
+    """Polls, since on Windows a thread that waits on a pipe blocks the loading of libraries and the start of children.
+
+    See CPython issue 78961 and NumPy issue 24290.
+    """
+    with suppress(psutil.Error):
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)
 
 
-def main(folder: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server; a worker ends when its input closes
-    for module in ("planning_core.mps.model.constraints", "planning_core.solvers.compiler", "highspy", "swiglpk"):
+def main(folder: str, server_pid: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, with which a worker ends
+    try:
+        threading.Thread(target=_exit_with, args=(psutil.Process(int(server_pid)),), daemon=True).start()
+    except psutil.NoSuchProcess:
+        return
+    for module in ("planning_core.mps.model.constraints", "planning_core.solvers.compiler", "highspy"):
         import_module(module)
+    if has_glpk():
+        import_module("swiglpk")
     if not (line := sys.stdin.readline()):
         return
-    threading.Thread(target=_exit_with_server, daemon=True).start()
     workspace = Workspace(Path(folder))
     if job := workspace.jobs.get(int(line)):
         run_job(workspace, job)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -1,9 +1,10 @@
 """Searches λ or ε on one part of the evidence, and confirms the choice on another."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
 from msgspec import structs
 
 from planning_core.plant import InputError, Plant, ProblemLog
@@ -14,7 +15,7 @@ from planning_core.replay.statistics import ReplayStatistics
 from planning_core.runner import Runner
 from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.text import percent
-from planning_core.tolerances import ROUNDOFF
+from planning_core.tolerances import ROUNDOFF, SAME
 
 _SEARCHED = 0.6  # of real periods
 _FENCES = (1, 2, 3, 5, 8)
@@ -53,7 +54,8 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
         return Policy(options.measure, epsilon=rounded)
 
     def steadiest(policies: Iterable[Policy]) -> Policy:
-        allowed = [Policy(), *(policy for policy in policies if searched[policy].within)]
+        lucky = _within_by_luck(searched, options)
+        allowed = [Policy(), *(policy for policy in policies if searched[policy].within and policy not in lucky)]
         return max(allowed, key=lambda p: (round(searched[p].avoided, 6), -options.extra_cost(searched[p])))
 
     # A coarse grid, each value three times the last; then two more values beyond it, or just above its best.
@@ -94,6 +96,20 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
         confirmation=list(confirmed.values()),
         verdict=_verdict(options, confirmed[tuned], confirmed[fence], confirmation.name),
     )
+
+
+def _within_by_luck(searched: Mapping[Policy, TunedPolicy], options: TuningOptions) -> set[Policy]:
+    """Returns the policies that exceed the limit on the line of executed against planned extra cost.
+
+    Executed cost is noisy, and the steadiest policy that seems within the limit is often the luckiest. Planned cost is
+    not, so a line through all the values tried says what each is likely to cost on other demand.
+    """
+    points = {p: (f.planned_extra_cost, options.extra_cost(f)) for p, f in searched.items() if p.trades or not p.frozen}
+    planned, executed = np.array([point for policy, point in points.items() if not policy.frozen]).T
+    if np.ptp(planned) < SAME:
+        return set()
+    slope, start = np.polyfit(planned, executed, 1)
+    return {policy for policy, (x, _) in points.items() if start + slope * x > options.most_extra_cost + ROUNDOFF}
 
 
 class _Evidence(NamedTuple):

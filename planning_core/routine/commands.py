@@ -1,5 +1,6 @@
 """The routine as programs and the command line call it; docs/api.md lists these functions."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from planning_core.files.choices import Choices
+from planning_core.files.database_source import SOURCE_SUFFIX
 from planning_core.files.formats.opening import files_at
 from planning_core.files.grid import Layout, Mode
 from planning_core.mps.options import SOLVE_GAP, SOLVE_SECONDS, Deadline, Options, Solver
@@ -24,6 +26,7 @@ from planning_core.tables import TABLES
 from planning_core.text import listing
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.access import account_name
+from planning_core.workspace.backup import back_up_daily
 from planning_core.workspace.plans import PlanWithInputs
 from planning_core.workspace.plants import Revision, checked_name
 
@@ -91,7 +94,11 @@ def export(folder: Location, *, plant: str, workspace: Location | None = None) -
 
 
 def open_workspace(folder: Location | None) -> Workspace:
-    return Workspace(Path(folder) if folder else default_folder())
+    """Returns the workspace, once it has today's backup."""
+    workspace = Workspace(Path(folder) if folder else default_folder())
+    if problem := back_up_daily(workspace.folder):
+        logging.getLogger(__name__).warning("Warning: %s", problem)
+    return workspace
 
 
 def head_of(workspace: Workspace, name: str) -> Revision:
@@ -119,7 +126,9 @@ def run_import(
     """Returns the import's preview, and stores it unless this is a dry run."""
     choices.check()
     name, log = checked_name(name, (), "plant"), ProblemLog()
-    upload = opened(workspace, [file for path in paths for file in files_at(Path(path), log)], choices.layout.encoding)
+    sources = [path for path in map(Path, paths) if path.suffix.lower() == SOURCE_SUFFIX]
+    files = [file for path in map(Path, paths) if path not in sources for file in files_at(path, log)]
+    upload = opened(workspace, files, choices.layout.encoding, sources)
     upload.log.raise_errors()
     upload.log.warnings += log.warnings
     upload.log.notes += log.notes

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+from planning_core.files.database_source import DatabaseSource
+from planning_core.files.formats.database_reading import read_database
 from planning_core.files.formats.opening import File, open_files
 from planning_core.files.grid import Grid, Layout, Mode
 from planning_core.files.recognition.header import find_header
@@ -55,11 +58,22 @@ class Preview:
         return one_per_cause(self.log.warnings)
 
 
-def opened(workspace: Workspace, files: Sequence[File], encoding: str | None = None) -> Upload:
-    """Returns the files' sheets, each with the answers that were given for the same export before."""
-    log, memories = ProblemLog(), workspace.layouts.all()
-    grids = prepared(open_files(files, log, encoding))
-    return Upload(grids, [recall(grid, memories) or Layout() for grid in grids], log)
+def opened(
+    workspace: Workspace, files: Sequence[File], encoding: str | None = None, sources: Sequence[Path] = ()
+) -> Upload:
+    """Returns the sheets of files and database sources, each with the answers given for the same export before."""
+    log, memories, queried = ProblemLog(), workspace.layouts.all(), list[Grid]()
+    for source in map(DatabaseSource.at, sources):
+        if source.has_written_password:
+            log.warn(source.path.name, "its url holds a password; write ${A_VARIABLE} instead, and set that")
+        queried += read_database(source)
+    grids = [*prepared(open_files(files, log, encoding)), *queried]
+    layouts = [recall(grid, memories) or Layout() for grid in grids]
+    guesses = guess_tables(grids, layouts, needs_demand=True) if queried else []
+    for k, guess in enumerate(guesses):  # a query's name is no mere hint
+        if grids[k] in queried and grids[k].sheet in TABLES and (guess.table != grids[k].sheet or len(grids) == 1):
+            layouts[k] = replace(layouts[k], table=grids[k].sheet)
+    return Upload(grids, layouts, log)
 
 
 def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes: Wishes) -> Preview:

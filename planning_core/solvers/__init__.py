@@ -2,12 +2,28 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
 
+from planning_core.plant import InputError
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverName, SolverResult, Vector
 from planning_core.solvers.scaling import Scaling
 
-__all__ = ["Program", "SolveLimits", "SolverName", "SolverResult", "Vector", "relaxation", "run"]
+__all__ = ["Program", "SolveLimits", "SolverName", "SolverResult", "Vector", "has_glpk", "relaxation", "run"]
+
+
+@cache
+def has_glpk() -> bool:
+    """Returns whether swiglpk is installed. It has no wheel for the newest Python, nor for Windows on ARM."""
+    return find_spec("swiglpk") is not None
+
+
+def _module(solver: SolverName) -> ModuleType:
+    if solver == "glpk" and not has_glpk():
+        raise InputError.at("solver", "GLPK is not installed here; choose auto or highs, or pip install swiglpk")
+    return import_module(f"{__name__}.{solver}")
 
 
 @contextmanager
@@ -16,7 +32,7 @@ def relaxation(solver: SolverName, program: Program) -> Iterator[Resolve]:
     program.check()
     scaling = Scaling.of(program)
     scaled = scaling.scaled(program) if scaling else program
-    with import_module(f"{__name__}.{solver}").relaxation(scaled.relaxed()) as resolve:
+    with _module(solver).relaxation(scaled.relaxed()) as resolve:
         if scaling is None:
             yield resolve
         else:
@@ -29,7 +45,7 @@ def run(solver: SolverName, program: Program, limits: SolveLimits, start: Vector
     program.check()
     if limits.seconds <= 0:
         return SolverResult("stopped")
-    solve, scaling = import_module(f"{__name__}.{solver}").solve, Scaling.of(program)
+    solve, scaling = _module(solver).solve, Scaling.of(program)
     if scaling is None:
         return solve(program, limits, start)
     return scaling.unscaled(solve(scaling.scaled(program), limits, None if start is None else start / scaling.columns))

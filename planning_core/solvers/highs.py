@@ -130,3 +130,24 @@ class Repriced:
         highs.changeColsBounds(len(cost), columns, self._program.lower, self._program.upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
+
+
+class Similar:
+    """Linear programs of one shape, each solved from the basis of an earlier one."""
+
+    def __init__(self) -> None:
+        self._basis: Any = None
+
+    def minimise(self, program: Program, seconds: float, *, remember: bool = True) -> SolverResult:
+        # Working out steepest-edge weights for a given basis would take longer than it saves.
+        warm = {} if self._basis is None else {"simplex_dual_edge_weight_strategy": 1}
+        try:
+            highs = loaded(program.relaxed(), {"presolve": "off", "time_limit": float(seconds), **warm})
+        except _RefusedError:
+            return SolverResult("stopped")
+        if self._basis is not None:
+            highs.setBasis(self._basis)
+        result = SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
+        if remember and result.values is not None:
+            self._basis = highs.getBasis()
+        return result

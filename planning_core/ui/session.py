@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
 from planning_core.files.reading import read_plant
+from planning_core.jobs.daily_backups import DailyBackups
 from planning_core.jobs.supervisor import Supervisor
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.routine.defaults import with_dashboard_defaults
@@ -20,7 +21,7 @@ from planning_core.ui import address
 from planning_core.ui.components.drafts import Unsaved
 from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_problems
 from planning_core.ui.navigation import navigation
-from planning_core.ui.sign_in import User, current_user, show_user
+from planning_core.ui.sign_in import KEPT_STATE, User, current_user, show_user
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import EXAMPLE_NOTE, Revision
 from planning_core.workspace.releases import Release
@@ -70,17 +71,27 @@ class Context:
         return f"{name}_{self.plant_id}"
 
 
-@st.cache_resource(show_spinner=False, on_release=lambda services: services[1].close())
-def _services(folder: Path) -> tuple[Workspace, Supervisor, Workspace]:
-    """Returns the workspace, the supervisor of its jobs, and the same workspace as viewers may use it."""
-    workspace = Workspace(folder)
-    return workspace, Supervisor(workspace), Workspace(folder, viewing=True)
+class _Services:
+    """What all sessions of a server share."""
+
+    def __init__(self, folder: Path) -> None:
+        self.workspace, self.for_viewers = Workspace(folder), Workspace(folder, viewing=True)
+        self.supervisor, self.backups = Supervisor(self.workspace), DailyBackups(folder)
+
+    def close(self) -> None:
+        self.backups.close()
+        self.supervisor.close()
+
+
+@st.cache_resource(show_spinner=False, on_release=_Services.close)
+def _services(folder: Path) -> _Services:
+    return _Services(folder)
 
 
 def reopen_workspace() -> None:
     """Drops all that is cached or chosen. After a restore, ids no longer mean what they did."""
     _services.clear()
-    for key in set(st.session_state) - {"user"}:
+    for key in set(st.session_state) - set(KEPT_STATE):
         del st.session_state[key]
 
 
@@ -123,9 +134,9 @@ def page(title: str) -> Iterator[Context]:
 
 
 def _frame(title: str, user: User) -> Context:
-    workspace, supervisor, for_viewers = _services(default_folder())
-    plant_id, names = _chosen_plant(workspace)
-    workspace = workspace if user.role == "planner" else for_viewers
+    services = _services(default_folder())
+    plant_id, names = _chosen_plant(services.workspace)
+    workspace = services.workspace if user.role == "planner" else services.for_viewers
     address.read_plan(plant_id)
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
@@ -137,7 +148,7 @@ def _frame(title: str, user: User) -> Context:
         Unsaved.of(workspace.drafts, plant_id, user.name) if user.role == "planner" else Unsaved(plant_id, user.name)
     )
     inputs, release = workspace.releases.planning_inputs(head), workspace.releases.current(head)
-    context = Context(workspace, supervisor, names[plant_id], head, inputs, toolbar, user, unsaved, release)
+    context = Context(workspace, services.supervisor, names[plant_id], head, inputs, toolbar, user, unsaved, release)
 
     _forget_outdated_choices(context)
     address.write_plan(plant_id, context.usual_measure)
@@ -157,6 +168,8 @@ def _frame(title: str, user: User) -> Context:
             st.badge("Example data", color="gray")
         if plant.cost_estimate:
             st.badge("Costs are estimated", color="orange", help=literal(plant.cost_estimate))
+        if services.backups.problem and context.may_edit:
+            st.error(literal(services.backups.problem))
         show_user(user)
     return context
 

@@ -1,10 +1,22 @@
 """The check that every page begins with."""
 
+import secrets
+import time
 from dataclasses import dataclass
+from typing import Any, NoReturn
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 import streamlit as st
 
+from planning_core.plant import InputError
+from planning_core.ui import cookies
+from planning_core.ui.components.messages import literal
+from planning_core.ui.navigation import PAGES, START, script
 from planning_core.workspace.access import Access, Role, account_name
+from planning_core.workspace.user_info import address_claims
+
+KEPT_STATE = ("user", "sign_in_token")
+_TIME_AT_PROVIDER = 900  # seconds
 
 
 @dataclass(frozen=True)
@@ -12,6 +24,10 @@ class User:
     name: str
     role: Role
     signed_in: bool = True
+
+
+# By the random token in their cookie: who gave a passphrase, and when. A restart signs everyone out.
+_SIGNED_IN: dict[str, tuple[User, float]] = {}
 
 
 def may_edit() -> bool:
@@ -23,23 +39,36 @@ def current_user() -> User:
     access = Access.configured()
     access.check_host(st.get_option("server.address"))
     if access.is_open:
-        st.session_state["user"] = User(account_name(), "planner", signed_in=False)
-    elif access.addresses:
-        st.session_state["user"] = _by_provider(access)
-    elif "user" not in st.session_state:
-        _by_passphrase(access)
-    return st.session_state["user"]
+        user = User(account_name(), "planner", signed_in=False)
+    else:
+        user = _by_provider(access) if access.addresses else _by_passphrase(access)
+    st.session_state["user"] = user
+    return user
 
 
 def show_user(user: User) -> None:
     if user.signed_in:
         st.text(f"{user.name} ({user.role})")
         st.button("Sign out", on_click=_sign_out, type="tertiary", icon=":material/logout:")
+        if token := st.session_state.get("sign_in_token"):
+            cookies.write("sign_in", token, 3600 * (Access.configured().hours or 0))
+        elif cookies.read("link"):
+            cookies.write("link", "", 0)
 
 
-def _by_passphrase(access: Access) -> None:
-    st.title("Sign in", anchor=False)
-    st.space("xsmall")
+def _by_passphrase(access: Access) -> User:
+    for token, (_, since) in list(_SIGNED_IN.items()):
+        if access.has_expired({"iat": since}):
+            _SIGNED_IN.pop(token, None)
+    token = st.session_state.get("sign_in_token") or cookies.read("sign_in")
+    if (known := _SIGNED_IN.get(token)) is None:
+        _ask_for_passphrase(access)
+    st.session_state["sign_in_token"] = token
+    return known[0]
+
+
+def _ask_for_passphrase(access: Access) -> NoReturn:
+    _heading()
     with st.form("sign_in", width=440):
         name = " ".join(
             st.text_input("Your name", max_chars=60, help="It goes on the decisions that you record.").split()
@@ -47,28 +76,78 @@ def _by_passphrase(access: Access) -> None:
         passphrase = st.text_input("Passphrase", type="password")
         if st.form_submit_button("Sign in", type="primary"):
             if name and (role := access.role_by_passphrase(passphrase)):
-                st.session_state["user"] = User(name, role)
+                token = st.session_state["sign_in_token"] = secrets.token_urlsafe()
+                _SIGNED_IN[token] = User(name, role), time.time()
                 st.rerun()
             st.error("That passphrase is not right." if name else "Please give your name.")
     st.stop()
 
 
 def _by_provider(access: Access) -> User:
-    claims = st.user.to_dict()
-    role = access.role_by_address(claims) if claims.get("is_logged_in") else None
-    if role is None:
-        st.title("Sign in", anchor=False)
-        st.space("xsmall")
-        if claims.get("is_logged_in"):
-            st.error("Your address is not among this server's planners or viewers.")
-            st.button("Sign out", on_click=st.logout)
-        else:
-            st.button("Sign in", on_click=st.login, type="primary")
-        st.stop()
-    return User(str(claims["email"]), role)
+    claims: dict[str, Any] = st.user.to_dict()
+    if not claims.get("is_logged_in"):
+        _ask_to_sign_in()
+    if access.has_expired(claims):
+        _ask_to_sign_in("Your sign-in has expired.")
+    if not claims.get("email"):
+        claims |= _claims_from_user_info(str(claims.get("sub")))
+    if not (address := claims.get("email")):
+        _refuse("Your provider gave no e-mail address, and this server goes by those. Tell whoever runs it.")
+    if (role := access.role_by_address(claims)) is None:
+        if access.role_by_address({"email": address}):
+            _refuse("Your provider has not verified your e-mail address.")
+        _refuse(f"{address} is not among this server's planners or viewers.")
+    if "user" not in st.session_state:
+        st.session_state["user"] = User(str(address), role)
+        _follow_link()
+    return User(str(address), role)
+
+
+def _claims_from_user_info(subject: str) -> dict[str, object]:
+    if not (token := st.user.tokens.get("access")):
+        _refuse(
+            "Your provider's ID token has no e-mail address. Whoever runs this server can have it fetched from "
+            'UserInfo, by adding expose_tokens = "access" to the [auth] section of its secrets.'
+        )
+    try:
+        return address_claims(st.secrets["auth"]["server_metadata_url"], token, subject)
+    except InputError:
+        _ask_to_sign_in("Your provider did not answer when asked for your e-mail address.")
+
+
+def _ask_to_sign_in(reason: str = "") -> NoReturn:
+    """Also notes the address, since the provider always sends people back to the start page."""
+    _heading()
+    if reason:
+        st.info(reason)
+    page = urlsplit(st.context.url or "").path.rpartition("/")[2]
+    query = urlencode({name: st.query_params.get_all(name) for name in st.query_params}, doseq=True)
+    cookies.write("link", f"{page}?{query}", _TIME_AT_PROVIDER)
+    st.button("Sign in", on_click=st.login, type="primary")
+    st.stop()
+
+
+def _follow_link() -> None:
+    page, _, query = cookies.read("link").partition("?")
+    if (page or query) and not st.query_params:
+        is_known = any(page in pages for pages in PAGES.values())
+        st.switch_page(script(page if is_known else START), query_params=parse_qs(query))
+
+
+def _refuse(reason: str) -> NoReturn:
+    _heading()
+    st.error(literal(reason))
+    st.button("Sign out", on_click=st.logout)
+    st.stop()
+
+
+def _heading() -> None:
+    st.title("Sign in", anchor=False)
+    st.space("xsmall")
 
 
 def _sign_out() -> None:
+    _SIGNED_IN.pop(st.session_state.get("sign_in_token", ""), None)
     st.session_state.clear()
     if st.user.to_dict().get("is_logged_in"):
         st.logout()

@@ -16,6 +16,7 @@ from planning_core.plant import InputError
 Role = Literal["planner", "viewer"]
 ROLES: tuple[Role, ...] = ("planner", "viewer")
 SHORTEST_PASSPHRASE = 12
+_USUAL_HOURS, _MOST_HOURS = 12.0, 720.0
 _GUESSING = threading.Lock()
 
 
@@ -30,6 +31,7 @@ def is_loopback(host: str | None) -> bool:
 class Access:
     passphrases: Mapping[Role, str]
     addresses: Mapping[Role, list[str]]  # for OIDC: e-mail addresses, or @domains
+    hours: float | None = _USUAL_HOURS  # that a sign-in lasts; None for as long as the provider's token
 
     @classmethod
     def configured(cls) -> "Access":
@@ -46,7 +48,13 @@ class Access:
             raise InputError.at("Sign-in", "planners and viewers need different passphrases")
         if passphrases and addresses:
             raise InputError.at("Sign-in", "set either passphrases or lists of addresses, not both")
-        return cls(passphrases, addresses)
+        if (text := os.environ.get("STEADYPLAN_SIGN_IN_HOURS") or str(_USUAL_HOURS)) == "token" and addresses:
+            return cls(passphrases, addresses, None)
+        with suppress(ValueError):
+            if 0 < float(text) <= _MOST_HOURS:
+                return cls(passphrases, addresses, float(text))
+        cause = f"it must be more than 0 and at most {_MOST_HOURS:g}, or with OIDC the word token"
+        raise InputError.at("STEADYPLAN_SIGN_IN_HOURS", cause)
 
     @property
     def is_open(self) -> bool:
@@ -70,6 +78,11 @@ class Access:
             ]
             time.sleep(0 if matches else 1)
         return next(iter(matches), None)
+
+    def has_expired(self, claims: Mapping[str, object]) -> bool:
+        """Returns whether a sign-in is over. One that does not say when it began is."""
+        start = claims.get("exp" if self.hours is None else "iat")
+        return not (isinstance(start, int | float) and time.time() < start + 3600 * (self.hours or 0))
 
     def role_by_address(self, claims: Mapping[str, object]) -> Role | None:
         address = str(claims.get("email") or "").lower()

@@ -2,15 +2,18 @@
 
 import sqlite3
 import threading
+import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from planning_core.plant import InputError
+from planning_core.workspace import copies
+from planning_core.workspace.drives import is_on_network
 
-FILE_NAME = "steadyplan.sqlite"
+_MIGRATION_BACKUPS = 3
 
 # Step n takes a workspace from format n to n + 1. A released step is never edited: add another.
 MIGRATIONS = (
@@ -177,14 +180,23 @@ def _only_solving(action: int, table: str | None, *_: str | None) -> int:
 class Database:
     def __init__(self, folder: Path, *, viewing: bool = False) -> None:
         """Opens the file and migrates it. While `viewing`, SQLite refuses every change but those that solving needs."""
-        self.path, self.viewing = folder / FILE_NAME, viewing
+        self.path, self.viewing = folder / copies.FILE_NAME, viewing
         self._current = threading.local()
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError.at(str(folder), f"cannot be used as a workspace: {error.strerror}") from None
-        if self._format() < len(MIGRATIONS):
-            self.rows("PRAGMA journal_mode = WAL")  # pages read while workers write
+        if self.path.exists() and not self.path.stat().st_size and copies.automatic_backups(folder):
+            raise copies.damaged(self.path, "it is empty")
+        if is_remote := is_on_network(folder):
+            self._leave_write_ahead_log()
+        found = self._format()
+        if 0 < found < len(MIGRATIONS):
+            copies.keep_automatically(self.path, "before-migration", _MIGRATION_BACKUPS)
+        if not is_remote:
+            with suppress(InputError):  # it works without, if another user is in the way
+                self.rows("PRAGMA journal_mode = WAL")  # pages read while workers write
+        if found < len(MIGRATIONS):
             with self.transaction():
                 for step in MIGRATIONS[self._format() :]:
                     for statement in step.split(";"):
@@ -211,6 +223,22 @@ class Database:
             yield
             connection.execute("COMMIT")  # closing without it rolls back
 
+    @contextmanager
+    def unpacking(self) -> Iterator[None]:
+        """Reports compressed data that cannot be read as the damage that it is."""
+        try:
+            yield
+        except zlib.error:
+            raise copies.damaged(self.path, "a stored table or plan cannot be read") from None
+
+    def _leave_write_ahead_log(self) -> None:
+        """Changes to a rollback journal. The log needs shared memory, which a network drive cannot give."""
+        with suppress(InputError):
+            if self.rows("PRAGMA journal_mode")[0][0] != "wal":
+                return
+        with self._connection() as connection:  # an exclusive lock lets SQLite read the log without that memory
+            connection.executescript("PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = DELETE")
+
     def _format(self) -> int:
         found = self.rows("PRAGMA user_version")[0][0]
         if found > len(MIGRATIONS):
@@ -232,6 +260,6 @@ class Database:
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_AUTH:
                 raise InputError.at("Viewer", "only planners can change anything") from None
-            raise InputError.at(str(self.path), f"the workspace cannot be read or written: {error}") from error
+            raise copies.explained(self.path, error) from error
         finally:
             self._current.connection = None

@@ -14,7 +14,8 @@ class Drafts:
     def all(self, plant_id: int, author: str) -> dict[str, Any]:
         """Returns the drafts by name, each as the JSON data that was kept."""
         rows = self._db.rows("SELECT name, content FROM drafts WHERE plant = ? AND author = ?", plant_id, author)
-        return {name: json.loads(zlib.decompress(content)) for name, content in rows}
+        with self._db.unpacking():
+            return {name: json.loads(zlib.decompress(content)) for name, content in rows}
 
     def keep(self, plant_id: int, author: str, name: str, content: Any) -> None:
         packed = zlib.compress(json.dumps(content).encode(), 1)

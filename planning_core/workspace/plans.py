@@ -60,5 +60,6 @@ class Plans:
     def _load(self, plan_id: int) -> PlanWithInputs:
         (row,) = self._db.rows("SELECT * FROM plans WHERE id = ?", plan_id)
         plant, options = self._plants.load(row["inputs"]), unpack_options(row["options"])
-        result = PackedPlan(row["status"], row["gap"], row["quantity"]).unpacked(plant, options.measure)
+        with self._db.unpacking():
+            result = PackedPlan(row["status"], row["gap"], row["quantity"]).unpacked(plant, options.measure)
         return PlanWithInputs(result, row["inputs"], options)

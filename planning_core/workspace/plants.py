@@ -144,7 +144,8 @@ class Plants:
         rows = self._db.rows("SELECT tables FROM inputs WHERE digest = ?", inputs)
         if not rows:
             raise InputError.at("Plant", "it has been deleted in another tab")
-        stored = unpack_sheets(zlib.decompress(rows[0][0]))
+        with self._db.unpacking():
+            stored = unpack_sheets(zlib.decompress(rows[0][0]))
         return {name: stored.get(name, Sheet(name, table.names, ())) for name, table in TABLES.items()}
 
     def _load(self, inputs: str) -> Plant:

@@ -18,7 +18,8 @@ def open_page(workspace, monkeypatch):
 
     monkeypatch.setattr(MediaFileManager, "add_deferred", remember)
     monkeypatch.setattr("planning_core.ui.session.Supervisor", Mock())
-    monkeypatch.setattr("planning_core.runner.os.cpu_count", lambda: 1)
+    monkeypatch.setattr("planning_core.ui.session.DailyBackups", Mock(return_value=Mock(problem="")))
+    monkeypatch.setattr("planning_core.runner.usable_cores", lambda: 1)
     monkeypatch.setattr("planning_core.workspace.access.is_loopback", lambda host: True)  # there is no server
     monkeypatch.setenv("STEADYPLAN_WORKSPACE", str(workspace.folder))
     return lambda page=None, **query: Dashboard(workspace, downloads, page, **query)

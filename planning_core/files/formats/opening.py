@@ -78,6 +78,8 @@ def _table_files(names: Sequence[str], log: ProblemLog) -> list[str]:
 def _grids_in(name: str, data: bytes, log: ProblemLog, encoding: str | None) -> list[Grid]:
     check_size(name, size=len(data))
     suffix = PurePosixPath(name).suffix.lower()
+    if suffix == ".toml":
+        raise InputError.at(name, "a database source is read only by the import command, or set up with --source")
     if suffix == ".zip":
         return open_files(_unzipped(name, data, log), log, encoding)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or (data and suffix in (".xlsx", ".xlsm", ".ods")):

@@ -28,7 +28,7 @@ def read_workbook(file: str, data: bytes) -> list[Grid]:
         raise InputError.at(file, f"this workbook cannot be opened; is it damaged or protected? ({error})") from None
     grids = []
     for sheet, cells in zip(sheets, values, strict=True):
-        rows, of_sheet = [list(map(_text, row)) for row in cells], details.get(sheet.name, SheetDetails())
+        rows, of_sheet = [list(map(stored_cell, row)) for row in cells], details.get(sheet.name, SheetDetails())
         for (r, c), number_format in of_sheet.formats.items():
             if r < len(rows) and c < len(rows[r]) and isinstance(rows[r][c], Exact):
                 rows[r][c] = formatted(rows[r][c], number_format)
@@ -53,7 +53,8 @@ def _details(file: str, data: bytes) -> dict[str, SheetDetails]:
         return ods_details(file, archive) if "content.xml" in archive.namelist() else xlsx_details(file, archive)
 
 
-def _text(cell: object) -> str:
+def stored_cell(cell: object) -> str:
+    """Returns a value that was stored with its type, as a grid holds it."""
     if isinstance(cell, str):
         return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\u200b", "").strip()
     if isinstance(cell, date):

@@ -2,10 +2,10 @@
 
 import logging
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from planning_core.cores import usable_cores
 from planning_core.mps.decomposition.master import MasterSolution
 from planning_core.mps.goal import FULL_SERVICE, SERVICE, SERVICE_MARGIN, TRADED, Goal, Score, Solution, tolerance_of
 from planning_core.mps.options import Deadline, Options
@@ -16,7 +16,7 @@ from planning_core.plant import InputError, Plant
 from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import lot_for_lot
 from planning_core.schedule.schedule import Schedule
-from planning_core.solvers import SolveLimits, SolverName
+from planning_core.solvers import SolveLimits, SolverName, has_glpk
 from planning_core.text import listing
 
 CHEAPEST = Goal({"cost": 1.0}, tie_break="instability")
@@ -28,7 +28,7 @@ def choose_solver(plant: Plant, options: Options) -> SolverName:
     """Returns the solver to use. GLPK starts quicker and HiGHS scales better; see docs/performance.md."""
     if options.solver != "auto":
         return options.solver
-    return "glpk" if plant.demand.size <= TINY and not plant.factory else "highs"
+    return "glpk" if plant.demand.size <= TINY and not plant.factory and has_glpk() else "highs"
 
 
 class Search:
@@ -57,7 +57,7 @@ class Search:
         self.on_progress: Callable[[], None] = lambda: None
         self._goal_searches: dict[Goal, GoalSearch] = {}
         # GLPK holds the interpreter's lock, so threads would only take turns.
-        self._threads = min(os.cpu_count() or 1, 8) if self.instance.solver == "highs" and not max_steps else 1
+        self._threads = min(usable_cores(), 8) if self.instance.solver == "highs" and not max_steps else 1
         self.plans = self.first_plans(known)
         if decompose and self.instance.cells > TINY and not plant.factory:
             self.instance.exact_pricing(CHEAPEST.limited(FULL_SERVICE))  # loading takes half a second

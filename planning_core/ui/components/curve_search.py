@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import get_args
 
 import streamlit as st
 
 from planning_core.mps.choice import SuggestionLimits
 from planning_core.mps.curve import Curve
-from planning_core.mps.options import Options, Solver, default_time_limit
+from planning_core.mps.options import Options, default_time_limit
 from planning_core.schedule.instability import MEASURES
+from planning_core.solvers import has_glpk
 from planning_core.ui.components import dialogs, job_status, settings_form
 from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
@@ -75,7 +75,11 @@ def option_controls(context: Context) -> Options:
             persist_state="session",
         )
         st.selectbox(
-            "Solver", get_args(Solver), format_func=_SOLVERS.__getitem__, key="solver", persist_state="session"
+            "Solver",
+            [name for name in _SOLVERS if name != "glpk" or has_glpk()],
+            format_func=_SOLVERS.__getitem__,
+            key="solver",
+            persist_state="session",
         )
     return current_options(context)
 

@@ -9,7 +9,7 @@ from planning_core.files.examples import EXAMPLES
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.messages import literal, problems_shown
 from planning_core.ui.session import Context, add_example, reopen_workspace, switch_to
-from planning_core.workspace.backup import backup, restore
+from planning_core.workspace.backup import backup_bytes, restore
 from planning_core.workspace.plants import LONGEST_NAME
 
 
@@ -36,13 +36,16 @@ def show(context: Context) -> None:
         name = f"steadyplan-{date.today()}.sqlite"
         st.download_button(
             "Back up all plants",
-            partial(backup, workspace.database),
+            partial(backup_bytes, workspace.folder),
             name,
             on_click="ignore",
             icon=":material/download:",
         )
         dialogs.button("Restore a backup", "Restore a backup", partial(_restore, context), icon=":material/upload:")
-    st.caption(f"Switch plants in the sidebar. Everything is kept in {literal(str(workspace.database.path))}.")
+    st.caption(
+        f"Switch plants in the sidebar. Everything is kept in {literal(str(workspace.database.path))}, with daily"
+        f" backups beside it."
+    )
 
 
 def _restore(context: Context) -> None:
@@ -50,7 +53,7 @@ def _restore(context: Context) -> None:
         "It replaces every plant, plan and release. What is here now is kept in a file beside the workspace."
     )
     if st.button("Restore", type="primary", disabled=upload is None) and upload and context.may_edit:
-        earlier = restore(context.workspace.database, upload.name, upload.getvalue())
+        earlier = restore(context.workspace.folder, upload.name, upload.getvalue())
         reopen_workspace()
         dialogs.done(f"Restored. The earlier state is in {earlier.name}.")
 

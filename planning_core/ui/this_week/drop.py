@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
+from planning_core.files.database_source import configured_sources
 from planning_core.files.formats.opening import SUFFIXES
 from planning_core.files.grid import Layout
 from planning_core.plant.periods import parse_period
 from planning_core.routine.preview import Preview, Upload, opened, preview
 from planning_core.routine.update import Wishes
+from planning_core.ui.components.messages import literal, problems_shown
 from planning_core.ui.session import Context
 from planning_core.workspace.plants import Revision
 
@@ -52,6 +54,11 @@ def zone(context: Context, *, is_first: bool, is_released: bool) -> Pending | No
         latest = {file.name: file.getvalue() for file in files}  # a file that is dropped again has been corrected
         with st.spinner("Reading the files"):
             pending = Pending(ids, opened(context.workspace, list(latest.items())))
+    for k, source in enumerate(() if pending else configured_sources()):
+        if row.button(f"Refresh from {literal(source.stem)}", key=f"refresh_{k}", icon=":material/database:"):
+            with problems_shown("Nothing was refreshed"), st.spinner("Reading the database"):
+                state[context.key("pending")] = Pending([], opened(context.workspace, [], sources=[source]))
+                st.rerun()
     help = "Moves the horizon on by one period with the forecast that is here."
     if not (pending or is_first) and row.button(
         "Roll forward without files", type="tertiary", help=help, icon=":material/skip_next:"
