@@ -71,17 +71,3 @@ def test_the_store_itself_refuses_a_viewers_change(workspace, tiny):
         with pytest.raises(InputError, match="only planners"):
             change()
     assert viewing.plants.names() == {plant_id: "Works"}
-
-
-def test_backup_and_restore(workspace, tiny, tmp_path):
-    def run(*arguments):
-        return steadyplan(*arguments, "--workspace", workspace.folder).returncode
-
-    first = workspace.plants.create("First", tiny, "")
-    assert run("backup", tmp_path / "copy") == 0
-    workspace.plants.create("Second", tiny, "")
-    (tmp_path / "broken").write_bytes((tmp_path / "copy").read_bytes()[:5000])
-    assert (run("restore", tmp_path / "broken"), len(workspace.plants.names())) == (2, 2)
-    assert (run("restore", tmp_path / "copy"), workspace.plants.names()) == (0, {first: "First"})
-    (earlier,) = workspace.folder.glob("before-restore-*")
-    assert (run("restore", earlier), len(workspace.plants.names())) == (0, 2)

@@ -70,3 +70,12 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_local_results(plant, exp
 def test_a_bad_address_is_named():
     with pytest.raises(InputError, match="no Dask scheduler"), Runner(scheduler="nonsense://"):
         pass
+
+
+def test_a_cluster_without_workers_is_given_up_at_the_time_limit(plant):
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        pytest.raises(InputError, match="no workers"),
+        Runner(scheduler=cluster.scheduler_address, time_limit=0.5) as runner,
+    ):
+        replay(plant, POLICIES, DESIGN, runner)

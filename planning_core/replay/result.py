@@ -64,7 +64,7 @@ class ReplayedPolicy(PolicyFigures, frozen=True, eq=False):
 
 class TunedPolicy(PolicyFigures, frozen=True, eq=False):
     avoided: float  # the share of the cheapest policy's instability
-    within: bool  # the limits on cost and fill rate
+    within: bool  # the limits on cost and fill rate; in a search, also by the trend of all the values tried
 
 
 class ReplayScope(Struct, frozen=True, eq=False):

@@ -83,6 +83,7 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
         searched |= _judged(experiment, options, priced[-1:], search, 0.05)
 
     tuned, fence = steadiest(priced), steadiest(fences)
+    lucky = _within_by_luck(searched, options)
     confirmed = _judged(experiment, options, [Policy(), tuned, fence], confirmation, 0.2)
     return TuningResult(
         **structs.asdict(experiment.scope),
@@ -92,7 +93,7 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
         confirmed=confirmed[tuned].within,
         searched_on=search.name,
         confirmed_on=confirmation.name,
-        search=list(searched.values()),
+        search=[structs.replace(f, within=False) if p in lucky else f for p, f in searched.items()],
         confirmation=list(confirmed.values()),
         verdict=_verdict(options, confirmed[tuned], confirmed[fence], confirmation.name),
     )

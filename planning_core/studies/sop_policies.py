@@ -37,8 +37,9 @@ ASSUMPTIONS = [
     "By exception, we look monthly and keep the plan until stock strays by two deviations. The paper looks weekly.",
     "Service is the share of demand met in its month. A change is one to the first month's deliveries.",
     "Two policies are in another order than printed only if their paired 95% interval tells them apart.",
-    "Demand is independent from month to month, so re-planning only follows noise, and a fence loses no service. It "
-    "does once a month's demand is known when it is planned, which the paper leaves open: see the variant.",
+    "The paper's text gives the reference plan 9% more service than planning from scratch, and its table less.",
+    "By exception leads on service in the paper, where it reacts within the month. The variant shows what early "
+    "knowledge of a month's demand is worth.",
 ]
 _BATCH = 10
 

@@ -23,12 +23,20 @@ _IS_IDLE = """document.querySelector('[data-test-script-state="notRunning"]')
 
 
 class Server:
-    def __init__(self, workspace, command=(sys.executable, "-m", "planning_core"), cwd=ROOT):
+    def __init__(self, workspace, command=(sys.executable, "-m", "planning_core"), cwd=ROOT, flags=()):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
         self.workspace, self.log = workspace, workspace.with_suffix(".log")
-        self._command = [*command, "--port", str(self.port), "--workspace", str(workspace), "--no-browser"]
+        self._command = [
+            *command,
+            "--port",
+            str(self.port),
+            "--workspace",
+            str(workspace),
+            "--no-browser",
+            *map(str, flags),
+        ]
         self._cwd = cwd
 
     def start(self):
@@ -50,9 +58,9 @@ class Server:
         self.kill()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
 
-    def handshake(self, name):
+    def handshake(self, name, origin=None):
         """Returns the status with which the server meets a page that reached it under this name."""
-        headers = {"Host": name, "Origin": f"http://{name}", "Connection": "Upgrade", "Upgrade": "websocket"}
+        headers = {"Host": name, "Origin": f"http://{origin or name}", "Connection": "Upgrade", "Upgrade": "websocket"}
         headers |= {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
         with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)) as connection:
             connection.request("GET", "/_stcore/stream", headers=headers)

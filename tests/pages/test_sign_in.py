@@ -48,3 +48,13 @@ def test_only_planners_change_anything(open_page, stored, workspace):
     assert [tab.label for tab in page.app.tabs] == ["Tables", "History"]
     page.press("Sign out")
     assert page.text == "Sign in"
+
+
+def test_a_sign_in_ends_after_its_hours(open_page, stored, monkeypatch):
+    stored(**TINY)
+    page = open_page("plant_data")
+    sign_in(page, "Planning", PLANNER)
+    assert "Planning (planner)" in [text.value for text in page.app.text]
+    monkeypatch.setenv("STEADYPLAN_SIGN_IN_HOURS", "0.0000001")
+    page.run()
+    assert page.text == "Sign in"

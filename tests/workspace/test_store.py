@@ -115,6 +115,6 @@ def test_a_newer_or_damaged_workspace_is_refused_and_left_alone(workspace):
     with pytest.raises(InputError, match="needs a newer Steadyplan"):
         Workspace(workspace.folder)
     workspace.database.path.write_bytes(b"scrambled" * 99)
-    with pytest.raises(InputError, match="cannot be read"):
+    with pytest.raises(InputError, match="is damaged"):
         Workspace(workspace.folder)
     assert workspace.database.path.read_bytes() == b"scrambled" * 99
