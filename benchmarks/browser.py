@@ -1,12 +1,18 @@
 """How long a planner waits in Chromium, with server, workers and browser on one machine."""
 
+import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
+from typing import cast
 
 import psutil
 from playwright.sync_api import Page, sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 from benchmarks.generate import generate
 from benchmarks.process import row
@@ -140,6 +146,8 @@ def crowd(scratch: Path) -> None:
                 memory = sum(process.memory_info().rss for process in (parent, *parent.children(recursive=True)))
                 figures = (f"{median(waits):.1f} s", f"{max(waits):.1f} s", len(workspace.jobs.in_state("running")))
                 row(sessions, searches, "at once" if together > 1 else "in turn", *figures, f"{memory / 1e6:,.0f} MB")
+            waits = _answers_of_server(server.port, 10)
+            row(10, 10, "at once, with no browser", f"{median(waits):.1f} s", f"{max(waits):.1f} s", *figures[2:], "")
     finally:
         server.kill()
 
@@ -153,3 +161,24 @@ def _changes_of_page(pages: Sequence[Page]) -> list[float]:
         for page in pages:
             driver.settle(page)
     return waits
+
+
+def _answers_of_server(port: int, sessions: int) -> list[float]:
+    """Returns the waits until each page has been sent whole, as for a team whose browsers run on their own computers."""
+    together = threading.Barrier(sessions)
+
+    def session(_: int) -> list[float]:
+        waits = []
+        with connect(f"ws://127.0.0.1:{port}/_stcore/stream", max_size=None, proxy=None) as socket:
+            for page in ("", "review") * 4:
+                (request := BackMsg()).rerun_script.page_name = page
+                together.wait()
+                started, answer = time.perf_counter(), ForwardMsg()
+                socket.send(request.SerializeToString())
+                while not answer.HasField("script_finished") or answer.script_finished != answer.FINISHED_SUCCESSFULLY:
+                    answer.ParseFromString(cast(bytes, socket.recv(60)))
+                waits.append(time.perf_counter() - started)
+        return waits[2:]
+
+    with ThreadPoolExecutor(sessions) as threads:
+        return [wait for waits in threads.map(session, range(sessions)) for wait in waits]

@@ -132,7 +132,7 @@ def _remarks(items: Sequence[str], history: Floats, last: Period, gap: int) -> l
             f"With {count(len(totals), 'period')} of history no method can be tested: the forecast is "
             f"about their mean, and its deviation is a guess."
         )
-    elif totals[-1] < 0.5 * totals[-9:-1].min():
+    elif totals[-1] < max(0.5 * totals[-9:-1].min(), 0.25 * np.median(totals[-9:-1])):
         remarks.append(f"Far less was sold in {period_name(last)} than before. If it is not complete, leave it out.")
     if unsold := [item for item, sales in zip(items, history, strict=True) if not sales.any()]:
         remarks.append(f"Nothing was sold of {listing(unsold)}, so their forecast is 0.")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.parts.result import parts_notes
-from planning_core.plant import InputError, Plant
+from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.schedule.audit import audit
@@ -166,7 +167,7 @@ class Review:
             if full[r].any()
         ]:
             found.append(f"No regular time is left for surprises on {listing(tight, 3)}.")
-        exposure = deviation(plant)[0][:, 0] - result.audit.stock[:, 0]
+        exposure = _first_deviation(plant) - result.audit.stock[:, 0]
         if exposed := [item_label(plant, i) for i in np.argsort(-exposure, kind="stable") if exposure[i] > 0]:
             found.append(
                 f"A usual forecast error in {period_name(plant.periods[0])} would leave these short: "
@@ -195,7 +196,8 @@ def item_label(plant: Plant, i: int) -> str:
     return f"{plant.items[i]} {plant.descriptions[i]}".strip()
 
 
-def _other_levels(result: Result) -> list[str]:
+@lru_cache(maxsize=8)  # a whole team may open the same plan's review at once
+def _other_levels(result: Result) -> tuple[str, ...]:
     plant, found = result.plant, []
     if (
         plant.tables["volumes"]
@@ -211,4 +213,9 @@ def _other_levels(result: Result) -> list[str]:
                 note if note.startswith("Part") else f"Parts: {note}"
                 for note in parts_notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.quantity), "silver-meal"))
             ]
-    return found
+    return tuple(found)
+
+
+@lru_cache(maxsize=8)
+def _first_deviation(plant: Plant) -> Floats:
+    return deviation(plant)[0][:, 0]

@@ -52,21 +52,22 @@ def show(context: Context) -> None:
         return
     edits = context.unsaved.grids["forecast"]
     headline(found.sentence())
+    state = st.container()
     for remark in found.remarks:
         st.warning(literal(remark))
     overrides = None
     with problems_shown():
         overrides = overrides_with(plant, typed(edits))
     used = np.array([row["quantity"] for row in found.rows(overrides or ())]).reshape(found.quantity.shape)
+    if not (usual == periods and np.array_equal(used, _demand_on(plant, found))):
+        state.caption("Plans do not use this forecast until you press Use this forecast.")
+    else:
+        state.caption("Plans use this forecast.")
     _items(context, plant, found, used)
     if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):
         use_forecast(context.workspace, context.head, found, overrides or (), with_safety_stock=with_safety)
         grids.reset("forecast", edits)
         dialogs.done("Plans now use this forecast, and each import of past sales renews it.")
-    is_in_use = usual == periods and np.array_equal(used, _demand_on(plant, found))
-    st.caption(
-        "Plans use this forecast." if is_in_use else "Plans do not use this forecast until you press Use this forecast."
-    )
 
 
 def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> None:

@@ -93,10 +93,9 @@ def _past_sales(pending: Pending, seen: Preview) -> None:
         k = tables.index("demand")
         layout = replace(pending.upload.layouts[k], table="actuals")
         st.button(
-            "These are past sales: forecast from them",
+            "These are past sales? Forecast from them",
             on_click=pending.set_layout,
             args=(k, layout),
-            type="tertiary",
             icon=":material/trending_up:",
         )
 
