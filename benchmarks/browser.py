@@ -164,7 +164,7 @@ def _changes_of_page(pages: Sequence[Page]) -> list[float]:
 
 
 def _answers_of_server(port: int, sessions: int) -> list[float]:
-    """Returns the waits until each page has been sent whole, as for a team whose browsers run on their own computers."""
+    """Returns the waits until each page has been sent whole, as for a team on their own computers."""
     together = threading.Barrier(sessions)
 
     def session(_: int) -> list[float]:

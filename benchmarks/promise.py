@@ -38,7 +38,7 @@ def promise(plants: Sequence[Path]) -> None:
         with Runner() as runner:
             result = tune(plant, TuningOptions("orders", most_extra_cost=0.01, like_service=True), options, runner)
             others = replay(plant, OTHERS, options, runner).policies
-        for policy in (*result.confirmation, *others):
+        for policy in {policy.policy: policy for policy in (*result.confirmation, *others)}.values():
             row(name, f"`{policy.policy}`", *_figures(policy))
 
 
