@@ -4,8 +4,9 @@ import json
 from argparse import Namespace
 
 from planning_core.plant import InputError
+from planning_core.text import listing
+from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace import backup as backups
-from planning_core.workspace import default_folder
 
 
 def backup(given: Namespace) -> None:
@@ -22,9 +23,10 @@ def restore(given: Namespace) -> None:
         data = given.file.read_bytes()
     except OSError as error:
         raise InputError.at(str(given.file), f"cannot be read: {error.strerror}") from None
-    earlier = backups.restore(given.workspace or default_folder(), str(given.file), data)
+    earlier = backups.restore(folder := given.workspace or default_folder(), str(given.file), data)
+    plants = listing(list(Workspace(folder).plants.names().values()), 10) or "no plant"
     print(
         json.dumps({"earlier": str(earlier)})
         if given.json
-        else f"Restored. What the workspace held is kept in {earlier}"
+        else f"Restored {plants}. What the workspace held is kept in {earlier}"
     )

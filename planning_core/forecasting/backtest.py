@@ -14,6 +14,7 @@ _TESTED_AHEAD = 8
 _FEWEST_ORIGINS = 4
 # Where the backtest hardly tells the best methods apart, their mean is safer than any one.
 _COMBINED, _CLOSE = 3, 1.0
+_TREND_PENALTY = 0.2  # a trend that is only noise does more harm far ahead than the backtest sees
 _SEASONS = {"week": (52,), "month": (12,), "number": (12, 52)}
 
 
@@ -42,6 +43,7 @@ class Forecaster:
         relative = np.log(loss + tiny) - np.log(loss[0] + tiny)
         # One item's backtest is short and noisy, so what a method does for the typical item counts as much again.
         score = relative + np.median(relative, axis=1, keepdims=True)
+        score += _TREND_PENALTY * np.array([candidate.has_trend for candidate in self.candidates])[:, None]
         score = np.where(is_tested[:, None], score, np.inf)
         best = np.argsort(score, axis=0, kind="stable")[:_COMBINED]
         is_close = np.take_along_axis(score, best, axis=0) <= score.min(axis=0) + _CLOSE

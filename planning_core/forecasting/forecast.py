@@ -98,6 +98,11 @@ def forecast_from(actuals: Sequence[Record], horizon: int, start: Period | None 
         np.divide(quantity, quantity.mean(axis=1, keepdims=True), out=np.zeros(quantity.shape), where=quantity > 0)
     )
     names = [forecaster.candidates[k].name for k in forecaster.choice(known)[0]]
+    # Without gaps in the sales, the method for intermittent items is the slow level.
+    names = [
+        "Slow level" if name == "Intermittent" and sales.all() else name
+        for name, sales in zip(names, history, strict=True)
+    ]
     by_item = [
         ItemAccuracy(item, name, _share(np.abs(e), c))
         for item, name, e, c in zip(items, names, errors, came, strict=True)

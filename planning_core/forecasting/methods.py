@@ -15,19 +15,23 @@ from planning_core.plant import Floats
 Predict = Callable[[int, int], Floats]  # from so many known periods, for so many ahead. Shape (items, ahead)
 BASELINE_PERIODS = 13
 _LEVEL_WEIGHTS = {"Steady level": 0.04, "Slow level": 0.1, "Level": 0.2, "Quick level": 0.45}
-_DAMPING = 0.9
 
 
 class Candidate(NamedTuple):
     name: str
     predict: Predict
     first_origin: int = 1  # the periods that it needs
+    has_trend: bool = False
 
 
 def candidates(history: Floats, seasons: Sequence[int]) -> list[Candidate]:
     """Returns the methods for a history of shape (items, periods). None reads a period from its origin on."""
     found = [Candidate(name, _flat(_level(history, weight))) for name, weight in _LEVEL_WEIGHTS.items()]
-    found += [Candidate("Intermittent", _flat(_intermittent(history))), Candidate("Trend", _trend(history))]
+    found += [
+        Candidate("Intermittent", _flat(_intermittent(history))),
+        Candidate("Trend", _trend(history, 0.45, 0.2, 0.9), has_trend=True),
+    ]
+    found.append(Candidate("Steady trend", _trend(history, 0.25, 0.12, 0.98), has_trend=True))
     return found + [
         Candidate(f"Season of {length}", _seasonal(history, length), length)
         for length in seasons
@@ -59,11 +63,11 @@ def _intermittent(history: Floats) -> Floats:
     return _level(sold.astype(float), 0.1) * np.take_along_axis(sizes, np.maximum(sold.cumsum(axis=1) - 1, 0), axis=1)
 
 
-def _trend(history: Floats) -> Predict:
-    level, trend, _ = (history @ response for response in _responses(history.shape[1], 0.45, trend=0.2))
+def _trend(history: Floats, weight: float, trend_weight: float, damping: float) -> Predict:
+    level, trend, _ = (history @ response for response in _responses(history.shape[1], weight, trend_weight, damping))
 
     def predict(origin: int, ahead: int) -> Floats:
-        steps = (_DAMPING ** np.arange(1, ahead + 1)).cumsum()
+        steps = (damping ** np.arange(1, ahead + 1)).cumsum()
         return np.maximum(level[:, origin - 1, None] + trend[:, origin - 1, None] * steps, 0)
 
     return predict
@@ -77,7 +81,7 @@ def _seasonal(history: Floats, length: int) -> Predict:
 
 
 @lru_cache(maxsize=32)
-def _responses(periods: int, weight: float, trend: float = 0.0, season: int = 0) -> Floats:
+def _responses(periods: int, weight: float, trend: float = 0.0, damping: float = 1.0, season: int = 0) -> Floats:
     """Returns what a unit in each period adds to level, trend and season after each period.
 
     Shape (3, periods, periods).
@@ -90,7 +94,7 @@ def _responses(periods: int, weight: float, trend: float = 0.0, season: int = 0)
         weights = {"smoothing_level": weight}
         if trend:
             model = {"initial_level": unit[0], "initial_trend": 0.0, "trend": "add", "damped_trend": True}
-            weights |= {"smoothing_trend": trend, "damping_trend": _DAMPING}
+            weights |= {"smoothing_trend": trend, "damping_trend": damping}
         if season:
             mean = unit[:season].mean()
             model = {

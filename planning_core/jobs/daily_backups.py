@@ -1,13 +1,14 @@
-"""A running server's daily backups."""
+"""A running server's backups: the first of each day, and the latest hour's."""
 
 import logging
 import threading
+from itertools import chain, repeat
 from pathlib import Path
 
 from planning_core.plant import InputError
 from planning_core.workspace.backup import back_up_daily
 
-_LOOK_EVERY = 600  # seconds
+_FIRST_LOOKS, _LATER_LOOKS = (300, 900), 3600  # seconds apart; a first day's work begins right after the start
 
 
 class DailyBackups:
@@ -20,11 +21,12 @@ class DailyBackups:
         self._closing.set()
 
     def _run(self) -> None:
-        while not self._closing.is_set():
+        for look, pause in enumerate(chain(_FIRST_LOOKS, repeat(_LATER_LOOKS))):
             try:
-                self.problem = back_up_daily(self._folder)
+                self.problem = back_up_daily(self._folder, hourly_too=look > 0)
             except InputError as error:
                 self.problem = str(error)
             if self.problem:
                 logging.getLogger(__name__).warning(self.problem)
-            self._closing.wait(_LOOK_EVERY)
+            if self._closing.wait(pause):
+                return

@@ -51,11 +51,13 @@ class Supervisor:
             _stop(process)
 
     def _watch(self) -> None:
+        reported = ""
         while not self._closing:
             try:
                 self._tend()
             except (InputError, OSError) as error:  # a full disk may clear, and the dashboard must not need a restart
-                logging.getLogger(__name__).warning("Jobs are held up: %s", error)
+                if str(error) != reported:
+                    logging.getLogger(__name__).warning("Jobs are held up: %s", reported := str(error))
             self._wake.wait(0.2 if self.workers or self._queued_at else 1.0)
             self._wake.clear()
 

@@ -38,10 +38,9 @@ def sources(plant: Plant) -> list[Source]:
 
 
 def stage(plant: Plant, first: Period, periods: int) -> Plant:
-    """Returns the plant's costs, capacity and item rules over other periods, with no demand, orders, receipts, pins or
-    plans.
+    """Returns the plant's costs, capacity and item rules over other periods, with no orders, receipts, pins or plans.
 
-    A resource has its median capacity in periods that its table does not reach.
+    Each item has its mean demand, and a resource its median capacity in periods that its table does not reach.
     """
     if periods >= MAX_PERIODS:
         raise InputError.at(
@@ -66,8 +65,14 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         row if row["set_up_for"] in products else {**row, "set_up_for": ""} for row in plant.tables["resources"]
     ]
     tables["bom"] = plant.tables["bom"] if plant.plans_parts else ()
-    ends = [{"item": plant.items[0], "period": period, "quantity": 0.0} for period in (first, first.shifted(periods))]
-    built = build_plant(to_sheets({**tables, "demand": ends, "capacity": [*plant.tables["capacity"], *usual]}))
+    # Estimated setup costs, and safety stock from deviations, follow the demand table.
+    deviations = [None if np.isnan(row).all() else float(np.nanmean(row)) for row in plant.sd]
+    usual_demand = [
+        {"item": item, "period": period, "quantity": quantity, "sd": sd}
+        for item, quantity, sd in zip(plant.items, plant.demand.mean(axis=1).tolist(), deviations, strict=True)
+        for period in span(first, first.shifted(periods))
+    ]
+    built = build_plant(to_sheets({**tables, "demand": usual_demand, "capacity": [*plant.tables["capacity"], *usual]}))
     # The policy under test replaces the plant's own. Leaving that out also lets cached runs outlive a change of it.
     settings = {name: value for name, value in built.settings.items() if name not in Policy().as_settings()}
     return replace(built, tables={}, all_items=None, simplified=None, warnings=(), settings=settings, frozen_periods=0)

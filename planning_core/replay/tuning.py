@@ -181,6 +181,9 @@ def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evi
             else "which breaks your limits on cost or fill rate: treat it with care"
         )
         first = f"On {evidence}, which the search did not see, {tuned.label} {effect(tuned)}, {held}."
+    width = tuned.intervals["like_extra_cost" if options.like_service else "executed_extra_cost"] or 0
+    if tuned.within and options.extra_cost(tuned) + width > options.most_extra_cost + ROUNDOFF:
+        first += " The interval reaches beyond your limit; more draws narrow it."
     if options.dial == "epsilon":
         first += " ε is granted afresh each cycle, so its cost over time is harder to foresee than that of λ."
     if fence.policy == "cheapest":

@@ -68,10 +68,18 @@ def best_policy_sentence(policies: Sequence[ReplayedPolicy], most_extra_cost: fl
     return sentence
 
 
-def over_time_sentence(replayed: Sequence[PolicyFigures], extra_cost: float, *, by_epsilon: bool) -> str:
-    """Returns what choosing like this in every cycle is likely to cost, from the replayed policy that is most alike."""
+def over_time_sentence(replayed: Sequence[PolicyFigures], choice: Policy, extra_cost: float) -> str:
+    """Returns what choosing like this in every cycle is likely to cost, from the replayed policy that is most alike.
+
+    Prices under the same measure are compared as such, and anything else by what its plans cost extra.
+    """
+
+    by_epsilon = choice.epsilon is not None
 
     def distance(policy: PolicyFigures) -> float:
+        rule = Policy.parse(policy.policy)
+        if rule.measure == choice.measure and rule.price and choice.price:
+            return max(rule.price / choice.price, choice.price / rule.price)
         low, high = sorted((policy.planned_extra_cost + _SMALL_EXTRA, extra_cost + _SMALL_EXTRA))
         return high / low if low > 0 else _SIMILAR
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from planning_core.files.grid import Mode
 from planning_core.plant import InputError, Plant, ProblemLog
+from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Tables
 from planning_core.routine.incoming import Incoming
@@ -74,6 +75,8 @@ def moved_on(
     tables = tables_from(plant, start, None if "demand" in incoming else new_demand)
     periods, stock_is_new = start.ordinal - first.ordinal, past.stock_is_new
     expected = None if stock_is_new else expected_stock(plant, periods)
+    if expected and "actuals" in incoming and read_number(plant.settings["forecast_periods"]):
+        expected = _corrected_by_sales(plant, periods, expected, incoming["actuals"])
     if expected:
         tables = {**tables, "items": [{**row, "on_hand": expected[row["item"]]} for row in tables["items"]]}
     for name in (name for name in ORDER_BOOKS if name not in incoming):
@@ -96,6 +99,16 @@ def moved_on(
         stock = f"no released plan tells what was made, so it opens with the stock of {first}; import the real stock"
     log.warn("items", f"the horizon moves to {period_name(start)} without new stock: {stock}")
     return tables if stock_is_new else with_opening_stock(tables, counted=False)
+
+
+def _corrected_by_sales(plant: Plant, periods: int, expected: Mapping[str, float], sales: Incoming) -> dict[str, float]:
+    """Returns the stock with what was sold in place of what was forecast, in the periods that the sales cover."""
+    sold = {(row["item"], str(row["period"])): row["quantity"] for row in sales.records.values()}
+    covered, stock = {period for _, period in sold}, dict(expected)
+    for t, period in enumerate(plant.periods[:periods]):
+        for i, item in enumerate(plant.items if period in covered else ()):
+            stock[item] = round(stock[item] + float(plant.demand[i, t]) - sold.get((item, period), 0.0), 9)
+    return stock
 
 
 def with_opening_stock(tables: Tables, *, counted: bool) -> Tables:

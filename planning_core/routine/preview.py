@@ -20,7 +20,7 @@ from planning_core.routine.defaults import with_dashboard_defaults
 from planning_core.routine.difference import Difference, difference_of, row_changes
 from planning_core.routine.forecasting import with_forecast
 from planning_core.routine.incoming import Incoming, incoming_tables
-from planning_core.routine.modes import SHORT_LIST, Treatment, is_whole
+from planning_core.routine.modes import ORDER_BOOKS, SHORT_LIST, Treatment, is_whole
 from planning_core.routine.update import Wishes, checked_start, sheets_of, updated
 from planning_core.tables import TABLES, build_plant
 from planning_core.text import listing
@@ -70,9 +70,19 @@ def opened(
     grids = [*prepared(open_files(files, log, encoding)), *queried]
     layouts = [recall(grid, memories) or Layout() for grid in grids]
     guesses = guess_tables(grids, layouts, needs_demand=True) if queried else []
-    for k, guess in enumerate(guesses):  # a query's name is no mere hint
-        if grids[k] in queried and grids[k].sheet in TABLES and (guess.table != grids[k].sheet or len(grids) == 1):
-            layouts[k] = replace(layouts[k], table=grids[k].sheet)
+    # Nobody may be watching a refresh, so a query is never passed over, nor taken for another table.
+    for k, (grid, guess) in enumerate(zip(grids, guesses, strict=False)):
+        if grid not in queried:
+            continue
+        place = f"{grid.file}, query {grid.sheet}"
+        if grid.sheet == "demand" and len(grid.rows) == 1:
+            log.error(place, "it returned no rows, and last week's forecast must not pass for this week's")
+        elif grid.sheet in TABLES and (guess.table != grid.sheet or len(grids) == 1):
+            layouts[k] = replace(layouts[k], table=grid.sheet)
+        elif not guess.table:
+            log.error(
+                place, f"its columns are {listing(grid.rows[0], 8)}; name them as in the items table, such as on_hand"
+            )
     return Upload(grids, layouts, log)
 
 
@@ -95,6 +105,9 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
         incoming = incoming_tables(understood, log)
         if upload.grids and not incoming:
             raise InputError.at(listing(upload.files), "no table was recognised; say which each sheet holds (--table)")
+        for name, table in incoming.items():
+            if not table.records and name not in ORDER_BOOKS:
+                log.warn(table.source, f"it has no rows for the {name} table")
         wishes = replace(wishes, modes={**_remembered_modes(understood, incoming, before), **wishes.modes})
         released = workspace.releases.measured_against(head.plant, before)
         past = horizon.Past(_stock_is_new(workspace, head, before), released and (released[0], released[1].schedule))

@@ -24,13 +24,14 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
 def periods_of_cover(stock: Floats, need: Floats) -> Floats:
     """Returns how many of the following periods' need each closing stock lasts for. Shapes (periods,).
 
-    It is infinite where the stock outlasts the horizon.
+    Beyond the horizon, the need is taken to be its mean. With no need at all, the cover is infinite.
     """
     cover = np.zeros(len(stock))
     for t in np.flatnonzero(stock > 0):
         due = np.concatenate([[0], need[t + 1 :].cumsum()])
         whole = int(np.searchsorted(due, stock[t], "right")) - 1
-        cover[t] = np.inf if whole == len(due) - 1 else whole + (stock[t] - due[whole]) / need[t + 1 + whole]
+        rate = need.mean() if whole == len(due) - 1 else need[t + 1 + whole]
+        cover[t] = whole + (stock[t] - due[whole]) / rate if rate > 0 else np.inf
     return cover
 
 

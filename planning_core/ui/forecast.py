@@ -1,6 +1,7 @@
 """The forecast from actuals: its chart, its accuracy, and the planner's own figures."""
 
 from collections import Counter
+from statistics import NormalDist
 
 import numpy as np
 import streamlit as st
@@ -13,7 +14,7 @@ from planning_core.plant.numbers import read_number
 from planning_core.reports.charts.forecast import history_and_forecast
 from planning_core.routine.forecasting import overrides_with, use_forecast
 from planning_core.tables import TABLES, to_sheet
-from planning_core.text import percent
+from planning_core.text import amount, listing, percent
 from planning_core.ui.components import dialogs, grids, job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import one_page
@@ -42,11 +43,11 @@ def show(context: Context) -> None:
             label_visibility="collapsed",
             width=130,
         )
-        level = percent(read_number(plant.settings["service_level"]))
+        service_level = read_number(plant.settings["service_level"])
+        had_safety = plant.settings["safety_from_sd"].lower() == "yes"
         help = "Each period then keeps at least the stock that covers its forecast's deviation that often."
-        with_safety = st.toggle(
-            f"Safety stock for {level} service", plant.settings["safety_from_sd"].lower() == "yes", help=help
-        )
+        help += " The service level is among the settings on Plant data."
+        with_safety = st.toggle(f"Safety stock for {percent(service_level)} service", had_safety, help=help)
     job = job_status.request(context, ForecastTask(periods))
     if not (found := job_status.result(context, job, Forecast, "Forecasting")):
         return
@@ -59,10 +60,14 @@ def show(context: Context) -> None:
     with problems_shown():
         overrides = overrides_with(plant, typed(edits))
     used = np.array([row["quantity"] for row in found.rows(overrides or ())]).reshape(found.quantity.shape)
-    if not (usual == periods and np.array_equal(used, _demand_on(plant, found))):
-        state.caption("Plans do not use this forecast until you press Use this forecast.")
-    else:
-        state.caption("Plans use this forecast.")
+    is_in_use = (usual, had_safety) == (periods, with_safety) and np.array_equal(used, _demand_on(plant, found))
+    said = (
+        "Plans use this forecast." if is_in_use else "Plans do not use this forecast until you press Use this forecast."
+    )
+    if with_safety:
+        units = NormalDist().inv_cdf(service_level) * found.sd.sum(axis=0).mean()
+        said += f" Its safety stock comes to {amount(units)} units, over all items."
+    state.caption(said)
     _items(context, plant, found, used)
     if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):
         use_forecast(context.workspace, context.head, found, overrides or (), with_safety_stock=with_safety)
@@ -94,9 +99,10 @@ def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> Non
             st.caption(f"Items by method: {', '.join(f'{name} {number:,}' for name, number in methods)}.")
     st.plotly_chart(history_and_forecast(found, rows, used), config=CHART, alt="Past sales and the forecast")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Type over any figure. Yours stay when the forecast is renewed.")
-        shown = one_page(rows, 25)
-        if (used != found.quantity).any():
+        own = [f"{found.items[rows[k]]} in {found.periods[t]}" for k, t in np.argwhere((used != found.quantity)[rows])]
+        mine = f" You have typed over {listing(own, 3)}." if own else ""
+        st.caption(literal(f"Type over any figure. Yours stay when the forecast is renewed.{mine}"), width="content")
+        if own:
             st.button(
                 "Take my figures back" + " for this item" * bool(item),
                 on_click=_take_back,
@@ -104,6 +110,7 @@ def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> Non
                 type="tertiary",
                 disabled=not context.may_edit,
             )
+        shown = one_page(rows, 25)
     stored = np.array([row["quantity"] for row in found.rows(plant.tables["overrides"])]).reshape(used.shape)
     grids.editable(
         "forecast",

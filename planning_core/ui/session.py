@@ -152,14 +152,15 @@ def _frame(title: str, user: User) -> Context:
 
     _forget_outdated_choices(context)
     address.write_plan(plant_id, context.usual_measure)
-    st.session_state["plant_picker"] = plant_id
+    picker = context.key("plant_picker")  # a new widget for each plant, or the browser could echo the old choice
     with st.sidebar:
         st.selectbox(
             "Plant",
             list(names),
+            list(names).index(plant_id),
             format_func=names.__getitem__,
-            key="plant_picker",
-            on_change=lambda: switch_to(workspace, st.session_state["plant_picker"]),
+            key=picker,
+            on_change=lambda: switch_to(workspace, st.session_state[picker]),
         )
         plant = context.plant
         size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"

@@ -27,7 +27,7 @@ def backup_bytes(folder: Path) -> bytes:
         return target.read_bytes()
 
 
-def back_up_daily(folder: Path) -> str:
+def back_up_daily(folder: Path, *, hourly_too: bool = False) -> str:
     """Returns why today's backup could not be made; an empty text once it is there, or if there is no plant.
 
     A damaged workspace raises an error, since work must not go on in it.
@@ -35,6 +35,8 @@ def back_up_daily(folder: Path) -> str:
     try:
         if not copies.automatic_backup(folder, "daily").exists() and copies.check(folder / FILE_NAME):
             copies.keep_automatically(folder / FILE_NAME, "daily", _DAILY_BACKUPS)
+        elif hourly_too and copies.check(folder / FILE_NAME):
+            copies.keep_automatically(folder / FILE_NAME, "hourly", 1)
     except DamagedError:
         raise
     except InputError as error:

@@ -6,13 +6,14 @@ import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from planning_core.plant import InputError
 
 FILE_NAME = "steadyplan.sqlite"
 BACKUP_FOLDER = "backups"
+BEFORE_COMMAND = ". Run: "  # in a message; a page shows what follows as code
 _COMPRESSED = {"inputs": "tables", "plans": "quantity", "drafts": "content"}
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
@@ -29,9 +30,11 @@ def automatic_backups(folder: Path, kind: str = "*") -> list[Path]:
 def damaged(path: Path, cause: object) -> InputError:
     """Returns the error for a damaged workspace, which says how to restore it."""
     latest = automatic_backups(path.parent)[-1:]
-    command = f'steadyplan restore "{latest[0] if latest else "BACKUP"}" --workspace "{path.parent}"'
-    which = "the latest automatic backup" if latest else "a backup"
-    advice = f"Stop the server, and restore {which}, which keeps the damaged file: {command}"
+    command = f'steadyplan restore "{latest[0] if latest else "YOUR-BACKUP"}" --workspace "{path.parent}"'
+    which = "a backup of your own, as there is no automatic one"
+    if latest:
+        which = f"the automatic backup of {datetime.fromtimestamp(latest[0].stat().st_mtime):%Y-%m-%d %H:%M}"
+    advice = f"Stop the server, and restore {which}. The damaged file is kept{BEFORE_COMMAND}{command}"
     return DamagedError.at(str(path), f"the workspace is damaged ({cause}). {advice}")
 
 

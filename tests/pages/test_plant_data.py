@@ -26,3 +26,9 @@ def test_bad_input_is_named_and_loses_nothing(open_page, stored, workspace, tmp_
     page.go("plant_data")
     assert page.cell(0, 1) == "7"
     assert len(workspace.plants.history(plant_id)) == 1
+
+
+def test_a_damaged_workspace_shows_a_command_that_can_be_copied(open_page, workspace, monkeypatch):
+    monkeypatch.setattr(workspace.jobs, "in_state", lambda state: [])  # the test's own look at the queue
+    workspace.database.path.write_bytes(b"no database" * 500)
+    assert open_page("plant_data").app.code[0].value.endswith(f'--workspace "{workspace.folder}"')

@@ -61,6 +61,16 @@ def test_the_headline_says_what_the_replay_cannot_tell_apart():
     assert "This replay cannot tell it from λ = 20" in (sentence := best_policy_sentence(policies, 10))
     assert sentence.count("±") == 2
     planned = policies[1].planned_extra_cost
-    assert "plans like this (λ = 20 per order)" in over_time_sentence(policies, planned, by_epsilon=False)
-    assert "afresh" in over_time_sentence(policies, planned, by_epsilon=True)
-    assert "Replay measures" in over_time_sentence(policies, 5 * planned + 1, by_epsilon=False)
+    assert "plans like this (λ = 20 per order)" in over_time_sentence(policies, Policy("orders", 15), 9)
+    assert "plans like this" in over_time_sentence(policies, Policy("change", 0.1), planned)
+    assert "afresh" in over_time_sentence(policies, Policy(epsilon=0.01), planned)
+    assert "Replay measures" in over_time_sentence(policies, Policy(), 5 * planned + 1)
+
+
+def test_a_replay_keeps_estimated_costs_and_safety_stock_from_deviations():
+    plant = plant_of(
+        demand="item,period,quantity,sd|A,1,100,10|A,2,100,10",
+        settings="name,value|unit_value,52|carrying_rate,0.2|run_every,3|safety_from_sd,yes",
+    )
+    (cheapest,) = replayed(plant, "cheapest", horizon=6, cycles=3, variation=0, replications=1)
+    assert [row["quantity"] for row in cheapest.executed] == pytest.approx([300 + 1.645 * 10], abs=0.01)

@@ -89,6 +89,7 @@ def test_a_source_starts_and_updates_a_plant(erp, empty):
     [
         ("select nothing from nowhere", "erp.toml, query demand: the database says"),
         ("select code as item, due as period, 'many' as quantity from sales", "many"),
+        ("select code as item, due as period, qty as quantity from sales where 1 = 0", "returned no rows"),
         ("delete from sales", "begins with SELECT"),
         ("select 1; delete from sales", "one statement"),
         ("with gone as (select 1) delete from sales", "the database says"),
@@ -149,3 +150,9 @@ def test_a_result_is_limited_like_a_file(sqlite, empty, monkeypatch):
 def test_a_source_among_dropped_files_is_never_run(sqlite, workspace):
     upload = opened(workspace, [("erp.toml", sqlite.source().read_bytes())])
     assert not upload.grids and "--source" in str(upload.log.errors[0])
+
+
+def test_a_misspelt_column_does_not_drop_a_stock_list(sqlite, empty):
+    import_files(sqlite.source(), **empty.where)
+    with pytest.raises(InputError, match="query stock: its columns are item, onhnad"):
+        import_files(sqlite.source(stock="select code as item, qty as onhnad from stock"), **empty.where)

@@ -19,3 +19,11 @@ def test_past_sales_alone_start_a_plant_and_an_override_outlives_next_weeks(empt
 def test_actuals_leave_a_planners_own_forecast_alone(works):
     works.take(actuals="item,1|A,99")
     assert works.plant.demand[0].tolist() == [15, 10, 10, 10]
+
+
+def test_next_weeks_sales_are_recognised_and_correct_the_opening_stock(empty):
+    lines = "|".join(f"A,{t},30" for t in range(1, 7))
+    empty.take({"tables": {"sales.csv": "actuals"}}, sales=f"material,week,qty|{lines}", items="item,holding_cost|A,1")
+    empty.release()
+    empty.take(latest="material,week,qty|A,7,22")
+    assert (empty.plant.periods[0], empty.plant.on_hand.tolist()) == ("8", [30 - 22])

@@ -47,4 +47,9 @@ def test_a_lot_says_what_it_covers_and_why_it_changed(tables, lots, t, words):
 
 
 def test_cover_counts_the_following_periods():
-    assert periods_of_cover(np.array([15.0, 0, 30, 0]), np.array([9.0, 10, 20, 10])).tolist() == [1.25, 0, np.inf, 0]
+    assert periods_of_cover(np.array([15.0, 0, 30, 0]), np.array([9.0, 10, 20, 10])).tolist() == [
+        1.25,
+        0,
+        1 + 20 / 12.25,
+        0,
+    ]

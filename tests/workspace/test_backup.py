@@ -87,6 +87,8 @@ def test_there_is_one_backup_a_day_and_a_week_is_kept(workspace, tiny, tmp_path,
     run("export", tmp_path / "out", "--plant", "Works")
     *old, today = copies.automatic_backups(workspace.folder)
     assert ([path.name[9] for path in old], copies.check(today)) == (list("456789"), 1)
+    back_up_daily(workspace.folder, hourly_too=True)
+    assert (copies.check(copies.automatic_backups(workspace.folder)[-1]), copies.check(today)) == (2, 1)
 
 
 def test_a_migration_is_preceded_by_a_backup_in_the_old_format(tmp_path):

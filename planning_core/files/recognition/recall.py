@@ -8,6 +8,7 @@ from typing import Any
 from planning_core.files.grid import Grid, Layout
 from planning_core.files.recognition.dates import looks_like_period
 from planning_core.files.recognition.header_rows import TOP_ROWS
+from planning_core.files.recognition.names import stem, table_named
 
 Memory = tuple[str, str, dict[str, Any]]  # the export's name, its headings, and its layout
 
@@ -21,17 +22,29 @@ def memory_of(grid: Grid, layout: Layout, header_row: int | None) -> Memory:
 
 
 def recall(grid: Grid, memories: Sequence[Memory]) -> Layout | None:
-    """Returns the layout remembered for this export. Under another name only what its columns mean carries over."""
+    """Returns the layout remembered for this export. Under another name only what its columns mean carries over.
+
+    Past sales stay that under a name that speaks of no table, as their lines look just like orders.
+    """
     rows = {_headings(cells): number for number, cells in reversed(list(enumerate(grid.rows[:TOP_ROWS], 1)))}
     fitting = [(name, headings, Layout(**stored)) for name, headings, stored in memories if headings in ("", *rows)]
     for name, headings, layout in fitting:
         if name == grid.export_name:
             return replace(layout, header_row=layout.header_row and rows.get(headings))
+    is_sales = not table_named(grid.sheet or stem(grid.file)) and any(
+        h and old.table == "actuals" for _, h, old in fitting
+    )
     return next(
         (
-            Layout(columns=old.columns, units=old.units, series=old.series, working_days=old.working_days)
+            Layout(
+                "actuals" if is_sales else None,
+                columns=old.columns,
+                units=old.units,
+                series=old.series,
+                working_days=old.working_days,
+            )
             for _, headings, old in fitting
-            if headings and (old.columns or old.units or old.series or old.working_days)
+            if headings and (is_sales or old.columns or old.units or old.series or old.working_days)
         ),
         None,
     )

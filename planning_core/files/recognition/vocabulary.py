@@ -13,7 +13,8 @@ MEASURES = {
     "demand": """demand, forecast, sales forecast, demand forecast, prognose, bedarf, prevision, requirement,
         requirements, required, budget, planned independent requirement""",
     "orders": "orders, customer orders, open orders, ordered, order quantity, product uom quantity, auftragsmenge",
-    "actuals": "sales, sold, actual, actuals, actual sales, actual demand, history, absatz, shipments, consumption",
+    "actuals": "sales, sold, actual, actuals, actual sales, actual demand, history, absatz, shipments, consumption, "
+    "billed quantity, invoiced quantity, quantity sold",
     "receipts": "receipts, receipt quantity, supply, scheduled quantity, incoming, purchase quantity, po quantity",
     "plans": "plan, planned, mps, production, lot quantity, quantity to produce, quantity to manufacture",
 }
@@ -38,7 +39,7 @@ COLUMNS = {
         basic finish date, order finish date, end date, ending date, planned date, deadline, order deadline,
         forecast date, demand date, week start, week starting, week commencing, week beginning, week of, week ending,
         period start, start date, starting date, date, datum, fecha, day, tag, ds, posting date, invoice date,
-        transaction date, sales date, order date, document date, timestamp""",
+        billing date, transaction date, sales date, order date, document date, timestamp""",
     "description": """item description, product description, material description, item name, product name, name,
         display name, short text, bezeichnung, materialkurztext, maktx""",
     "family": """product family, item group, product group, material group, product category, item category, group,

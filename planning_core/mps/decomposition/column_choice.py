@@ -64,7 +64,7 @@ def chosen_columns(
     unit = on_cost * plant.holding_cost.mean() + np.abs(duals.volume_by_item(plant)).max()
     least_penalty = MIN_DIVISOR + np.concatenate(
         [
-            np.maximum(1.5 * hour - overtime_cost[: len(hour)], 0) + 0.3 * hour.mean(),
+            np.maximum(1.5 * hour - overtime_cost[: len(hour)], 0) + 0.3 * hour.sum() / max(len(hour), 1),
             [1.1 * duals.weights[name] for name in limits],
             np.full(len(volume_limits), unit),
         ]

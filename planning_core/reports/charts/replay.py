@@ -21,9 +21,9 @@ def colours(policies: Sequence[PolicyFigures]) -> list[str]:
 
 
 def cost_against_instability(
-    policies: Sequence[PolicyFigures], measure: str, title: str, limit: float | None = None
+    policies: Sequence[PolicyFigures], measure: str, title: str, limit: float | None = None, chosen: str = ""
 ) -> go.Figure:
-    """Returns a point for each policy, with its 95% interval. A ring shows what the policy's plans promised."""
+    """Returns a point for each policy, with its 95% interval. A ring shows what its plans promised."""
     traces = []
     for policy, colour in zip(policies, colours(policies), strict=True):
         hover = (
@@ -37,6 +37,8 @@ def cost_against_instability(
         traces.append(go.Scatter(y=[policy.planned_extra_cost], marker=ring, showlegend=False, **shared))
         whisker = {"array": [policy.intervals["like_extra_cost"] or 0], "color": colour, "thickness": 1, "width": 3}
         dot = {"size": 14, "color": colour}
+        if policy.policy == chosen:
+            dot = {"size": 22, "color": CURVE_PLANS["Suggested"], "symbol": "star"}
         traces.append(go.Scatter(y=[policy.like_extra_cost], marker=dot, error_y=whisker, **shared))
     chart = figure(
         traces,

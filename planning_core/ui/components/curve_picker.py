@@ -68,7 +68,8 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
             explains_axis = options.measure == "orders-and-units" and not against
             remark = order_weights(context.plant) if explains_axis else curve.price_of_an_order(result)
             if chosen.choice.kind == "price" and key not in st.session_state and not context.release:
-                remark = "This opened at the plant's own λ, or else at the one last released."
+                is_own = context.workspace.plants.load(context.head.inputs).default_choice[1] is not None
+                remark = f"This opened at {'your default λ' if is_own else 'the λ that was last released'}."
             st.caption(literal(remark))
     return controls
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from planning_core.plant import InputError, Plant
 from planning_core.tables.ignored_rules import Level, ignored_rules
+from planning_core.workspace.copies import BEFORE_COMMAND, DamagedError
 
 _MOST_LINES = 30
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -35,6 +36,11 @@ def bullets(lines: Sequence[object]) -> str:
 
 
 def show_problems(error: InputError, title: str | None = None) -> None:
+    if isinstance(error, DamagedError):  # escaping would spoil the command for whoever copies it
+        advice, _, command = str(error).partition(BEFORE_COMMAND)
+        st.error(f"{literal(advice)}. Run:", title=title, icon=":material/error:")
+        st.code(command, language=None, wrap_lines=True)
+        return
     text = without_flag(error) if len(error.problems) == 1 else bullets(error.problems)
     st.error(text, title=title, icon=":material/error:")
 

@@ -7,6 +7,7 @@ from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
 from planning_core.mps.service import shortage_of
+from planning_core.replay.policy import Policy
 from planning_core.replay.result import PolicyFigures, ReplayResult, TuningResult
 from planning_core.reports.plan_sentences import edited_sentence, released_sentence
 from planning_core.reports.replay_text import over_time_sentence
@@ -46,12 +47,13 @@ def warnings(result: Result) -> None:
 
 def over_time(context: Context, curve: Curve, chosen: Selection) -> None:
     result, jobs = chosen.plan.result, context.workspace.jobs
-    if result not in curve.plans[1:]:
+    if result not in curve.plans or (result is curve.plans[0] and chosen.choice.kind != "price"):
         return
     replayed: list[PolicyFigures] = []
     if (job := jobs.latest(TuningTask.kind, context.plant_id)) and (tuned := jobs.result(job, TuningResult)):
         replayed += [*tuned.confirmation, *tuned.search]
     if (job := jobs.latest(ReplayTask.kind, context.plant_id)) and (replay := jobs.result(job, ReplayResult)):
         replayed += replay.policies
-    by_epsilon = chosen.choice.kind == "epsilon"
-    st.caption(literal(over_time_sentence(replayed, curve.extra_cost(result), by_epsilon=by_epsilon)))
+    price, epsilon = (chosen.choice.value if chosen.choice.kind == kind else None for kind in ("price", "epsilon"))
+    choice = Policy(result.measure, price, epsilon)
+    st.caption(literal(over_time_sentence(replayed, choice, curve.extra_cost(result))))

@@ -66,7 +66,7 @@ def _tuned(context: Context, result: TuningResult, limit: float) -> None:
                 dialogs.done(f"The master schedule now opens with {policy.label}.")
     measure = MEASURES[result.measure]
     title = f"{measure.label} ({measure.unit}), searched on {result.searched_on}"
-    chart = charts.cost_against_instability(result.search, result.measure, title, limit)
+    chart = charts.cost_against_instability(result.search, result.measure, title, limit, result.policy)
     st.plotly_chart(chart, config=CHART, alt="Every policy that the search tried")
     st.caption(f"Confirmed on {result.confirmed_on}:")
     st.html(text_table("Confirmation", replay_text.scorecard(result.confirmation)))
