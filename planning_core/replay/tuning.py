@@ -79,8 +79,10 @@ def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, ru
 
     priced = [*map(policy_at, [*grid, *finer])]
     if (leader := steadiest(priced)).trades and fences:
-        priced.append(replace(leader, frozen=1))
-        searched |= _judged(experiment, options, priced[-1:], search, 0.05)
+        searched |= _judged(experiment, options, [fenced := replace(leader, frozen=1)], search, 0.05)
+        # A fence costs most in the rare bad cycle, so it must not even seem dearer.
+        if options.extra_cost(searched[fenced]) <= options.extra_cost(searched[leader]):
+            priced.append(fenced)
 
     tuned, fence = steadiest(priced), steadiest(fences)
     lucky = _within_by_luck(searched, options)

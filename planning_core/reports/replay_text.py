@@ -36,6 +36,8 @@ def scorecard(policies: Sequence[PolicyFigures]) -> list[list[str]]:
     def cell(policy: PolicyFigures, name: str) -> str:
         form: Callable[[float], str] = "{:z.1%}".format if name.endswith(("extra_cost", "rate")) else amount
         width = policy.intervals[name]
+        if width and width >= 10:
+            form = "{:,.0f}".format
         return form(policy.figure(name)) + (f" ± {form(width)}" if width else "")
 
     rows = [[label, *(cell(policy, name) for policy in policies)] for name, label in FIGURES.items()]
@@ -84,7 +86,11 @@ def over_time_sentence(replayed: Sequence[PolicyFigures], choice: Policy, extra_
         return high / low if low > 0 else _SIMILAR
 
     rules = [(policy, Policy.parse(policy.policy)) for policy in replayed]
-    alike = [p for p, rule in rules if rule.trades and not rule.frozen and (rule.epsilon is not None) == by_epsilon]
+    alike = [
+        p
+        for p, rule in rules
+        if rule.trades and rule.frozen == choice.frozen and (rule.epsilon is not None) == by_epsilon
+    ]
     if alike and distance(nearest := min(alike, key=distance)) < _SIMILAR:
         return f"Over time: in the last replay, plans like this ({nearest.label}) touched {_effect(nearest)}."
     if by_epsilon:

@@ -9,11 +9,12 @@ from planning_core.replay.result import PolicyFigures, ReplayResult
 from planning_core.reports.charts.style import CURVE_PLANS, KEPT_PLANS, SELECTED, figure, plain
 from planning_core.text import amount
 
+_MOST_COLOURS = 8  # more policies are told apart only by kind
 _AXIS = {"tickformat": ",~r", "fixedrange": True}
 
 
 def colours(policies: Sequence[PolicyFigures]) -> list[str]:
-    if len(policies) > 8:  # too many to tell apart by colour, so by kind
+    if len(policies) > _MOST_COLOURS:
         kinds = {"cheapest": CURVE_PLANS["Cheapest"], "frozen": CURVE_PLANS["Steadiest"]}
         return [kinds.get(policy.policy.partition(":")[0], SELECTED) for policy in policies]
     palette = cycle((SELECTED, CURVE_PLANS["Suggested"], CURVE_PLANS["Steadiest"], *KEPT_PLANS))
@@ -24,7 +25,7 @@ def cost_against_instability(
     policies: Sequence[PolicyFigures], measure: str, title: str, limit: float | None = None, chosen: str = ""
 ) -> go.Figure:
     """Returns a point for each policy, with its 95% interval. A ring shows what its plans promised."""
-    traces = []
+    traces, named = [], set[str]()
     for policy, colour in zip(policies, colours(policies), strict=True):
         hover = (
             f"{plain(policy.label)}<br>At like service {policy.like_extra_cost:+.1%}, "
@@ -32,6 +33,8 @@ def cost_against_instability(
             f"Instability {amount(policy.instability[measure])}<br>Fill rate {policy.fill_rate:.1%}"
         )
         x, name = [policy.instability[measure]], plain(policy.label)
+        if len(policies) > _MOST_COLOURS and policy.policy not in ("cheapest", chosen):
+            name = "Fences" if policy.policy.startswith("frozen") else "Other values tried"
         shared = {"x": x, "mode": "markers", "hovertext": hover, "hoverinfo": "text", "name": name, "legendgroup": name}
         ring = {"size": 11, "color": colour, "symbol": "circle-open"}
         traces.append(go.Scatter(y=[policy.planned_extra_cost], marker=ring, showlegend=False, **shared))
@@ -39,7 +42,10 @@ def cost_against_instability(
         dot = {"size": 14, "color": colour}
         if policy.policy == chosen:
             dot = {"size": 22, "color": CURVE_PLANS["Suggested"], "symbol": "star"}
-        traces.append(go.Scatter(y=[policy.like_extra_cost], marker=dot, error_y=whisker, **shared))
+        traces.append(
+            go.Scatter(y=[policy.like_extra_cost], marker=dot, error_y=whisker, showlegend=name not in named, **shared)
+        )
+        named.add(name)
     chart = figure(
         traces,
         310,

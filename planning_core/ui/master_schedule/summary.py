@@ -55,5 +55,5 @@ def over_time(context: Context, curve: Curve, chosen: Selection) -> None:
     if (job := jobs.latest(ReplayTask.kind, context.plant_id)) and (replay := jobs.result(job, ReplayResult)):
         replayed += replay.policies
     price, epsilon = (chosen.choice.value if chosen.choice.kind == kind else None for kind in ("price", "epsilon"))
-    choice = Policy(result.measure, price, epsilon)
+    choice = Policy(result.measure, price, epsilon, frozen=result.plant.frozen_periods)
     st.caption(literal(over_time_sentence(replayed, choice, curve.extra_cost(result))))
