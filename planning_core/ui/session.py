@@ -21,7 +21,7 @@ from planning_core.ui import address
 from planning_core.ui.components.drafts import Unsaved
 from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_problems
 from planning_core.ui.navigation import navigation
-from planning_core.ui.sign_in import KEPT_STATE, User, current_user, show_user
+from planning_core.ui.sign_in import KEPT_STATE, User, current_user, show_user, write_cookies
 from planning_core.workspace import Workspace, default_folder
 from planning_core.workspace.plants import EXAMPLE_NOTE, Revision
 from planning_core.workspace.releases import Release
@@ -141,6 +141,8 @@ def _frame(title: str, user: User) -> Context:
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     heading.title(title, anchor=False)
+    with heading:
+        write_cookies()
     toolbar = heading.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
     )

@@ -50,10 +50,14 @@ def show_user(user: User) -> None:
     if user.signed_in:
         st.text(f"{user.name} ({user.role})")
         st.button("Sign out", on_click=_sign_out, type="tertiary", icon=":material/logout:")
-        if token := st.session_state.get("sign_in_token"):
-            cookies.write("sign_in", token, 3600 * (Access.configured().hours or 0))
-        elif cookies.read("link"):
-            cookies.write("link", "", 0)
+
+
+def write_cookies() -> None:
+    """Keeps a passphrase's sign-in, or drops a link that was followed. A narrow window has no sidebar to do it in."""
+    if token := st.session_state.get("sign_in_token"):
+        cookies.write("sign_in", token, 3600 * (Access.configured().hours or 0))
+    elif cookies.read("link"):
+        cookies.write("link", "", 0)
 
 
 def _by_passphrase(access: Access) -> User:

@@ -46,10 +46,9 @@ def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, 
     expect(page.get_by_text("Search cancelled")).to_be_visible()
 
     for name, sign in [
-        ("Stock and backlog", "Closing stock"),
-        ("Load", "Regular capacity"),
-        ("Cost by kind", "Holding"),
-        ("Effect of λ", "NG: worst item's change"),
+        ("Stock and cost", "Closing stock"),
+        ("Stock and cost", "Holding"),
+        ("Lines", "Regular capacity"),
         ("Details", "proven gap"),
     ]:
         ui.tab(page, name)

@@ -44,7 +44,7 @@ def test_three_weeks(server, page, workspace, weeks):
     page.add_init_script(_COUNT_CLICKS)
     page.goto(server.url)
     ui.press(page, "Use your own data")
-    expect(page.get_by_text("A forecast is enough")).to_be_visible()
+    expect(page.get_by_text("is enough to begin")).to_be_visible()
     import_files(page, weeks[0])
     for label, number in (("Value of one unit", "4"), ("Carrying rate", "20"), ("Cost of a line's hour", "80")):
         page.get_by_role("textbox", name=label).click()
@@ -80,4 +80,5 @@ def test_edits_outlive_a_reload_and_a_lost_session(server, page, stored, workspa
     server.start()
     expect(save).to_be_enabled()
     ui.press(page, "Save changes")
+    expect(page.get_by_text("Unsaved edits in demand")).to_have_count(0)  # the run just seen may be the reconnection's
     assert workspace.plants.load(workspace.plants.head(plant_id).inputs).demand.tolist() == [[11, 12, 10]]

@@ -98,8 +98,9 @@ def test_tuning_keeps_its_limits_and_confirms_on_other_draws():
     searched, confirmed = ({own.policy: own for own in part} for part in (found.search, found.confirmation))
     best = searched[found.policy]
     assert best.executed_extra_cost <= 0.05
+    assert searched[f"{found.policy},periods=1"].executed_extra_cost > best.executed_extra_cost  # so it is not chosen
     assert best.instability["change"] == min(
-        own.instability["change"] for name, own in searched.items() if own.within and "frozen" not in name
+        own.instability["change"] for name, own in searched.items() if own.within and "periods" not in name
     )
     assert (
         best.instability["change"]

@@ -47,8 +47,7 @@ def _welcome() -> None:
     st.markdown(
         """
 **A forecast, or past sales, is enough to begin.** Drop your ERP's exports or your own workbook as they are. You will
-see how each
-sheet was read before anything is stored, and they become a plant of your own.
+see how each sheet was read before anything is stored, and they become a plant of your own.
 
 | If you have it | It gives |
 |---|---|
