@@ -175,7 +175,7 @@ def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evi
         )
 
     if tuned.policy == "cheapest":
-        first = "No steadier policy kept within your limits."
+        first = "No steadier policy kept within your limits. Where the intervals are wide, more draws may find one."
     else:
         held = (
             "within your limits"
