@@ -21,6 +21,13 @@ def money(value: float, currency: str) -> str:
     return f"{amount(value)} {currency}".rstrip()
 
 
+def cost_difference(step: float, currency: str) -> str:
+    """Returns words that follow a plan's name, such as "costs €40 less"."""
+    if amount(step) == "0":
+        return "costs the same"
+    return f"costs {money(abs(step), currency)} {'more' if step > 0 else 'less'}"
+
+
 def percent(share: float) -> str:
     """Returns a share to about two digits, never rounding a small one to 0% or a large one to 100%."""
     size = abs(share)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +16,11 @@ from planning_core.capacity_risk.search import ReservationSolution
 from planning_core.cores import usable_cores
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
-from planning_core.solvers import Program, SolveLimits, SolverName, SolverResult, highs, run
+from planning_core.solvers import Program, SolveLimits, SolverName, SolverResult, repriced, run, similar
 from planning_core.tolerances import SAME
+
+if TYPE_CHECKING:
+    from planning_core.solvers.highs import Similar
 
 _FEWEST_FAMILIES = 20  # with fewer, Benders' master can be solved exactly
 _MOST_SHARES, _MOST_IN_A_FAMILY = 2_000_000, 10_000  # of demand, over all scenarios
@@ -33,18 +37,18 @@ def splits_by_family(shop: FlowShop, scenarios: int, solver: SolverName) -> bool
 
 
 def for_known_demand(
-    shop: FlowShop, demand: Floats, limits: SolveLimits, similar: highs.Similar | None = None
+    shop: FlowShop, demand: Floats, limits: SolveLimits, relaxations: "Similar | None" = None
 ) -> ReservationSolution | None:
     """Returns a plan that branches only on the families that the relaxation leaves open; None if time ran out."""
-    deadline, similar = Deadline.after(limits.seconds), similar or highs.Similar()
+    deadline, relaxations = Deadline.after(limits.seconds), relaxations or similar()
     lots = lot_program(shop, np.arange(len(shop.families)), Scenarios(demand[None], np.ones(1)))
     program = within_capacity(shop, lots.program, lots.taken)
-    if (relaxed := similar.minimise(program, deadline.or_at_least(_LEAST_SECONDS).left)).values is None:
+    if (relaxed := relaxations.minimise(program, deadline.or_at_least(_LEAST_SECONDS).left)).values is None:
         return None
     setups = relaxed.values[lots.setups]
     is_whole = (np.abs(setups - setups.round()) < SAME).all(axis=1)
     rounded = program.with_fixed(lots.setups.ravel(), np.ceil(setups - SAME).ravel())
-    found = [similar.minimise(rounded, deadline.or_at_least(_LEAST_SECONDS).left, remember=False).values]
+    found = [relaxations.minimise(rounded, deadline.or_at_least(_LEAST_SECONDS).left, remember=False).values]
     if found[0] is None or program.cost @ found[0] + program.offset > relaxed.bound * (1 + limits.gap):
         rest = program.with_fixed(lots.setups[is_whole].ravel(), setups[is_whole].round().ravel())
         found.append(run("highs", rest, SolveLimits(deadline.left, limits.gap), found[0]).values)
@@ -77,7 +81,7 @@ class ByFamily:
         self.shop, self.tree, self.weights, self.ideal = shop, tree, weights, ideal
         self.recourse = Recourse(shop, "highs")
         self._lots = [lot_program(shop, np.array([k]), tree) for k in range(len(shop.families))]
-        self._programs = [highs.Repriced(lots.program) for lots in self._lots]
+        self._programs = [repriced(lots.program) for lots in self._lots]
         self._columns = [self._idle(k, np.zeros(len(shop.periods))) for k in range(len(self._lots))]
         self._prices = np.concatenate([np.zeros(shop.regular.size), weights[1] * tree.chance])
 
@@ -176,9 +180,7 @@ class ByFamily:
     def _mixed(self, name: str, shares: Floats) -> Floats:
         """Returns each family's setups or hours in the master's mix."""
         values = np.array([share * getattr(column, name) for share, column in zip(shares, self._columns, strict=False)])
-        found = np.zeros((len(self._lots), *values.shape[1:]))
-        np.add.at(found, [column.family for column in self._columns], values)
-        return found
+        return by_group(np.array([column.family for column in self._columns]), values)
 
     def _with_whole_setups(self, threads: ThreadPoolExecutor, deadline: Deadline, gap: float) -> Reservation | None:
         """Returns the reservation after all setups are fixed. Each step fixes the clearer half of the open families."""

@@ -12,6 +12,7 @@ from scipy import sparse
 from planning_core.capacity_risk.flow_shop import FlowShop, Scenarios
 from planning_core.capacity_risk.recourse import Reservation
 from planning_core.plant import Floats, Indices
+from planning_core.schedule.requirements import running_maximum
 from planning_core.solvers import Program, Vector
 
 
@@ -102,5 +103,5 @@ def within_capacity(
 def _net(demand: Floats, supply: Floats) -> tuple[Floats, Floats]:
     """Returns the demand that opening stock and receipts leave, and what is left of those after each period."""
     short = (demand - supply).cumsum(axis=-1)
-    so_far = np.maximum.accumulate(np.maximum(short, 0), axis=-1)
+    so_far = running_maximum(short)
     return np.diff(so_far, axis=-1, prepend=0), so_far - short

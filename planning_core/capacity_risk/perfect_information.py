@@ -19,7 +19,7 @@ from planning_core.capacity_risk.flow_shop import FlowShop
 from planning_core.capacity_risk.search import for_one_demand, reserving_model
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
-from planning_core.solvers import Program, SolveLimits, SolverName, highs, relaxation
+from planning_core.solvers import Program, SolveLimits, SolverName, relaxation, similar
 from planning_core.solvers.builder import CompiledModel
 from planning_core.solvers.program import Resolve
 from planning_core.tolerances import ROUNDOFF, ZERO
@@ -35,10 +35,10 @@ def in_hindsight(shop: FlowShop, demands: Floats, solver: SolverName, limits: So
     model = cache(lambda: reserving_model(shop, peak, peak))
     if shop.setup_cost.size <= MOST_SETUPS:
         return _Tree(model(), demands, limits.gap).solve(solver, deadline)
-    found, similar = list[tuple[float, float]](), highs.Similar()
+    found, relaxations = list[tuple[float, float]](), similar() if splits_by_family(shop, 1, solver) else None
     for k, demand in enumerate(demands):
         own = SolveLimits(deadline.left / (len(demands) - k), limits.gap)
-        quick = splits_by_family(shop, 1, solver) and for_known_demand(shop, demand, own, similar)
+        quick = relaxations and for_known_demand(shop, demand, own, relaxations)
         last = quick or for_one_demand(shop, model(), demand, solver, own)
         found.append((last.value, last.bound))
         if deadline.left <= limits.seconds / 2 * (1 - (k + 1) / len(demands)):

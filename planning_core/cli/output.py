@@ -21,9 +21,13 @@ def print_result(
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def write_file(given: Namespace, path: Path, data: bytes, remark: str = "") -> None:
+def write_bytes(path: Path, data: bytes) -> None:
     try:
         path.write_bytes(data)
     except OSError as error:
         raise InputError.at(str(path), f"cannot be written: {error.strerror}") from None
+
+
+def write_file(given: Namespace, path: Path, data: bytes, remark: str = "") -> None:
+    write_bytes(path, data)
     print(json.dumps({"file": str(path)}) if given.json else f"{remark}\nWrote {path}".strip())

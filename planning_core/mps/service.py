@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.mps.goal import SERVICE_MARGIN
 from planning_core.mps.result import Result
+from planning_core.plant import Floats
 from planning_core.schedule.instability import differs
 from planning_core.schedule.shortage import explain_shortage, shortage_sentences
 from planning_core.text import amount
@@ -15,10 +16,14 @@ def on_time(result: Result) -> float:
     return 1 - float(np.minimum(result.audit.backlog, demand).sum() / demand.sum()) if demand.any() else 1.0
 
 
-def overload(result: Result) -> float:
-    """Returns the hours that the plan needs beyond regular time and all overtime."""
+def overload_by_cell(result: Result) -> Floats:
+    """Returns the hours that the plan needs beyond regular time and all overtime. Shape (resources, periods)."""
     load, available = result.audit.load, result.plant.regular + result.plant.overtime
-    return float(np.where(differs(load, available), np.maximum(load - available, 0), 0).sum())
+    return np.where(differs(load, available), np.maximum(load - available, 0), 0)
+
+
+def overload(result: Result) -> float:
+    return float(overload_by_cell(result).sum())
 
 
 def why_not_alike(result: Result, other: Result) -> str:

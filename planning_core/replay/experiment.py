@@ -78,7 +78,6 @@ class Experiment:
             self.paths = [demand.from_noise(plant, *noise, k) for k in range(draws * options.replications)]
         else:
             first, self.paths = _histories(plant, self.source, horizon, options, draws)
-        self.has_one_history = self.source != "noise"
         self.service_level = read_number(plant.settings["service_level"])
         self.cycles = len(self.paths[0].forecasts)
         self.stage = demand.stage(plant, first, self.cycles + horizon - 1)
@@ -93,9 +92,7 @@ class Experiment:
         options = replace(
             self.options, time_limit=limit if limit == NO_LIMIT else max(0.9 * share * limit - 1, 0.01) / turns
         )
-        found = self.runner.map(
-            simulate, [(self.stage, self.paths[k], policy, options, self.service_level) for policy, k in new]
-        )
+        found = self.runner.map(simulate, [(self.stage, self.paths[k], policy, options) for policy, k in new])
         self._runs |= dict(zip(new, found, strict=True))
         return [[self._runs[policy, k] for k in paths] for policy in policies]
 
@@ -130,11 +127,11 @@ def replay(plant: Plant, policies: Sequence[str], options: ReplayOptions, runner
     parsed = [Policy.parse(text) for text in policies]
     experiment = Experiment(plant, options, runner)
     cheapest, *runs_by_policy = experiment.runs([Policy(), *parsed], range(len(experiment.paths)))
-    replayed = []
+    replayed, baseline = [], ReplayStatistics.of(cheapest)
     all_statistics, level = [ReplayStatistics.of(runs) for runs in runs_by_policy], experiment.service_level
     for text, policy, runs, statistics in zip(policies, parsed, runs_by_policy, all_statistics, strict=True):
         plans = runs[0].plans
-        figures = structs.replace(statistics.summary(policy, ReplayStatistics.of(cheapest), level), policy=text)
+        figures = structs.replace(statistics.summary(policy, baseline, level), policy=text)
         others = [
             (name, other) for name, other in zip(policies, all_statistics, strict=True) if other is not statistics
         ]

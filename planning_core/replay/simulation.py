@@ -7,6 +7,7 @@ import numpy as np
 from planning_core.mps.cycle import plan_cycle
 from planning_core.mps.options import Deadline, Options
 from planning_core.plant import EarlierPlan, Floats, Plant
+from planning_core.plant.numbers import read_number
 from planning_core.replay.demand import DemandPath
 from planning_core.replay.mrp_policy import mrp_plan
 from planning_core.replay.policy import Policy
@@ -20,13 +21,13 @@ from planning_core.schedule.stock import net_supply
 from planning_core.tolerances import FLOAT_ERROR
 
 
-def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options, service_level: float = 0.95) -> Run:
+def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -> Run:
     """Returns each cycle's figures and plan. `options.time_limit` is for all cycles together."""
     deadline, cycles = Deadline.after(options.time_limit), len(path.forecasts)
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
     level, schedules, figures = stage.on_hand, list[Schedule](), list[dict[str, float]]()
     by_distance, levels = np.zeros((2, max(forecast.shape[1] for forecast in path.forecasts))), list[Floats]()
-    lateness = _lateness_cost(stage, service_level)
+    lateness = _lateness_cost(stage)
     for cycle, forecast in enumerate(path.forecasts):
         free = _seen_in(cycle, stage, forecast, level, schedules)
         allowed = deadline.share(2 / (cycles - cycle + 1))
@@ -75,11 +76,12 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options, s
     return Run(by_name, [schedule.quantity for schedule in schedules], exposure, *by_distance)
 
 
-def _lateness_cost(stage: Plant, service_level: float) -> Floats:
+def _lateness_cost(stage: Plant) -> Floats:
     """Returns the cost of a unit owed. Shape (items, periods).
 
     An item that may never be late has none of its own. It gets the one at which the service level would just pay.
     """
+    service_level = read_number(stage.settings["service_level"])
     may_be_late = stage.may_be_late.any(axis=1, keepdims=True)
     return np.where(may_be_late, stage.backlog_cost, stage.holding_cost * service_level / (1 - service_level))
 

@@ -38,8 +38,13 @@ class TuningOptions:
             log.error("tuning", f"it needs lambda or epsilon, and one of {', '.join(MEASURES)}")
         log.raise_errors()
 
+    @property
+    def cost_figure(self) -> str:
+        """The name of the figure that `most_extra_cost` limits."""
+        return "like_extra_cost" if self.like_service else "executed_extra_cost"
+
     def extra_cost(self, figures: PolicyFigures) -> float:
-        return figures.like_extra_cost if self.like_service else figures.executed_extra_cost
+        return figures.figure(self.cost_figure)
 
 
 def tune(plant: Plant, options: TuningOptions, replay_options: ReplayOptions, runner: Runner) -> TuningResult:
@@ -123,7 +128,7 @@ class _Evidence(NamedTuple):
 
 def _split_evidence(experiment: Experiment) -> tuple[_Evidence, _Evidence]:
     """Returns what to search on and what to confirm on: other draws of noise, or else the later periods."""
-    if (half := len(experiment.paths) // 2) and experiment.has_one_history:
+    if (half := len(experiment.paths) // 2) and experiment.source != "noise":
         return (
             _Evidence(range(half, 2 * half), slice(None), f"{half} resampled histories"),
             _Evidence(range(half), slice(None), f"the real history and {half - 1} resampled ones"),
@@ -165,7 +170,7 @@ def _judged(
 def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evidence: str) -> str:
     def effect(policy: TunedPolicy) -> str:
         extra = options.extra_cost(policy)
-        width = policy.intervals["like_extra_cost" if options.like_service else "executed_extra_cost"]
+        width = policy.intervals[options.cost_figure]
         verb = "avoided" if policy.avoided >= 0 else "added"
         gain = f"{verb} {percent(abs(policy.avoided))} of the {MEASURES[options.measure].noun}"
         return (
@@ -183,7 +188,7 @@ def _verdict(options: TuningOptions, tuned: TunedPolicy, fence: TunedPolicy, evi
             else "which breaks your limits on cost or fill rate: treat it with care"
         )
         first = f"On {evidence}, which the search did not see, {tuned.label} {effect(tuned)}, {held}."
-    width = tuned.intervals["like_extra_cost" if options.like_service else "executed_extra_cost"] or 0
+    width = tuned.intervals[options.cost_figure] or 0
     if tuned.within and options.extra_cost(tuned) + width > options.most_extra_cost + ROUNDOFF:
         first += " The interval reaches beyond your limit; more draws narrow it."
     if options.dial == "epsilon":

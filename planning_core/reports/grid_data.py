@@ -8,11 +8,12 @@ import numpy as np
 from planning_core.files.export import action_rows
 from planning_core.mps.hand_edits import Edits
 from planning_core.mps.result import Result
+from planning_core.mps.service import overload_by_cell
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.reports.schedule_tables import rerouted_cells
 from planning_core.schedule.actions import Action, Movement
 from planning_core.schedule.explanation import explanations
-from planning_core.schedule.instability import differs, instability_by_item, order_changes
+from planning_core.schedule.instability import instability_by_item, order_changes
 from planning_core.schedule.item_record import record
 from planning_core.text import count
 
@@ -43,7 +44,7 @@ def plan_data(result: Result) -> dict[str, Any]:
         "load": _numbers(audit.load),
         "regular": _numbers(plant.regular),
         "available": _numbers(available),
-        "loadMarks": _marks(o=(audit.load > available) & differs(audit.load, available), t=audit.overtime > 0),
+        "loadMarks": _marks(o=overload_by_cell(result) > 0, t=audit.overtime > 0),
     }
 
 

@@ -5,16 +5,14 @@ from planning_core.mps.goal import tolerance_of
 from planning_core.mps.result import Result
 from planning_core.mps.service import overload, why_not_alike
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES
-from planning_core.text import amount, count, money, percent
+from planning_core.text import cost_difference, count, money, percent
 
 
 def against(result: Result, other: Result) -> str:
     """Returns what a plan costs and touches beside another, in words that follow its name. Service comes first."""
     if reason := why_not_alike(result, other):
         return reason
-    step = result.cost - other.cost
-    cost = f"costs {money(abs(step), result.plant.currency)} {'more' if step > 0 else 'less'}"
-    cost = "costs the same" if amount(step) == "0" else cost
+    cost = cost_difference(result.cost - other.cost, result.plant.currency)
     if more := sum(result.audit.orders.values()) - sum(other.audit.orders.values()):
         return f"{cost} and touches {count(abs(more), 'more order' if more > 0 else 'fewer order')}"
     return cost

@@ -28,14 +28,13 @@ def with_forecast(understood: Understanding, before: Plant | None, log: ProblemL
     sheets = understood.sheets
     if "demand" in sheets or "actuals" not in sheets or not periods:
         return understood
-    tables = {}
-    for name in ("actuals", "overrides"):
-        new = parse_sheet(TABLES[name], sheets[name], ProblemLog()).records if name in sheets else []
+    tables, faults = {}, ProblemLog(list(log.errors))
+    for name, own_log in (("actuals", faults), ("overrides", ProblemLog())):  # the import reports the latter's faults
+        new = parse_sheet(TABLES[name], sheets[name], own_log).records if name in sheets else []
+        faults.raise_errors()
         tables[name] = list(
             {(row["item"], row["period"]): row for row in (*(before.tables[name] if before else ()), *new)}.values()
         )
-    parse_sheet(TABLES["actuals"], sheets["actuals"], faults := ProblemLog(list(log.errors)))
-    faults.raise_errors()
     found = forecast_from(tables["actuals"], periods, parse_period(before.periods[0]) if before else None)
     log.note("demand", f"forecast from the actuals for {count(periods, 'period')}. {found.sentence()}")
     for remark in found.remarks:
@@ -64,10 +63,10 @@ def use_forecast(
     workspace.imports.update(head, plant, "Made a forecast from the actuals")
 
 
-def overrides_with(plant: Plant, typed_over: Mapping[tuple[str, str], float | None]) -> list[Record]:
-    """Returns the overrides table with these cells. None removes one."""
+def overrides_with(plant: Plant, typed_over: Mapping[tuple[str, str], float]) -> list[Record]:
+    """Returns the overrides table with these cells."""
     cells = {(row["item"], str(row["period"])): row["quantity"] for row in plant.tables["overrides"]} | dict(typed_over)
-    return [{"item": item, "period": period, "quantity": q} for (item, period), q in cells.items() if q is not None]
+    return [{"item": item, "period": period, "quantity": q} for (item, period), q in cells.items()]
 
 
 def _demand_sheet(found: Forecast, overrides: Sequence[Record], others: Sequence[Record] = ()) -> Sheet:

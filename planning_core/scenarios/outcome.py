@@ -9,7 +9,7 @@ from planning_core.mps.released_plan import kept_as_released
 from planning_core.mps.result import Result
 from planning_core.mps.service import on_time, why_not_alike
 from planning_core.scenarios.changes import Change, described
-from planning_core.text import amount, count, money
+from planning_core.text import amount, cost_difference, count
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,7 @@ class Outcome:
         if reason := why_not_alike(plan, today):
             reason = f"{lateness}, and {reason}" if lateness and not plan.shortage else reason
             return f"{opening} {reason}. Its cost cannot be compared with today's."
-        step = plan.cost - today.cost
-        cost = f"costs {money(abs(step), plan.plant.currency)} {'more' if step > 0 else 'less'}"
-        cost = "costs the same" if amount(step) == "0" else cost
+        cost = cost_difference(plan.cost - today.cost, plan.plant.currency)
         if amount(units := float(plan.plant.demand.sum() - today.plant.demand.sum())) != "0":
             cost += f" for {amount(abs(units))} {'more' if units > 0 else 'fewer'} units of demand"
         cost = f"{cost}, and {touched}" if touched else cost

@@ -17,7 +17,7 @@ def cumulative_net_demand(plant: Plant) -> Floats:
 
 def running_maximum(cumulative: Floats) -> Floats:
     """Returns the largest value so far, and at least 0: cumulative production can never fall."""
-    return np.maximum.accumulate(np.maximum(cumulative, 0), axis=1)
+    return np.maximum.accumulate(np.maximum(cumulative, 0), axis=-1)
 
 
 def cumulative_fixed_lots(plant: Plant) -> Floats:

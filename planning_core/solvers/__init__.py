@@ -6,12 +6,27 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from planning_core.plant import InputError
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverName, SolverResult, Vector
 from planning_core.solvers.scaling import Scaling
 
-__all__ = ["Program", "SolveLimits", "SolverName", "SolverResult", "Vector", "has_glpk", "relaxation", "run"]
+if TYPE_CHECKING:
+    from planning_core.solvers.highs import Repriced, Similar
+
+__all__ = [
+    "Program",
+    "SolveLimits",
+    "SolverName",
+    "SolverResult",
+    "Vector",
+    "has_glpk",
+    "relaxation",
+    "repriced",
+    "run",
+    "similar",
+]
 
 
 @cache
@@ -49,3 +64,13 @@ def run(solver: SolverName, program: Program, limits: SolveLimits, start: Vector
     if scaling is None:
         return solve(program, limits, start)
     return scaling.unscaled(solve(scaling.scaled(program), limits, None if start is None else start / scaling.columns))
+
+
+def repriced(program: Program) -> "Repriced":
+    """Returns the relaxation, for solving with one cost after another. Only HiGHS offers this, and the next."""
+    return _module("highs").Repriced(program)
+
+
+def similar() -> "Similar":
+    """Returns a solver for relaxations of one shape, which starts each from an earlier basis."""
+    return _module("highs").Similar()

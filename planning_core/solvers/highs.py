@@ -59,9 +59,13 @@ def relaxation(program: Program) -> Iterator[Resolve]:
     def resolve(lower: Vector, upper: Vector, seconds: float) -> SolverResult:
         highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
-        return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
+        return _run_linear(highs)
 
     yield resolve
+
+
+def _run_linear(highs: Any) -> SolverResult:
+    return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
 
 
 def _linear_result(highs: Any) -> SolverResult:
@@ -129,7 +133,7 @@ class Repriced:
         highs.changeColsCost(len(cost), columns, cost)
         highs.changeColsBounds(len(cost), columns, self._program.lower, self._program.upper)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        return SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
+        return _run_linear(highs)
 
 
 class Similar:
@@ -147,7 +151,7 @@ class Similar:
             return SolverResult("stopped")
         if self._basis is not None:
             highs.setBasis(self._basis)
-        result = SolverResult("stopped") if highs.run() == highspy.HighsStatus.kError else _linear_result(highs)
+        result = _run_linear(highs)
         if remember and result.values is not None:
             self._basis = highs.getBasis()
         return result

@@ -115,8 +115,8 @@ def _claims_from_user_info(subject: str) -> dict[str, object]:
         )
     try:
         return address_claims(st.secrets["auth"]["server_metadata_url"], token, subject)
-    except InputError:
-        _ask_to_sign_in("Your provider did not answer when asked for your e-mail address.")
+    except InputError as error:
+        _ask_to_sign_in(error.problems[0].cause)
 
 
 def _ask_to_sign_in(reason: str = "") -> NoReturn:

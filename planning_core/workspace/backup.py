@@ -52,6 +52,7 @@ def restore(folder: Path, name: str, data: bytes) -> Path:
         if not path.exists():
             Database(folder)
         try:
+            copies.check(path)
             copies.write_copy(path, earlier := folder / f"before-restore-{stamp}.sqlite")
         except DamagedError:
             with copies.staged(path) as partial:

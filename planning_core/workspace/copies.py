@@ -74,8 +74,10 @@ def check(path: Path) -> int:
 
 
 def write_copy(source: Path, target: Path) -> None:
-    """Writes a sound copy without the jobs, consistent even while others work. It appears whole or not at all."""
-    check(source)
+    """Writes a sound copy without the jobs, consistent even while others work. It appears whole or not at all.
+
+    The caller has checked the source, so damage in the copy is the target disk's.
+    """
     with staged(target) as partial:
         copy_pages(source, partial)
         try:

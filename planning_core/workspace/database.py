@@ -192,6 +192,7 @@ class Database:
             self._leave_write_ahead_log()
         found = self._format()
         if 0 < found < len(MIGRATIONS):
+            copies.check(self.path)
             copies.keep_automatically(self.path, "before-migration", _MIGRATION_BACKUPS)
         if not is_remote:
             with suppress(InputError):  # it works without, if another user is in the way

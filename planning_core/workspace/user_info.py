@@ -28,7 +28,7 @@ def address_claims(metadata_url: str, access_token: str, subject: str) -> dict[s
             return {name: found.get(name) for name in ("email", "email_verified")}
     except (OSError, ValueError, KeyError, TypeError, HTTPException):
         pass
-    raise InputError.at("Sign-in", "your provider did not answer when asked for your e-mail address; sign in again")
+    raise InputError.at("Sign-in", "Your provider did not answer when asked for your e-mail address.")
 
 
 def _fetched(request: Request, *handlers: Any) -> Any:
