@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import curves, factory, levels, promise, studies
+from benchmarks import curves, factory, levels, orders, promise, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -17,6 +17,7 @@ GENERATED = {"5x8": (5, 8, 1), "100x13": (100, 13, 1), "100x13-4-resources": (10
 ON_THEIR_OWN_PLANTS = {
     "growth": studies.growth,
     "solvers": studies.solvers,
+    "order-lines": orders.order_lines,
     "split": levels.split,
     "parts": levels.parts,
     "capacity": levels.capacity,

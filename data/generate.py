@@ -5,6 +5,7 @@ Names, costs and demand are invented. Each earlier plan is what Steadyplan found
 
 import csv
 from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
 from planning_core.plant import Floats, Plant
 from planning_core.plant.months import periods_in
-from planning_core.plant.periods import parse_period
+from planning_core.plant.periods import days_of, parse_period
 from planning_core.studies import haas
 from planning_core.tables import build_plant
 from planning_core.tables.sheet import cell_text, sheets_from
@@ -144,7 +145,8 @@ def sauces() -> dict[str, Rows]:
             ),
         ],
     }
-    return with_part_orders(with_parts(with_upper_levels(tables)))
+    tables = with_part_orders(with_parts(with_upper_levels(tables)))
+    return {**tables, "work_orders": work_orders(build(tables))}
 
 
 def with_upper_levels(tables: dict[str, Rows]) -> dict[str, Rows]:
@@ -190,6 +192,27 @@ def with_part_orders(tables: dict[str, Rows]) -> dict[str, Rows]:
         lots = dict(zip(plant.periods, np.ceil(orders[j]), strict=True))
         rows.append((released.issued, bill.plant.items[j], *(lots.get(str(period), "") for period in header[2:])))
     return {**tables, "plans": [header, *rows]}
+
+
+def work_orders(plant: Plant) -> Rows:
+    """The last released plan as an ERP would hold it. One lot is running, and the next and some purchases are firm."""
+    whole = plant.with_parts
+    released, numbers = whole.earlier_plans[-1].quantity, {"make": count(4101), "buy": count(7201)}
+    last_week = parse_period(whole.periods[0]).shifted(-1)
+    running = next(r for r in whole.tables["plans"] if r["issued"] == r["period"] == last_week and r["quantity"])
+    lots = [(running["item"], last_week, running["quantity"])]
+    lots += [(whole.items[i], parse_period(whole.periods[t]), released[i, t]) for t, i in np.argwhere(released.T)]
+    orders: Rows = [("order", "item", "kind", "quantity", "done", "start", "due", "status")]
+    for item, period, quantity in lots:
+        i = whole.items.index(item)
+        kind = "buy" if whole.is_bought[i] else "make"
+        arrival = days_of(period.shifted(1 if period == last_week else int(whole.lead_time[i])))
+        due, done = arrival[4 if whole.is_product[i] else 0], round(0.9 * quantity) if period == last_week else 0
+        is_placed = period <= last_week.shifted(2) if kind == "buy" else len(orders) == 2
+        status = "started" if done else "firm" if is_placed else "planned"
+        number = f"{'PO' if kind == 'buy' else 'MO'}-{next(numbers[kind])}"
+        orders.append((number, item, kind, float(quantity), done, days_of(period)[0], due, status))
+    return orders
 
 
 def with_parts(tables: dict[str, Rows]) -> dict[str, Rows]:

@@ -44,13 +44,13 @@ class AggregatePlan:
 
     def faults(self) -> list[str]:
         data, make = self.data, self.decisions.make
-        manned = np.divide(self.regular, data.regular, out=np.ones(data.regular.shape), where=data.regular > 0)
+        overtime = (data.overtime + data.firm_overtime) * data.manned(self.decisions.workers) - data.firm_overtime
         opening = np.hstack([data.material[:, None], self.material[:, :-1]])
         stored = (np.maximum(self.stock, 0) + self.material).sum(axis=0, keepdims=True)
         last = np.arange(len(data.months)) == len(data.months) - 1
         months = np.array(data.months)
         found = (
-            (data.resources, "lacks {} hours", self.overtime - data.overtime * manned),
+            (data.resources, "lacks {} hours", self.overtime - overtime),
             (data.types, "is {} units short", -self.ahead * ~data.may_be_late),
             (data.types, "lacks {} units of raw material", (make - opening) * ~np.isnan(data.material_cost)[:, None]),
             (data.types, "is {} units above maximum stock", self.ahead - data.room),
@@ -74,9 +74,8 @@ def evaluate(data: TypeData, decisions: Decisions, priced: Priced, weights: Floa
     ahead = np.round((make + decisions.subcontract - data.need).cumsum(axis=1), 5) + 0.0
     material = np.maximum(data.material[:, None] + (decisions.deliveries - make).cumsum(axis=1), 0)
     material *= ~np.isnan(data.material_cost)[:, None]
-    crew = data.crew[:, None]
     schedule = Schedule(Routes.one_each(data.hours, np.zeros(data.hours.shape)), make, make > 0)
-    load, regular = schedule.load, data.regular * np.where(crew > 0, workers / np.where(crew > 0, crew, 1), 1)
+    load, regular = schedule.load, (data.regular + data.firm_regular) * data.manned(workers) - data.firm_regular
     overtime = overtime_needed(load, regular).round(5)
     steps = np.diff(workers, axis=1, prepend=data.workers[:, None])
     rates = CostRates(data.unit_cost, data.setup_cost[:, None], data.holding_cost, data.backlog_cost)

@@ -78,9 +78,14 @@ class AggregateModel(Builder):
         data = self.data
         for r, t in np.ndindex(self.workers.shape):
             manned = self.workers[r, t] / float(data.crew[r]) if data.crew[r] else 1.0
-            regular = float(data.regular[r, t]) * manned + self.extra_hours[r, t]
-            yield self.total((data.hours[:, r], self.make[:, t])) <= regular + self.overtime[r, t]
-            yield self.overtime[r, t] <= float(data.overtime[r, t]) * manned + self.beyond_hours[r, t]
+            # What firm orders take stays the same, whatever the crew.
+            regular = float(data.regular[r, t]) * manned + float(data.firm_regular[r, t]) * (manned - 1)
+            overtime = float(data.overtime[r, t]) * manned + float(data.firm_overtime[r, t]) * (manned - 1)
+            yield (
+                self.total((data.hours[:, r], self.make[:, t]))
+                <= regular + self.extra_hours[r, t] + self.overtime[r, t]
+            )
+            yield self.overtime[r, t] <= overtime + self.beyond_hours[r, t]
 
     def _stock_fits(self) -> Iterator[Any]:
         """Each type keeps to its items' maximum stock, and all stock and material to the storage limit."""

@@ -59,14 +59,17 @@ def monthly(plant: Plant) -> Monthly:
     sd, demand = deviation(plant)[0], plant.demand @ in_month + later * beyond / whole
     share = np.sqrt((sd**2).sum(axis=1) / np.maximum((plant.demand**2).sum(axis=1), MIN_DIVISOR))[:, None]
     blank = np.zeros(demand.shape)
-    arrays: dict[str, Any] = {
-        name: summed(getattr(plant, name)) for name in ("holding_cost", "backlog_cost", "regular", "overtime")
-    }
+    arrays: dict[str, Any] = {name: summed(getattr(plant, name)) for name in ("holding_cost", "backlog_cost")}
+    # Work orders lie within the horizon, so the months beyond it have all their hours.
+    of_orders = ("receipts", "firm_usage", "firm_output", "firm_load", "firm_regular", "firm_overtime")
+    arrays |= {name: getattr(plant, name) @ in_month for name in of_orders}
+    arrays["regular"] = summed(plant.regular + plant.firm_regular) - arrays["firm_regular"]
+    arrays["overtime"] = summed(plant.overtime + plant.firm_overtime) - arrays["firm_overtime"]
     arrays |= {
         name: summed(getattr(plant, name)) / length
         for name in ("unit_cost", "setup_cost", "overtime_cost", "regular_cost")
     }
-    arrays |= {"demand": demand, "forecast": demand, "orders": blank, "receipts": plant.receipts @ in_month}
+    arrays |= {"demand": demand, "forecast": demand, "orders": blank, "shipped": blank}
     arrays |= {"fixed": blank * np.nan, "pinned": blank > 0, "period_weight": np.ones(len(months))}
     arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later / whole) ** 2 * beyond)
     last_period = np.where(in_month.any(axis=0), len(horizon) - 1 - in_month[::-1].argmax(axis=0), len(horizon) - 1)
@@ -82,6 +85,7 @@ def monthly(plant: Plant) -> Monthly:
     arrays["run_time"] = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
     arrays["setup_time"] = 0 * plant.setup_time
     arrays["capacity_columns"] = {}  # they are by period, and the aggregate plan has no rule that reads them
+    arrays["work_orders"] = ()
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
     return Monthly(by_month, length, in_month, (lot - usual) / 2)
 

@@ -28,6 +28,7 @@ class TypeRecord(Struct, frozen=True, eq=False):
     effective_demand: Floats
     released: Floats
     quantity: Floats
+    firm: Floats
     subcontracted: Floats
     stock: Floats
     regular_hours: Floats
@@ -37,7 +38,7 @@ class TypeRecord(Struct, frozen=True, eq=False):
 
 
 class ResourceRecord(Struct, frozen=True, eq=False):
-    """One resource's figures. Shapes (months,); a machine's workers are NaN."""
+    """One resource's figures. Shapes (months,), with firm orders; a machine's workers are NaN."""
 
     load: Floats
     regular: Floats
@@ -82,6 +83,7 @@ class PlanSummary(Struct, frozen=True, eq=False):
                     effective_demand=data.need[i],
                     released=data.released.make[i],
                     quantity=decisions.make[i],
+                    firm=data.firm[i],
                     subcontracted=decisions.subcontract[i],
                     stock=plan.stock[i],
                     regular_hours=load[i].sum(axis=0) - overtime[i],
@@ -92,7 +94,12 @@ class PlanSummary(Struct, frozen=True, eq=False):
                 for i, name in enumerate(data.types)
             },
             by_resource={
-                name: ResourceRecord(plan.load[r], plan.regular[r], plan.overtime[r], workers[r])
+                name: ResourceRecord(
+                    plan.load[r] + data.firm_regular[r] + data.firm_overtime[r],
+                    plan.regular[r] + data.firm_regular[r],
+                    plan.overtime[r] + data.firm_overtime[r],
+                    workers[r],
+                )
                 for r, name in enumerate(data.resources)
             },
         )

@@ -9,7 +9,7 @@ from planning_core.aggregate.monthly import Monthly, by_group, groups, mean_by_g
 from planning_core.plant import Flags, Floats
 from planning_core.plant.numbers import read_number
 from planning_core.schedule.requirements import cumulative_net_demand, cumulative_requirement
-from planning_core.tables.handovers import released_monthly_values
+from planning_core.tables.handovers import released_monthly_values, volumes_to_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,7 @@ class TypeData:
     need: Floats  # effective demand: netted item by item, so that one item's stock never serves another
     leftover: Floats  # stock if exactly the need is made
     spare: Floats  # the part of that above safety stock
+    firm: Floats  # what firm and started orders make, on top of the plan
     room: Floats
     may_be_late: Flags
     unit_cost: Floats
@@ -49,8 +50,10 @@ class TypeData:
     material: Floats
     hours: Floats  # by resource too
     # by resource and month
-    regular: Floats
+    regular: Floats  # like overtime, what firm and started orders leave of today's crew's hours
     overtime: Floats
+    firm_regular: Floats  # and what they take
+    firm_overtime: Floats
     regular_cost: Floats
     overtime_cost: Floats
     wage: Floats
@@ -64,6 +67,11 @@ class TypeData:
     storage: float
     released: Decisions
     expected_stock: Floats  # by the released plan, at the end of each month
+
+    def manned(self, workers: Floats) -> Floats:
+        """Returns the workers as a share of today's crew, and 1 for a machine. Shapes (resources, months)."""
+        crew = self.crew[:, None]
+        return np.where(crew > 0, workers / np.where(crew > 0, crew, 1), 1)
 
 
 def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True) -> TypeData:
@@ -101,6 +109,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         need=by_group(group, np.diff(due, axis=1, prepend=0)),
         leftover=by_group(group, leftover),
         spare=by_group(group, leftover - plant.safety_stock),
+        firm=by_group(group, plant.firm_output),
         room=by_group(group, np.maximum(plant.max_stock[:, None] - leftover, 0)),
         may_be_late=by_group(group, never_late.astype(float)) == 0,
         unit_cost=mean_by_group(group, plant.unit_cost, wanted),
@@ -116,6 +125,8 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         hours=mean_by_group(group, plant.run_time, wanted) * (1 + read_number(plant.settings["hours_margin"])),
         regular=plant.regular,
         overtime=plant.overtime,
+        firm_regular=plant.firm_regular,
+        firm_overtime=plant.firm_overtime,
         regular_cost=np.where(crew[:, None] > 0, 0.0, plant.regular_cost),  # a crew's regular hours are paid as wages
         overtime_cost=plant.overtime_cost,
         wage=column("workforce", "wage")[:, None] * view.length,
@@ -126,7 +137,7 @@ def type_data_of(view: Monthly, *, workforce: bool, subcontracting: bool = True)
         layoff_cost=column("workforce", "layoff_cost"),
         storage=read_number(storage) if storage else np.inf,
         released=Decisions(
-            released("quantity"),
+            volumes_to_plan(plant, types, plant.periods, view.length, by_group(group, plant.firm_output)),
             released("subcontracted"),
             released("deliveries"),
             released_monthly_values(plant, "staffing", plant.resources, plant.periods, "workers"),

@@ -161,9 +161,10 @@ def _add_workspace_flag(command: ArgumentParser) -> ArgumentParser:
 
 def _add_import_flags(command: ArgumentParser) -> None:
     add = command.add_argument
+    modes = "update, add, replace, or full for an export's whole list; a file or sheet may be named in place of a table"
     add("files", nargs="+", type=Path, metavar="FILE", help="exports as they are, or a folder of them")
     add("--dry-run", action="store_true", help="show what would change, and store nothing")
-    add("--mode", type=_pair, action="append", default=[], metavar="TABLE=MODE", help="update, add or replace")
+    add("--mode", type=_pair, action="append", default=[], metavar="TABLE=MODE", help=modes)
     add("--start", metavar="PERIOD", help="the first period to plan; default: from the forecast")
     _add_reading_flags(command)
 
@@ -236,6 +237,7 @@ def _add_reading_flags(command: ArgumentParser) -> None:
         metavar="HEADING=UNIT",
         help="such as Time=minutes, or BOX=12",
     )
+    add("--status", type=_pair, action="append", default=[], metavar="WORD=STATUS", help="such as draft=planned")
     add("--table", type=_pair, action="append", default=[], metavar="SOURCE=TABLE", help="such as Sheet2=orders")
     add("--working-days", type=float, metavar="N", help="in a week, for figures that are per working day")
 

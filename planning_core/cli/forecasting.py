@@ -5,8 +5,9 @@ from collections import Counter
 
 from planning_core.cli import summaries
 from planning_core.cli.inputs import choices_of
-from planning_core.cli.output import print_result, write_bytes
+from planning_core.cli.output import print_result
 from planning_core.files.reading import read_history
+from planning_core.files.saving import save
 from planning_core.files.writing import table_csv
 from planning_core.forecasting.forecast import forecast_from
 from planning_core.plant import ProblemLog
@@ -20,7 +21,7 @@ def forecast(given: Namespace) -> None:
     found = forecast_from(tables["actuals"], given.horizon)
     rows = found.rows(tables["overrides"])
     if given.out:
-        write_bytes(given.out, table_csv(to_sheet(TABLES["demand"], rows)))
+        save(given.out, table_csv(to_sheet(TABLES["demand"], rows)))
 
     def summary() -> None:
         methods = Counter(item.method for item in found.accuracy.items).most_common()

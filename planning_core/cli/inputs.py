@@ -26,7 +26,10 @@ T = TypeVar("T", bound="DataclassInstance")
 def choices_of(given: Namespace) -> Choices:
     names = ("header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days")
     layout = Layout(
-        columns=dict(given.column), units=dict(given.unit), **{name: getattr(given, name) for name in names}
+        columns=dict(given.column),
+        units=dict(given.unit),
+        statuses=dict(given.status),
+        **{name: getattr(given, name) for name in names},
     )
     return Choices(layout, given.sheet, dict(given.table))
 

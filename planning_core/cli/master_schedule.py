@@ -11,6 +11,7 @@ from planning_core.cli.inputs import plant_of, search_of
 from planning_core.cli.output import print_result, write_file
 from planning_core.files.examples import write_example
 from planning_core.files.export import action_rows
+from planning_core.files.orders import unplanned_parts_remark
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
@@ -51,10 +52,11 @@ def planned(given: Namespace, plant: Plant, options: Options, deadline: Deadline
     return _cached(given, "solve", plant, options, lambda: [solve_plant(plant, options, deadline)])[0]
 
 
-def print_plan(given: Namespace, result: Result, options: Options, since: Movement) -> None:
+def print_plan(given: Namespace, result: Result, options: Options, since: Movement, remark: str = "") -> None:
     plant = result.plant
     cheapest = options.price is None and options.epsilon is None
     warnings = plant.warnings if cheapest else _warnings(plant, options.measure)
+    remarks = filter(None, (remark, unplanned_parts_remark(plant) if plant.work_orders else ""))
     to_do = actions(plant, result.audit.schedule, given.tolerance)
 
     def data() -> object:
@@ -64,7 +66,7 @@ def print_plan(given: Namespace, result: Result, options: Options, since: Moveme
             "available_to_promise": plan_rows(plant, available_to_promise(plant, result.quantity)),
         }
 
-    print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result)])
+    print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result), *remarks])
 
 
 def frontier(given: Namespace) -> None:

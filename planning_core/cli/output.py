@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from planning_core.plant import InputError
+from planning_core.files.saving import save
 from planning_core.serialisation import plain_data
 
 
@@ -21,13 +21,6 @@ def print_result(
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def write_bytes(path: Path, data: bytes) -> None:
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise InputError.at(str(path), f"cannot be written: {error.strerror}") from None
-
-
 def write_file(given: Namespace, path: Path, data: bytes, remark: str = "") -> None:
-    write_bytes(path, data)
+    save(path, data)
     print(json.dumps({"file": str(path)}) if given.json else f"{remark}\nWrote {path}".strip())

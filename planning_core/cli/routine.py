@@ -1,11 +1,13 @@
 """The commands of the weekly routine, which act on a workspace. A command's docstring is its help."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from planning_core.cli import summaries
 from planning_core.cli.inputs import choices_of, search_options_of
 from planning_core.cli.master_schedule import planned, print_plan
 from planning_core.cli.output import print_result
+from planning_core.files.order_tables import changes_sentence
 from planning_core.plant import InputError
 from planning_core.routine import commands
 from planning_core.routine.wording import change_rows, difference_sentences
@@ -25,7 +27,8 @@ def import_(given: Namespace) -> None:
         summaries.text_table(change_rows(seen))
         print(*difference_sentences(seen), "Nothing was stored." if given.dry_run else "Stored.", sep="\n")
 
-    print_result(given, lambda: {"changes": imported.changes, "modes": imported.modes}, summary, imported.warnings)
+    data = {"changes": imported.changes, "modes": imported.modes, "exports": imported.exports}
+    print_result(given, lambda: data, summary, imported.warnings)
 
 
 def undo_import(given: Namespace) -> None:
@@ -48,10 +51,12 @@ def release(given: Namespace) -> None:
     plant = workspace.plants.load(inputs)
     since = movement(plant, workspace.releases.measured_against(head.plant, plant))
     result = planned(given, plant, options, deadline)
-    workspace.releases.release(head, name, given.note, PlanWithInputs(result, inputs, options), account_name())
-    print_plan(given, result, options, since)
+    posting = workspace.releases.release(
+        head, name, given.note, PlanWithInputs(result, inputs, options), account_name()
+    )
+    print_plan(given, replace(result, released_changes=posting.changes), options, since, posting.warning)
     if not given.json:
-        print(f"Released {name} for {plant.periods[0]}.")
+        print(f"Released {name} for {plant.periods[0]}. {changes_sentence(posting.changes)}")
 
 
 def export(given: Namespace) -> None:

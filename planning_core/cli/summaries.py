@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
+from planning_core.files.order_tables import orders_sentence
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import Result
@@ -19,6 +20,8 @@ def plant(found: Plant) -> None:
     print(f"{count(len(found.periods), 'period')}: {found.periods[0]} to {found.periods[-1]}")
     print(f"Demand: {amount(found.forecast.sum())} units")
     print(f"Resources: {listing(found.resources) or 'none, so capacity is unlimited'}")
+    if found.work_orders:
+        print(orders_sentence(found))
     print(f"Earlier plans: {listing([plan.issued for plan in found.earlier_plans]) or 'none'}")
 
 
@@ -34,7 +37,7 @@ def plan(result: Result, to_do: Sequence[Action]) -> None:
     if lots.shape != result.quantity.shape:
         print("This is the start of the schedule; --json gives all of it.")
     if to_do:
-        _table((f"The most urgent of {count(len(to_do), 'action')}",), ([f"{a.item}: {a}"] for a in to_do[:10]))
+        _table((f"The most urgent of {count(len(to_do), 'action')}",), ([a.with_item()] for a in to_do[:10]))
     print(f"Status: {result.status}, proved to be within {percent(result.gap)} of the best.")
     _shortage(result)
 

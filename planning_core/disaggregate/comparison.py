@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planning_core.aggregate.monthly import groups, monthly
+from planning_core.aggregate.monthly import by_group, groups, monthly
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.disaggregate.splitter import Split, SplitOptions, Splitter, split
 from planning_core.disaggregate.weeks import WEEK_METHODS
@@ -17,7 +17,7 @@ from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.stock import stock_and_backlog
 from planning_core.tables import TABLES, Sheet, to_sheet
-from planning_core.tables.handovers import released_monthly_values
+from planning_core.tables.handovers import released_monthly_values, volumes_to_plan
 from planning_core.text import amount
 from planning_core.tolerances import ROUNDOFF
 
@@ -31,11 +31,9 @@ LABELS = {
 def released_volumes(plant: Plant) -> Floats | None:
     """Returns what is made or bought in, by type and month, for as long as every type has a volume."""
     view = monthly(plant)
-    made, bought = (
-        released_monthly_values(plant, "volumes", groups(view.plant.types)[0], view.plant.periods, column)
-        for column in ("quantity", "subcontracted")
-    )
-    volumes = (made + bought) * view.length
+    (types, group), labels = groups(view.plant.types), view.plant.periods
+    made = volumes_to_plan(plant, types, labels, view.length, by_group(group, view.plant.firm_output))
+    volumes = made + released_monthly_values(plant, "volumes", types, labels, "subcontracted") * view.length
     months = int(np.logical_and.accumulate(~np.isnan(volumes).any(axis=0)).sum())
     return volumes[:, :months] if months else None
 

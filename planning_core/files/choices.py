@@ -7,6 +7,7 @@ from typing import get_args
 
 from planning_core.files.grid import Bucket, DateOrder, Grid, Layout
 from planning_core.files.recognition.header import roles_for
+from planning_core.files.recognition.statuses import MEANINGS
 from planning_core.files.recognition.tables import guess_tables
 from planning_core.plant import InputError, ProblemLog
 from planning_core.plant.numbers import Decimal
@@ -29,6 +30,7 @@ class Choices:
             ("dates", layout.dates, get_args(DateOrder)),
             ("bucket", layout.bucket, get_args(Bucket)),
             *(("column", role, roles) for role in layout.columns.values()),
+            *(("status", meaning, MEANINGS) for meaning in layout.statuses.values()),
             *(("table", table, list(TABLES)) for table in self.tables.values()),
         ]
         for name, value, allowed in choices:
@@ -46,13 +48,14 @@ class Choices:
         """Returns each grid's layout: these choices, on top of any that are remembered for it."""
         said = {**self.tables, **({} if self.sheet is None else {self.sheet: "demand"})}
         for name in said:
-            if not any(_is_called(grid, name) for grid in grids):
+            if not any(is_called(grid, name) for grid in grids):
                 flag, names = "--sheet" if name == self.sheet else "--table", listing([g.name for g in grids], 20)
                 raise InputError.at(flag, f"there is no sheet '{name}' among {names}")
         layouts = []
         for grid, old in zip(grids, remembered or [None] * len(grids), strict=True):
-            table = next((table for name, table in said.items() if _is_called(grid, name)), None)
-            own = replace(self.layout, table=table, header_row=None, columns=_columns_of(grid, self.layout.columns))
+            table = next((table for name, table in said.items() if is_called(grid, name)), None)
+            columns, statuses = (_said_of(grid, said) for said in (self.layout.columns, self.layout.statuses))
+            own = replace(self.layout, table=table, header_row=None, columns=columns, statuses=statuses)
             layouts.append(own.over(old) if old else own)
         if self.sheet is None and self.layout.header_row is None:
             return layouts
@@ -67,13 +70,17 @@ class Choices:
         return layouts
 
 
-def _is_called(grid: Grid, name: str) -> bool:
+def is_called(grid: Grid, name: str) -> bool:
     file = PurePosixPath(grid.file)
     names = [grid.name, grid.source, *(() if grid.block else (grid.file, file.name, file.stem))]
     return name.casefold() in map(str.casefold, names)
 
 
-def _columns_of(grid: Grid, columns: Mapping[str, str]) -> dict[str, str]:
-    """Returns the roles by heading. A heading written as NAME:HEADING holds only for the file or sheet of that name."""
-    own = f"{grid.name}:".casefold()
-    return {key[len(own) :] if key.casefold().startswith(own) else key: role for key, role in columns.items()}
+def _said_of(grid: Grid, said: Mapping[str, str]) -> dict[str, str]:
+    """Returns the meanings of headings or statuses. One written as NAME:WORD holds only for that file or sheet."""
+    own = {}
+    for key, meaning in said.items():
+        cuts = (k for k, letter in enumerate(key) if letter == ":" and is_called(grid, key[:k]))
+        if (cut := max(cuts, default=None)) is not None:
+            own[key[cut + 1 :]] = meaning
+    return {**said, **own}

@@ -8,17 +8,19 @@ import numpy as np
 
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
+from planning_core.files.order_tables import ORDER_HEADER, order_rows
 from planning_core.mps.key_figures import changes, key_figures
 from planning_core.mps.result import Result, lot_rows
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
-from planning_core.schedule.instability import order_changes
+from planning_core.schedule.instability import changed_cells
 from planning_core.schedule.item_record import available_to_promise
+from planning_core.schedule.line_load import firm_overloads
 from planning_core.schedule.run_order import run_order
 from planning_core.schedule.shortage import explain_shortage
 
 _ACTION_FIELDS = ("action", "item", "released_period", "released_quantity", "period", "quantity", "due_in")
-_ACTION_HEADER = (*_ACTION_FIELDS, "description", "demand_moved", "stock_moved", "released_route", "route")
+_ACTION_HEADER = (*_ACTION_FIELDS, "description", "demand_moved", "stock_moved", "released_route", "route", "order")
 _NUMBER = "#,##0.00;-#,##0.00;"
 
 
@@ -46,6 +48,7 @@ def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[
                     *about.get(action.item, ("", None, None)),
                     action.released_route,
                     action.route,
+                    action.number or None,
                 ),
                 strict=True,
             )
@@ -76,22 +79,27 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         **about,
         "Horizon": f"{plant.periods[0]} to {plant.periods[-1]}",
         "Warning": explain_shortage(plant, audit),
+        "Overload": " ".join(firm_overloads(plant)),
         "Costs": plant.cost_estimate,
     }
     summary: list[tuple[str, str | float, str]] = [(label, text, "") for label, text in facts.items() if text]
     summary += [(figure.label, figure.value, figure.unit) for figure in key_figures(result).values()]
     summary.append(("Proven gap", 100 * result.gap, "%"))
+    whole = result.line_load
+    hours = (whole.load, whole.regular, whole.overtime, whole.available - whole.regular)
     load: list[tuple[Any, ...]] = [
-        (plant.resources[r], plant.periods[t], used, plant.regular[r, t], audit.overtime[r, t], plant.overtime[r, t])
-        for (r, t), used in np.ndenumerate(audit.load)
+        (plant.resources[r], plant.periods[t], *(values[r, t] for values in hours))
+        for r, t in np.ndindex(audit.load.shape)
     ]
-    to_do = action_rows(plant, actions(plant, audit.schedule), since or movement(plant))
+    found = actions(plant, audit.schedule)
+    to_do, orders = action_rows(plant, found, since or movement(plant)), order_rows(plant, found)
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return [
-        by_item("Schedule", audit.quantity, np.logical_or.reduce(list(order_changes(plant, audit.quantity).values()))),
+        by_item("Schedule", audit.quantity, np.logical_or.reduce(list(changed_cells(plant, audit.quantity).values()))),
         Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
         Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
+        *([Worksheet("Work orders", ORDER_HEADER, orders, 5, number_format="#,##0.##")] if orders else []),
         *_route_worksheets(result),
         by_item("Available to promise", available_to_promise(plant, audit.quantity)),
         by_item("Stock", audit.stock),

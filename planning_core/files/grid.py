@@ -12,7 +12,7 @@ from planning_core.plant.numbers import Decimal
 
 DateOrder = Literal["day-first", "month-first"]
 Bucket = Literal["week", "month"]
-Mode = Literal["update", "add", "replace"]
+Mode = Literal["update", "add", "full", "replace"]  # a full list replaces only what the same export gave before
 
 
 class Exact(str):
@@ -91,11 +91,12 @@ class Layout:
     units: Mapping[str, str] = field(default_factory=dict)  # a column's unit by its heading; or the pieces in a BOX
     working_days: float | None = None  # in a week
     mode: Mode | None = None  # what an import does to the stored table
+    statuses: Mapping[str, str] = field(default_factory=dict)  # what the file's words for a status mean
 
     def over(self, other: "Layout") -> "Layout":
         """Returns this layout, with the other's choices where it has none."""
         chosen = {name: value for name, value in vars(self).items() if value is not None}
-        chosen |= {"columns": {**other.columns, **self.columns}, "units": {**other.units, **self.units}}
+        chosen |= {name: {**getattr(other, name), **getattr(self, name)} for name in ("columns", "units", "statuses")}
         return replace(other, **chosen)
 
 

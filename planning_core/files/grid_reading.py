@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal, NamedTuple, NoReturn
 
 from planning_core.files.grid import Grid, Layout
@@ -11,6 +12,8 @@ from planning_core.files.recognition.vocabulary import NUMERIC_HELPERS
 from planning_core.plant import Problem, ProblemLog
 from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.plant.numbers import PLAIN
+from planning_core.plant.plant import Record
+from planning_core.plant.work_orders import Kind
 from planning_core.tables import Sheet
 from planning_core.tables.schema import Table
 from planning_core.tables.sheet import cell_text
@@ -46,10 +49,15 @@ class Reading:
     cell_units: dict[tuple[int, int], str] = field(
         default_factory=dict
     )  # the min of "30 min", by row number and position
-    dated: bool = False  # its periods were written as days
+    days: dict[str, date] = field(default_factory=dict)  # by the text of each period that was written as a day
     locations: frozenset[str] = frozenset()
     location_names: dict[str, str] = field(default_factory=dict)  # whether each counts as available
     series: tuple[str, ...] = ()  # the measures to choose from
+    statuses: dict[str, str] = field(default_factory=dict)  # what each of its words for a status was taken to mean
+    withdrawn: list[dict[str, str]] = field(default_factory=list)  # its cancelled and closed lines, by role
+    sales: list[Record] = field(default_factory=list)  # where it has them by day or document
+    is_spread: bool = False  # it has months, which were shared among weeks
+    kind: Kind | None = None  # of all its work orders
     questions: list[Question] = field(default_factory=list)
     refused: bool = False
 
@@ -57,6 +65,7 @@ class Reading:
         self.titles, self.roles = list(self.header.titles), list(self.header.roles)
         self.shape: Shape = self.header.shape
         self.periods: dict[int, str] = {}  # of the wide form's columns, by position
+        self.written_periods: dict[int, str] = {}  # the same, before days were gathered into periods
 
     def __iter__(self) -> Iterator[tuple[int, Row]]:
         return zip(self.row_numbers, self.rows, strict=True)
@@ -83,6 +92,10 @@ class Reading:
         self.roles.append(role)
         for row, cell in zip(self.rows, cells, strict=True):
             row.append(cell)
+
+    def withdraw(self, unwanted: Callable[[int, Row], object]) -> None:
+        """Takes rows out, and notes them: a stored line of the same number must go too."""
+        self.withdrawn += [dict(zip(self.roles, cells, strict=True)) for _, cells in self.remove(unwanted)]
 
     def set_rows(self, numbered: Sequence[tuple[int, Row]]) -> None:
         self.row_numbers, self.rows = [number for number, _ in numbered], [cells for _, cells in numbered]

@@ -5,6 +5,7 @@ from datetime import date
 
 from planning_core.files.grid import Bucket
 from planning_core.files.recognition.units import DAYS
+from planning_core.plant.periods import Period
 
 
 @dataclass
@@ -12,6 +13,8 @@ class Known:
     bucket: Bucket | None = None  # what dates fall into; for numbered periods, how long they are
     start: date | None = None  # of the horizon
     items: set[str] = field(default_factory=set)
+    forecast_items: set[str] = field(default_factory=set)
+    first: Period | None = None  # of the horizon
 
     @property
     def period_days(self) -> float | None:

@@ -1,6 +1,6 @@
 """A plan's orders as a file in one of the planner's layouts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -8,62 +8,116 @@ import numpy as np
 
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
+from planning_core.files.grid import Grid
 from planning_core.files.order_layout import DATE_PARTS, OrderColumn, OrderLayout
 from planning_core.plant import InputError, Plant
-from planning_core.plant.periods import Period, days_of, parse_period
-from planning_core.schedule.instability import differs
-from planning_core.schedule.schedule import Schedule
+from planning_core.plant.periods import Period, day_of, parse_period
+from planning_core.schedule.order_changes import DECIMALS, OrderChange
+from planning_core.schedule.order_matching import is_same
+from planning_core.schedule.schedule import Schedule, routes_of
+from planning_core.text import file_name
 
 Value = str | float | date
-_DECIMALS = 6
+Cell = tuple[Period, str, str]  # with an item and its route
 
 
 class Order(NamedTuple):
-    period: Period
+    """A row of a file of orders."""
+
+    action: str
+    period: str
     item: str
+    route: str
+    kind: str
     quantity: float
     released_quantity: float
-    route: str
-
-    @property
-    def action(self) -> str:
-        if not (self.quantity and self.released_quantity):
-            return "new" if self.quantity else "cancel"
-        if not differs(np.array(self.released_quantity), np.array(self.quantity)):
-            return "keep"
-        return "increase" if self.quantity > self.released_quantity else "decrease"
+    start_date: date | str  # a numbered period has no days, and gives its number
+    due_date: date | str
+    order: str = ""
+    order_line: str = ""
+    reference: str = ""
+    created_as: str = ""
 
 
-def orders_of(plant: Plant, schedule: Schedule, before: Plant) -> list[Order]:
-    """Returns the plan's lots and those that it cancels, by period. `before` has the plan that the shop worked to."""
+def changed_orders(layout: OrderLayout, changes: Sequence[OrderChange]) -> list[Order]:
+    """Returns a row for each order change."""
+    orders = []
+    for change in changes:
+        start, due = change.dates(layout.start_day, layout.due_day)
+        orders.append(
+            Order(
+                *(change.action, change.period, change.item, change.route, change.kind),
+                *(change.quantity, change.quantity_before, start or change.period, due or change.arrival),
+                *(change.order, change.line, change.reference, change.created_as),
+            )
+        )
+    return orders
+
+
+def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before: Plant) -> list[Order]:
+    """Returns a row for each of the plan's lots within the release window, or for each that has changed.
+
+    `before` has the plan that the shop worked to. Among changes, a cancelled lot has the quantity 0.
+    """
     periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
     lots = {
-        (periods[t], plant.items[routes.item[k]], plant.route_names[k]): round(float(schedule.lots[k, t]), _DECIMALS)
+        (periods[t], plant.items[routes.item[k]], plant.route_names[k]): round(float(schedule.lots[k, t]), DECIMALS)
         for k, t in np.argwhere(schedule.lots)
     }
-    usual = {item: plant.route_names[k] for item, k in zip(plant.items, routes.first, strict=True)}
+    released, numbers = _worked_to(plant, lots, before)
+    lead = dict(zip(plant.items, plant.factory.lead.tolist(), strict=True)) if plant.factory else {}
+    bought = {item for item, is_bought in zip(plant.items, plant.is_bought, strict=True) if is_bought}
+    orders = []
+    for cell in sorted(cell for cell in {*lots, *released} if cell[0] <= periods[plant.release_periods - 1]):
+        (period, item, route), quantity, old = cell, lots.get(cell, 0.0), released.get(cell, 0.0)
+        action, kind = _action(quantity, old), "buy" if item in bought else "make"
+        start, due = _day(period, layout.start_day, 0), _day(period.shifted(lead.get(item, 0)), layout.due_day, -1)
+        if (quantity or old) and action != ("keep" if layout.only_changes else "cancel"):
+            number = " + ".join(numbers.get(cell, ()))
+            orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number))
+    return orders
+
+
+def _worked_to(
+    plant: Plant, lots: Mapping[Cell, float], before: Plant
+) -> tuple[dict[Cell, float], dict[Cell, list[str]]]:
+    """Returns the lots that were orders before the release, and the ERP's numbers for them."""
+    periods = [parse_period(label) for label in plant.periods]
+    usual = {item: plant.route_names[k] for item, k in zip(plant.items, routes_of(plant).first, strict=True)}
     chosen = {(period, item): route for period, item, route in lots}
+
+    def cell_of(period: Period, item: str, route: str | None) -> Cell:
+        # An order that named no route is taken to have been on the one that it has now.
+        return period, item, route or chosen.get((period, item), usual.get(item, ""))
+
     issued = max((row["issued"] for row in before.tables["plans"]), default=None)
-    parts, released = set(plant.with_parts.items) - set(plant.items), dict[tuple[Period, str, str], float]()
-    for row in before.tables["plans"]:
-        period, item = row["period"], row["item"]
-        if row["issued"] == issued and periods[0] <= period <= periods[-1] and item not in parts:
-            # An order that named no route is taken to have been on the one that it has now.
-            released[period, item, row["route"] or chosen.get((period, item), usual.get(item, ""))] = round(
-                row["quantity"], _DECIMALS
-            )
-    orders = (
-        Order(*cell[:2], lots.get(cell, 0.0), released.get(cell, 0.0), cell[2]) for cell in sorted({*lots, *released})
-    )
-    return [order for order in orders if order.quantity or order.released_quantity]
+    posted = periods[: before.posted_periods(before.earlier_plans[-1])] if before.earlier_plans else []
+    elsewhere = set(plant.with_parts.items) - set(plant.items)
+    elsewhere |= {item for item, is_in_erp in zip(before.items, before.is_in_erp, strict=True) if is_in_erp}
+    released, numbers = dict[Cell, float](), dict[Cell, list[str]]()
+    for row in before.tables["plans"] if posted else ():
+        if row["issued"] == issued and posted[0] <= row["period"] <= posted[-1] and row["item"] not in elsewhere:
+            released[cell_of(row["period"], row["item"], row["route"])] = round(row["quantity"], DECIMALS)
+    for _, t, order in before.planned_orders:
+        cell = cell_of(periods[t], order.item, order.route)
+        released[cell] = round(released.get(cell, 0.0) + order.quantity, DECIMALS)
+        numbers.setdefault(cell, []).append(order.label)
+    return released, numbers
+
+
+def _action(quantity: float, released: float) -> str:
+    if not (quantity and released):
+        return "new" if quantity else "cancel"
+    if is_same(released, quantity):
+        return "keep"
+    return "increase" if quantity > released else "decrease"
 
 
 def order_rows(layout: OrderLayout, plant: Plant, orders: Sequence[Order]) -> list[list[Value]]:
-    """Returns the cells below the layout's headings. Among changes, a cancelled order has the quantity 0."""
+    """Returns the cells below the layout's headings."""
     facts = {(row["item"], row["name"]): row["value"] for row in plant.tables["attributes"]}
     items = {row["item"]: row for row in plant.tables["items"]}
     resources: dict[tuple[str, str], list[str]] = {}
-    lead = dict(zip(plant.items, plant.factory.lead.tolist(), strict=True)) if plant.factory else {}
     for row in sorted(plant.tables["routings"], key=lambda row: row["stage"]):
         resources.setdefault((row["item"], row["route"] or ""), []).append(row["resource"])
 
@@ -75,21 +129,33 @@ def order_rows(layout: OrderLayout, plant: Plant, orders: Sequence[Order]) -> li
                 return facts.get((order.item, column.value), "")
             case "description" | "family":
                 return items[order.item][column.field] if order.item in items else ""
-            case "resource":
-                return " + ".join(resources.get((order.item, order.route), ()))
-            case "start_date":
-                return _day(order.period, layout.start_day, 0)
-            case "due_date":
-                return _day(order.period.shifted(lead.get(order.item, 0)), layout.due_day, -1)
-            case "period":
-                return str(order.period)
+            case "resource":  # the ERP may know an order's route by its line
+                return " + ".join(resources.get((order.item, order.route), [order.route] * (order.kind == "make")))
             case "line":
                 return line
         return getattr(order, column.field)
 
-    left_out = "keep" if layout.only_changes else "cancel"
-    chosen = [order for order in orders if order.action != left_out]
-    return [[cell(column, line, order) for column in layout.columns] for line, order in enumerate(chosen, 1)]
+    return [[cell(column, line, order) for column in layout.columns] for line, order in enumerate(orders, 1)]
+
+
+def is_own_export(grid: Grid, layouts: Sequence[OrderLayout]) -> bool:
+    """Returns whether a sheet has one of these layouts. With numbers and no actions, it is the ERP's own list."""
+    headings = [cell for cell in next((cells for cells in grid.rows if any(cells)), []) if cell]
+    for layout in layouts:
+        if headings != [column.heading for column in layout.columns if column.heading]:
+            continue
+        fields = {column.field for column in layout.columns}
+        # A planner's own file may have such plain headings too, but it has neither two dates nor our file's name.
+        is_marked = {"start_date", "due_date"} <= fields or file_name(layout.name) in grid.file
+        if "action" in fields or ("order" not in fields and is_marked):
+            return True
+    return False
+
+
+def unplanned_parts_remark(plant: Plant) -> str:
+    if plant.tables["bom"] and not plant.plans_parts:
+        return "These are the master schedule's orders. Those for parts are planned under Parts."
+    return ""
 
 
 def order_file(layout: OrderLayout, rows: Sequence[Sequence[Value]]) -> bytes:
@@ -111,7 +177,7 @@ def as_text(layout: OrderLayout, value: Value) -> str:
         return DATE_PARTS.sub(
             lambda m: str(parts[m[0][0]] % (100 if m[0] == "YY" else 10_000)).zfill(len(m[0])), layout.date_format
         )
-    text = f"{value:.{_DECIMALS}f}".rstrip("0").rstrip(".")
+    text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
     return text.replace(".", ",") if layout.decimal == "comma" else text
 
 
@@ -119,7 +185,7 @@ def _day(period: Period, of_week: int, of_month: int) -> date | str:
     """Returns a day of the period. A numbered period has none, and gives its number."""
     if period.kind == "number":
         return str(period)
-    return days_of(period)[of_week if period.kind == "week" else of_month]
+    return day_of(period, of_week, of_month)
 
 
 def _spreadsheet_format(layout: OrderLayout) -> str:

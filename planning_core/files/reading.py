@@ -9,7 +9,7 @@ from planning_core.files.choices import Choices
 from planning_core.files.formats.opening import File, files_at, open_files
 from planning_core.files.grid import Bucket, DateOrder, Layout
 from planning_core.files.recognition.tables import guess_tables
-from planning_core.files.understanding import prepared, understand
+from planning_core.files.understanding import prepared, understand, whole_tables
 from planning_core.garbage import collection_paused
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.plant.numbers import Decimal
@@ -34,6 +34,7 @@ def read_plant(
     units: Mapping[str, str] | None = None,
     tables: Mapping[str, str] | None = None,
     working_days: float | None = None,
+    statuses: Mapping[str, str] | None = None,
 ) -> Plant:
     """Returns the plant in a folder of files, a workbook with a sheet per table, or a lone demand file.
 
@@ -42,7 +43,7 @@ def read_plant(
     layout = Layout(
         None, header_row, columns or {}, decimal, dates, bucket, encoding, series, year, units or {}, working_days
     )
-    return read_with(Path(path), Choices(layout, sheet, tables or {}))
+    return read_with(Path(path), Choices(replace(layout, statuses=statuses or {}), sheet, tables or {}))
 
 
 def read_with(path: Path, choices: Choices) -> Plant:
@@ -66,7 +67,7 @@ def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
             for table in guesses
         ]
     layouts = [replace(layout, table=table) for layout, table in zip(layouts, guesses, strict=True)]
-    sheets = understand(grids, layouts, log).sheets
+    sheets = whole_tables(understand(grids, layouts, log), log)
     tables = {
         name: parse_sheet(TABLES[name], sheets[name], log).records if name in sheets else []
         for name in ("actuals", "overrides")
@@ -87,4 +88,4 @@ def read_sheets(files: Sequence[File], log: ProblemLog, choices: Choices | None 
         undecided = [source.grid.name for source in understood.sources if source.guess.undecided]
         names = listing(undecided or [grid.name for grid in grids], 20) or "these files"
         raise InputError.at(files[0][0], f"which of {names} holds the demand? Name it demand, or choose it (--sheet)")
-    return understood.sheets
+    return whole_tables(understood, log)

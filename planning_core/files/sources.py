@@ -6,22 +6,43 @@ from functools import partial
 from itertools import combinations
 
 from planning_core.files.grid_reading import Reading, number_text, value_of
+from planning_core.files.lists.export_list import LISTED_TABLES, ORDER_BOOKS, ExportList
 from planning_core.plant.plant import Record
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.parse import parse_sheet
 from planning_core.text import count, listing
 
-_LINES = ("orders", "receipts")  # which add up, wherever they come from
+
+def without_copies(readings: Sequence[Reading]) -> list[Reading]:
+    """Returns the readings of one table, less those that repeat another exactly."""
+    sheets = {reading: reading.sheet() for reading in readings} if len(readings) > 1 else {}
+    copies = set()
+    for first, second in combinations(sheets, 2):
+        one, other = sheets[first], sheets[second]
+        is_alike = (one.header, one.rows, first.locations) == (other.header, other.rows, second.locations)
+        if one.rows and is_alike and first not in copies and second not in copies:
+            second.warn(f"left out, since it is the same as {first.grid.source}")
+            copies.add(second)
+    return [reading for reading in readings if reading not in copies]
+
+
+def check_lists_apart(lists: Sequence[ExportList]) -> None:
+    """Lists add up, unless two of one table look like versions of each other. One of changes may repeat any."""
+    for table in LISTED_TABLES:
+        records = {
+            reading: part.records
+            for found in lists
+            if found.table == table and not found.says_changes
+            for reading, part in zip(found.readings, found.parts, strict=True)
+            if not reading.sales
+        }
+        for first, second in combinations(records, 2):
+            second.attempt(partial(_check_overlap, first=first, records=records))
 
 
 def combined(readings: Sequence[Reading], wanted_items: set[str]) -> Sheet:
     """Returns the table that these readings fill. Of stock and cost lists, only `wanted_items` are taken."""
     sheets = {reading: reading.sheet() for reading in readings}
-    for first, second in combinations(readings, 2):
-        one, other = sheets.get(first), sheets.get(second)
-        if one and other and one.rows and (one.header, one.rows) == (other.header, other.rows):
-            second.warn(f"left out, since it is the same as {first.grid.source}")
-            del sheets[second]
     sheets = {reading: sheet for reading, sheet in sheets.items() if sheet.rows or reading.refused} or sheets
     sheets = {reading: _of_wanted_items(reading, sheet, wanted_items) for reading, sheet in sheets.items()}
     if len(sheets) == 1:
@@ -56,12 +77,12 @@ def _of_wanted_items(reading: Reading, sheet: Sheet, wanted: set[str]) -> Sheet:
 def _check_overlap(second: Reading, first: Reading, records: Mapping[Reading, Sequence[Record]]) -> None:
     """Two sources with the same rows may be parts of a whole, or two versions of it. Only the user knows."""
     table = first.table
-    names = (*table.keys, "quantity") if table.name in _LINES else table.keys
+    names = (*table.keys, "quantity") if table.name in ORDER_BOOKS else table.keys
     one, other = (
         {tuple(r.get(name) for name in names) for r in records[d] if r.get("quantity", 1)} for d in (first, second)
     )
     shared = one & other
-    if table.name in _LINES and 2 * len(shared) <= min(len(one), len(other)):
+    if table.name in ORDER_BOOKS and 2 * len(shared) <= min(len(one), len(other)):
         return
     if not shared or (table.quantities and first.layout.table and second.layout.table):
         return

@@ -2,26 +2,30 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from planning_core.files.conversions.sequence import convert_all
 from planning_core.files.formats.csv_text import read_csv
-from planning_core.files.grid import Bucket, Grid, Layout
+from planning_core.files.grid import Bucket, Grid, Layout, Mode
 from planning_core.files.grid_reading import Reading
 from planning_core.files.known import Known
+from planning_core.files.lists.checks import check_lists
+from planning_core.files.lists.export_list import LISTED_TABLES, STOCK, ExportList, export_lists
+from planning_core.files.lists.sequence import Occasion, laid_over
 from planning_core.files.recognition.blocks import blocks_of
 from planning_core.files.recognition.dates import bucket_named
 from planning_core.files.recognition.header_rows import with_joined_header
 from planning_core.files.recognition.tables import GUIDE, Guess, guess_tables
-from planning_core.files.sources import combined
+from planning_core.files.sources import check_lists_apart, combined, without_copies
 from planning_core.files.steps.sequence import finish, reading_of
 from planning_core.files.steps.shop_floor import kept_setups
 from planning_core.garbage import collection_paused
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.periods import Period, days_of, parse_period, period_or_none
+from planning_core.plant.plant import Record, Tables
 from planning_core.tables import TABLES, Sheet, to_sheet
-from planning_core.tables.parse import plain_name
+from planning_core.tables.parse import parse_sheet, plain_name
 
 _FIRST = ("settings", "items", "demand")  # which settle things for the others
 
@@ -38,7 +42,8 @@ class Source:
 @dataclass(frozen=True)
 class Understanding:
     sources: list[Source]  # in the order of the grids
-    sheets: dict[str, Sheet]  # by table
+    sheets: dict[str, Sheet]  # by table, but for those that lists fill
+    lists: list[ExportList] = field(default_factory=list)
 
 
 def prepared(grids: Sequence[Grid]) -> list[Grid]:
@@ -73,7 +78,15 @@ def understand(
         finish(reading)
     wanted = _wanted_items(read, into)
     tables = dict.fromkeys(reading.table.name for reading in read)
-    sheets = {name: combined([d for d in read if d.table.name == name], wanted) for name in tables}
+    by_table = {name: without_copies([d for d in read if d.table.name == name]) for name in tables}
+    sheets = {name: combined(own, wanted) for name, own in by_table.items() if name not in LISTED_TABLES}
+    # Our own items table comes with the counts behind its stock, so it is no further count.
+    are_ours = "known_exports" in tables
+    listing_tables = LISTED_TABLES if are_ours else (*LISTED_TABLES, STOCK)
+    lists = export_lists(
+        [reading for name in listing_tables for reading in by_table.get(name, ())], log, are_ours=are_ours
+    )
+    check_lists_apart(lists)
     for reading in read:
         if reading.table.name == "capacity" and "keeps_setup" in reading.roles and not reading.refused:
             if "resources" in sheets:
@@ -81,7 +94,41 @@ def understand(
             sheets.setdefault("resources", kept_setups(reading))
     if time_unit and not settings.get("time_unit"):
         sheets["settings"] = with_setting(sheets, into, "time_unit", time_unit)
-    return Understanding([Source(grid, guesses[k], readings.get(k)) for k, grid in enumerate(grids)], sheets)
+    return Understanding([Source(grid, guesses[k], readings.get(k)) for k, grid in enumerate(grids)], sheets, lists)
+
+
+def whole_tables(understood: Understanding, log: ProblemLog) -> dict[str, Sheet]:
+    """Returns the tables of a plant that is only read, and so has no need to remember its exports."""
+    sheets = dict(understood.sheets)
+    for name in LISTED_TABLES:
+        readings = [s.reading for s in understood.sources if s.reading and s.reading.table.name == name]
+        lists = [found for found in understood.lists if found.table == name]
+        source = " and ".join(reading.grid.source for reading in readings)
+        if len(readings) == 1:
+            sheets[name] = readings[0].sheet()
+        elif readings and log.errors:  # so that the faults of the other tables are still found
+            sheets[name] = Sheet(source, (), ())
+        elif readings:
+            tables = _tables_around_lists(understood)
+            check_lists(lists, tables, log, adds_items=not tables["items"] or sheets["items"].partial)
+            rows = laid_over(tables, lists, _added_up, Occasion(), log)[0][name]
+            sheets[name] = replace(to_sheet(TABLES[name], rows), source=source, row_numbers=(0,) * len(rows))
+            log.note(source, f"together these fill the {name} table")
+    return sheets
+
+
+def _added_up(found: ExportList) -> Mode | None:
+    """Returns how a list is taken beside others. Totals of sales that overlap have been confirmed to add up."""
+    return "add" if found.table == "actuals" and found.readings[0].layout.table and not found.says_changes else None
+
+
+def _tables_around_lists(understood: Understanding) -> Tables:
+    """Returns the tables that lists are judged by. Their faults are reported when the plant is built."""
+    tables: dict[str, Sequence[Record]] = dict.fromkeys(TABLES, ())
+    for name in {"items", "demand", "bom", "routings"} & understood.sheets.keys():
+        records = parse_sheet(TABLES[name], understood.sheets[name], ProblemLog()).records
+        tables[name] = [record for record in records if len(record) == len(TABLES[name].columns)]
+    return tables
 
 
 def _decoded(grid: Grid, layout: Layout) -> Grid:
@@ -99,7 +146,9 @@ def _is_only_text(grid: Grid) -> bool:
 def _known_of(plant: Plant | None) -> Known:
     if plant is None:
         return Known()
-    known = Known(_as_bucket(plant.settings["bucket"]), items=set(plant.with_parts.items))
+    known = Known(
+        _as_bucket(plant.settings["bucket"]), items=set(plant.with_parts.items), forecast_items=set(plant.items)
+    )
     _learn_horizon(known, parse_period(plant.periods[0]))
     return known
 
@@ -113,6 +162,7 @@ def _learn(reading: Reading, known: Known, settings: dict[str, str]) -> None:
     elif reading.table.name == "items":
         known.items |= set(reading.column("item"))
     elif reading.table.name == "demand":
+        known.forecast_items |= set(reading.column("item"))
         labels = list(dict.fromkeys(reading.periods.values() or reading.column("period")))
         if first := min(filter(None, map(period_or_none, labels)), default=None):
             written = reading.header.title_of("period") or re.sub(r"^w(?=\W*\d)", "week", labels[0].lower())
@@ -121,6 +171,7 @@ def _learn(reading: Reading, known: Known, settings: dict[str, str]) -> None:
 
 
 def _learn_horizon(known: Known, first: Period) -> None:
+    known.first = min(first, known.first) if known.first and known.first.kind == first.kind else first
     if first.kind != "number":
         known.bucket, known.start = first.kind, days_of(first)[0]
 
@@ -133,7 +184,8 @@ def _wanted_items(readings: Sequence[Reading], into: Plant | None) -> set[str]:
     """Returns the items that the plant has, or that a table other than a list of stock or costs names."""
     if not any(reading.partial for reading in readings):
         return set()
-    named = {c for d in readings if not d.partial for role in ("item", "parent", "part") for c in d.column(role)}
+    naming = [d for d in readings if not d.partial and d.table.name != "work_orders"]
+    named = {c for d in naming for role in ("item", "parent", "part") for c in d.column(role)}
     return (named | set(into.with_parts.items if into else ())) - {""}
 
 

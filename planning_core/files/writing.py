@@ -18,7 +18,7 @@ def plant_workbook(plant: Plant) -> bytes:
 
 
 def template_workbook() -> bytes:
-    return _workbook(to_sheets({}))
+    return _workbook({name: sheet for name, sheet in to_sheets({}).items() if not TABLES[name].kept_by_imports})
 
 
 def column_help(column: Column) -> str:

@@ -192,4 +192,4 @@ class Curve(Tradeoff[Result]):
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""
-        return {"plans": [plan.to_dict() for plan in self.plans], "suggested": self.plans.index(self.suggested())}
+        return {"plans": [plan.plan_keys() for plan in self.plans], "suggested": self.plans.index(self.suggested())}

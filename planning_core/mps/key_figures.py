@@ -9,8 +9,8 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.schedule.instability import (
     MEASURES,
     ORDER_MEASURES,
+    changed_cells,
     is_measurable,
-    order_changes,
     unit_of,
     usual_lots,
 )
@@ -82,7 +82,7 @@ def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, fl
         return []
     before = plant.released.quantity
     cells = sorted(
-        (t, i, kind) for kind, flags in order_changes(plant, quantity).items() for i, t in np.argwhere(flags)
+        (t, i, kind) for kind, flags in changed_cells(plant, quantity).items() for i, t in np.argwhere(flags)
     )
     return [
         (plant.periods[t], plant.items[i], plant.descriptions[i], kind, float(before[i, t]), float(quantity[i, t]))

@@ -5,7 +5,7 @@ import numpy as np
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import audit
-from planning_core.schedule.instability import differs, order_changes
+from planning_core.schedule.instability import changed_cells, differs
 from planning_core.schedule.lot_sizes import lot_at_least
 from planning_core.schedule.schedule import Schedule
 
@@ -34,5 +34,5 @@ def adherence(plant: Plant, quantity: Floats) -> float | None:
     """Returns the share of the released plan's open orders that a schedule leaves as they are; None without any."""
     if plant.released is None or not (orders := (plant.released.covers & (plant.released.quantity > 0)).sum()):
         return None
-    changed = order_changes(plant, quantity)
+    changed = changed_cells(plant, quantity)
     return float(1 - (changed["cancelled"] | changed["resized"]).sum() / orders)

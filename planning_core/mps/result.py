@@ -9,6 +9,8 @@ from planning_core.mps.statistics import StageStatistics
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import SUMMED_MEASURES, Measure
+from planning_core.schedule.line_load import LineLoad
+from planning_core.schedule.order_changes import OrderChange, order_changes
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.shortage import bottlenecks
 
@@ -26,6 +28,9 @@ class Result:
     status: Status  # optimal: proved to be within the gap asked for
     gap: float
     statistics: tuple[StageStatistics, ...] = ()  # of the search that found it
+    released_changes: tuple[OrderChange, ...] | None = (
+        None  # set by a release, which knows what the ERP was told before
+    )
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, cost {self.cost:,.2f}, {self.measure} {self.total:,.2f}, gap {self.gap:.2%}>"
@@ -61,6 +66,10 @@ class Result:
     def indices(self) -> dict[str, float]:
         return dict(self.audit.indices)
 
+    @property
+    def line_load(self) -> LineLoad:
+        return LineLoad.of(self.plant, self.audit.load)
+
     def schedule(self) -> "DataFrame":
         """Returns the quantities, with a row for each item and a column for each period."""
         import pandas as pd  # slow to load, and the command line has no use for it
@@ -69,7 +78,13 @@ class Result:
         return pd.DataFrame(self.quantity, items, periods, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """Returns what `steadyplan solve --json` prints."""
+        """Returns the plan's keys of `steadyplan solve --json`, and its order changes."""
+        changes = self.released_changes
+        if changes is None:
+            changes = tuple(order_changes(self.plant, self.audit.schedule))
+        return {**self.plan_keys(), "order_changes": [change.to_dict() for change in changes]}
+
+    def plan_keys(self) -> dict[str, Any]:
         plant, shortages = self.plant, self.audit.shortages
         return {
             "status": self.status,

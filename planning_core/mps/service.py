@@ -4,26 +4,21 @@ import numpy as np
 
 from planning_core.mps.goal import SERVICE_MARGIN
 from planning_core.mps.result import Result
-from planning_core.plant import Floats
-from planning_core.schedule.instability import differs
+from planning_core.schedule.line_load import LineLoad
 from planning_core.schedule.shortage import explain_shortage, shortage_sentences
 from planning_core.text import amount
 from planning_core.tolerances import REPORTABLE
 
 
 def on_time(result: Result) -> float:
-    demand = result.plant.demand
+    demand = result.plant.own_demand
     return 1 - float(np.minimum(result.audit.backlog, demand).sum() / demand.sum()) if demand.any() else 1.0
 
 
-def overload_by_cell(result: Result) -> Floats:
-    """Returns the hours that the plan needs beyond regular time and all overtime. Shape (resources, periods)."""
-    load, available = result.audit.load, result.plant.regular + result.plant.overtime
-    return np.where(differs(load, available), np.maximum(load - available, 0), 0)
-
-
 def overload(result: Result) -> float:
-    return float(overload_by_cell(result).sum())
+    """Returns the hours that the plan's lots need beyond what is left for them, with all overtime."""
+    plant = result.plant
+    return float(LineLoad(result.audit.load, plant.regular, plant.regular + plant.overtime).overload.sum())
 
 
 def why_not_alike(result: Result, other: Result) -> str:

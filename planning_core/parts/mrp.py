@@ -14,6 +14,7 @@ from planning_core.plant.periods import parse_period
 from planning_core.schedule.instability import absolute_change, differs
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.schedule import Schedule
+from planning_core.text import amount
 from planning_core.tolerances import MIN_DIVISOR, SAME
 
 
@@ -111,6 +112,14 @@ def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, 
         )
         for t, j in np.argwhere(orders.T).tolist()
     ]
+
+
+def numbers_of_orders(bill: BillOfMaterials) -> dict[tuple[str, str], str]:
+    """Returns the ERP's planned orders in words, by the period of their release and their item."""
+    plant, labels = bill.plant, dict[tuple[str, str], list[str]]()
+    for _, t, order in plant.planned_orders:
+        labels.setdefault((plant.periods[t], order.item), []).append(f"{order.label} ({amount(order.quantity)})")
+    return {cell: ", ".join(own) for cell, own in labels.items()}
 
 
 def orders_changed(bill: BillOfMaterials, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:

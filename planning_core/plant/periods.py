@@ -107,3 +107,8 @@ def days_of(period: Period) -> list[date]:
         return [date.fromordinal(period.ordinal * 7 + day) for day in range(1, 8)]
     year, month = period.ordinal // 12, period.ordinal % 12 + 1
     return [date(year, month, day + 1) for day in range(calendar.monthrange(year, month)[1])]
+
+
+def day_of(period: Period, of_week: int, of_month: int) -> date:
+    """Returns the day at one position in a week, or at the other in a month."""
+    return days_of(period)[of_week if period.kind == "week" else of_month]

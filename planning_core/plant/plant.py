@@ -10,6 +10,8 @@ import numpy as np
 from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly, shifted
 from planning_core.plant.factory import Factory
 from planning_core.plant.numbers import read_number
+from planning_core.plant.periods import parse_period
+from planning_core.plant.work_orders import WorkOrder
 from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Record = Mapping[str, Any]  # a row of a table, by column: str, Period, float, or None for a blank
@@ -73,13 +75,18 @@ class Plant(ReadOnly):
     shelf_life: Floats = field(metadata=_BY_ITEM)  # likewise
     lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
+    is_bought: Flags = field(metadata=_BY_ITEM)
+    is_in_erp: Flags = field(metadata=_BY_ITEM)  # work_orders has all of its open orders
     # shape (items, periods)
-    demand: Floats = field(metadata=_BY_CELL)  # the orders, and the forecast that they have not consumed
+    demand: Floats = field(metadata=_BY_CELL)  # orders, the forecast that they leave, and `firm_usage`
     forecast: Floats = field(metadata=_BY_CELL)
     sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
-    orders: Floats = field(metadata=_BY_CELL)
+    orders: Floats = field(metadata=_BY_CELL)  # still to be shipped
+    shipped: Floats = field(metadata=_BY_CELL)  # already, of the first period's orders
+    firm_usage: Floats = field(metadata=_BY_CELL)  # what firm work orders take of a part
+    firm_output: Floats = field(metadata=_BY_CELL)  # what firm and started ones make, by the period of their lot
     safety_stock: Floats = field(metadata=_BY_CELL)  # at the period's end
-    receipts: Floats = field(metadata=_BY_CELL)
+    receipts: Floats = field(metadata=_BY_CELL)  # with what firm and started work orders bring
     fixed: Floats = field(metadata=_BY_CELL)  # by a pin or the frozen fence; NaN where free
     pinned: Flags = field(metadata=_BY_CELL)
     unit_cost: Floats = field(metadata=_BY_CELL)
@@ -91,8 +98,11 @@ class Plant(ReadOnly):
     run_time: Floats = field(metadata=_BY_ITEM)
     setup_time: Floats = field(metadata=_BY_ITEM)
     # shape (resources, periods)
-    regular: Floats = field(metadata=_BY_PERIOD)
+    regular: Floats = field(metadata=_BY_PERIOD)  # like overtime, what firm and started work orders leave for the plan
     overtime: Floats = field(metadata=_BY_PERIOD)
+    firm_load: Floats = field(metadata=_BY_PERIOD)  # what those need, which may be more than they could be given:
+    firm_regular: Floats = field(metadata=_BY_PERIOD)
+    firm_overtime: Floats = field(metadata=_BY_PERIOD)
     granted_overtime: Floats = field(metadata=_BY_PERIOD)  # by the aggregate plan; only a shortage justifies more
     overtime_cost: Floats = field(metadata=_BY_PERIOD)
     regular_cost: Floats = field(metadata=_BY_PERIOD)
@@ -101,7 +111,7 @@ class Plant(ReadOnly):
     item_columns: Mapping[str, Floats]  # each of shape (items,)
     capacity_columns: Mapping[str, Floats]  # each of shape (resources, periods)
 
-    earlier_plans: tuple[EarlierPlan, ...]  # oldest first
+    earlier_plans: tuple[EarlierPlan, ...]  # oldest first. In the last, the ERP's planned orders replace our own lots
     earlier_forecasts: tuple[EarlierPlan, ...]
     period_weight: Floats  # (periods,): what a unit of change counts for
     order_weight: float
@@ -111,6 +121,7 @@ class Plant(ReadOnly):
     cost_estimate: str  # says which costs are estimated, and from what; empty if none is
     settings: Mapping[str, str]  # as typed, with the defaults
     tables: Tables = field(default_factory=dict)
+    work_orders: tuple[WorkOrder, ...] = ()  # of all items, also parts that the master schedule leaves out
     warnings: tuple[str, ...] = ()
     all_items: "Plant | None" = None  # set where parts were left out; read it through `with_parts`
     bands: VolumeBands | None = None
@@ -124,7 +135,7 @@ class Plant(ReadOnly):
 
     @property
     def released(self) -> EarlierPlan | None:
-        """The last released plan, if it shares anything with this horizon."""
+        """The plan that the shop works to, if it shares anything with this horizon."""
         if self.earlier_plans and self.earlier_plans[-1].covers.any():
             return self.earlier_plans[-1]
         return None
@@ -153,7 +164,33 @@ class Plant(ReadOnly):
     def is_product(self) -> Flags:
         """The items that are no part, or have demand of their own. Shape (items,)."""
         parts = {row["part"] for row in self.tables.get("bom", ())}
-        return np.array([item not in parts for item in self.items], dtype=bool) | (self.demand.sum(axis=1) > 0)
+        return np.array([item not in parts for item in self.items], dtype=bool) | self.own_demand.any(axis=1)
+
+    @property
+    def own_demand(self) -> Floats:
+        """The demand of customers, without what firm orders take of a part. Shape (items, periods)."""
+        return self.demand - self.firm_usage
+
+    @property
+    def release_periods(self) -> int:
+        """The number of periods from the start whose lots become orders."""
+        return min(int(read_number(self.settings["release_periods"])) or len(self.periods), len(self.periods))
+
+    def posted_periods(self, release: EarlierPlan) -> int:
+        """Returns how many of today's periods lay within a release's window, so that its lots there became orders."""
+        if not (window := int(read_number(self.settings["release_periods"]))):
+            return len(self.periods)
+        return max(parse_period(release.issued).ordinal + window - parse_period(self.periods[0]).ordinal, 0)
+
+    @cached_property
+    def planned_orders(self) -> list[tuple[int, int, WorkOrder]]:
+        """The planned orders that are lots of the plan, each with its cell. An overdue one is in the first period."""
+        rows = {item: i for i, item in enumerate(self.items)}
+        return [
+            (rows[order.item], max(order.period, 0), order)
+            for order in self.work_orders
+            if not order.stands and order.item in rows and order.period < len(self.periods)
+        ]
 
     @cached_property
     def route_names(self) -> tuple[str, ...]:
@@ -257,6 +294,7 @@ class Plant(ReadOnly):
             earlier_plans=plans,
             earlier_forecasts=(),
             tables={},
+            work_orders=(),
             bands=None,
             before_handovers=None,
             all_items=None,
@@ -272,7 +310,7 @@ class Plant(ReadOnly):
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
         arrays["capacity_columns"] = {name: values[:, window] for name, values in self.capacity_columns.items()}
         arrays["factory"] = self.factory and self.factory.during(window)
-        return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={})
+        return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={}, work_orders=())
 
 
 def aligned_to(plant: Plant, other: Plant, values: Floats) -> Floats:

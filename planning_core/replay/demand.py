@@ -40,14 +40,16 @@ def sources(plant: Plant) -> list[Source]:
 def stage(plant: Plant, first: Period, periods: int) -> Plant:
     """Returns the plant's costs, capacity and item rules over other periods, with no orders, receipts, pins or plans.
 
-    Each item has its mean demand, and a resource its median capacity in periods that its table does not reach.
+    Each item has its mean demand, and a resource its median capacity in periods that its table does not reach. A stage
+    that begins today has today's work orders; in the past they did not exist.
     """
     if periods >= MAX_PERIODS:
         raise InputError.at(
             "Replay", f"cycles and horizon together span {periods} periods; the limit is {MAX_PERIODS - 1}"
         )
     standing = {row["resource"] for row in plant.tables["capacity"] if row["period"] is None}
-    columns = {key: getattr(plant, key) for key in ("regular", "overtime", "overtime_cost", "regular_cost")}
+    columns = {"regular": plant.regular + plant.firm_regular, "overtime": plant.overtime + plant.firm_overtime}
+    columns |= {"overtime_cost": plant.overtime_cost, "regular_cost": plant.regular_cost}
     columns |= plant.capacity_columns
     usual = [
         {"resource": name, **{key: _median(values[r]) for key, values in columns.items()}}
@@ -65,11 +67,15 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         row if row["set_up_for"] in products else {**row, "set_up_for": ""} for row in plant.tables["resources"]
     ]
     tables["bom"] = plant.tables["bom"] if plant.plans_parts else ()
+    if str(first) == plant.periods[0]:
+        tables["work_orders"] = [row for row in plant.tables["work_orders"] if row["item"] in products]
+        bought = dict(zip(plant.items, plant.is_bought, strict=True))
+        tables["items"] = [{**row, "procurement": "buy" if bought[row["item"]] else "make"} for row in tables["items"]]
     # Estimated setup costs, and safety stock from deviations, follow the demand table.
     deviations = [None if np.isnan(row).all() else float(np.nanmean(row)) for row in plant.sd]
     usual_demand = [
         {"item": item, "period": period, "quantity": quantity, "sd": sd}
-        for item, quantity, sd in zip(plant.items, plant.demand.mean(axis=1).tolist(), deviations, strict=True)
+        for item, quantity, sd in zip(plant.items, plant.own_demand.mean(axis=1).tolist(), deviations, strict=True)
         for period in span(first, first.shifted(periods))
     ]
     built = build_plant(to_sheets({**tables, "demand": usual_demand, "capacity": [*plant.tables["capacity"], *usual]}))
@@ -145,7 +151,7 @@ def from_forecasts(plant: Plant, horizon: int) -> tuple[Period, DemandPath]:
 def from_noise(plant: Plant, horizon: int, cycles: int, variation: float, seed: int, replication: int) -> DemandPath:
     """Returns a path that strays from the repeated forecast by `variation`, of which each cycle reveals a part."""
     items, periods = len(plant.items), cycles + horizon - 1
-    base = plant.demand[:, np.arange(periods) % len(plant.periods)]
+    base = plant.own_demand[:, np.arange(periods) % len(plant.periods)]
     spread = np.sqrt(np.log1p(variation**2) / horizon)
     steps = np.random.default_rng([seed, replication]).normal(-(spread**2) / 2, spread, (periods, items, horizon))
     revealed = np.exp(np.pad(steps.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))).transpose(1, 0, 2) * base[:, :, None]

@@ -14,7 +14,7 @@ from planning_core.replay.policy import Policy
 from planning_core.replay.result import Exposure, Run
 from planning_core.schedule.audit import Audit, audit
 from planning_core.schedule.costs import item_costs
-from planning_core.schedule.instability import order_changes
+from planning_core.schedule.instability import changed_cells
 from planning_core.schedule.run_order import last_routes
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.stock import net_supply
@@ -41,13 +41,15 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
         came, opening = path.actuals[:, cycle], level
         executed = replace(
             free,
-            demand=np.column_stack([came, forecast[:, 1:]]),
+            demand=np.column_stack([came, forecast[:, 1:]]) + free.firm_usage,
             backlog_cost=lateness[:, cycle : cycle + forecast.shape[1]],
         )
         done = audit(executed, plan.schedule)
         levels.append(level := (done.stock - done.backlog)[:, 0])
         by_distance[:, : forecast.shape[1]] += _change_by_period(free, plan.schedule)
-        served = np.clip(opening + free.receipts[:, 0] + net_supply(free, plan.quantity)[:, 0], 0, came)
+        served = np.clip(
+            opening + free.receipts[:, 0] - free.firm_usage[:, 0] + net_supply(free, plan.quantity)[:, 0], 0, came
+        )
         usual = path.actuals[:, : cycle + 1].mean(axis=1)
         plain = audit(free.unweighted, plan.schedule)
         stage = _with_first_period_run(stage, cycle, free, plan.schedule)
@@ -91,7 +93,7 @@ def _change_by_period(plant: Plant, schedule: Schedule) -> Floats:
     found = np.zeros((2, len(plant.periods)))
     for view, lots in zip(plant.compared, (schedule.quantity, schedule.lots), strict=True):
         if view and view.released:
-            found[0] += np.sum(list(order_changes(view, lots).values()), axis=(0, 1))
+            found[0] += np.sum(list(changed_cells(view, lots).values()), axis=(0, 1))
             found[1] += (np.abs(lots - view.released.quantity) * view.released.covers).sum(axis=0)
     return found
 
@@ -125,9 +127,12 @@ def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, schedule
             covers = np.broadcast_to(np.arange(horizon) < rest.shape[1], forecast.shape)
             by_route = np.where(routes.has_choice[routes.item, None], lots, np.nan) if stage.factory else None
             earlier.append(EarlierPlan(stage.periods[issued], routes.summed_by_item(lots), covers, by_route))
-    return replace(
-        stage.during(cycle, horizon), on_hand=level, demand=forecast, forecast=forecast, earlier_plans=tuple(earlier)
-    )
+    if not schedules and (orders := stage.released):  # the first plan is measured against the ERP's
+        by_route = None if orders.lots is None else orders.lots[:, :horizon]
+        earlier = [EarlierPlan(orders.issued, orders.quantity[:, :horizon], orders.covers[:, :horizon], by_route)]
+    window = stage.during(cycle, horizon)
+    demand = forecast + window.firm_usage
+    return replace(window, on_hand=level, demand=demand, forecast=forecast, earlier_plans=tuple(earlier))
 
 
 def _fenced(plant: Plant, periods: int) -> Plant:

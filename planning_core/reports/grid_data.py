@@ -1,6 +1,7 @@
 """A plan as the working grid reads it. A mark is one letter for each period, in a text for each row."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,26 +9,27 @@ import numpy as np
 from planning_core.files.export import action_rows
 from planning_core.mps.hand_edits import Edits
 from planning_core.mps.result import Result
-from planning_core.mps.service import overload_by_cell
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.plant.work_orders import WorkOrder
 from planning_core.reports.schedule_tables import rerouted_cells
 from planning_core.schedule.actions import Action, Movement
 from planning_core.schedule.explanation import explanations
-from planning_core.schedule.instability import instability_by_item, order_changes
+from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.item_record import record
-from planning_core.text import count
+from planning_core.text import amount, count, listing
 
 _MOST_DETAILED = 50
+_MOST_ORDERS = 4  # named in one cell
 
 
 def plan_data(result: Result) -> dict[str, Any]:
     plant, audit = result.plant, result.audit
-    changes, routes = order_changes(plant, result.quantity), audit.schedule.routes
+    changes, routes = changed_cells(plant, result.quantity), audit.schedule.routes
     uses = plant.factory.uses if plant.factory else routes.run_time + routes.setup_time > 0
     lines: list[list[int]] = [[] for _ in plant.items]
     for i, r in np.argwhere(routes.summed_by_item(uses.astype(float)) > 0).tolist():
         lines[i].append(r)
-    available = plant.regular + plant.overtime
+    whole = result.line_load
     return {
         "periods": plant.periods,
         "items": plant.items,
@@ -41,10 +43,27 @@ def plan_data(result: Result) -> dict[str, Any]:
         "changes": _marks(a=changes["added"], c=changes["cancelled"], r=changes["resized"], m=rerouted_cells(result)),
         "holds": _marks(p=plant.pinned, f=plant.is_fixed),
         "short": _marks(s=audit.backlog > 0),
-        "load": _numbers(audit.load),
-        "regular": _numbers(plant.regular),
-        "available": _numbers(available),
-        "loadMarks": _marks(o=overload_by_cell(result) > 0, t=audit.overtime > 0),
+        "load": _numbers(whole.load),
+        "regular": _numbers(whole.regular),
+        "available": _numbers(whole.available),
+        "loadMarks": _marks(o=whole.overload > 0, t=whole.overtime > 0),
+        "orders": _orders_by_cell(plant),
+    }
+
+
+@lru_cache(maxsize=4)  # every plan of a curve has the same
+def _orders_by_cell(plant: Plant) -> dict[str, tuple[str, float]]:
+    """Returns, by an item's and a period's position, the ERP's orders in words and the units of those that stand."""
+    rows, cells = {item: i for i, item in enumerate(plant.items)}, dict[str, list[WorkOrder]]()
+    for order in plant.work_orders:
+        if order.item in rows and order.period < len(plant.periods):
+            cells.setdefault(f"{rows[order.item]},{max(order.period, 0)}", []).append(order)
+    return {
+        cell: (
+            listing([f"{order.label} ({order.status}, {amount(order.quantity)})" for order in orders], _MOST_ORDERS),
+            round(sum(order.quantity for order in orders if order.stands), 4),
+        )
+        for cell, orders in cells.items()
     }
 
 
@@ -80,6 +99,7 @@ def action_data(plant: Plant, found: Sequence[Action], since: Movement) -> list[
             "due": action.due_in,
             "when": f"In {count(action.due_in, 'period')}" if action.due_in else "Now",
             "label": f"{action.item} {row['description']}",
+            "order": f"{action.number} ({action.order.status})" if action.order else "",
             "text": str(action),
             "demand": row["demand_moved"],
             "stock": row["stock_moved"],

@@ -6,7 +6,7 @@ from markupsafe import Markup
 from planning_core.mps.result import Result
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.schedule_tables import lot_cell
-from planning_core.schedule.instability import order_changes
+from planning_core.schedule.instability import changed_cells
 from planning_core.schedule.run_order import Run, routes_on, run_order
 from planning_core.text import amount
 
@@ -16,7 +16,7 @@ def line_table(result: Result, r: int, window: slice = slice(None)) -> Markup:
     plant, schedule = result.plant, result.audit.schedule
     of_items, of_routes = plant.compared
     item, has_choice = schedule.routes.item, schedule.routes.has_choice
-    changes = order_changes(of_items, schedule.quantity), order_changes(of_routes or plant.by_route, schedule.lots)
+    changes = changed_cells(of_items, schedule.quantity), changed_cells(of_routes or plant.by_route, schedule.lots)
     rows = []
     for k in routes_on(plant, schedule, r):
         i = item[k]
@@ -33,7 +33,7 @@ def line_table(result: Result, r: int, window: slice = slice(None)) -> Markup:
         ]
         if any(cell.text for cell in cells):
             rows.append([Cell(Markup("<b>{}</b> {}").format(plant.items[i], plant.descriptions[i])), *cells[window]])
-    load = number_row("Load (hours)", result.audit.load[r, window].round(1), zeros=True)
+    load = number_row("Load (hours)", result.line_load.load[r, window].round(1), zeros=True)
     return period_table("Schedule of the line", f"Units on {plant.resources[r]}", plant.periods[window], rows, load)
 
 
@@ -51,8 +51,9 @@ def run_order_rows(result: Result, r: int, periods: int | None = None) -> list[t
             else lot
         )
 
-    rows = [
-        (period, ", then ".join(map(worded, run_order(plant, result.audit.schedule, r, t))) or "Idle")
-        for t, period in enumerate(plant.periods[:periods])
-    ]
+    rows = []
+    for t, period in enumerate(plant.periods[:periods]):
+        firm = [f"firm and started orders ({amount(plant.firm_load[r, t])} h)"] if plant.firm_load[r, t] else []
+        runs = [*firm, *map(worded, run_order(plant, result.audit.schedule, r, t))]
+        rows.append((period, ", then ".join(runs) or "Idle"))
     return [("Period", f"Run order on {plant.resources[r]}"), *rows]

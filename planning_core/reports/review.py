@@ -21,6 +21,7 @@ from planning_core.plant.deviation import deviation
 from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
+from planning_core.schedule.line_load import firm_overloads
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent, period_name
 
@@ -153,6 +154,7 @@ class Review:
         result, plant = self.chosen.result, self.plant
         found = [
             shortage_of(result),
+            *firm_overloads(plant),
             f"It breaks rules: {listing(result.audit.violations, 3)}." if result.audit.violations else "",
             plant.cost_estimate,
             "The opening stock has not been counted." if plant.has_uncounted_stock else "",
@@ -160,7 +162,8 @@ class Review:
             *_other_levels(result),
             *self.other_risks,
         ]
-        full = (result.audit.load >= _NEARLY_FULL * plant.regular) & (result.audit.load > 0)
+        load, regular, _ = result.line_load
+        full = (load >= _NEARLY_FULL * regular) & (load > 0)
         if tight := [
             f"{plant.resources[r]} ({listing([plant.periods[t] for t in np.flatnonzero(full[r])], 3)})"
             for r in np.argsort(-full.sum(axis=1), kind="stable")

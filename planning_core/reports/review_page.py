@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 from markupsafe import Markup
 
+from planning_core.files.order_tables import ORDER_HEADER, order_rows, orders_sentence
 from planning_core.reports.charts import svg
 from planning_core.reports.html_tables import text_table
 from planning_core.reports.line_tables import run_order_rows
@@ -50,12 +51,13 @@ def scenarios_table(scenarios: Sequence[Weighed]) -> Markup:
 
 def _load_and_stock(review: Review) -> list[Markup]:
     plant, audit = review.plant, review.chosen.result.audit
-    busiest = np.argsort(-audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), ROUNDOFF))[:_MOST_LOADS]
+    load, regular, _ = review.chosen.result.line_load
+    busiest = np.argsort(-load.sum(axis=1) / np.maximum(regular.sum(axis=1), ROUNDOFF))[:_MOST_LOADS]
     charts = [svg.bars("Closing stock (units)", plant.periods, audit.stock.sum(axis=0).tolist())]
     if audit.backlog.any():
         charts.append(svg.bars("Backlog (units)", plant.periods, audit.backlog.sum(axis=0).tolist()))
     return charts + [
-        svg.bars(f"Hours on {plant.resources[r]}", plant.periods, audit.load[r].tolist(), plant.regular[r].tolist())
+        svg.bars(f"Hours on {plant.resources[r]}", plant.periods, load[r].tolist(), regular[r].tolist())
         for r in busiest
     ]
 
@@ -81,9 +83,13 @@ def review_html(review: Review) -> bytes:
     to_do = actions(plant, result.audit.schedule, _TOLERANCE)
     labels = {item: item_label(plant, i) for i, item in enumerate(plant.items)}
     action_rows = [
-        ["Item", "What to do"],
-        *([labels.get(action.item, action.item), str(action)] for action in to_do[:_MOST_ROWS]),
+        ["Item", "Order", "What to do"],
+        *([labels.get(action.item, action.item), action.number, str(action)] for action in to_do[:_MOST_ROWS]),
     ]
+    if not plant.work_orders:
+        action_rows = [[item, text] for item, _, text in action_rows]
+    orders = order_rows(plant, actions(plant, result.audit.schedule))[:_MOST_ROWS]
+    open_orders = [[*row[:5], amount(row.quantity), *row[6:]] for row in orders]
     return render(
         "review_pack.html",
         review=review,
@@ -102,6 +108,8 @@ def review_html(review: Review) -> bytes:
             for r in range(len(plant.resources) if plant.factory else 0)
         ][:_MOST_LINES],
         action_count=len(to_do),
-        actions=text_table("Actions", action_rows, names=2),
+        actions=text_table("Actions", action_rows, names=3),
+        orders_sentence=orders_sentence(plant) if orders else "",
+        orders=text_table("Work orders", [ORDER_HEADER, *open_orders], names=5),
         tolerance=f"{_TOLERANCE:.0%}",
     ).encode()

@@ -40,7 +40,7 @@ def review_workbook(review: Review) -> bytes:
     ]
     audit = review.chosen.result.audit
     titles = ("Closing stock", "Backlog", *(f"Hours on {name}" for name in plant.resources))
-    series = np.vstack([audit.stock.sum(axis=0), audit.backlog.sum(axis=0), audit.load])
+    series = np.vstack([audit.stock.sum(axis=0), audit.backlog.sum(axis=0), review.chosen.result.line_load.load])
     by_period = [(period, *values) for period, values in zip(plant.periods, series.T.tolist(), strict=True)]
     charts = [
         Chart("column", title, 0, k, len(by_period)) for k, title in enumerate(titles[:8], 1) if series[k - 1].any()

@@ -9,7 +9,7 @@ from planning_core.mps.result import Result
 from planning_core.plant import Flags, Indices
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.templating import render
-from planning_core.schedule.instability import order_changes
+from planning_core.schedule.instability import changed_cells
 from planning_core.text import amount
 
 
@@ -27,7 +27,7 @@ def schedule_table(result: Result, items: Indices, window: slice = slice(None)) 
 
 def _lot_cells(result: Result, items: Indices) -> Iterator[list[Cell]]:
     """Yields each item's cells, one for each period."""
-    plant, changed = result.plant, order_changes(result.plant, result.quantity)
+    plant, changed = result.plant, changed_cells(result.plant, result.quantity)
     released = plant.released.quantity if plant.released else result.quantity
     rerouted = rerouted_cells(result)
     for i in items:
@@ -40,7 +40,7 @@ def _lot_cells(result: Result, items: Indices) -> Iterator[list[Cell]]:
 def rerouted_cells(result: Result) -> Flags:
     """Returns where an item's lots are not on the routes that were released. Shape (items, periods)."""
     schedule, of_routes = result.audit.schedule, result.plant.compared[1]
-    changed = np.logical_or.reduce(list(order_changes(of_routes or result.plant.by_route, schedule.lots).values()))
+    changed = np.logical_or.reduce(list(changed_cells(of_routes or result.plant.by_route, schedule.lots).values()))
     return (schedule.routes.summed_by_item(changed.astype(float)) > 0) & schedule.routes.has_choice[:, None]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypedDict, get_args
 
 from planning_core.files.choices import Choices
 from planning_core.files.database_source import SOURCE_SUFFIX
@@ -34,16 +34,27 @@ Location = str | PathLike[str]
 RELEASE_NAME = "Scheduled plan"
 
 
+class ListMode(TypedDict):
+    source: str
+    table: str
+    mode: Mode
+
+
 @dataclass(frozen=True)
 class Imported:
     changes: Mapping[str, RowChanges]  # by table
     modes: Mapping[str, Mode]
     warnings: tuple[str, ...]
+    exports: Sequence[ListMode] = ()
 
     @classmethod
     def of(cls, seen: Preview) -> "Imported":
-        modes = {name: treatment.mode for name, treatment in seen.treatments.items()}
-        return cls(seen.difference.tables, modes, seen.log.remarks())
+        treatments = [treatment for treatment in seen.treatments if not TABLES[treatment.table].kept_by_imports]
+        modes: dict[str, Mode] = {}
+        for treatment in treatments if seen.head else ():
+            modes.setdefault(treatment.table, "replace" if treatment.mode == "full" else treatment.mode)
+        exports = [ListMode(source=t.source, table=t.table, mode=t.mode) for t in treatments if t.export]
+        return cls(seen.difference.tables, modes, seen.log.remarks(), exports)
 
 
 def import_files(
@@ -83,8 +94,10 @@ def release(
     head, name = head_of(space, plant), checked_name(name, (), "plan")
     inputs = space.releases.planning_inputs(head)
     result = solve_plant(space.plants.load(inputs), options, Deadline.after(time_limit))
-    space.releases.release(head, name, note, PlanWithInputs(result, inputs, options), account_name())
-    return result
+    posting = space.releases.release(head, name, note, PlanWithInputs(result, inputs, options), account_name())
+    if posting.warning:
+        logging.getLogger(__name__).warning("Warning: %s", posting.warning)
+    return replace(result, released_changes=posting.changes)
 
 
 def export(folder: Location, *, plant: str, workspace: Location | None = None) -> list[str]:
@@ -112,8 +125,8 @@ def head_of(workspace: Workspace, name: str) -> Revision:
 
 def wishes_of(modes: Mapping[str, Any] | None, start: str | None) -> Wishes:
     for table, mode in (modes or {}).items():
-        if table not in TABLES or mode not in get_args(Mode):
-            raise InputError.at("mode", f"'{table}={mode}' is not a table with update, add or replace")
+        if mode not in get_args(Mode):
+            raise InputError.at("mode", f"'{table}={mode}' is not a table with update, add, full or replace")
     try:
         return Wishes(modes or {}, parse_period(start) if start else None)
     except ValueError as error:

@@ -6,14 +6,20 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from planning_core.files.lists.export_list import ORDER_BOOKS
+from planning_core.files.lists.treatment import Treatment
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Record, Tables, aligned_to
 from planning_core.routine.horizon import has_stock
 from planning_core.routine.incoming import Incoming, key_of
-from planning_core.routine.modes import ORDER_BOOKS, is_whole
+from planning_core.routine.modes import is_whole
+from planning_core.routine.update import Update
 from planning_core.tables import TABLES
+from planning_core.tables.consumption import open_quantity
+from planning_core.tables.erp_differences import differences_sentence, erp_differences
 from planning_core.tables.rolling import expected_stock
+from planning_core.tables.schema import Table
 from planning_core.text import amount, count, listing
 
 _SHARPLY = 2  # the factor by which a table or a total must fall or rise for a warning
@@ -47,7 +53,9 @@ def row_changes(before: Tables, after: Tables, imported: Sequence[str]) -> dict[
     """Returns how many rows each table gains, changes and loses. A quantity of 0 is no row, except as a pin."""
     changes = {}
     for name, table in TABLES.items():
-        old, new = ({key_of(table, row): row for row in tables.get(name, ())} for tables in (before, after))
+        if table.kept_by_imports or (name not in imported and before.get(name, ()) == after[name]):
+            continue
+        old, new = (_by_identity(table, tables.get(name, ())) for tables in (before, after))
         gained, lost = ([row for key, row in a.items() if key not in b] for a, b in ((new, old), (old, new)))
         added, removed = (sum(name == "pins" or row.get("quantity") != 0 for row in rows) for rows in (gained, lost))
         changed = sum(old.get(key, row) != row for key, row in new.items())
@@ -56,10 +64,21 @@ def row_changes(before: Tables, after: Tables, imported: Sequence[str]) -> dict[
     return changes
 
 
-def difference_of(
-    before: Plant, base: Tables, after: Plant, incoming: Mapping[str, Incoming], log: ProblemLog
-) -> Difference:
-    """Returns the difference, and logs warnings. `base` has the stored tables, moved on to the new start."""
+def _by_identity(table: Table, rows: Sequence[Record]) -> dict[object, Record]:
+    """Returns the rows by what makes one the same after an import: its number, where it has one."""
+    found: dict[object, Record] = {}
+    for row in rows:
+        key = (row.get("kind"), row["order"], row["line"] or row["item"]) if row.get("order") else key_of(table, row)
+        while key in found:
+            key = (*key, "again")
+        found[key] = {**row, "awaiting": "", "export": None} if row.get("order") else row
+    return found
+
+
+def difference_of(before: Plant, update: Update, incoming: Mapping[str, Incoming], log: ProblemLog) -> Difference:
+    """Returns the difference, and logs warnings."""
+    after, base, treatments = update
+    imported = list(dict.fromkeys(treatment.table for treatment in treatments))
     old, new = before.with_parts, after.with_parts
     known = set(old.items)
     new_items = [item for item in new.items if item not in known]
@@ -77,22 +96,24 @@ def difference_of(
     periods = parse_period(new.periods[0]).ordinal - parse_period(old.periods[0]).ordinal
     _warn_of_totals("demand", "the forecast for the same periods", forecast, log)
     _warn_of_totals("items", "stock", stock, log)
-    _warn_of_shrinking(base, after.tables, incoming, log)
-    if periods > 0 and has_stock(before, incoming) and old.on_hand.any() and not _stock_differs(old, new):
+    _warn_of_shrinking(base, after.tables, treatments, log)
+    if "work_orders" in imported and (sentence := differences_sentence(erp_differences(after))):
+        log.warn("work_orders", sentence)
+    if periods > 0 and has_stock(before, incoming, treatments) and old.on_hand.any() and not _stock_differs(old, new):
         log.warn(incoming["items"].source, "the horizon moves, but all stock is the same as before; is this file old?")
     return Difference(
-        row_changes(before.tables, after.tables, list(incoming)),
+        row_changes(before.tables, after.tables, imported),
         new_items,
-        _missing_items(before, base, after, incoming, log),
+        _missing_items(before, update, incoming, log),
         _largest_first(forecast),
         _largest_first(stock),
-        {name: (_units(base[name]), _units(after.tables[name])) for name in ORDER_BOOKS if name in incoming},
+        {name: (_units(base[name]), _units(after.tables[name])) for name in ORDER_BOOKS if name in imported},
         before.has_uncounted_stock or opening == expected_stock(before, periods),
     )
 
 
 def _units(rows: Sequence[Record]) -> float:
-    return sum(row["quantity"] for row in rows)
+    return sum(map(open_quantity, rows))
 
 
 def _stock_differs(old: Plant, new: Plant) -> bool:
@@ -114,18 +135,19 @@ def _warn_of_totals(table: str, what: str, moves: Sequence[Move], log: ProblemLo
         )
 
 
-def _warn_of_shrinking(base: Tables, after: Tables, incoming: Mapping[str, Incoming], log: ProblemLog) -> None:
-    for name, table in incoming.items():
-        before, now = len(base[name]), len(after[name])
+def _warn_of_shrinking(base: Tables, after: Tables, treatments: Sequence[Treatment], log: ProblemLog) -> None:
+    for treatment in (treatment for treatment in treatments if treatment.mode != "update"):
+        name = treatment.table
+        before, now = (sum(not row.get("awaiting") for row in tables[name]) for tables in (base, after))
         if before > 1 and _SHARPLY * now <= before:
             cause = f"the {name} table shrinks from {before:,} rows to {now:,}; if the rest still holds, update instead"
-            log.warn(table.source, f"{cause} (--mode {name}=update)")
+            log.warn(treatment.source, f"{cause} (--mode {name}=update)")
 
 
-def _missing_items(
-    before: Plant, base: Tables, after: Plant, incoming: Mapping[str, Incoming], log: ProblemLog
-) -> list[str]:
+def _missing_items(before: Plant, update: Update, incoming: Mapping[str, Incoming], log: ProblemLog) -> list[str]:
     """Returns the items that a forecast or an item list lacks, unless it is only a correction."""
+    after, base, treatments = update
+    is_full_count = any(t.table == "items" and t.export and t.mode != "update" for t in treatments)
     missing: dict[str, None] = {}
     remaining = set(after.with_parts.items)
     if gone := [item for item in before.with_parts.items if item not in remaining]:
@@ -133,6 +155,8 @@ def _missing_items(
         missing |= dict.fromkeys(gone)
     for name, what in (("demand", "forecast"), ("items", "figures")):
         if name not in incoming or not _should_be_complete(incoming[name], base[name], before, after):
+            continue
+        if name == "items" and is_full_count:  # an item that it omits has no stock, and is named if it had any
             continue
         listed = incoming[name].distinct("item")
         had = dict.fromkeys(row["item"] for row in base[name] if row.get("quantity", True))

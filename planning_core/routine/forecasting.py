@@ -9,9 +9,9 @@ from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Record
-from planning_core.routine import horizon
 from planning_core.routine.incoming import incoming_tables
-from planning_core.routine.update import Wishes, updated
+from planning_core.routine.past import past_of
+from planning_core.routine.update import Wishes, updated, with_sales
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.parse import parse_sheet
 from planning_core.tables.updates import with_settings
@@ -20,26 +20,24 @@ from planning_core.workspace import Workspace
 from planning_core.workspace.plants import Revision
 
 
-def with_forecast(understood: Understanding, before: Plant | None, log: ProblemLog) -> Understanding:
+def with_forecast(understood: Understanding, before: Plant | None, wishes: Wishes, log: ProblemLog) -> Understanding:
     """Returns the files' tables with a forecast, if they have actuals and no demand, and the plant is new or asks for
     one.
     """
     periods = int(read_number(before.settings["forecast_periods"])) if before else USUAL_PERIODS
     sheets = understood.sheets
-    if "demand" in sheets or "actuals" not in sheets or not periods:
+    if "demand" in sheets or all(found.table != "actuals" for found in understood.lists) or not periods:
         return understood
-    tables, faults = {}, ProblemLog(list(log.errors))
-    for name, own_log in (("actuals", faults), ("overrides", ProblemLog())):  # the import reports the latter's faults
-        new = parse_sheet(TABLES[name], sheets[name], own_log).records if name in sheets else []
-        faults.raise_errors()
-        tables[name] = list(
-            {(row["item"], row["period"]): row for row in (*(before.tables[name] if before else ()), *new)}.values()
-        )
+    log.raise_errors()
+    tables = with_sales(before.tables if before else dict.fromkeys(TABLES, ()), understood.lists, wishes)
+    # The import reports the faults of overrides.
+    new = parse_sheet(TABLES["overrides"], sheets["overrides"], ProblemLog()).records if "overrides" in sheets else []
+    overrides = {(row.get("item"), row.get("period")): row for row in (*tables["overrides"], *new) if "quantity" in row}
     found = forecast_from(tables["actuals"], periods, parse_period(before.periods[0]) if before else None)
     log.note("demand", f"forecast from the actuals for {count(periods, 'period')}. {found.sentence()}")
     for remark in found.remarks:
         log.warn("actuals", remark)
-    sheets = {**sheets, "demand": _demand_sheet(found, tables["overrides"])}
+    sheets = {**sheets, "demand": _demand_sheet(found, list(overrides.values()))}
     if before is None:
         sheets["settings"] = with_setting(sheets, None, "forecast_periods", str(periods))
     return replace(understood, sheets=sheets)
@@ -57,9 +55,8 @@ def use_forecast(
     items, periods = set(found.items), set(found.periods)
     others = [row for row in before.tables["demand"] if row["item"] not in items and str(row["period"]) in periods]
     incoming = incoming_tables(Understanding([], {"demand": _demand_sheet(found, overrides, others)}), log)
-    released = workspace.releases.measured_against(head.plant, before)
-    past = horizon.Past(False, released and (released[0], released[1].schedule))
-    plant = updated(before, incoming, Wishes({"demand": "replace"}), past, log)[0]
+    past = past_of(workspace, head, before)
+    plant = updated(before, incoming, [], Wishes({"demand": "replace"}), past, log).plant
     workspace.imports.update(head, plant, "Made a forecast from the actuals")
 
 

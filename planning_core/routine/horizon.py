@@ -1,28 +1,43 @@
 """Where the horizon starts after an import, and what stock it opens with."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from planning_core.files.grid import Mode
+from planning_core.files.lists.export_list import ORDER_BOOKS, STOCK
+from planning_core.files.lists.stock import counted_ahead
+from planning_core.files.lists.treatment import Treatment
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Tables
 from planning_core.routine.incoming import Incoming
-from planning_core.routine.modes import ORDER_BOOKS, is_whole
+from planning_core.routine.modes import is_whole
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables import TABLES, to_sheet
+from planning_core.tables.consumption import open_quantity
 from planning_core.tables.parse import parse_sheet, plain_name
-from planning_core.tables.rolling import NewDemand, expected_stock, lots_on_their_way, resources_after, tables_from
+from planning_core.tables.rolling import (
+    ON_THEIR_WAY,
+    NewDemand,
+    expected_stock,
+    lots_on_their_way,
+    resources_after,
+    tables_from,
+)
 from planning_core.text import count, listing, period_name
+
+Sales = Mapping[tuple[str, str], float]  # by item and period
 
 
 class Past(NamedTuple):
-    """What the workspace knows of the current period, beyond the plant's tables."""
+    """What the workspace knows of the plant, beyond its tables."""
 
-    stock_is_new: bool = False  # it was imported ahead of its forecast, and so must not be projected again
+    stock_is_new: bool = False  # it was typed in ahead of its forecast, and so must not be projected again
     released: tuple[Plant, Schedule] | None = None
+    at_release: Plant | None = None  # just after this period's release
+    as_it_was_in: Callable[[Period], Plant | None] = lambda _: None
 
 
 def start_after(plant: Plant, forecast: Incoming | None, mode: Mode | None) -> Period:
@@ -53,8 +68,10 @@ def from_start(forecast: Incoming, start: Period, log: ProblemLog) -> Incoming:
     return replace(forecast, records=records)
 
 
-def has_stock(plant: Plant, incoming: Mapping[str, Incoming]) -> bool:
-    """Returns whether the files give the stock of most items."""
+def has_stock(plant: Plant, incoming: Mapping[str, Incoming], treatments: Sequence[Treatment]) -> bool:
+    """Returns whether the files have a full list of stock, or give the stock of most items."""
+    if any(done.table == STOCK and done.export and done.mode in ("full", "replace") for done in treatments):
+        return True
     items = incoming.get("items")
     if items is None or "on_hand" not in items.columns:
         return False
@@ -63,51 +80,80 @@ def has_stock(plant: Plant, incoming: Mapping[str, Incoming]) -> bool:
 
 
 def moved_on(
-    plant: Plant,
-    start: Period,
-    incoming: Mapping[str, Incoming],
-    new_demand: NewDemand,
-    past: Past,
-    log: ProblemLog,
-) -> Tables:
-    """Returns the tables from a later start, with the stock that is expected then."""
-    first = parse_period(plant.periods[0])
-    tables = tables_from(plant, start, None if "demand" in incoming else new_demand)
-    periods, stock_is_new = start.ordinal - first.ordinal, past.stock_is_new
-    expected = None if stock_is_new else expected_stock(plant, periods)
-    if expected and "actuals" in incoming and read_number(plant.settings["forecast_periods"]):
-        expected = _corrected_by_sales(plant, periods, expected, incoming["actuals"])
+    plant: Plant, start: Period, new_demand: NewDemand | None, sales: Sales, past: Past, log: ProblemLog
+) -> tuple[Tables, bool]:
+    """Returns the tables from a later start, and whether their stock is what the released plan leaves by then."""
+    tables, periods = tables_from(plant, start, new_demand), start.ordinal - parse_period(plant.periods[0]).ordinal
+    ahead = {row["table"] for row in plant.tables["known_exports"] if row["ahead"]}
+    # Lists that came ahead tell of the new start, so what happened until then is read from before they came.
+    then = past.at_release if ahead and past.at_release else plant
+    expected = None if past.stock_is_new and STOCK not in ahead else expected_stock(then, periods)
+    if expected and sales and read_number(plant.settings["forecast_periods"]):
+        expected = _corrected_by_sales(then, periods, expected, sales)
     if expected:
-        tables = {**tables, "items": [{**row, "on_hand": expected[row["item"]]} for row in tables["items"]]}
-    for name in (name for name in ORDER_BOOKS if name not in incoming):
-        if delivered := len(plant.tables[name]) - len(tables[name]):
-            log.warn(
-                name, f"{count(delivered, 'row')} from before {period_name(start)} taken as delivered, and removed"
-            )
-    on_their_way = [] if "receipts" in incoming else lots_on_their_way(plant, periods)
+        counted = counted_ahead(plant.tables)
+        expected = {item: stock for item, stock in expected.items() if item not in counted}
+        items = [{**row, "on_hand": expected.get(row["item"], row["on_hand"])} for row in tables["items"]]
+        tables = {**tables, "items": items}
+    on_their_way = [] if "receipts" in ahead else lots_on_their_way(plant, periods)
     if on_their_way:
         log.note("receipts", f"{count(len(on_their_way), 'released order')} still within its lead time, now a receipt")
     receipts = parse_sheet(TABLES["receipts"], to_sheet(TABLES["receipts"], [*tables["receipts"], *on_their_way]), log)
-    tables = {**tables, "receipts": receipts.records, "resources": resources_after(plant, periods, past.released)}
-    if has_stock(plant, incoming):
+    resources = resources_after(plant, periods, past.released)
+    return {**tables, "receipts": receipts.records, "resources": resources}, bool(expected)
+
+
+def moved_back(plant: Plant, then: Plant | None) -> Tables:
+    """Returns the tables with the stock that the plant had at an earlier start, or with none if that is not known."""
+    stock = {row["item"]: row["on_hand"] for row in then.tables["items"]} if then else {}
+    items = [{**row, "on_hand": stock.get(row["item"], 0.0)} for row in plant.tables["items"]]
+    tables = {**plant.tables, "items": items, "stock_lines": then.tables["stock_lines"] if then else ()}
+    return with_opening_stock(tables, counted=then is not None and not then.has_uncounted_stock)
+
+
+def warn_of_earlier_stock(start: Period, is_known: bool, log: ProblemLog) -> None:
+    stock = "it opens with the stock that it had then" if is_known else "no stock is known for then; import it"
+    log.warn("items", f"the horizon moves back to {period_name(start)} without new stock: {stock}")
+
+
+def without_new_stock(
+    plant: Plant, tables: Tables, start: Period, is_projected: bool, past: Past, log: ProblemLog
+) -> Tables:
+    """Returns the tables of a horizon that has moved on, marked as uncounted unless stock came ahead of it."""
+    opening = f"the horizon moves to {period_name(start)} without new stock"
+    if past.stock_is_new or counted_ahead(plant.tables):
+        log.warn("items", f"{opening}: the stock that was entered last is taken as its opening stock")
         return tables
-    if stock_is_new:
-        stock = "the stock that was entered last is taken as its opening stock"
-    elif expected:
-        stock = "opening stock is only what the released plan expected; import the real stock"
+    if is_projected:
+        stock = "opening stock is only what the released plan expected"
     else:
-        stock = f"no released plan tells what was made, so it opens with the stock of {first}; import the real stock"
-    log.warn("items", f"the horizon moves to {period_name(start)} without new stock: {stock}")
-    return tables if stock_is_new else with_opening_stock(tables, counted=False)
+        stock = f"no released plan tells what was made, so it opens with the stock of {plant.periods[0]}"
+    log.warn("items", f"{opening}: {stock}; import the real stock")
+    return with_opening_stock(tables, counted=False)
 
 
-def _corrected_by_sales(plant: Plant, periods: int, expected: Mapping[str, float], sales: Incoming) -> dict[str, float]:
+def warn_of_delivered(
+    before: Tables, rolled: Tables, treatments: Sequence[Treatment], start: Period, log: ProblemLog
+) -> None:
+    """Names the orders that the horizon has left behind, unless a new full list tells what became of them."""
+    for name in ORDER_BOOKS:
+        full = [done for done in treatments if done.table == name and done.mode in ("full", "replace")]
+        told = {ON_THEIR_WAY, *(owner for done in full for owner in done.owners), *([None] if full else [])}
+        was, left = (
+            sum(row["export"] not in told and open_quantity(row) > 0 for row in tables[name])
+            for tables in (before, rolled)
+        )
+        if was > left:
+            rows = count(was - left, "row")
+            log.warn(name, f"{rows} from before {period_name(start)} taken as delivered, and removed")
+
+
+def _corrected_by_sales(plant: Plant, periods: int, expected: Mapping[str, float], sold: Sales) -> dict[str, float]:
     """Returns the stock with what was sold in place of what was forecast, in the periods that the sales cover."""
-    sold = {(row["item"], str(row["period"])): row["quantity"] for row in sales.records.values()}
-    covered, stock = {period for _, period in sold}, dict(expected)
+    covered, stock, demand = {period for _, period in sold}, dict(expected), plant.own_demand + plant.shipped
     for t, period in enumerate(plant.periods[:periods]):
         for i, item in enumerate(plant.items if period in covered else ()):
-            stock[item] = round(stock[item] + float(plant.demand[i, t]) - sold.get((item, period), 0.0), 9)
+            stock[item] = round(stock[item] + float(demand[i, t]) - sold.get((item, period), 0.0), 9)
     return stock
 
 

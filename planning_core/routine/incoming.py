@@ -1,7 +1,8 @@
 """A table as the imported files give it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from planning_core.files.understanding import Understanding
 from planning_core.plant import ProblemLog
@@ -22,8 +23,13 @@ class Incoming:
     records: Mapping[Key, Record]
     row_numbers: Mapping[Key, int]
     empty_cells: Mapping[Key, frozenset[str]]
+    lines: Sequence[Record]  # all its rows, also where the table lets a key repeat
 
-    def distinct(self, column: str) -> set[str]:
+    @property
+    def rows(self) -> list[Record]:
+        return list(self.lines if self.table.may_repeat else self.records.values())
+
+    def distinct(self, column: str) -> set[Any]:
         return {record[column] for record in self.records.values()}
 
 
@@ -50,6 +56,7 @@ def incoming_tables(understood: Understanding, log: ProblemLog) -> dict[str, Inc
             dict(zip(keys, parsed[name].records, strict=True)),
             dict(zip(keys, parsed[name].rows, strict=True)),
             {} if "quantity" in table.names else dict(zip(keys, _empty_cells(sheet), strict=True)),
+            parsed[name].records,
         )
     return tables
 

@@ -10,13 +10,15 @@ from planning_core.routine.modes import is_whole
 from planning_core.tables import TABLES
 from planning_core.text import listing
 
-_OWNERS = {"bom": ("parent", "part"), "routings": ("item", "resource")}  # a whole file has all rows of each owner
+_OWNERS = {"bom": ("parent", "part"), "routings": ("item", "resource")}  # a file has all rows of each owner
 _ISSUED = ("plans", "forecasts")
 
 
 def merged(incoming: Incoming, stored: Sequence[Record], mode: Mode, log: ProblemLog) -> list[Record]:
     """Returns the table's rows after the import."""
     table = incoming.table
+    if table.kept_by_imports:
+        return incoming.rows
     before = {key_of(table, row): row for row in stored}
     rows = _unlisted_cleared(incoming, before) if mode == "replace" else dict(before)
     if mode == "update":
@@ -41,7 +43,7 @@ def without_items(tables: Tables, gone: set[str]) -> Tables:
     remaining = {}
     for name, table in TABLES.items():
         columns = [column.name for column in table.columns if column.refers_to == "items"]
-        columns += ["item"] if name in ("attributes", "cushions", "overrides") else []
+        columns += ["item"] if name in ("attributes", "cushions", "overrides", "stock_lines") else []
         remaining[name] = [row for row in tables[name] if not any(row[column] in gone for column in columns)]
     remaining["resources"] = [
         {**row, "set_up_for": ""} if row["set_up_for"] in gone else row for row in tables["resources"]
@@ -59,9 +61,12 @@ def _unlisted_cleared(incoming: Incoming, before: dict[Key, Record]) -> dict[Key
 
 
 def _drop_superseded(incoming: Incoming, rows: dict[Key, Record], log: ProblemLog) -> None:
-    """Exports leave out zeros and deleted lines, so for an item that a whole file lists, no row means none."""
+    """Exports leave out zeros and deleted lines, so for an item that a whole file lists, no row means none.
+
+    A bill always comes with all of its parent's lines.
+    """
     name = incoming.table.name
-    if not incoming.records or not (name in _ISSUED or is_whole(incoming, list(rows.values()))):
+    if not incoming.records or not (name in (*_ISSUED, "bom") or is_whole(incoming, list(rows.values()))):
         return
     unlisted = {key: row for key, row in rows.items() if key not in incoming.records}
     if name == "demand":

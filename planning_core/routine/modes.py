@@ -1,28 +1,17 @@
-"""Whether an imported table updates the stored one, adds to it or replaces it."""
+"""Whether imported files update a stored table, add to it or replace it. Lists are judged in files/lists."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
 
+from planning_core.files.choices import is_called
 from planning_core.files.grid import Mode
-from planning_core.files.recognition.words import words_of
+from planning_core.files.lists.export_list import STOCK, ExportList
+from planning_core.files.lists.sequence import Chooser
+from planning_core.files.lists.treatment import Treatment, known_exports
 from planning_core.plant import ProblemLog
-from planning_core.plant.plant import Record
-from planning_core.routine.incoming import Incoming, key_of
-from planning_core.tables.schema import Table
+from planning_core.plant.plant import Record, Tables
+from planning_core.routine.incoming import Incoming
 from planning_core.text import listing
-
-ORDER_BOOKS = ("orders", "receipts")  # exported whole each week, or as a few more lines
-SHORT_LIST = 10  # rows
-_WORDS_FOR_MORE = frozenset({"rush", "urgent", "extra", "additional", "new", "eilauftrag"})
-
-
-class Treatment(NamedTuple):
-    mode: Mode
-    reason: str
-
-
-def modes_for(table: Table) -> tuple[Mode, ...]:
-    return ("update", "add", "replace") if table.name in ("demand", *ORDER_BOOKS) else ("update", "replace")
 
 
 def is_whole(incoming: Incoming, stored: Sequence[Record]) -> bool:
@@ -31,30 +20,30 @@ def is_whole(incoming: Incoming, stored: Sequence[Record]) -> bool:
     return 2 * given > kept
 
 
-def treatment_of(incoming: Incoming, stored: Sequence[Record], chosen: Mode | None, log: ProblemLog) -> Treatment:
-    """Returns the mode that was chosen, or else the one that suits the files, with what it does."""
-    table = incoming.table
-    if chosen and chosen not in modes_for(table):
-        log.error("mode", f"{table.name} cannot be imported by {chosen}; choose {' or '.join(modes_for(table))}")
-    if chosen in modes_for(table):
-        return Treatment(chosen, f"As you chose. {_effect(incoming, chosen)}")
-    if table.name not in ORDER_BOOKS:
-        return Treatment("update", _effect(incoming, "update"))
+def treatment_of_table(incoming: Incoming, chosen: Mode | None, log: ProblemLog) -> Treatment:
+    """Returns the mode that was chosen, or else update."""
+    name = incoming.table.name
+    choices: tuple[Mode, ...] = ("update", "add", "replace") if name == "demand" else ("update", "replace")
+    if chosen and chosen not in choices and (name, chosen) != (STOCK, "full"):
+        log.error("mode", f"{name} cannot be imported by {chosen}; choose {' or '.join(choices)}")
+    mode = chosen if chosen in choices else "update"
+    reason = f"{'As you chose. ' if mode == chosen else ''}{_effect(incoming, mode)}"
+    return Treatment(name, "", name, mode, reason, choices)
 
-    quantities = {key_of(table, row): row["quantity"] for row in stored}
-    rows = len(incoming.records)
-    repeated = sum(quantities.get(key) == record["quantity"] for key, record in incoming.records.items())
-    says_more = not _WORDS_FOR_MORE.isdisjoint(words_of(incoming.source))
-    if 2 * repeated > rows:
-        if 2 * repeated > len(stored) and not says_more:
-            return Treatment("replace", f"A newer list of the same {table.name}. {_effect(incoming, 'replace')}")
-        return Treatment("update", f"Most of these {table.name} are there already, so they are not added again.")
-    if not stored or (0 < rows <= SHORT_LIST and (says_more or rows == 1 or 2 * rows <= len(stored))):
-        if shared := [f"{item} in {period}" for item, period in incoming.records if (item, period) in quantities]:
-            cause = f"added on top of {table.name} that were there for {listing(shared, 3)}"
-            log.warn(incoming.source, f"{cause}; if it amends them, choose update (--mode {table.name}=update)")
-        return Treatment("add", f"{'A short list. ' if stored else ''}{_effect(incoming, 'add')}")
-    return Treatment("replace", f"A whole list of open {table.name}. {_effect(incoming, 'replace')}")
+
+def chooser(modes: Mapping[str, Mode], stored: Tables) -> Chooser:
+    """Returns a function that gives a list's chosen mode. `modes` are by file or sheet, or by table."""
+    return partial(_chosen, modes, stored)
+
+
+def _chosen(modes: Mapping[str, Mode], stored: Tables, found: ExportList) -> Mode | None:
+    named = (mode for name, mode in modes.items() if any(is_called(r.grid, name) for r in found.readings))
+    of_table = modes.get(found.table) or (modes.get("receipts") if found.table == "work_orders" else None)
+    if mode := next(named, of_table):
+        return mode
+    # Before plants remembered their exports, a choice was kept with the answers about the file.
+    earlier = None if found.name in known_exports(stored, found.table) else found.readings[0].layout.mode
+    return "full" if earlier == "replace" and found.table != "actuals" else earlier
 
 
 def _effect(incoming: Incoming, mode: Mode) -> str:

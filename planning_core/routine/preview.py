@@ -4,25 +4,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from planning_core.files.choices import is_called
 from planning_core.files.database_source import DatabaseSource
 from planning_core.files.formats.database_reading import read_database
 from planning_core.files.formats.opening import File, open_files
 from planning_core.files.grid import Grid, Layout, Mode
+from planning_core.files.lists.order_books import SHORT_LIST
+from planning_core.files.lists.treatment import Treatment
+from planning_core.files.order_layout import STANDARD_LISTS, OrderLayout
+from planning_core.files.orders import is_own_export
 from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.recall import recall
-from planning_core.files.recognition.tables import guess_tables
+from planning_core.files.recognition.tables import OWN_ORDERS, guess_tables
 from planning_core.files.understanding import Source, Understanding, prepared, understand
 from planning_core.plant import InputError, Plant, Problem, ProblemLog
 from planning_core.plant.problems import one_per_cause
-from planning_core.routine import horizon
 from planning_core.routine.attributes import with_attributes
 from planning_core.routine.defaults import with_dashboard_defaults
 from planning_core.routine.difference import Difference, difference_of, row_changes
+from planning_core.routine.exporting import layouts_of
 from planning_core.routine.forecasting import with_forecast
 from planning_core.routine.incoming import Incoming, incoming_tables
-from planning_core.routine.modes import ORDER_BOOKS, SHORT_LIST, Treatment, is_whole
-from planning_core.routine.update import Wishes, checked_start, sheets_of, updated
-from planning_core.tables import TABLES, build_plant
+from planning_core.routine.modes import is_whole
+from planning_core.routine.past import past_of
+from planning_core.routine.update import Wishes, started, updated
+from planning_core.tables import TABLES
 from planning_core.text import listing
 from planning_core.workspace import Workspace
 from planning_core.workspace.plants import Revision
@@ -50,7 +56,7 @@ class Preview:
     wishes: Wishes
     errors: Sequence[Problem] = ()
     plant: Plant | None = None  # after the import; None if there are errors
-    treatments: Mapping[str, Treatment] = field(default_factory=dict)
+    treatments: Sequence[Treatment] = ()
     difference: Difference = field(default_factory=lambda: Difference({}))
 
     @property
@@ -77,6 +83,8 @@ def opened(
         place = f"{grid.file}, query {grid.sheet}"
         if grid.sheet == "demand" and len(grid.rows) == 1:
             log.error(place, "it returned no rows, and last week's forecast must not pass for this week's")
+        elif (grid.sheet, guess.table) == ("receipts", "work_orders"):
+            layouts[k] = replace(layouts[k], table=guess.table)
         elif grid.sheet in TABLES and (guess.table != grid.sheet or len(grids) == 1):
             layouts[k] = replace(layouts[k], table=grid.sheet)
         elif not guess.table:
@@ -90,32 +98,39 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
     """Returns what the files would make of a plant, or of none. Faults are returned with it, not raised."""
     log = ProblemLog(list(upload.log.errors), list(upload.log.warnings), list(upload.log.notes))
     before = workspace.plants.load(head.inputs) if head else None
-    layouts = _without_doubtful_lines(upload, before, log)
+    saved = [*STANDARD_LISTS, *(layouts_of(workspace, head) if head else ())]
+    layouts = _without_doubtful_lines(_without_own_exports(upload, saved, log), before, log)
     if wishes.as_in_the_dashboard and not before:
         layouts = _with_actuals_as_such(upload.grids, layouts)
     understood = understand(upload.grids, layouts, log, before)
     result = Preview(upload, head, understood.sources, log, wishes)
     try:
         understood = with_attributes(understood, before.with_parts.items if before else (), log)
-        understood = with_forecast(understood, before, log)
-        if not (head and before):
-            plant = _started(upload, understood, wishes, log)
-            plant = with_dashboard_defaults(plant, log) if wishes.as_in_the_dashboard else plant
-            return replace(result, plant=plant, difference=Difference(row_changes({}, plant.tables, ())))
+        understood = with_forecast(understood, before, wishes, log)
+        if before is None and "demand" not in understood.sheets:
+            log.raise_errors()
+            cause = "a new plant needs a forecast or past sales; add that file, or say which sheet holds it (--sheet)"
+            raise InputError.at(listing(upload.files) or "import", cause)
         incoming = incoming_tables(understood, log)
-        if upload.grids and not incoming:
+        _check_modes(wishes, upload.grids)
+        if not (head and before):
+            plant, _, treatments = started(understood, incoming, wishes, log)
+            plant = with_dashboard_defaults(plant, log) if wishes.as_in_the_dashboard else plant
+            difference = Difference(row_changes({}, plant.tables, ()))
+            return replace(result, plant=plant, treatments=treatments, difference=difference)
+        if upload.grids and not (incoming or understood.lists):
+            if all(is_own_export(grid, saved) for grid in upload.grids):
+                raise InputError.at(listing(upload.files), f"there is nothing to import, since {OWN_ORDERS}")
             raise InputError.at(listing(upload.files), "no table was recognised; say which each sheet holds (--table)")
         for name, table in incoming.items():
-            if not table.records and name not in ORDER_BOOKS:
+            if not table.records:
                 log.warn(table.source, f"it has no rows for the {name} table")
-        wishes = replace(wishes, modes={**_remembered_modes(understood, incoming, before), **wishes.modes})
-        released = workspace.releases.measured_against(head.plant, before)
-        past = horizon.Past(_stock_is_new(workspace, head, before), released and (released[0], released[1].schedule))
+        remembered = replace(wishes, modes={**_remembered_modes(understood, incoming, before), **wishes.modes})
         of_reading = len(log.warnings)
-        plant, base, treatments = updated(before, incoming, wishes, past, log)
-        difference = difference_of(before, base, plant, incoming, log)
+        update = updated(before, incoming, understood.lists, remembered, past_of(workspace, head, before), log)
+        difference = difference_of(before, update, incoming, log)
         log.warnings[:] = [*log.warnings[of_reading:], *log.warnings[:of_reading]]  # what changes matters most
-        return replace(result, plant=plant, treatments=treatments, difference=difference)
+        return replace(result, plant=update.plant, treatments=update.treatments, difference=difference)
     except InputError as error:
         return replace(result, errors=error.problems)
 
@@ -128,18 +143,21 @@ def is_about(upload: Upload, plant: Plant) -> bool:
     return all(guess.table != "demand" for guess in guess_tables(upload.grids, upload.layouts, needs_demand=False))
 
 
-def _started(upload: Upload, understood: Understanding, wishes: Wishes, log: ProblemLog) -> Plant:
-    if "demand" not in understood.sheets:
-        log.raise_errors()
-        cause = "a new plant needs a forecast or past sales; add that file, or say which sheet holds it (--sheet)"
-        raise InputError.at(listing(upload.files) or "import", cause)
-    if wishes.start is None:
-        return build_plant(understood.sheets, log)
-    incoming = incoming_tables(understood, log)
-    for record in list(incoming["demand"].records.values())[:1]:
-        checked_start(wishes.start, record["period"])
-    incoming["demand"] = horizon.from_start(incoming["demand"], wishes.start, log)
-    return build_plant(sheets_of({name: list(t.records.values()) for name, t in incoming.items()}, incoming), log)
+def _check_modes(wishes: Wishes, grids: Sequence[Grid]) -> None:
+    for name, mode in wishes.modes.items():
+        if name not in TABLES and not any(is_called(grid, name) for grid in grids):
+            raise InputError.at("mode", f"'{name}={mode}' names neither a table nor one of these files or sheets")
+
+
+def _without_own_exports(upload: Upload, saved: Sequence[OrderLayout], log: ProblemLog) -> Upload:
+    """Returns the upload without our own released orders, which would else pass for customers' orders."""
+    layouts = list(upload.layouts)
+    for k, grid in enumerate(upload.grids):
+        if layouts[k].table is None and is_own_export(grid, saved):
+            advice = f'if it is something else, name its table (--table "{grid.name}=TABLE")'
+            log.warn(grid.source, f"left out, since {OWN_ORDERS}; {advice}")
+            layouts[k] = replace(layouts[k], table="")
+    return replace(upload, layouts=layouts)
 
 
 def _without_doubtful_lines(upload: Upload, plant: Plant | None, log: ProblemLog) -> list[Layout]:
@@ -171,18 +189,7 @@ def _remembered_modes(understood: Understanding, incoming: Mapping[str, Incoming
     readings = [source.reading for source in understood.sources if source.reading]
     modes = {reading.table.name: reading.layout.mode for reading in readings if reading.layout.mode}
     return {
-        name: mode for name, mode in modes.items() if mode != "replace" or is_whole(incoming[name], plant.tables[name])
+        name: mode
+        for name, mode in modes.items()
+        if name in incoming and (mode != "replace" or is_whole(incoming[name], plant.tables[name]))
     }
-
-
-def _stock_is_new(workspace: Workspace, head: Revision, plant: Plant) -> bool:
-    """Returns whether most stock has been counted a second time in this period, and so is that of a later day."""
-    release, done = workspace.releases.current(head), workspace.imports.latest(head.plant)
-    earlier = release.inputs_after if release else done.inputs_before if done else None
-    then = workspace.plants.load(earlier) if earlier else None
-    if then is None or then.periods[0] != plant.periods[0] or then.has_uncounted_stock:
-        return False
-    stock = dict(zip(then.items, then.on_hand.tolist(), strict=True))
-    now = zip(plant.items, plant.on_hand.tolist(), strict=True)
-    pairs = [(stock[item], on_hand) for item, on_hand in now if stock.get(item)]
-    return 2 * sum(was != on_hand for was, on_hand in pairs) > len(pairs)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from planning_core.files.grid import Layout
+from planning_core.files.lists.export_list import LISTED_TABLES
 from planning_core.files.recognition.recall import memory_of, recall
 from planning_core.files.recognition.tables import guess_tables
 from planning_core.plant import InputError
@@ -35,7 +36,10 @@ def _remember_answers(workspace: Workspace, preview: Preview) -> None:
     for source, layout, guess in zip(preview.sources, upload.layouts, unaided, strict=True):
         if source.guess.table != guess.table:  # known only as the one sheet that could be the forecast
             layout = replace(layout, table=source.guess.table)
-        if mode := preview.wishes.modes.get(source.guess.table):
+        is_stock_list = source.guess.partial and source.reading and "on_hand" in source.reading.roles
+        if source.guess.table in LISTED_TABLES or is_stock_list:  # the plant remembers how it is taken
+            layout = replace(layout, mode=None)
+        elif mode := preview.wishes.modes.get(source.guess.table):
             layout = replace(layout, mode=mode)
         if layout != Layout() or recall(source.grid, memories):
             header_row = source.reading.header.row if source.reading else None

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+from planning_core.files.grid import Mode
+from planning_core.files.lists.treatment import Treatment
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.understanding import Source
 from planning_core.routine.difference import Move, RowChanges
 from planning_core.routine.preview import Preview
+from planning_core.tables import TABLES
+from planning_core.tables.schema import COSTS
 from planning_core.text import amount, count, listing
 
 TABLE_NAMES = {
@@ -16,7 +20,15 @@ TABLE_NAMES = {
     "forecasts": "Earlier forecasts",
     "actuals": "Actual demand",
     "bom": "Bill of materials",
+    "work_orders": "Work orders",
 }
+LIST_MODES: dict[Mode, tuple[str, str]] = {  # a label, and what it does
+    "full": ("Full list", "It replaces what this export gave before."),
+    "update": ("Only changes", "What it lists is set, and the rest stays."),
+    "add": ("Adds to the rest", "It adds to what the other exports gave."),
+    "replace": ("Replaces all lists", "What other exports gave is removed too."),
+}
+_KINDS: dict[str | None, str] = {"make": "Production orders", "buy": "Purchase orders"}
 _LARGEST = 3
 
 
@@ -40,12 +52,13 @@ def reading_rows(sources: Sequence[Source]) -> list[tuple[str, str, str, str]]:
         ]
         if across := [title for title, role in zip(header.titles, header.roles, strict=True) if role == VALUES]:
             columns.append(f"quantities under {across[0]} to {across[-1]}")
-        owner = next((key for key in ("item", "parent", "resource") if key in table.keys), "")
+        owner = next((key for key in ("order", "item", "parent", "resource") if key in reading.roles), "")
+        owner = "item" if not owner and "item" in table.keys else owner
         holds = count(len(set(reading.column(owner))), owner) if owner else count(len(reading.rows), "row")
         rows.append(
             (
                 name,
-                "Stock or cost list" if reading.partial else table_name(table.name),
+                _KINDS.get(reading.kind, "Stock or cost list" if reading.partial else table_name(table.name)),
                 "In doubt" if reading.refused else holds,
                 ", ".join(columns),
             )
@@ -59,12 +72,32 @@ def changes_text(changes: RowChanges) -> str:
 
 
 def change_rows(seen: Preview) -> list[tuple[str, str, str]]:
-    """Returns a header, and for each table its mode and how many rows change."""
-    rows = [
-        (name, seen.treatments[name].mode if name in seen.treatments else "", changes_text(changes))
-        for name, changes in seen.difference.tables.items()
-    ]
+    """Returns a header, and for each table how it and each of its lists are taken, and how many rows change."""
+    modes: dict[str, list[str]] = {}
+    for treatment in shown_treatments(seen):
+        mode = f"{treatment.source}: {LIST_MODES[treatment.mode][0].lower()}" if treatment.export else treatment.mode
+        modes.setdefault(treatment.table, []).append(mode)
+    rows = [(name, "; ".join(modes.get(name, ())), changes_text(own)) for name, own in seen.difference.tables.items()]
     return [("Table", "Mode", "Rows"), *rows]
+
+
+def shown_treatments(seen: Preview) -> list[Treatment]:
+    """Returns the treatments that a planner can choose. A plain list of stock is not shown as a table besides."""
+    is_only_stock = all(
+        source.guess.partial and "on_hand" in source.reading.roles and set(COSTS).isdisjoint(source.reading.roles)
+        for source in seen.sources
+        if source.reading and source.guess.table == "items"
+    )
+    return [
+        treatment
+        for treatment in seen.treatments
+        if not TABLES[treatment.table].kept_by_imports
+        and (treatment.export or treatment.table != "items" or not is_only_stock)
+    ]
+
+
+def list_name(treatment: Treatment) -> str:
+    return "Stock" if treatment.table == "items" else table_name(treatment.table)
 
 
 def plant_sentence(seen: Preview) -> str:

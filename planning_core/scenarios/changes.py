@@ -9,6 +9,7 @@ from planning_core.plant import InputError, Plant
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Record
+from planning_core.plant.work_orders import period_of
 from planning_core.tables import TABLES, build_plant, to_sheets
 from planning_core.tables.updates import with_settings
 from planning_core.text import amount, count, percent, period_name
@@ -72,8 +73,9 @@ class RushOrder(_Change, frozen=True, tag="rush order"):
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
         _named(tables["items"], "item", self.item)
         for period in (periods := _within(horizon, self.period, self.period)):
-            for table in ("orders", "demand"):  # the forecast too, or the order would only consume it
-                _add(tables, table, {"item": self.item, "period": period}, self.quantity)
+            cell = {"item": self.item, "period": period}
+            tables["orders"].append({**cell, "quantity": self.quantity})
+            _add(tables, "demand", cell, self.quantity)  # the forecast too, or the order would only consume it
         return bool(periods)
 
 
@@ -87,11 +89,31 @@ class LateReceipt(_Change, frozen=True, tag="late receipt"):
 
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
         due = parse_period(self.period)
-        if not (receipt := _row(tables["receipts"], {"item": self.item, "period": due})):
-            return False
-        tables["receipts"].remove(receipt)
-        _add(tables, "receipts", {"item": self.item, "period": due.shifted(self.delay)}, receipt["quantity"])
-        return True
+        late = [k for k, row in enumerate(tables["receipts"]) if (row["item"], row["period"]) == (self.item, due)]
+        for k in late:
+            tables["receipts"][k] = {**tables["receipts"][k], "period": due.shifted(self.delay)}
+        return bool(late)
+
+
+class LateOrder(_Change, frozen=True, tag="late order"):
+    """A firm or started work order arrives later."""
+
+    order: str
+    line: str
+    item: str
+    delay: int
+
+    def __str__(self) -> str:
+        return f"order {self.order} for {self.item} {count(self.delay, 'period')} late"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        rows, found = tables["work_orders"], False
+        for k, row in enumerate(rows):
+            if (row["order"] or row["reference"], row["line"] or "", row["item"]) == (self.order, self.line, self.item):
+                column = "due" if row["due"] else "start"
+                due = max(period_of(row[column], horizon[0].kind), horizon[0])
+                rows[k], found = {**row, column: due.shifted(self.delay)}, True
+        return found
 
 
 class DemandShift(_Change, frozen=True, tag="demand"):
@@ -132,9 +154,10 @@ class CellEdit(_Change, frozen=True, tag="cell"):
 
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
         table = TABLES[self.table]
-        key: dict[str, object] = {name: text or None for name, text in zip(table.keys, self.key, strict=True)}
+        # The table may have gained keys since the change was stored.
+        key: dict[str, object] = {name: text or None for name, text in zip(table.keys, self.key, strict=False)}
         for column in table.columns:
-            if column.key and column.kind == "period" and key[column.name]:
+            if column.kind == "period" and key.get(column.name):
                 try:
                     key[column.name] = parse_period(str(key[column.name]))
                 except ValueError as error:
@@ -147,7 +170,7 @@ class CellEdit(_Change, frozen=True, tag="cell"):
         return True
 
 
-Change = LineDown | ExtraShift | RushOrder | LateReceipt | DemandShift | CellEdit
+Change = LineDown | ExtraShift | RushOrder | LateReceipt | LateOrder | DemandShift | CellEdit
 
 
 @dataclass(frozen=True, eq=False)

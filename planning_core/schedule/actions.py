@@ -1,16 +1,26 @@
 """What to tell the shop so that the released plan becomes this one, and what has moved since that release."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from planning_core.plant import Flags, Floats, Plant
+from planning_core.plant import Floats, Plant
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import aligned_to
+from planning_core.plant.work_orders import WorkOrder
 from planning_core.schedule.audit import Audit
-from planning_core.schedule.instability import differs
+from planning_core.schedule.order_matching import (
+    Lot,
+    Step,
+    is_same,
+    lots_of,
+    numbered_orders,
+    planned_lots,
+    released_lots,
+    steps,
+)
 from planning_core.schedule.run_order import route_label
 from planning_core.schedule.schedule import Schedule
 from planning_core.text import amount, period_name
@@ -18,8 +28,7 @@ from planning_core.tolerances import ROUNDOFF
 
 Kind = Literal["new", "cancel", "increase", "decrease", "move earlier", "move later", "change route"]
 # A cancelled lot and a new one are one order that moved, if they are this close in time and size.
-_FURTHEST_MOVE, _SIZE_RATIO = 4, 2.0
-Cell = tuple[int, int]  # one of an item's routes, and a period
+FURTHEST_MOVE, _SIZE_RATIO = 4, 2.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,14 @@ class Action:
     released_route: str | None = None
     route: str | None = None
     places: tuple[str, str] = ("", "")
+    order: WorkOrder | None = None  # the ERP's, which it concerns
+
+    @property
+    def number(self) -> str:
+        return self.order.label if self.order else ""
+
+    def with_item(self) -> str:
+        return f"{self.item}{f', {self.number}' if self.order else ''}: {self}"
 
     def __str__(self) -> str:
         old, new = amount(self.released_quantity), amount(self.quantity)
@@ -47,7 +64,7 @@ class Action:
             return f"Move {old} in {was} from {source} to {target}{resized}"
         if was == now:
             return f"{self.action.capitalize()} {old} to {new} in {now}{on}"
-        if source != target:
+        if source and source != target:
             return f"Move {old} from {was} on {source} to {now} on {target}{resized}"
         return f"Move {old} from {was} to {now}{on}{resized}"
 
@@ -67,57 +84,79 @@ def actions(plant: Plant, schedule: Schedule, tolerance: float = 0.0) -> list[Ac
     """
     if not plant.earlier_plans:
         return []
-    released, listed = plant.earlier_plans[-1], list[Action]()
-    for i in range(len(plant.items)):
-        own = schedule.routes.of_item(i)
-        if released.lots is None or np.isnan(released.lots[own[0], 0]):
-            old, new, routes = released.quantity[[i]], schedule.quantity[[i]], None
-        else:
-            old, new, routes = released.lots[own], schedule.lots[own], own
-        if (old != new).any():
-            listed += _for_item(plant, i, routes, old, new, tolerance)
-    listed += _discontinued(plant)
+    released, numbered, listed = plant.earlier_plans[-1], numbered_orders(plant, schedule), list[Action]()
+    is_changed = (released.quantity != schedule.quantity).any(axis=1) | schedule.routes.has_choice
+    for i in sorted({*np.flatnonzero(is_changed).tolist(), *numbered}):
+        orders = _with_numbers(released_lots(plant, schedule, i), numbered.get(i, []))
+        by_route = schedule.routes.has_choice[i] and (
+            i in numbered or (released.lots is not None and not np.isnan(released.lots[schedule.routes.first[i], 0]))
+        )
+        if not by_route:
+            orders = [order._replace(route=None) for order in orders]
+        lots = planned_lots(schedule, i) if by_route else lots_of(schedule.quantity[[i]], [None])
+        found = (_action(plant, i, step) for step in steps(orders, lots, _may_move))
+        listed += (action for action in found if not _is_within(action, tolerance))
+    listed += discontinued(plant)
     return sorted(listed, key=lambda a: (a.due_in, -max(a.quantity, a.released_quantity)))
 
 
-def _for_item(
-    plant: Plant, i: int, routes: range | None, old: Floats, new: Floats, tolerance: float
-) -> Iterator[Action]:
-    """`old` and `new` have a row for each of the `routes`, or a single one for the item."""
-
-    def action(kind: Kind, was: Cell | None, now: Cell | None) -> Action:
-        source, target = (cell and plant.periods[cell[1]] for cell in (was, now))
-        released, quantity = (float(lots[cell]) if cell else 0.0 for cell, lots in ((was, old), (now, new)))
-        due_in = min(cell[1] for cell in (was, now) if cell)
-        found = Action(kind, plant.items[i], source or None, released, target or None, quantity, due_in)
-        if routes is None:
-            return found
-        before, after = (plant.route_names[routes[cell[0]]] if cell else None for cell in (was, now))
-        left, reached = (route_label(plant, routes[cell[0]]) if cell else "" for cell in (was, now))
-        return replace(found, released_route=before, route=after, places=(left, reached))
-
-    def cells(where: Flags) -> set[Cell]:
-        return {(k, t) for k, t in np.argwhere(where).tolist()}
-
-    resized = (old > 0) & (new > 0) & differs(old, new) & (np.abs(new - old) > tolerance * old * (1 + ROUNDOFF))
-    for cell in sorted(cells(resized)):
-        yield action("increase" if new[cell] > old[cell] else "decrease", cell, cell)
-
-    gone, added = cells((old > 0) & (new <= 0)), cells((new > 0) & (old <= 0))
-    pairs = [(was, now) for was in gone for now in added if abs(was[1] - now[1]) <= _FURTHEST_MOVE]
-    for was, now in sorted(
-        pairs, key=lambda p: (abs(p[0][1] - p[1][1]), p[0][0] != p[1][0], abs(old[p[0]] - new[p[1]]), p)
-    ):
-        if was in gone and now in added and 1 / _SIZE_RATIO <= new[now] / old[was] <= _SIZE_RATIO:
-            gone, added = gone - {was}, added - {now}
-            yield action(
-                "change route" if now[1] == was[1] else "move earlier" if now[1] < was[1] else "move later", was, now
-            )
-    yield from (action("cancel", cell, None) for cell in sorted(gone))
-    yield from (action("new", None, cell) for cell in sorted(added))
+def _with_numbers(released: list[Lot], numbered: list[Lot]) -> list[Lot]:
+    """Returns the released lots, with the ERP's orders in the periods whose lots they are."""
+    lacking: dict[int, float] = {}
+    for sign, lots in ((1, released), (-1, numbered)):
+        for lot in lots:
+            lacking[lot.t] = lacking.get(lot.t, 0.0) + sign * lot.quantity
+    ordered = {t for t, quantity in lacking.items() if is_same(quantity, 0.0)} & {lot.t for lot in numbered}
+    return [*(lot for lot in numbered if lot.t in ordered), *(lot for lot in released if lot.t not in ordered)]
 
 
-def _discontinued(plant: Plant) -> Iterator[Action]:
+def _may_move(was: Lot, now: Lot) -> bool:
+    if was.order:  # in the ERP it is one change, however far it goes
+        return True
+    return abs(was.t - now.t) <= FURTHEST_MOVE and 1 / _SIZE_RATIO <= now.quantity / was.quantity <= _SIZE_RATIO
+
+
+def _is_within(action: Action, tolerance: float) -> bool:
+    step = abs(action.quantity - action.released_quantity)
+    return action.action in ("increase", "decrease") and step <= tolerance * action.released_quantity * (1 + ROUNDOFF)
+
+
+def _action(plant: Plant, i: int, step: Step) -> Action:
+    was, now = step
+    order = was.order if was else None
+    source = str(parse_period(plant.periods[0]).shifted(order.period)) if order else was and plant.periods[was.t]
+    before, after = (None if lot is None else lot.route for lot in step)
+    return Action(
+        action=_kind(step),
+        item=plant.items[i],
+        released_period=source or None,
+        released_quantity=was.quantity if was else 0.0,
+        period=plant.periods[now.t] if now else None,
+        quantity=now.quantity if now else 0.0,
+        due_in=min(lot.t for lot in step if lot),
+        released_route=None if before is None else plant.route_names[before],
+        route=None if after is None else plant.route_names[after],
+        places=(
+            "" if before is None else route_label(plant, before),
+            "" if after is None else route_label(plant, after),
+        ),
+        order=order,
+    )
+
+
+def _kind(step: Step) -> Kind:
+    was, now = step
+    if not (was and now):
+        return "new" if now else "cancel"
+    if now.t != (period := was.order.period if was.order else was.t):
+        return "move earlier" if now.t < period else "move later"
+    if was.route is not None and was.route != now.route:
+        return "change route"
+    return "increase" if now.quantity > was.quantity else "decrease"
+
+
+def discontinued(plant: Plant) -> Iterator[Action]:
+    """Yields a cancellation for each released lot whose item the plant no longer has."""
     issued, first, items = (
         parse_period(plant.earlier_plans[-1].issued),
         parse_period(plant.periods[0]),

@@ -9,7 +9,7 @@ import numpy as np
 
 from planning_core.plant import Plant
 from planning_core.plant.arrays import shifted
-from planning_core.schedule.actions import Movement
+from planning_core.schedule.actions import FURTHEST_MOVE, Movement
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import breaks_lot_rules, smallest_lot
@@ -17,8 +17,6 @@ from planning_core.schedule.requirements import max_cumulative_production
 from planning_core.schedule.schedule import Schedule
 from planning_core.text import amount, period_name
 from planning_core.tolerances import REPORTABLE
-
-_FURTHEST_MOVE = 4
 
 
 def explanations(plant: Plant, audit: Audit, i: int, since: Movement, typed_over: Sequence[int] = ()) -> list[str]:
@@ -55,9 +53,9 @@ class _Item:
             return f"This lot of {amount(lot)} is not needed within the horizon."
         first, last = period_name(labels[periods[0]]), labels[periods[-1]]
         when = f"in {first}" if len(periods) == 1 else f"from {first} to {last}"
-        uses = ["demand"] * bool(self.plant.demand[self.i, periods].any()) + ["its parents' lots"] * bool(
-            self.used[periods].any()
-        )
+        uses = ["demand"] * bool(self.plant.own_demand[self.i, periods].any())
+        uses += ["firm orders"] * bool(self.plant.firm_usage[self.i, periods].any())
+        uses += ["its parents' lots"] * bool(self.used[periods].any())
         if periods[0] == 0 and before < self.due_with_safety[0] - self.need[0] and self.plant.safety_stock[self.i, 0]:
             uses.append("safety stock")
         remarks = [f"{amount(left)} is left at the end"] if (left := lot - taken.sum()) > REPORTABLE else []
@@ -120,7 +118,7 @@ class _Item:
     def _partner(self, t: int) -> int | None:
         """Returns the nearest period in which the item's quantity has moved the other way."""
         steps = np.where(differs(self.lots, self.old), self.lots - self.old, 0)
-        opposite = [k for k in np.flatnonzero(steps * steps[t] < 0).tolist() if abs(k - t) <= _FURTHEST_MOVE]
+        opposite = [k for k in np.flatnonzero(steps * steps[t] < 0).tolist() if abs(k - t) <= FURTHEST_MOVE]
         return min(opposite, key=lambda k: (abs(k - t), abs(steps[k] + steps[t])), default=None)
 
     def _no_room(self, t: int, *, today_only: bool = False) -> str:

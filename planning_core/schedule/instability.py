@@ -231,13 +231,13 @@ def orders_touched(plant: Plant, schedule: Schedule) -> dict[str, int]:
     """Returns how many orders are added, cancelled and resized. One that changes its route is cancelled and added."""
     of_items, of_routes = plant.compared
     changes = [
-        order_changes(of_items, schedule.quantity),
-        *([order_changes(of_routes, schedule.lots)] if of_routes else []),
+        changed_cells(of_items, schedule.quantity),
+        *([changed_cells(of_routes, schedule.lots)] if of_routes else []),
     ]
     return {kind: sum(int(cells[kind].sum()) for cells in changes) for kind in changes[0]}
 
 
-def order_changes(plant: Plant, quantity: Floats) -> dict[str, Flags]:
+def changed_cells(plant: Plant, quantity: Floats) -> dict[str, Flags]:
     """Returns the cells in which an order is added, cancelled or resized against the released plan."""
     released = plant.released
     before, covers = (released.quantity, released.covers) if released else (quantity, np.zeros(quantity.shape, bool))

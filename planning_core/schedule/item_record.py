@@ -12,7 +12,7 @@ def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
 
     Opening stock is a supply in the first period, and only there can the figure be negative.
     """
-    supply = net_supply(plant, quantity) + plant.receipts  # what parents take of a part cannot be promised
+    supply = net_supply(plant, quantity) + plant.receipts - plant.firm_usage  # what parents take cannot be promised
     promise, owed = np.zeros(supply.shape), np.zeros(len(supply))
     for t in reversed(range(1, supply.shape[1])):
         owed = owed + plant.orders[:, t]
@@ -41,14 +41,15 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
     used = factory.bill.usage(audit.quantity)[i] if factory else nothing
     optional = {
         "Customer orders": plant.orders[i],
+        "Used by firm orders": plant.firm_usage[i],
         "Used by parents": used,
         "Safety stock": plant.safety_stock[i],
-        "Receipts": plant.receipts[i],
+        "Receipts and firm orders" if plant.work_orders else "Receipts": plant.receipts[i],
         "Lots arriving": factory.arrivals(audit.quantity)[i] if factory and factory.lead[i] else nothing,
     }
     return {
         **({"Released": plant.released.quantity[i]} if plant.released else {}),
-        "Demand": plant.demand[i],
+        "Demand": plant.own_demand[i],
         **{label: values for label, values in optional.items() if values.any()},
         "Projected stock": audit.stock[i] - audit.backlog[i],
         "Cover (periods)": periods_of_cover(audit.stock[i], plant.demand[i] + used),

@@ -59,11 +59,15 @@ def most_owed_by_parts(plant: Plant) -> Floats:
     """Returns the most backlog that each part can have; infinite for any other item.
 
     A free lot never takes a part that is not there. A part's own demand, and a fixed lot's, can only be reported short.
+    Firm orders come before free lots, so they lack no more than stock and receipts leave them without.
     """
     if not (factory := plant.factory):
         return np.full(plant.demand.shape, np.inf)
     fixed = np.maximum(plant.fixed_lots, factory.routes.summed_by_item(np.nan_to_num(factory.fixed)))
-    owed = (plant.demand + factory.bill.usage(fixed)).cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None]
+    owed = (plant.own_demand + factory.bill.usage(fixed)).cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None]
+    if plant.firm_usage.any():
+        at_hand = np.maximum(plant.on_hand, 0)[:, None] + plant.receipts.cumsum(axis=1)
+        owed += np.maximum(plant.firm_usage.cumsum(axis=1) - at_hand, 0)
     return np.where(factory.bill.is_part[:, None], owed, np.inf)
 
 

@@ -11,19 +11,24 @@ import numpy as np
 from planning_core.garbage import collection_paused
 from planning_core.plant import Floats
 from planning_core.plant.numbers import read_number
-from planning_core.plant.periods import Period
+from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import EarlierPlan, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
+from planning_core.schedule.line_load import firm_overloads
 from planning_core.tables.average_demand import average_demand
+from planning_core.tables.baseline import with_planned_orders
 from planning_core.tables.checks import check_tables
-from planning_core.tables.consumption import demand_after_consumption
+from planning_core.tables.consumption import demand_after_consumption, open_quantity
 from planning_core.tables.estimates import estimates_of
 from planning_core.tables.factory import Routings, item_pins, plans_parts_together, with_factory
+from planning_core.tables.firm_orders import with_firm_orders, without_firm_hours
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
+from planning_core.tables.work_order_checks import check_placed_orders
+from planning_core.tables.work_orders import listed_kinds, procurement_of, work_orders_of
 from planning_core.text import count, listing, period_name
 
 
@@ -40,9 +45,12 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     horizon = check_tables(parsed, log)
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
-    plant = _assemble(MappingProxyType(tables), horizon)
+    plant = with_firm_orders(_with_released_plan(_with_work_orders(_assemble(MappingProxyType(tables), horizon))))
     check_rules(with_factory(plant), parsed, log)
     log.raise_errors()
+    check_placed_orders(plant, parsed["work_orders"], log)
+    for overload in firm_overloads(without_firm_hours(plant)):
+        log.warn("work_orders", overload)
     if plant.cost_estimate:
         log.note("items", plant.cost_estimate)
     warnings = log.remarks()
@@ -54,17 +62,47 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     return _effective(replace(plant, warnings=warnings))
 
 
+def last_release(plant: Plant) -> EarlierPlan | None:
+    """Returns the last plan as it was released or imported, whatever the ERP has made of it."""
+    if not plant.is_in_erp.any():
+        return plant.earlier_plans[-1] if plant.earlier_plans else None
+    return next(reversed(_plans_of(plant)), None)
+
+
+def _plans_of(plant: Plant) -> tuple[EarlierPlan, ...]:
+    items = {item: i for i, item in enumerate(plant.items)}
+    periods = {parse_period(label): t for t, label in enumerate(plant.periods)}
+    return _earlier_plans(plant.tables["plans"], items, periods)
+
+
+def _with_work_orders(plant: Plant) -> Plant:
+    # Unless parts are planned together, the master schedule's own lots arrive at once.
+    lead = plant.lead_time if plans_parts_together(plant) else plant.lead_time * ~plant.is_product
+    by_item = dict(zip(plant.items, map(int, lead), strict=True))
+    return replace(plant, work_orders=tuple(work_orders_of(plant.tables, parse_period(plant.periods[0]), by_item)))
+
+
+def _with_released_plan(plant: Plant) -> Plant:
+    """Returns the plant with its earlier plans, and with the lots of the last one frozen within the fence."""
+    if not (plans := with_planned_orders(plant, _plans_of(plant))):
+        return plant
+    is_frozen = plans[-1].covers & (np.arange(len(plant.periods)) < plant.frozen_periods) & ~plant.pinned
+    return replace(plant, earlier_plans=plans, fixed=np.where(is_frozen, plans[-1].quantity, plant.fixed))
+
+
 def _effective(whole: Plant) -> Plant:
     """Returns the master-scheduled items, with what other levels handed over.
 
     Hand-overs are applied before products are split from parts, so that both are planned in the same capacity.
     """
-    products = _products_of(whole)
-    own = _scheduled(whole, products, products)
+    left = without_firm_hours(whole)
+    products = _products_of(left)
+    own = _scheduled(left, products, products)
     bands = bands_to_follow(own)
     handed = with_handovers(whole, follow_aggregate=bands is not None)
     if handed is whole:
         return own
+    handed = without_firm_hours(handed)
     return replace(_scheduled(handed, _products_of(handed), products), bands=bands, before_handovers=own)
 
 
@@ -83,17 +121,14 @@ def _products_of(plant: Plant) -> Plant:
     items = set(products.items)
     routed = [row["resource"] for row in plant.tables["routings"] if row["item"] in items]
     used = np.flatnonzero(np.isin(plant.resources, routed))
-    arrays: dict[str, Any] = {
-        name: getattr(products, name)[used]
-        for name in ("regular", "overtime", "granted_overtime", "overtime_cost", "regular_cost")
-    }
+    by_resource = (f.name for f in fields(Plant) if f.metadata.get("by_period") and not f.metadata.get("by_item"))
+    arrays: dict[str, Any] = {name: getattr(products, name)[used] for name in by_resource}
     arrays |= {name: getattr(products, name)[:, used] for name in ("run_time", "setup_time")}
     arrays["capacity_columns"] = {name: values[used] for name, values in plant.capacity_columns.items()}
     forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
     resources = tuple(plant.resources[r] for r in used)
-    return replace(
-        products, **arrays, resources=resources, earlier_forecasts=forecasts, tables=plant.tables, all_items=plant
-    )
+    arrays |= {"tables": plant.tables, "work_orders": plant.work_orders}
+    return replace(products, **arrays, resources=resources, earlier_forecasts=forecasts, all_items=plant)
 
 
 def _with_unlisted_items(parsed: Mapping[str, ParsedTable], log: ProblemLog) -> ParsedTable:
@@ -151,14 +186,26 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     def quantities(table: str, blank: float = 0.0) -> Floats:
         return _grid(tables[table], "quantity", ("item", items), ("period", periods), blank)
 
-    def overdue(table: str) -> Floats:
-        grid = np.zeros((len(items), len(periods)))
+    def still_open(table: str) -> tuple[Floats, Floats]:
+        """Returns what is due in each period, and what is overdue, which is all in the first."""
+        due, overdue = np.zeros((2, len(items), len(periods)))
         for record in tables[table]:
             if record["period"] < horizon[0]:
-                grid[items[record["item"]], 0] += record["quantity"]
-        return grid
+                overdue[items[record["item"]], 0] += open_quantity(record)
+            elif record["period"] in periods:
+                due[items[record["item"]], periods[record["period"]]] += open_quantity(record)
+        return due, overdue
 
-    forecast, orders = quantities("demand"), quantities("orders")
+    forecast, (orders, overdue), shipped = (
+        quantities("demand"),
+        still_open("orders"),
+        np.zeros((len(items), len(periods))),
+    )
+    for record in tables["orders"]:
+        if record["period"] == horizon[0]:
+            shipped[items[record["item"]], 0] += record["shipped"]
+    procurement = procurement_of(tables)
+    in_erp, no_hours = listed_kinds(tables, procurement), np.zeros((len(resources), len(periods)))
     pins = _grid(item_pins(tables), "quantity", ("item", items), ("period", periods), np.nan)
     average = average_demand(tables["demand"], tables["bom"]) if routings.routes.has_choice.any() else {}
     available = (capacity("regular") + capacity("overtime")).mean(axis=1)
@@ -166,9 +213,8 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     sd = _grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan)
     multiple = by_item("lot_multiple")
     backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
-    plans, ahead = _earlier_plans(tables["plans"], items, periods), np.arange(len(horizon))
+    ahead = np.arange(len(horizon))
     frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
-    fence = np.where(plans[-1].covers & (ahead < frozen), plans[-1].quantity, np.nan) if plans else np.nan
     return Plant(
         items=tuple(items),
         descriptions=tuple(record["description"] for record in tables["items"]),
@@ -185,12 +231,17 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         shelf_life=by_item("shelf_life", np.inf),
         lead_time=by_item("lead_time"),
         change_weight=by_item("change_weight", 1.0),
-        demand=demand_after_consumption(forecast, orders, backward, forward) + overdue("orders"),
+        is_bought=np.array([procurement[item] == "buy" for item in items], dtype=bool),
+        is_in_erp=np.array([procurement[item] in in_erp for item in items], dtype=bool),
+        demand=demand_after_consumption(forecast, orders + shipped, backward, forward) - shipped + overdue,
         forecast=forecast,
         sd=sd,
-        orders=orders + overdue("orders"),
-        receipts=quantities("receipts") + overdue("receipts"),
-        fixed=np.where(np.isnan(pins), fence, pins),
+        orders=orders + overdue,
+        shipped=shipped,
+        firm_usage=np.zeros(forecast.shape),
+        firm_output=np.zeros(forecast.shape),
+        receipts=np.add(*still_open("receipts")),
+        fixed=pins,
         pinned=~np.isnan(pins),
         unit_cost=costs["unit_cost"],
         holding_cost=costs["holding_cost"],
@@ -201,12 +252,15 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         setup_time=setup_time,
         regular=capacity("regular"),
         overtime=capacity("overtime"),
+        firm_load=no_hours,
+        firm_regular=no_hours,
+        firm_overtime=no_hours,
         granted_overtime=np.full((len(resources), len(periods)), np.inf),
         overtime_cost=capacity("overtime_cost"),
         regular_cost=capacity("regular_cost"),
         item_columns={name: by_item(name, np.nan) for name in _columns_without_field("items")},
         capacity_columns={name: capacity(name, np.nan) for name in _columns_without_field("capacity")},
-        earlier_plans=plans,
+        earlier_plans=(),
         earlier_forecasts=_earlier_plans(tables["forecasts"], items, periods),
         period_weight=1 + (read_number(settings["near_weight"]) - 1) * np.maximum(near - ahead, 0) / max(near, 1),
         order_weight=read_number(settings["order_weight"]),

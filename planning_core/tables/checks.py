@@ -9,6 +9,7 @@ from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, span
 from planning_core.plant.problems import ProblemLog
+from planning_core.plant.work_orders import KINDS
 from planning_core.tables.factory_checks import check_factory
 from planning_core.tables.parse import ParsedTable, plain_name
 from planning_core.tables.schema import SETTINGS, TABLES
@@ -18,6 +19,7 @@ from planning_core.tables.unused_rows import (
     warn_of_similar_codes,
     warn_of_unknown_names,
 )
+from planning_core.tables.work_order_checks import check_customer_orders, check_work_orders
 from planning_core.text import listing
 
 Parsed = Mapping[str, ParsedTable]
@@ -33,10 +35,12 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
     horizon = _horizon(tables["demand"], log)
     _within_limits(tables, horizon, log)
     if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, log):
+        check_work_orders(tables["work_orders"], tables["items"].distinct("item"), horizon[0].kind, log)
         _capacity_covers_horizon(tables, horizon, log)
         _plans_are_plausible(tables, horizon, log)
         _outlook_is_near(tables["outlook"], horizon, log)
         warn_of_rows_outside_horizon(tables, horizon, log)
+    check_customer_orders(tables["orders"], log)
     _items_are_plausible(tables, log)
     check_factory(tables, log)
     warn_of_unknown_names(tables, log)
@@ -205,6 +209,8 @@ def _items_are_plausible(tables: Parsed, log: ProblemLog) -> None:
     if owed := [record.get("item", "") for record in items.records if record.get("on_hand", 0) < 0]:
         log.warn(items.source, f"negative opening stock is planned as backlog: {listing(owed)}", column="on_hand")
     for row, record in items:
+        if (record.get("procurement") or "make").lower() not in KINDS:
+            log.error(items.source, f"'{record['procurement']}' is neither make nor buy", row, "procurement")
         if record.get("lead_time", 0) % 1:
             log.error(items.source, f"{record['lead_time']:g} is not a whole number of periods", row, "lead_time")
     parts = tables["bom"].distinct("part")

@@ -5,6 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning_core.plant.arrays import Floats
+from planning_core.plant.plant import Record
+
+
+def open_quantity(row: Record) -> float:
+    """Returns what is still to come of a customer order, a work order or a receipt."""
+    return max(row["quantity"] - (row.get("shipped") or row.get("done") or 0.0), 0.0)
 
 
 def forecast_moves(forecast: Floats, orders: Floats, backward: int, forward: int) -> Iterator[tuple[int, int, Floats]]:

@@ -93,7 +93,7 @@ def with_factory(plant: Plant) -> Plant:
     routes, uses = routings.routes, routings.uses > 0
     keeping = {row["resource"] for row in tables["resources"] if is_yes(row["keeps_setup"])}
     keeps = np.logical_and(uses.any(axis=1), ~(uses & ~np.isin(plant.resources, list(keeping))).any(axis=1))
-    changeovers = _changeovers(plant, routings)
+    changeovers = changeovers_of(plant, routings)
     has_rules = keeps.any() or len(changeovers.resource) or np.isfinite(plant.max_lot).any()
     if not (has_rules or has_levels or routes.has_choice.any()):
         return plant
@@ -134,7 +134,7 @@ def is_yes(text: str) -> bool:
     return text.lower() in ("yes", "y", "true", "1", "x", "ja")
 
 
-def _changeovers(plant: Plant, routings: Routings) -> Changeovers:
+def changeovers_of(plant: Plant, routings: Routings) -> Changeovers:
     resources = {name: r for r, name in enumerate(plant.resources)}
     family = np.array(plant.families)[routings.routes.item]
     listed = [
@@ -181,12 +181,25 @@ def _with_lots(plant: Plant, routings: Routings) -> tuple[EarlierPlan, ...]:
         by_issue.setdefault(row["issued"], []).append(row)
     plans, routes = [], routings.routes
     for plan in plant.earlier_plans:
-        rows = by_issue[parse_period(plan.issued)]
+        rows = by_issue.get(parse_period(plan.issued), [])
         lots, naming = _lots_of(rows, plant, routings, 0.0), {row["item"] for row in rows if row["route"]}
+        if plan is plant.earlier_plans[-1] and plant.is_in_erp.any():
+            lots = _with_routes_of_orders(plant, routings, plan, lots)
+            naming |= {order.item for _, _, order in plant.planned_orders if order.route}
         adds_up = np.isclose(routes.summed_by_item(lots), plan.quantity).all(axis=1)
         by_route = adds_up & np.array([item in naming for item in plant.items])
         plans.append(replace(plan, lots=np.where(by_route[routes.item, None], lots, np.nan)))
     return tuple(plans)
+
+
+def _with_routes_of_orders(plant: Plant, routings: Routings, baseline: EarlierPlan, released: Floats) -> Floats:
+    """Returns the released lots by route, with the ERP's planned orders in the cells whose quantity is theirs."""
+    routes, ordered = routings.routes, 0 * released
+    for _, t, order in plant.planned_orders:
+        if order.route is not None:
+            ordered[routings.positions[order.item, order.route], t] += order.quantity
+    is_ordered = plant.is_in_erp[:, None] & np.isclose(routes.summed_by_item(ordered), baseline.quantity)
+    return np.where(is_ordered[routes.item], ordered, released)
 
 
 def _fixed_lots(plant: Plant, routings: Routings, plans: Sequence[EarlierPlan]) -> Floats:

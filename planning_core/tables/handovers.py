@@ -29,13 +29,21 @@ def released_monthly_values(
     return grid
 
 
+def volumes_to_plan(
+    plant: Plant, types: tuple[str, ...], months: tuple[str, ...], periods: Floats, firm: Floats
+) -> Floats:
+    """Returns the released volumes over so many periods of each month, less what `firm` orders now make of them."""
+    then = sum(released_monthly_values(plant, "volumes", types, months, column) for column in ("quantity", "firm"))
+    return np.maximum(then * periods - firm, 0)
+
+
 def volume_bands_of(plant: Plant) -> VolumeBands:
     """Returns the released volumes and their limits. A month that lies partly in the horizon gets that share."""
     labels = [str(month_of(parse_period(period))) for period in plant.periods]
     months, types = tuple(dict.fromkeys(labels)), tuple(dict.fromkeys(plant.types))
     in_month = np.array([[label == month for month in months] for label in labels], dtype=float)
     of_type = np.array([[of_item == name for of_item in plant.types] for name in types], dtype=float) * plant.is_product
-    planned = released_monthly_values(plant, "volumes", types, months, "quantity") * in_month.sum(axis=0)
+    planned = volumes_to_plan(plant, types, months, in_month.sum(axis=0), of_type @ plant.firm_output @ in_month)
     tolerance = read_number(plant.settings["aggregate_tolerance"])
     lower, upper = np.nan_to_num(planned * (1 - tolerance)), np.nan_to_num(planned * (1 + tolerance), nan=np.inf)
     return VolumeBands(types, months, of_type, in_month, planned, lower, upper)
@@ -68,9 +76,10 @@ def _with_reservation(plant: Plant) -> Plant:
         return plant
     hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
     overtime, granted = plant.overtime.copy(), plant.granted_overtime.copy()
+    for_firm_orders = np.clip(plant.firm_load - plant.regular, 0, plant.overtime)  # the reservation came on top
     for r, t in np.ndindex(overtime.shape):
         if (reserved := hours.get((plant.resources[r], plant.periods[t]))) is not None:
-            overtime[r, t], granted[r, t] = reserved, np.inf
+            overtime[r, t], granted[r, t] = reserved + for_firm_orders[r, t], np.inf
     stocks = {(row["item"], cell_text(row["period"])): row["safety_stock"] for row in plant.tables["cushions"]}
     handed = [[stocks.get((item, t), stocks.get((item, ""), 0.0)) for t in plant.periods] for item in plant.items]
     safety = np.clip(handed, plant.safety_stock, plant.max_stock[:, None])

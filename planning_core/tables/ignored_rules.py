@@ -7,6 +7,7 @@ import numpy as np
 
 from planning_core.plant import Plant
 from planning_core.plant.plant import Record
+from planning_core.text import count
 
 Level = Literal["The aggregate plan", "The split into items", "The hierarchy", "Capacity risk", "A replay", "MRP"]
 
@@ -26,7 +27,8 @@ _HAS: dict[str, Callable[[Plant], object]] = {
         plant.settings["plan_parts"].lower() == "together" and plant.lead_time[plant.is_product].any()
     ),
     "customer orders": lambda plant: plant.orders.any(),
-    "receipts": lambda plant: plant.receipts.any(),
+    "receipts": lambda plant: plant.tables["receipts"],
+    "work orders, unless its demand is noise around today's forecast": lambda plant: plant.work_orders,
     "the parts' maximum stock": lambda plant: any(row["max_stock"] is not None for row in _parts(plant)),
 }
 _OF_FACTORIES = (
@@ -50,6 +52,7 @@ _IGNORED: dict[Level, tuple[str, ...]] = {
     "A replay": (
         "customer orders",
         "receipts",
+        "work orders, unless its demand is noise around today's forecast",
         "pins and frozen lots",
         "parts that MRP plans",
         "the age of stock from earlier cycles",
@@ -62,6 +65,11 @@ def ignored_rules(plant: Plant, level: Level) -> list[str]:
     """Returns sentences on what the plant has and the level leaves out or simplifies; none if there is nothing."""
     names = [name for name in _IGNORED[level] if _HAS[name](plant.with_parts)]
     sentences = [f"{level} ignores what this plant says about {'; '.join(names)}."] if names else []
+    if level != "A replay" and (standing := sum(order.stands for order in plant.work_orders)):
+        sentences.append(
+            f"{level} plans around {count(standing, 'firm or started order')}: "
+            "their units, hours and parts are counted, and their cost is not."
+        )
     if level != "A replay" and _has_alternatives(plant):
         sentences.append(
             f"{level} shares an item among its routes in fixed proportions, which even out the lines' load."

@@ -4,15 +4,20 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from operator import itemgetter
 from typing import Any
 
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import MONTHS, Period, parse_period
 from planning_core.plant.problems import ProblemLog
+from planning_core.plant.work_orders import When
 from planning_core.tables.schema import Column, Table
 from planning_core.tables.sheet import Sheet
 from planning_core.text import listing
+
+_ONLY_LONG = {"sd": None, "shipped": 0.0}  # figures of a single cell, for which the wide form has no place
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def parse_sheet(table: Table, sheet: Sheet, log: ProblemLog) -> ParsedTable:
         return ParsedTable(sheet.source, [], [], readable=False)
     parser = _RowParser(table, sheet, positions, log)
     parsed = parser.wide(periods) if periods else parser.long()
-    return parsed if parser.keys_are_distinct else _with_distinct_keys(table, parsed, log)
+    return parsed if parser.keys_are_distinct or table.may_repeat else _with_distinct_keys(table, parsed, log)
 
 
 def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> ParsedTable:
@@ -64,6 +69,8 @@ def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> P
             key = key_of(record)
         except KeyError:  # it could not be read
             key = len(by_key)
+        if record.get("order"):  # each line of a numbered order keeps its row
+            key = len(by_key)
         first_row, first = by_key.setdefault(key, (row, record))
         if first is record or (table.name == "pins" and first.get("quantity") == record.get("quantity")):
             continue
@@ -72,6 +79,8 @@ def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> P
             lost = sum(quantity * line.get("scrap", 0.0) for quantity, line in zip(both, (first, record), strict=True))
             first["scrap"] = lost / (sum(both) or 1.0)
         if table.name == "bom" or (table.quantities and table.name != "pins"):
+            if "shipped" in record:  # too much shipped of one line is not owed less of another
+                first["shipped"] = sum(min(r.get("shipped", 0.0), r.get("quantity", 0.0)) for r in (first, record))
             first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
             if record.get("sd") is not None:
                 first["sd"] = math.hypot(first.get("sd") or 0.0, record["sd"])
@@ -138,10 +147,11 @@ class _RowParser:
 
     def wide(self, periods: dict[int, Period]) -> ParsedTable:
         table, parsed = self.table, ParsedTable(self.sheet.source, [], [])
-        named = [column for column in table.columns if column.key and column.name != "period"]
+        named = [column for column in table.columns if column.name not in ("period", "quantity", *_ONLY_LONG)]
+        blanks = {name: blank for name, blank in _ONLY_LONG.items() if name in table.names}
         quantity, known, row_keys, rows = table.quantity, self._values["quantity"], set(), 0
         for row, cells in self._rows():
-            shared = self._record(named, row, cells) | ({"sd": None} if "sd" in table.names else {})
+            shared = self._record(named, row, cells) | blanks
             listed = [p for p in periods if cells[p].strip()] if table.sparse else periods
             # A plan with no quantity at all still holds its item.
             for position in listed or [p for p, period in periods.items() if period == shared.get("issued")]:
@@ -151,7 +161,7 @@ class _RowParser:
                     record["quantity"] = known[text]
                 parsed.records.append(record)
             parsed.rows.extend([row] * (len(parsed.records) - len(parsed.rows)))
-            row_keys.add(tuple(shared.values()))
+            row_keys.add(tuple(map(shared.get, table.keys)))
             rows += 1
         self.keys_are_distinct = len(row_keys) == rows and len(set(periods.values())) == len(periods)
         return parsed
@@ -186,6 +196,14 @@ class _RowParser:
         return True
 
 
+def parse_when(text: str) -> When:
+    """Returns the date or the period that a text names. Raises ValueError with a cause that a planner can act on."""
+    try:
+        return date.fromisoformat(text) if _ISO_DATE.fullmatch(text) else parse_period(text)
+    except ValueError:
+        raise ValueError(f"'{text}' is neither a date (2027-03-08) nor a period (2027-W10)") from None
+
+
 def _read_cell(column: Column, text: str) -> object:
     if not text:
         if column.blank:
@@ -197,6 +215,8 @@ def _read_cell(column: Column, text: str) -> object:
         return text
     if column.kind == "period":
         return parse_period(text)
+    if column.kind == "date":
+        return parse_when(text)
     number = read_number(text)
     if number < 0 and not column.signed:
         raise ValueError(f"{text} is negative; it must be 0 or more")

@@ -12,10 +12,12 @@ from planning_core.plant.plant import Record, Tables, aligned_to
 from planning_core.schedule.run_order import last_routes
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.stock import net_supply, projected_stock
-from planning_core.tables.consumption import forecast_moves
+from planning_core.tables.consumption import forecast_moves, open_quantity
 from planning_core.tables.factory import bill_of, is_yes
+from planning_core.tables.work_orders import ARRIVAL
 
 NewDemand = Literal["average", "last", "zero"]
+ON_THEIR_WAY = "released lots"  # stands for the export of the receipts that rolling makes of them
 
 
 def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
@@ -25,10 +27,14 @@ def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
         return None
     everything = plant.with_parts
     supply = everything.on_hand + everything.receipts[:, :periods].sum(axis=1)
+    supply -= everything.firm_usage[:, :periods].sum(axis=1)
     stock = dict(zip(everything.items, supply.tolist(), strict=True))
+    for order in plant.work_orders:  # of the parts that the master schedule leaves out
+        if not order.stands and order.arrival < periods:
+            stock[order.item] += order.quantity
     bill = bill_of(plant.tables["bom"], everything.items, plant.periods)
     used = bill.usage(np.nan_to_num(aligned_to(everything, plant, released.quantity)))[:, :periods].sum(axis=1)
-    for j in np.flatnonzero(bill.is_part):  # orders for parts that MRP plans are not recorded, so this is an estimate
+    for j in np.flatnonzero(bill.is_part):  # only the ERP has the orders that MRP plans, so this is an estimate
         stock[everything.items[j]] = max(stock[everything.items[j]] - used[j], 0)
     level = projected_stock(plant, net_supply(plant, released.quantity))[:, periods - 1]
     unplanned = ~released.covers[:, periods - 1] & ~plant.is_product
@@ -39,7 +45,8 @@ def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
 def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Tables:
     """Returns the tables without what lies before `start`, and with their stock as it was.
 
-    With `new_demand`, the forecast gains as many periods as it loses.
+    With `new_demand`, the forecast gains as many periods as it loses. A list of orders that has come ahead of its
+    forecast tells of the new start already, so what it has overdue stays.
     """
     tables, first = plant.tables, parse_period(plant.periods[0])
     periods = start.ordinal - first.ordinal
@@ -54,15 +61,19 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         return None if np.isnan(sd := plant.sd[i, min(t + periods, len(plant.periods) - 1)]) else float(sd)
 
     current = {row["issued"] for row in tables["plans"] if row["period"] >= start}
+    ahead = {(row["table"], row["export"]) for row in tables["known_exports"] if row["ahead"]}
+    known = [{**row, "imported": start, "ahead": ""} if row["ahead"] else row for row in tables["known_exports"]]
     return {
         **tables,
+        "known_exports": known,
+        "work_orders": _work_orders_after(plant, periods, {name for table, name in ahead if table == "work_orders"}),
         "demand": [
             {"item": item, "period": start.shifted(t), "quantity": quantity, "sd": deviation(i, t)}
             for i, item in enumerate(plant.items)
             for t, quantity in enumerate(forecast[i].tolist() if plant.is_product[i] else ())
         ],
         **{
-            name: [row for row in tables[name] if row["period"] >= start]
+            name: [row for row in tables[name] if row["period"] >= start or (name, row.get("export")) in ahead]
             for name in ("orders", "receipts", "pins", "reserves", "overrides")
         },
         "cushions": [row for row in tables["cushions"] if row["period"] is None or row["period"] >= start],
@@ -71,15 +82,40 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
 
 
 def lots_on_their_way(plant: Plant, periods: int) -> list[Record]:
-    """Returns receipts for the released lots that start within so many periods, and arrive after them."""
+    """Returns receipts for the released lots that start within so many periods, and arrive after them.
+
+    Those that the ERP has numbered stay work orders instead.
+    """
     if not (plant.factory and plant.released):
         return []
     first, lots, lead = parse_period(plant.periods[0]), plant.released.quantity[:, :periods], plant.factory.lead
+    ordered = {(i, t) for i, t, _ in plant.planned_orders}
     return [
-        {"item": plant.items[i], "period": first.shifted(int(t + lead[i])), "quantity": float(lots[i, t])}
+        {
+            "item": plant.items[i],
+            "period": first.shifted(int(t + lead[i])),
+            "quantity": float(lots[i, t]),
+            "export": ON_THEIR_WAY,
+        }
         for i, t in np.argwhere(lots)
-        if t + lead[i] >= periods
+        if t + lead[i] >= periods and (i, t) not in ordered
     ]
+
+
+def _work_orders_after(plant: Plant, periods: int, ahead: set[str]) -> list[Record]:
+    """Returns the work_orders table without the orders that have arrived. Those whose lot has run are on their way."""
+    first, orders = parse_period(plant.periods[0]), {order.row: order for order in plant.work_orders}
+    rows = []
+    for position, row in enumerate(plant.tables["work_orders"]):
+        order = orders.get(position)
+        if row["export"] in ahead or (order is None and open_quantity(row)) or (order and order.period >= periods):
+            rows.append(row)
+        elif order and order.arrival >= periods:
+            status = "firm" if order.kind == "buy" and order.status != "started" else "started"
+            rows.append(
+                {**row, "status": status, "awaiting": ARRIVAL, "due": row["due"] or first.shifted(order.arrival)}
+            )
+    return rows
 
 
 def resources_after(plant: Plant, periods: int, released: tuple[Plant, Schedule] | None) -> list[Record]:
@@ -120,11 +156,11 @@ def continued(rows: Sequence[Record], old_last: Period, first: Period, last: Per
 
 def _forecast_after(plant: Plant, periods: int) -> Floats:
     """Returns the later periods' forecast, with what was consumed across the new start moved to the order's period."""
-    first, orders = parse_period(plant.periods[0]), plant.orders.copy()
+    first, orders = parse_period(plant.periods[0]), plant.orders + plant.shipped
     rows = {item: i for i, item in enumerate(plant.items)}
     for row in plant.tables["orders"]:
         if row["period"] < first and row["item"] in rows:  # an overdue order consumes nothing
-            orders[rows[row["item"]], 0] -= row["quantity"]
+            orders[rows[row["item"]], 0] -= open_quantity(row)
     forecast = plant.forecast.copy()
     reach = (int(read_number(plant.settings[name])) for name in ("consume_backward", "consume_forward"))
     for t, other, consumed in forecast_moves(plant.forecast, orders, *reach):

@@ -12,13 +12,17 @@ _TITLES = {
     "orders": "Customer orders",
     "actuals": "Actual demand",
     "overrides": "Forecast overrides",
+    "work_orders": "Work orders",
+    "known_exports": "Known exports",
+    "stock_lines": "Stock by export",
+    "sales_lines": "Sales by day",
 }
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Literal["text", "number", "period"]
+    kind: Literal["text", "number", "period", "date"]  # a date may also be written as a period
     help: str
     key: bool = False
     required: bool = False  # the header must have it
@@ -35,6 +39,8 @@ class Table:
     columns: tuple[Column, ...]
     quantities: bool = False  # quantities by period: may be wide, and repeated rows add up
     sparse: bool = False  # an empty cell of the wide form is no row at all, rather than 0
+    may_repeat: bool = False  # rows of one key stay apart, and the table's own check judges them
+    kept_by_imports: bool = False  # nobody need fill it in
 
     @property
     def title(self) -> str:
@@ -79,7 +85,11 @@ def _key(name: str, kind: Literal["text", "period"], help: str, refers_to: str =
 
 
 def _route(help: str, blank: str) -> Column:
-    return Column("route", "text", help, key=True, blank=blank)
+    return _optional_key("route", help, blank)
+
+
+def _optional_key(name: str, help: str, blank: str) -> Column:
+    return Column(name, "text", help, key=True, blank=blank)
 
 
 def _quantity(help: str) -> Column:
@@ -91,6 +101,8 @@ _PERIOD = _key("period", "period", "A whole number (7), an ISO week (2027-W01) o
 _MONTH = Column(
     "period", "period", "A month (2027-01), or a number where periods are numbered.", True, True, monthly=True
 )
+_EXPORT = _optional_key("export", "The export that gave the row, and whose next full list replaces it.", "typed in")
+_LINE = _optional_key("line", "The line's number within the order.", "told apart by its item")
 _LENGTH = Column("periods", "number", "How many of the plant's periods the row covers.", blank="1")
 ALL_ITEMS = "All items"  # the type of an item with neither type nor family
 COSTS = {
@@ -152,6 +164,12 @@ TABLES = {
                     "number",
                     "The periods that you like between two lots, from which a missing setup cost is estimated.",
                     blank="as in settings",
+                ),
+                Column(
+                    "procurement",
+                    "text",
+                    "make or buy: the kind of order that its lots become.",
+                    blank="buy for a part with no routing and no bill, else make",
                 ),
             ),
         ),
@@ -241,16 +259,60 @@ TABLES = {
                 _ITEM,
                 _PERIOD,
                 _quantity("Units ordered. Any from before the horizon are owed on top of the first period."),
+                _optional_key("order", "The order's number, by which a later import amends it.", "none"),
+                _LINE,
+                _optional_key("customer", "Who ordered it.", "unknown"),
+                Column("priority", "number", "1 is first. It is kept with the order; plans ignore it.", blank="last"),
+                Column(
+                    "shipped",
+                    "number",
+                    "Units of the quantity that have left stock. In the first period they have used up its forecast.",
+                ),
+                _EXPORT,
             ),
             quantities=True,
             sparse=True,
         ),
         Table(
             "receipts",
-            "Supply already on its way. It costs nothing more and uses no capacity.",
-            (_ITEM, _PERIOD, _quantity("Units arriving. Any from before the horizon arrive in its first period.")),
+            "Supply on its way that has no order number. It costs nothing more and uses no capacity.",
+            (
+                _ITEM,
+                _PERIOD,
+                _quantity("Units arriving. Any from before the horizon arrive in its first period."),
+                _EXPORT,
+            ),
             quantities=True,
             sparse=True,
+        ),
+        Table(
+            "work_orders",
+            "The ERP's open production and purchase orders. If it has any of a kind, it must have all of that kind.",
+            (
+                Column("order", "text", "The ERP's number.", key=True, required=True, blank="not numbered yet"),
+                _LINE,
+                _key("item", "text", "The item's code. An order for an unknown item is kept, and left alone."),
+                Column("kind", "text", "make or buy.", key=True, blank="the item's procurement"),
+                Column("route", "text", "Its route or its line; for a purchase, the supplier."),
+                _quantity("Units ordered."),
+                Column("done", "number", "Units that are already in stock."),
+                Column("start", "date", "A date (2027-03-08) or a period.", blank="the lead time before due"),
+                Column("due", "date", "When it arrives, likewise.", blank="the lead time after start"),
+                Column(
+                    "status",
+                    "text",
+                    "A planned order is a lot of the plan. A firm or started one stands; one partly done is started.",
+                    blank="planned to make, firm to buy",
+                ),
+                _optional_key("reference", "That of the change that created it.", "none"),
+                Column(
+                    "awaiting",
+                    "text",
+                    "What the ERP has yet to confirm: a release's create, change or cancel, or the order's arrival.",
+                ),
+                _EXPORT,
+            ),
+            may_repeat=True,
         ),
         Table(
             "pins",
@@ -353,6 +415,7 @@ TABLES = {
                 Column("subcontracted", "number", "Units bought in."),
                 Column("deliveries", "number", "Raw material delivered.", blank="none"),
                 Column("stock", "number", "Expected stock at the month's end.", blank="unknown", signed=True),
+                Column("firm", "number", "Units that firm and started orders made then, on top of the quantity."),
             ),
         ),
         Table(
@@ -402,6 +465,40 @@ TABLES = {
                 _key("name", "text", "The heading that the fact was imported under."),
                 Column("value", "text", "Its text.", required=True),
             ),
+        ),
+        Table(
+            "known_exports",
+            "The exports that have given orders, stock or sales, and how each is taken.",
+            (
+                _key("table", "text", "orders, work_orders, receipts, actuals, or items for stock."),
+                _key("export", "text", "The name of its file and sheet, without dates and counters."),
+                Column("mode", "text", "full, update or add.", required=True),
+                Column("holds", "text", "The kinds of its work orders, or the locations of its stock, between bars."),
+                Column("numbered_by", "text", "The heading of its order numbers."),
+                Column("imported", "period", "The horizon's first period at its last import.", blank="unknown"),
+                Column("ahead", "text", "yes if it has come again since the period was planned, for the next one."),
+            ),
+            kept_by_imports=True,
+        ),
+        Table(
+            "stock_lines",
+            "What each export last counted, so that lists of several warehouses add up.",
+            (_EXPORT, _key("item", "text", "The item's code."), Column("counted", "number", "Units.", signed=True)),
+            kept_by_imports=True,
+        ),
+        Table(
+            "sales_lines",
+            "The latest sales behind actuals, so that exports add up and a correction finds what it corrects.",
+            (
+                _EXPORT,
+                _optional_key("document", "The invoice or delivery.", "told apart by its day"),
+                _key("item", "text", "The item's code."),
+                Column("day", "date", "A date (2027-03-08) or a period.", key=True, required=True),
+                Column("sold", "number", "Units. Below zero, a return.", signed=True),
+                _LINE,
+            ),
+            may_repeat=True,
+            kept_by_imports=True,
         ),
         Table(
             "settings",
@@ -464,6 +561,12 @@ SETTINGS = {
             ("free", "zero"),
         ),
         Setting("frozen_periods", "So many periods from the start keep the released quantities.", "0", number="whole"),
+        Setting(
+            "release_periods",
+            "Only lots that start within so many periods become orders; with 0, all do.",
+            "0",
+            number="whole",
+        ),
         Setting("near_periods", "Over so many periods from the start, change counts for more.", "0", number="whole"),
         Setting(
             "near_weight",

@@ -38,7 +38,7 @@ def cell_text(value: object) -> str:
 
 def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
     records = list(records)
-    if not (wide and table.quantities and records) or any(record.get("sd") is not None for record in records):
+    if not (wide and table.quantities and records) or any(map(_needs_a_row, records)):
         rows = tuple(tuple(cell_text(record.get(name)) for name in table.names) for record in records)
         return Sheet(table.name, table.names, rows)
     listed = sorted({record["period"] for record in records})
@@ -55,6 +55,24 @@ def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> 
             for key, cells in by_row.items()
         ),
     )
+
+
+def _needs_a_row(record: Record) -> bool:
+    """Returns whether a quantity comes with more than a cell of the wide form can hold."""
+    if record.get("sd") is not None or record.get("priority") is not None:
+        return True
+    return bool(record.get("order") or record.get("shipped"))
+
+
+def with_all_columns(table: Table, stored: Sheet | None) -> Sheet:
+    """Returns a stored sheet as it would be stored today, when its table may have gained columns."""
+    if stored is None:
+        return Sheet(table.name, table.names, ())
+    if stored.header == table.names or not set(stored.header) < set(table.names):
+        return stored
+    blanks = {column.name: "0" if column.kind == "number" and not column.blank else "" for column in table.columns}
+    rows = ({**blanks, **dict(zip(stored.header, cells, strict=True))} for cells in stored.rows)
+    return Sheet(table.name, table.names, tuple(tuple(row.values()) for row in rows))
 
 
 def to_sheets(tables: Tables, *, wide: bool = False) -> dict[str, Sheet]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from planning_core.plant import ProblemLog
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import Period
+from planning_core.plant.plant import Record
 from planning_core.tables.parse import ParsedTable
 from planning_core.tables.schema import ALL_ITEMS
 from planning_core.text import count, listing
@@ -18,7 +19,7 @@ _BEFORE_THE_HORIZON = {
 
 def warn_of_rows_outside_horizon(tables: Parsed, horizon: list[Period], log: ProblemLog) -> None:
     for name in ("orders", "receipts", "pins", "capacity", "costs", "reserves"):
-        periods = [period for period in tables[name].column("period") if period is not None]
+        periods = [row["period"] for row in tables[name].records if row.get("period") and not _is_shipped(row)]
         before, after = [p for p in periods if p < horizon[0]], [p for p in periods if p > horizon[-1]]
         if before:
             fate = _BEFORE_THE_HORIZON.get(name, "left out").format(horizon[0])
@@ -65,6 +66,10 @@ def warn_of_similar_codes(items: ParsedTable, log: ProblemLog) -> None:
 def loose_code(code: str) -> str:
     """Returns what is left of a code without letter case and leading zeros, which exports often change."""
     return code.casefold().lstrip("0")
+
+
+def _is_shipped(row: Record) -> bool:
+    return bool(row.get("shipped")) and row["shipped"] >= row.get("quantity", 0.0)
 
 
 def _rows(periods: list[Period], when: str) -> str:

@@ -30,7 +30,19 @@ from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import bullets, headline
 from planning_core.ui.session import Context
 
-RESTS_ON = ("items", "demand", "outlook", "routings", "capacity", "costs", "orders", "receipts", "types", "workforce")
+RESTS_ON = (
+    "items",
+    "demand",
+    "outlook",
+    "routings",
+    "capacity",
+    "costs",
+    "orders",
+    "receipts",
+    "work_orders",
+    "types",
+    "workforce",
+)
 _MODELS: dict[ModelName, str] = {
     "hours": "Regular and overtime hours",
     "workforce": "Workforce and materials",

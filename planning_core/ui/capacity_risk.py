@@ -26,7 +26,7 @@ from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import headline, literal
 from planning_core.ui.session import Context
 
-RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "orders", "receipts", "families")
+RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "orders", "receipts", "work_orders", "families")
 _SETTINGS = {
     "demand_variation": "Deviation of demand, as a share",
     "service_level": "Service level, as a share",

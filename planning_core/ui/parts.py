@@ -1,6 +1,6 @@
 """Part orders for a master schedule, one part's record, and MRP beside the hierarchy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
@@ -10,21 +10,31 @@ import pandas as pd
 import streamlit as st
 
 from planning_core.files.formats.csv_text import write_csv
+from planning_core.files.order_tables import order_rows
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials
 from planning_core.parts.hierarchy import HierarchyOptions, HierarchySplit
 from planning_core.parts.lot_rules import RULES
-from planning_core.parts.mrp import Explosion, mrp, order_list, orders_changed, pegging, rows_of_all_items
+from planning_core.parts.mrp import (
+    Explosion,
+    mrp,
+    numbers_of_orders,
+    order_list,
+    orders_changed,
+    pegging,
+    rows_of_all_items,
+)
 from planning_core.parts.result import PartsResult, as_built, parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
+from planning_core.schedule.actions import actions
 from planning_core.schedule.costs import item_costs
-from planning_core.schedule.instability import instability_by_item, order_changes
+from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, file_name, money
-from planning_core.ui.components import job_status
+from planning_core.ui.components import job_status, work_orders
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import pick_item
 from planning_core.ui.components.messages import bullets, headline, literal, show_ignored_rules
@@ -56,7 +66,7 @@ def _changed(result: Result, rule: str) -> str:
 
 def _own_parts_changed(result: Result) -> str:
     plant, is_part = result.plant, _bill(result.plant).is_part
-    changed = np.logical_or.reduce(list(order_changes(plant, result.quantity).values()))
+    changed = np.logical_or.reduce(list(changed_cells(plant, result.quantity).values()))
     units = instability_by_item(plant.unweighted, "change", result.audit.schedule)[is_part].sum()
     return f"{count(int(changed[is_part].sum()), 'part order')}, by {amount(units)} units"
 
@@ -115,6 +125,7 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
         show_ignored_rules(plant, "MRP")
     views: dict[str, Callable[[BillOfMaterials, Explosion], None]] = {
         "Orders": partial(_orders, context),
+        **({"In the ERP": lambda *_: _in_the_erp(bill, result)} if plant.work_orders else {}),
         "Part record": partial(_record, context),
         "Beside MRP and the hierarchy" if plant.plans_parts else "Beside the hierarchy": lambda *_: _beside(
             context, rule, bill, by_mrp, result
@@ -127,10 +138,14 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
 
 
 def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
+    header: tuple[str, ...]
+    rows: Sequence[tuple[Any, ...]]
     header, rows = (
         ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)"),
         order_list(bill, explosion),
     )
+    if in_erp := numbers_of_orders(bill):
+        header, rows = (*header, "Planned in the ERP as"), [(*row, in_erp.get(row[:2], "")) for row in rows]
     name = f"{file_name(context.name, bill.plant.periods[0], 'part-orders')}.csv"
     st.download_button(
         "Orders as CSV",
@@ -147,6 +162,15 @@ def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
     )
 
 
+def _in_the_erp(bill: BillOfMaterials, result: Result) -> None:
+    parts = {item for item, is_part in zip(bill.plant.items, bill.is_part, strict=True) if is_part}
+    rows = order_rows(result.plant, actions(result.plant, result.audit.schedule))
+    if own := [row for row in rows if row.item in parts]:
+        work_orders.open_orders(own)
+    else:
+        st.info("The ERP has no open order for any part.")
+
+
 def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
     plant, orders, parts = bill.plant, explosion.audit.orders, np.flatnonzero(bill.is_part)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -155,15 +179,20 @@ def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
             f"Opening stock {amount(plant.on_hand[j])}, safety stock {amount(plant.safety_stock[j, 0])}, "
             f"lead time {count(int(bill.lead[j]), 'period')}."
         )
+
+    def purpose(i: int) -> str:
+        name = f"{plant.items[i]} {plant.descriptions[i]}"
+        return f"Firm orders that take {name}" if plant.firm_usage[i].any() and not plant.is_product[i] else name
+
     pegs = sorted(pegging(bill, orders, j).items(), key=lambda peg: -peg[1].sum())
     lines = [
         number_row("Gross requirement", bill.gross(orders)[j]),
-        number_row("Receipts on their way", plant.receipts[j]),
+        number_row("Receipts and firm orders", plant.receipts[j]),
         number_row("Planned receipts", bill.arrivals(orders)[j]),
         number_row("Projected stock", explosion.audit.level[j], zeros=True),
         number_row("Planned orders", orders[j], bold=True),
         number_row("The requirement is for", 0 * orders[j], bold=True),
-        *(number_row(f"{plant.items[i]} {plant.descriptions[i]}", quantities) for i, quantities in pegs[:60]),
+        *(number_row(purpose(i), quantities) for i, quantities in pegs[:60]),
     ]
     st.html(period_table("Part record", "Units", plant.periods, lines))
 

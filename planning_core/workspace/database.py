@@ -164,6 +164,13 @@ MIGRATIONS = (
     ALTER TABLE releases ADD COLUMN touched INTEGER;
     ALTER TABLE releases ADD COLUMN adherence REAL
     """,
+    # Earlier releases count as exported. A list that was read as receipts holds work orders, if it has numbers.
+    """
+    ALTER TABLE releases ADD COLUMN changes TEXT;
+    ALTER TABLE releases ADD COLUMN exported TEXT;
+    UPDATE releases SET exported = created;
+    UPDATE layouts SET layout = REPLACE(layout, '"table": "receipts"', '"table": "work_orders"')
+    """,
 )
 
 

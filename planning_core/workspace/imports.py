@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from planning_core.plant import InputError, Plant
+from planning_core.plant.periods import Period, parse_period
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.decisions import Decisions
 from planning_core.workspace.plants import ConflictError, Plants, Revision
@@ -30,6 +31,15 @@ class Imports:
     def latest(self, plant_id: int) -> Import | None:
         sql = "SELECT * FROM imports WHERE plant = ? AND undone IS NULL ORDER BY id DESC LIMIT 1"
         return next((Import(**row) for row in self._db.rows(sql, plant_id)), None)
+
+    def as_it_was_in(self, plant_id: int, period: Period) -> Plant | None:
+        """Returns the plant as it last was while its horizon began in an earlier period; None if it never did."""
+        sql = "SELECT inputs_before FROM imports WHERE plant = ? AND inputs_before IS NOT NULL ORDER BY id DESC"
+        for (inputs,) in self._db.rows(sql, plant_id):
+            first = parse_period((plant := self._plants.load(inputs)).periods[0])
+            if first <= period:
+                return plant if first == period else None
+        return None
 
     def start(self, name: str, plant: Plant, note: str) -> int:
         """Returns the new plant's id."""
@@ -59,7 +69,7 @@ class Imports:
                 raise InputError.at("Import", "it started the plant; to take it back, delete the plant")
             before, after = self._plants.sheets(done.inputs_before), self._plants.sheets(done.inputs_after)
             later = [d for d in self._decisions.history(done.plant) if d.id > done.last_decision]
-            names = {"plans", *(name for decision in later for name in decision.tables.split())}
+            names = {"plans", "work_orders", *(name for decision in later for name in decision.tables.split())}
             names |= {name for name in before if before[name] != after[name]}
             inputs = done.inputs_before
             with suppress(InputError):

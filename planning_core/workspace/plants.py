@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.tables import TABLES, Sheet, build_plant, to_sheets
+from planning_core.tables.sheet import with_all_columns
 from planning_core.workspace.codec import pack_sheets, unpack_sheets
 from planning_core.workspace.database import Database, now
 
@@ -121,12 +122,12 @@ class Plants:
     def advance(self, seen: Revision, inputs: str, note: str) -> Revision:
         """Returns a new revision with these inputs. Raises ConflictError if another has come since `seen`."""
         with self._db.transaction():
-            head = self.head(seen.plant)
-            if head.id != seen.id:
-                raise ConflictError.at(
-                    "Plant", f"it changed in another tab ({head.note}); look again, then repeat this"
-                )
+            self.check_is_head(seen)
             return self._add_revision(seen.plant, inputs, note)
+
+    def check_is_head(self, seen: Revision) -> None:
+        if (head := self.head(seen.plant)).id != seen.id:
+            raise ConflictError.at("Plant", f"it changed in another tab ({head.note}); look again, then repeat this")
 
     def store(self, plant: Plant) -> str:
         """Returns the digest under which the plant's tables are now stored. Equal tables are stored once."""
@@ -146,7 +147,7 @@ class Plants:
             raise InputError.at("Plant", "it has been deleted in another tab")
         with self._db.unpacking():
             stored = unpack_sheets(zlib.decompress(rows[0][0]))
-        return {name: stored.get(name, Sheet(name, table.names, ())) for name, table in TABLES.items()}
+        return {name: with_all_columns(table, stored.get(name)) for name, table in TABLES.items()}
 
     def _load(self, inputs: str) -> Plant:
         return build_plant(self.sheets(inputs))

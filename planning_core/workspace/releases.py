@@ -1,12 +1,19 @@
 """Releasing a plan, and taking it back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from planning_core.mps.comparison import difference
 from planning_core.mps.released_plan import adherence
 from planning_core.plant import InputError, Plant
-from planning_core.plant.plant import aligned_to
+from planning_core.plant.plant import Record, aligned_to
 from planning_core.schedule.audit import Audit, audit
+from planning_core.schedule.order_changes import OrderChange, order_changes
+from planning_core.schedule.schedule import Schedule
+from planning_core.serialisation import from_json, to_json
+from planning_core.tables.build import last_release
+from planning_core.tables.posting import as_posted
 from planning_core.tables.updates import with_release, without_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
@@ -29,8 +36,25 @@ class Release:
     undone: str | None
     touched: int | None  # orders. Like adherence, unknown for a release from before format 4
     adherence: float | None
+    exported: str | None  # when its order changes first left Steadyplan, so that the ERP may have them
     name: str
     planned_from: str
+
+
+@dataclass(frozen=True)
+class Posting:
+    changes: tuple[OrderChange, ...]
+    work_orders: Sequence[Record]  # once they are posted
+    dropped: Release | None  # this period's earlier one, if it was never exported and asked for something else
+
+    @property
+    def warning(self) -> str:
+        if self.dropped is None:
+            return ""
+        return (
+            f"“{self.dropped.name}” was never exported, so the ERP is taken not to have its changes. "
+            "If you posted them another way, import the ERP's open orders before you post these."
+        )
 
 
 class Releases:
@@ -40,7 +64,9 @@ class Releases:
     def history(self, plant_id: int) -> list[Release]:
         """Returns the plant's releases, newest first, with those that were undone."""
         sql = (
-            "SELECT releases.*, name, inputs AS planned_from FROM releases JOIN plans ON plan = plans.id "
+            "SELECT releases.id, plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
+            "releases.created, undone, touched, adherence, exported, name, inputs AS planned_from "
+            "FROM releases JOIN plans ON plan = plans.id "
             "WHERE plant = ? ORDER BY releases.id DESC"
         )
         return [Release(**row) for row in self._db.rows(sql, plant_id)]
@@ -55,10 +81,11 @@ class Releases:
 
     def measured_against(self, plant_id: int, plant: Plant) -> tuple[Plant, Audit] | None:
         """Returns the plant's last plan with the tables of its day, if it was released here and not imported since."""
-        for release in self.history(plant_id) if plant.released else ():
-            if plant.released and not release.undone and release.period == plant.released.issued:
+        last = last_release(plant) if plant.released else None
+        for release in self.history(plant_id) if last else ():
+            if last and not release.undone and release.period == last.issued:
                 old = self._plans.load(release.plan).result
-                if not difference(aligned_to(plant, old.plant, old.quantity), plant.released.quantity).any():
+                if not difference(aligned_to(plant, old.plant, old.quantity), last.quantity).any():
                     return old.plant, old.audit
         return None
 
@@ -67,18 +94,58 @@ class Releases:
         latest = self.latest(head.plant)
         return latest.planned_from if latest and latest.inputs_after == head.inputs else head.inputs
 
-    def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> None:
+    def posting(self, head: Revision, schedule: Schedule) -> Posting:
+        """Returns what releasing the schedule would ask of the ERP.
+
+        The ERP is taken to have what its last lists had, and the changes of each release that was exported since.
+        """
+        plant = self._plants.load(head.inputs)
+        of_period = [release for release in self.history(head.plant) if release.period == plant.periods[0]]
+        unsent = list(takewhile(lambda r: not r.exported, (release for release in of_period if not release.undone)))
+        for release in unsent:
+            plant = self._without(plant, release)
+        changes = order_changes(plant, schedule, self._spent([release for release in of_period if release.exported]))
+        is_dropped = unsent and not self._unconfirmed(head.inputs, unsent[0]) <= {
+            change.reference for change in changes
+        }
+        return Posting(tuple(changes), as_posted(plant, changes), unsent[0] if is_dropped else None)
+
+    def changes(self, release: Release) -> tuple[OrderChange, ...]:
+        """Returns the release's order changes. Those of one from before format 5 count from the release before it."""
+        ((stored,),) = self._db.rows("SELECT changes FROM releases WHERE id = ?", release.id)
+        if stored is not None:
+            return from_json(stored, tuple[OrderChange, ...])
+        result, before = self._plans.load(release.plan).result, self._plants.load(release.inputs_before)
+        return tuple(
+            order_changes(before if before.items == result.plant.items else result.plant, result.audit.schedule)
+        )
+
+    def exported_before(self, release: Release) -> Release | None:
+        """Returns the period's earlier release that this one builds on, if no list of the ERP has confirmed that."""
+        ((plant_id,),) = self._db.rows("SELECT plant FROM plans WHERE id = ?", release.plan)
+        earlier = (r for r in self.history(plant_id) if r.id < release.id and r.period == release.period)
+        sent = next((r for r in earlier if r.exported and not r.undone), None)
+        return sent if sent and self._unconfirmed(release.inputs_before, sent) else None
+
+    def mark_exported(self, release: Release) -> None:
+        if not self._db.viewing:
+            self._db.write("UPDATE releases SET exported = ? WHERE id = ? AND exported IS NULL", now(), release.id)
+
+    def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> Posting:
+        """Returns what the release asks of the ERP, once it is stored."""
         plant, schedule = candidate.result.plant, candidate.result.audit.schedule
         change = audit(plant.unweighted, schedule).totals["change"] if plant.released else None
         period = plant.periods[0]
-        after = with_release(plant, schedule)
         with self._db.transaction():
-            revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
+            self._plants.check_is_head(seen)
             if candidate.inputs != self.planning_inputs(seen):
                 raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
+            posting = self.posting(seen, schedule)
+            after = with_release(plant, schedule, posting.work_orders)
+            revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
             self._db.write(
                 "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
-                "created, touched, adherence) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "created, touched, adherence, changes) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
                 *(
                     period,
@@ -91,7 +158,9 @@ class Releases:
                 *(seen.inputs, revision.inputs, now()),
                 sum(candidate.result.audit.orders.values()) if plant.released else None,
                 adherence(plant, schedule.quantity),
+                to_json(posting.changes).decode(),
             )
+        return posting
 
     def has_moved_on(self, head: Revision, release: Release) -> bool:
         return self._plants.load(head.inputs).periods[0] != release.period
@@ -102,13 +171,35 @@ class Releases:
         A later period's opening stock rests on the release, so from there the tables go back to just before it.
         """
         with self._db.transaction():
-            if release != self.latest(seen.plant):
+            if (latest := self.latest(seen.plant)) is None or latest.id != release.id:
                 raise ConflictError.at("Release", "it is no longer the latest; look again")
             inputs = release.inputs_before
             if seen.inputs != release.inputs_after and not self.has_moved_on(seen, release):
-                inputs = self._plants.store(without_release(self._plants.load(seen.inputs), self._plants.load(inputs)))
+                inputs = self._plants.store(self._without(self._plants.load(seen.inputs), release))
             else:
                 later = "plant = ? AND last_release >= ? AND undone IS NULL"
                 self._db.write(f"UPDATE imports SET undone = ? WHERE {later}", now(), seen.plant, release.id)
             self._plants.advance(seen, inputs, f"Undid the release of {release.name} for {release.period}")
             self._db.write("UPDATE releases SET undone = ? WHERE id = ?", now(), release.id)
+
+    def _without(self, plant: Plant, release: Release) -> Plant:
+        before, after = self._plants.load(release.inputs_before), self._plants.load(release.inputs_after)
+        return before if plant is after else without_release(plant, before, after)
+
+    def _unconfirmed(self, inputs: str, release: Release) -> set[str]:
+        """Returns the references of the release's changes on which no list of the ERP has had its say since."""
+        plant = self._plants.load(inputs)
+        listed = {item for item, is_in_erp in zip(plant.items, plant.is_in_erp, strict=True) if is_in_erp}
+        listed -= {row["item"] for row in plant.tables["work_orders"] if row["awaiting"]}
+        return {change.reference for change in self.changes(release) if change.item not in listed}
+
+    def _spent(self, exported: Sequence[Release]) -> set[str]:
+        """Returns the references that must not come again, of releases that are given newest first.
+
+        An item's latest changes keep theirs: if they are asked for again, the ERP's list was older than their posting.
+        """
+        spent, kept, latest = set[str](), set[str](), dict[str, int]()
+        for release in exported:
+            for change in self.changes(release):
+                (kept if latest.setdefault(change.item, release.id) == release.id else spent).add(change.reference)
+        return spent - kept

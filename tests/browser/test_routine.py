@@ -5,6 +5,7 @@ import io
 
 import pytest
 
+import planning_core
 from tests.browser import driver as ui
 from tests.browser.driver import expect
 from tests.exports import sap_style, written
@@ -64,6 +65,42 @@ def test_three_weeks(server, page, workspace, weeks):
     plan = workspace.plans.load(workspace.releases.latest(workspace.plants.last_opened()).plan).result
     assert sum(float(order["Quantity"]) for order in orders) == pytest.approx(plan.quantity.sum())
     assert plan.plant.setup_cost.all() and plan.plant.forecast.all() and plan.plant.orders.any()
+
+
+def test_the_second_week_beside_an_erp(server, page, workspace, tmp_path):
+    """Lots of 80 were released for weeks 12 and 14. Demand rises by 10 in week 13, and week 14's order is missing."""
+
+    def files(**tables):
+        return written(tmp_path, {f"{name}.csv": text.replace("|", "\n").encode() for name, text in tables.items()})
+
+    where = {"plant": "Jam", "workspace": workspace.folder}
+    first = "Item,2027-W10,2027-W11,2027-W12,2027-W13,2027-W14,2027-W15|JAM,40,40,40,40,40,40"
+    planning_core.import_files(files(forecast=first, items="Item,Setup cost,Holding cost|JAM,100,1"), **where)
+    planning_core.release(**where, measure="orders", lambda_=1)
+    second = files(
+        forecast="Item,2027-W11,2027-W12,2027-W13,2027-W14,2027-W15,2027-W16|JAM,40,40,50,40,40,0",
+        stock="Item,On hand|JAM,40",
+        production_orders="Production order,Item,Quantity,Due date,Status|MO-2,JAM,80,2027-03-24,Waiting",
+    )
+    page.add_init_script(_COUNT_CLICKS)
+    page.goto(server.url)
+    ui.go(page, "This week")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_test_id("stFileUploaderDropzone").locator("button").click()
+    chooser.value.set_files(second)
+    expect(page.get_by_role("table", name="What was understood")).to_contain_text("Production orders")
+    expect(page.get_by_text("The ERP differs from the last release in 1 order", exact=True)).to_be_visible()
+    expect(page.get_by_role("combobox", name="How to import stock.csv")).to_be_visible()
+    ui.press(page, "Import")
+    ui.curve_stands(page)
+    ui.press(page, "Release")
+    changes = csv.DictReader(io.StringIO(ui.download(page, "Download changes").decode("utf-8-sig")))
+    assert [(row["action"], row["order"], row["quantity"], row["due"]) for row in changes] == [
+        ("change", "MO-2", "90", "2027-03-24"),
+        ("create", "", "80", "2027-04-09"),
+    ]
+    assert page.evaluate("window.clicks") <= 5
+    assert workspace.releases.latest(workspace.plants.id_of("Jam")).exported
 
 
 def test_edits_outlive_a_reload_and_a_lost_session(server, page, stored, workspace):

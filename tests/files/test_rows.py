@@ -19,7 +19,7 @@ WEEK = {"demand": "item,2027-W10|CUP,0"}
         ("Qty,Status|CUP,2027-03-09,5,Z7", 5, "a status that is not known: Z7"),
         ("Qty,Reason for rejection|CUP,2027-03-09,5,|CUP,2027-03-09,70,Too dear", 5, "cancelled (Too dear)"),
         ("Qty,Delivered Qty|CUP,2027-03-09,100,60|CUP,2027-03-09,10,12", 40, "Qty less Delivered Qty"),
-        ("Order Qty,Delivered,Open Qty|CUP,2027-03-09,100,60,30", 30, "ignored: Order Qty, Delivered"),
+        ("Order Qty,Delivered,Open Qty|CUP,2027-03-09,100,60,30", 30, "ignored: Order Qty"),
         ("Qty|CUP,2027-03-08,50|CUP,2027-03-10,-5", 45, "returns"),
         ("Qty|CUP,2027-03-08,5|CUP,2027-03-10,(8)", 0, "CUP in 2027-W10 by 3"),
         ("Qty|CUP,,|CUP,2027-03-10,8", 8, "neither date nor quantity: row 2"),

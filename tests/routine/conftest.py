@@ -12,9 +12,9 @@ from tests.exports import written
 class Works:
     """A stored plant, worked through the public functions."""
 
-    def __init__(self, workspace, folder):
+    def __init__(self, workspace, folder, name="Works"):
         self.workspace, self.folder = workspace, folder
-        self.where = {"plant": "Works", "workspace": workspace.folder}
+        self.where = {"plant": name, "workspace": workspace.folder}
 
     def take(self, options=None, /, **tables):
         """Imports a CSV file for each keyword, written with | between rows."""
@@ -36,7 +36,7 @@ class Works:
 
     @property
     def head(self):
-        return head_of(self.workspace, "Works")
+        return head_of(self.workspace, self.where["plant"])
 
     @property
     def plant(self):

@@ -20,7 +20,7 @@ def test_a_stock_list_changes_stock_and_nothing_else(works):
     plant = works.plant
     assert (plant.on_hand.tolist(), plant.setup_cost[:, 0].tolist(), plant.min_lot[0]) == ([7, 0, 0], [100, 1, 1], 2)
     assert imported.changes == {"items": {"added": 0, "changed": 1, "removed": 0}}
-    assert said(imported, "1 of 3 items missing from the file, which keep the stock that they had: C")
+    assert said(imported, "1 item left out, which no other table has: Z")
 
 
 def test_an_empty_cell_keeps_a_cost_unless_the_table_is_replaced(works):
@@ -119,7 +119,8 @@ def test_a_few_lines_that_could_be_anything_are_a_question(works):
     with pytest.raises(InputError, match="orders, receipts or forecast"):
         works.take(export="item,period,quantity|A,2,99")
     works.take({"tables": {"export.csv": "orders"}}, export="item,period,quantity|A,2,99")
-    assert works.take(export_2="item,period,quantity|B,2,1").modes == {"orders": "add"}
+    assert said(works.take(export_2="item,period,quantity|B,2,1"), "none of the 1 row that this export gave before")
+    assert works.plant.orders.sum(axis=1).tolist() == [0, 1, 0]
 
 
 def test_an_item_that_moves_to_another_line_leaves_the_first(works):

@@ -1,16 +1,18 @@
 """Workspaces as earlier releases stored them."""
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from planning_core import import_files
 from planning_core.files.grid import Layout
 from planning_core.files.order_layout import OrderColumn, OrderLayout
 from planning_core.jobs.worker import run_job
 from planning_core.mps.options import Options
-from planning_core.scenarios.changes import CellEdit, LineDown
+from planning_core.scenarios.changes import CellEdit, LateOrder, LineDown
 from planning_core.workspace import Workspace
 from planning_core.workspace.database import MIGRATIONS
 
@@ -27,7 +29,7 @@ def old(request, tmp_path):
 
 
 def test_each_format_keeps_its_history_plans_and_releases(old):
-    assert old.plants.names() == {1: "Wörks", 2: "Every table"}
+    assert old.plants.names().items() >= {1: "Wörks", 2: "Every table"}.items()
     history = old.plants.history(1)
     assert [old.plants.load(revision.inputs).periods[0] for revision in history] == ["3", "2", "2", "2", "2"]
     (kept,) = old.plans.kept(1)
@@ -73,3 +75,43 @@ def test_format_4_keeps_scenarios_and_adherence(tmp_path):
     assert (scenario.name, scenario.finding, len(scenario.changes)) == ("Everything", "It costs 5 more.", 6)
     assert scenario.changes[::5] == (LineDown("M", "2", "3", 0.5), CellEdit("items", ("007",), "min_lot", "2,5"))
     assert (old.releases.latest(1).touched, old.releases.latest(1).adherence) == (3, 0)
+
+
+def test_an_earlier_release_has_order_changes_and_counts_as_exported(old):
+    release = old.releases.latest(1)
+    changes = [(change.action, change.period, change.quantity) for change in old.releases.changes(release)]
+    assert (changes, release.exported) == (
+        [("change", "2", 30), ("cancel", "3", 0), ("cancel", "4", 0)],
+        release.created,
+    )
+
+
+def test_a_list_that_was_read_as_receipts_is_read_as_work_orders_if_it_has_numbers(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "steadyplan.sqlite")) as file, file:
+        file.executescript(Path(__file__).with_name("format-4.sql").read_text(encoding="utf-8"))
+        layout = json.dumps({"table": "receipts", "columns": {"When": "period"}, "mode": "replace"})
+        file.executemany("INSERT INTO layouts VALUES (?, '', ?, 1)", [("a/", layout), ("b/", layout)])
+    (tmp_path / "a.csv").write_text("Production order,Item,Quantity,When\nM1,007,5,3")
+    (tmp_path / "b.csv").write_text("Item,Quantity,When\n007,6,3")
+    import_files([tmp_path / "a.csv", tmp_path / "b.csv"], plant="Every table", workspace=tmp_path)
+    plants = Workspace(tmp_path).plants
+    plant = plants.load(plants.head(2).inputs)
+    assert ([order.order for order in plant.work_orders], plant.tables["receipts"][-1]["quantity"]) == (["M1"], 6)
+
+
+def test_format_5_keeps_work_orders_their_changes_and_the_exports(tmp_path):
+    old = stored_in(5, tmp_path)
+    plant, release = old.plants.load(old.plants.head(3).inputs), old.releases.latest(3)
+    assert [(order.order, order.status, order.quantity) for order in plant.work_orders] == [
+        ("MO-1", "started", 35),
+        ("MO-2", "planned", 50),
+    ]
+    (change,) = old.releases.changes(release)
+    assert (change.order, change.quantity, change.to_dict()["due"], bool(release.exported)) == (
+        "MO-2",
+        50,
+        "2027-03-17",
+        True,
+    )
+    assert [len(plant.tables[name]) for name in ("known_exports", "stock_lines", "sales_lines")] == [4, 1, 1]
+    assert old.scenarios.all(3)[0].changes == (LateOrder("MO-1", "", "JAM", 1),)

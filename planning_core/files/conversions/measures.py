@@ -53,7 +53,7 @@ def _units_of_rows(reading: Reading) -> list[str]:
 
 
 def _convert(reading: Reading, units: list[str], base: Mapping[str, str]) -> None:
-    positions, converted = reading.positions(VALUES, "quantity", "sd", "on_hand"), dict[str, None]()
+    positions, converted = reading.positions(VALUES, "quantity", "sd", "on_hand", "shipped", "done"), dict[str, None]()
     for (number, cells), item, unit, own in zip(
         reading, _owners(reading), units, reading.column("conversion"), strict=True
     ):

@@ -119,7 +119,7 @@ def _in_a_period(reading: Reading, known: Known, per_time: TimeUnit | None, titl
         reading.ask("unit", cause, reading.header.row, title, subject=title)
     if per_time != "days":
         return per_period(reading, known, per_time, title)
-    if reading.dated and len(set(reading.column(WRITTEN_PERIOD) + reading.column(WRITTEN_COLUMN)) - {""}) > len(
+    if reading.days and len(set(reading.column(WRITTEN_PERIOD) + reading.column(WRITTEN_COLUMN)) - {""}) > len(
         set(reading.column("period")) - {""}
     ):
         return 1.0  # each day has its row

@@ -19,10 +19,12 @@ from planning_core.files.recognition.headings import (
     is_total,
     mentions_total,
 )
+from planning_core.files.recognition.nesting import moves_in
 from planning_core.files.recognition.units import is_time_unit
 from planning_core.files.recognition.words import folded, words_of
 from planning_core.plant.numbers import readings
 from planning_core.plant.periods import parse_period, period_or_none
+from planning_core.plant.work_orders import REFERENCE_MARK
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import Table
 
@@ -102,7 +104,8 @@ class _HeaderRow:
         self.below = grid.rows[row : row + _SAMPLE]
         cells = grid.rows[row - 1]
         self.titles = (*cells, *[""] * (max(map(len, self.below), default=0) - len(cells)))
-        said, allowed = {folded(title): role for title, role in layout.columns.items()}, ("", *roles_for(table))
+        names, allowed = vocabulary.ROLE_NAMES.get(table.name, {}), ("", *roles_for(table))
+        said = {folded(title): names.get(role, role) for title, role in layout.columns.items()}
         self.chosen = {p: said[folded(t)] for p, t in enumerate(self.titles) if said and said.get(folded(t)) in allowed}
         if layout.series and table.quantities:
             self.chosen |= {p: "quantity" for p, t in enumerate(self.titles) if folded(t) == folded(layout.series)}
@@ -133,6 +136,8 @@ class _HeaderRow:
         missing = [
             role for role in required if role not in roles.values() and (role, table.name) != ("issued", "plans")
         ]
+        if table.name == "work_orders" and {"start", "due"}.isdisjoint(roles.values()):
+            missing.append("due")
         if missing == ["item"] and table.name == "demand" and self._is_for_one_item(roles):
             missing, guessed = [], True  # a sheet for one product
         ordered = tuple(roles.get(position, "") for position in range(len(self.titles)))
@@ -159,13 +164,18 @@ class _HeaderRow:
         table, claims = self.table, []
         numeric = {column.name for column in table.columns if column.kind == "number"}
         numeric |= set(vocabulary.NUMERIC_HELPERS)
+        moves = moves_in(self.titles) if "order" in table.names else None
         for position, title in enumerate(self.titles):
-            if position in self.chosen or not (ranks := candidate_roles(table, title)):
+            if position in self.chosen or (moves and position in moves.columns):
+                continue
+            if not (ranks := candidate_roles(table, title)):
                 continue
             sample = self._sample(position)
             numbers = sum(bool(readings(cell)) for cell in sample[:20])
             for role, rank in ranks.items():
                 is_own_word = plain_name(title) == role
+                if sample and not _is_as_its_role_has_it(role, title, sample):
+                    continue
                 if not is_own_word and sample and not self._could_hold(role, rank, sample, numbers, role in numeric):
                     continue
                 if role in numeric and sample and not is_own_word and all(cell[0].isalpha() for cell in sample):
@@ -175,7 +185,7 @@ class _HeaderRow:
                 # In a history, or a forecast, a column of zeros says no more than an empty one.
                 nothing = ("", "0") if role == "quantity" and table.name in ("demand", "actuals") else ("",)
                 is_empty = all(cell in nothing for cell in sample) and set(self._column(position)) <= set(nothing)
-                is_weak = role not in table.keys and rank > 0
+                is_weak = role not in (*table.keys, "due") and rank > 0
                 claims.append(_Claim(is_empty, is_weak, rank, -len(sample), position, role))
         return sorted(claims)
 
@@ -184,7 +194,7 @@ class _HeaderRow:
         """Returns whether the cells suit a role. "Units" may head quantities, or the word PCS."""
         if is_numeric:
             return any(character.isdigit() or character in "#=-" for cell in sample[:20] for character in cell)
-        if role == "period" and rank > 0:
+        if role in ("period", "start", "due") and rank > 0:
             return any(map(looks_like_period, sample[:20]))
         return role != "unit" or not numbers
 
@@ -277,6 +287,13 @@ class _HeaderRow:
         return (
             0 < len(labels) <= 6 and clear and all(is_time_unit(label) and not label[0].isdigit() for label in labels)
         )
+
+
+def _is_as_its_role_has_it(role: str, title: str, cells: list[str]) -> bool:
+    """Returns False where a heading is shared by other things: a Line may be a machine, and a Reference anybody's."""
+    if role == "line":
+        return _are_line_numbers(cells) if "item" in words_of(title) else all(cell[0].isdecimal() for cell in cells)
+    return role != "reference" or any(cell.startswith(REFERENCE_MARK) for cell in cells)
 
 
 def _is_numbered(text: str) -> bool:

@@ -14,9 +14,12 @@ OPEN, GENERIC, MEASURE, DOUBTFUL = -1, 80, 100, 200
 _CODE_WORDS = frozenset({"code", "number", "id", "key", "ref", "reference"})
 _COUNT_WORDS = frozenset({"quantity", "units", "pieces", "pcs", "total"})
 _CODED = frozenset({"item", "resource", "parent", "part", "family", "type", "period", "location", "unit", "operation"})
+_CODED |= {"order", "line", "customer", "route", "document", "due"}
 _COUNTED = frozenset(
     {"quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "max_lot", "delivered"}
 )
+_COUNTED |= {"shipped", "done"}
+_SIDES_OF_A_BILL = {"output": "parent", "input": "part"}
 _WITH_UNITS = _COUNTED | {
     "run_time",
     "setup_time",
@@ -33,7 +36,7 @@ Ranks = dict[str, float]
 
 
 def helper_roles(table: Table) -> tuple[str, ...]:
-    return vocabulary.HELPERS_OF.get("quantities" if table.quantities else table.name, ())
+    return vocabulary.HELPERS_OF.get(table.name) or vocabulary.HELPERS_OF["quantities"] * table.quantities
 
 
 def candidate_roles(table: Table, heading: str) -> Ranks:
@@ -45,7 +48,7 @@ def candidate_roles(table: Table, heading: str) -> Ranks:
 def is_known(heading: str) -> bool:
     """Returns whether any table has a column of this heading."""
     plain = 1 < len(heading) < 60 and not re.search(r"[,;\t|]", heading) and any(map(str.isalpha, heading))
-    return plain and any(candidate_roles(table, heading) for table in TABLES.values())
+    return plain and any(candidate_roles(table, heading) for table in TABLES.values() if not table.kept_by_imports)
 
 
 def is_one_of(heading: str, listed: str) -> bool:
@@ -66,6 +69,8 @@ def mentions_total(label: str) -> bool:
 @lru_cache(maxsize=65536)
 def _candidate_roles(table: Table, heading: str) -> Ranks:
     index = _index(table)
+    if table.name == "bom" and (role := _side_of_a_bill(heading)):
+        return {role: 1}
     for words, allowed in _forms(heading):
         ranks: Ranks = next((index[key] for key in _keys(words) if key in index), {})
         # "Item No." says more surely than "Item" that it holds the code.
@@ -78,6 +83,13 @@ def _candidate_roles(table: Table, heading: str) -> Ranks:
     return (
         {"regular": GENERIC} if table.name == "capacity" and is_time_unit(heading) and parse_unit(heading).time else {}
     )
+
+
+def _side_of_a_bill(heading: str) -> str:
+    """Returns parent or part for a path such as Output Materials/Product/Code; else an empty text."""
+    group, _, rest = heading.partition("/")
+    side = _SIDES_OF_A_BILL.get(next(iter(words_of(group)), ""), "")
+    return side if side and rest and is_one_of(rest, vocabulary.THINGS) else ""
 
 
 def _suits(role: str, heading: str) -> bool:
@@ -101,8 +113,11 @@ def _forms(heading: str) -> list[tuple[tuple[str, ...], frozenset[str] | None]]:
     bare = re.sub(r"[(\[].*", "", heading)
     last_step = re.split(r"/|\.(?=[^\W\d]{3})", bare)[-1]  # of a path such as Order Lines/Product
     whole = [words_of(heading), words_of(bare), *([] if is_time_unit(last_step) else [words_of(last_step)])]
-    if "/" in bare and words_of(last_step) in (("unit",), ("units",)):  # "Cost/unit" is no path
+    if ends_in_unit := "/" in bare and words_of(last_step) in (("unit",), ("units",)):  # "Cost/unit" is no path
         del whole[2:]
+    if "/" in bare and _CODE_WORDS.issuperset(words_of(last_step)):  # Purchase/Number is the purchase's number
+        whole.insert(2, words_of(" ".join(bare.split("/")[-2:])))
+        whole.insert(3, words_of(bare.split("/")[-2]) if words_of(last_step) == ("code",) else ())
     forms: list[tuple[tuple[str, ...], frozenset[str] | None]] = [(words, None) for words in whole]
     for words in whole[1:]:
         if len(words) == 1 and (match := re.fullmatch(r"(.{3,}?)(code|number|nummer|no|nr|num|id|cd|ref)", words[0])):
@@ -113,6 +128,8 @@ def _forms(heading: str) -> list[tuple[tuple[str, ...], frozenset[str] | None]]:
             forms.append((words := words[:-1], _WITH_UNITS))
         while words and words[0] in UNIT_WORDS and words[0] not in TIMES:  # "Annual holding cost"
             forms.append((words := words[1:], _WITH_UNITS))
+    if ends_in_unit:  # but Lines/Unit is
+        forms.append((("unit",), frozenset({"unit"})))
     return [(words, allowed) for words, allowed in forms if words]
 
 
@@ -131,7 +148,9 @@ def _index(table: Table) -> dict[str, Ranks]:
             enter(role, vocabulary.THINGS.replace("part,", "") + ", number", GENERIC, 0)
         enter("quantity", vocabulary.BOM_QUANTITY, OPEN, 0)
     for role in table.names:
-        enter(role, f"{role}, {vocabulary.COLUMNS.get(role, '')}", 0)
+        enter(role, f"{role}, {vocabulary.COLUMNS_OF.get((name, role)) or vocabulary.COLUMNS.get(role, '')}", 0)
+    if "order" in table.names:
+        enter("order", vocabulary.ANY_NUMBER, GENERIC)
     for role in helper_roles(table):
         enter(role, f"{role}, {vocabulary.HELPERS[role]}", 0)
     if name == "routings":
@@ -140,11 +159,12 @@ def _index(table: Table) -> dict[str, Ranks]:
         enter("resource", "number, code, name", GENERIC)
     elif name == "items":
         enter("on_hand", f"quantity, actual quantity, available, {vocabulary.PLAIN_QUANTITY}", DOUBTFUL)
-    if table.quantities:
+    if table.quantities or name == "work_orders":
         enter("quantity", vocabulary.OPEN_QUANTITY, DOUBTFUL if name == "actuals" else OPEN, 0.01)
         enter("quantity", vocabulary.PLAIN_QUANTITY, 1)
         for measured, listed in vocabulary.MEASURES.items():
             suits = name == measured != "demand" or (name, measured) == ("receipts", "orders")
+            suits |= name == "work_orders" and measured in ("orders", "receipts", "plans")
             enter("quantity", listed, GENERIC if suits else MEASURE, 0)
         enter("quantity", vocabulary.DOUBTFUL_QUANTITY, DOUBTFUL)
     return index

@@ -24,13 +24,18 @@ _HINTS = (
     (
         "receipts",
         """receipt, receipts, purchase, purchases, purchasing, po, pos, production order, production orders, work order,
-        work orders, manufacturing order, manufacturing orders, incoming, inbound, in transit, supply, me2m, me2n, me2l,
-        coois, bestellungen, zugange""",
+        work orders, workorders, manufacturing order, manufacturing orders, product order, product orders, productions,
+        process orders, shop orders, mo, mos, wo, fertigungsauftrage, incoming, inbound, in transit, supply, me2m, me2n,
+        me2l, coois, bestellungen, zugange""",
     ),
     ("actuals", "actual, actuals, history, historical, shipments, invoices"),
     ("demand", "demand, forecast, sales plan, bedarf, prognose, absatzplan, requirements, prevision, md63"),
     ("orders", "order, orders, orderbook, salesorders, so, backlog, va05, auftrage, kundenauftrage, commandes"),
-    (STOCK_LIST, "stock, stocks, inventory, on hand, onhand, mb52, mmbe, quant, quants, bestand, lagerbestand"),
+    (
+        STOCK_LIST,
+        """stock, stocks, inventory, on hand, onhand, mb52, mmbe, quant, quants, bestand, lagerbestand, by location,
+        by locations""",
+    ),
     (COST_LIST, "cost, costs, price, prices, kosten"),
     ("items", "item, items, product, products, material, materials, article, articles, artikel, sku, skus, mm60"),
     ("plans", "plan, plans, schedule, released"),
@@ -49,7 +54,7 @@ def table_named(name: str) -> str:
     """Returns the table, STOCK_LIST or COST_LIST that a name or title speaks of; an empty text for none."""
     bare = re.sub(r"(_w|_kw)?[\W\d_]*\d.*", "", plain_name(name))  # of demand_2027-W02 or Demand (1)
     if bare in TABLES:
-        return bare
+        return "receipts" if bare == "work_orders" else bare  # supply is work orders if it has numbers
     text = f" {' '.join(words_of(name))} {' '.join(re.findall(r'[a-z0-9]+', name.lower()))} "
     return next((table for table, listed in _HINTS if any(f" {phrase} " in text for phrase in phrases(listed))), "")
 

@@ -42,9 +42,10 @@ def recall(grid: Grid, memories: Sequence[Memory]) -> Layout | None:
                 units=old.units,
                 series=old.series,
                 working_days=old.working_days,
+                statuses=old.statuses,
             )
             for _, headings, old in fitting
-            if headings and (is_sales or old.columns or old.units or old.series or old.working_days)
+            if headings and (is_sales or old.columns or old.units or old.series or old.working_days or old.statuses)
         ),
         None,
     )

@@ -1,10 +1,12 @@
-"""What the status of an order line says about its quantity."""
+"""What the status of an order line says about its quantity, and how far a work order has come."""
 
 from typing import Literal
 
 from planning_core.files.recognition.words import folded, words_of
 
 Status = Literal["open", "closed", "cancelled", "draft", "unknown"]
+# What a planner may say that an ERP's word means. In a list of sales or receipts, the first three are all open.
+MEANINGS = ("planned", "firm", "started", "open", "closed", "cancelled")
 
 # The first line that has one of a status's words decides, so that "Partly delivered" is open.
 _WORDS: tuple[tuple[Status, str], ...] = (
@@ -23,13 +25,24 @@ _WORDS: tuple[tuple[Status, str], ...] = (
     (
         "open",
         "open released rel confirmed approved firm firmed sale sales purchase order ordered deliver receive progress "
-        "process started active new pending overdue late backorder backordered waiting ready assigned submitted "
-        "scheduled transit created crtd offen freigegeben bestatigt ouvert confirme abierto",
+        "process processing started active new pending overdue late backorder backordered waiting ready assigned "
+        "submitted scheduled transit created crtd offen freigegeben bestatigt ouvert confirme abierto",
     ),
 )
 _PHRASES: dict[str, Status] = {"tobill": "closed", "toinvoice": "closed", "toclose": "closed", "dlv": "closed"}
 _PHRASES |= {"sent": "draft", "toapprove": "draft", "pendingapproval": "draft", "": "open"}
 _SAP_LETTERS: dict[str, Status] = {"a": "open", "b": "open", "c": "closed"}
+# Likewise for a work order that is neither cancelled nor closed. Without a meaning, it is as one with no status.
+_STAGES = (
+    ("planned", "draft quotation quote rfq proposed proposal request requested requisition entwurf brouillon devis"),
+    ("started", "progress running started wip process partial partially partly teilweise teilgeliefert pcnf pdlv cnf"),
+    ("firm", "firm firmed fixed released rel assigned ready reserved transit ordered placed freigegeben frei fixiert"),
+    ("planned", "planned plan geplant planifie"),
+    ("", "open created crtd waiting confirmed approved new pending scheduled submitted active overdue late purchase"),
+    ("", "offen bestatigt ouvert confirme abierto receive"),
+)
+_STAGE_PHRASES = {"": "", "notstarted": "", "notreleased": "planned", "processing": "firm", "simulated": "cancelled"}
+_STAGE_PHRASES |= {"sent": "planned", "toapprove": "planned", "pendingapproval": "planned"}
 _NO = frozenset({"", "0", "no", "n", "false", "f", "nein", "non", "falsch"})
 
 
@@ -38,6 +51,21 @@ def statuses_of(texts: set[str]) -> dict[str, Status]:
     names = {folded(text) for text in texts} - {""}
     letters = _SAP_LETTERS if names <= _SAP_LETTERS.keys() and len(names) > 1 else {}
     return {text: letters.get(folded(text)) or _status(text) for text in texts}
+
+
+def stages_of(texts: set[str]) -> dict[str, str]:
+    """Returns each of a column's statuses as one of MEANINGS, as unknown, or as an empty text for a plain open one."""
+    stages = {}
+    for text, status in statuses_of(texts).items():
+        words = set(words_of(text))
+        by_word = (stage for stage, listed in _STAGES if not words.isdisjoint(listed.split()))
+        if folded(text) in _STAGE_PHRASES:
+            stages[text] = _STAGE_PHRASES[folded(text)]
+        elif status in ("cancelled", "closed"):
+            stages[text] = status
+        else:
+            stages[text] = next(by_word, "" if status == "open" else "unknown")
+    return stages
 
 
 def is_set(flag: str) -> bool:

@@ -10,6 +10,7 @@ from planning_core.files.recognition.header import VALUES, Header, find_header
 from planning_core.files.recognition.header_rows import TOP_ROWS
 from planning_core.files.recognition.headings import DOUBTFUL, GENERIC, candidate_roles, is_one_of
 from planning_core.files.recognition.names import COST_LIST, STOCK_LIST, is_outdated, stem, table_named
+from planning_core.files.recognition.supply import has_order_numbers, has_production_numbers
 from planning_core.files.recognition.words import words_of
 from planning_core.tables.parse import plain_name
 from planning_core.tables.schema import COSTS, SETTINGS, TABLES
@@ -17,8 +18,9 @@ from planning_core.tables.schema import COSTS, SETTINGS, TABLES
 _BY_ITEM_AND_PERIOD = ("demand", "orders", "receipts", "actuals", "plans", "outlook", "pins")
 _COLUMN_HINTS = {
     "receipts": "supplier, vendor, purchase order, purchasing document, po, production order, expected arrival",
-    "orders": "customer, sold to party, sales order, sales document, order number, order reference",
+    "orders": f"customer, sold to party, {vocabulary.SALES_ORDER}, order number, order reference",
 }
+OWN_ORDERS = "it holds the orders that Steadyplan exported, and only the ERP's own list says what became of them"
 GUIDE = ["Sheet", "Column or setting", "Meaning"]
 
 
@@ -67,25 +69,45 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
     names = _names(grid, grids)
     titles = [title for title in _titles(grid) if words_of(title)[:1] != ("plan",)]  # which any table may be part of
     hint = next(filter(None, map(table_named, [*names, *titles])), "")
+
+    def header(table: str) -> Header:
+        return find_header(TABLES[table], grid, layout)
+
+    if layout.table == "work_orders" and "order" in header("work_orders").missing and header("receipts").complete:
+        return Guess("receipts", "it has no order numbers", exact=True)
     if layout.table is not None:
         partial = layout.table == "items" and hint in (STOCK_LIST, COST_LIST)
         return Guess(layout.table, "you said so", exact=True, partial=partial)
     if grid.rows[0] == GUIDE:
         return Guess("", "it is the template's guide")
-
-    def header(table: str) -> Header:
-        return find_header(TABLES[table], grid, layout)
-
+    if {"action", "reference", "created_as"} <= set(grid.rows[0]):
+        return Guess("", OWN_ORDERS)
+    if _holds_work_orders(grid, layout, hint):
+        return Guess("work_orders", exact="work_orders" in names)
     exact = next((name for name in reversed(names) if name in TABLES), "")
+    if exact == "work_orders" and header("receipts").complete:
+        return Guess("receipts")
     if exact and (exact == "demand" or header(exact).complete):
         return Guess(exact, exact=True)
     if hint in TABLES and hint not in ("items", *_BY_ITEM_AND_PERIOD) and header(hint).complete:
         return Guess(hint)
     if guess := _by_content(grid, layout, hint):
-        return guess
+        is_numbered = guess.table == "receipts" and has_order_numbers(grid, header("work_orders"))
+        return Guess("work_orders") if is_numbered else guess
     if exact or (hint in TABLES and hint != "items" and any(header(hint).roles)):
         return Guess(exact or hint, exact=bool(exact))  # so that reading it says what its header lacks
     return Guess("", "its headings fit no table")
+
+
+def _holds_work_orders(grid: Grid, layout: Layout, hint: str) -> bool:
+    """Returns whether the grid has numbered supply. A customer's order may name the work order that is made for it."""
+    if hint not in ("", "receipts", "plans", "orders", "items"):
+        return False
+    header = find_header(TABLES["work_orders"], grid, layout)
+    if hint in ("receipts", "plans"):
+        return has_order_numbers(grid, header)
+    is_sold = any(is_one_of(title, f"{vocabulary.CUSTOMER}, {vocabulary.SALES_ORDER}") for title in header.titles)
+    return header.complete and has_production_numbers(header) and not is_sold
 
 
 def _titles(grid: Grid) -> list[str]:

@@ -25,6 +25,20 @@ STOCK = """on hand, stock on hand, unrestricted, unrestricted stock, unrestricte
     available stock, free stock"""
 KEEPS_SETUP = "stays set up, keep setup, setup carryover, setup carry over"
 SET_UP_FOR = "currently running, running, current item, current product, last item, last product"
+STATUS = """order status, line status, item status, delivery status, overall status, document status,
+    system status, state, receipt status, purchase state, sale state"""
+DELIVERED = """delivered, delivered quantity, shipped quantity, received quantity, finished quantity, produced quantity,
+    quantity done, delivery quantity, shipped, received, produced, completed quantity, confirmed yield,
+    gelieferte menge, gutmenge"""
+# The headings of an order's number, by what they say of the order.
+PRODUCTION_ORDER = """production order, manufacturing order, work order, process order, shop order, mo, wo, job,
+    product order, production number, fertigungsauftrag, prozessauftrag, ordre de fabrication"""
+PURCHASE_ORDER = "purchase order, purchasing document, po, purchase number, bestellung, einkaufsbeleg"
+SALES_ORDER = "sales order, sales document, customer order, so, sale number, kundenauftrag, verkaufsbeleg"
+ANY_ORDER = "order, order number, planned order, order reference, document, auftrag, planauftrag, aufnr"
+ANY_NUMBER = "number, reference, name"  # which head an order's number only where a better heading has the item
+SUPPLIER = "supplier, vendor, supplier name, vendor name, lieferant, fournisseur"
+CUSTOMER = "customer, customer name, sold to party, client, sell to customer, kunde"
 
 COLUMNS = {
     "item": f"""{THINGS}, items, products, matnr, stock code, default code, internal reference, product variant,
@@ -33,13 +47,13 @@ COLUMNS = {
         semaine, semana, month, year month, calendar month, monat, mois, mes, due, due date, delivery date,
         requested delivery date, required date, requirement date, requirements date, required by date, required by,
         need date, need by date, requested date, request date, lieferdatum, liefertermin, bedarfstermin, termin,
-        planned delivery date, ship date, shipment date, planned shipment date, commitment date, scheduled date,
-        schedule date, schedule line date, expected date, expected arrival, expected receipt date,
+        planned delivery date, ship date, shipping date, shipment date, planned shipment date, commitment date,
+        scheduled date, schedule date, schedule line date, expected date, expected arrival, expected receipt date,
         expected delivery date, receipt date, arrival date, eta, promised date, promised delivery date, finish date,
         basic finish date, order finish date, end date, ending date, planned date, deadline, order deadline,
         forecast date, demand date, week start, week starting, week commencing, week beginning, week of, week ending,
-        period start, start date, starting date, date, datum, fecha, day, tag, ds, posting date, invoice date,
-        billing date, transaction date, sales date, order date, document date, timestamp""",
+        period start, start date, starting date, from date, date, datum, fecha, day, tag, ds, posting date,
+        invoice date, billing date, transaction date, sales date, order date, document date, timestamp""",
     "description": """item description, product description, material description, item name, product name, name,
         display name, short text, bezeichnung, materialkurztext, maktx""",
     "family": """product family, item group, product group, material group, product category, item category, group,
@@ -83,6 +97,26 @@ COLUMNS = {
     "keeps_setup": KEEPS_SETUP,
     "set_up_for": SET_UP_FOR,
     "shelf_life": "total shelf life, haltbarkeit",
+    "procurement": "procurement type, make or buy, make buy, replenishment system, beschaffungsart",
+    "line": "order line, line number, position, pos, line item, po line, item",
+    "customer": CUSTOMER,
+    "priority": "prio, delivery priority, order priority",
+    "shipped": DELIVERED,
+    "done": f"{DELIVERED}, completed, finished",
+    "kind": "order type, type, order category, supply type",
+    "status": STATUS,
+    "start": """start date, starting date, planned start date, planned start, basic start date, scheduled start,
+        scheduled start date, order start date, release date, purchase date, starttermin, eckstarttermin""",
+    "due": """due date, delivery date, finish date, basic finish date, order finish date, end date, ending date, end,
+        finish, planned end date, planned finish date, scheduled finish, scheduled end, endtermin, eckendtermin""",
+}
+# Where a table means something else by a column's name, or knows more headings for it.
+COLUMNS_OF = {
+    ("orders", "order"): f"{SALES_ORDER}, {ANY_ORDER}",
+    ("work_orders", "order"): f"{PRODUCTION_ORDER}, {PURCHASE_ORDER}, {ANY_ORDER}",
+    ("work_orders", "route"): f"{COLUMNS['route']}, {SUPPLIER}, resource, {COLUMNS['resource']}",
+    ("work_orders", "due"): f"{COLUMNS['due']}, period, {COLUMNS['period']}",
+    ("work_orders", "item"): f"{THINGS}, item to manufacture, production item, source number, {COLUMNS['item']}",
 }
 RATES = "rate, run rate, production rate, speed, line speed, output, throughput, leistung"  # pieces in a time
 IN_DAYS = """planned delivery time, in house production time, in house production, manufacturing lead time,
@@ -94,15 +128,16 @@ BOM_QUANTITY = """quantity per, component quantity, quantity per parent, quantit
 HELPERS = {
     "year": "iso year, jahr, annee, ano",
     "series": "measure, key figure, data field, data type, metric, scenario, version, forecast name, kennzahl",
-    "status": """order status, line status, item status, delivery status, overall status, document status,
-        system status, state, receipt status""",
+    "status": STATUS,
     "closed": """cancelled, canceled, deleted, deletion flag, deletion indicator, delivery completed, is closed,
         is cancelled, completely shipped, completely received, reason for rejection, rejection reason""",
-    "delivered": """delivered quantity, shipped quantity, received quantity, finished quantity, produced quantity,
-        quantity done, delivery quantity, shipped, received, gelieferte menge""",
-    "document": "order number, sales order, sales document, purchase order, document, order reference, id",
+    "delivered": DELIVERED,
+    "document": """invoice, billing document, delivery note, rechnung, order number, sales order, sales document,
+        purchase order, document, order reference, id""",
+    "line": "invoice line, order line, line number, position, pos",
     "unit": """uom, unit of measure, unit of measurement, sales unit, order unit, component unit, product uom, um,
-        base unit, base unit of measure, bun, stock uom, default unit of measure, meins, einheit, me, units""",
+        base unit, base unit of measure, bun, stock uom, default uom, default unit of measure,
+        meins, einheit, me, units""",
     "conversion": "conversion factor, uom conversion factor, quantity per unit of measure",
     "location": """storage location, sloc, warehouse, bin, batch, lot, lot serial, lagerort, plant, site, werk""",
     "base_quantity": """base quantity, basismenge, per quantity, batch quantity, bom quantity, header quantity,
@@ -113,9 +148,18 @@ HELPERS = {
     "set_up_for": SET_UP_FOR,
     "time_unit": "",  # known by its cells
 }
-NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion")
+MOVED = "moved"  # the role of a delivery's quantity, until it has been added to its order
+NUMERIC_HELPERS = ("base_quantity", "delivered", "conversion", "ordered", MOVED)
+# The roles of a list of quantities, under the names of the columns that keep them.
+ROLE_NAMES = {
+    "orders": {"document": "order", "delivered": "shipped"},
+    "work_orders": {"document": "order", "delivered": "done", "period": "due"},
+}
 HELPERS_OF = {
     "quantities": ("year", "series", "status", "closed", "delivered", "document", "unit", "conversion"),
+    "actuals": ("year", "series", "status", "closed", "delivered", "document", "line", "unit", "conversion"),
+    "orders": ("year", "series", "status", "closed", "unit", "conversion"),
+    "work_orders": ("closed", "unit", "conversion"),
     "items": ("unit", "location", "base_quantity", "time_unit"),
     "bom": ("unit", "base_quantity", "alternative"),
     "routings": ("base_quantity", "operation", "alternative", "time_unit"),

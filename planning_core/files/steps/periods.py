@@ -35,6 +35,8 @@ def read_period_labels(reading: Reading, known: Known) -> None:
     columns = reading.positions(
         *(column.name for column in reading.table.columns if column.kind == "period" and reading.table.name != "bom")
     )
+    if dated := reading.positions(*(column.name for column in reading.table.columns if column.kind == "date")):
+        _read_dates(reading, known, dated)
     across = reading.positions(VALUES) if reading.shape == "wide" else []
     reading.periods = {position: reading.titles[position].partition(SERIES_MARK)[0] for position in across}
     if not (columns or across):
@@ -48,13 +50,15 @@ def read_period_labels(reading: Reading, known: Known) -> None:
     try:
         _add_years(reading, known, columns)
         own = [*reading.periods.values(), *reading.column("period")]
-        texts = list(dict.fromkeys([*own, *reading.column("issued")]))
+        if reading.table.name == "actuals":
+            _note_written_periods(reading)
+        texts = list(dict.fromkeys([*own, *reading.column("issued"), *reading.column("imported")]))
         days = read_days(texts, heading, reading.layout.dates)
         labels = _periods_of_days(reading, days, set(own), bucket)
         labels |= read_pairs([text for text in texts if text and text not in days], bucket_named(heading), bucket)
     except AmbiguousError as error:
         reading.ask_about(error, columns)
-    reading.dated = bool(days)
+    reading.days = days
     if are_day_counts(list(days), heading):
         reading.warn(f"numbers such as {next(iter(days))} were taken for a spreadsheet's dates")
     elif labels:
@@ -69,6 +73,28 @@ def read_period_labels(reading: Reading, known: Known) -> None:
     _check_weeks_count_on(reading, [labels.get(text, text) for text in texts])
 
 
+def _read_dates(reading: Reading, known: Known, columns: list[int]) -> None:
+    """A work order keeps its days, and a week or a month where it has no day."""
+    try:
+        _add_years(reading, known, columns)
+        texts = list(dict.fromkeys(cells[p] for cells in reading.rows for p in columns if cells[p]))
+        heading = reading.titles[columns[-1]]
+        labels = {text: str(day) for text, day in read_days(texts, heading, reading.layout.dates).items()}
+        labels |= read_pairs([text for text in texts if text not in labels], bucket_named(heading), known.bucket)
+    except AmbiguousError as error:
+        reading.ask_about(error, columns)
+    for cells in reading.rows:
+        for position in columns:
+            cells[position] = labels.get(cells[position], cells[position])
+
+
+def _note_written_periods(reading: Reading) -> None:
+    """Keeps the days of sales, with their years, once they have been gathered into periods."""
+    reading.written_periods = dict(reading.periods)
+    if "period" in reading.roles:
+        reading.add_column(WRITTEN_PERIOD, reading.column("period"))
+
+
 def spread_months(reading: Reading, known: Known) -> None:
     """Shares each month's quantity among its weeks by their days, where the plant or the rest of the file has weeks."""
     if reading.table.name not in _SPREAD:
@@ -80,6 +106,7 @@ def spread_months(reading: Reading, known: Known) -> None:
         return
     are_forecasts = reading.table.name in _FORECASTS
     shares = {text: _shares_of_weeks(month, weeks if are_forecasts else set()) for text, month in months.items()}
+    reading.is_spread = True
     to_long(reading)
     when, quantity, rows = reading.roles.index("period"), reading.roles.index("quantity"), []
     for number, cells in reading:
@@ -90,6 +117,8 @@ def spread_months(reading: Reading, known: Known) -> None:
         for week, share in shares[cells[when]].items():
             part = cells.copy()
             part[when], part[quantity] = str(week), number_text(value * share)
+            for position in reading.positions("shipped"):
+                part[position] = number_text(done * share) if (done := value_of(cells[position])) else cells[position]
             for position in reading.positions("sd"):  # variances add up
                 part[position] = number_text(sd * share**0.5) if (sd := value_of(cells[position])) else cells[position]
             for position in reading.positions("issued"):

@@ -25,6 +25,8 @@ def check_repeated_rows(reading: Reading) -> None:
         first = [number for number, cells in reading if cells == reading.rows[0]]
         often = "twice" if times == {2} else f"{len(first)} times"
         reading.refuse(f"every row is listed {often}, as row {first[0]} is here; delete the copy", first[1])
+    if any(reading.column("order")):  # each is named by its row once the table is read
+        return
     keys = reading.positions(*reading.table.keys)
     names = [" ".join(label[labels.index(p)] for p in keys) for label, number in tally.items() if number > 1]
     are_order_lines = reading.shape == "long" and len(copies) == len(reading.rows) and reading.table.name != "demand"

@@ -26,15 +26,17 @@ def net_returns(reading: Reading) -> None:
         if not returns:
             continue
         net, (number, column) = sum(float(cells[quantity]) for cells in lines), place[id(returns[0])]
-        if net < 0 and reading.dated and reading.header.shape == "long":
+        if net < 0 and reading.days and reading.header.shape == "long":
             surplus.append(f"{code} in {period} by {amount(-net)}")
         elif net < 0:
             reading.error(
                 f"{returns[0][quantity]} is negative; it must be 0 or more", number, column or reading.titles[quantity]
             )
         netted += [place[id(cells)][0] for cells in returns]
-        for cells in lines:
-            cells[quantity] = number_text(max(net, 0)) if cells is lines[0] else "0"
+        left = max(net, 0)
+        for cells in lines:  # the last lines give way, and the others keep their own quantities
+            kept = min(max(float(cells[quantity]), 0), left)
+            cells[quantity], left = number_text(kept), left - kept
     if netted:
         reading.note(f"negative quantities are returns, and are netted within their period: {rows_named(netted)}")
     if surplus:

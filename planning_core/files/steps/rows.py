@@ -13,7 +13,7 @@ _FOOTER = re.compile(
     r"#\s|(source|notes?|printed|page|generated|exported|created|end of)\b.*\s|\(?\d+ (rows|records)", re.I
 )
 _ROOM_FOR_TOTALS = 100  # the exact limit is checked once totals are gone
-_ADDED_UP = (VALUES, "quantity", "on_hand", "delivered")
+_ADDED_UP = (VALUES, "quantity", "on_hand", "delivered", "shipped", "done")
 
 
 def check_header(reading: Reading) -> None:
@@ -107,6 +107,8 @@ def fill_continued_rows(reading: Reading) -> None:
         _fill_down(reading, "item", "series", ())
     elif "document" in reading.roles:
         _fill_down(reading, "document", "item", ("status", "period"))
+    elif "order" in reading.roles and "export" not in reading.roles and reading.table.name == "orders":
+        _fill_down(reading, "order", "item", ("status", "period", "customer"))
     elif "location" in reading.roles:
         _fill_down(reading, "item", "location", ())
 
@@ -132,8 +134,14 @@ def drop_rows_without_content(reading: Reading) -> None:
     lines = {"bom": ("part",), "routings": ("resource", "run_time", "setup_time")}.get(reading.table.name)
     if reading.table.quantities and reading.shape == "long":
         when, quantity = reading.roles.index("period"), reading.roles.index("quantity")
-        removed = reading.remove(lambda _, cells: not cells[when] and cells[quantity] in ("", "0"))
+        kept = reading.positions("move")  # a further delivery of the order above
+        removed = reading.remove(
+            lambda _, cells: not cells[when] and cells[quantity] in ("", "0") and not any(cells[p] for p in kept)
+        )
         lacking = "date nor quantity"
+    elif reading.table.name == "work_orders" and not reading.positions("move"):
+        positions, lacking = reading.positions("item", "quantity"), "item nor quantity"
+        removed = reading.remove(lambda _, cells: all(cells[position] in ("", "0") for position in positions))
     elif lines:
         positions = reading.positions(*lines)
         if "base_quantity" not in reading.roles:

@@ -10,11 +10,14 @@ from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.tables import Guess
 from planning_core.files.steps import (
     locations,
+    nested,
     numbers,
+    order_columns,
     periods,
     repeats,
     returns,
     rows,
+    sales,
     series,
     shapes,
     shop_floor,
@@ -34,6 +37,10 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         log.warn(grid.source, f"read as {page}; if '{example}' looks wrong, choose the encoding (--encoding)")
     table = TABLES[guess.table]
     reading = Reading(grid, table, find_header(table, grid, layout), layout, log, guess.partial)
+    read_numbers = (numbers.split_off_units, numbers.read_numbers)
+    # A line that is left out need not have numbers. But deliveries must be with their order before that is judged.
+    without_moves = (status.drop_lines_by_status, *read_numbers)
+    with_moves = (*read_numbers, nested.fold_moves, status.drop_lines_by_status)
     reading.attempt(
         shop_floor.refuse_changeover_matrix,
         rows.check_header,
@@ -41,24 +48,28 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         rows.check_limits,
         rows.drop_footer,
         rows.fill_merged_cells,
+        nested.find_moves,
+        nested.fill_nested_lines,
         rows.fill_continued_rows,
         rows.drop_rows_without_content,
         rows.take_codes_from_names,
         series.choose_series,
         series.choose_alternative,
         rows.refuse_error_cells,
-        status.drop_lines_by_status,
-        numbers.split_off_units,
-        numbers.read_numbers,
+        order_columns.read_priorities,
+        status.find_ordered_quantity,
+        *(with_moves if nested.has_moves(reading) else without_moves),
         partial(totals.drop_totals, known=known),
         locations.drop_unavailable_stock,
         repeats.check_repeated_rows,
-        status.subtract_delivered,
+        status.settle_delivered,
         shop_floor.tell_alternatives_from_operations,
-        shop_floor.drop_procurement_type,
+        order_columns.read_kinds,
+        order_columns.read_procurement,
         shop_floor.warn_of_purchase_orders,
         rows.name_unused_columns,
         partial(periods.read_period_labels, known=known),
+        partial(status.keep_what_was_shipped, known=known),
         partial(validity.read_validity, known=known),
         shapes.to_table_shape,
         partial(shapes.add_lone_item, known=known),
@@ -71,6 +82,7 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
 def finish(reading: Reading) -> None:
     """Runs the steps that add rows up, which must wait until their units agree."""
     reading.attempt(
+        sales.note_sales_lines,
         returns.net_returns,
         rows.fill_empty_stock,
         repeats.add_up_locations,

@@ -1,15 +1,14 @@
-"""How planners write of their lines: alternatives with no route, changeover matrices, and make or buy."""
+"""How planners write of their lines: alternatives with no route, changeover matrices, and purchases."""
 
 import re
 
 from planning_core.files.conversions.columns import said_unit
 from planning_core.files.grid_reading import Reading
-from planning_core.files.recognition.words import folded, words_of
+from planning_core.files.recognition.words import words_of
 from planning_core.tables import Sheet
 from planning_core.text import listing
 
 ALTERNATIVES, TOGETHER = "alternatives", "together"
-_PROCUREMENT = frozenset({"make", "buy", "made", "bought", "purchased", "manufactured", ""})
 
 
 def tell_alternatives_from_operations(reading: Reading) -> None:
@@ -47,19 +46,12 @@ def refuse_changeover_matrix(reading: Reading) -> None:
         )
 
 
-def drop_procurement_type(reading: Reading) -> None:
-    """A type is a group of products in the aggregate plan, which make and buy are not."""
-    kinds = {folded(cell) for cell in reading.column("type")}
-    if reading.table.name == "items" and any(kinds) and kinds <= _PROCUREMENT:
-        reading.roles[reading.roles.index("type")] = ""
-
-
 def warn_of_purchase_orders(reading: Reading) -> None:
     words = {word for title in reading.titles for word in (*words_of(title), *title.lower().split())}
     if reading.table.name == "orders" and words & {"po", "supplier", "vendor"} and "customer" not in words:
         reading.warn(
             "read as customer orders, though its headings speak of purchasing; "
-            f'if this is supply, name its table (--table "{reading.grid.name}=receipts")'
+            f'if this is supply, name its table (--table "{reading.grid.name}=work_orders")'
         )
 
 

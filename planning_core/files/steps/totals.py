@@ -15,13 +15,15 @@ from planning_core.files.recognition.words import words_of
 from planning_core.plant import Floats
 
 _ALL = frozenset({"all", "overall", "alle", "tous", "todos", "everything", "combined"})
+_OF_AN_ORDER = ("line", "customer", "kind", "reference", "export")  # keys that a real line may leave empty
 
 
 def drop_totals(reading: Reading, known: Known) -> None:
     numeric = reading.numeric
     if not numeric:
         return
-    keys, others = reading.positions(*reading.table.keys), [p for p in range(len(reading.titles)) if p not in numeric]
+    keys = reading.positions(*(key for key in reading.table.keys if key not in _OF_AN_ORDER))
+    others = [p for p in range(len(reading.titles)) if p not in numeric]
     totals = set(filter(is_total, {cells[p] for cells in reading.rows for p in others}))
 
     def label(cells: Row) -> str:

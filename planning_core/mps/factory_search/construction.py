@@ -9,7 +9,12 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.arrays import shifted
 from planning_core.plant.factory import Factory
 from planning_core.schedule.lot_sizes import lot_at_least, smallest_lot
-from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production, running_maximum
+from planning_core.schedule.requirements import (
+    cumulative_net_demand,
+    max_cumulative_production,
+    most_owed_by_parts,
+    running_maximum,
+)
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import ROUNDOFF, SAME, ZERO
 
@@ -89,13 +94,19 @@ class _Loading:
         # What each item has for further lots of its parents, and room for, by period, under the fixed lots alone.
         supply = factory.net_supply(self.fixed.quantity).cumsum(axis=1)
         spare, room = supply - cumulative_net_demand(plant), max_cumulative_production(plant.by_arrival) - supply
+        may_owe, is_promised = most_owed_by_parts(plant), plant.firm_usage.sum(axis=1) > 0
+
+        def spare_of(j: int, t: int) -> float:
+            """Returns what a lot may take of a part, without that which later firm orders count on."""
+            return min(spare[j, t], (spare[j, t:] + may_owe[j, t:]).min()) if is_promised[j] else spare[j, t]
+
         for t in range(periods):
             for i in (i for rows in reversed(bill.levels) for i in rows.tolist()):
                 free = planned[i, t] - self.fixed.quantity[i, t]
                 if free + behind[i] <= ZERO:
                     continue
-                lines = [(bill.part[line], q) for line in bill.lines_of_parent[i] if (q := bill.quantity[line, t])]
-                most = min((max(spare[j, t], 0.0) / q for j, q in lines), default=math.inf)
+                lines = [(int(bill.part[line]), q) for line in bill.lines_of_parent[i] if (q := bill.quantity[line, t])]
+                most = min((max(spare_of(j, t), 0.0) / q for j, q in lines), default=math.inf)
                 arrival = t + factory.lead[i]
                 if not bill.is_part[i]:
                     most = min(most, room[i, arrival:].min(initial=math.inf))

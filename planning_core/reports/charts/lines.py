@@ -10,14 +10,16 @@ from planning_core.schedule.run_order import run_order
 from planning_core.text import amount
 
 _FAMILY_COLOURS = ("#56B4E9", "#E69F00", "#5CC8A8", "#E3A6C8", "#F0E442", "#B3A3E6", "#F2A07B", "#A8CF6E")
-_LOSSES = {"Changeover": "#333B44", "Setup": "#B8BEC5"}
+_FIRM = "Firm orders"
+_LOSSES = {_FIRM: NEUTRAL, "Changeover": "#333B44", "Setup": "#B8BEC5"}
 _MOST_IN_LEGEND = 8
 
 
 def runs(result: Result, r: int) -> go.Figure:
     plant, bars = result.plant, dict[str, list[tuple[str, float, float, str, str]]]()
     for t, period in enumerate(plant.periods):
-        start = 0.0
+        if start := float(plant.firm_load[r, t]):
+            bars.setdefault(_FIRM, []).append((period, 0.0, start, "", f"Firm and started orders, {amount(start)} h"))
         for run in run_order(plant, result.audit.schedule, r, t):
             item, family = plant.items[run.item], plant.families[run.item] or "Runs"
             about = f"{item} {plant.descriptions[run.item]}: {amount(run.quantity)} units"
@@ -52,7 +54,9 @@ def runs(result: Result, r: int) -> go.Figure:
             )
         )  # fmt: skip
     mark = {"symbol": "line-ns", "size": 16, "line": {"color": NEUTRAL, "width": 2}}
-    traces.append(go.Scatter(y=plant.periods, x=plant.regular[r], name="Regular capacity", mode="markers", marker=mark))
+    traces.append(
+        go.Scatter(y=plant.periods, x=result.line_load.regular[r], name="Regular capacity", mode="markers", marker=mark)
+    )
     return figure(
         traces,
         80 + 28 * len(plant.periods),

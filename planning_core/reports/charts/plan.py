@@ -26,17 +26,21 @@ def stock_and_backlog(plan: NamedPlan, rows: Indices) -> go.Figure:
 
 
 def load(plan: NamedPlan, r: int) -> go.Figure:
-    audit, plant = plan.result.audit, plan.result.plant
-    x, regular, overtime = plant.periods, plant.regular[r], audit.overtime[r]
+    whole, plant = plan.result.line_load, plan.result.plant
+    x, regular, overtime = plant.periods, whole.regular[r], whole.overtime[r]
     limit = {"mode": "lines", "line_shape": "hvh", "line_color": NEUTRAL}
     traces = [
-        go.Bar(x=x, y=audit.load[r] - overtime, name="Load", marker_color=plan.colour),
+        *(
+            [go.Bar(x=x, y=plant.firm_regular[r], name="Firm orders", marker_color=NEUTRAL)]
+            * bool(plant.firm_load.any())
+        ),
+        go.Bar(x=x, y=whole.load[r] - overtime - plant.firm_regular[r], name="Load", marker_color=plan.colour),
         go.Scatter(x=x, y=regular, name="Regular capacity", **limit),
     ]
-    if plant.overtime[r].any():
+    if overtime.any() or (whole.available[r] > regular).any():
         traces += [
             go.Bar(x=x, y=overtime, name="Overtime", marker={"color": LESS, "pattern": {"shape": "/"}}),
-            go.Scatter(x=x, y=regular + plant.overtime[r], name="With all overtime", line_dash="dot", **limit),
+            go.Scatter(x=x, y=whole.available[r], name="With all overtime", line_dash="dot", **limit),
         ]
     yaxis = {"title": with_unit(plant.resources[r], "hours"), **_AMOUNT}
     return figure(traces, 280, barmode="stack", hovermode="x unified", xaxis=_PERIODS, yaxis=yaxis)

@@ -19,6 +19,7 @@ from planning_core.workspace.jobs import Job
 _SOLVERS = {"auto": "Automatic", "glpk": "GLPK", "highs": "HiGHS"}
 _RULES = {
     "frozen_periods": "Frozen periods",
+    "release_periods": "Periods whose lots become orders (0 for all)",
     "near_periods": "Near periods, in which change weighs more",
     "near_weight": "Weight of a change in the first period",
     "order_weight": "Units of change charged for each order touched",

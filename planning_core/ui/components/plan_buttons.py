@@ -7,16 +7,16 @@ import streamlit as st
 
 from planning_core.files.export import plan_csv, plan_workbook
 from planning_core.files.formats.workbook_writing import XLSX_MIME
-from planning_core.files.order_layout import OrderLayout
+from planning_core.files.order_tables import changes_sentence
 from planning_core.mps.hand_edits import typed
 from planning_core.mps.result import Result
 from planning_core.mps.service import shortage_of
-from planning_core.routine.exporting import ReleasedOrders, layouts_of
+from planning_core.routine.exporting import ReleasedOrders, layouts_of, posting_layouts
 from planning_core.schedule.actions import Movement, movement
 from planning_core.text import count, file_name, money
-from planning_core.ui.components import dialogs
+from planning_core.ui.components import dialogs, order_downloads
 from planning_core.ui.components.handover import decided_by
-from planning_core.ui.components.messages import bullets, literal, problems_shown, when
+from planning_core.ui.components.messages import bullets, literal, when
 from planning_core.ui.components.named_plans import ListedPlan, Selection
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
@@ -86,9 +86,11 @@ def export(
     with st.popover(label, key=f"export_{key}"):
         if release:
             released = ReleasedOrders.of(context.workspace, release)
-            for layout in layouts_of(context.workspace, context.head):
-                orders_download(
-                    context, released, layout, literal(layout.name), type="tertiary", key=f"{key}_{layout.name}"
+            saved = layouts_of(context.workspace, context.head)
+            offers = [("Order changes", posting_layouts(saved)), *((layout.name, [layout]) for layout in saved)]
+            for k, (title, layouts) in enumerate(offers):
+                order_downloads.button(
+                    context, released, layouts, literal(title), type="tertiary", key=f"{key}_orders_{k}"
                 )
         elif key == "selected":
             st.caption("The plan on this screen. Orders for the ERP come from the released plan.")
@@ -101,18 +103,6 @@ def export(
             key=f"xlsx_{key}",
         )
         download("CSV file", partial(plan_csv, result), f"{stem}.csv", "text/csv", key=f"csv_{key}")
-
-
-def orders_download(context: Context, released: ReleasedOrders, layout: OrderLayout, label: str, **look: Any) -> None:
-    stem = file_name(context.name, released.plant.periods[0], layout.name, "changes" if layout.only_changes else "")
-    name = f"{stem}.{layout.file_type}"
-    mime = XLSX_MIME if layout.file_type == "xlsx" else "text/csv"
-    with problems_shown():
-        if layout.encoding == "cp1252":  # it may lack a letter, which a download could not report
-            released.file(layout)
-        st.download_button(
-            label, partial(released.file, layout), name, mime, on_click="ignore", icon=":material/download:", **look
-        )
 
 
 def release_name(entry: ListedPlan) -> str:
@@ -179,7 +169,8 @@ def _release(context: Context, entry: ListedPlan) -> None:
             st.warning(f"It does not include your {count(edits, 'edit')} on Master schedule.")
     replaces = any(plan.issued == period for plan in context.workspace.plants.load(context.head.inputs).earlier_plans)
     replacing = f" It replaces the plan already issued for {period}." if replaces else ""
-    st.caption(f"Later plans are measured against it.{replacing}")
+    posting = context.workspace.releases.posting(context.head, entry.plan.result.audit.schedule)
+    st.caption(f"{changes_sentence(posting.changes)} Later plans are measured against it.{replacing}")
     with st.form("release", border=False):
         name = st.text_input("Name", release_name(entry), max_chars=LONGEST_NAME)
         note = st.text_area("Note", placeholder="Why this plan?")
@@ -191,6 +182,11 @@ def _release(context: Context, entry: ListedPlan) -> None:
 
 def _undo(context: Context, release: Release) -> None:
     st.markdown(f"**{literal(release.name)}** will no longer be the plan that change is measured against.")
+    if release.exported:
+        st.warning(
+            f"Its orders were exported on {when(release.exported)}. If they were posted, import the ERP's open orders "
+            "before you release again."
+        )
     if context.workspace.releases.has_moved_on(context.head, release):
         st.warning(
             f"The tables go back to {release.period}, as they were before the release. Today's stay in the history."

@@ -17,8 +17,9 @@ from planning_core.ui.session import Context
 
 def show(context: Context, plan: NamedPlan) -> None:
     result, plant = plan.result, plan.result.plant
-    shares = result.audit.load.sum(axis=1) / np.maximum(plant.regular.sum(axis=1), ROUNDOFF)
-    busiest = [f"{plant.resources[k]} {percent(shares[k])}" for k in np.argsort(-shares)[:6] if plant.regular[k].any()]
+    load, regular, _ = result.line_load
+    shares = load.sum(axis=1) / np.maximum(regular.sum(axis=1), ROUNDOFF)
+    busiest = [f"{plant.resources[k]} {percent(shares[k])}" for k in np.argsort(-shares)[:6] if regular[k].any()]
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.selectbox(
             "Line",

@@ -12,7 +12,8 @@ from planning_core.replay.result import PolicyFigures, ReplayResult, TuningResul
 from planning_core.reports.plan_sentences import edited_sentence, released_sentence
 from planning_core.reports.replay_text import over_time_sentence
 from planning_core.schedule.instability import is_measurable
-from planning_core.text import listing
+from planning_core.schedule.line_load import firm_overloads
+from planning_core.text import count, listing
 from planning_core.ui.components import messages
 from planning_core.ui.components.messages import literal
 from planning_core.ui.components.named_plans import Selection
@@ -36,9 +37,13 @@ def headline(context: Context, curve: Curve, chosen: Selection, *, provisional: 
 
 
 def warnings(result: Result) -> None:
+    overloads = firm_overloads(result.plant)
     for text in (
         listing(result.audit.violations, 3),
         shortage_of(result),
+        overloads[0] + (f" {count(len(overloads) - 1, 'more overload')} under Orders." if overloads[1:] else "")
+        if overloads
+        else "",
         off_aggregate_warning(result),
     ):
         if text:

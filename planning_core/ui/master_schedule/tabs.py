@@ -19,7 +19,7 @@ from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter
 from planning_core.ui.components.messages import bullets, literal
 from planning_core.ui.components.named_plans import Selection
-from planning_core.ui.master_schedule import aggregate_tab, lines, working_grid
+from planning_core.ui.master_schedule import aggregate_tab, lines, orders_tab, working_grid
 from planning_core.ui.session import Context
 
 
@@ -28,6 +28,7 @@ def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
     views: dict[str, Callable[[], None]] = {
         "Schedule": lambda: working_grid.schedule(context, curve, chosen),
         "Actions": lambda: working_grid.action_list(context, curve, chosen),
+        **({"Orders": lambda: orders_tab.show(plan.result)} if plant.work_orders else {}),
         **({"Lines": lambda: lines.show(context, plan)} if plant.resources else {}),
         "Stock and cost": lambda: _stock_and_cost(context, curve, plan),
         "Details": lambda: _details(curve, plan),

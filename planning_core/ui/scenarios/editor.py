@@ -7,11 +7,13 @@ from typing import Any
 import streamlit as st
 
 from planning_core.plant import Plant
+from planning_core.plant.periods import parse_period
 from planning_core.scenarios.changes import (
     CellEdit,
     Change,
     DemandShift,
     ExtraShift,
+    LateOrder,
     LateReceipt,
     LineDown,
     RushOrder,
@@ -98,12 +100,20 @@ def _rush_order(plant: Plant) -> Change | None:
     return RushOrder(item, period, quantity) if quantity else None
 
 
-def _late_receipt(plant: Plant) -> Change:
-    rows = plant.tables["receipts"]
-    row = st.selectbox(
-        "Receipt", rows, format_func=lambda r: f"{amount(r['quantity'])} of {r['item']} in {period_name(r['period'])}"
-    )
-    return LateReceipt(row["item"], str(row["period"]), st.number_input("Periods late", 1, 104))
+def _late_receipt(plant: Plant) -> Change | None:
+    first, late = parse_period(plant.periods[0]), dict[str, Callable[[int], Change]]()
+    for order in (order for order in plant.work_orders if order.stands):
+        label = (
+            f"{order.label}: {amount(order.quantity)} of {order.item} in {period_name(first.shifted(order.arrival))}"
+        )
+        late[label] = partial(LateOrder, order.order or order.reference, order.line, order.item)
+    for row in plant.tables["receipts"]:
+        label = f"{amount(row['quantity'])} of {row['item']} in {period_name(row['period'])}"
+        late[label] = partial(LateReceipt, row["item"], str(row["period"]))
+    if not late:
+        st.info("Nothing is on its way: there is no receipt, and no firm or started order.")
+        return None
+    return late[st.selectbox("Receipt", list(late))](st.number_input("Periods late", 1, 104))
 
 
 def _demand(plant: Plant) -> Change | None:
@@ -113,7 +123,8 @@ def _demand(plant: Plant) -> Change | None:
 
 
 def _cell(plant: Plant) -> Change | None:
-    table = TABLES[st.selectbox("Table", list(TABLES), format_func=lambda name: TABLES[name].title)]
+    names = [name for name, table in TABLES.items() if not table.kept_by_imports]
+    table = TABLES[st.selectbox("Table", names, format_func=lambda name: TABLES[name].title)]
     key = []
     for column in (column for column in table.columns if column.key):
         known = (
@@ -155,7 +166,7 @@ _FORMS: dict[str, tuple[Callable[[Plant], Change | None], str]] = {
     "A line is down": (_line_down, "routings"),
     "A rush order comes": (_rush_order, "demand"),
     "An extra shift is worked": (_extra_shift, "routings"),
-    "A receipt is late": (_late_receipt, "receipts"),
+    "A receipt is late": (_late_receipt, "demand"),
     "Demand rises or falls": (_demand, "demand"),
     "Any cell of a table changes": (_cell, "demand"),
 }

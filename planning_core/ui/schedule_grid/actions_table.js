@@ -14,6 +14,7 @@ class ActionsTable {
       columns: [
         { title: "When", field: "when", width: 110, sorter: (a, b, x, y) => x.getData().due - y.getData().due },
         { title: "Item", field: "label", widthGrow: 2 },
+        { title: "Order", field: "order", widthGrow: 1.5 },
         { title: "What to do", field: "text", widthGrow: 3 },
         { title: "Demand moved", field: "demand", ...moved },
         { title: "Stock moved", field: "stock", ...moved },
@@ -29,9 +30,9 @@ class ActionsTable {
     if (signature === this.signature) return;
     await this.table.replaceData(rows);
     this.signature = signature;
-    for (const field of ["demand", "stock"]) {
+    for (const field of ["order", "demand", "stock"]) {
       const column = this.table.getColumn(field);
-      if (column.isVisible() !== rows.some((row) => row[field] !== null)) column.toggle();
+      if (column.isVisible() !== rows.some((row) => row[field] !== null && row[field] !== "")) column.toggle();
     }
     this.table.redraw();
   }

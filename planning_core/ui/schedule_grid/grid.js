@@ -149,7 +149,9 @@ class Grid {
     this.loadSignature = signature;
     if (i < 0 || t < 0) return this.why.replaceChildren(...this.hint());
     const { item, period } = this.picked;
-    const reason = data.details[item] ? data.details[item].why[t] || "Nothing is made." : "…";
+    const [orders] = data.orders[`${i},${t}`] ?? [];
+    const why = data.details[item] ? data.details[item].why[t] || (orders ? "" : "Nothing is made.") : "…";
+    const reason = orders ? `In the ERP: ${orders}. ${why}` : why;
     const command = (label, kind) => button(label, () => this.edits.command(kind, [[item, period]]));
     const isChanged = "acr".includes(data.changes[i][t]) && !this.edits.cells.has(cellKey(item, period));
     const buttons = data.holds[i][t] === "p" ? [command("Unpin", "unpin")] : isChanged ? [command(`Pin back to ${amount(data.released[i][t])}`, "pin back")] : [];
@@ -160,7 +162,8 @@ class Grid {
     if (this.data.actions) return [element("span", { class: "sp-grid-hint" }, "Click an action to see why.")];
     const hint = `Click a lot to see why, or an item to open it.${this.data.mayEdit ? " Type or paste over any lot." : ""}`;
     const marks = [...(this.data.released ? ["added", "cancelled", "resized up"] : []), "pinned", "frozen", "lacking"];
-    const sample = (mark) => element("i", { "data-marks": mark }, mark === "lacking" ? "short" : mark.split(" ")[0]);
+    if (Object.values(this.data.orders).some(([, firm]) => firm)) marks.push("firm");
+    const sample = (mark) => element("i", { "data-marks": mark }, { lacking: "short", firm: "[firm]" }[mark] ?? mark.split(" ")[0]);
     return [element("span", { class: "sp-grid-hint" }, hint), ...marks.map(sample)];
   }
 

@@ -19,8 +19,9 @@ class ScheduleTable {
     });
     const { periods } = grid.data;
     const widest = amount(grid.data.lots.reduce((most, lots) => Math.max(most, ...lots), 0)).length;
+    const firmest = amount(Object.values(grid.data.orders).reduce((most, [, firm]) => Math.max(most, firm), 0)).length;
     const even = Math.floor((grid.root.clientWidth - NAME_WIDTH - 18) / periods.length);
-    this.width = Math.max(26 + 7 * widest, 56, Math.min(even, 130));
+    this.width = Math.max(26 + 7 * Math.max(widest, firmest), 56, Math.min(even, 130));
     const formatter = (cell) => this.content(cell);
     this.table = new Tabulator(place, {
       data: [],
@@ -144,7 +145,11 @@ class ScheduleTable {
     const direction = change === "resized" && (lot > old ? "up" : "down");
     const marks = [change, direction, HOLDS[data.holds[i][t]], data.short[i][t] !== " " && "lacking", typed !== undefined && "edited"];
     const text = change === "cancelled" ? amount(old) : lot || typed !== undefined || data.holds[i][t] === "p" ? amount(lot) : "";
-    return [text, marks, change && (change === "rerouted" ? "Moved to another line" : `Released ${amount(old)}, now ${amount(lot)}`)];
+    const changed = change && (change === "rerouted" ? "Moved to another line" : `Released ${amount(old)}, now ${amount(lot)}`);
+    const [orders, firm] = data.orders[`${i},${t}`] ?? [];
+    const title = [orders, changed].filter(Boolean).join(". ");
+    // Firm and started orders are no lots of the plan, so they stand in brackets beside any that there is.
+    return firm ? [`[${amount(firm)}] ${text}`.trim(), [...marks, !text && "firm"], title] : [text, marks, title];
   }
 
   // Without thousands separators, which another locale would read as decimals.

@@ -7,19 +7,19 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from planning_core.files.lists.treatment import Treatment
 from planning_core.plant.periods import Period, parse_period, period_or_none
 from planning_core.reports.html_tables import text_table
 from planning_core.routine import wording
 from planning_core.routine.difference import Move
-from planning_core.routine.modes import modes_for
 from planning_core.routine.preview import Preview, is_about
 from planning_core.routine.storing import store
-from planning_core.tables import TABLES
 from planning_core.tables.rolling import NewDemand
 from planning_core.text import amount, count
+from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
 from planning_core.ui.session import Context, switch_to
-from planning_core.ui.this_week import drop, understood
+from planning_core.ui.this_week import drop, statuses, understood
 from planning_core.ui.this_week.drop import Pending
 from planning_core.workspace.plants import LONGEST_NAME
 
@@ -29,6 +29,7 @@ _NEW_DEMAND: dict[NewDemand, str] = {
     "zero": "None",
 }
 _MOST_MOVES = 5
+_NAME_WIDTH = 150
 _UNLISTED_TABLES = ("attributes", "settings")  # which change as a matter of course
 
 
@@ -57,9 +58,11 @@ def show(context: Context, pending: Pending) -> None:
         _past_sales(pending, seen)
         if seen.warnings:
             st.warning(bullets(seen.warnings), title="Worth a look")
-    if seen.head:
+    if seen.head and seen.plant:
+        work_orders.differences(seen.plant, expanded=True)
         _moves(seen)
-        _modes(pending, seen)
+    _modes(pending, seen)
+    statuses.show(pending, seen)
     _horizon(context, pending, seen)
     understood.details(pending, seen)
 
@@ -123,29 +126,53 @@ def _move_row(move: Move) -> tuple[str, ...]:
 
 
 def _modes(pending: Pending, seen: Preview) -> None:
-    def choose(table: str, key: str) -> None:
-        pending.wishes = replace(pending.wishes, modes={**pending.wishes.modes, table: st.session_state[key]})
+    """Shows how each list and table is taken. After a fault, a choice that may have caused it stays within reach."""
+    treatments = [
+        t for t in wording.shown_treatments(seen) if t.table not in _UNLISTED_TABLES or _is_given(seen, t.table)
+    ]
+    for table in dict.fromkeys([*(t.table for t in treatments), *(seen.difference.tables if seen.head else ())]):
+        own, changes = [t for t in treatments if t.table == table], seen.difference.tables.get(table)
+        rows = f"Rows: {wording.changes_text(changes)}. " if changes and seen.head else ""
+        for treatment in own:
+            _mode(pending, treatment, rows if treatment is own[0] else "")
+        if not own and table not in _UNLISTED_TABLES:
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.markdown(f"**{wording.table_name(table)}**", width=_NAME_WIDTH)
+                st.caption(f"{rows}This follows from the horizon and the other tables.")
+    if seen.errors and pending.wishes.modes:
+        st.button("Forget how I chose to import these", on_click=pending.wish, kwargs={"modes": {}}, type="tertiary")
 
-    # After a fault there are no treatments, and a mode that caused it must stay within reach.
-    modes = {**pending.wishes.modes, **{table: treatment.mode for table, treatment in seen.treatments.items()}}
-    for table in dict.fromkeys([*seen.difference.tables, *modes]):
-        if table in _UNLISTED_TABLES and not any(source.guess.table == table for source in seen.sources):
-            continue
-        name, changes = wording.table_name(table), seen.difference.tables.get(table)
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.markdown(f"**{name}**", width=150)
-            if table in modes:
-                options, key = modes_for(TABLES[table]), f"mode_{pending.key}_{table}_{modes[table]}"
-                st.selectbox(
-                    f"How to import {name.lower()}", options, options.index(modes[table]), str.capitalize, key,
-                    on_change=partial(choose, table, key), label_visibility="collapsed", width=120,
-                )  # fmt: skip
-            reason = (
-                seen.treatments[table].reason
-                if table in seen.treatments
-                else "This follows from the horizon and the other tables."
-            )
-            st.caption(literal(f"Rows: {wording.changes_text(changes)}. {reason}" if changes else ""))
+
+def _is_given(seen: Preview, table: str) -> bool:
+    return any(source.guess.table == table for source in seen.sources)
+
+
+def _mode(pending: Pending, treatment: Treatment, rows: str) -> None:
+    key = f"mode_{pending.key}_{treatment.table}_{treatment.source}_{treatment.mode}"
+
+    def choose() -> None:
+        pending.wish(modes={**pending.wishes.modes, treatment.source: st.session_state[key]})
+
+    name, reason = wording.table_name(treatment.table), treatment.reason
+    labels = {
+        mode: wording.LIST_MODES[mode][0] if treatment.export else mode.capitalize() for mode in treatment.choices
+    }
+    if treatment.export:
+        name = wording.list_name(treatment)
+        reason = f"{treatment.source}: {reason} {wording.LIST_MODES[treatment.mode][1]}"
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        st.markdown(f"**{name}**", width=_NAME_WIDTH)
+        st.selectbox(
+            literal(f"How to import {treatment.source if treatment.export else name.lower()}"),
+            treatment.choices,
+            treatment.choices.index(treatment.mode),
+            labels.__getitem__,
+            key,
+            on_change=choose,
+            label_visibility="collapsed",
+            width=180,
+        )
+        st.caption(literal(rows + reason))
 
 
 def _horizon(context: Context, pending: Pending, seen: Preview) -> None:
@@ -153,7 +180,7 @@ def _horizon(context: Context, pending: Pending, seen: Preview) -> None:
         key, values = f"{name}_{pending.key}_{value}", list(options)
 
         def choose() -> None:
-            pending.wishes = replace(pending.wishes, **{name: values[st.session_state[key]]})
+            pending.wish(**{name: values[st.session_state[key]]})
 
         labels = list(options.values())
         st.selectbox(

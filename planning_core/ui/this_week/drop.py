@@ -2,6 +2,7 @@
 
 import uuid
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
@@ -29,6 +30,9 @@ class Pending:
     def set_layout(self, k: int, layout: Layout) -> None:
         layouts = [layout if j == k else other for j, other in enumerate(self.upload.layouts)]
         self.upload = replace(self.upload, layouts=layouts)
+
+    def wish(self, **wishes: Any) -> None:
+        self.wishes = replace(self.wishes, **wishes)
 
     def preview(self, context: Context, head: Revision | None) -> Preview:
         seen = self._seen

@@ -54,8 +54,8 @@ see how each sheet was read before anything is stored, and they become a plant o
 | A forecast or past sales, by item and week or month | What to plan for |
 | A stock list | Opening stock, and any safety stock and lot sizes |
 | Routings and work centres | Plans that fit your lines |
-| The plan that the shop works to | The curve of cost against change, from the first week on |
-| Open orders and receipts | What is already owed and on its way |
+| Open production and purchase orders | The curve of cost against change, and changes by order number |
+| Open customer orders | What is already owed |
 
 You need no costs: three figures that you know are enough to estimate them.
 """

@@ -52,7 +52,10 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
             "This is the table",
             "table",
             reading.table.name if reading else "",
-            {"": "Leave out", **{name: table_name(name) for name in TABLES}},
+            {
+                "": "Leave out",
+                **{name: table_name(name) for name, table in TABLES.items() if not table.kept_by_imports},
+            },
         )
         if reading is None:
             return

@@ -153,12 +153,13 @@ def _options(editor: _Editor) -> None:
         )
         editor.select(
             "Which orders",
-            layout.only_changes,
-            {False: "All", True: "Only changes"},
+            "by order" if layout.by_order else "changes" if layout.only_changes else "all",
+            {"by order": "By order number", "all": "All", "changes": "Only changes"},
             _with_scope,
             width=160,
-            help="Among changes, a cancelled order has the quantity 0.",
+            help="By order number: what to create, change and cancel. The others list the plan's lots.",
         )
+        editor.option("To make or to buy", "kind", {"": "Both", "make": "To make", "buy": "To buy"})
         editor.option("File", "file_type", {"csv": "CSV", "xlsx": "Excel workbook"})
         editor.option("Dates", "date_format", {form: form for form in _DATE_FORMATS}, accept_new_options=True)
         if parse_period(editor.context.plant.periods[0]).kind == "week":
@@ -170,11 +171,13 @@ def _options(editor: _Editor) -> None:
             editor.option("Encoding", "encoding", _ENCODINGS)
 
 
-def _with_scope(layout: OrderLayout, only_changes: bool) -> OrderLayout:
-    """Returns the layout for all orders or the changes. Without its action, a change would pass for a new order."""
-    lacks_action = only_changes and all(column.field != "action" for column in layout.columns)
-    action = [OrderColumn(FIELDS["action"], "action")] if lacks_action else []
-    return replace(layout, only_changes=only_changes, columns=(*layout.columns, *action))
+def _with_scope(layout: OrderLayout, scope: str) -> OrderLayout:
+    """Returns the layout with the columns that the scope needs. With no action, a change would pass for an order."""
+    needed = {"by order": ("action", "order", "reference"), "changes": ("action",), "all": ()}[scope]
+    fields = {column.field for column in layout.columns}
+    added = [OrderColumn(FIELDS[field], field) for field in needed if field not in fields]
+    columns = (*layout.columns, *added)
+    return replace(layout, by_order=scope == "by order", only_changes=scope == "changes", columns=columns)
 
 
 def _copy(editor: _Editor) -> None:

@@ -13,6 +13,7 @@ from planning_core.ui.components import (
     named_plans,
     notices,
     plan_buttons,
+    work_orders,
 )
 from planning_core.ui.components.messages import announce
 from planning_core.ui.components.named_plans import ListedPlan
@@ -43,6 +44,7 @@ def show(context: Context) -> None:
         jobs = [job, *curve_search.exact_job(context, job, selection.candidate.options)]
         curve_search.status(context, jobs, quiet=len(curve) == 1)
     metrics.key_metrics(curve, selection.plan.result)
+    work_orders.differences(context.plant)
     st.page_link(script(START), label="See this plan's schedule, load and actions", icon=":material/arrow_forward:")
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         estimates.remark(context)

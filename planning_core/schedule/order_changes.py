@@ -1,0 +1,154 @@
+"""The fewest creations, changes and cancellations that turn the ERP's orders into a plan."""
+
+import base64
+import hashlib
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import count
+from typing import Any, Literal
+
+from planning_core.plant import Plant
+from planning_core.plant.periods import day_of, parse_period
+from planning_core.plant.work_orders import REFERENCE_MARK, Kind, WorkOrder
+from planning_core.schedule.actions import discontinued
+from planning_core.schedule.order_matching import Lot, Step, numbered_orders, planned_lots, released_lots, steps
+from planning_core.schedule.schedule import Schedule
+
+ChangeAction = Literal["create", "change", "cancel"]
+MONDAY, FRIDAY = 0, 4
+DECIMALS = 6
+_REFERENCE_LETTERS = 10  # of five bits each
+
+
+@dataclass(frozen=True)
+class OrderChange:
+    """An order as it is to be. A release stores these as JSON, so the fields are part of the workspace's format."""
+
+    action: ChangeAction
+    kind: Kind
+    item: str
+    route: str
+    quantity: float  # 0 for a cancellation, which has the periods that the order had
+    period: str
+    arrival: str
+    is_due_early: bool  # it is needed from the first day of its period of arrival
+    reference: str = ""
+    order: str = ""
+    line: str = ""
+    created_as: str = ""  # the reference of its creation, for an order whose number has not come back yet
+    row: int | None = None  # the order's position in work_orders
+    period_before: str | None = None
+    quantity_before: float = 0.0
+    own_start: date | None = None  # the ERP's dates, where they can stay
+    own_due: date | None = None
+
+    def dates(self, start_day: int = MONDAY, due_day: int = FRIDAY) -> tuple[date | None, date | None]:
+        """Returns its start and due date, given the weekdays on which orders start and are due; None if numbered."""
+        period, arrival = parse_period(self.period), parse_period(self.arrival)
+        if period.kind == "number":
+            return None, None
+        due = day_of(arrival, start_day, 0) if self.is_due_early else day_of(arrival, due_day, -1)
+        if self.own_due and (self.action == "cancel" or not self.is_due_early or self.own_due < due):
+            due = self.own_due
+        return min(self.own_start or day_of(period, start_day, 0), due), due
+
+    def to_dict(self) -> dict[str, Any]:
+        start, due = (day and day.isoformat() for day in self.dates())
+        return {
+            "action": self.action,
+            "order": self.order or None,
+            "line": self.line or None,
+            "reference": self.reference,
+            "created_as": self.created_as or None,
+            "kind": self.kind,
+            "item": self.item,
+            "route": self.route,
+            "quantity": self.quantity,
+            "period": self.period,
+            "start": start,
+            "due": due,
+            "period_before": self.period_before,
+            "quantity_before": self.quantity_before,
+        }
+
+
+def order_changes(plant: Plant, schedule: Schedule, spent: Container[str] = ()) -> list[OrderChange]:
+    """Returns the changes within the release window, the earliest first. No reference is one of those `spent`.
+
+    Where the ERP's orders are not known, it is taken to hold the lots of the last release.
+    """
+    numbered, window = numbered_orders(plant, schedule), plant.release_periods
+    posted = plant.posted_periods(plant.earlier_plans[-1]) if plant.earlier_plans else 0
+    changes = list(_of_discontinued_items(plant, posted))
+    for i, is_in_erp in enumerate(plant.is_in_erp.tolist()):
+        released = () if is_in_erp else released_lots(plant, schedule, i)
+        orders = [*numbered.get(i, ()), *(lot for lot in released if lot.t < posted)]
+        for step in steps(orders, planned_lots(schedule, i), lambda _, now: now.t < window):
+            if any(lot and lot.t < window for lot in step):
+                changes.append(_change(plant, i, step))
+    changes.sort(key=lambda change: (parse_period(change.period), change.item, change.route, change.order))
+    return [replace(change, reference=_reference(plant.periods[0], change, spent)) for change in changes]
+
+
+def _change(plant: Plant, i: int, step: Step) -> OrderChange:
+    was, now = step
+    lot, order = now or was, was.order if was else None
+    assert lot is not None
+    first, lead = parse_period(plant.periods[0]), int(plant.factory.lead[i]) if plant.factory else 0
+    before = None if was is None else first.shifted(order.period if order else was.t)
+    period = first.shifted(now.t) if now else before
+    assert period is not None
+    is_part = plant.factory is not None and plant.factory.bill.is_part[i]
+    change = OrderChange(
+        action="change" if was and now else "create" if now else "cancel",
+        kind="buy" if plant.is_bought[i] else "make",
+        item=plant.items[i],
+        route=_route(plant, lot, was),
+        quantity=round(now.quantity, DECIMALS) if now else 0.0,
+        period=str(period),
+        arrival=str(period.shifted(lead)),
+        is_due_early=bool(plant.is_bought[i] or (is_part and lead)),
+        period_before=None if before is None else str(before),
+        quantity_before=round(was.quantity, DECIMALS) if was else 0.0,
+    )
+    return _of_order(change, order) if order else change
+
+
+def _of_order(change: OrderChange, order: WorkOrder) -> OrderChange:
+    """Returns the change with the order's number, and with its own dates unless it moves."""
+    created_as = "" if order.order else order.reference
+    change = replace(change, order=order.order, line=order.line, created_as=created_as, row=order.row)
+    if change.period != change.period_before:
+        return change
+    start, due = (when if isinstance(when, date) else None for when in (order.start, order.due))
+    return replace(change, own_start=start, own_due=due)
+
+
+def _route(plant: Plant, lot: Lot, was: Lot | None) -> str:
+    """Returns the lot's route. An order that stays on its route, or with its supplier, keeps the ERP's name for it."""
+    if was and was.order and was.order.erp_route and was.route == lot.route:
+        return was.order.erp_route
+    return "" if lot.route is None else plant.route_names[lot.route]
+
+
+def _of_discontinued_items(plant: Plant, posted: int) -> Iterator[OrderChange]:
+    """The ERP's own orders for an unknown item are left alone, so this is only for lots that we alone know of."""
+    if not plant.earlier_plans or plant.is_in_erp.any():
+        return
+    for action in discontinued(plant):
+        if action.due_in < posted and (period := action.released_period):
+            yield OrderChange(
+                *("cancel", "make", action.item, "", 0.0, period, period, False),
+                period_before=period,
+                quantity_before=action.released_quantity,
+            )
+
+
+def _reference(issued: str, change: OrderChange, spent: Container[str]) -> str:
+    """Returns a name that the same change gets whenever it is worked out in this period, and no other change does."""
+    order = (change.kind, change.item, change.route, change.order, change.line, change.created_as)
+    content = (issued, *order, change.period, change.quantity, change.period_before, change.quantity_before)
+    digests = (hashlib.sha256(repr((*content, attempt)).encode()).digest() for attempt in count())
+    references = (REFERENCE_MARK + base64.b32encode(digest).decode()[:_REFERENCE_LETTERS] for digest in digests)
+    return next(reference for reference in references if reference not in spent)

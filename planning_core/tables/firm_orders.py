@@ -1,0 +1,90 @@
+"""What firm and started work orders bring, and the hours and parts that they take."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planning_core.plant import Floats, Plant
+from planning_core.plant.work_orders import WorkOrder
+from planning_core.schedule.schedule import Schedule, committed_load
+from planning_core.tables.factory import Routings, bill_of, changeovers_of, with_factory
+
+
+def with_firm_orders(plant: Plant) -> Plant:
+    """Returns the plant with those orders as receipts, as demand for their parts, and as `firm_load`."""
+    standing = [order for order in plant.work_orders if order.stands]
+    if not standing:
+        return plant
+    rows, periods = {item: i for i, item in enumerate(plant.items)}, len(plant.periods)
+    arriving, made, to_assemble = np.zeros((3, *plant.demand.shape))
+    for order in standing:
+        i, t = rows[order.item], max(order.period, 0)
+        if order.arrival < periods:
+            arriving[i, max(order.arrival, 0)] += order.quantity
+        if order.takes_hours and t < periods:
+            made[i, t] += order.quantity
+            to_assemble[i, t] += order.quantity if order.status == "firm" else 0
+    usage = bill_of(plant.tables["bom"], plant.items, plant.periods).usage(to_assemble)
+    return replace(
+        plant,
+        receipts=plant.receipts + arriving,
+        demand=plant.demand + usage,
+        firm_usage=usage,
+        firm_output=made,
+        firm_load=_load(plant, [order for order in standing if order.takes_hours]),
+    )
+
+
+def without_firm_hours(plant: Plant) -> Plant:
+    """Returns the plant with the hours that `firm_load` leaves. Pinned and frozen lots keep theirs: they stand too."""
+    if not plant.firm_load.any():
+        return plant
+    fixed = committed_load(with_factory(plant))
+    taken = np.minimum(plant.firm_load, np.maximum(plant.regular + plant.overtime - fixed, 0))
+    of_regular = np.minimum(taken, plant.regular)
+    regular, of_overtime = plant.regular - of_regular, taken - of_regular
+    return replace(
+        plant,
+        regular=regular,
+        overtime=np.maximum(plant.overtime - of_overtime, 0),
+        granted_overtime=np.maximum(plant.granted_overtime - of_overtime, np.maximum(fixed - regular, 0)),
+        firm_regular=of_regular,
+        firm_overtime=of_overtime,
+    )
+
+
+def _load(plant: Plant, orders: list[WorkOrder]) -> Floats:
+    """Returns the time that production orders need. Shape (resources, periods).
+
+    Firm orders of one route and period share a setup, and those of one family a changeover.
+    """
+    routings = Routings.of(plant.tables["routings"], plant.items, plant.resources)
+    routes, periods = routings.routes, len(plant.periods)
+    usual = dict(zip(plant.items, routes.first.tolist(), strict=True))
+
+    def route_of(order: WorkOrder) -> int:
+        return usual[order.item] if order.route is None else routings.positions[order.item, order.route]
+
+    lots = np.zeros((len(routes.item), periods))
+    for order in orders:
+        if order.status == "firm" and order.period < periods:
+            lots[route_of(order), max(order.period, 0)] += order.quantity
+    load = Schedule(routes, lots, lots > 0).load
+    changeovers = changeovers_of(plant, routings)
+    np.add.at(load, changeovers.resource, changeovers.time[:, None] * (changeovers.members @ (lots > 0)))
+    for order in sorted((order for order in orders if order.status == "started"), key=lambda order: order.arrival):
+        run_time = routes.run_time[route_of(order)]
+        for r in np.flatnonzero(run_time):
+            for t, hours in _as_soon_as_possible(order, run_time[r] * order.quantity, plant.regular[r] - load[r]):
+                load[r, t] += hours
+    return load
+
+
+def _as_soon_as_possible(order: WorkOrder, hours: float, free: Floats) -> Iterator[tuple[int, float]]:
+    """Yields a started order's hours by period. It runs on from now, and its due period takes whatever is left."""
+    due = max(order.arrival, 0)
+    for t in range(min(due + 1, len(free))):
+        taken = hours if t == due else min(hours, max(free[t], 0.0))
+        yield t, taken
+        hours -= taken

@@ -1,0 +1,33 @@
+"""The work_orders table as it will be once a release's changes have been posted to the ERP."""
+
+from collections.abc import Sequence
+
+from planning_core.plant import Plant
+from planning_core.plant.periods import parse_period
+from planning_core.plant.plant import Record
+from planning_core.schedule.order_changes import OrderChange
+
+
+def as_posted(plant: Plant, changes: Sequence[OrderChange]) -> list[Record]:
+    """Returns the table with the changes, each marked as awaiting the ERP's next list.
+
+    A cancelled order stays with the quantity 0, so that undoing the release can tell it from one that the ERP dropped.
+    """
+    rows = list(plant.tables["work_orders"])
+    in_erp = {item for item, is_listed in zip(plant.items, plant.is_in_erp, strict=True) if is_listed}
+    exports = {order.item: rows[order.row]["export"] for _, _, order in plant.planned_orders}
+    for change in changes:
+        start, due = change.dates()
+        wanted = {
+            "quantity": change.quantity,
+            "route": change.route,
+            "start": start or parse_period(change.period),
+            "due": due or parse_period(change.arrival),
+            "awaiting": change.action,
+        }
+        if change.row is not None:
+            rows[change.row] = {**rows[change.row], **wanted}
+        elif change.item in in_erp:
+            identity = {"item": change.item, "kind": change.kind, "reference": change.reference}
+            rows.append({**identity, **wanted, "status": "planned", "export": exports.get(change.item)})
+    return rows
