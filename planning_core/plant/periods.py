@@ -42,6 +42,7 @@ class Period(NamedTuple):
     kind: Literal["number", "week", "month"]
     ordinal: int
 
+    @lru_cache(maxsize=4096)  # noqa: B019  (a period holds nothing that could leak)
     def __str__(self) -> str:
         if self.kind == "week":
             year, week, _ = date.fromordinal(self.ordinal * 7 + 1).isocalendar()

@@ -22,6 +22,7 @@ from planning_core.tables.rolling import expected_stock
 from planning_core.tables.schema import Table
 from planning_core.text import amount, count, listing
 
+SHOWN_AS_TABLE = "differences from the release"  # the kind of the warning that a page shows in full instead
 _SHARPLY = 2  # the factor by which a table or a total must fall or rise for a warning
 
 
@@ -58,7 +59,7 @@ def row_changes(before: Tables, after: Tables, imported: Sequence[str]) -> dict[
         old, new = (_by_identity(table, tables.get(name, ())) for tables in (before, after))
         gained, lost = ([row for key, row in a.items() if key not in b] for a, b in ((new, old), (old, new)))
         added, removed = (sum(name == "pins" or row.get("quantity") != 0 for row in rows) for rows in (gained, lost))
-        changed = sum(old.get(key, row) != row for key, row in new.items())
+        changed = sum(_differs(old.get(key, row), row) for key, row in new.items())
         if name in imported or added or changed or removed:
             changes[name] = RowChanges(added=added, changed=changed, removed=removed)
     return changes
@@ -71,8 +72,13 @@ def _by_identity(table: Table, rows: Sequence[Record]) -> dict[object, Record]:
         key = (row.get("kind"), row["order"], row["line"] or row["item"]) if row.get("order") else key_of(table, row)
         while key in found:
             key = (*key, "again")
-        found[key] = {**row, "awaiting": "", "export": None} if row.get("order") else row
+        found[key] = row
     return found
+
+
+def _differs(old: Record, new: Record) -> bool:
+    """Returns whether a row has changed in more than our own notes on it."""
+    return old != new and any(old[name] != new[name] for name in new if name not in ("awaiting", "export"))
 
 
 def difference_of(before: Plant, update: Update, incoming: Mapping[str, Incoming], log: ProblemLog) -> Difference:
@@ -98,7 +104,7 @@ def difference_of(before: Plant, update: Update, incoming: Mapping[str, Incoming
     _warn_of_totals("items", "stock", stock, log)
     _warn_of_shrinking(base, after.tables, treatments, log)
     if "work_orders" in imported and (sentence := differences_sentence(erp_differences(after))):
-        log.warn("work_orders", sentence)
+        log.warn("work_orders", sentence, kind=SHOWN_AS_TABLE)
     if periods > 0 and has_stock(before, incoming, treatments) and old.on_hand.any() and not _stock_differs(old, new):
         log.warn(incoming["items"].source, "the horizon moves, but all stock is the same as before; is this file old?")
     return Difference(

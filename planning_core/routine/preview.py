@@ -17,6 +17,7 @@ from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.recall import recall
 from planning_core.files.recognition.tables import OWN_ORDERS, guess_tables
 from planning_core.files.understanding import Source, Understanding, prepared, understand
+from planning_core.garbage import collection_paused
 from planning_core.plant import InputError, Plant, Problem, ProblemLog
 from planning_core.plant.problems import one_per_cause
 from planning_core.routine.attributes import with_attributes
@@ -94,6 +95,7 @@ def opened(
     return Upload(grids, layouts, log)
 
 
+@collection_paused()
 def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes: Wishes) -> Preview:
     """Returns what the files would make of a plant, or of none. Faults are returned with it, not raised."""
     log = ProblemLog(list(upload.log.errors), list(upload.log.warnings), list(upload.log.notes))

@@ -6,6 +6,7 @@ from planning_core.files.grid import Layout
 from planning_core.files.lists.export_list import LISTED_TABLES
 from planning_core.files.recognition.recall import memory_of, recall
 from planning_core.files.recognition.tables import guess_tables
+from planning_core.garbage import collection_paused
 from planning_core.plant import InputError
 from planning_core.routine.first_layout import first_layout
 from planning_core.routine.preview import Preview
@@ -13,6 +14,7 @@ from planning_core.text import listing
 from planning_core.workspace import Workspace
 
 
+@collection_paused()
 def store(workspace: Workspace, preview: Preview, name: str = "") -> int:
     """Returns the plant's id, once the import and its answers are stored. `name` is that of a new plant."""
     if preview.plant is None:

@@ -96,8 +96,9 @@ def shown_treatments(seen: Preview) -> list[Treatment]:
     ]
 
 
-def list_name(treatment: Treatment) -> str:
-    return "Stock" if treatment.table == "items" else table_name(treatment.table)
+def list_name(seen: Preview, treatment: Treatment) -> str:
+    kind = next(s.reading.kind for s in seen.sources if s.reading and s.grid.source == treatment.source)
+    return _KINDS.get(kind, "Stock" if treatment.table == "items" else table_name(treatment.table))
 
 
 def plant_sentence(seen: Preview) -> str:
@@ -106,7 +107,7 @@ def plant_sentence(seen: Preview) -> str:
         return ""
     return (
         f"{count(len(plant.with_parts.items), 'item')}, {count(len(plant.periods), 'period')} from {plant.periods[0]} "
-        f"to {plant.periods[-1]}, and a demand of {amount(plant.demand.sum())} units."
+        f"to {plant.periods[-1]}, and a demand of {amount(plant.own_demand.sum())} units."
     )
 
 

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from operator import itemgetter
 from typing import Any
@@ -28,6 +28,7 @@ class ParsedTable:
     records: list[dict[str, Any]]
     rows: list[int]
     readable: bool = True
+    titles: Mapping[str, str] = field(default_factory=dict)  # the file's own headings, by column
     _columns: dict[str, list[Any]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -38,6 +39,9 @@ class ParsedTable:
         if name not in self._columns:
             self._columns[name] = [record.get(name) for record in self.records]
         return self._columns[name]
+
+    def title(self, name: str) -> str:
+        return self.titles.get(name, name)
 
     def distinct(self, name: str) -> set[Any]:
         return set(self.column(name)) - {None}
@@ -58,7 +62,9 @@ def parse_sheet(table: Table, sheet: Sheet, log: ProblemLog) -> ParsedTable:
         return ParsedTable(sheet.source, [], [], readable=False)
     parser = _RowParser(table, sheet, positions, log)
     parsed = parser.wide(periods) if periods else parser.long()
-    return parsed if parser.keys_are_distinct or table.may_repeat else _with_distinct_keys(table, parsed, log)
+    if not (parser.keys_are_distinct or table.may_repeat):
+        parsed = _with_distinct_keys(table, parsed, log)
+    return replace(parsed, titles={name: sheet.title(position) for name, position in positions.items()})
 
 
 def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> ParsedTable:

@@ -1,6 +1,7 @@
 """Every table, declared once. Validation, the editor, the Excel template and docs/tables.md all follow from here."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 _TITLES = {
@@ -46,7 +47,7 @@ class Table:
     def title(self) -> str:
         return _TITLES.get(self.name, self.name.capitalize())
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns if column.key)
 
@@ -66,7 +67,7 @@ class Table:
     def quantity(self) -> Column:
         return self.columns[self.names.index("quantity")]
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 

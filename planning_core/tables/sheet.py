@@ -29,6 +29,8 @@ class Sheet:
 
 def cell_text(value: object) -> str:
     """Returns the shortest text that reads back as the same value."""
+    if type(value) is str:
+        return value
     if value is None:
         return ""
     if isinstance(value, float):
@@ -39,7 +41,7 @@ def cell_text(value: object) -> str:
 def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
     records = list(records)
     if not (wide and table.quantities and records) or any(map(_needs_a_row, records)):
-        rows = tuple(tuple(cell_text(record.get(name)) for name in table.names) for record in records)
+        rows = tuple(tuple(map(cell_text, map(record.get, table.names))) for record in records)
         return Sheet(table.name, table.names, rows)
     listed = sorted({record["period"] for record in records})
     periods = span(listed[0], listed[-1]) if table.name == "demand" else listed

@@ -18,19 +18,23 @@ def check_work_orders(table: ParsedTable, items: Container[str], period_kind: st
         name = _name(record)
         for column, allowed in (("kind", KINDS), ("status", STATUSES)):
             if record[column] and record[column].lower() not in allowed:
-                log.error(table.source, f"'{record[column]}' is not one of {', '.join(allowed)}", row, column)
-        _check_dates(table.source, row, record, period_kind, log)
+                log.error(
+                    table.source, f"'{record[column]}' is not one of {', '.join(allowed)}", row, table.title(column)
+                )
+        _check_dates(table, row, record, period_kind, log)
         if record["item"] not in items:
             cause = f"{name} is for '{record['item']}', which is no item of the plant, so it is left as it is"
-            log.warn(table.source, cause, row, "item", "unknown item")
+            log.warn(table.source, cause, row, table.title("item"), "unknown item")
         if record["done"] > record["quantity"]:
             figures = f"{amount(record['done'])} done of {amount(record['quantity'])} ordered"
-            log.warn(table.source, f"{name} has {figures}, so nothing more is expected", row, "done", "overdone")
+            log.warn(
+                table.source, f"{name} has {figures}, so nothing more is expected", row, table.title("done"), "overdone"
+            )
         if record["order"]:
             own = record["item"] if kind_of(record) != "make" and not record["line"] else None
             first_row, first = firsts.setdefault((kind_of(record), record["order"], record["line"], own), (row, record))
             if first is not record:
-                _report_repeat(table.source, row, record, first_row, first, log)
+                _report_repeat(table, row, record, first_row, first, log)
 
 
 def check_customer_orders(table: ParsedTable, log: ProblemLog) -> None:
@@ -39,11 +43,13 @@ def check_customer_orders(table: ParsedTable, log: ProblemLog) -> None:
         name = _name(record)
         if record["shipped"] > record["quantity"]:
             figures = f"{amount(record['shipped'])} shipped of {amount(record['quantity'])} ordered"
-            log.warn(table.source, f"{name} has {figures}, so nothing more is owed", row, "shipped", "overdone")
+            log.warn(
+                table.source, f"{name} has {figures}, so nothing more is owed", row, table.title("shipped"), "overdone"
+            )
         key = (record["export"], record["customer"], record["order"], record["line"] or record["item"])
         if record["order"] and (first_row := firsts.setdefault(key, row)) != row:
             cause = f"{name} is in row {first_row} too; both count, as deliveries of one order"
-            log.warn(table.source, cause, row, "order", "repeated")
+            log.warn(table.source, cause, row, table.title("order"), "repeated")
 
 
 def check_placed_orders(plant: Plant, table: ParsedTable, log: ProblemLog) -> None:
@@ -56,7 +62,7 @@ def check_placed_orders(plant: Plant, table: ParsedTable, log: ProblemLog) -> No
             log.warn(table.source, f"{name} is taken as firm, since {reason}", row, kind=reason)
         if order.route is None and order.stands and order.takes_hours:
             cause = f"{name} names none of its item's routes, so it takes its hours on the first"
-            log.warn(table.source, cause, row, "route", "no route")
+            log.warn(table.source, cause, row, table.title("route"), "no route")
     if late := [order.label for order in plant.work_orders if order.stands and order.arrival < 0]:
         fate = f"overdue, and taken to arrive in {period_name(plant.periods[0])}"
         log.warn(table.source, f"{count(len(late), 'order')} {fate}: {listing(late, 4)}")
@@ -78,23 +84,36 @@ def _name(record: Record) -> str:
     return f"order '{record['order']}'" + (f" line {record['line']}" if record["line"] else "")
 
 
-def _check_dates(source: str, row: int, record: Record, period_kind: str, log: ProblemLog) -> None:
+def _check_dates(table: ParsedTable, row: int, record: Record, period_kind: str, log: ProblemLog) -> None:
     if not (record["start"] or record["due"]):
-        log.warn(source, f"{_name(record)} has no date, so it is not counted on", row, "due", "undated")
+        log.warn(
+            table.source, f"{_name(record)} has no date, so it is not counted on", row, table.title("due"), "undated"
+        )
     for column in ("start", "due"):
         when = record[column]
         if isinstance(when, date) and period_kind == "number":
-            log.error(source, f"'{when}' is a date, but the plant's periods are only numbered", row, column)
+            log.error(
+                table.source, f"'{when}' is a date, but the plant's periods are only numbered", row, table.title(column)
+            )
         elif when and not isinstance(when, date) and when.kind != period_kind:
-            log.error(source, f"'{when}' is a {when.kind}, but the demand's periods are {period_kind}s", row, column)
+            log.error(
+                table.source,
+                f"'{when}' is a {when.kind}, but the demand's periods are {period_kind}s",
+                row,
+                table.title(column),
+            )
 
 
-def _report_repeat(source: str, row: int, record: Record, first_row: int, first: Record, log: ProblemLog) -> None:
+def _report_repeat(
+    table: ParsedTable, row: int, record: Record, first_row: int, first: Record, log: ProblemLog
+) -> None:
     """A placed purchase may come in several deliveries, and one production order may yield several items."""
     repeat = f"{_name(record)} is already in row {first_row}"
     is_placed = all(stated_status(own, "buy") != "planned" for own in (first, record))
     are_deliveries = kind_of(record) == "buy" and is_placed and record["due"] != first["due"]
     if are_deliveries or (record["item"] != first["item"] and not record["line"]):
-        log.warn(source, f"{repeat}; both count", row, "order", "repeated")
+        log.warn(table.source, f"{repeat}; both count", row, table.title("order"), "repeated")
     else:
-        log.error(source, f"{repeat}; delete one, or give each its line number", row, "order", "repeated")
+        log.error(
+            table.source, f"{repeat}; delete one, or give each its line number", row, table.title("order"), "repeated"
+        )

@@ -144,7 +144,8 @@ def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
         ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)"),
         order_list(bill, explosion),
     )
-    if in_erp := numbers_of_orders(bill):
+    in_erp = numbers_of_orders(bill)
+    if any(row[:2] in in_erp for row in rows):
         header, rows = (*header, "Planned in the ERP as"), [(*row, in_erp.get(row[:2], "")) for row in rows]
     name = f"{file_name(context.name, bill.plant.periods[0], 'part-orders')}.csv"
     st.download_button(

@@ -311,9 +311,9 @@ def test_rolling_forward_keeps_the_numbers_of_what_is_still_to_come(empty):
 @pytest.mark.parametrize(
     ("row", "words", "orders"),
     [
-        ("MO-9,TEA,5,0,2027-03-26,", "row 4, column item: order 'MO-9' is for 'TEA', which is no item", 3),
-        ("MO-9,JAM,5,7,2027-03-26,", "row 4, column done: order 'MO-9' has 7 done of 5 ordered", 3),
-        ("MO-9,JAM,5,0,,", "row 4, column due: order 'MO-9' has no date", 3),
+        ("MO-9,TEA,5,0,2027-03-26,", "row 4, column Item: order 'MO-9' is for 'TEA', which is no item", 3),
+        ("MO-9,JAM,5,7,2027-03-26,", "row 4, column Quantity done: order 'MO-9' has 7 done of 5 ordered", 3),
+        ("MO-9,JAM,5,0,,", "row 4, column Due date: order 'MO-9' has no date", 3),
     ],
 )
 def test_a_doubtful_row_is_named_and_kept_and_changes_nothing(jam, row, words, orders):
@@ -324,7 +324,7 @@ def test_a_doubtful_row_is_named_and_kept_and_changes_nothing(jam, row, words, o
 
 def test_a_repeated_number_is_refused_by_row(linked):
     before = linked.head
-    with pytest.raises(InputError, match="row 4, column order: order 'MO-2' is already in row 2"):
+    with pytest.raises(InputError, match="row 4, column Production order: order 'MO-2' is already in row 2"):
         linked.take(production_orders=f"{AS_RELEASED}|MO-2,JAM,5,0,2027-03-26,")
     assert linked.head == before
 

@@ -91,8 +91,8 @@ def test_a_list_that_was_read_as_receipts_is_read_as_work_orders_if_it_has_numbe
         file.executescript(Path(__file__).with_name("format-4.sql").read_text(encoding="utf-8"))
         layout = json.dumps({"table": "receipts", "columns": {"When": "period"}, "mode": "replace"})
         file.executemany("INSERT INTO layouts VALUES (?, '', ?, 1)", [("a/", layout), ("b/", layout)])
-    (tmp_path / "a.csv").write_text("Production order,Item,Quantity,When\nM1,007,5,3")
-    (tmp_path / "b.csv").write_text("Item,Quantity,When\n007,6,3")
+    (tmp_path / "a.csv").write_text("Production order,Item,Quantity,When\nM1,007,5,2027-W02")
+    (tmp_path / "b.csv").write_text("Item,Quantity,When\n007,6,2027-W02")
     import_files([tmp_path / "a.csv", tmp_path / "b.csv"], plant="Every table", workspace=tmp_path)
     plants = Workspace(tmp_path).plants
     plant = plants.load(plants.head(2).inputs)

@@ -28,6 +28,6 @@ def _name_unknown_items(part: ParsedTable, listed: Container[str], log: ProblemL
     for row, record in part:
         if (item := record.get("item")) and item not in listed:
             if adds_items:
-                log.warn(part.source, f"item '{item}' is new to the plant", row, "item")
+                log.warn(part.source, f"item '{item}' is new to the plant", row, part.title("item"))
             else:
-                log.error(part.source, f"item '{item}' is not in the items table", row, "item")
+                log.error(part.source, f"item '{item}' is not in the items table", row, part.title("item"))

@@ -36,16 +36,7 @@ def treatment_of_orders(found: ExportList, tables: Tables, chosen: Mode | None) 
 def with_orders(found: ExportList, treatment: Treatment, tables: Tables, log: ProblemLog) -> list[Record]:
     """Returns the table's rows after the import."""
     stored, is_full = list(tables[found.table]), treatment.mode in ("full", "replace")
-    by_number: dict[str, list[int]] = {}
-    for k, row in enumerate(stored):
-        for number in filter(None, (row.get("order"), row.get("reference"))):
-            by_number.setdefault(number, []).append(k)
-
-    def earlier(row: Record) -> list[int]:
-        numbers = filter(None, (row.get("order"), row.get("reference")))
-        candidates = dict.fromkeys(k for number in numbers for k in by_number.get(number, ()))
-        return [k for k in candidates if _is_same_line(stored[k], row, is_amendment=not is_full)]
-
+    earlier = _Lines(stored, is_amendment=not is_full).matching
     gone, rows, lacking = set[int](), list[Record](), _columns_kept(found, is_full)
     books = _books_by_numbering(found, treatment, tables)
     for row in found.records:
@@ -66,6 +57,26 @@ def _key(row: Record) -> Hashable:
     if row.get("order"):
         return row.get("kind"), row["order"], row["item"]
     return row["item"], row.get("period") or row.get("due"), row["quantity"]
+
+
+class _Lines:
+    """Stored rows by their number, or by our reference, and then by their line or their item."""
+
+    def __init__(self, stored: Sequence[Record], *, is_amendment: bool) -> None:
+        self._stored, self._is_amendment = stored, is_amendment
+        self._by_number: dict[str, dict[Hashable, list[int]]] = {}
+        for k, row in enumerate(stored):
+            for number in filter(None, (row.get("order"), row.get("reference"))):
+                self._by_number.setdefault(number, {}).setdefault(row["line"] or (row["item"],), []).append(k)
+
+    def matching(self, row: Record) -> list[int]:
+        """Returns the positions of the stored rows that a new one is a later version of."""
+        candidates: dict[int, None] = {}
+        for number in filter(None, (row.get("order"), row.get("reference"))):
+            lines = self._by_number.get(number, {})
+            keys = (row["line"], (row["item"],)) if row["line"] and row["item"] else lines
+            candidates |= dict.fromkeys(k for key in keys for k in lines.get(key, ()))
+        return [k for k in candidates if _is_same_line(self._stored[k], row, is_amendment=self._is_amendment)]
 
 
 def _is_same_line(old: Record, new: Record, *, is_amendment: bool) -> bool:
@@ -121,8 +132,12 @@ def _superseded(
         cause = f"it takes the place of {count(len(of_others), 'row')} from {names}"
         log.warn(found.source, f'{cause}; to keep them, import it as only changes (--mode "{found.table}=update")')
     own = [k for k in gone if stored[k]["export"] == treatment.export and not stored[k].get("awaiting")]
-    listed = set(map(_key, found.records))
-    if own and found.records and not any(k in matched or _key(stored[k]) in listed for k in own):
+    if (
+        own
+        and found.records
+        and matched.isdisjoint(own)
+        and {_key(stored[k]) for k in own}.isdisjoint(map(_key, found.records))
+    ):
         cause = f"it has none of the {count(len(own), 'row')} that this export gave before, which are removed"
         log.warn(found.source, f'{cause}; to keep them, import it as only changes (--mode "{found.table}=update")')
     shared = {stored[k]["export"] for k in matched - gone if stored[k]["export"] and stored[k].get("order")}

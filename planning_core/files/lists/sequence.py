@@ -78,8 +78,9 @@ def _remembered(
     # A list that brings news in a period that has been planned, or that has had this list, is for the next one.
     is_again = occasion.is_planned or any(export["imported"] == occasion.period for export in earlier)
     rows = "stock_lines" if found.table == STOCK else found.table
-    is_news = found.table != "actuals" and _as_set(before[rows]) != _as_set(after[rows])
-    is_ahead = any(export["ahead"] for export in earlier) or (is_again and is_news and not occasion.has_moved)
+    may_be_ahead = is_again and not occasion.has_moved and found.table != "actuals"
+    is_news = may_be_ahead and _as_set(before[rows]) != _as_set(after[rows])
+    is_ahead = is_news or any(export["ahead"] for export in earlier)
     mode = treatment.mode if treatment.mode != "replace" else modes_of(found)[0]
     own = {
         "table": found.table,

@@ -78,8 +78,8 @@ def treatment_of(
     elif found.says_changes:
         mode, reason = _mode_for_changes(found), "Its name speaks of changes."
     elif succeeds:
-        earlier = " and ".join(sorted(f"“{other}”" if other else "the stored rows" for other in succeeds))
-        mode, reason = "full", f"It repeats {earlier}, and takes that place."
+        earlier = " and ".join(sorted(f"“{other}”" for other in succeeds if other))
+        mode, reason = "full", f"It continues {earlier}." if earlier else "A new export."
     elif own and own <= set[Hashable]().union(*others.values()):
         mode, reason = "update", "All that it lists is there already."
     else:

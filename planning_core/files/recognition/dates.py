@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 from planning_core.files.grid import Bucket, DateOrder
@@ -53,6 +54,7 @@ def is_period(text: str) -> bool:
         return False
 
 
+@lru_cache(maxsize=65536)  # every row near the top is tried as the header of every table
 def looks_like_period(text: str) -> bool:
     """Returns whether a text is a period, or a mistyped one, which must be reported rather than left out."""
     mistyped = rf"(?:{WEEK_WORD}\W*)?\d[\d\W]*(?:{WEEK_WORD}\W*\d+\w?)?"

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 from planning_core.files.grid import Grid, Layout
 from planning_core.files.recognition import vocabulary
@@ -60,12 +61,26 @@ class Header:
         return self.titles[self.roles.index(role)] if role in self.roles else ""
 
 
+# An import asks for each sheet's header several times, and for every table that it might hold.
+_FOUND: WeakKeyDictionary[Grid, dict[tuple[object, ...], Header]] = WeakKeyDictionary()
+
+
 def roles_for(table: Table) -> list[str]:
     return [*table.names, *([VALUES] if _may_be_wide(table) else []), *helper_roles(table)]
 
 
 def find_header(table: Table, grid: Grid, layout: Layout) -> Header:
     """Returns the row that reads best as this table's header, or the one that the layout names."""
+    found, question = (
+        _FOUND.setdefault(grid, {}),
+        (table.name, layout.header_row, layout.series, *layout.columns.items()),
+    )
+    if question not in found:
+        found[question] = _best_header(table, grid, layout)
+    return found[question]
+
+
+def _best_header(table: Table, grid: Grid, layout: Layout) -> Header:
     if layout.header_row:
         return _HeaderRow(table, grid, min(layout.header_row, len(grid.rows)), layout).header()
     headers = []

@@ -33,6 +33,8 @@ def differences(plant: Plant, *, expanded: bool = False) -> None:
     if not (found := erp_differences(plant)):
         return
     with st.expander(f"The ERP differs from the last release in {count(len(found), 'order')}", expanded):
-        st.caption("The ERP is right: change is priced against what it has, and the next release starts from there.")
+        advice = " What it lacks may be ordered again, so export its lists only after posting."
+        lacks_any = any(not difference.orders for difference in found)
+        st.caption(f"The ERP is right, and change is priced against what it has.{advice * lacks_any}")
         header, *rows = difference_rows(found)
         table(header, rows, "Differences between the ERP and the last release", 6)

@@ -13,7 +13,7 @@ from planning_core.ui.components.messages import bullets
 def show(result: Result) -> None:
     plant = result.plant
     st.caption(f"{orders_sentence(plant)} Planned ones are lots of the plan; it plans around the others.")
-    if overloads := firm_overloads(plant):
+    if overloads := firm_overloads(plant)[1:]:  # the first stands above the tabs
         st.warning(bullets(overloads))
     work_orders.differences(plant)
     work_orders.open_orders(order_rows(plant, actions(plant, result.audit.schedule)))

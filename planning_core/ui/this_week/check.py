@@ -11,11 +11,11 @@ from planning_core.files.lists.treatment import Treatment
 from planning_core.plant.periods import Period, parse_period, period_or_none
 from planning_core.reports.html_tables import text_table
 from planning_core.routine import wording
-from planning_core.routine.difference import Move
+from planning_core.routine.difference import SHOWN_AS_TABLE, Move
 from planning_core.routine.preview import Preview, is_about
 from planning_core.routine.storing import store
 from planning_core.tables.rolling import NewDemand
-from planning_core.text import amount, count
+from planning_core.text import amount, count, file_name
 from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
 from planning_core.ui.session import Context, switch_to
@@ -56,8 +56,8 @@ def show(context: Context, pending: Pending) -> None:
     if seen.plant:
         headline(wording.plant_sentence(seen))
         _past_sales(pending, seen)
-        if seen.warnings:
-            st.warning(bullets(seen.warnings), title="Worth a look")
+        if warnings := [warning for warning in seen.warnings if warning.kind != SHOWN_AS_TABLE]:
+            st.warning(bullets(warnings), title="Worth a look")
     if seen.head and seen.plant:
         work_orders.differences(seen.plant, expanded=True)
         _moves(seen)
@@ -134,7 +134,7 @@ def _modes(pending: Pending, seen: Preview) -> None:
         own, changes = [t for t in treatments if t.table == table], seen.difference.tables.get(table)
         rows = f"Rows: {wording.changes_text(changes)}. " if changes and seen.head else ""
         for treatment in own:
-            _mode(pending, treatment, rows if treatment is own[0] else "")
+            _mode(pending, seen, treatment, rows if treatment is own[0] else "")
         if not own and table not in _UNLISTED_TABLES:
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 st.markdown(f"**{wording.table_name(table)}**", width=_NAME_WIDTH)
@@ -147,7 +147,7 @@ def _is_given(seen: Preview, table: str) -> bool:
     return any(source.guess.table == table for source in seen.sources)
 
 
-def _mode(pending: Pending, treatment: Treatment, rows: str) -> None:
+def _mode(pending: Pending, seen: Preview, treatment: Treatment, rows: str) -> None:
     key = f"mode_{pending.key}_{treatment.table}_{treatment.source}_{treatment.mode}"
 
     def choose() -> None:
@@ -158,12 +158,12 @@ def _mode(pending: Pending, treatment: Treatment, rows: str) -> None:
         mode: wording.LIST_MODES[mode][0] if treatment.export else mode.capitalize() for mode in treatment.choices
     }
     if treatment.export:
-        name = wording.list_name(treatment)
-        reason = f"{treatment.source}: {reason} {wording.LIST_MODES[treatment.mode][1]}"
+        name = wording.list_name(seen, treatment)
+        reason = f"{treatment.source}. {reason} {wording.LIST_MODES[treatment.mode][1]}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.markdown(f"**{name}**", width=_NAME_WIDTH)
         st.selectbox(
-            literal(f"How to import {treatment.source if treatment.export else name.lower()}"),
+            f"How to import {file_name(treatment.source) if treatment.export else name.lower()}",
             treatment.choices,
             treatment.choices.index(treatment.mode),
             labels.__getitem__,

@@ -31,8 +31,8 @@ def show(pending: Pending, seen: Preview) -> None:
         "What the statuses mean", is_new or is_unknown or any(r.layout.statuses for r in readings.values())
     ):
         for k, reading in readings.items():
-            with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-                st.markdown(f"**{literal(reading.grid.name)}**", width=190)
+            st.markdown(f"**{literal(reading.grid.name)}**")
+            with st.container(horizontal=True, gap="xsmall"):
                 for word in sorted(reading.statuses)[:_MOST_WORDS]:
                     _control(pending, k, reading, word)
 
