@@ -1,7 +1,6 @@
 """How much of each type, with what workforce and overtime?"""
 
 from planning_core.ui import aggregate_plan
-from planning_core.ui.components import dialogs
 from planning_core.ui.components.messages import show_ignored_rules
 from planning_core.ui.session import page
 
@@ -11,4 +10,3 @@ with page("Aggregate plan") as context:
         options = aggregate_plan.option_controls(context)
     aggregate_plan.show(context, options)
     show_ignored_rules(context.plant, "The aggregate plan")
-    dialogs.show_open()

@@ -1,7 +1,6 @@
 """How much capacity should I reserve against uncertain demand?"""
 
 from planning_core.ui import capacity_risk
-from planning_core.ui.components import dialogs
 from planning_core.ui.components.messages import show_ignored_rules
 from planning_core.ui.session import page
 
@@ -10,4 +9,3 @@ with page("Capacity risk") as context:
         task = capacity_risk.option_controls(context)
     capacity_risk.show(context, task)
     show_ignored_rules(context.plant, "Capacity risk")
-    dialogs.show_open()

@@ -1,7 +1,7 @@
 """How do these plans differ?"""
 
 from planning_core.ui import compare
-from planning_core.ui.components import curve_search, dialogs, named_plans, plan_buttons
+from planning_core.ui.components import curve_search, named_plans, plan_buttons
 from planning_core.ui.session import page
 
 with page("Compare") as context:
@@ -14,4 +14,3 @@ with page("Compare") as context:
         if chosen:
             compare.cards(context, chosen, curve.plans[0])
             compare.tabs(context, chosen)
-    dialogs.show_open()

@@ -10,4 +10,4 @@ with page("Parts") as context:
         curve, job = curve_search.curve_for(context, options)
         curve_search.status(context, [job], waiting=curve is None, quiet=True)
         if curve is not None:
-            parts.show(context, named_plans.shortlist(context, curve, options))
+            parts.show(context, named_plans.in_hand(context, curve, options))

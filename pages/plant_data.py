@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from planning_core.ui.components import dialogs
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.plant_data import downloads, history, plants, table_editor
 from planning_core.ui.session import page
@@ -18,4 +17,3 @@ with page("Plant data") as context:
         if tab.open:
             with tab:
                 show(context)
-    dialogs.show_open()

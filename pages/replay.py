@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from planning_core.ui.components import dialogs
 from planning_core.ui.components.messages import show_ignored_rules
 from planning_core.ui.replay import policies, studies, tuning
 from planning_core.ui.session import page
@@ -23,4 +22,3 @@ with page("Replay") as context:
     if studies_tab.open:
         with studies_tab:
             studies.show(context)
-    dialogs.show_open()

@@ -1,7 +1,7 @@
 """What do we tell management?"""
 
 from planning_core.ui import review
-from planning_core.ui.components import curve_search, dialogs
+from planning_core.ui.components import curve_search
 from planning_core.ui.session import page
 
 with page("Review") as context:
@@ -10,4 +10,3 @@ with page("Review") as context:
     if curve is not None:
         review.show(context, curve, options)
     curve_search.status(context, [job], waiting=curve is None, quiet=True)
-    dialogs.show_open()

@@ -124,3 +124,11 @@ def plant_with_rules(seed, items, periods, most=3, room=2.0):
             draw = 100 * seed + attempt
             return plant_of(**with_rules(random_tables(draw, items, periods, most, room), draw, most))
     raise AssertionError("every draw contradicts itself")
+
+
+def undo_latest(workspace, plant_id, kind):
+    """Undoes the latest of the imports or releases, and returns the notes of the other changes that went too."""
+    step = getattr(workspace, kind).latest(plant_id)
+    reversal = workspace.undoing.of_step(workspace.plants.head(plant_id), kind, step.id)
+    workspace.undoing.carry_out(reversal)
+    return [revision.note for revision in reversal.also_lost]

@@ -5,8 +5,7 @@ import openpyxl
 import pytest
 
 from planning_core import InputError
-from planning_core.workspace import Workspace
-from planning_core.workspace.access import Access
+from planning_core.workspace.access import Access, User
 from tests.plants import TINY, write_plant
 from tests.test_cli import in_own_process, steadyplan
 
@@ -66,7 +65,7 @@ def test_roles_by_address(claims, role):
 
 def test_the_store_itself_refuses_a_viewers_change(workspace, tiny):
     plant_id = workspace.plants.create("Works", tiny, "")
-    viewing = Workspace(workspace.folder, viewing=True)
+    viewing = workspace.for_user(lambda: User("Sales", "viewer"))
     for change in (lambda: viewing.plants.rename(plant_id, "Mine"), lambda: viewing.plants.delete(plant_id)):
         with pytest.raises(InputError, match="only planners"):
             change()

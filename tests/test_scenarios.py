@@ -15,6 +15,7 @@ from planning_core.scenarios.changes import (
 )
 from planning_core.scenarios.promise import earliest_promise
 from planning_core.tables.sheet import sheets_from
+from planning_core.tables.updates import with_release
 from tests.plants import TINY, plant_of
 
 TWO = {
@@ -51,16 +52,21 @@ def test_a_change_that_has_passed_says_so_and_an_unknown_name_is_refused():
         with_changes(plant_of(**TWO), [LineDown("X", "1", "1")])
 
 
-def test_a_breakdown_inside_the_fence_shortens_it():
+def test_a_breakdown_inside_the_fence_opens_it_until_the_next_release():
     plant = plant_of(**TWO, plans="issued,item,1,2|1,A,7,6", settings="name,value|frozen_periods,2")
     changed = with_changes(plant, [LineDown("M", "2", "2")])
-    assert (changed.plant.frozen_periods, "shortened to 1 period" in changed.remarks[0]) == (1, True)
+    assert (changed.plant.frozen_periods, changed.plant.is_fixed[0, :2].tolist()) == (2, [True, False])
+    assert "until the next release" in changed.remarks[0]
+    released = with_release(changed.plant, solve(changed.plant).audit.schedule)
+    assert released.is_fixed[0, :2].tolist() == [True, True]
 
 
 def test_a_stored_scenario_follows_the_plant(workspace):
     plant_id = workspace.plants.create("Works", plant_of(**TWO), "")
     workspace.scenarios.save(workspace.plants.head(plant_id), "More", [DemandShift(None, 0.5)])
-    head = workspace.plants.save(plant_id, sheets_from(demand=[("item", 1, 2), ("A", 2, 4), ("B", 6, 8)]), {}, "")
+    head = workspace.plants.save(
+        workspace.plants.head(plant_id), sheets_from(demand=[("item", 1, 2), ("A", 2, 4), ("B", 6, 8)]), ""
+    )
     inputs, _ = workspace.scenarios.applied(head.inputs, workspace.scenarios.all(plant_id)[0].changes)
     assert workspace.plants.load(inputs).demand.tolist() == [[3, 6], [9, 12]]
     assert workspace.plants.head(plant_id) == head

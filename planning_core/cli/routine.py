@@ -37,8 +37,9 @@ def undo_import(given: Namespace) -> None:
     head = commands.head_of(workspace, given.plant)
     if (done := workspace.imports.latest(head.plant)) is None:
         raise InputError.at(given.plant, "it has no import to undo")
-    warnings = [f"the release of {name} is undone too" for name in workspace.imports.released_since(done)]
-    workspace.imports.undo(head, done)
+    reversal = workspace.undoing.of_step(head, "imports", done.id)
+    warnings = [f"this is undone too: {revision.label}" for revision in reversal.also_lost]
+    workspace.undoing.carry_out(reversal)
     print_result(given, lambda: {"undone": done.note}, lambda: print(f"Undid: {done.note}"), warnings)
 
 

@@ -48,6 +48,13 @@ class Weighed:
     name: str
     finding: str
     adopted: bool
+    tables_changed: bool = False  # since the finding
+
+    @property
+    def outcome(self) -> str:
+        if self.adopted:
+            return "Adopted"
+        return "Outdated: weighed on earlier tables" if self.tables_changed else "Weighed"
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,7 @@ class Review:
     release: Released | None = None  # this period's
     tables_changed: bool = False  # since that release
     scenarios: Sequence[Weighed] = ()
+    is_provisional: bool = False  # the curve's search has not finished
 
     @property
     def plant(self) -> Plant:
@@ -99,6 +107,9 @@ class Review:
         ]  # fmt: skip
 
     def recommendation(self) -> str:
+        return "Provisional, as the search has not finished: " * self.is_provisional + self._advice()
+
+    def _advice(self) -> str:
         result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
         if (release := self.release) and self.chosen.name == "Released":
             by = f" by {release.author}" if release.author else ""

@@ -45,7 +45,7 @@ def decisions_table(releases: Sequence[Released]) -> Markup:
 
 
 def scenarios_table(scenarios: Sequence[Weighed]) -> Markup:
-    rows = [[s.name, "Adopted" if s.adopted else "Weighed", s.finding] for s in scenarios]
+    rows = [[s.name, s.outcome, s.finding] for s in scenarios]
     return text_table("Scenarios", [["Scenario", "State", "Finding"], *rows], names=3, css_class="sp-left")
 
 

@@ -17,7 +17,7 @@ def review_workbook(review: Review) -> bytes:
         ("Horizon", f"{plant.periods[0]} to {plant.periods[-1]}"),
         ("Recommendation", review.recommendation()),
         *(("Risk", risk) for risk in review.risks()),
-        *((f"Scenario: {s.name}{' (adopted)' * s.adopted}", s.finding) for s in review.scenarios),
+        *((f"Scenario: {s.name} ({s.outcome.lower()})", s.finding) for s in review.scenarios),
     ]
     scorecard: list[tuple[Any, ...]] = [
         (f"{line.label} (%)", *(v and 100 * v for v in line.values)) if line.is_share else (line.label, *line.values)

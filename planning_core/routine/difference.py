@@ -11,6 +11,7 @@ from planning_core.files.lists.treatment import Treatment
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Record, Tables, aligned_to
+from planning_core.plant.work_orders import period_of
 from planning_core.routine.horizon import has_stock
 from planning_core.routine.incoming import Incoming, key_of
 from planning_core.routine.modes import is_whole
@@ -103,6 +104,7 @@ def difference_of(before: Plant, update: Update, incoming: Mapping[str, Incoming
     _warn_of_totals("demand", "the forecast for the same periods", forecast, log)
     _warn_of_totals("items", "stock", stock, log)
     _warn_of_shrinking(base, after.tables, treatments, log)
+    _warn_of_delays(before, after, log)
     if "work_orders" in imported and (sentence := differences_sentence(erp_differences(after))):
         log.warn("work_orders", sentence, kind=SHOWN_AS_TABLE)
     if periods > 0 and has_stock(before, incoming, treatments) and old.on_hand.any() and not _stock_differs(old, new):
@@ -146,8 +148,25 @@ def _warn_of_shrinking(base: Tables, after: Tables, treatments: Sequence[Treatme
         name = treatment.table
         before, now = (sum(not row.get("awaiting") for row in tables[name]) for tables in (base, after))
         if before > 1 and _SHARPLY * now <= before:
-            cause = f"the {name} table shrinks from {before:,} rows to {now:,}; if the rest still holds, update instead"
+            cause = f"the {name} table shrinks from {before:,} rows to {now:,}; if the rest still holds, "
+            cause += "import it as only changes"
             log.warn(treatment.source, f"{cause} (--mode {name}=update)")
+
+
+def _warn_of_delays(before: Plant, after: Plant, log: ProblemLog) -> None:
+    """Names the firm and started orders that the ERP now has due in a later period."""
+    kind = parse_period(after.periods[0]).kind
+    was, now = (
+        {(o.kind, o.order, o.line, o.item): (o, period_of(o.due, kind)) for o in plant.work_orders if o.order and o.due}
+        for plant in (before, after)
+    )
+    late = [
+        f"{order.label} for {order.item}, from {was[key][1]} to {due}"
+        for key, (order, due) in now.items()
+        if key in was and was[key][0].stands and due > was[key][1]
+    ]
+    if late:
+        log.warn("work_orders", f"the ERP has put off {count(len(late), 'firm order')}: {listing(late, 3)}")
 
 
 def _missing_items(before: Plant, update: Update, incoming: Mapping[str, Incoming], log: ProblemLog) -> list[str]:

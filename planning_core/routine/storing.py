@@ -24,15 +24,16 @@ def store(workspace: Workspace, preview: Preview, name: str = "") -> int:
     with workspace.database.transaction():
         if preview.head:
             plant_id = preview.head.plant
-            workspace.imports.update(preview.head, preview.plant, note)
+            import_id = workspace.imports.update(preview.head, preview.plant, note)
         else:
-            plant_id = workspace.imports.start(name, preview.plant, note)
+            plant_id = workspace.plants.create(name, preview.plant, note)
+            import_id = workspace.imports.record_start(workspace.plants.head(plant_id))
             workspace.order_layouts.save(plant_id, first_layout(preview.plant, preview.sources))
-        _remember_answers(workspace, preview)
+        _remember_answers(workspace, preview, import_id)
     return plant_id
 
 
-def _remember_answers(workspace: Workspace, preview: Preview) -> None:
+def _remember_answers(workspace: Workspace, preview: Preview, import_id: int | None) -> None:
     upload, memories = preview.upload, workspace.layouts.all()
     unaided = guess_tables(upload.grids, upload.layouts, needs_demand=False)
     for source, layout, guess in zip(preview.sources, upload.layouts, unaided, strict=True):
@@ -45,4 +46,4 @@ def _remember_answers(workspace: Workspace, preview: Preview) -> None:
             layout = replace(layout, mode=mode)
         if layout != Layout() or recall(source.grid, memories):
             header_row = source.reading.header.row if source.reading else None
-            workspace.layouts.remember(*memory_of(source.grid, layout, header_row))
+            workspace.layouts.remember(*memory_of(source.grid, layout, header_row), import_id)

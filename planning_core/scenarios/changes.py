@@ -193,10 +193,11 @@ def with_changes(plant: Plant, changes: Sequence[Change]) -> ChangedPlant:
     try:
         return ChangedPlant(build_plant(sheets), tuple(remarks))
     except InputError:
-        if not down or (fence := horizon.index(min(down))) >= plant.frozen_periods:
+        if not down or horizon.index(min(down)) >= plant.frozen_periods:
             raise
-    sheets["settings"] = with_settings(plant, {"frozen_periods": str(fence)})
-    remarks.append(f"The frozen lots no longer fit, so the fence is shortened to {count(fence, 'period')}.")
+    sheets["settings"] = with_settings(plant, {"thawed_from": str(min(down))})
+    since = period_name(str(min(down)))
+    remarks.append(f"The frozen lots no longer fit, so they may change from {since} on, until the next release.")
     return ChangedPlant(build_plant(sheets), tuple(remarks))
 
 

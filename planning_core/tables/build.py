@@ -11,7 +11,7 @@ import numpy as np
 from planning_core.garbage import collection_paused
 from planning_core.plant import Floats
 from planning_core.plant.numbers import read_number
-from planning_core.plant.periods import Period, parse_period
+from planning_core.plant.periods import Period, parse_period, period_or_none
 from planning_core.plant.plant import EarlierPlan, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
 from planning_core.schedule.line_load import firm_overloads
@@ -86,7 +86,10 @@ def _with_released_plan(plant: Plant) -> Plant:
     """Returns the plant with its earlier plans, and with the lots of the last one frozen within the fence."""
     if not (plans := with_planned_orders(plant, _plans_of(plant))):
         return plant
-    is_frozen = plans[-1].covers & (np.arange(len(plant.periods)) < plant.frozen_periods) & ~plant.pinned
+    fence = plant.frozen_periods
+    if (thawed := str(period_or_none(plant.settings["thawed_from"]))) in plant.periods:
+        fence = min(fence, plant.periods.index(thawed))
+    is_frozen = plans[-1].covers & (np.arange(len(plant.periods)) < fence) & ~plant.pinned
     return replace(plant, earlier_plans=plans, fixed=np.where(is_frozen, plans[-1].quantity, plant.fixed))
 
 

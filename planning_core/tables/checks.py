@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from planning_core.plant.limits import MAX_CELLS, MAX_ITEMS, MAX_PERIODS
 from planning_core.plant.months import month_of
 from planning_core.plant.numbers import read_number
-from planning_core.plant.periods import Period, span
+from planning_core.plant.periods import Period, period_or_none, span
 from planning_core.plant.problems import ProblemLog
 from planning_core.plant.work_orders import KINDS
 from planning_core.tables.factory_checks import check_factory
@@ -78,6 +78,8 @@ def _settings_are_known(settings: ParsedTable, log: ProblemLog) -> None:
         elif setting.choices and record["value"] and record["value"].lower() not in setting.choices:
             cause = f"{setting.name} is '{record['value']}'; it must be {' or '.join(setting.choices)}"
             log.error(settings.source, cause, row, "value")
+        elif setting.name == "thawed_from" and record["value"] and not period_or_none(record["value"]):
+            log.error(settings.source, f"thawed_from is '{record['value']}'; it must be a period", row, "value")
         elif setting.number and record["value"]:
             try:
                 number = read_number(record["value"])

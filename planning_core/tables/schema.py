@@ -563,6 +563,9 @@ SETTINGS = {
         ),
         Setting("frozen_periods", "So many periods from the start keep the released quantities.", "0", number="whole"),
         Setting(
+            "thawed_from", "From this period on nothing is frozen, until the next release. A breakdown sets it.", ""
+        ),
+        Setting(
             "release_periods",
             "Only lots that start within so many periods become orders; with 0, all do.",
             "0",

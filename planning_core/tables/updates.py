@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from planning_core.plant.periods import Period, parse_period
-from planning_core.plant.plant import Plant, Record, Tables
+import numpy as np
+
+from planning_core.plant.periods import parse_period
+from planning_core.plant.plant import Plant, Record
+from planning_core.schedule.instability import differs
 from planning_core.schedule.order_changes import order_changes
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.build import build_plant
@@ -11,7 +14,6 @@ from planning_core.tables.parse import plain_name
 from planning_core.tables.posting import as_posted
 from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet, to_sheet, to_sheets
-from planning_core.tables.taking_back import without_step
 
 Pins = Mapping[tuple[str, str], float | None]  # by item and period; None frees the cell
 
@@ -31,16 +33,16 @@ def with_release(plant: Plant, schedule: Schedule, work_orders: Sequence[Record]
         for period, lot in zip(periods, lots, strict=True)
     ]
     known = [{**row, "ahead": ""} for row in plant.tables["known_exports"]]  # they are this period's after all
-    tables = {**plant.tables, "work_orders": work_orders, "known_exports": known}
-    return _with_plan(tables, periods[0], rows)
+    settings = [row for row in plant.tables["settings"] if plain_name(row["name"]) != "thawed_from"]
+    plans = [*(row for row in plant.tables["plans"] if row["issued"] != periods[0]), *rows]
+    changed = {"plans": plans, "work_orders": work_orders, "known_exports": known, "settings": settings}
+    return build_plant(to_sheets({**plant.tables, **changed}))
 
 
-def without_release(plant: Plant, before: Plant, after: Plant) -> Plant:
-    """Returns the plant without the release that led from `before` to `after`, and with any that this had replaced."""
-    issued = parse_period(before.periods[0])
-    orders = without_step(TABLES["work_orders"], *(own.tables["work_orders"] for own in (plant, before, after)))
-    rows = [row for row in before.tables["plans"] if row["issued"] == issued]
-    return _with_plan({**plant.tables, "work_orders": orders}, issued, rows)
+def overridden_pins(plant: Plant, schedule: Schedule) -> list[tuple[str, str]]:
+    """Returns the item and period of each pin that the schedule does not keep."""
+    cells = np.argwhere(plant.pinned & differs(schedule.quantity, np.nan_to_num(plant.fixed)))
+    return [(plant.items[i], plant.periods[t]) for i, t in cells]
 
 
 def with_pins(plant: Plant, pins: Pins) -> Sheet:
@@ -61,8 +63,3 @@ def with_variation(plant: Plant, share: float) -> Plant:
     return build_plant(
         {**to_sheets(plant.tables), "settings": with_settings(plant, {"demand_variation": f"{share:.10g}"})}
     )
-
-
-def _with_plan(tables: Tables, issued: Period, rows: Sequence[Record]) -> Plant:
-    others = [row for row in tables["plans"] if row["issued"] != issued]
-    return build_plant(to_sheets({**tables, "plans": [*others, *rows]}))

@@ -13,7 +13,7 @@ from planning_core.jobs.tasks import AggregateTask
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.choice import Choice, SuggestionLimits
 from planning_core.mps.curve import Tradeoff
-from planning_core.mps.hand_edits import typed
+from planning_core.mps.hand_edits import typed, unreadable
 from planning_core.plant.numbers import read_number
 from planning_core.reports.aggregate_tables import records_table
 from planning_core.reports.charts import curve as curve_charts
@@ -27,7 +27,7 @@ from planning_core.text import amount, money, percent
 from planning_core.ui.components import curve_picker, curve_search, dialogs, grids, handover, job_status, settings_form
 from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.fields import number
-from planning_core.ui.components.messages import bullets, headline
+from planning_core.ui.components.messages import bullets, headline, problems_shown
 from planning_core.ui.session import Context
 
 RESTS_ON = (
@@ -117,40 +117,62 @@ def option_controls(context: Context) -> AggregateOptions:
 def show(context: Context, options: AggregateOptions) -> None:
     handover.banner(context, "aggregate", RESTS_ON)
     _warning_from_below(context)
-    edits = tuple(Volume(*cell, quantity) for cell, quantity in typed(_edits(context)).items())
-    job = job_status.request(context, AggregateTask(options, edits))
+    desk, wrong = context.desk, unreadable(_edits(context))
+    with st.container(), problems_shown("This edit is left out until you mend it"):
+        typed(_edits(context))
+    edits = typed({cell: text for cell, text in _edits(context).items() if cell not in wrong})
+    released = {} if edits or desk.aggregate_choice else _released_volumes(context)
+    job = job_status.request(
+        context,
+        AggregateTask(options, tuple(Volume(*cell, quantity) for cell, quantity in (edits or released).items())),
+    )
     if not (result := job_status.result(context, job, AggregateResult, "Planning")):
         return
-    curve, key = result.tradeoff(), context.key("aggregate_choice")
-    choice = st.session_state.get(key, Choice())
-    plan, currency = choice.pick(curve, SuggestionLimits()), context.plant.currency
-    cost = f"This plan costs {money(plan.cost, currency)} from {result.periods[0]} to {result.periods[-1]}."
+    curve, choice = result.tradeoff(), desk.aggregate_choice or Choice()
+    choose = partial(setattr, desk, "aggregate_choice")
+    plan, currency = curve.plans[0] if released else choice.pick(curve, SuggestionLimits()), context.plant.currency
+    cost = f"costs {money(plan.cost, currency)} from {result.periods[0]} to {result.periods[-1]}."
+    cost = f"{'The released' if released else 'This'} plan {cost}"
     headline(curve.bargain(plan, "changes", currency) if plan is not curve.plans[0] else cost)
     if warnings := [*result.notes, *plan.faults]:
         st.warning(bullets(warnings))
     left, right = st.columns([1.85, 1], gap="medium")
-    if len(curve) > 1:
-        curve_picker.chart_and_dials(left, right, _chart(curve, currency), curve, key, choice, plan, SELECTED)
+    if len(curve) > 1 and not released:
+        curve_picker.chart_and_dials(left, right, _chart(curve, currency), curve, choose, choice, plan, SELECTED)
     else:
         left.plotly_chart(
             levels.volumes(result.periods, plan), config=curve_picker.CHART, alt="Volumes by type and month"
         )
         right.html(_costs(plan, currency))
-        if options.way == "reference" and not options.model.startswith("goal"):
+        if options.way == "reference" and not released and not options.model.startswith("goal"):
             right.caption(_NO_CURVE[bool(context.plant.tables["volumes"])])
     with right.container(horizontal=True, gap="xsmall"):
+        if released:
+            st.button("Plan again", on_click=choose, args=(Choice(),), width="stretch")
+        elif desk.aggregate_choice and _released_volumes(context):
+            st.button("Released plan", on_click=choose, args=(None,), disabled=bool(edits), width="stretch")
         dialogs.button(
             "Release",
             "Release this aggregate plan",
             partial(_release, context, result, plan),
+            version=job.id,
+            disabled=bool(wrong or released),
             type="primary",
             width="stretch",
         )
-    _tabs(context, result, plan, len(curve) > 1)
+    _tabs(context, result, plan, len(curve) > 1 and not released)
 
 
 def _edits(context: Context) -> Edits:
     return context.unsaved.grids["aggregate plan"]
+
+
+def _released_volumes(context: Context) -> dict[tuple[str, str], float]:
+    """Returns the released plan's volumes by type and month, or none if it is stale."""
+    decision = context.workspace.decisions.latest(context.plant_id, "aggregate")
+    if decision is None or context.changed_since(decision.inputs_after, RESTS_ON):
+        return {}
+    return {(row["type"], str(row["period"])): row["quantity"] for row in context.plant.tables["volumes"]}
 
 
 def discard_button(context: Context) -> None:
@@ -200,7 +222,9 @@ def _tabs(context: Context, result: AggregateResult, plan: PlanSummary, has_curv
     if volumes.open:
         with volumes:
             quantities = np.array([record.quantity for record in plan.by_type.values()])
-            grids.editable("aggregate plan", "Units to make", result.types, months, quantities, _edits(context))
+            grids.editable(
+                context, "aggregate plan", "Units to make", result.types, months, quantities, _edits(context)
+            )
             st.caption("Type over a quantity to hold it; the rest is planned around it.")
             if has_curve:
                 left, right = st.columns([1.85, 1], gap="medium")
@@ -244,8 +268,11 @@ def _release(context: Context, result: AggregateResult, plan: PlanSummary) -> No
     tolerance = number("Within a tolerance of (%)", usual, context.key("tolerance"), disabled=not follow)
 
     def sheets() -> dict[str, Sheet]:
-        grids.reset("aggregate plan", _edits(context))
         settings = {"follow_aggregate": "yes" if follow else "no", "aggregate_tolerance": f"{tolerance / 100:.10g}"}
         return {**released_tables(result, plan), "settings": with_settings(plant, settings)}
 
-    handover.form(context, "aggregate", f"Aggregate plan from {result.periods[0]}", plan.cost, sheets)
+    def show_released() -> None:
+        context.desk.aggregate_choice = None
+        grids.reset("aggregate plan", _edits(context))
+
+    handover.form(context, "aggregate", f"Aggregate plan from {result.periods[0]}", plan.cost, sheets, show_released)

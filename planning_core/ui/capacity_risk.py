@@ -67,7 +67,7 @@ def show(context: Context, task: CapacityRiskTask) -> None:
             "for demand, or earlier forecasts with actuals."
         )
         return
-    job = context.workspace.jobs.latest(CapacityRiskTask.kind, context.plant_id)
+    job = job_status.latest(context, CapacityRiskTask.kind)
     current = (
         job is not None
         and CapacityRiskTask.of(job) == task

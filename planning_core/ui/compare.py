@@ -16,16 +16,16 @@ from planning_core.reports.charts import comparison as charts
 from planning_core.reports.charts.plan import cost_by_kind
 from planning_core.reports.comparison_tables import coloured_name, distance_table, figures_table
 from planning_core.schedule.instability import is_measurable
-from planning_core.ui.components import dialogs, plan_buttons
+from planning_core.ui.address import MOST_COMPARED
+from planning_core.ui.components import dialogs, fields, named_plans, plan_buttons
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter, one_page
 from planning_core.ui.components.messages import literal
 from planning_core.ui.components.metrics import metric
 from planning_core.ui.components.named_plans import ListedPlan
+from planning_core.ui.navigation import START, script
 from planning_core.ui.parts import part_orders_changed
 from planning_core.ui.session import Context
-
-MOST_PLANS = 4
 
 
 def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
@@ -37,17 +37,19 @@ def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
         if (entry.kept_id or name in ("Selected", "Edited")) and not entry.plan.stale
     ]
     wished = ("Released", "Cheapest", "Suggested", *(theirs[-2:] or ["Steadiest"]))
-    default = [name for name in wished if name in by_name][:MOST_PLANS]
-    state, key = st.session_state, context.key("compared")
-    state["compare_picker"] = [name for name in state.get(key, default) if name in by_name]
-    names = st.multiselect(
+    default = [name for name in wished if name in by_name][:MOST_COMPARED]
+
+    def choose(names: list[str]) -> None:
+        context.desk.compared = names
+        context.unsaved.keep_compared(context.desk.occasion, names)
+
+    names = fields.select_several(
         "Plans to compare",
-        list(by_name),
-        key="compare_picker",
-        on_change=lambda: state.__setitem__(key, state["compare_picker"]),
-        max_selections=MOST_PLANS,
+        {name: name for name in by_name},
+        default if context.desk.compared is None else context.desk.compared,
+        choose,
+        max_selections=MOST_COMPARED,
         placeholder="Choose two to four plans",
-        label_visibility="collapsed",
     )
     if len(names) < 2:
         st.info("Choose two to four plans. To add your own, pick one on Master schedule and press Save as.")
@@ -72,15 +74,18 @@ def cards(context: Context, entries: Sequence[ListedPlan], reference: Result) ->
             if plan.stale:
                 st.caption(":orange[Stale:] made from earlier tables, and its figures refer to those.")
             with st.container(horizontal=True, gap="xsmall"):
-                plan_buttons.release_button(context, entry, key=f"release_{k}")
+                plan_buttons.release_button(context, entry, key=f"release_{plan.name}")
                 plan_buttons.export_entry(context, entry, f"card_{k}")
+                if not plan.stale and st.button("Open", key=f"open_{plan.name}", type="tertiary"):
+                    named_plans.take(context, entry)
+                    st.switch_page(script(START))
                 if entry.kept_id:
                     body = partial(_discard, context, plan.name, entry.kept_id)
                     dialogs.button(
                         "",
                         "Delete this plan",
                         body,
-                        key=f"discard_{k}",
+                        key=f"discard_{entry.kept_id}",
                         icon=":material/delete:",
                         type="tertiary",
                         help="Delete this saved plan",

@@ -1,6 +1,6 @@
 """The released volumes, split to families, items and weeks."""
 
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 import streamlit as st
@@ -18,9 +18,8 @@ from planning_core.text import count
 from planning_core.ui.aggregate_plan import RESTS_ON
 from planning_core.ui.components import dialogs, grids
 from planning_core.ui.components.curve_picker import CHART
-from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.filters import item_filter, one_page
-from planning_core.ui.components.messages import bullets, problems_shown
+from planning_core.ui.components.messages import bullets, problems_shown, reported
 from planning_core.ui.navigation import script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import PlanWithInputs
@@ -114,23 +113,17 @@ def _page(plant: Plant) -> Indices:
 
 
 def _grid(context: Context, level: str, names: list[str], months: tuple[str, ...], values: Floats) -> None:
-    edits: Edits = st.session_state.setdefault(context.key(f"{level}_edits"), {})
+    edits = context.desk.split_edits.setdefault(level, {})
     plants, title = context.workspace.plants, f"{level} split"
     plant = plants.load(context.head.inputs)
-    grids.editable(title, level.capitalize(), names, months, values, edits)
+    grids.editable(context, title, level.capitalize(), names, months, values, edits)
     with problems_shown("Nothing was changed"), st.container(horizontal=True, vertical_alignment="center"):
         if edits:
             sheet = comparison.with_splits(plant, level, typed(edits))
-            plants.save(
-                context.plant_id, {"splits": sheet}, {}, f"Fixed {count(len(edits), f'{level} quantity')} by hand"
-            )
+            plants.save(context.head, {"splits": sheet}, f"Fixed {count(len(edits), f'{level} quantity')} by hand")
             grids.reset(title, edits)
             st.rerun()
         st.caption("Type over a quantity to hold it. The others give way, and what is below follows.")
         if held := len(plant.tables["splits"]):
-            clear = partial(
-                plants.save, context.plant_id, {"splits": to_sheet(TABLES["splits"], ())}, {}, "Freed the split"
-            )
-            if st.button(f"Free the {held} held", type="tertiary", disabled=not context.may_edit):
-                clear()
-                st.rerun()
+            free = reported(plants.save, context.head, {"splits": to_sheet(TABLES["splits"], ())}, "Freed the split")
+            st.button(f"Free the {held} held", on_click=free, type="tertiary", disabled=not context.may_edit)

@@ -18,7 +18,7 @@ from planning_core.text import amount, listing, percent
 from planning_core.ui.components import dialogs, grids, job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import one_page
-from planning_core.ui.components.messages import headline, literal, problems_shown
+from planning_core.ui.components.messages import headline, literal, problems_shown, reported
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 
@@ -70,9 +70,11 @@ def show(context: Context) -> None:
     state.caption(said)
     _items(context, plant, found, used)
     if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):
-        use_forecast(context.workspace, context.head, found, overrides or (), with_safety_stock=with_safety)
-        grids.reset("forecast", edits)
-        dialogs.done("Plans now use this forecast, and each import of past sales renews it.")
+        with state, problems_shown():
+            context.check_is_as_shown()
+            use_forecast(context.workspace, context.head, found, overrides or (), with_safety_stock=with_safety)
+            grids.reset("forecast", edits)
+            dialogs.done("Plans now use this forecast, and each import of past sales renews it.")
 
 
 def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> None:
@@ -105,14 +107,14 @@ def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> Non
         if own:
             st.button(
                 "Take my figures back" + " for this item" * bool(item),
-                on_click=_take_back,
-                args=(context, item),
+                on_click=reported(_take_back, context, item),
                 type="tertiary",
                 disabled=not context.may_edit,
             )
         shown = one_page(rows, 25)
     stored = np.array([row["quantity"] for row in found.rows(plant.tables["overrides"])]).reshape(used.shape)
     grids.editable(
+        context,
         "forecast",
         "Item",
         [found.items[i] for i in shown],
@@ -125,7 +127,7 @@ def _items(context: Context, plant: Plant, found: Forecast, used: Floats) -> Non
 def _take_back(context: Context, item: str | None) -> None:
     plants, edits = context.workspace.plants, context.unsaved.grids["forecast"]
     kept = [row for row in plants.load(context.head.inputs).tables["overrides"] if item not in (None, row["item"])]
-    plants.save(context.plant_id, {"overrides": to_sheet(TABLES["overrides"], kept)}, {}, "Removed forecast overrides")
+    plants.save(context.head, {"overrides": to_sheet(TABLES["overrides"], kept)}, "Removed forecast overrides")
     others = {cell: text for cell, text in edits.items() if item not in (None, cell[0])}
     grids.reset("forecast", edits)
     edits.update(others)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from planning_core.resources import APP_SCRIPT
 from planning_core.ui.offline import stay_offline
+from planning_core.ui.state import tab
 
 PAGES = {
     "": {"this_week": ("This week", ":material/checklist:")},
@@ -37,7 +38,7 @@ def script(name: str) -> str:
 
 def navigation() -> Any:
     stay_offline()  # for `streamlit run app.py`
-    st.session_state["navigated"] = True
+    tab().navigated = True
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=235)
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
     st.html(_HERE / "style.css")

@@ -34,12 +34,13 @@ from planning_core.schedule.costs import item_costs
 from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, file_name, money
-from planning_core.ui.components import job_status, work_orders
+from planning_core.ui.components import job_status, named_plans, work_orders
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import pick_item
 from planning_core.ui.components.messages import bullets, headline, literal, show_ignored_rules
-from planning_core.ui.components.named_plans import ListedPlan
+from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 
 _SPLITS: dict[HierarchySplit, str] = {
     "joint": "Families and parts jointly",
@@ -77,7 +78,7 @@ def part_orders_changed(result: Result) -> str | None:
         return _own_parts_changed(result) if result.plant.released else None
     with suppress(InputError):
         if result.plant.tables["bom"] and result.plant.released:
-            return _changed(result, st.session_state.get("rule", next(iter(RULES))))
+            return _changed(result, tab().preferences.lot_rule)
     return None
 
 
@@ -89,23 +90,15 @@ def has_parts(plant: Plant) -> bool:
     return bool(plant.tables["bom"])
 
 
-def show(context: Context, entries: list[ListedPlan]) -> None:
-    plans = {entry.plan.name: entry.plan.result for entry in entries if not entry.plan.stale}
-    usual = next(name for name in ("Edited", "Selected", "Released", "Suggested", "Cheapest") if name in plans)
+def show(context: Context, chosen: Selection) -> None:
     with context.toolbar:
-        name = st.selectbox(
-            "Master schedule",
-            list(plans),
-            list(plans).index(usual),
-            "For: {}".format,
-            width=220,
-            label_visibility="collapsed",
-        )
+        named_plans.picker(context, chosen)
         rule, repair = next(iter(RULES)), True
         if not context.plant.plans_parts:
             rule = st.selectbox("Lot rule", list(RULES), 0, lambda rule: RULES[rule][0], "rule", width=220, **_KEEP)
             repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
-    result = plans[name]
+            tab().preferences.lot_rule = rule
+    result = chosen.plan.result
     bill, by_mrp, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
     explosion = Explosion(audit_parts(bill, result.quantity), 0 * by_mrp.late) if plant.plans_parts else by_mrp
     orders, changed = int((explosion.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
@@ -114,7 +107,7 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
     )
     cost = money(of_parts[bill.is_part].sum() if plant.plans_parts else explosion.audit.costs["parts"], plant.currency)
     against = "" if changed is None else f" It changes {changed}."
-    headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}")
+    headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}", chosen.remark)
     if plant.plans_parts:
         st.caption("Parts are planned together with the products, so these orders are part of the chosen plan.")
     if notes := list(
@@ -124,20 +117,20 @@ def show(context: Context, entries: list[ListedPlan]) -> None:
     if not plant.plans_parts:
         show_ignored_rules(plant, "MRP")
     views: dict[str, Callable[[BillOfMaterials, Explosion], None]] = {
-        "Orders": partial(_orders, context),
+        "Orders": partial(_orders, context, chosen.plan.name),
         **({"In the ERP": lambda *_: _in_the_erp(bill, result)} if plant.work_orders else {}),
         "Part record": partial(_record, context),
         "Beside MRP and the hierarchy" if plant.plans_parts else "Beside the hierarchy": lambda *_: _beside(
             context, rule, bill, by_mrp, result
         ),
     }
-    for tab, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
-        if tab.open:
-            with tab:
+    for place, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
+        if place.open:
+            with place:
                 view(bill, explosion)
 
 
-def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
+def _orders(context: Context, plan_name: str, bill: BillOfMaterials, explosion: Explosion) -> None:
     header: tuple[str, ...]
     rows: Sequence[tuple[Any, ...]]
     header, rows = (
@@ -147,7 +140,7 @@ def _orders(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
     in_erp = numbers_of_orders(bill)
     if any(row[:2] in in_erp for row in rows):
         header, rows = (*header, "Planned in the ERP as"), [(*row, in_erp.get(row[:2], "")) for row in rows]
-    name = f"{file_name(context.name, bill.plant.periods[0], 'part-orders')}.csv"
+    name = f"{file_name(context.name, bill.plant.periods[0], plan_name, 'part-orders')}.csv"
     st.download_button(
         "Orders as CSV",
         partial(write_csv, header, rows),

@@ -15,7 +15,7 @@ from planning_core.reports.review_page import decisions_table, review_html, scen
 from planning_core.reports.review_workbook import review_workbook
 from planning_core.text import file_name
 from planning_core.ui import capacity_risk
-from planning_core.ui.components import named_plans, plan_buttons
+from planning_core.ui.components import job_status, named_plans, plan_buttons
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.messages import bullets, headline, literal, when
 from planning_core.ui.components.named_plans import Selection
@@ -25,15 +25,10 @@ _MOST_PLANS, _MOST_RISKS = 5, 4
 
 
 def show(context: Context, curve: Curve, options: Options) -> None:
-    chosen = named_plans.on_screen(context, curve, options)
+    chosen = named_plans.in_hand(context, curve, options)
     review = _review(context, curve, chosen)
     with context.toolbar:
-        if context.release and not chosen.release:
-            st.button(
-                "Show the released plan",
-                on_click=st.session_state.pop,
-                args=(named_plans.choice_key(context, options), None),
-            )
+        named_plans.picker(context, chosen)
         plan_buttons.release_button(context, chosen, "Record the decision", type="primary")
         plan_buttons.export_entry(context, chosen, "selected")
         with st.popover("Review pack", icon=":material/download:"):
@@ -62,13 +57,13 @@ def _review(context: Context, curve: Curve, chosen: Selection) -> Review:
         for r in reversed(workspace.releases.history(context.plant_id))
         if not r.undone
     ]
-    risks, job = [], workspace.jobs.latest(CapacityRiskTask.kind, context.plant_id)
+    risks, job = [], job_status.latest(context, CapacityRiskTask.kind)
     if job and job.state == "done" and not context.changed_since(job.inputs, capacity_risk.RESTS_ON):
         result = workspace.jobs.result(job, CapacityRiskResult)
         risks = [f"Capacity: {reservation_sentence(result.plans, context.plant.currency)}"] if result else []
     period, release = context.plant.periods[0], context.release
     weighed = [
-        Weighed(s.name, s.finding, bool(s.adopted))
+        Weighed(s.name, s.finding, bool(s.adopted), s.finding_inputs not in (context.head.inputs, context.inputs))
         for s in workspace.scenarios.all(context.plant_id)
         if s.finding_period == period
     ]
@@ -83,6 +78,7 @@ def _review(context: Context, curve: Curve, chosen: Selection) -> Review:
         releases[-1] if release else None,
         changed,
         weighed,
+        is_provisional=bool(chosen.remark),
     )
 
 

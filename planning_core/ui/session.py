@@ -13,29 +13,39 @@ from planning_core.files.examples import EXAMPLES, FIRST_EXAMPLE, example_folder
 from planning_core.files.reading import read_plant
 from planning_core.jobs.daily_backups import DailyBackups
 from planning_core.jobs.supervisor import Supervisor
+from planning_core.jobs.waiting import Waiting
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.routine.defaults import with_dashboard_defaults
-from planning_core.schedule.instability import MEASURES, Measure
+from planning_core.schedule.instability import Measure
 from planning_core.text import count, listing
 from planning_core.ui import address
+from planning_core.ui.components import dialogs
 from planning_core.ui.components.drafts import Unsaved
-from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_problems
-from planning_core.ui.navigation import navigation
-from planning_core.ui.sign_in import KEPT_STATE, User, current_user, show_user, write_cookies
+from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_notice, show_problems
+from planning_core.ui.in_hand import PlanInHand
+from planning_core.ui.navigation import navigation, script
+from planning_core.ui.sign_in import SignIn, current_sign_in, show_user, write_cookies
+from planning_core.ui.state import Desk, start_afresh, tab, widget
 from planning_core.workspace import Workspace, default_folder
+from planning_core.workspace.access import User
 from planning_core.workspace.plants import EXAMPLE_NOTE, Revision
 from planning_core.workspace.releases import Release
+
+_CHECK_EVERY = 60  # seconds
 
 
 @dataclass(frozen=True)
 class Context:
     workspace: Workspace
     supervisor: Supervisor
+    waiting: Waiting
     name: str
     head: Revision
+    shown: Revision  # by the run before this one
     inputs: str  # what is being planned from: the head's tables, or just after a release those before it
     toolbar: DeltaGenerator  # beside the title
     user: User
+    desk: Desk
     unsaved: Unsaved
     release: Release | None  # of the horizon's first period
 
@@ -45,6 +55,10 @@ class Context:
         if self.release:
             return self.workspace.plans.load(self.release.plan).options.measure
         return cast(Measure, self.plant.default_choice[0])
+
+    @property
+    def measure(self) -> Measure:
+        return self.desk.plan.measure or self.usual_measure
 
     @property
     def may_edit(self) -> bool:
@@ -66,8 +80,16 @@ class Context:
         then, now = (self.workspace.plants.sheets(digest) for digest in (inputs, self.head.inputs))
         return any(then[name] != now[name] for name in tables)
 
+    def check_is_as_shown(self) -> None:
+        """Raises ConflictError if the plant has changed since the run whose button the planner has now pressed."""
+        self.workspace.plants.check_is_head(self.shown)
+
+    def keep_drafts(self) -> None:
+        if self.workspace.database.may_write and self.plant_id in self.workspace.plants.names():
+            self.unsaved.keep(self.workspace.drafts)
+
     def key(self, name: str) -> str:
-        """Returns a key for session state that belongs to this plant."""
+        """Returns a key for a widget that belongs to this plant."""
         return f"{name}_{self.plant_id}"
 
 
@@ -75,7 +97,7 @@ class _Services:
     """What all sessions of a server share."""
 
     def __init__(self, folder: Path) -> None:
-        self.workspace, self.for_viewers = Workspace(folder), Workspace(folder, viewing=True)
+        self.workspace, self.waiting = Workspace(folder), Waiting()
         self.supervisor, self.backups = Supervisor(self.workspace), DailyBackups(folder)
 
     def close(self) -> None:
@@ -91,8 +113,7 @@ def _services(folder: Path) -> _Services:
 def reopen_workspace() -> None:
     """Drops all that is cached or chosen. After a restore, ids no longer mean what they did."""
     _services.clear()
-    for key in set(st.session_state) - set(KEPT_STATE):
-        del st.session_state[key]
+    start_afresh(tab().user, tab().sign_in_token)
 
 
 def add_example(workspace: Workspace, name: str) -> int:
@@ -103,26 +124,35 @@ def add_example(workspace: Workspace, name: str) -> int:
 
 
 def switch_to(workspace: Workspace, plant_id: int) -> None:
-    st.session_state["plant_id"] = plant_id
+    tab().plant_id = plant_id
     workspace.plants.mark_opened(plant_id)
 
 
 @contextmanager
 def page(title: str) -> Iterator[Context]:
-    if not st.session_state.pop("navigated", False):  # on a fresh server, a link straight to a page bypasses app.py
-        st.switch_page(navigation(), query_params=st.query_params.to_dict())
+    own = tab()
+    if not own.navigated:  # on a fresh server, a link straight to a page bypasses app.py
+        st.switch_page(navigation(), query_params={name: st.query_params.get_all(name) for name in st.query_params})
+    next_page, own.navigated, own.next_page = own.next_page, False, ""
+    if next_page:
+        st.switch_page(script(next_page))
+    if own.page != title:
+        own.page, own.dialog, own.notice = title, None, None
     st.set_page_config(f"{title} · Steadyplan")
     try:
-        context = _frame(title, current_user())
+        context = _frame(title, current_sign_in())
     except InputError as error:
         show_problems(error, "Steadyplan cannot open")
         st.stop()
+    top = st.container()
     with problems_shown():
         try:
             yield context
         finally:  # also when the page is run again or left
-            if context.may_edit and context.plant_id in context.workspace.plants.names():
-                context.unsaved.keep(context.workspace.drafts)
+            context.keep_drafts()
+    dialogs.show_open(context.keep_drafts)
+    with top:
+        show_notice()
     with st.sidebar:
         if unsaved := [name for name, draft in context.unsaved.tables.items() if draft.changed]:
             st.badge(
@@ -133,27 +163,44 @@ def page(title: str) -> Iterator[Context]:
     show_announcement()
 
 
-def _frame(title: str, user: User) -> Context:
-    services = _services(default_folder())
+def _frame(title: str, sign_in: SignIn) -> Context:
+    services, user = _services(default_folder()), sign_in.user
     plant_id, names = _chosen_plant(services.workspace)
-    workspace = services.workspace if user.role == "planner" else services.for_viewers
-    address.read_plan(plant_id)
+    workspace, desk = services.workspace.for_user(sign_in.who), tab().desk(plant_id)
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     heading.title(title, anchor=False)
     with heading:
         write_cookies()
+        st.fragment(_stay_current, run_every=_CHECK_EVERY)(sign_in)
     toolbar = heading.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", width="content"
     )
-    unsaved = (
-        Unsaved.of(workspace.drafts, plant_id, user.name) if user.role == "planner" else Unsaved(plant_id, user.name)
-    )
+    if desk.unsaved is None:
+        desk.unsaved = Unsaved(plant_id, user.name)
+        if user.role == "planner":
+            desk.unsaved.restore(workspace.drafts)
     inputs, release = workspace.releases.planning_inputs(head), workspace.releases.current(head)
-    context = Context(workspace, services.supervisor, names[plant_id], head, inputs, toolbar, user, unsaved, release)
-
-    _forget_outdated_choices(context)
-    address.write_plan(plant_id, context.usual_measure)
+    context = Context(
+        workspace,
+        services.supervisor,
+        services.waiting,
+        names[plant_id],
+        head,
+        desk.seen or head,
+        inputs,
+        toolbar,
+        user,
+        desk,
+        desk.unsaved,
+        release,
+    )
+    context.keep_drafts()  # which also brings in what this planner has typed in other tabs
+    _follow_the_plant(context)
+    if not tab().address_read:
+        tab().address_read = True
+        address.read_plan(desk)
+    address.write_plan(desk, context.usual_measure)
     picker = context.key("plant_picker")  # a new widget for each plant, or the browser could echo the old choice
     with st.sidebar:
         st.selectbox(
@@ -162,7 +209,7 @@ def _frame(title: str, user: User) -> Context:
             list(names).index(plant_id),
             format_func=names.__getitem__,
             key=picker,
-            on_change=lambda: switch_to(workspace, st.session_state[picker]),
+            on_change=lambda: switch_to(workspace, widget(picker)),
         )
         plant = context.plant
         size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"
@@ -177,17 +224,26 @@ def _frame(title: str, user: User) -> Context:
     return context
 
 
-def _forget_outdated_choices(context: Context) -> None:
+def _stay_current(sign_in: SignIn) -> None:
+    """Clears a tab whose sign-in has ended.
+
+    A timer also makes the browser run the page when it finds a restarted server, which would ignore its next click.
+    """
+    if not sign_in.is_valid():
+        st.rerun()
+
+
+def _follow_the_plant(context: Context) -> None:
     """A point of the last period's curve means nothing now, and a new release is what everyone should see."""
-    state, key = st.session_state, context.key("choices_for")
-    period, release = now = context.plant.periods[0], context.release and context.release.id
-    last_period, last_release = state.get(key, now)
-    if is_new_release := release and release != last_release:
-        state[context.key("measure")] = context.usual_measure
-    if is_new_release or period != last_period:
-        for name in (*(f"choice_{measure}" for measure in MEASURES), "compared"):
-            state.pop(context.key(name), None)
-    state[key] = now
+    desk = context.desk
+    period, release = now = context.plant.periods[0], context.release.id if context.release else None
+    if desk.occasion is None:
+        desk.compared = context.unsaved.compared_on(now)
+    elif period != desk.occasion[0] or release not in (None, desk.occasion[1]):
+        desk.plan, desk.compared, desk.pin_message = PlanInHand(), None, None
+    desk.plan.rest_on(context.inputs)
+    tab().news = context.head if context.shown != context.head else None
+    desk.occasion, desk.seen = now, context.head
 
 
 def _chosen_plant(workspace: Workspace) -> tuple[int, dict[int, str]]:
@@ -201,8 +257,8 @@ def _chosen_plant(workspace: Workspace) -> tuple[int, dict[int, str]]:
                 add_example(workspace, FIRST_EXAMPLE)
     names = workspace.plants.names()
     by_text = {str(plant_id): plant_id for plant_id in names}
-    wishes = (st.session_state.get("plant_id"), st.query_params.get("plant"), workspace.plants.last_opened())
-    plant_id = st.session_state["plant_id"] = next(by_text[str(wish)] for wish in wishes if str(wish) in by_text)
+    wishes = (tab().plant_id, st.query_params.get("plant"), workspace.plants.last_opened())
+    plant_id = tab().plant_id = next(by_text[str(wish)] for wish in wishes if str(wish) in by_text)
     if st.query_params.get("plant") != str(plant_id):
         st.query_params["plant"] = str(plant_id)
     return plant_id, names

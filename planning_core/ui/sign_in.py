@@ -1,7 +1,9 @@
 """The check that every page begins with."""
 
+import math
 import secrets
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 from urllib.parse import parse_qs, urlencode, urlsplit
@@ -12,38 +14,50 @@ from planning_core.plant import InputError
 from planning_core.ui import cookies
 from planning_core.ui.components.messages import literal
 from planning_core.ui.navigation import PAGES, START, script
-from planning_core.workspace.access import Access, Role, account_name
+from planning_core.ui.state import start_afresh, tab
+from planning_core.workspace.access import Access, User, account_holder
 from planning_core.workspace.user_info import address_claims
 
-KEPT_STATE = ("user", "sign_in_token")
 _TIME_AT_PROVIDER = 900  # seconds
-
-
-@dataclass(frozen=True)
-class User:
-    name: str
-    role: Role
-    signed_in: bool = True
-
 
 # By the random token in their cookie: who gave a passphrase, and when. A restart signs everyone out.
 _SIGNED_IN: dict[str, tuple[User, float]] = {}
+# By the provider's id of a person: the stamp of the token at the last sign-out. Other tabs still hold that token.
+_SIGNED_OUT: dict[str, float] = {}
+
+
+@dataclass(frozen=True)
+class SignIn:
+    user: User
+    is_valid: Callable[[], bool]
+
+    def who(self) -> User:
+        """Returns the user, or raises InputError if the sign-in has ended since the page was drawn."""
+        if not self.is_valid():
+            raise InputError.at("Sign-in", "it has ended, so nothing was stored. Sign in again")
+        return self.user
 
 
 def may_edit() -> bool:
-    return st.session_state["user"].role == "planner"
+    user = tab().user
+    return user is not None and user.role == "planner"
 
 
-def current_user() -> User:
+def current_sign_in() -> SignIn:
     """Returns who is signed in. For anyone else it shows the sign-in form and stops the page."""
     access = Access.configured()
     access.check_host(st.get_option("server.address"))
     if access.is_open:
-        user = User(account_name(), "planner", signed_in=False)
+        sign_in = SignIn(account_holder(), lambda: True)
     else:
-        user = _by_provider(access) if access.addresses else _by_passphrase(access)
-    st.session_state["user"] = user
-    return user
+        sign_in = _by_provider(access) if access.addresses else _by_passphrase(access)
+    earlier = tab().user
+    if earlier not in (None, sign_in.user):
+        start_afresh(sign_in.user, tab().sign_in_token)
+    tab().user = sign_in.user
+    if earlier is None and access.addresses:
+        _follow_link()
+    return sign_in
 
 
 def show_user(user: User) -> None:
@@ -54,21 +68,22 @@ def show_user(user: User) -> None:
 
 def write_cookies() -> None:
     """Keeps a passphrase's sign-in, or drops a link that was followed. A narrow window has no sidebar to do it in."""
-    if token := st.session_state.get("sign_in_token"):
+    if token := tab().sign_in_token:
         cookies.write("sign_in", token, 3600 * (Access.configured().hours or 0))
     elif cookies.read("link"):
         cookies.write("link", "", 0)
 
 
-def _by_passphrase(access: Access) -> User:
+def _by_passphrase(access: Access) -> SignIn:
     for token, (_, since) in list(_SIGNED_IN.items()):
         if access.has_expired({"iat": since}):
             _SIGNED_IN.pop(token, None)
-    token = st.session_state.get("sign_in_token") or cookies.read("sign_in")
+    token = tab().sign_in_token or cookies.read("sign_in")
     if (known := _SIGNED_IN.get(token)) is None:
         _ask_for_passphrase(access)
-    st.session_state["sign_in_token"] = token
-    return known[0]
+    tab().sign_in_token = token
+    user, since = known
+    return SignIn(user, lambda: token in _SIGNED_IN and not Access.configured().has_expired({"iat": since}))
 
 
 def _ask_for_passphrase(access: Access) -> NoReturn:
@@ -80,19 +95,21 @@ def _ask_for_passphrase(access: Access) -> NoReturn:
         passphrase = st.text_input("Passphrase", type="password")
         if st.form_submit_button("Sign in", type="primary"):
             if name and (role := access.role_by_passphrase(passphrase)):
-                token = st.session_state["sign_in_token"] = secrets.token_urlsafe()
+                token = tab().sign_in_token = secrets.token_urlsafe()
                 _SIGNED_IN[token] = User(name, role), time.time()
                 st.rerun()
             st.error("That passphrase is not right." if name else "Please give your name.")
     st.stop()
 
 
-def _by_provider(access: Access) -> User:
+def _by_provider(access: Access) -> SignIn:
     claims: dict[str, Any] = st.user.to_dict()
     if not claims.get("is_logged_in"):
         _ask_to_sign_in()
     if access.has_expired(claims):
         _ask_to_sign_in("Your sign-in has expired.")
+    if _has_signed_out(claims):
+        _ask_to_sign_in("You have signed out in another tab.")
     if not claims.get("email"):
         claims |= _claims_from_user_info(str(claims.get("sub")))
     if not (address := claims.get("email")):
@@ -101,10 +118,16 @@ def _by_provider(access: Access) -> User:
         if access.role_by_address({"email": address}):
             _refuse("Your provider has not verified your e-mail address.")
         _refuse(f"{address} is not among this server's planners or viewers.")
-    if "user" not in st.session_state:
-        st.session_state["user"] = User(str(address), role)
-        _follow_link()
-    return User(str(address), role)
+    return SignIn(User(str(address), role), lambda: not (access.has_expired(claims) or _has_signed_out(claims)))
+
+
+def _has_signed_out(claims: Mapping[str, Any]) -> bool:
+    return _stamp(claims) <= _SIGNED_OUT.get(str(claims.get("sub")), -math.inf)
+
+
+def _stamp(claims: Mapping[str, Any]) -> float:
+    """Returns a time by the provider's clock, which is later for each new sign-in."""
+    return float(claims.get("iat") or claims.get("exp") or 0)
 
 
 def _claims_from_user_info(subject: str) -> dict[str, object]:
@@ -148,10 +171,15 @@ def _refuse(reason: str) -> NoReturn:
 def _heading() -> None:
     st.title("Sign in", anchor=False)
     st.space("xsmall")
+    own = tab()
+    if isinstance(own.notice, InputError) or own.dialog:
+        st.warning("Your sign-in ended, so your last step was not stored.", width=440)
+    own.dialog = own.notice = None
 
 
 def _sign_out() -> None:
-    _SIGNED_IN.pop(st.session_state.get("sign_in_token", ""), None)
-    st.session_state.clear()
-    if st.user.to_dict().get("is_logged_in"):
+    _SIGNED_IN.pop(tab().sign_in_token, None)
+    start_afresh(None, "")
+    if (claims := st.user.to_dict()).get("is_logged_in"):
+        _SIGNED_OUT[str(claims.get("sub"))] = _stamp(claims)
         st.logout()

@@ -20,6 +20,13 @@ _USUAL_HOURS, _MOST_HOURS = 12.0, 720.0
 _GUESSING = threading.Lock()
 
 
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: Role
+    signed_in: bool = True
+
+
 def is_loopback(host: str | None) -> bool:
     try:
         return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
@@ -88,8 +95,16 @@ class Access:
         address = str(claims.get("email") or "").lower()
         if "@" not in address or str(claims.get("email_verified")).lower() == "false":
             return None
-        entries = {address, address[address.rindex("@") :]}
-        return next((role for role, names in self.addresses.items() if entries & set(names)), None)
+        for entry in (address, address[address.rindex("@") :]):  # one's own address counts before one's domain
+            for role in reversed(ROLES):  # whoever is in both lists gets the lesser role
+                if entry in self.addresses.get(role, ()):
+                    return role
+        return None
+
+
+def account_holder() -> User:
+    """Returns who writes where nobody signs in: the operating system's user, as a planner."""
+    return User(account_name(), "planner", signed_in=False)
 
 
 def account_name() -> str:

@@ -3,17 +3,22 @@
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from copy import copy
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from planning_core.plant import InputError
 from planning_core.workspace import copies
+from planning_core.workspace.access import User, account_holder
 from planning_core.workspace.drives import is_on_network
 
 _MIGRATION_BACKUPS = 3
+P = ParamSpec("P")
+T = TypeVar("T")
 
 # Step n takes a workspace from format n to n + 1. A released step is never edited: add another.
 MIGRATIONS = (
@@ -169,7 +174,34 @@ MIGRATIONS = (
     ALTER TABLE releases ADD COLUMN changes TEXT;
     ALTER TABLE releases ADD COLUMN exported TEXT;
     UPDATE releases SET exported = created;
-    UPDATE layouts SET layout = REPLACE(layout, '"table": "receipts"', '"table": "work_orders"')
+    UPDATE layouts SET layout = REPLACE(layout, '"table": "receipts"', '"table": "work_orders"');
+    ALTER TABLE revisions ADD COLUMN author TEXT NOT NULL DEFAULT '';
+    ALTER TABLE imports ADD COLUMN answers TEXT NOT NULL DEFAULT '[]';
+    ALTER TABLE imports DROP COLUMN last_release;
+    ALTER TABLE imports DROP COLUMN last_decision;
+    ALTER TABLE scenarios ADD COLUMN finding_inputs TEXT NOT NULL DEFAULT '';
+    ALTER TABLE jobs ADD COLUMN shared REAL;
+    UPDATE jobs SET shared = asked;
+    CREATE TABLE steps (
+        kind TEXT NOT NULL,
+        step INTEGER NOT NULL,
+        revision INTEGER NOT NULL REFERENCES revisions ON DELETE CASCADE,
+        stands INTEGER NOT NULL,
+        PRIMARY KEY (kind, step, revision)
+    );
+    INSERT INTO steps
+        SELECT kind, own.id, MAX(revisions.id), undone IS NULL FROM revisions JOIN (
+            SELECT 'releases' AS kind, releases.id, plant, inputs_after, releases.created, undone
+                FROM releases JOIN plans ON plan = plans.id
+            UNION ALL SELECT 'decisions', id, plant, inputs_after, created, undone FROM decisions
+            UNION ALL SELECT 'imports', id, plant, inputs_after, created, undone FROM imports
+        ) AS own USING (plant)
+        WHERE inputs = inputs_after AND julianday(revisions.created) <= julianday(own.created)
+        GROUP BY kind, own.id;
+    INSERT INTO steps
+        SELECT 'scenarios', scenarios.id, MAX(revisions.id), 1 FROM revisions JOIN scenarios USING (plant)
+        WHERE note = 'Adopted the scenario ' || name AND julianday(created) <= julianday(adopted)
+        GROUP BY scenarios.id
     """,
 )
 
@@ -178,16 +210,12 @@ def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
-def _only_solving(action: int, table: str | None, *_: str | None) -> int:
-    writes = action in (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
-    allowed = table == "jobs" or (table == "inputs" and action == sqlite3.SQLITE_INSERT)
-    return sqlite3.SQLITE_DENY if writes and not allowed else sqlite3.SQLITE_OK
-
-
 class Database:
-    def __init__(self, folder: Path, *, viewing: bool = False) -> None:
-        """Opens the file and migrates it. While `viewing`, SQLite refuses every change but those that solving needs."""
-        self.path, self.viewing = folder / copies.FILE_NAME, viewing
+    def __init__(self, folder: Path) -> None:
+        """Opens the file and migrates it."""
+        self.path = folder / copies.FILE_NAME
+        self._who: Callable[[], User] = account_holder
+        self._caches: dict[str, Callable[..., Any]] = {}
         self._current = threading.local()
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -208,17 +236,50 @@ class Database:
             with self.transaction():
                 for step in MIGRATIONS[self._format() :]:
                     for statement in step.split(";"):
-                        self.write(statement)
-                self.write(f"PRAGMA user_version = {len(MIGRATIONS)}")
+                        self.rows(statement)
+                self.rows(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+    def for_user(self, who: Callable[[], User]) -> "Database":
+        """Returns the same database for one user. `who` is asked at each write, and may raise InputError."""
+        own = copy(self)
+        own._who = who
+        return own
+
+    def cached(self, read: Callable[P, T], size: int) -> Callable[P, T]:
+        """Returns the function with a cache that all users share. It must not depend on who asks."""
+        return self._caches.setdefault(read.__qualname__, lru_cache(maxsize=size)(read))
 
     def rows(self, sql: str, *values: object) -> list[Any]:
         with self._connection() as connection:
             return connection.execute(sql, values).fetchall()
 
     def write(self, sql: str, *values: object) -> int:
-        """Returns the id of the row that the statement inserted, or 0."""
+        """Returns the id of the row that the statement inserted, or 0. All that planners store passes here."""
+        self.author()
+        return self.write_for_solving(sql, *values)
+
+    def write_for_solving(self, sql: str, *values: object) -> int:
+        """As `write`, for the jobs and their inputs, which viewers need too."""
         with self._connection() as connection:
             return connection.execute(sql, values).lastrowid or 0
+
+    def author(self, typed: str = "") -> str:
+        """Returns the name to record, or raises InputError if no planner is signed in at this moment.
+
+        A `typed` name counts only where nobody signs in.
+        """
+        user = self._who()
+        if user.role != "planner":
+            raise InputError.at("Viewer", "only planners can change anything")
+        return user.name if user.signed_in else typed.strip() or user.name
+
+    @property
+    def may_write(self) -> bool:
+        try:
+            self.author()
+        except InputError:
+            return False
+        return True
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -262,12 +323,9 @@ class Database:
             with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as connection:
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
-                connection.set_authorizer(_only_solving if self.viewing else None)
                 self._current.connection = connection
                 yield connection
         except sqlite3.DatabaseError as error:
-            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_AUTH:
-                raise InputError.at("Viewer", "only planners can change anything") from None
             raise copies.explained(self.path, error) from error
         finally:
             self._current.connection = None

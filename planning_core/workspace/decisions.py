@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from planning_core.tables import Sheet
 from planning_core.workspace.database import Database, now
-from planning_core.workspace.plants import ConflictError, Plants, Revision, checked_name
+from planning_core.workspace.plants import Plants, Revision, checked_name
+from planning_core.workspace.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ class Decision:
 
 
 class Decisions:
-    def __init__(self, database: Database, plants: Plants) -> None:
-        self._db, self._plants = database, plants
+    def __init__(self, database: Database, plants: Plants, steps: Steps) -> None:
+        self._db, self._plants, self._steps = database, plants, steps
 
     def history(self, plant_id: int) -> list[Decision]:
         """Returns the plant's decisions, newest first, with those that were undone."""
@@ -46,7 +47,7 @@ class Decisions:
         name, after = checked_name(name, (), "plan"), self._plants.with_tables(seen.inputs, sheets)
         with self._db.transaction():
             revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} ({level})")
-            self._db.write(
+            decision_id = self._db.write(
                 "INSERT INTO decisions (plant, level, name, note, author, cost, tables, inputs_before, inputs_after, "
                 "created) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 *(
@@ -54,7 +55,7 @@ class Decisions:
                     level,
                     name,
                     note.strip(),
-                    author,
+                    self._db.author(author),
                     cost,
                     " ".join(sheets),
                     seen.inputs,
@@ -62,13 +63,4 @@ class Decisions:
                     now(),
                 ),
             )
-
-    def undo(self, seen: Revision, decision: Decision) -> None:
-        """Its tables go back to what they were before it; the others stay."""
-        before = self._plants.sheets(decision.inputs_before)
-        plant = self._plants.with_tables(seen.inputs, {name: before[name] for name in decision.tables.split()})
-        with self._db.transaction():
-            if decision != self.latest(seen.plant, decision.level):
-                raise ConflictError.at("Release", "it is no longer the latest; look again")
-            self._plants.advance(seen, self._plants.store(plant), f"Undid the release of {decision.name}")
-            self._db.write("UPDATE decisions SET undone = ? WHERE id = ?", now(), decision.id)
+            self._steps.record("decisions", decision_id, revision)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
-from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
 from planning_core.cache import ResultCache, cache_key
@@ -52,8 +51,8 @@ class Job:
 class Jobs:
     def __init__(self, database: Database, plants: Plants, cache: ResultCache) -> None:
         self._db, self._plants, self._cache = database, plants, cache
-        self._curve = lru_cache(maxsize=8)(self._read_curve)
-        self._result: Callable[..., Any] = lru_cache(maxsize=8)(self._read_result)
+        self._curve = database.cached(self._read_curve, 8)
+        self._result: Callable[..., Any] = database.cached(self._read_result, 8)
 
     def request(self, kind: str, inputs: str, options: Options, task: str = "") -> Job:
         """Returns the job for exactly this. It is queued if there has been none, or the cache has lost its result."""
@@ -63,20 +62,25 @@ class Jobs:
             with self._db.transaction():
                 if not self._select(where, *key):
                     columns = "kind, inputs, options, engine, task, asked, state"
-                    self._db.write(
+                    self._db.write_for_solving(
                         f"INSERT INTO jobs ({columns}) VALUES (?, ?, ?, ?, ?, ?, 'queued')", *key, time.time()
                     )
                     older = "SELECT id FROM jobs WHERE kind = ? ORDER BY asked DESC LIMIT -1 OFFSET ?"
-                    self._db.write(f"DELETE FROM jobs WHERE id IN ({older})", kind, _MOST_JOBS)
+                    self._db.write_for_solving(f"DELETE FROM jobs WHERE id IN ({older})", kind, _MOST_JOBS)
                 found = self._select(where, *key)
         return self._queued_if_lost(found[0])
 
     def request_task(self, kind: str, inputs: str, task: object, *, again: bool = False) -> Job:
-        """Returns the job for a task. `again` makes it the latest, and restarts it if it was cancelled or failed."""
+        """Returns the job for a task. `again` restarts it if it was cancelled or failed.
+
+        If a planner asks again, it also becomes the plant's latest, which everyone sees.
+        """
         job = self.request(kind, inputs, Options(), to_json(task).decode())
         if again:
-            self._db.write("UPDATE jobs SET asked = ? WHERE id = ?", time.time(), job.id)
+            self._db.write_for_solving("UPDATE jobs SET asked = ? WHERE id = ?", time.time(), job.id)
             self.move(job.id, ("cancelled", "failed"), "queued")
+        if again and self._db.may_write:
+            self._db.write("UPDATE jobs SET shared = ? WHERE id = ?", time.time(), job.id)
         return self.get(job.id) or job
 
     def for_any_plant(self, kind: str, task: object) -> Job | None:
@@ -85,12 +89,12 @@ class Jobs:
         return self._last_unless_lost(self._select(where, kind, engine_digest(), to_json(task).decode()))
 
     def latest(self, kind: str, plant_id: int) -> Job | None:
-        """Returns the last job of a kind for any of the plant's revisions; None if the cache has lost its result."""
-        where = "kind = ? AND engine = ? AND inputs IN (SELECT inputs FROM revisions WHERE plant = ?)"
-        return self._last_unless_lost(self._select(where, kind, engine_digest(), plant_id))
+        """Returns the plant's last job of a kind that a planner asked for; None if the cache has lost its result."""
+        where = "kind = ? AND engine = ? AND shared AND inputs IN (SELECT inputs FROM revisions WHERE plant = ?)"
+        return self._last_unless_lost(self._select(where, kind, engine_digest(), plant_id, order="shared"))
 
     def report_progress(self, job_id: int, done: int, total: int) -> None:
-        self._db.write("UPDATE jobs SET done = ?, total = ? WHERE id = ?", done, total, job_id)
+        self._db.write_for_solving("UPDATE jobs SET done = ?, total = ? WHERE id = ?", done, total, job_id)
 
     def result(self, job: Job, result_type: type[T]) -> T | None:
         """Returns what a task's job found, or None if it has not finished."""
@@ -113,7 +117,7 @@ class Jobs:
                 return False
             started = {"running": time.time(), "queued": None}.get(target, job.started)
             sql = "UPDATE jobs SET state = ?, message = ?, started = ?, seen = ? WHERE id = ?"
-            self._db.write(sql, target, message, started, time.time(), job_id)
+            self._db.write_for_solving(sql, target, message, started, time.time(), job_id)
         return True
 
     def cancel(self, job_id: int) -> None:
@@ -123,13 +127,13 @@ class Jobs:
         self.move(job_id, ("cancelled", "failed", "done"), "queued")
 
     def withdraw(self, job_id: int) -> None:
-        """Drops an unfinished job that a tab no longer waits for. Any other tab that does will ask for it again."""
-        self._db.write("DELETE FROM jobs WHERE id = ? AND state IN ('queued', 'running')", job_id)
+        """Drops an unfinished job that nobody waits for any more."""
+        self._db.write_for_solving("DELETE FROM jobs WHERE id = ? AND state IN ('queued', 'running')", job_id)
 
     def heartbeat(self, job_ids: Sequence[int], silence: float) -> None:
         """Vouches for these jobs, and queues again any whose server has said nothing for so many seconds."""
         for job_id in job_ids:
-            self._db.write("UPDATE jobs SET seen = ? WHERE id = ?", time.time(), job_id)
+            self._db.write_for_solving("UPDATE jobs SET seen = ? WHERE id = ?", time.time(), job_id)
         for job in self._select("state = 'running' AND seen < ?", time.time() - silence):
             self.move(job.id, ("running",), "queued")
 
@@ -138,7 +142,7 @@ class Jobs:
         if self._select("id = ? AND state = 'running'", job.id):
             self._cache.put(job.result_key, result)
             sql = "UPDATE jobs SET version = version + 1, state = ? WHERE id = ? AND state = 'running'"
-            self._db.write(sql, "done" if final else "running", job.id)
+            self._db.write_for_solving(sql, "done" if final else "running", job.id)
 
     def curve(self, inputs: str, measure: Measure) -> Curve | None:
         """Returns the best of everything that any job has found for these tables and this measure."""
@@ -177,9 +181,9 @@ class Jobs:
     def _last_unless_lost(self, jobs: Sequence[Job]) -> Job | None:
         return jobs[-1] if jobs and not self._is_lost(jobs[-1]) else None
 
-    def _select(self, where: str, *values: object) -> list[Job]:
+    def _select(self, where: str, *values: object, order: str = "asked") -> list[Job]:
         columns = ", ".join(field.name for field in fields(Job))
         return [
             Job(**{**row, "options": unpack_options(row["options"])})
-            for row in self._db.rows(f"SELECT {columns} FROM jobs WHERE {where} ORDER BY asked, id", *values)
+            for row in self._db.rows(f"SELECT {columns} FROM jobs WHERE {where} ORDER BY {order}, id", *values)
         ]

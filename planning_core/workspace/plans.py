@@ -1,7 +1,6 @@
 """Plans that a planner has kept or released, each with the tables and options that made it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from planning_core.mps.options import Options
 from planning_core.mps.packing import PackedPlan, pack_schedule
@@ -33,7 +32,7 @@ class StoredPlan:
 class Plans:
     def __init__(self, database: Database, plants: Plants) -> None:
         self._db, self._plants = database, plants
-        self.load = lru_cache(maxsize=32)(self._load)
+        self.load = database.cached(self._load, 32)
 
     def kept(self, plant_id: int) -> list[StoredPlan]:
         sql = "SELECT id, name, inputs, created FROM plans WHERE plant = ? AND kept ORDER BY id"

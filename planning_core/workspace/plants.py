@@ -5,11 +5,13 @@ import time
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from planning_core.plant import InputError, Plant, ProblemLog
 from planning_core.tables import TABLES, Sheet, build_plant, to_sheets
-from planning_core.tables.sheet import with_all_columns
+from planning_core.tables.parse import parse_sheet
+from planning_core.tables.sheet import to_sheet, with_all_columns
+from planning_core.tables.three_way import merged
+from planning_core.text import listing
 from planning_core.workspace.codec import pack_sheets, unpack_sheets
 from planning_core.workspace.database import Database, now
 
@@ -24,6 +26,11 @@ class Revision:
     inputs: str  # the digest of its tables
     note: str
     created: str
+    author: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.note}, by {self.author}" if self.author else self.note
 
 
 class ConflictError(InputError):
@@ -48,8 +55,8 @@ def unused_name(name: str, taken: set[str]) -> str:
 class Plants:
     def __init__(self, database: Database) -> None:
         self._db = database
-        self.sheets = lru_cache(maxsize=8)(self._sheets)
-        self.load = lru_cache(maxsize=12)(self._load)
+        self.sheets = database.cached(self._sheets, 8)
+        self.load = database.cached(self._load, 12)
 
     def names(self) -> dict[int, str]:
         return dict(self._db.rows("SELECT id, name FROM plants ORDER BY name"))
@@ -66,7 +73,7 @@ class Plants:
         return next((row[0] for row in self._db.rows("SELECT id FROM plants ORDER BY opened DESC, id DESC")), None)
 
     def mark_opened(self, plant_id: int) -> None:
-        if not self._db.viewing:
+        if self._db.may_write:
             self._db.write("UPDATE plants SET opened = ? WHERE id = ?", time.time(), plant_id)
 
     def unused_name(self, name: str) -> str:
@@ -88,8 +95,9 @@ class Plants:
         """Deletes a plant with its history, plans and releases."""
         with self._db.transaction():
             self._db.write("DELETE FROM plants WHERE id = ?", plant_id)
-            self._db.write("DELETE FROM jobs WHERE inputs NOT IN (SELECT inputs FROM revisions)")
-            self._db.write("DELETE FROM inputs WHERE digest NOT IN (SELECT inputs FROM revisions)")
+            in_use = "SELECT inputs FROM revisions UNION SELECT inputs FROM plans"
+            self._db.write(f"DELETE FROM jobs WHERE inputs NOT IN ({in_use})")
+            self._db.write(f"DELETE FROM inputs WHERE digest NOT IN ({in_use})")
 
     def history(self, plant_id: int, most: int = -1) -> list[Revision]:
         """Returns the plant's revisions, newest first."""
@@ -105,19 +113,37 @@ class Plants:
         """Returns the plant as it would be with these tables in place of its own."""
         return build_plant({**self.sheets(inputs), **sheets}, log)
 
-    def save(self, plant_id: int, sheets: Mapping[str, Sheet], seen: Mapping[str, str], note: str) -> Revision:
-        """Returns the revision with these tables replaced. Changes that others made to other tables are kept.
+    def save(
+        self,
+        seen: Revision,
+        sheets: Mapping[str, Sheet],
+        note: str,
+        *,
+        began_from: Mapping[str, str] | None = None,
+        overwrite: bool = False,
+    ) -> Revision:
+        """Returns the revision with the cells in which `sheets` differ from the tables that their author saw.
 
-        `seen` names, by table, the inputs that the editor started from.
+        What others have changed since stays. If that is the same cell, it raises ConflictError, unless told to
+        `overwrite`. `began_from` names, by table, the inputs of an edit that is older than `seen`.
         """
         with self._db.transaction():
-            head = self.head(plant_id)
-            current = self.sheets(head.inputs)
-            if moved := [name for name, inputs in seen.items() if self.sheets(inputs)[name] != current[name]]:
-                cause = f"changed elsewhere since you began editing (latest change: {head.note}), so nothing was saved"
-                raise ConflictError.at(", ".join(moved), cause)
-            inputs = self.store(self.with_tables(head.inputs, sheets))
-            return head if inputs == head.inputs else self._add_revision(plant_id, inputs, note)
+            head, own, clashes = self.head(seen.plant), dict(sheets), list[str]()
+            for name, sheet in sheets.items():
+                began = (began_from or {}).get(name, seen.inputs)
+                if self.sheets(began)[name] != self.sheets(head.inputs)[name]:
+                    log, table = ProblemLog(), TABLES[name]
+                    typed = parse_sheet(table, sheet, log).records
+                    log.raise_errors()
+                    today, old = self.load(head.inputs).tables[name], self.load(began).tables[name]
+                    together = merged(table, today, old, typed, overwrite=overwrite)
+                    own[name] = to_sheet(table, together.rows)
+                    clashes += [f"{name} ({listing(together.clashes)})"] if together.clashes else []
+            if clashes and not overwrite:
+                cause = f"changed elsewhere since you began (latest change: {head.label}), so nothing was saved"
+                raise ConflictError.at("; ".join(clashes), cause)
+            inputs = self.store(self.with_tables(head.inputs, own))
+            return head if inputs == head.inputs else self._add_revision(seen.plant, inputs, note)
 
     def advance(self, seen: Revision, inputs: str, note: str) -> Revision:
         """Returns a new revision with these inputs. Raises ConflictError if another has come since `seen`."""
@@ -127,19 +153,21 @@ class Plants:
 
     def check_is_head(self, seen: Revision) -> None:
         if (head := self.head(seen.plant)).id != seen.id:
-            raise ConflictError.at("Plant", f"it changed in another tab ({head.note}); look again, then repeat this")
+            raise ConflictError.at(
+                "Plant", f"it changed meanwhile ({head.label}), so nothing was stored. Look again first"
+            )
 
     def store(self, plant: Plant) -> str:
         """Returns the digest under which the plant's tables are now stored. Equal tables are stored once."""
         data = pack_sheets(to_sheets(plant.tables, wide=True))
         digest = hashlib.sha256(data).hexdigest()
-        self._db.write("INSERT OR IGNORE INTO inputs VALUES (?, ?)", digest, zlib.compress(data))
+        self._db.write_for_solving("INSERT OR IGNORE INTO inputs VALUES (?, ?)", digest, zlib.compress(data))
         return digest
 
     def _add_revision(self, plant_id: int, inputs: str, note: str) -> Revision:
-        created = now()
-        sql = "INSERT INTO revisions (plant, inputs, note, created) VALUES (?, ?, ?, ?)"
-        return Revision(self._db.write(sql, plant_id, inputs, note, created), plant_id, inputs, note, created)
+        values = (plant_id, inputs, note, now(), self._db.author())
+        sql = "INSERT INTO revisions (plant, inputs, note, created, author) VALUES (?, ?, ?, ?, ?)"
+        return Revision(self._db.write(sql, *values), *values)
 
     def _sheets(self, inputs: str) -> Mapping[str, Sheet]:
         rows = self._db.rows("SELECT tables FROM inputs WHERE digest = ?", inputs)

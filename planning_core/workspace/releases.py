@@ -1,23 +1,27 @@
-"""Releasing a plan, and taking it back."""
+"""Releasing a plan, and what that asks of the ERP."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from planning_core.mps.comparison import difference
 from planning_core.mps.released_plan import adherence
-from planning_core.plant import InputError, Plant
+from planning_core.mps.result import Result
+from planning_core.plant import Plant
 from planning_core.plant.plant import Record, aligned_to
 from planning_core.schedule.audit import Audit, audit
 from planning_core.schedule.order_changes import OrderChange, order_changes
 from planning_core.schedule.schedule import Schedule
 from planning_core.serialisation import from_json, to_json
+from planning_core.tables import build_plant, to_sheets
 from planning_core.tables.build import last_release
 from planning_core.tables.posting import as_posted
-from planning_core.tables.updates import with_release, without_release
+from planning_core.tables.three_way import without_step
+from planning_core.tables.updates import overridden_pins, with_pins, with_release
 from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
 from planning_core.workspace.plants import ConflictError, Plants, Revision
+from planning_core.workspace.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,8 @@ class Posting:
 
 
 class Releases:
-    def __init__(self, database: Database, plants: Plants, plans: Plans) -> None:
-        self._db, self._plants, self._plans = database, plants, plans
+    def __init__(self, database: Database, plants: Plants, plans: Plans, steps: Steps) -> None:
+        self._db, self._plants, self._plans, self._steps = database, plants, plans, steps
 
     def history(self, plant_id: int) -> list[Release]:
         """Returns the plant's releases, newest first, with those that were undone."""
@@ -75,9 +79,11 @@ class Releases:
         return next((release for release in self.history(plant_id) if not release.undone), None)
 
     def current(self, head: Revision) -> Release | None:
-        """Returns the latest release, if the horizon still starts in its period."""
+        """Returns the latest release, if the horizon still starts in its period and no other plan took its place."""
         release = self.latest(head.plant)
-        return None if release is None or self.has_moved_on(head, release) else release
+        if release is None or self._plants.load(head.inputs).periods[0] != release.period:
+            return None
+        return release if self._is_in_tables(head, release) else None
 
     def measured_against(self, plant_id: int, plant: Plant) -> tuple[Plant, Audit] | None:
         """Returns the plant's last plan with the tables of its day, if it was released here and not imported since."""
@@ -85,7 +91,7 @@ class Releases:
         for release in self.history(plant_id) if last else ():
             if last and not release.undone and release.period == last.issued:
                 old = self._plans.load(release.plan).result
-                if not difference(aligned_to(plant, old.plant, old.quantity), last.quantity).any():
+                if _is_last_release(plant, release, old):
                     return old.plant, old.audit
         return None
 
@@ -128,7 +134,7 @@ class Releases:
         return sent if sent and self._unconfirmed(release.inputs_before, sent) else None
 
     def mark_exported(self, release: Release) -> None:
-        if not self._db.viewing:
+        if self._db.may_write:
             self._db.write("UPDATE releases SET exported = ? WHERE id = ? AND exported IS NULL", now(), release.id)
 
     def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> Posting:
@@ -139,18 +145,21 @@ class Releases:
         with self._db.transaction():
             self._plants.check_is_head(seen)
             if candidate.inputs != self.planning_inputs(seen):
-                raise InputError.at(name, "the tables have changed since this plan was made; choose from today's curve")
+                raise ConflictError.at(
+                    name, "the tables have changed since this plan was made; choose from today's curve"
+                )
             posting = self.posting(seen, schedule)
-            after = with_release(plant, schedule, posting.work_orders)
+            candidate = self._without_overridden_pins(candidate)
+            after = with_release(self._plants.load(candidate.inputs), schedule, posting.work_orders)
             revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
-            self._db.write(
+            release_id = self._db.write(
                 "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
                 "created, touched, adherence, changes) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
                 *(
                     period,
                     note.strip(),
-                    author.strip(),
+                    self._db.author(author),
                     candidate.result.cost,
                     change,
                     float(schedule.quantity[plant.is_product, 0].sum()),
@@ -160,31 +169,33 @@ class Releases:
                 adherence(plant, schedule.quantity),
                 to_json(posting.changes).decode(),
             )
+            self._steps.record("releases", release_id, revision)
         return posting
 
-    def has_moved_on(self, head: Revision, release: Release) -> bool:
-        return self._plants.load(head.inputs).periods[0] != release.period
+    def _without_overridden_pins(self, candidate: PlanWithInputs) -> PlanWithInputs:
+        """Returns the plan on tables that lack any pin which it does not keep. Next week would bring that lot back."""
+        plant, result = self._plants.load(candidate.inputs), candidate.result
+        if not (cells := overridden_pins(plant, result.audit.schedule)):
+            return candidate
+        inputs = self._plants.store(
+            self._plants.with_tables(candidate.inputs, {"pins": with_pins(plant, dict.fromkeys(cells))})
+        )
+        freed = self._plants.load(inputs)
+        return PlanWithInputs(replace(result, audit=audit(freed, result.audit.schedule)), inputs, candidate.options)
 
-    def undo(self, seen: Revision, release: Release) -> None:
-        """Keeps later edits within the same period.
-
-        A later period's opening stock rests on the release, so from there the tables go back to just before it.
-        """
-        with self._db.transaction():
-            if (latest := self.latest(seen.plant)) is None or latest.id != release.id:
-                raise ConflictError.at("Release", "it is no longer the latest; look again")
-            inputs = release.inputs_before
-            if seen.inputs != release.inputs_after and not self.has_moved_on(seen, release):
-                inputs = self._plants.store(self._without(self._plants.load(seen.inputs), release))
-            else:
-                later = "plant = ? AND last_release >= ? AND undone IS NULL"
-                self._db.write(f"UPDATE imports SET undone = ? WHERE {later}", now(), seen.plant, release.id)
-            self._plants.advance(seen, inputs, f"Undid the release of {release.name} for {release.period}")
-            self._db.write("UPDATE releases SET undone = ? WHERE id = ?", now(), release.id)
+    def _is_in_tables(self, head: Revision, release: Release) -> bool:
+        """Returns whether the plans table still has the release's lots, for every item that it has any of."""
+        if self._plants.sheets(head.inputs)["plans"] == self._plants.sheets(release.inputs_after)["plans"]:
+            return True
+        plant, old = self._plants.load(head.inputs), self._plans.load(release.plan).result
+        return _is_last_release(plant, release, old)
 
     def _without(self, plant: Plant, release: Release) -> Plant:
         before, after = self._plants.load(release.inputs_before), self._plants.load(release.inputs_after)
-        return before if plant is after else without_release(plant, before, after)
+        if plant is after:
+            return before
+        tables = without_step(plant.tables, before.tables, after.tables)
+        return build_plant(to_sheets({**plant.tables, **{name: tables[name] for name in ("plans", "work_orders")}}))
 
     def _unconfirmed(self, inputs: str, release: Release) -> set[str]:
         """Returns the references of the release's changes on which no list of the ERP has had its say since."""
@@ -203,3 +214,10 @@ class Releases:
             for change in self.changes(release):
                 (kept if latest.setdefault(change.item, release.id) == release.id else spent).add(change.reference)
         return spent - kept
+
+
+def _is_last_release(plant: Plant, release: Release, released: Result) -> bool:
+    last = last_release(plant) if plant.released else None
+    if last is None or last.issued != release.period:
+        return False
+    return not difference(aligned_to(plant, released.plant, released.quantity), last.quantity).any()

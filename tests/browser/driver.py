@@ -10,16 +10,43 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from playwright import sync_api
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 30_000  # milliseconds; generous, since no test here measures speed
-_WATCH_FOR_A_RUN = """() => {
-    window.ran = false;
-    new MutationObserver(() => window.ran = true)
-        .observe(document.body, {subtree: true, attributeFilter: ['data-test-script-state']});
-}"""
 _IS_IDLE = """document.querySelector('[data-test-script-state="notRunning"]')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+
+
+class _Runs:
+    """Counts the runs that the user has asked for, and those that have ended, from the messages on the wire.
+
+    The page cannot tell: a short run may never show as under way, and a run that polls a job looks like the user's.
+    """
+
+    def __init__(self, page):
+        self.asked = self.started = self.ended = 0
+        self._fragment = ""
+        page.on("websocket", self._listen)
+
+    def _listen(self, socket):
+        socket.on("framesent", self._sent)
+        socket.on("framereceived", self._received)
+
+    def _sent(self, data):
+        message = BackMsg.FromString(data)
+        if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            self.asked, self._fragment = self.asked + 1, message.rerun_script.fragment_id
+
+    def _received(self, data):
+        message = ForwardMsg.FromString(data)
+        if message.HasField("new_session"):
+            fragments = message.new_session.fragment_ids_this_run
+            if not fragments or self._fragment in fragments:
+                self.started = self.asked
+        elif message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            self.ended = self.started
 
 
 class Server:
@@ -101,8 +128,13 @@ def launch(playwright, **options):
 
 
 def new_page(browser, **options):
-    page = browser.new_context(viewport={"width": 1366, "height": 768}, **options).new_page()
+    return new_tab(browser.new_context(viewport={"width": 1366, "height": 768}, **options))
+
+
+def new_tab(context):
+    page = context.new_page()
     page.set_default_timeout(PATIENCE)
+    page.runs = _Runs(page)
     return page
 
 
@@ -115,9 +147,14 @@ def settle(page):
 def a_run(page):
     """Waits for the run that the action inside causes, from its start to its end."""
     settle(page)
-    page.evaluate(_WATCH_FOR_A_RUN)
+    runs, before = page.runs, page.runs.asked
     yield
-    page.wait_for_function(f"window.ran && {_IS_IDLE}")
+    deadline = time.monotonic() + PATIENCE / 1000
+    while not before < runs.asked == runs.ended:
+        assert time.monotonic() < deadline, "no run was asked for" if runs.asked == before else "the run did not end"
+        page.wait_for_timeout(20)  # which lets the messages in
+    page.evaluate("new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)))")
+    settle(page)
 
 
 def curve_stands(page):

@@ -39,10 +39,9 @@ def test_a_shutdown_is_no_saving(server, page, stored):
     stored(**TINY, **LINE)
     page.goto(f"{server.url}/scenarios")
     ui.press(page, "New scenario")
-    # The page does not always show this short run as under way, so the test waits for the value.
-    (last := page.get_by_role("combobox", name="To", exact=True)).click()
-    page.get_by_role("option", name="4").click()
-    expect(last).to_have_value("4")
+    with ui.a_run(page):
+        page.get_by_role("combobox", name="To", exact=True).click()
+        page.get_by_role("option", name="4").click()
     ui.press(page, "Save scenario")
     expect(ui.headline(page)).to_contain_text("the best plan leaves 30 units short. Its cost cannot be compared")
     expect(page.get_by_role("row").filter(has_text="Total cost")).to_contain_text("not comparable")

@@ -31,6 +31,8 @@ def without_tags(markup):
 
 
 class Dashboard:
+    runs_jobs = True
+
     def __init__(self, workspace, downloads, page=None, **query):
         self.workspace, self._downloads = workspace, downloads
         # Given app.py itself, AppTest would find the pages folder beside it and go round the navigation on every run.
@@ -50,7 +52,7 @@ class Dashboard:
             self.app.run()
         for _ in range(5):
             assert not self.app.exception, self.app.exception[0].value
-            if not (queued := self.workspace.jobs.in_state("queued")):
+            if not self.runs_jobs or not (queued := self.workspace.jobs.in_state("queued")):
                 return
             for job in queued:
                 self.workspace.jobs.move(job.id, ["queued"], "running")
@@ -100,6 +102,27 @@ class Dashboard:
     def download(self, label):
         return self._downloads[self.control(label).proto.deferred_file_id]()
 
+    def has(self, label):
+        """Returns whether the page offers a control with exactly this label."""
+        return any(
+            isinstance(node, Widget) and shown(node.label) == label and not node.disabled for node in self.app._tree
+        )
+
+    def click_dot(self, name):
+        """Clicks a named plan on the curve."""
+        (chart,) = [chart.proto for chart in self.app.get("plotly_chart") if chart.proto.selection_mode]
+        k, trace = next(
+            (k, t) for k, t in enumerate(json.loads(chart.spec)["data"]) if t.get("name", "").startswith(name)
+        )
+        points = [{"curve_number": k, "customdata": trace["customdata"][0]}]
+        selection = {"selection": {"points": points, "point_indices": [0], "box": [], "lasso": []}}
+        self.run(WidgetState(id=chart.id, string_value=json.dumps(selection)))
+
+    @property
+    def in_hand(self):
+        box = self.control("Plan in hand")
+        return box.options[box.index]
+
     @property
     def _grid(self):
         return next(frame for frame in self.app.dataframe if frame.proto.editing_mode)
@@ -128,8 +151,10 @@ class Dashboard:
         """What the working grid was sent."""
         return json.loads(self._schedule_grid.bytes)
 
-    def command(self, kind, edits=(), cells=()):
-        """Sends what the working grid would."""
+    def command(self, kind, edits=(), cells=(), and_press=None):
+        """Sends what the working grid would, if need be in one message with a click on a button."""
+        if and_press:
+            self.control(and_press).click()
         event = {"event": "command", "value": {"kind": kind, "edits": edits, "cells": cells, "stamp": uuid.uuid4().hex}}
         self.run(
             WidgetState(id=_make_trigger_id(self._schedule_grid.id, "events"), json_trigger_value=json.dumps([event]))

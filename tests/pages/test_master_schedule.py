@@ -99,5 +99,7 @@ def test_after_the_tables_change_the_released_plan_is_audited_on_them(open_page,
     page = open_page()
     page.press("Release")
     page.press("Release plan")
-    workspace.plants.save(plant_id, sheets_from(demand=[("item", 2, 3, 4), ("A", 10, 10, 17)]), {}, "More")
+    workspace.plants.save(
+        workspace.plants.head(plant_id), sheets_from(demand=[("item", 2, 3, 4), ("A", 10, 10, 17)]), "More"
+    )
     assert open_page().headline == "On today's tables, the released plan leaves 7 units short."

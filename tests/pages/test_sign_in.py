@@ -1,6 +1,7 @@
 import pytest
 
 from planning_core.ui.navigation import PAGES
+from tests.levels.test_capacity_risk import NEWSVENDOR
 from tests.plants import TINY
 
 PLANNER, VIEWER = "a planner's passphrase", "a viewer's passphrase"
@@ -58,3 +59,40 @@ def test_a_sign_in_ends_after_its_hours(open_page, stored, monkeypatch):
     monkeypatch.setenv("STEADYPLAN_SIGN_IN_HOURS", "0.0000001")
     page.run()
     assert page.text == "Sign in"
+
+
+def test_a_sign_in_that_ends_takes_its_dialog_and_edits_along(open_page, stored, workspace, monkeypatch):
+    plant_id = stored(**TINY)
+    page = open_page()
+    sign_in(page, "Planning", PLANNER)
+    page.command("edit", [["A", "2", "35"]])
+    page.press("Release")
+    with monkeypatch.context() as hours_later:
+        hours_later.setenv("STEADYPLAN_SIGN_IN_HOURS", "0.0000001")
+        page.press("Release plan")
+        page.run()
+    assert "your last step was not stored" in page.text
+    sign_in(page, "Other planning", PLANNER)
+    assert (page.has("Release plan"), page.schedule["edits"], workspace.releases.latest(plant_id)) == (False, [], None)
+    page.press("Sign out")
+    sign_in(page, "Planning", PLANNER)
+    assert page.schedule["edits"] == [["A", "2", "35"]]
+
+
+def test_nothing_is_stored_by_a_page_that_was_drawn_before_the_sign_in_ended(open_page, stored, workspace, monkeypatch):
+    plant_id = stored(**TINY)
+    page = open_page("this_week")
+    sign_in(page, "Planning", PLANNER)
+    monkeypatch.setenv("STEADYPLAN_SIGN_IN_HOURS", "0.0000001")
+    page.press("Release")
+    assert ("your last step was not stored" in page.text, workspace.releases.latest(plant_id)) == (True, None)
+
+
+def test_a_viewers_run_of_capacity_risk_is_hers_alone(open_page, stored):
+    stored(**{**NEWSVENDOR, "demand": "item,1|A,100"}, settings="name,value|demand_variation,0.1")
+    viewer, planner = open_page("capacity_risk"), open_page("review")
+    sign_in(viewer, "Sales", VIEWER)
+    viewer.press("Compare reservations")
+    viewer.go("review")
+    sign_in(planner, "Planning", PLANNER)
+    assert ("Capacity:" in viewer.text, "Capacity:" in planner.text) == (True, False)

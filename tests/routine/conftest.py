@@ -7,6 +7,7 @@ from planning_core.routine.preview import Upload, preview
 from planning_core.routine.storing import store
 from planning_core.routine.update import Wishes
 from tests.exports import written
+from tests.plants import undo_latest
 
 
 class Works:
@@ -31,8 +32,9 @@ class Works:
         wishes = Wishes(start=parse_period(self.plant.periods[1]), new_demand=new_demand)
         store(self.workspace, preview(self.workspace, Upload(), self.head, wishes))
 
-    def undo(self):
-        self.workspace.imports.undo(self.head, self.workspace.imports.latest(self.head.plant))
+    def undo(self, kind="imports"):
+        """Returns the notes of the other changes that went too."""
+        return undo_latest(self.workspace, self.head.plant, kind)
 
     @property
     def head(self):

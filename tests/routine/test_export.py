@@ -94,8 +94,7 @@ def test_the_released_plan_is_exported_even_if_the_tables_have_changed(released,
 
 def test_an_export_leaves_no_stale_file_and_overwrites_only_its_own(released, tmp_path):
     export(tmp_path / "out", **released.where)
-    releases = released.workspace.releases
-    releases.undo(released.head, releases.latest(released.head.plant))
+    released.undo("releases")
     assert "no plan has been released" in export(tmp_path / "out", **released.where)[0]
     assert list((tmp_path / "out/released").iterdir()) == []
     with pytest.raises(InputError, match="which no export wrote"):

@@ -171,9 +171,7 @@ def test_undo_takes_back_the_import_and_its_release_and_keeps_other_edits(works)
     before = works.head.inputs
     works.take(demand=NEXT_FORECAST, stock=STOCK_LIST)
     works.release(name="Second")
-    works.workspace.plants.save(
-        works.head.plant, sheets_from(families=[["family", "setup_cost"], ["A", 3]]), {}, "Edit"
-    )
+    works.workspace.plants.save(works.head, sheets_from(families=[["family", "setup_cost"], ["A", 3]]), "Edit")
     works.undo()
     assert {**works.plant.tables, "families": ()} == works.workspace.plants.load(before).tables
     assert (len(works.plant.tables["families"]), works.workspace.releases.latest(works.head.plant).name) == (1, "First")
@@ -185,8 +183,7 @@ def test_undoing_a_release_after_the_horizon_moved_returns_to_its_period(works):
     before = works.head.inputs
     works.release()
     works.take(demand=NEXT_FORECAST)
-    releases = works.workspace.releases
-    releases.undo(works.head, releases.latest(works.head.plant))
+    works.undo("releases")
     assert (works.head.inputs, works.workspace.imports.latest(works.head.plant).inputs_before) == (before, None)
 
 

@@ -90,7 +90,7 @@ def test_the_first_list_takes_the_place_of_rows_that_were_stored_without_an_expo
         orders=[["item", "period", "quantity"], ["A", 2, 5], ["B", 2, 6]],
         receipts=[["item", "period", "quantity"], ["A", 2, 40], ["B", 3, 7]],
     )
-    works.workspace.plants.save(works.head.plant, old, {}, "Typed")
+    works.workspace.plants.save(works.head, old, "Typed")
     works.take(
         sales_orders="Order,Item,Period,Quantity|1,A,2,5|2,C,3,1", production_orders="MO,Item,Quantity,Period|1,A,40,2"
     )
@@ -199,3 +199,22 @@ def test_files_give_the_same_plant_together_and_in_any_order(workspace, tmp_path
     assert (plant.on_hand.tolist(), plant.demand[0, 0], plant.receipts[0, 0]) == ([0, 3, 2, 6], 4 + 20, 3)
     for number, order in enumerate(permutations(NEXT_WEEK), 1):
         assert plant_after(number, [[name] for name in order])[0] == together, order
+
+
+def test_a_full_list_that_is_taken_as_changes_is_pointed_out(shop):
+    amended = SO[2].replace("20,", "25,", 1)
+    shop.take({"modes": {"orders": "update"}}, sales_orders=book(amended))
+    assert said(shop.take(sales_orders=book(SO[1], amended)), "looks like a full list. It lacks SO-3")
+    assert not said(shop.take(sales_orders=book(SO[2])), "looks like a full list")
+
+
+def test_a_fulfilled_order_of_a_web_shop_is_not_owed(shop):
+    lines = "#1,PIE,4,2027-03-11,unfulfilled|#2,PIE,6,2027-03-18,unfulfilled|#3,PIE,5,2027-03-02,fulfilled"
+    shop.take(webshop_orders=f"Order Number,SKU,Qty,Ship By,Fulfillment Status|{lines}")
+    assert shop.plant.orders[1].tolist() == [4, 6, 0, 0]
+
+
+def test_a_purchase_that_the_supplier_has_put_off_is_named(shop):
+    orders = "Purchase order,Supplier,Item,Quantity,Due date,Status|PO-1,Farm,TEA,40,2027-03-{},Released"
+    shop.take(purchase_orders=orders.format(16))
+    assert said(shop.take(purchase_orders=orders.format(23)), "PO-1 for TEA, from 2027-W11 to 2027-W12")

@@ -280,8 +280,7 @@ def test_undoing_a_release_gives_the_erps_orders_back(linked):
     linked.take(forecast="item,2027-W11,2027-W12,2027-W13,2027-W14,2027-W15,2027-W16|JAM,40,40,50,0,0,0")
     assert [change[0] for change in changes(linked.release())] == ["change", "cancel"]
     linked.take(items="item,safety_stock|JAM,1")
-    releases = linked.workspace.releases
-    releases.undo(linked.head, releases.latest(linked.head.plant))
+    linked.undo("releases")
     assert (linked.plant.tables["work_orders"], linked.plant.safety_stock[0, 0]) == (before, 1)
 
 

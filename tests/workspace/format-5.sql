@@ -29,13 +29,11 @@ CREATE TABLE imports (
         note TEXT NOT NULL,
         inputs_before TEXT REFERENCES inputs,
         inputs_after TEXT NOT NULL REFERENCES inputs,
-        last_release INTEGER NOT NULL,
-        last_decision INTEGER NOT NULL,
         created TEXT NOT NULL,
         undone TEXT
-    );
-INSERT INTO "imports" VALUES(1,2,'Imported plant.xlsx',NULL,'9bd7a1d88f56dd96e0b6a73beecc486549b984a9d87688e4aea6606d22107c0e',2,1,'2026-12-21T17:54:35+00:00',NULL);
-INSERT INTO "imports" VALUES(2,3,'Imported forecast.csv, items.csv, production_orders.csv, sales_history.csv, sales_orders.csv, stock.csv',NULL,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb',2,1,'2026-12-25T04:18:19+00:00',NULL);
+    , answers TEXT NOT NULL DEFAULT '[]');
+INSERT INTO "imports" VALUES(1,2,'Imported plant.xlsx',NULL,'9bd7a1d88f56dd96e0b6a73beecc486549b984a9d87688e4aea6606d22107c0e','2026-12-21T17:54:35+00:00',NULL,'[]');
+INSERT INTO "imports" VALUES(2,3,'Imported forecast.csv, items.csv, production_orders.csv, sales_history.csv, sales_orders.csv, stock.csv',NULL,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','2026-12-25T04:50:14+00:00',NULL,'[]');
 CREATE TABLE inputs (digest TEXT PRIMARY KEY, tables BLOB NOT NULL);
 INSERT INTO "inputs" VALUES('72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad',X'789C7590CF6EC2300CC65FA5CA994361ECB2DB9EA3AAA2909AD6C2F9A3D9155488775F9D89AE95E090CFFED9B1137D77830281CD57D5342535BBCA74C0FE07B3608A8A67179026CD64CAA0718C28D6271685215187B15FF8E4FC85D23F33C898174AD10E2E76A5E1CE20936549FEA21CDC6D05182DA53232071B4612CC047FCC62D9112C4B095C67054369FB797F0FF60AD80F62DA5DD5986FADAF4FADB27FD2E173A9D59B1B5B68DBE24DD0EF6FFC3AA87CA81C57EFEDEB8D96E94C2E3ECD661EA1F8F0764DF9E0EB5D8F5F45B476D1');
 INSERT INTO "inputs" VALUES('bc30da442e7f5133c043f2d8c503ab1f93b291f9d704b9b36cb043535c949034',X'789C7590CF6EC2300CC65FA5CA994329DB65B73D4755452135AD85F347D8155413EF0ECE44D74AE310DB3F7FB1137D3F0605029BAFAA6D4B697695E981FD05B3608A8A27179066AD64CEA0798A28D627168531518F7158F8E8FC99D21F33C894174AD18E2EF645702790D9B2247F560EEEB6028C96521979261B2612CC04BFCC62D9112C4B095C6F054391FD73FF00F60A388C62BA5DD59A6FEDAF4FAD61FFA2E673E9D59B1B5BE8BAE24DD0EF6FFC6A341C347CACDEDBD79B58A633B9F8329B7982E2C3DB35E583FFEE52B579AB76F70772467BEF');
@@ -61,8 +59,8 @@ CREATE TABLE jobs (
         asked REAL,
         started REAL,
         seen REAL
-    );
-INSERT INTO "jobs" VALUES(1,'curve','29878a50eb65b3ac464bc2a9b852cb7e881f8a84c38b342cf84e09b5a67026b8','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": null, "solver": "auto", "time_limit": 30.0}','','77b7b1f4bd2b4b75','queued','',0,0,0,1.79808885092618441579e+09,NULL,NULL);
+    , shared REAL);
+INSERT INTO "jobs" VALUES(1,'curve','29878a50eb65b3ac464bc2a9b852cb7e881f8a84c38b342cf84e09b5a67026b8','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": null, "solver": "auto", "time_limit": 30.0}','','77b7b1f4bd2b4b75','queued','',0,0,0,1.79808885092618441579e+09,NULL,NULL,1.79808885092618441579e+09);
 CREATE TABLE layouts (
         name TEXT NOT NULL,
         headings TEXT NOT NULL,
@@ -94,11 +92,11 @@ CREATE TABLE plans (
 INSERT INTO "plans" VALUES(1,1,'Steady','72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": 1, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'780163600001150730854403000B10012D',1,'2026-12-21T17:54:35+00:00');
 INSERT INTO "plans" VALUES(2,1,'Hasty','72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": 1, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'780163600001150730854403000B10012D',0,'2026-12-21T17:54:35+00:00');
 INSERT INTO "plans" VALUES(3,1,'Cheap','72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": 0, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'7801636000013B07308544000008B4007F',0,'2026-12-21T17:54:35+00:00');
-INSERT INTO "plans" VALUES(4,3,'Scheduled plan','59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','{"epsilon": null, "gap": 1e-06, "measure": "change", "price": null, "solver": "auto", "time_limit": 60.0}','optimal',0.0,X'7801636040069E0E0000E2008A',0,'2026-12-25T04:18:19+00:00');
+INSERT INTO "plans" VALUES(4,3,'Scheduled plan','59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','{"epsilon": null, "gap": 1e-06, "measure": "change", "price": null, "solver": "auto", "time_limit": 60.0}','optimal',0.0,X'7801636040069E0E0000E2008A',0,'2026-12-25T04:50:14+00:00');
 CREATE TABLE plants (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, opened REAL NOT NULL);
 INSERT INTO "plants" VALUES(1,'Wörks',1.79787567481740522381e+09);
 INSERT INTO "plants" VALUES(2,'Every table',1.79787567521576285359e+09);
-INSERT INTO "plants" VALUES(3,'With an ERP',1.79817229903492522237e+09);
+INSERT INTO "plants" VALUES(3,'With an ERP',1.79817421417330169678e+09);
 CREATE TABLE releases (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plan INTEGER NOT NULL REFERENCES plans ON DELETE CASCADE,
@@ -115,23 +113,23 @@ CREATE TABLE releases (
     , touched INTEGER, adherence REAL, changes TEXT, exported TEXT);
 INSERT INTO "releases" VALUES(1,2,'2','Taken back','Planning',75.0,0.0,10.0,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','bc30da442e7f5133c043f2d8c503ab1f93b291f9d704b9b36cb043535c949034','2026-12-21T17:54:35+00:00','2026-12-21T17:54:35+00:00',NULL,NULL,NULL,'2026-12-21T17:54:35+00:00');
 INSERT INTO "releases" VALUES(2,3,'2','Agreed','Planning',55.0,40.0,30.0,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','0fd8c309568250776f7b14e9ebf7ee21af33da4bd83720e4295df22363c8a333','2026-12-21T17:54:35+00:00',NULL,3,0.0,NULL,'2026-12-21T17:54:35+00:00');
-INSERT INTO "releases" VALUES(3,4,'2027-W10','','Planning',0.0,10.0,0.0,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','2026-12-25T04:18:19+00:00',NULL,1,0.0,'[{"action":"change","kind":"make","item":"JAM","route":"","quantity":50.0,"period":"2027-W11","arrival":"2027-W11","is_due_early":false,"reference":"SP-3YNUYV2USI","order":"MO-2","line":"","created_as":"","row":1,"period_before":"2027-W11","quantity_before":40.0,"own_start":null,"own_due":"2027-03-17"}]','2026-12-25T04:18:19+00:00');
+INSERT INTO "releases" VALUES(3,4,'2027-W10','','Planning',0.0,10.0,0.0,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','2026-12-25T04:50:14+00:00',NULL,1,0.0,'[{"action":"change","kind":"make","item":"JAM","route":"","quantity":50.0,"period":"2027-W11","arrival":"2027-W11","is_due_early":false,"reference":"SP-3YNUYV2USI","order":"MO-2","line":"","created_as":"","row":1,"period_before":"2027-W11","quantity_before":40.0,"own_start":null,"own_due":"2027-03-17"}]','2026-12-25T04:50:14+00:00');
 CREATE TABLE revisions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
         inputs TEXT NOT NULL REFERENCES inputs,
         note TEXT NOT NULL,
         created TEXT NOT NULL
-    );
-INSERT INTO "revisions" VALUES(1,1,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','First','2026-12-21T17:54:34+00:00');
-INSERT INTO "revisions" VALUES(2,1,'bc30da442e7f5133c043f2d8c503ab1f93b291f9d704b9b36cb043535c949034','Released Hasty for 2','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(3,1,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','Undid the release of Hasty for 2','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(4,1,'0fd8c309568250776f7b14e9ebf7ee21af33da4bd83720e4295df22363c8a333','Released Cheap for 2','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(5,1,'29878a50eb65b3ac464bc2a9b852cb7e881f8a84c38b342cf84e09b5a67026b8','Rolled forward to 3','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(6,2,'9bd7a1d88f56dd96e0b6a73beecc486549b984a9d87688e4aea6606d22107c0e','Imported','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(7,2,'bf2a2917f4d44efa06c2d6dd270a62686d29173d9ecc63e2eac777e0be01cfae','Released Cushion 95% (capacity)','2026-12-21T17:54:35+00:00');
-INSERT INTO "revisions" VALUES(8,3,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','Imported forecast.csv, items.csv, production_orders.csv, sales_history.csv, sales_orders.csv, stock.csv','2026-12-25T04:18:19+00:00');
-INSERT INTO "revisions" VALUES(9,3,'f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','Released Scheduled plan for 2027-W10','2026-12-25T04:18:19+00:00');
+    , author TEXT NOT NULL DEFAULT '');
+INSERT INTO "revisions" VALUES(1,1,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','First','2026-12-21T17:54:34+00:00','');
+INSERT INTO "revisions" VALUES(2,1,'bc30da442e7f5133c043f2d8c503ab1f93b291f9d704b9b36cb043535c949034','Released Hasty for 2','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(3,1,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','Undid the release of Hasty for 2','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(4,1,'0fd8c309568250776f7b14e9ebf7ee21af33da4bd83720e4295df22363c8a333','Released Cheap for 2','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(5,1,'29878a50eb65b3ac464bc2a9b852cb7e881f8a84c38b342cf84e09b5a67026b8','Rolled forward to 3','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(6,2,'9bd7a1d88f56dd96e0b6a73beecc486549b984a9d87688e4aea6606d22107c0e','Imported','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(7,2,'bf2a2917f4d44efa06c2d6dd270a62686d29173d9ecc63e2eac777e0be01cfae','Released Cushion 95% (capacity)','2026-12-21T17:54:35+00:00','');
+INSERT INTO "revisions" VALUES(8,3,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','Imported forecast.csv, items.csv, production_orders.csv, sales_history.csv, sales_orders.csv, stock.csv','2026-12-25T04:50:14+00:00','Planning');
+INSERT INTO "revisions" VALUES(9,3,'f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','Released Scheduled plan for 2027-W10','2026-12-25T04:50:14+00:00','Planning');
 CREATE TABLE scenarios (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
@@ -140,9 +138,22 @@ CREATE TABLE scenarios (
         finding TEXT NOT NULL DEFAULT '',
         finding_period TEXT NOT NULL DEFAULT '',
         adopted TEXT
+    , finding_inputs TEXT NOT NULL DEFAULT '');
+INSERT INTO "scenarios" VALUES(1,2,'Everything','[{"kind":"line down","resource":"M","first":"2","last":"3","share":0.5},{"kind":"extra shift","resource":"M","first":"2","last":"2","hours":8},{"kind":"rush order","item":"007","period":"2","quantity":5},{"kind":"late receipt","item":"007","period":"1","delay":1},{"kind":"demand","family":null,"share":0.1},{"kind":"cell","table":"items","key":["007"],"column":"min_lot","text":"2,5"}]','It costs 5 more.','1',NULL,'');
+INSERT INTO "scenarios" VALUES(2,3,'Late','[{"kind":"late order","order":"MO-1","line":"","item":"JAM","delay":1}]','','',NULL,'');
+CREATE TABLE steps (
+        kind TEXT NOT NULL,
+        step INTEGER NOT NULL,
+        revision INTEGER NOT NULL REFERENCES revisions ON DELETE CASCADE,
+        stands INTEGER NOT NULL,
+        PRIMARY KEY (kind, step, revision)
     );
-INSERT INTO "scenarios" VALUES(1,2,'Everything','[{"kind":"line down","resource":"M","first":"2","last":"3","share":0.5},{"kind":"extra shift","resource":"M","first":"2","last":"2","hours":8},{"kind":"rush order","item":"007","period":"2","quantity":5},{"kind":"late receipt","item":"007","period":"1","delay":1},{"kind":"demand","family":null,"share":0.1},{"kind":"cell","table":"items","key":["007"],"column":"min_lot","text":"2,5"}]','It costs 5 more.','1',NULL);
-INSERT INTO "scenarios" VALUES(2,3,'Late','[{"kind":"late order","order":"MO-1","line":"","item":"JAM","delay":1}]','','',NULL);
+INSERT INTO "steps" VALUES('decisions',1,7,1);
+INSERT INTO "steps" VALUES('imports',1,6,1);
+INSERT INTO "steps" VALUES('releases',1,2,0);
+INSERT INTO "steps" VALUES('releases',2,4,1);
+INSERT INTO "steps" VALUES('imports',2,8,1);
+INSERT INTO "steps" VALUES('releases',3,9,1);
 CREATE INDEX revisions_by_plant ON revisions (plant, id);
 CREATE UNIQUE INDEX kept_names ON plans (plant, name) WHERE kept;
 CREATE INDEX jobs_by_inputs ON jobs (inputs)

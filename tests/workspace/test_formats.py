@@ -15,6 +15,7 @@ from planning_core.mps.options import Options
 from planning_core.scenarios.changes import CellEdit, LateOrder, LineDown
 from planning_core.workspace import Workspace
 from planning_core.workspace.database import MIGRATIONS
+from tests.plants import undo_latest
 
 
 def stored_in(format, folder):
@@ -40,7 +41,7 @@ def test_each_format_keeps_its_history_plans_and_releases(old):
         ("Hasty", "Taken back", "Planning", 75, 0, True),
     ]
     assert old.plans.load(old.releases.latest(1).plan).result.quantity.tolist() == [[30, 0, 0]]
-    old.releases.undo(history[0], old.releases.latest(1))
+    assert undo_latest(old, 1, "releases") == [history[0].note]  # the move to the next period
     assert old.plants.load(old.plants.head(1).inputs).tables == old.plants.load(history[-1].inputs).tables
 
 
@@ -115,3 +116,11 @@ def test_format_5_keeps_work_orders_their_changes_and_the_exports(tmp_path):
     )
     assert [len(plant.tables[name]) for name in ("known_exports", "stock_lines", "sales_lines")] == [4, 1, 1]
     assert old.scenarios.all(3)[0].changes == (LateOrder("MO-1", "", "JAM", 1),)
+
+
+def test_a_restore_finds_the_releases_of_each_format(old):
+    newest, *_, first = old.plants.history(1)
+    old.undoing.carry_out(old.undoing.back_to(newest, first, "Back"))
+    assert old.releases.latest(1) is None
+    old.undoing.carry_out(old.undoing.back_to(old.plants.head(1), newest, "Forth"))
+    assert [(r.name, bool(r.undone)) for r in old.releases.history(1)] == [("Cheap", False), ("Hasty", True)]

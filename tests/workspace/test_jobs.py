@@ -91,7 +91,7 @@ def test_deleting_a_plant_deletes_its_results_and_no_others(workspace, tiny):
     jobs = [
         finished(workspace, workspace.jobs.request("curve", workspace.plants.head(k).inputs, Options())) for k in ids
     ]
-    workspace.delete_plant(ids[0])
+    workspace.delete_plant(workspace.plants.head(ids[0]))
     assert [job.result_key in workspace.cache for job in jobs] == [False, True]
 
 

@@ -10,7 +10,7 @@ from planning_core.workspace import Workspace
 from planning_core.workspace.plans import PlanWithInputs
 from planning_core.workspace.plants import ConflictError
 from tests.browser.driver import ROOT
-from tests.plants import sheets_of
+from tests.plants import sheets_of, undo_latest
 
 NEW_DEMAND = sheets_of(demand="item,2,3,4|A,11,12,13")
 
@@ -36,33 +36,33 @@ def release(workspace, head, price):
 
 def test_a_kept_plan_holds_its_own_inputs_and_options_after_a_restart(workspace, head):
     plan_id = workspace.plans.keep(head.plant, "Calm", candidate(workspace, head, 1))
-    workspace.plants.save(head.plant, NEW_DEMAND, {}, "Edit")
+    workspace.plants.save(head, NEW_DEMAND, "Edit")
     kept = Workspace(workspace.folder).plans.load(plan_id)
     assert (kept.options.price, kept.result.cost, kept.result.plant.demand.tolist()) == (1, 75, [[10, 10, 10]])
 
 
 def test_two_tabs_editing_one_table_conflict(workspace, head):
-    workspace.plants.save(head.plant, NEW_DEMAND, {"demand": head.inputs}, "First tab")
+    workspace.plants.save(head, NEW_DEMAND, "First tab")
     with pytest.raises(ConflictError, match="First tab"):
-        workspace.plants.save(head.plant, sheets_of(demand="item,2|A,1"), {"demand": head.inputs}, "Second tab")
+        workspace.plants.save(head, sheets_of(demand="item,2|A,1"), "Second tab")
     assert current(workspace, head).demand.tolist() == [[11, 12, 13]]
 
 
 def test_two_tabs_editing_different_tables_both_count(workspace, head):
-    workspace.plants.save(head.plant, NEW_DEMAND, {"demand": head.inputs}, "First tab")
-    workspace.plants.save(head.plant, sheets_of(items="item,on_hand|A,4"), {"items": head.inputs}, "Second tab")
+    workspace.plants.save(head, NEW_DEMAND, "First tab")
+    workspace.plants.save(head, sheets_of(items="item,on_hand|A,4"), "Second tab")
     assert (current(workspace, head).demand[0, 0], current(workspace, head).on_hand[0]) == (11, 4)
 
 
 def test_bad_tables_change_nothing(workspace, head):
     with pytest.raises(InputError, match="'Z' is not in the items"):
-        workspace.plants.save(head.plant, sheets_of(demand="item,2|Z,1"), {}, "Edit")
+        workspace.plants.save(head, sheets_of(demand="item,2|Z,1"), "Edit")
     assert workspace.plants.history(head.plant) == [head]
 
 
 def test_a_plan_from_older_tables_cannot_be_released(workspace, head):
     old = candidate(workspace, head, 1)
-    newer = workspace.plants.save(head.plant, NEW_DEMAND, {}, "Edit")
+    newer = workspace.plants.save(head, NEW_DEMAND, "Edit")
     for seen in (head, newer):
         with pytest.raises(InputError, match="changed"):
             workspace.releases.release(seen, "Old", "", old)
@@ -70,16 +70,17 @@ def test_a_plan_from_older_tables_cannot_be_released(workspace, head):
 
 
 def test_undoing_a_second_release_brings_back_the_first(workspace, head):
-    first, second = release(workspace, head, 0), release(workspace, head, 1)
+    first, _ = release(workspace, head, 0), release(workspace, head, 1)
     assert current(workspace, head).released.quantity.tolist() == [[10, 10, 10]]
-    workspace.releases.undo(workspace.plants.head(head.plant), second)
+    undo_latest(workspace, head.plant, "releases")
     assert current(workspace, head).released.quantity.tolist() == [[30, 0, 0]]
     assert workspace.releases.latest(head.plant) == first
 
 
 def test_undo_keeps_later_edits(workspace, head):
-    released = release(workspace, head, 0)
-    workspace.releases.undo(workspace.plants.save(head.plant, NEW_DEMAND, {}, "Edit"), released)
+    release(workspace, head, 0)
+    workspace.plants.save(workspace.plants.head(head.plant), NEW_DEMAND, "Edit")
+    assert undo_latest(workspace, head.plant, "releases") == []
     assert (current(workspace, head).released.issued, current(workspace, head).demand[0, 0]) == ("1", 11)
 
 

@@ -47,6 +47,8 @@ def with_orders(found: ExportList, treatment: Treatment, tables: Tables, log: Pr
     gone.update(k for row in found.withdrawn for k in earlier(row))
     if is_full:
         gone |= _superseded(found, treatment, stored, gone, log)
+    elif not (treatment.is_chosen or found.says_changes):
+        _warn_if_it_looks_full(found, treatment, stored, gone, log)
     kept = [row for k, row in enumerate(stored) if k not in gone]
     if found.table != "work_orders":
         kept, rows = _without_twins(treatment, tables, kept, rows, log)
@@ -146,6 +148,18 @@ def _superseded(
         cause = f"it shares orders with {names}, whose other orders stay"
         log.warn(found.source, f'{cause}; if it takes that place, replace all lists (--mode "{found.table}=replace")')
     return gone
+
+
+def _warn_if_it_looks_full(
+    found: ExportList, treatment: Treatment, stored: Sequence[Record], matched: set[int], log: ProblemLog
+) -> None:
+    """A list of changes does not repeat orders that stay as they are. In a full list, those that it lacks are gone."""
+    own = [k for k, row in enumerate(stored) if row["export"] == treatment.export and row.get("order")]
+    listed = {(_key(row), row["quantity"]) for row in found.records}
+    repeated = sum((_key(stored[k]), stored[k]["quantity"]) in listed for k in own)
+    if (lacking := [stored[k]["order"] for k in own if k not in matched]) and 2 * repeated >= len(own):
+        cause = f"it is taken as only changes, as last time, but looks like a full list. It lacks {listing(lacking)}"
+        log.warn(found.source, f'{cause}; if that is gone, import it as a full list (--mode "{found.table}=full")')
 
 
 def _without_twins(

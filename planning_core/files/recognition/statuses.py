@@ -15,7 +15,7 @@ _WORDS: tuple[tuple[Status, str], ...] = (
         "cancel cancelled canceled cancellation cxl rejected deleted void voided storniert abgesagt annule annulee "
         "cancelado anulado annullato geannuleerd",
     ),
-    ("open", "not partial partially partly part being teilweise teilgeliefert nicht pdlv"),
+    ("open", "not partial partially partly part being teilweise teilgeliefert nicht pdlv unfulfilled unshipped"),
     ("draft", "draft quotation quote inquiry enquiry rfq proposed proposal simulated entwurf angebot brouillon devis"),
     (
         "closed",

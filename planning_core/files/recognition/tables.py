@@ -75,13 +75,13 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
 
     if layout.table == "work_orders" and "order" in header("work_orders").missing and header("receipts").complete:
         return Guess("receipts", "it has no order numbers", exact=True)
+    if not layout.table and {"action", "reference", "created_as"} <= set(grid.rows[0]):
+        return Guess("", OWN_ORDERS)
     if layout.table is not None:
         partial = layout.table == "items" and hint in (STOCK_LIST, COST_LIST)
         return Guess(layout.table, "you said so", exact=True, partial=partial)
     if grid.rows[0] == GUIDE:
         return Guess("", "it is the template's guide")
-    if {"action", "reference", "created_as"} <= set(grid.rows[0]):
-        return Guess("", OWN_ORDERS)
     if _holds_work_orders(grid, layout, hint):
         return Guess("work_orders", exact="work_orders" in names)
     exact = next((name for name in reversed(names) if name in TABLES), "")

@@ -26,7 +26,8 @@ STOCK = """on hand, stock on hand, unrestricted, unrestricted stock, unrestricte
 KEEPS_SETUP = "stays set up, keep setup, setup carryover, setup carry over"
 SET_UP_FOR = "currently running, running, current item, current product, last item, last product"
 STATUS = """order status, line status, item status, delivery status, overall status, document status,
-    system status, state, receipt status, purchase state, sale state"""
+    system status, state, receipt status, purchase state, sale state, fulfillment status, fulfilment status,
+    shipping status, shipment status"""
 DELIVERED = """delivered, delivered quantity, shipped quantity, received quantity, finished quantity, produced quantity,
     quantity done, delivery quantity, shipped, received, produced, completed quantity, confirmed yield,
     gelieferte menge, gutmenge"""
@@ -47,6 +48,7 @@ COLUMNS = {
         semaine, semana, month, year month, calendar month, monat, mois, mes, due, due date, delivery date,
         requested delivery date, required date, requirement date, requirements date, required by date, required by,
         need date, need by date, requested date, request date, lieferdatum, liefertermin, bedarfstermin, termin,
+        ship by, ship by date, deliver by, deliver by date,
         planned delivery date, ship date, shipping date, shipment date, planned shipment date, commitment date,
         scheduled date, schedule date, schedule line date, expected date, expected arrival, expected receipt date,
         expected delivery date, receipt date, arrival date, eta, promised date, promised delivery date, finish date,

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -19,6 +20,7 @@ from planning_core.ui.components.curve_search import current_limits
 from planning_core.ui.components.messages import announce, literal
 from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab, widget
 
 CHART = {"displayModeBar": False}
 _AXES: dict[str, Measure | None] = {"As counted": None, "Orders": "orders", "Units": "change"}
@@ -29,28 +31,36 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
     options, result = chosen.candidate.options, chosen.plan.result
     if not is_measurable(context.plant, options.measure):
         return st.container(width=420)
-    key = named_plans.choice_key(context, options)
+    hand = context.desk.plan
+    choose = partial(hand.choose, options.measure)
+    is_chosen = hand.saved is not None or options.measure in hand.choices
     chart, controls = st.columns([1.85, 1], gap="medium")
-    ceiling = None if st.session_state.get("whole_curve") else max(1.5 * current_limits().most_extra_cost, 0.01)
-    named = [entry.plan for entry in chosen.others if not entry.plan.stale] + ([chosen.plan] if chosen.unedited else [])
-    named = [plan for plan in named if not why_not_alike(plan.result, curve.plans[0])]
-    against = _AXES[st.session_state.get("against", "As counted")] if context.plant.released else None
-    traces = {plan.name: k for k, plan in enumerate(named, 1)}
-    _chart(chart, trade_off(curve, named, result, ceiling, against), key, traces.get("Released"))
+    ceiling = None if tab().preferences.whole_curve else max(1.5 * current_limits().most_extra_cost, 0.01)
+    dots = [entry for entry in chosen.others if not entry.plan.stale] + ([chosen] if chosen.unedited else [])
+    dots = [entry for entry in dots if not why_not_alike(entry.plan.result, curve.plans[0])]
+    against = _AXES[widget("against", "As counted")] if context.plant.released else None
+    traces = {entry.plan.name: k for k, entry in enumerate(dots, 1)}
+
+    def clicked(trace: int, total: float) -> None:
+        if 0 < trace <= len(dots):
+            named_plans.take(context, dots[trace - 1])
+        else:
+            choose(Choice("point", total))
+
+    _chart(chart, trade_off(curve, [entry.plan for entry in dots], result, ceiling, against), clicked)
     place = (0, curve.plans.index(result)) if result in curve.plans else (traces.get(chosen.plan.name, -1), 0)
     chart.html(halo(*place, chosen.plan.colour))
     with controls:
-        _dials(curve, key, chosen.choice, chosen.unedited or result)
+        _dials(curve, choose, chosen.choice, chosen.unedited or result)
         with st.container(horizontal=True, gap="small"):
             _back_to_suggested(
-                key, chosen.choice, "Suggested plan" if context.release else "Back to the suggested plan"
+                choose, chosen.choice, "Suggested plan" if context.release else "Back to the suggested plan"
             )
             if context.release:
                 st.button(
                     "Released plan",
-                    on_click=st.session_state.pop,
-                    args=(key, None),
-                    disabled=key not in st.session_state,
+                    on_click=hand.open_released,
+                    disabled=not is_chosen,
                     type="tertiary",
                     icon=":material/undo:",
                 )
@@ -67,7 +77,7 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
             )
             explains_axis = options.measure == "orders-and-units" and not against
             remark = order_weights(context.plant) if explains_axis else curve.price_of_an_order(result)
-            if chosen.choice.kind == "price" and key not in st.session_state and not context.release:
+            if chosen.choice.kind == "price" and not is_chosen and not context.release:
                 is_own = context.workspace.plants.load(context.head.inputs).default_choice[1] is not None
                 remark = f"This opened at {'your default λ' if is_own else 'the λ that was last released'}."
             st.caption(literal(remark))
@@ -79,34 +89,28 @@ def chart_and_dials(
     controls: DeltaGenerator,
     figure: Any,
     curve: Tradeoff[P],
-    key: str,
+    choose: Callable[[Choice], None],
     choice: Choice,
     result: P,
     colour: str,
 ) -> None:
-    """Shows any level's curve with the controls for λ and ε. A new choice is stored in the session under `key`."""
-    _chart(chart, figure, key)
+    """Shows any level's curve with the controls for λ and ε."""
+    _chart(chart, figure, lambda _, total: choose(Choice("point", total)))
     chart.html(halo(0, curve.plans.index(result), colour))
     with controls:
-        _dials(curve, key, choice, result)
-        _back_to_suggested(key, choice, "Back to the suggested plan")
+        _dials(curve, choose, choice, result)
+        _back_to_suggested(choose, choice, "Back to the suggested plan")
 
 
-def _choose(key: str, kind: Any, value: float = 0.0) -> None:
-    st.session_state[key] = Choice(kind, value)
+def _chart(place: DeltaGenerator, figure: Any, on_click: Callable[[int, float], None]) -> None:
+    """Shows the curve. A click gives the number of its trace, and its plan's instability."""
 
-
-def _chart(place: DeltaGenerator, figure: Any, key: str, released_trace: int | None = None) -> None:
     def clicked() -> None:
-        state = st.session_state
-        if points := state["curve"].selection.points:
-            state["clicked"] = points[0]["curve_number"], points[0]["customdata"]
-        if "clicked" in state:  # a second click on a point arrives as an empty selection
-            trace, total = state["clicked"]
-            if trace == released_trace:
-                state.pop(key, None)
-            else:
-                _choose(key, "point", total)
+        own = tab()
+        if points := widget("curve").selection.points:
+            own.clicked = points[0]["curve_number"], points[0]["customdata"]
+        if own.clicked:  # a second click on a point arrives as an empty selection
+            on_click(*own.clicked)
 
     place.plotly_chart(
         figure,
@@ -118,7 +122,7 @@ def _chart(place: DeltaGenerator, figure: Any, key: str, released_trace: int | N
     )
 
 
-def _dials(curve: Tradeoff[P], key: str, choice: Choice, result: P) -> None:
+def _dials(curve: Tradeoff[P], choose: Callable[[Choice], None], choice: Choice, result: P) -> None:
     prices = [price for price, _ in curve.price_steps()[1:]] or [1.0]
     _dial(
         "Price of change (λ)",
@@ -127,7 +131,7 @@ def _dials(curve: Tradeoff[P], key: str, choice: Choice, result: P) -> None:
         "price",
         choice.price(curve, result),
         round_steps(prices[len(prices) // 10], prices[-1]),
-        lambda value: _choose(key, "price", value),
+        lambda value: choose(Choice("price", value)),
     )
     _dial(
         "Extra cost allowed (ε)",
@@ -135,16 +139,16 @@ def _dials(curve: Tradeoff[P], key: str, choice: Choice, result: P) -> None:
         "epsilon",
         float(f"{100 * choice.epsilon(curve, result):.10g}"),
         round_steps(0.01, 100 * curve.extra_cost(curve.plans[-1])),
-        lambda value: _choose(key, "epsilon", value / 100),
+        lambda value: choose(Choice("epsilon", value / 100)),
         unit="%",
     )
 
 
-def _back_to_suggested(key: str, choice: Choice, label: str) -> None:
+def _back_to_suggested(choose: Callable[[Choice], None], choice: Choice, label: str) -> None:
     st.button(
         label,
-        on_click=_choose,
-        args=(key, "suggested"),
+        on_click=choose,
+        args=(Choice(),),
         disabled=choice.kind == "suggested",
         type="tertiary",
         icon=":material/undo:",
@@ -155,23 +159,22 @@ def _dial(
     label: str, help: str, key: str, value: float, steps: list[float], choose: Callable[[float], None], unit: str = ""
 ) -> None:
     """Shows a slider over round values, beside a box for an exact one."""
-    state, slider = st.session_state, _showing(f"{key}_slider", value)
-    box = f"{key}_box_{state.get(f'{key}_entries', 0)}"
-    state[f"{key}_shown"] = value
+    renewals, slider = tab().renewals, _showing(f"{key}_slider", value)
+    box = f"{key}_box_{renewals[key]}"
 
     # A widget also reports itself when a rerun cuts its first one short.
     def moved() -> None:
-        if state.get(slider, value) != value:
-            choose(state[slider])
+        if widget(slider, value) != value:
+            choose(widget(slider))
 
     def typed() -> None:
-        if not state.get(box):
+        if not widget(box):
             return
         try:
-            if (number := read_number(state[box].strip(" %"))) < 0:
+            if (number := read_number(widget(box).strip(" %"))) < 0:
                 raise ValueError("it must be 0 or more")
             choose(number)
-            state[f"{key}_entries"] = state.get(f"{key}_entries", 0) + 1  # an empty box takes this one's place
+            renewals[key] += 1  # an empty box takes this one's place
         except ValueError as error:
             announce(f"{label}: {error}.", icon="error")
 
@@ -202,7 +205,7 @@ def _showing(name: str, value: float) -> str:
 
     Setting a live widget's state instead lets the browser echo the old value, which would pass for a choice.
     """
-    state = st.session_state
-    if name not in state or state.get(state[name]) != value:
-        state[name] = f"{name}_{uuid.uuid4().hex}"
-    return state[name]
+    keys = tab().slider_keys
+    if name not in keys or widget(keys[name]) != value:
+        keys[name] = f"{name}_{uuid.uuid4().hex}"
+    return keys[name]

@@ -8,15 +8,16 @@ import streamlit as st
 
 from planning_core.mps.choice import SuggestionLimits
 from planning_core.mps.curve import Curve
-from planning_core.mps.options import Options, default_time_limit
-from planning_core.schedule.instability import MEASURES
+from planning_core.mps.options import Options, Solver, default_time_limit
+from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.solvers import has_glpk
-from planning_core.ui.components import dialogs, job_status, settings_form
+from planning_core.ui.components import dialogs, fields, job_status, settings_form
 from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 from planning_core.workspace.jobs import Job
 
-_SOLVERS = {"auto": "Automatic", "glpk": "GLPK", "highs": "HiGHS"}
+_SOLVERS: dict[Solver, str] = {"auto": "Automatic", "glpk": "GLPK", "highs": "HiGHS"}
 _RULES = {
     "frozen_periods": "Frozen periods",
     "release_periods": "Periods whose lots become orders (0 for all)",
@@ -30,44 +31,41 @@ _RULES = {
 
 
 def current_options(context: Context) -> Options:
-    state = st.session_state
-    seconds = state.get(context.key("seconds"), default_time_limit(context.plant))
-    measure = state.get(context.key("measure"), context.usual_measure)
-    return Options(measure, state.get("solver", "auto"), time_limit=float(seconds))
+    seconds = context.desk.seconds or default_time_limit(context.plant)
+    return Options(context.measure, tab().preferences.solver, time_limit=float(seconds))
 
 
 def current_limits() -> SuggestionLimits:
-    state, default = st.session_state, SuggestionLimits()
-    return SuggestionLimits(
-        state.get("most_extra", 100 * default.most_extra_cost) / 100, state.get("least_gain", 0.0) / 100
-    )
+    return tab().preferences.limits
 
 
 def option_controls(context: Context) -> Options:
     st.markdown(
         "Count instability as", help="\n\n".join(f"**{m.label}.** {m.help}" for m in MEASURES.values()), width="content"
     )
-    st.session_state.setdefault(context.key("measure"), context.usual_measure)
-    st.selectbox(
+    fields.select(
         "Count instability as",
-        list(MEASURES),
-        format_func=lambda measure: MEASURES[measure].label,
-        key=context.key("measure"),
-        persist_state="session",
+        {name: measure.label for name, measure in MEASURES.items()},
+        context.measure,
+        partial(count_as, context),
         label_visibility="collapsed",
         width=270,
     )
     dialogs.button("Rules", "Rules", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:")
+    preferences = tab().preferences
     with st.popover("Settings", icon=":material/tune:"):
         percent = partial(st.number_input, min_value=0.0, step=1.0, format="%g", persist_state="session")
-        percent(
+        most_extra = percent(
             "Suggest plans that cost at most this much more (%)",
             value=100 * SuggestionLimits().most_extra_cost,
             key="most_extra",
         )
-        percent("and avoid at least this share of the instability (%)", max_value=100.0, key="least_gain")
-        st.toggle("Show the costly end of the curve too", key="whole_curve", persist_state="session")
-        st.number_input(
+        least_gain = percent("and avoid at least this share of the instability (%)", max_value=100.0, key="least_gain")
+        preferences.limits = SuggestionLimits((most_extra or 0) / 100, (least_gain or 0) / 100)
+        preferences.whole_curve = st.toggle(
+            "Show the costly end of the curve too", key="whole_curve", persist_state="session"
+        )
+        context.desk.seconds = st.number_input(
             "Search for at most (seconds)",
             1,
             3600,
@@ -75,7 +73,7 @@ def option_controls(context: Context) -> Options:
             key=context.key("seconds"),
             persist_state="session",
         )
-        st.selectbox(
+        preferences.solver = st.selectbox(
             "Solver",
             [name for name in _SOLVERS if name != "glpk" or has_glpk()],
             format_func=_SOLVERS.__getitem__,
@@ -85,10 +83,20 @@ def option_controls(context: Context) -> Options:
     return current_options(context)
 
 
+def count_as(context: Context, measure: Measure) -> None:
+    context.desk.plan.measure = measure
+
+
 def curve_for(context: Context, options: Options) -> tuple[Curve | None, Job]:
+    """Returns the curve and its search. Behind a dialog the curve stands still, so that the plan in hand does too."""
+    plan = context.desk.plan
+    if dialogs.is_open() and plan.shown and plan.shown[1].options == options:
+        return plan.shown
     job = context.workspace.jobs.request("curve", context.inputs, options)
-    job_status.follow(context, "curve_job", job)
-    return context.workspace.jobs.curve(context.inputs, options.measure), job
+    job_status.follow(context, "curve", job)
+    curve = context.workspace.jobs.curve(context.inputs, options.measure)
+    plan.shown = (curve, job) if curve else None
+    return curve, job
 
 
 def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
@@ -96,7 +104,7 @@ def exact_job(context: Context, curve_job: Job, options: Options) -> list[Job]:
     if curve_job.state != "done" or (options.price is None and options.epsilon is None):
         return []
     job = context.workspace.jobs.request("point", context.inputs, replace(options, time_limit=options.time_limit / 3))
-    job_status.follow(context, "point_job", job)
+    job_status.follow(context, "point", job)
     return [job]
 
 
@@ -142,11 +150,4 @@ def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(job.elapsed / job.options.time_limit, 1.0), text)
-        st.button(
-            "Cancel",
-            on_click=context.workspace.jobs.cancel,
-            args=(job.id,),
-            key=f"cancel_{job.id}",
-            type="tertiary",
-            disabled=not context.may_edit,
-        )
+        job_status.cancel_button(context, job)

@@ -1,12 +1,15 @@
-"""Dialogs that stay open through reruns, and act on what the planner saw when opening them."""
+"""Dialogs that stay open through reruns, and act on what they show."""
 
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import streamlit as st
 
-from planning_core.ui.components.messages import announce, problems_shown
+from planning_core.plant import InputError
+from planning_core.ui.components.messages import announce, literal, show_problems
 from planning_core.ui.sign_in import may_edit
+from planning_core.ui.state import Dialog, tab
+from planning_core.workspace.plants import ConflictError
 
 
 def button(
@@ -16,32 +19,58 @@ def button(
     *,
     edits: bool = True,
     on_open: Callable[[], None] = lambda: None,
+    version: object = None,
     **look: Any,
 ) -> None:
-    """Shows a button that opens a dialog. `body` keeps this run's plan, even if the curve improves meanwhile."""
+    """Shows a button that opens a dialog.
+
+    The dialog takes its `body` from the run after the click, which has whatever was typed just before. It keeps that
+    body, and so the tables that it shows, until its `version` changes or storing meets a conflict.
+    """
     look["disabled"] = look.get("disabled") or (edits and not may_edit())
+    own, name = tab(), f"{label} {title} {look.get('key')}"
 
     def open_dialog() -> None:
-        on_open()
-        st.session_state["dialog"] = title, body
+        tab().dialog, tab().notice = Dialog(name, title), None
 
     st.button(label, on_click=open_dialog, **look)
+    dialog = own.dialog
+    if dialog and dialog.button == name and (dialog.body is None or dialog.version != version):
+        dialog.body, dialog.version = None if look["disabled"] else body, version
+        if dialog.is_new:
+            on_open()
+        if own.news and not dialog.remark:
+            dialog.remark = f"The plant has just changed ({own.news.label}). This is how things stand now."
+        dialog.is_new = False
 
 
 def is_open() -> bool:
-    return "dialog" in st.session_state
+    return tab().dialog is not None
 
 
-def show_open() -> None:
-    if is_open():
-        title, body = st.session_state["dialog"]
+def show_open(keep_drafts: Callable[[], None]) -> None:
+    if (dialog := tab().dialog) is None:
+        return
+    if dialog.body is None:  # the page no longer offers what was asked for
+        _close()
+        tab().notice = InputError.at(dialog.title, dialog.remark or "the plant has changed meanwhile. Look again first")
+        return
+    st.dialog(dialog.title, on_dismiss=_close)(_guarded)(dialog, dialog.body, keep_drafts)
 
-        st.dialog(title, on_dismiss=_close)(_guarded)(body)
 
-
-def _guarded(body: Callable[[], None]) -> None:
-    with problems_shown():
+def _guarded(dialog: Dialog, body: Callable[[], None], keep_drafts: Callable[[], None]) -> None:
+    with st.container():  # it stays, so that the fields below keep what was typed
+        if dialog.remark:
+            st.warning(literal(dialog.remark))
+    try:
         body()
+    except ConflictError as error:
+        dialog.body, dialog.remark = None, f"{error}."
+        st.rerun()
+    except InputError as error:
+        show_problems(error)
+    finally:
+        keep_drafts()
 
 
 def done(message: str = "") -> NoReturn:
@@ -51,4 +80,4 @@ def done(message: str = "") -> NoReturn:
 
 
 def _close() -> None:
-    st.session_state.pop("dialog", None)
+    tab().dialog = None

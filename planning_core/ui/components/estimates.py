@@ -12,7 +12,7 @@ from planning_core.tables.estimates import USUAL_CARRYING_RATE, items_without
 from planning_core.tables.updates import with_settings
 from planning_core.text import count
 from planning_core.ui.components import dialogs
-from planning_core.ui.components.messages import literal, problems_shown
+from planning_core.ui.components.messages import literal
 from planning_core.ui.session import Context
 
 
@@ -54,7 +54,7 @@ def form(context: Context) -> None:
         value = f"{100 * read_number(value):.10g}" if name == "carrying_rate" and value else value
         typed[name] = label, st.text_input(label, value, placeholder=placeholder, help=help, width=220)
 
-    with st.form("estimates", border=False), problems_shown():
+    with st.form("estimates", border=False):
         with st.container(horizontal=True):
             if any(row["item"] in no_holding and not row["unit_cost"] for row in tables["items"]):
                 ask(
@@ -82,9 +82,7 @@ def form(context: Context) -> None:
             if no_holding and not any(values.values()):
                 values["carrying_rate"] = f"{USUAL_CARRYING_RATE:g}"
             sheets = {"settings": with_settings(plant, values)}
-            context.workspace.plants.save(
-                context.plant_id, sheets, {"settings": context.head.inputs}, "Estimated costs"
-            )
+            context.workspace.plants.save(context.head, sheets, "Estimated costs")
             dialogs.done()
 
 

@@ -6,13 +6,14 @@ import streamlit as st
 
 from planning_core.mps.key_figures import matching_items
 from planning_core.plant import Floats, Indices, Plant
+from planning_core.ui.state import tab
 
 _COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "persist_state": "session"}
 
 
 def item_filter(plant: Plant, changes: Floats | None = None) -> Indices:
     """Returns the items that match the filters shown. With `changes`, of shape (items,), they can be sorted."""
-    suffix = st.session_state["plant_id"]
+    suffix = tab().plant_id
     family = None
     if families := sorted(set(plant.families) - {""}):
         family = st.selectbox(

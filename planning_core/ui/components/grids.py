@@ -8,15 +8,19 @@ import streamlit as st
 from planning_core.plant import Floats
 from planning_core.tables.sheet import cell_text
 from planning_core.ui.components.drafts import Edits
-from planning_core.ui.sign_in import may_edit
+from planning_core.ui.session import Context
+from planning_core.ui.state import has_widget, tab, widget
 
 
-def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str], values: Floats, edits: Edits) -> None:
+def editable(
+    context: Context, name: str, corner: str, rows: Sequence[str], columns: Sequence[str], values: Floats, edits: Edits
+) -> None:
     """Shows a grid, and puts what is typed into `edits`. `reset` makes the grid forget it."""
-    state = st.session_state
-    key = f"{name}_grid_{hash((values.tobytes(), tuple(rows), tuple(columns), state.get(f'{name}_resets')))}"
-    if key not in state:  # a live grid must keep the cells that it was given
-        state[f"{name}_cells"] = [
+    own = tab()
+    renewals = own.renewals[name] + context.unsaved.changed_elsewhere[name]
+    key = f"{name}_grid_{hash((values.tobytes(), tuple(rows), tuple(columns), renewals))}"
+    if not (has_widget(key) and name in own.grid_cells):  # a live grid must keep the cells that it was given
+        own.grid_cells[name] = [
             [
                 row,
                 *(
@@ -28,19 +32,19 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
         ]
 
     def record() -> None:
-        for row, cells in state[key]["edited_rows"].items():
+        for row, cells in widget(key)["edited_rows"].items():
             edits.update({(rows[row], column): str(text or "0") for column, text in cells.items()})
 
     text = st.column_config.TextColumn
     st.data_editor(
-        pd.DataFrame(state[f"{name}_cells"], columns=[corner, *columns], dtype="str"),
+        pd.DataFrame(own.grid_cells[name], columns=[corner, *columns], dtype="str"),
         column_config={
             corner: text(pinned=True, disabled=True),
             **{column: text(alignment="right") for column in columns},
         },
         key=key,
         on_change=record,
-        disabled=not may_edit(),
+        disabled=not context.may_edit,
         hide_index=True,
         height=min(330, 28 * len(rows) + 40 + 12 * (len(columns) > 9)),
         row_height=28,
@@ -52,4 +56,4 @@ def editable(name: str, corner: str, rows: Sequence[str], columns: Sequence[str]
 
 def reset(name: str, edits: Edits) -> None:
     edits.clear()
-    st.session_state[f"{name}_resets"] = st.session_state.get(f"{name}_resets", 0) + 1
+    tab().renewals[name] += 1

@@ -6,8 +6,9 @@ import streamlit as st
 
 from planning_core.jobs.tasks import Task
 from planning_core.ui.components import dialogs
-from planning_core.ui.components.messages import bullets, literal
+from planning_core.ui.components.messages import announce, bullets, literal
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 from planning_core.workspace.jobs import Job
 
 T = TypeVar("T")
@@ -16,16 +17,26 @@ T = TypeVar("T")
 def request(context: Context, task: Task, *, again: bool = False) -> Job:
     """Returns the task's job. Asking twice costs nothing; `again` also restarts one that was cancelled or failed."""
     job = context.workspace.jobs.request_task(task.kind, context.head.inputs, task, again=again)
-    follow(context, f"{task.kind}_job", job)
+    follow(context, task.kind, job)
+    if again and not context.may_edit:
+        context.desk.own_jobs[task.kind] = job.id
     return job
 
 
-def follow(context: Context, key: str, job: Job) -> None:
-    """Makes this the tab's job under `key`, and withdraws the one before, which would hold it up."""
-    jobs, earlier = context.workspace.jobs, st.session_state.get(key, job.id)
-    if earlier != job.id:
-        jobs.withdraw(earlier)
-    st.session_state[key] = job.id
+def latest(context: Context, kind: str) -> Job | None:
+    """Returns the plant's last job of a kind that a planner asked for, or this viewer's own."""
+    jobs = context.workspace.jobs
+    return jobs.get(context.desk.own_jobs.get(kind, 0)) or jobs.latest(kind, context.plant_id)
+
+
+def follow(context: Context, purpose: str, job: Job) -> None:
+    """Makes this the tab's job. The one before would hold it up, and is withdrawn unless another tab waits for it."""
+    own = tab()
+    earlier, own.jobs[purpose] = own.jobs.get(purpose, job.id), job.id
+    if earlier != job.id and context.waiting.leave(earlier, own.id):
+        context.workspace.jobs.withdraw(earlier)
+    if job.active:
+        context.waiting.note(job.id, own.id)
     if job.state == "queued":
         context.supervisor.wake()
 
@@ -51,9 +62,10 @@ def result(context: Context, job: Job, result_type: type[T], doing: str) -> T | 
 
 def watch(context: Context, shown: Job) -> Job:
     """Returns the job as it is now, for a fragment that polls. It reruns the page once there is something new."""
-    job, key = context.workspace.jobs.get(shown.id), f"watching_{shown.id}"
-    first_pass = st.session_state.get(key) is not shown  # a rerun now would swallow the planner's click
-    st.session_state[key] = shown
+    job, own = context.workspace.jobs.get(shown.id), tab()
+    first_pass = own.watched.get(shown.id) is not shown  # a rerun now would swallow the planner's click
+    own.watched[shown.id] = shown
+    context.waiting.note(shown.id, own.id)
     if not first_pass and (job is None or not job.active or job.version != shown.version):
         st.rerun()
     return job or shown
@@ -65,11 +77,13 @@ def _progress(context: Context, shown: Job, doing: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         text = f"{doing}: {runs}{job.elapsed:.0f} s" if job.started else "Waiting for a solver"
         st.progress(job.done / job.total if job.total else job.elapsed / (job.elapsed + 10), text)
-        st.button(
-            "Cancel",
-            on_click=context.workspace.jobs.cancel,
-            args=(job.id,),
-            key=f"cancel_{job.id}",
-            disabled=not context.may_edit,
-            type="tertiary",
-        )
+        cancel_button(context, job)
+
+
+def cancel_button(context: Context, job: Job) -> None:
+    if st.button("Cancel", key=f"cancel_{job.id}", disabled=not context.may_edit, type="tertiary"):
+        if context.waiting.leave(job.id, tab().id):
+            context.workspace.jobs.cancel(job.id)
+        else:
+            announce("Another tab is waiting for this search, so it goes on.", icon="info")
+        st.rerun()

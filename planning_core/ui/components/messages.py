@@ -1,7 +1,7 @@
 """Messages in which users' text stays text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from planning_core.plant import InputError, Plant
 from planning_core.tables.ignored_rules import Level, ignored_rules
+from planning_core.ui.state import tab
 from planning_core.workspace.copies import BEFORE_COMMAND, DamagedError
 
 _MOST_LINES = 30
@@ -55,13 +56,39 @@ def problems_shown(title: str | None = None) -> Iterator[None]:
 
 def announce(text: str, icon: str = "check") -> None:
     """Has a message shown on the next run of any page."""
-    st.session_state["announcement"] = text, icon
+    tab().announcement = text, icon
 
 
 def show_announcement() -> None:
-    text, icon = st.session_state.pop("announcement", ("", ""))
+    own = tab()
+    (text, icon), own.announcement = own.announcement or ("", ""), None
     if text:
         st.toast(literal(text), icon=f":material/{icon}:")
+
+
+def reported(write: Callable[..., object], *arguments: object) -> Callable[[], None]:
+    """Returns a callback whose refusal is shown. As a callback, a write acts on the page that the planner saw."""
+
+    def call() -> None:
+        own = tab()
+        try:
+            write(*arguments)
+            own.notice = None
+        except InputError as error:
+            own.notice = error
+
+    return call
+
+
+def show_notice() -> None:
+    own = tab()
+    if own.notice:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            if isinstance(own.notice, str):
+                st.info(literal(own.notice))
+            else:
+                show_problems(own.notice)
+            st.button("Dismiss", on_click=setattr, args=(own, "notice", None), type="tertiary")
 
 
 def headline(sentence: str, remark: str = "") -> None:

@@ -1,11 +1,9 @@
-"""The plans that have a name, and with it a colour that they keep in every chart."""
+"""The plan in hand, and the others that have a name and with it a colour that they keep in every chart."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
 
 import numpy as np
-import streamlit as st
 
 from planning_core.mps.choice import Choice
 from planning_core.mps.comparison import NamedPlan
@@ -15,10 +13,21 @@ from planning_core.mps.options import Options
 from planning_core.mps.released_plan import kept_as_released
 from planning_core.mps.result import Result
 from planning_core.reports.charts.style import CURVE_PLANS, EDITED, KEPT_PLANS, NEUTRAL, RELEASED, SELECTED
+from planning_core.text import count
+from planning_core.ui.components import fields
 from planning_core.ui.components.curve_search import current_limits
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 from planning_core.workspace.plans import PlanWithInputs
 from planning_core.workspace.releases import Release
+
+_ON_THE_CURVE = {"Cheapest": Choice("price", 0.0), "Suggested": Choice(), "Steadiest": Choice("point", 0.0)}
+_SEARCH_REMARKS = {
+    "queued": "Provisional",
+    "running": "Provisional",
+    "cancelled": "Search unfinished",
+    "failed": "Search unfinished",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +47,22 @@ class ListedPlan:
 
 @dataclass(frozen=True, eq=False)
 class Selection(ListedPlan):
-    """The plan on the screen."""
+    """The plan in hand."""
 
     choice: Choice = field(default_factory=Choice)  # what the controls show
     others: Sequence[ListedPlan] = ()
     unedited: Result | None = None  # set if cells are typed over
+    edits: Mapping[tuple[str, str], str] = field(default_factory=dict)
     unreadable: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    base_name: str = ""  # of the plan under the edits
+    remark: str = ""  # set while the curve is not the search's last word
 
+    @property
+    def label(self) -> str:
+        return self.with_edits(self.base_name)
 
-def current_choice(context: Context, options: Options) -> Choice | None:
-    """Returns this session's choice; else None, for this period's released plan; else the usual choice."""
-    if choice := st.session_state.get(choice_key(context, options)):
-        return cast(Choice, choice)
-    return None if context.release else usual_choice(context, options)
+    def with_edits(self, name: str) -> str:
+        return f"{name}, with {count(len(self.edits), 'edit')}" if self.edits else name
 
 
 def usual_choice(context: Context, options: Options) -> Choice:
@@ -65,10 +77,6 @@ def usual_choice(context: Context, options: Options) -> Choice:
     return Choice()
 
 
-def choice_key(context: Context, options: Options) -> str:
-    return context.key(f"choice_{options.measure}")
-
-
 def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
     """Returns the cheapest, suggested and steadiest plans, and then the saved ones and the released one."""
     results = {"Cheapest": curve.plans[0]}
@@ -80,7 +88,12 @@ def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
     ]
     for stored in context.workspace.plans.kept(context.plant_id):
         candidate, colour = context.workspace.plans.load(stored.id), KEPT_PLANS[(stored.id - 1) % len(KEPT_PLANS)]
-        plan = NamedPlan(stored.name, candidate.result, colour, stale=stored.inputs != context.inputs)
+        result = (
+            candidate.result
+            if candidate.result.measure == options.measure
+            else replace(candidate.result, measure=options.measure)
+        )
+        plan = NamedPlan(stored.name, result, colour, stale=stored.inputs != context.inputs)
         entries.append(ListedPlan(plan, candidate, stored.id))
     if release := context.release:
         released = _released(context, curve, options, release)
@@ -103,31 +116,41 @@ def _released(context: Context, curve: Curve, options: Options, release: Release
 
 
 def leave_released_plan(context: Context, options: Options) -> None:
-    """Has this session show a plan of the curve, where it would show the released one."""
-    st.session_state.setdefault(choice_key(context, options), usual_choice(context, options))
+    """Takes a plan of the curve in hand, where the released one would be."""
+    context.desk.plan.choices.setdefault(options.measure, usual_choice(context, options))
 
 
-def selected(context: Context, curve: Curve, options: Options) -> Selection:
-    """Returns the chosen plan, under the name that it already has if any."""
-    entries, choice = named(context, curve, options), current_choice(context, options)
-    if choice is None:
-        released, result = entries[-1], entries[-1].plan.result
-        shown = Choice("price", released.price) if released.price else Choice("point", result.total)
-        return Selection(released.plan, released.candidate, None, released.price, released.release, shown, entries)
-    result = choice.pick(curve, current_limits())
-    same = [entry for entry in entries if _is_same(entry, result)]
-    known = min(
-        same, key=lambda e: (not e.release, e.plan.name in CURVE_PLANS, e.plan.name != "Suggested"), default=None
-    )
-    plan = replace(known.plan, result=result) if known else NamedPlan("Selected", result, SELECTED)
-    candidate = PlanWithInputs(result, context.inputs, choice.applied_to(options))
-    return Selection(
-        plan, candidate, None, choice.price(curve, result), known.release if known else None, choice, entries
-    )
+def take(context: Context, entry: ListedPlan) -> None:
+    plan = context.desk.plan
+    if entry.kept_id:
+        plan.open_saved(entry.kept_id)
+    elif entry.release:
+        plan.open_released()
+    elif entry.plan.name in _ON_THE_CURVE:
+        plan.choose(entry.candidate.options.measure, _ON_THE_CURVE[entry.plan.name])
 
 
-def with_edits(context: Context, chosen: Selection) -> Selection:
-    """Returns the chosen plan with the cells that this planner has typed over."""
+def picker(context: Context, chosen: Selection) -> None:
+    """Names the plan in hand, and offers the other named plans."""
+    entries = {entry.plan.name: entry for entry in chosen.others if not entry.plan.stale}
+
+    def choose(name: str) -> None:
+        if name in entries:
+            take(context, entries[name])
+
+    labels = {name: chosen.with_edits(name) for name in (*entries, chosen.base_name)}
+    width = 215 if chosen.edits else 150
+    fields.select("Plan in hand", labels, chosen.base_name, choose, label_visibility="collapsed", width=width)
+
+
+def in_hand(context: Context, curve: Curve, options: Options) -> Selection:
+    """Returns the plan that every page is about, with the cells that this planner has typed over."""
+    chosen, plan = _unedited(context, curve, options), context.desk.plan
+    plan.price = options.measure, chosen.choice.price(curve, chosen.plan.result)
+    is_of_curve = not (chosen.release or chosen.kept_id)
+    remark = _SEARCH_REMARKS.get(plan.shown[1].state, "") if plan.shown and is_of_curve else ""
+    chosen = replace(chosen, base_name=chosen.plan.name, remark=remark)
+
     plant, edits = context.plant, context.unsaved.grids["schedule"]
     items = set(plant.items) if edits else set()
     for cell in [cell for cell in edits if cell[0] not in items or cell[1] not in plant.periods]:
@@ -136,19 +159,57 @@ def with_edits(context: Context, chosen: Selection) -> Selection:
         return chosen
     wrong = unreadable(edits)
     result, _ = edited(chosen.plan.result, {cell: text for cell, text in edits.items() if cell not in wrong})
-    plan, candidate = NamedPlan("Edited", result, EDITED), replace(chosen.candidate, result=result)
-    return replace(chosen, plan=plan, candidate=candidate, release=None, unedited=chosen.plan.result, unreadable=wrong)
+    return replace(
+        chosen,
+        plan=NamedPlan("Edited", result, EDITED),
+        candidate=replace(chosen.candidate, result=result),
+        kept_id=None,
+        release=None,
+        unedited=chosen.plan.result,
+        edits=dict(edits),
+        unreadable=wrong,
+    )
 
 
-def on_screen(context: Context, curve: Curve, options: Options) -> Selection:
-    """Returns the plan for pages that cannot edit it. Unsaved edits never stand in for the released plan there."""
-    chosen = selected(context, curve, options)
-    return chosen if chosen.release else with_edits(context, chosen)
+def _unedited(context: Context, curve: Curve, options: Options) -> Selection:
+    """Returns the chosen plan, under the name that it already has if any."""
+    entries, hand = named(context, curve, options), context.desk.plan
+    if hand.saved is not None:
+        saved = next((entry for entry in entries if entry.kept_id == hand.saved), None)
+        if saved and not saved.plan.stale:
+            own = saved.candidate.options
+            candidate = PlanWithInputs(saved.plan.result, context.inputs, options)
+            price = own.price if own.measure == options.measure else None
+            return _as_it_is(replace(saved, candidate=candidate, price=price), entries)
+        hand.saved = None
+        gone = f"{saved.plan.name} was made from earlier tables" if saved else "Your saved plan has been deleted"
+        tab().notice = f"{gone}, so another plan is shown."
+    choice = hand.choices.get(options.measure)
+    if choice is None and context.release:
+        return _as_it_is(entries[-1], entries)
+    choice = choice or usual_choice(context, options)
+    result = choice.pick(curve, current_limits())
+
+    def rank(entry: ListedPlan) -> tuple[bool, ...]:
+        name = entry.plan.name
+        return not entry.release, _ON_THE_CURVE.get(name) != choice, name in CURVE_PLANS, name != "Suggested"
+
+    known = min((entry for entry in entries if _is_same(entry, result)), key=rank, default=None)
+    plan = replace(known.plan, result=result) if known else NamedPlan("Selected", result, SELECTED)
+    candidate = PlanWithInputs(result, context.inputs, choice.applied_to(options))
+    return Selection(
+        plan, candidate, None, choice.price(curve, result), known.release if known else None, choice, entries
+    )
+
+
+def _as_it_is(entry: ListedPlan, entries: Sequence[ListedPlan]) -> Selection:
+    shown = Choice("price", entry.price) if entry.price else Choice("point", entry.plan.result.total)
+    return Selection(entry.plan, entry.candidate, entry.kept_id, entry.price, entry.release, shown, entries)
 
 
 def shortlist(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
-    """Returns everything that can be compared: the named plans, the one on the screen and the latest release."""
-    chosen = on_screen(context, curve, options)
+    """Returns everything that can be compared: the named plans, the one in hand and the latest release."""
+    chosen = in_hand(context, curve, options)
     entries = [*chosen.others, *([chosen] if chosen.plan.name in ("Selected", "Edited") else [])]
     if not context.release and (release := context.workspace.releases.latest(context.plant_id)):
         candidate, name = context.workspace.plans.load(release.plan), f"{release.name} (released for {release.period})"

@@ -7,8 +7,8 @@ from planning_core.mps.single_plan import why_one_plan
 from planning_core.schedule.instability import is_measurable
 from planning_core.tables.updates import with_settings
 from planning_core.text import period_name
-from planning_core.ui.components import estimates
-from planning_core.ui.components.messages import literal
+from planning_core.ui.components import curve_search, estimates
+from planning_core.ui.components.messages import literal, reported
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
@@ -34,10 +34,15 @@ def uncounted_stock(context: Context, *, leads_on: bool = True) -> None:
         st.warning(f"The opening stock of {period_name(plant.periods[0])} has not been counted.{advice}")
         if leads_on and st.button("Import stock", disabled=not context.may_edit):
             st.switch_page(script(THIS_WEEK))
-        if st.button("It is right as it is", disabled=not context.may_edit):
-            sheets = {"settings": with_settings(plant, {"opening_stock": "counted"})}
-            plants.save(context.plant_id, sheets, {}, "Confirmed the opening stock")
-            st.rerun()
+        st.button("It is right as it is", on_click=reported(_confirm_stock, context), disabled=not context.may_edit)
+
+
+def _confirm_stock(context: Context) -> None:
+    plants = context.workspace.plants
+    sheets = {"settings": with_settings(plants.load(context.head.inputs), {"opening_stock": "counted"})}
+    plants.advance(
+        context.head, plants.store(plants.with_tables(context.head.inputs, sheets)), "Confirmed the opening stock"
+    )
 
 
 def one_plan(context: Context, curve: Curve, job: Job) -> None:
@@ -53,6 +58,6 @@ def one_plan(context: Context, curve: Curve, job: Job) -> None:
             st.button(
                 "Plan for smoothness",
                 help=help,
-                on_click=st.session_state.__setitem__,
-                args=(context.key("measure"), "smooth"),
+                on_click=curve_search.count_as,
+                args=(context, "smooth"),
             )

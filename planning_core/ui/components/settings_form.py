@@ -25,5 +25,5 @@ def show(context: Context, labels: Mapping[str, str]) -> None:
                 values[name] = st.text_input(label, value, help=setting.help)
         if st.form_submit_button("Save", type="primary"):
             sheets = {"settings": with_settings(plant, values)}
-            plants.save(context.plant_id, sheets, {"settings": context.head.inputs}, "Edited settings")
+            plants.save(context.head, sheets, "Edited settings")
             dialogs.done("Saved the settings.")

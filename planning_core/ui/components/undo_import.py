@@ -4,9 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from planning_core.text import listing
-from planning_core.ui.components import dialogs
-from planning_core.ui.components.messages import literal, when
+from planning_core.ui.components import dialogs, undo
+from planning_core.ui.components.messages import bullets, literal, when
 from planning_core.ui.session import Context
 from planning_core.workspace.imports import Import
 
@@ -20,15 +19,18 @@ def undo_import_button(context: Context, done: Import) -> None:
 
 
 def _undo(context: Context, done: Import) -> None:
-    if done.inputs_before is None:
-        st.markdown(f"This import started **{literal(context.name)}**, so the plant is deleted, with all its plans.")
-    else:
-        st.markdown(f"**{literal(done.note)}.** The tables that this changed go back to what they were before.")
-    if releases := context.workspace.imports.released_since(done):
-        st.warning(literal(f"What was released since is undone too: {listing(releases)}."))
+    workspace = context.workspace
+    if done.inputs_before is not None:
+        st.markdown(
+            f"**{literal(done.note)}.** What this changed goes back, and the answers given to it are forgotten."
+        )
+        undo.confirm(context, workspace.undoing.of_step(context.head, "imports", done.id), "Undid the import.")
+        return
+    st.markdown(f"This import started **{literal(context.name)}**, so the plant is deleted, with all its plans.")
+    if later := workspace.plants.history(context.plant_id)[-2::-1]:
+        st.warning(bullets([revision.label for revision in later]), title="These later changes go too")
     if st.button("Undo it", type="primary"):
-        if done.inputs_before is None:
-            context.workspace.delete_plant(context.plant_id)
-        else:
-            context.workspace.imports.undo(context.head, done)
+        with workspace.database.transaction():
+            workspace.layouts.forget_answers_of(done.id)
+            workspace.delete_plant(context.head)
         dialogs.done("Undid the import.")

@@ -4,17 +4,18 @@ import streamlit as st
 
 from planning_core.schedule.instability import is_measurable
 from planning_core.ui.components import curve_picker, curve_search, metrics, named_plans, notices, plan_buttons
-from planning_core.ui.master_schedule import summary, tabs, working_grid
+from planning_core.ui.master_schedule import summary, tabs
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 
 
 def show(context: Context) -> None:
     with context.toolbar:
-        st.toggle(
+        is_shown = st.toggle(
             "Curve", True, key="curve_shown", persist_state="session", help="Fold it away to see more of the schedule."
         )
         options = curve_search.option_controls(context)
-    folded = working_grid.is_folded()
+    folded = tab().preferences.folded = not is_shown
     # Whatever comes and goes is inside a container that stays, so that nothing below is built again while it is typed
     # in.
     with st.container():
@@ -26,10 +27,11 @@ def show(context: Context) -> None:
     if curve is None:
         curve_search.status(context, [job], waiting=True)
         return
-    chosen = named_plans.with_edits(context, named_plans.selected(context, curve, options))
+    chosen = named_plans.in_hand(context, curve, options)
     jobs = [job, *curve_search.exact_job(context, job, chosen.candidate.options)]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="sentence"):
-        summary.headline(context, curve, chosen, provisional=job.active)
+        named_plans.picker(context, chosen)
+        summary.headline(context, curve, chosen)
         if folded:
             plan_buttons.buttons(context, chosen, "content")
     with st.container():

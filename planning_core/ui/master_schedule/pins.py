@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import streamlit as st
-
 from planning_core.mps.choice import Choice
 from planning_core.mps.goal import tolerance_of
 from planning_core.mps.hand_edits import typed, with_order_kept
@@ -17,19 +15,20 @@ from planning_core.ui.components import named_plans
 from planning_core.ui.components.messages import announce
 from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 
 Cell = tuple[str, str]
 
 
 def carry_out(context: Context, chosen: Selection, command: dict[str, Any]) -> None:
     """Acts on the plan that was on the screen. The browser repeats a command until it is confirmed."""
-    state, edits = st.session_state, context.unsaved.grids["schedule"]
-    if state.get("confirmed_command") == command["stamp"]:
+    own, desk, edits = tab(), context.desk, context.unsaved.grids["schedule"]
+    if own.confirmed_command == command["stamp"]:
         return
-    state["confirmed_command"] = command["stamp"]
+    own.confirmed_command = command["stamp"]
     if not context.may_edit:
         return
-    state.pop(context.key("pin_message"), None)
+    desk.pin_message = None
     edits.clear()
     edits.update({(str(item), str(period)): str(text) for item, period, text in command["edits"]})
     cells = [(str(item), str(period)) for item, period in command["cells"]]
@@ -43,24 +42,23 @@ def carry_out(context: Context, chosen: Selection, command: dict[str, Any]) -> N
         elif command["kind"] == "pin back":
             _pin_back(context, chosen, cells[0])
     except InputError as error:
-        state[context.key("pin_message")] = _Message(context.head.inputs, f"Nothing was pinned. {error}", is_error=True)
+        desk.pin_message = PinMessage(None, f"Nothing was pinned. {error}")
 
 
 @dataclass(frozen=True, eq=False)
-class _Message:
-    inputs: str
+class PinMessage:
+    inputs: str | None  # that the pin led to; None if it was refused
     text: str
     before: Result | None = None  # set where the cost is known only once the rest has been planned again
-    is_error: bool = False
 
 
 def message(context: Context, result: Result, *, is_final: bool) -> tuple[str, bool]:
     """Returns what the last pin did, and whether that is an error."""
-    found = st.session_state.get(context.key("pin_message"))
-    if not found or found.inputs != context.head.inputs:
+    found = context.desk.pin_message
+    if not found or found.inputs not in (None, context.head.inputs):
         return "", False
     if found.before is None:
-        return found.text, found.is_error
+        return found.text, found.inputs is None
     if not is_final:
         return f"{found.text} Other items must make room; its cost follows.", False
     return f"{found.text} With other items making room, the plan {against(result, found.before)}.", False
@@ -73,13 +71,13 @@ def _pin_back(context: Context, chosen: Selection, cell: Cell) -> None:
     i, t = plant.items.index(cell[0]), plant.periods.index(cell[1])
     lot = float(plant.released.quantity[i, t])
     note = f"Pinned {cell[0]} back to {amount(lot)} in {period_name(cell[1])}"
-    inputs, key = _save(context, chosen, {cell: lot}, note), context.key("pin_message")
+    inputs = _save(context, chosen, {cell: lot}, note)
     if (kept := with_order_kept(result, i, t)) is None:
-        st.session_state[key] = _Message(inputs, f"{note}.", result)
+        context.desk.pin_message = PinMessage(inputs, f"{note}.", result)
         return
     step = kept.cost - result.cost
     cost = f"costs {money(step, plant.currency)}" if step > tolerance_of(result.cost) else "costs nothing"
-    st.session_state[key] = _Message(
+    context.desk.pin_message = PinMessage(
         inputs, f"{note}. Keeping it {cost}; re-planning the rest may move the total further."
     )
 
@@ -88,9 +86,9 @@ def _save(context: Context, chosen: Selection, pins: Pins, note: str) -> str:
     """Returns the plant's new inputs."""
     plants, options = context.workspace.plants, chosen.candidate.options
     sheet = with_pins(plants.load(context.head.inputs), pins)
-    revision = plants.save(context.plant_id, {"pins": sheet}, {"pins": context.head.inputs}, note)
+    revision = plants.save(context.head, {"pins": sheet}, note)
     if chosen.price:  # the new curve is read at the same price
-        st.session_state[named_plans.choice_key(context, options)] = Choice("price", chosen.price)
+        context.desk.plan.choose(options.measure, Choice("price", chosen.price))
     named_plans.leave_released_plan(context, options)
     announce(f"{note}. The rest is being planned again.")
     return revision.inputs

@@ -9,12 +9,12 @@ from planning_core.mps.result import Result
 from planning_core.mps.service import shortage_of
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import PolicyFigures, ReplayResult, TuningResult
-from planning_core.reports.plan_sentences import edited_sentence, released_sentence
+from planning_core.reports.plan_sentences import against, edited_sentence, released_sentence
 from planning_core.reports.replay_text import over_time_sentence
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.line_load import firm_overloads
 from planning_core.text import count, listing
-from planning_core.ui.components import messages
+from planning_core.ui.components import job_status, messages
 from planning_core.ui.components.messages import literal
 from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.session import Context
@@ -26,14 +26,16 @@ def sentence(context: Context, curve: Curve, chosen: Selection) -> str:
         (item, period), cause = next(iter(chosen.unreadable.items()))
         return f"{item} in {period}: {cause}."
     if chosen.unedited:
-        return edited_sentence(result, chosen.unedited, len(context.unsaved.grids["schedule"]))
+        return edited_sentence(result, chosen.unedited, len(chosen.edits))
     if chosen.release:
         return released_sentence(curve, result, tables_changed=chosen.release.planned_from != context.inputs)
+    if result not in curve.plans:
+        return f"Against the cheapest, this plan {against(result, curve.plans[0])}."
     return curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
 
 
-def headline(context: Context, curve: Curve, chosen: Selection, *, provisional: bool) -> None:
-    messages.headline(sentence(context, curve, chosen), "Provisional" if provisional and not chosen.release else "")
+def headline(context: Context, curve: Curve, chosen: Selection) -> None:
+    messages.headline(sentence(context, curve, chosen), chosen.remark)
 
 
 def warnings(result: Result) -> None:
@@ -55,9 +57,9 @@ def over_time(context: Context, curve: Curve, chosen: Selection) -> None:
     if result not in curve.plans or (result is curve.plans[0] and chosen.choice.kind != "price"):
         return
     replayed: list[PolicyFigures] = []
-    if (job := jobs.latest(TuningTask.kind, context.plant_id)) and (tuned := jobs.result(job, TuningResult)):
+    if (job := job_status.latest(context, TuningTask.kind)) and (tuned := jobs.result(job, TuningResult)):
         replayed += [*tuned.confirmation, *tuned.search]
-    if (job := jobs.latest(ReplayTask.kind, context.plant_id)) and (replay := jobs.result(job, ReplayResult)):
+    if (job := job_status.latest(context, ReplayTask.kind)) and (replay := jobs.result(job, ReplayResult)):
         replayed += replay.policies
     price, epsilon = (chosen.choice.value if chosen.choice.kind == kind else None for kind in ("price", "epsilon"))
     choice = Policy(result.measure, price, epsilon, frozen=result.plant.frozen_periods)

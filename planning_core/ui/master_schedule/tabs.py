@@ -31,7 +31,7 @@ def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
         **({"Orders": lambda: orders_tab.show(plan.result)} if plant.work_orders else {}),
         **({"Lines": lambda: lines.show(context, plan)} if plant.resources else {}),
         "Stock and cost": lambda: _stock_and_cost(context, curve, plan),
-        "Details": lambda: _details(curve, plan),
+        "Details": lambda: _details(curve, plan, chosen.choice.price(curve, chosen.unedited or plan.result)),
     }
     for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
@@ -68,15 +68,14 @@ def _cost(curve: Curve, plan: NamedPlan) -> None:
         st.info("This plan costs nothing. Have costs estimated, or enter them in the items table on Plant data.")
 
 
-def _effect_of_price(curve: Curve) -> None:
-    price = st.session_state.get("price_shown", 0.0)
+def _effect_of_price(curve: Curve, price: float) -> None:
     st.caption(
         "Each figure as a share of its value at λ = 0; one that is 0 there is left out. The dashed line is your λ."
     )
     st.altair_chart(against_price(curve, price), width="content", alt="Cost and instability indices against λ")
 
 
-def _details(curve: Curve, plan: NamedPlan) -> None:
+def _details(curve: Curve, plan: NamedPlan, price: float) -> None:
     result = plan.result
     proof = (
         f"This plan's **proven gap** is **{literal(percent(result.gap))}**: no plan that is at least as stable can be "
@@ -105,7 +104,7 @@ def _details(curve: Curve, plan: NamedPlan) -> None:
     columns = {name: st.column_config.NumberColumn(format=form) for name, form in formats.items()}
     st.dataframe(table, column_config=columns, hide_index=True, alt="Every plan on the curve")
     if len(curve) > 1:
-        _effect_of_price(curve)
+        _effect_of_price(curve, price)
     if result.statistics:
         st.html(text_table("Stages of the search", statistics_rows(result.statistics)))
         st.caption("The work of the search that found this plan. Bounds prove gaps, and do not look for plans.")

@@ -17,12 +17,9 @@ from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.components.plan_buttons import moved
 from planning_core.ui.master_schedule import pins, summary
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 
 _TOLERANCES = (0, 1, 2, 5, 10, 20, 50)
-
-
-def is_folded() -> bool:
-    return not st.session_state.get("curve_shown", True)
 
 
 def schedule(context: Context, curve: Curve, chosen: Selection) -> None:
@@ -45,7 +42,7 @@ def action_list(context: Context, curve: Curve, chosen: Selection) -> None:
             width=240,
         )
         found, since = actions(plant, result.audit.schedule, tolerance / 100), moved(context, result)
-        name = f"{file_name(context.name, plant.periods[0], 'actions')}.csv"
+        name = f"{file_name(context.name, plant.periods[0], chosen.plan.name, 'actions')}.csv"
         csv = partial(actions_csv, plant, found, since)
         st.download_button("All actions as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:")
         now = sum(action.due_in == 0 for action in found)
@@ -60,13 +57,13 @@ def _show(
     context: Context, curve: Curve, chosen: Selection, key: str, action_rows: list[dict[str, Any]] | None = None
 ) -> None:
     result, detailed = chosen.plan.result, schedule_grid.detailed_items(key)
-    job = context.workspace.jobs.get(st.session_state["curve_job"])
-    status, is_faulty = pins.message(context, result, is_final=not (job and job.active))
+    status, is_faulty = pins.message(context, result, is_final=not chosen.remark)
     if chosen.unedited and not is_faulty:
         status = f"{summary.sentence(context, curve, chosen)} {listing(result.audit.violations, 2)}"
         is_faulty = bool(chosen.unreadable or result.audit.violations or why_not_alike(result, chosen.unedited))
     data = plan_data(result) | {
         "plant": context.plant_id,
+        "user": context.user.name,
         "plan": f"{context.inputs[:8]}{zlib.crc32((chosen.unedited or result).quantity.tobytes())}",
         "actions": action_rows,
         "details": item_details(result, detailed, moved(context, result), context.unsaved.grids["schedule"])
@@ -74,10 +71,10 @@ def _show(
         else {},
         "edits": [[*cell, text] for cell, text in context.unsaved.grids["schedule"].items()],
         "problems": [[*cell, cause] for cell, cause in chosen.unreadable.items()],
-        "confirmed": st.session_state.get("confirmed_command"),
+        "confirmed": tab().confirmed_command,
         "status": status,
         "isFaulty": is_faulty,
         "mayEdit": context.may_edit,
-        "folded": is_folded(),
+        "folded": tab().preferences.folded,
     }
     schedule_grid.show(key, data, partial(pins.carry_out, context, chosen))

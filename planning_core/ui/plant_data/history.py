@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from planning_core.ui.components import dialogs, plan_buttons
+from planning_core.ui.components import dialogs, plan_buttons, undo
 from planning_core.ui.components.messages import literal, when
 from planning_core.ui.components.undo_import import undo_import_button
 from planning_core.ui.session import Context
@@ -76,7 +76,10 @@ def _releases(context: Context) -> None:
 
 def _revisions(context: Context) -> None:
     revisions = context.workspace.plants.history(context.plant_id)
-    rows = [{"No.": len(revisions) - k, "Saved": when(r.created), "What": r.note} for k, r in enumerate(revisions)]
+    rows = [
+        {"No.": len(revisions) - k, "Saved": when(r.created), "What": r.note, "By": r.author}
+        for k, r in enumerate(revisions)
+    ]
     st.dataframe(rows, hide_index=True, alt="Saved states of the tables, newest first")
     if len(revisions) > 1:
         with st.container(horizontal=True):
@@ -91,8 +94,10 @@ def _restore(context: Context, revision: Revision) -> None:
     st.markdown(
         f"All tables, plans too, go back to their state of {when(revision.created)}. Today's stay in the history."
     )
-    if st.button("Restore tables", type="primary"):
-        context.workspace.plants.advance(
-            context.head, revision.inputs, f"Restored the tables of {when(revision.created)}"
-        )
-        dialogs.done("Restored the tables.")
+    note = f"Restored the tables of {when(revision.created)}"
+    undo.confirm(
+        context,
+        context.workspace.undoing.back_to(context.head, revision, note),
+        "Restored the tables.",
+        "Restore tables",
+    )

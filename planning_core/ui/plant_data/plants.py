@@ -52,7 +52,8 @@ def _restore(context: Context) -> None:
     upload = st.file_uploader(
         "It replaces every plant, plan and release. What is here now is kept in a file beside the workspace."
     )
-    if st.button("Restore", type="primary", disabled=upload is None) and upload and context.may_edit:
+    if st.button("Restore", type="primary", disabled=upload is None) and upload:
+        context.workspace.database.author()  # the file is replaced, so no write would ask
         earlier = restore(context.workspace.folder, upload.name, upload.getvalue())
         reopen_workspace()
         dialogs.done(f"Restored. The earlier state is in {earlier.name}.")
@@ -61,5 +62,5 @@ def _restore(context: Context) -> None:
 def _delete(context: Context) -> None:
     st.markdown(f"**{literal(context.name)}** will be deleted for good, with its history, saved plans and releases.")
     if st.button("Delete plant", type="primary"):
-        context.workspace.delete_plant(context.plant_id)
+        context.workspace.delete_plant(context.head)
         dialogs.done(f"Deleted {context.name}.")

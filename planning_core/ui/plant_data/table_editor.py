@@ -15,14 +15,16 @@ from planning_core.tables.schema import Table
 from planning_core.text import listing
 from planning_core.ui.components import estimates
 from planning_core.ui.components.drafts import Draft
-from planning_core.ui.components.messages import announce, bullets, show_problems
+from planning_core.ui.components.messages import announce, bullets, reported, show_problems
 from planning_core.ui.session import Context
+from planning_core.ui.state import has_widget, set_widget, tab, widget
 from planning_core.workspace.plants import ConflictError
 
 
 def show(context: Context) -> None:
     drafts = context.unsaved.tables
-    st.session_state.setdefault("table", next((name for name, draft in drafts.items() if draft.changed), "demand"))
+    if not has_widget("table"):
+        set_widget("table", next((name for name, draft in drafts.items() if draft.changed), "demand"))
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {
             name: TABLES[name].title + ("" if rows else " (empty)") for name, rows in context.plant.tables.items()
@@ -58,7 +60,8 @@ def show(context: Context) -> None:
     unsaved = {name: draft for name, draft in drafts.items() if draft.changed}
     with actions:
         save = st.button("Save changes", type="primary", disabled=not unsaved)
-        st.button("Discard changes", on_click=partial(_discard, context), disabled=not unsaved)
+        only = f"Only those in {name}."
+        st.button("Discard changes", on_click=_close, args=(context, [name]), disabled=name not in unsaved, help=only)
         if table.quantities:
             help = "Save or discard your edits to switch." if draft.changed else None
             st.toggle(
@@ -82,21 +85,25 @@ def show(context: Context) -> None:
             icon=":material/download:",
         )
     with messages:
-        if save or st.session_state.pop("overwrite", False):
-            _save(context, unsaved, overwrite=not save)
+        if save:
+            _save(context, unsaved)
+        if others := [other for other in unsaved if other != name]:
+            st.caption(f"Save changes also saves your edits in {listing(others)}.")
+        if any(other.saved.source == name for other in context.unsaved.other_drafts):
+            st.info("Another tab left other edits of this table. They show once these are saved or discarded.")
     if warnings := context.workspace.plants.load(context.head.inputs).warnings:
         st.warning(bullets(warnings), title="Worth a look")
 
 
 def _draft(context: Context, table: Table, draft: Draft | None) -> Draft:
-    wide = table.quantities and st.session_state.get(f"wide_{table.name}", True)
+    wide = table.quantities and widget(f"wide_{table.name}", True)
     if draft and draft.changed:
-        return draft if draft.restored or draft.editor_key in st.session_state else draft.reopened()
+        return draft if draft.restored or has_widget(draft.editor_key) else draft.reopened()
     sheet = to_sheet(table, context.workspace.plants.load(context.head.inputs).tables[table.name], wide=wide)
-    if draft and draft.saved == sheet and draft.editor_key in st.session_state:
+    if draft and draft.saved == sheet and has_widget(draft.editor_key):
         return draft
     # A browser that was offline for long comes back to a new session, and must find its editor under the same key.
-    key = f"editor_{context.head.inputs}_{table.name}_{wide}_{st.session_state.get('discarded', 0)}"
+    key = f"editor_{context.head.inputs}_{table.name}_{wide}_{tab().renewals[table.name]}"
     return Draft(context.head.inputs, sheet, sheet, sheet, key, restored=True)
 
 
@@ -105,21 +112,22 @@ def _take_over_editor(drafts: dict[str, Draft], name: str) -> None:
     draft = drafts[name]
     if draft.restored:
         draft.restored = False
-        if any(st.session_state[draft.editor_key].values()):
+        if any(widget(draft.editor_key).values()):
             _record(draft)
         elif draft.shown != draft.current:
             drafts[name] = draft.reopened()
             st.rerun()
 
 
-def _discard(context: Context) -> None:
-    context.unsaved.tables.clear()
-    st.session_state["discarded"] = st.session_state.get("discarded", 0) + 1
+def _close(context: Context, names: list[str]) -> None:
+    for name in names:
+        context.unsaved.close_table(name)
+    tab().renewals.update(names)
 
 
 def _record(draft: Draft) -> None:
     """Runs before the page does, so an edit is kept even if the same click leaves the table or the page."""
-    edits, header = st.session_state[draft.editor_key], draft.shown.header
+    edits, header = widget(draft.editor_key), draft.shown.header
 
     def filled(row: tuple[str, ...], cells: dict[str, Any]) -> tuple[str, ...]:
         return tuple(str(cells.get(title, old) or "") for title, old in zip(header, row, strict=True))
@@ -152,18 +160,27 @@ def _add_period(drafts: dict[str, Draft], name: str) -> None:
     drafts[name] = drafts[name].reopened(replace(sheet, header=header, rows=tuple((*row, "") for row in sheet.rows)))
 
 
-def _save(context: Context, unsaved: dict[str, Draft], *, overwrite: bool) -> None:
-    sheets = {name: draft.current for name, draft in unsaved.items()}
-    seen = {} if overwrite else {name: draft.inputs for name, draft in unsaved.items()}
+def _save(context: Context, unsaved: dict[str, Draft]) -> None:
     try:
-        context.workspace.plants.save(context.plant_id, sheets, seen, f"Edited {listing(list(unsaved))}")
+        _store(context, unsaved)
     except ConflictError as error:
         show_problems(error)
-        help = "The other version stays in the history."
-        st.button("Save mine anyway", on_click=partial(st.session_state.__setitem__, "overwrite", True), help=help)
+        help = "Your values replace theirs in these rows. Their other changes stay."
+        st.button("Save mine anyway", on_click=reported(_overwrite, context, unsaved), help=help)
     except InputError as error:
         show_problems(error, "Nothing was saved; your edits are still here")
     else:
-        _discard(context)
-        announce(f"Saved {listing(list(unsaved))}.")
         st.rerun()
+
+
+def _overwrite(context: Context, unsaved: dict[str, Draft]) -> None:
+    context.workspace.plants.check_is_head(context.head)
+    _store(context, unsaved, overwrite=True)
+
+
+def _store(context: Context, unsaved: dict[str, Draft], *, overwrite: bool = False) -> None:
+    sheets = {name: draft.current for name, draft in unsaved.items()}
+    began_from, names = {name: draft.inputs for name, draft in unsaved.items()}, listing(list(unsaved))
+    context.workspace.plants.save(context.head, sheets, f"Edited {names}", began_from=began_from, overwrite=overwrite)
+    _close(context, list(unsaved))
+    announce(f"Saved {names}.")

@@ -20,11 +20,25 @@ from planning_core.reports.replay_tables import successive_plans
 from planning_core.schedule.instability import MEASURES, Measure
 from planning_core.ui.components import dialogs, job_status
 from planning_core.ui.components.curve_picker import CHART
-from planning_core.ui.components.fields import number, pick_item
+from planning_core.ui.components.fields import number, pick_item, select_several
 from planning_core.ui.components.messages import headline, problems_shown
 from planning_core.ui.session import Context
+from planning_core.workspace.jobs import Job
 
-RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "actuals", "forecasts")
+_RESTS_ON = (
+    "items",
+    "demand",
+    "routings",
+    "capacity",
+    "costs",
+    "actuals",
+    "forecasts",
+    "bom",
+    "resources",
+    "changeovers",
+    "families",
+)
+_OF_A_POLICY = (*Policy().as_settings(), "thawed_from", "opening_stock")  # a replay sets these itself
 _ORDERS_FIRST = sorted(MEASURES, key=lambda measure: measure != "orders")
 _KINDS = {
     "lambda": "A price of change (λ)",
@@ -71,32 +85,23 @@ def option_controls(context: Context) -> ReplayOptions:
 
 
 def show(context: Context, options: ReplayOptions) -> None:
-    state, key = st.session_state, context.key("policies")
-    job = context.workspace.jobs.latest(ReplayTask.kind, context.plant_id)
+    desk, job = context.desk, job_status.latest(context, ReplayTask.kind)
     usual = policies_by_orders(context.plant)
-    state.setdefault(key, list(ReplayTask.of(job).policies) if job else usual)
-    chosen: list[str] = state[key]
-    state["policy_picker"] = chosen
+    if desk.policies is None:
+        desk.policies = list(ReplayTask.of(job).policies) if job else usual
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.multiselect(
-            "Policies",
-            list(dict.fromkeys([*usual, "orders:best", *chosen])),
-            format_func=lambda text: Policy.parse(text).label,
-            key="policy_picker",
-            on_change=lambda: state.__setitem__(key, state["policy_picker"]),
-            max_selections=8,
-            label_visibility="collapsed",
-        )
+        labels = {text: Policy.parse(text).label for text in (*usual, "orders:best", *desk.policies)}
+        chosen = select_several("Policies", labels, desk.policies, partial(setattr, desk, "policies"), max_selections=8)
         dialogs.button(
             "Add",
             "Add a policy",
-            partial(_add_policy, context.plant, key),
+            partial(_add_policy, context),
             edits=False,
             icon=":material/add:",
             disabled=len(chosen) >= 8,
         )
         task = ReplayTask(tuple(chosen), options)
-        current = job is not None and ReplayTask.of(job) == task and not context.changed_since(job.inputs, RESTS_ON)
+        current = job is not None and ReplayTask.of(job) == task and not is_outdated(context, job)
         pressed = st.button("Replay", type="secondary" if current else "primary", disabled=not chosen)
     if pressed:
         job, current = job_status.request(context, task, again=True), True
@@ -108,7 +113,15 @@ def show(context: Context, options: ReplayOptions) -> None:
         _results(context, result, context.workspace.plants.load(job.inputs))
 
 
-def _add_policy(plant: Plant, key: str) -> None:
+def is_outdated(context: Context, job: Job) -> bool:
+    """Returns whether a table or setting that a replay reads has changed since the job."""
+    then, now = (context.workspace.plants.load(inputs).settings for inputs in (job.inputs, context.head.inputs))
+    is_set_otherwise = any(then[name] != now[name] for name in now if name not in _OF_A_POLICY)
+    return is_set_otherwise or context.changed_since(job.inputs, _RESTS_ON)
+
+
+def _add_policy(context: Context) -> None:
+    plant, desk = context.plant, context.desk
     usual_prices: dict[str, float] = {name: float(f"{2 * usual_price(plant, name):.1g}") for name in MEASURES}
     kind = st.radio("Choose each cycle's plan by", list(_KINDS), format_func=_KINDS.__getitem__)
     is_fence = kind in ("frozen", "mrp")
@@ -123,9 +136,7 @@ def _add_policy(plant: Plant, key: str) -> None:
         if not is_fence:
             rule += f",periods={number('Periods frozen as well', 0, 'policy_fence')}"
         if st.button("Add policy", type="primary"):
-            st.session_state[key] = list(
-                dict.fromkeys([*st.session_state[key], str(Policy.parse(f"{measure}:{rule}"))])
-            )
+            desk.policies = list(dict.fromkeys([*(desk.policies or ()), str(Policy.parse(f"{measure}:{rule}"))]))
             dialogs.done()
 
 

@@ -18,7 +18,8 @@ from planning_core.ui.components import dialogs, job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import literal
-from planning_core.ui.replay.policies import RESTS_ON, measure_box
+from planning_core.ui.in_hand import PlanInHand
+from planning_core.ui.replay.policies import is_outdated, measure_box
 from planning_core.ui.session import Context
 
 _DIALS: dict[Literal["lambda", "epsilon"], str] = {"lambda": "λ (recommended)", "epsilon": "ε"}
@@ -33,7 +34,7 @@ def show(context: Context, options: ReplayOptions) -> None:
             like_service=True,
         )
         pressed = st.button("Tune for me", type="primary")
-    job = context.workspace.jobs.latest(TuningTask.kind, context.plant_id)
+    job = job_status.latest(context, TuningTask.kind)
     if pressed:
         job = job_status.request(context, TuningTask(limits, options), again=True)
     if job is None:
@@ -42,12 +43,14 @@ def show(context: Context, options: ReplayOptions) -> None:
             "checks that policy and the best frozen fence on periods or draws that the search did not use."
         )
     elif result := job_status.result(context, job, TuningResult, "Tuning"):
-        if context.changed_since(job.inputs, RESTS_ON):
-            st.warning("The tables have changed since this search.")
-        _tuned(context, result, TuningTask.of(job).options.most_extra_cost)
+        if outdated := is_outdated(context, job):
+            st.warning("Outdated: the tables have changed since this search. Press Tune for me to renew it.")
+        elif TuningTask.of(job) != TuningTask(limits, options):
+            st.warning("This search was made with other limits or settings than those above.")
+        _tuned(context, result, TuningTask.of(job).options.most_extra_cost, may_save=context.may_edit and not outdated)
 
 
-def _tuned(context: Context, result: TuningResult, limit: float) -> None:
+def _tuned(context: Context, result: TuningResult, limit: float, *, may_save: bool) -> None:
     (st.success if result.confirmed else st.warning)(literal(result.verdict))
     with st.container(horizontal=True):
         for policy in (Policy.parse(text) for text in (result.policy, result.fence) if text != "cheapest"):
@@ -55,14 +58,13 @@ def _tuned(context: Context, result: TuningResult, limit: float) -> None:
             label = f"{policy.label} is the default" if saved else f"Save {policy.label} as the default"
             if st.button(
                 literal(label),
-                disabled=saved or not context.may_edit,
+                disabled=saved or not may_save,
                 help="The master schedule then opens with this policy.",
             ):
                 plants = context.workspace.plants
                 sheet = with_settings(plants.load(context.head.inputs), policy.as_settings())
-                plants.save(context.plant_id, {"settings": sheet}, {}, f"Made {policy.label} the default")
-                for name in ("measure", f"choice_{policy.measure}"):
-                    st.session_state.pop(context.key(name), None)
+                plants.save(context.head, {"settings": sheet}, f"Made {policy.label} the default")
+                context.desk.plan = PlanInHand()
                 dialogs.done(f"The master schedule now opens with {policy.label}.")
     measure = MEASURES[result.measure]
     title = f"{measure.label} ({measure.unit}), searched on {result.searched_on}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -24,12 +25,13 @@ from planning_core.scenarios.promise import Promise
 from planning_core.schedule.actions import actions
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import count, period_name
-from planning_core.ui.components import curve_search, dialogs, job_status, named_plans
+from planning_core.ui.components import curve_search, dialogs, fields, job_status, named_plans
 from planning_core.ui.components.curve_picker import CHART
-from planning_core.ui.components.messages import announce, headline, literal, problems_shown
-from planning_core.ui.navigation import START, script
+from planning_core.ui.components.messages import announce, headline, literal, problems_shown, reported
+from planning_core.ui.navigation import START
 from planning_core.ui.scenarios import editor
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 from planning_core.workspace.jobs import Job
 from planning_core.workspace.scenarios import Scenario
 
@@ -42,27 +44,26 @@ def show(context: Context) -> None:
     chosen = _pick(context)
     if not chosen:
         return
-    # After a release, a scenario asks what becomes of that plan, so it is laid over the latest tables.
     options, jobs = curve_search.current_options(context), list[Job]()
-    today = _outcome(context, "Today", context.head.inputs, (), options, jobs)
-    if today and context.release and today.kept and not why_not_alike(today.kept, today.plan):
-        today = replace(today, plan=today.kept)
+    today = _today(context, options, jobs)
     outcomes = []
     for scenario in chosen:
         with st.container(border=True, gap="xsmall"):
             title = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             title.markdown(f"**{literal(scenario.name)}**", width="stretch")
-            with title:
-                _buttons(context, scenario)
+            finding = ""
             with problems_shown():
                 inputs, remarks = context.workspace.scenarios.applied(context.head.inputs, scenario.changes)
                 if (outcome := _outcome(context, scenario.name, inputs, scenario.changes, options, jobs)) and today:
                     outcomes.append(outcome)
-                    _finding(context, scenario, outcome, today, is_final=jobs[0].state == jobs[-1].state == "done")
+                    finding = outcome.finding(today.plan)
+                    _finding(context, scenario, outcome, finding, is_final=jobs[0].state == jobs[-1].state == "done")
                 for remark in remarks:
                     st.caption(literal(remark))
                 if today and jobs[0].state == "done":
                     _promise(context, scenario, today, options)
+            with title:
+                _buttons(context, scenario, finding)
     curve_search.status(context, jobs, waiting=not outcomes, quiet=True, doing="Planning the scenarios")
     if today and outcomes:
         _compare(today, outcomes)
@@ -77,16 +78,12 @@ def _pick(context: Context) -> list[Scenario]:
             "or any cell. It shows what you would do and what that costs, and leaves the plant as it is."
         )
         return []
-    state, key = st.session_state, context.key("scenarios")
-    state["scenario_picker"] = [k for k in state.get(key, ()) if k in stored] or list(stored)[-1:]
-    picked = st.multiselect(
+    picked = fields.select_several(
         "Scenarios to compare",
-        list(stored),
-        format_func=lambda k: stored[k].name,
-        key="scenario_picker",
-        on_change=lambda: state.__setitem__(key, state["scenario_picker"]),
+        {k: scenario.name for k, scenario in stored.items()},
+        [k for k in context.desk.scenarios if k in stored] or list(stored)[-1:],
+        partial(setattr, context.desk, "scenarios"),
         max_selections=editor.MOST_COMPARED,
-        label_visibility="collapsed",
     )
     return [stored[k] for k in picked]
 
@@ -103,17 +100,34 @@ def _outcome(
     return Outcome(name, changes, curve, _choice(context, options).pick(curve, curve_search.current_limits()))
 
 
+def _today(context: Context, options: Options, jobs: list[Job]) -> Outcome | None:
+    """Returns the plan that the scenarios are set against: the one in hand, or after a release that plan."""
+    if context.release:  # a scenario asks what becomes of that plan, so it is laid over the latest tables
+        today = _outcome(context, "Today", context.head.inputs, (), options, jobs)
+        if today and today.kept and not why_not_alike(today.kept, today.plan):
+            today = replace(today, plan=today.kept)
+            st.caption("Today is the released plan.")
+        elif today:
+            st.caption("Today is a new plan, since the released one no longer serves as well on today's tables.")
+        return today
+    curve, job = curve_search.curve_for(context, options)
+    jobs.append(job)
+    if curve is None:
+        return None
+    chosen = named_plans.in_hand(context, curve, options)
+    with context.toolbar:
+        named_plans.picker(context, chosen)
+    if chosen.edits:
+        st.caption("Today's plan has your unsaved edits. The scenarios' plans have not; pin them to keep them there.")
+    return Outcome("Today", (), curve, chosen.plan.result)
+
+
 def _choice(context: Context, options: Options) -> Choice:
-    """Returns how each curve's plan is picked.
-
-    A clicked point belongs to one curve, and says nothing about the others.
-    """
-    choice = named_plans.current_choice(context, options)
-    return choice if choice and choice.kind != "point" else named_plans.usual_choice(context, options)
+    """Returns how each scenario's plan is picked."""
+    return context.desk.plan.choice_for_other_tables(options.measure) or named_plans.usual_choice(context, options)
 
 
-def _finding(context: Context, scenario: Scenario, outcome: Outcome, today: Outcome, *, is_final: bool) -> None:
-    finding = outcome.finding(today.plan)
+def _finding(context: Context, scenario: Scenario, outcome: Outcome, finding: str, *, is_final: bool) -> None:
     headline(finding, "" if is_final else "Provisional")
     if shortage := explain_shortage(outcome.plan.plant, outcome.plan.audit):
         st.caption(literal(shortage))
@@ -122,7 +136,7 @@ def _finding(context: Context, scenario: Scenario, outcome: Outcome, today: Outc
             f"What to do: {count(len(to_do), 'action')}", outcome.plan.plant, [(a.item, str(a)) for a in to_do]
         )
     if is_final:
-        context.workspace.scenarios.record_finding(scenario, finding, context.plant.periods[0])
+        context.workspace.scenarios.record_finding(context.head, scenario, finding)
 
 
 def _promise(context: Context, scenario: Scenario, today: Outcome, options: Options) -> None:
@@ -148,12 +162,9 @@ def _promise(context: Context, scenario: Scenario, today: Outcome, options: Opti
             _changed_orders("The orders that this promise changes", plant, promise.disturbed)
         if promise.period not in (None, order.period):
             label = literal(f"Adopt, with the order in {period_name(promise.period)}")
-            if st.button(label, key=f"adopt_later_{scenario.id}", disabled=not context.may_edit):
-                later = RushOrder(order.item, str(promise.period), order.quantity)
-                _adopt(
-                    context,
-                    replace(scenario, changes=(*others, later), finding=promise.sentence(order, plant.currency)),
-                )
+            later = RushOrder(order.item, str(promise.period), order.quantity)
+            adopt = reported(_adopt, context, scenario, (*others, later), promise.sentence(order, plant.currency))
+            st.button(label, key=f"adopt_later_{scenario.id}", on_click=adopt, disabled=not context.may_edit)
 
 
 def _changed_orders(title: str, plant: Plant, changes: Sequence[tuple[str, str]]) -> None:
@@ -164,23 +175,25 @@ def _changed_orders(title: str, plant: Plant, changes: Sequence[tuple[str, str]]
     st.expander(title).html(text_table("Changed orders", rows, names=2))
 
 
-def _adopt(context: Context, scenario: Scenario) -> None:
-    context.workspace.scenarios.adopt(context.head, scenario)
-    named_plans.leave_released_plan(context, curve_search.current_options(context))
-    announce(f"{scenario.name} is now part of the plant. Choose a plan for it, and release that.")
-    st.switch_page(script(START))
+def _adopt(context: Context, scenario: Scenario, changes: Sequence[Change], finding: str) -> None:
+    """Adopts the scenario as it was shown, and takes the plan that was shown for it in hand."""
+    choice = _choice(context, curve_search.current_options(context))
+    context.workspace.scenarios.adopt(context.head, scenario, changes, finding)
+    context.desk.plan.choose(context.measure, choice)
+    announce("The scenario is now part of the plant. Release a plan for it.")
+    tab().next_page = START
 
 
-def _buttons(context: Context, scenario: Scenario) -> None:
+def _buttons(context: Context, scenario: Scenario, finding: str) -> None:
     def delete() -> None:
         st.markdown(f"**{literal(scenario.name)}** will be deleted. The plant stays as it is.")
         if st.button("Delete scenario", type="primary"):
-            context.workspace.scenarios.delete(scenario.id)
+            context.workspace.scenarios.delete(context.head, scenario)
             dialogs.done()
 
     help = "Write these changes into the plant's tables. History on Plant data can take that back."
-    if st.button("Adopt", key=f"adopt_{scenario.id}", help=help, disabled=not context.may_edit):
-        _adopt(context, scenario)
+    adopt = reported(_adopt, context, scenario, scenario.changes, finding)
+    st.button("Adopt", key=f"adopt_{scenario.id}", on_click=adopt, help=help, disabled=not context.may_edit)
     editor.button(context, "Edit", scenario, key=f"edit_{scenario.id}")
     dialogs.button("Delete", "Delete this scenario", delete, key=f"delete_{scenario.id}", type="tertiary")
 

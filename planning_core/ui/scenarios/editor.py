@@ -17,7 +17,6 @@ from planning_core.scenarios.changes import (
     LateReceipt,
     LineDown,
     RushOrder,
-    described,
 )
 from planning_core.tables import TABLES
 from planning_core.tables.schema import SETTINGS
@@ -28,12 +27,12 @@ from planning_core.ui.components.fields import number, pick_item
 from planning_core.ui.components.messages import literal, problems_shown
 from planning_core.ui.session import Context
 from planning_core.workspace.plants import LONGEST_NAME
-from planning_core.workspace.scenarios import Scenario
+from planning_core.workspace.scenarios import Scenario, own_name, usual_name
 
 
 def show(context: Context, scenario: Scenario | None) -> None:
-    state, plant = st.session_state, context.workspace.plants.load(context.head.inputs)
-    changes: list[Change] = state["scenario_changes"]
+    desk, plant = context.desk, context.workspace.plants.load(context.head.inputs)
+    changes = desk.scenario_changes
     for k, change in enumerate(changes):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(literal(f"With {change}"), width="stretch")
@@ -50,25 +49,25 @@ def show(context: Context, scenario: Scenario | None) -> None:
     with problems_shown():
         new = forms[kind](plant) if kind else None
     name = st.text_input(
-        "Name", scenario.name if scenario else "", max_chars=LONGEST_NAME, placeholder="As the change says"
+        "Name",
+        own_name(scenario) if scenario else "",
+        key="scenario_name",
+        max_chars=LONGEST_NAME,
+        placeholder="As the change says",
     )
     with st.container(horizontal=True):
         save = st.button("Save scenario", type="primary", disabled=not (new or (changes and not kind)))
         st.button("Add another change", on_click=changes.append, args=(new,), disabled=not new)
     if save:
         whole = [*changes, *([new] if new else [])]
-        text = described(whole)[:LONGEST_NAME]
-        saved = context.workspace.scenarios.save(
-            context.head, name or text[0].upper() + text[1:], whole, scenario.id if scenario else None
-        )
-        others = [other for other in state.get(context.key("scenarios"), []) if other != saved]
-        state[context.key("scenarios")] = [saved, *others][:MOST_COMPARED]
+        saved = context.workspace.scenarios.save(context.head, name or usual_name(whole), whole, scenario)
+        desk.scenarios = [saved, *(other for other in desk.scenarios if other != saved)][:MOST_COMPARED]
         dialogs.done()
 
 
 def button(context: Context, label: str, scenario: Scenario | None, **look: Any) -> None:
     def start() -> None:
-        st.session_state["scenario_changes"] = list(scenario.changes) if scenario else []
+        context.desk.scenario_changes = list(scenario.changes) if scenario else []
 
     dialogs.button(label, "Scenario", partial(show, context, scenario), on_open=start, **look)
 

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from planning_core.serialisation import to_json
+from planning_core.ui.state import widget
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("elements", "edits", "filters", "schedule_table", "load_rows", "actions_table", "grid")
@@ -15,7 +16,7 @@ _SCRIPTS = ("elements", "edits", "filters", "schedule_table", "load_rows", "acti
 
 def show(key: str, data: dict[str, Any], on_command: Callable[[dict[str, Any]], None]) -> None:
     def received() -> None:
-        if command := st.session_state[key].get("command"):
+        if command := widget(key).get("command"):
             on_command(command)
 
     # As an element of its own, the library never changes, so the browser is sent it only once.
@@ -31,7 +32,7 @@ def show(key: str, data: dict[str, Any], on_command: Callable[[dict[str, Any]], 
 
 def detailed_items(key: str) -> list[str]:
     """Returns the items that are open or selected in the grid."""
-    return list(map(str, (st.session_state.get(key, {}).get("detailed") or {}).get("items", ())))
+    return list(map(str, (widget(key, {}).get("detailed") or {}).get("items", ())))
 
 
 @cache

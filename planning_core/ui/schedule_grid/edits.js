@@ -3,8 +3,15 @@
 const RESEND_AFTER = 2500; // milliseconds
 
 class Edits {
-  constructor(send) {
-    this.send = send;
+  // They outlive the grid, which is built again after a visit to another tab or page.
+  static of({ plant, user }, send) {
+    const kept = (window.steadyplanEdits ??= new Map());
+    const key = JSON.stringify([plant, user]);
+    if (!kept.has(key)) kept.set(key, new Edits());
+    return Object.assign(kept.get(key), { send });
+  }
+
+  constructor() {
     this.cells = new Map();
     this.past = [];
     this.future = [];

@@ -8,7 +8,7 @@ class Grid {
     this.data = component.data;
     this.filters = filtersOf(this.data);
     this.opened = new Set();
-    this.edits = new Edits((message) => {
+    this.edits = Edits.of(this.data, (message) => {
       this.component.setTriggerValue("command", message);
       this.draw();
     });
@@ -190,8 +190,8 @@ class Grid {
 export default function (given) {
   const component = { ...given, data: JSON.parse(new TextDecoder().decode(given.data)) };
   const parent = component.parentElement;
-  const { plant, periods, items, resources, families, actions } = component.data;
-  const shape = JSON.stringify([plant, periods, items, resources, families, Boolean(actions)]);
+  const { plant, user, periods, items, resources, families, actions } = component.data;
+  const shape = JSON.stringify([plant, user, periods, items, resources, families, Boolean(actions)]);
   parent.latest = component;
   const render = () => {
     if (parent.latest !== component) return;

@@ -19,6 +19,7 @@ from planning_core.text import amount, count, file_name
 from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
 from planning_core.ui.session import Context, switch_to
+from planning_core.ui.state import has_widget, set_widget, widget
 from planning_core.ui.this_week import drop, statuses, understood
 from planning_core.ui.this_week.drop import Pending
 from planning_core.workspace.plants import LONGEST_NAME
@@ -48,6 +49,8 @@ def show(context: Context, pending: Pending) -> None:
         pressed = st.button(label, type="primary", disabled=seen.plant is None, width=140)
     if pressed:
         with problems_shown("Nothing was imported"):
+            if seen.head:
+                context.check_is_as_shown()
             plant_id = store(context.workspace, seen, name or "")
             drop.clear(context)
             switch_to(context.workspace, plant_id)
@@ -70,14 +73,16 @@ def show(context: Context, pending: Pending) -> None:
 def _new_plants_name(context: Context, pending: Pending, row: DeltaGenerator) -> str | None:
     """Returns the name of the plant that the files start, or None if they update this one."""
     key = f"target_{pending.key}"
-    if key not in st.session_state:
-        st.session_state[key] = context.is_example or not is_about(pending.upload, context.plant)
+    if not has_widget(key):
+        is_other = context.is_example or not is_about(pending.upload, context.plant)
+        set_widget(key, is_other if pending.starts_plant is None else pending.starts_plant)
     labels = {False: f"Update {literal(context.name)}", True: "Start a new plant"}
     is_new = row.radio(
         "These files",
         list(labels),
         format_func=labels.__getitem__,
         key=key,
+        on_change=lambda: setattr(pending, "starts_plant", widget(key)),
         horizontal=True,
         label_visibility="collapsed",
     )
@@ -151,7 +156,7 @@ def _mode(pending: Pending, seen: Preview, treatment: Treatment, rows: str) -> N
     key = f"mode_{pending.key}_{treatment.table}_{treatment.source}_{treatment.mode}"
 
     def choose() -> None:
-        pending.wish(modes={**pending.wishes.modes, treatment.source: st.session_state[key]})
+        pending.wish(modes={**pending.wishes.modes, treatment.source: widget(key)})
 
     name, reason = wording.table_name(treatment.table), treatment.reason
     labels = {
@@ -180,7 +185,7 @@ def _horizon(context: Context, pending: Pending, seen: Preview) -> None:
         key, values = f"{name}_{pending.key}_{value}", list(options)
 
         def choose() -> None:
-            pending.wish(**{name: values[st.session_state[key]]})
+            pending.wish(**{name: values[widget(key)]})
 
         labels = list(options.values())
         st.selectbox(

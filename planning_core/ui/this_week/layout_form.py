@@ -15,6 +15,7 @@ from planning_core.files.recognition.header import VALUES, roles_for
 from planning_core.files.steps.locations import AVAILABLE, LEFT_OUT
 from planning_core.routine.wording import table_name
 from planning_core.tables import TABLES
+from planning_core.ui import state
 from planning_core.ui.components.messages import literal
 
 _AUTO: dict[Any, str] = {None: "From the file"}
@@ -43,7 +44,7 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
             values.index(value) if value in values else 0,
             format_func=lambda k: options[values[k]],
             key=widget,
-            on_change=lambda: store(change(values[st.session_state[widget]])),
+            on_change=lambda: store(change(values[state.widget(widget)])),
             width=170,
         )
 
@@ -82,7 +83,7 @@ def show(key: str, grid: Grid, layout: Layout, reading: Reading | None, store: C
         widget, counted = f"{key}_locations_{fates}", [name for name, fate in fates.items() if fate != LEFT_OUT]
 
         def chosen() -> None:
-            said = {name: AVAILABLE if name in st.session_state[widget] else LEFT_OUT for name in fates}
+            said = {name: AVAILABLE if name in state.widget(widget) else LEFT_OUT for name in fates}
             store(
                 replace(
                     layout, units={**layout.units, **{name: fate for name, fate in said.items() if fate != fates[name]}}

@@ -13,8 +13,9 @@ from planning_core.plant import InputError
 from planning_core.plant.periods import parse_period
 from planning_core.routine.exporting import layouts_of
 from planning_core.text import file_name
-from planning_core.ui.components.messages import announce
+from planning_core.ui.components.messages import announce, reported
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab, widget
 from planning_core.workspace.plants import LONGEST_NAME, unused_name
 
 _DATE_FORMATS = ("YYYY-MM-DD", "DD.MM.YYYY", "DD/MM/YYYY", "MM/DD/YYYY", "M/D/YYYY", "YYYYMMDD")
@@ -46,11 +47,11 @@ class _Editor:
             self.open_layout(" ".join(new.name.split()))
         except InputError as error:
             announce(f"Not changed. {error}", icon="error")
-            st.session_state["layout_refusals"] = st.session_state.get("layout_refusals", 0) + 1
+            tab().renewals["order layout"] += 1
 
     def _wiring(self, name: str, value: object, change: Change) -> dict[str, Any]:
-        key = f"order_{self.layout.name}_{name}_{value}_{st.session_state.get('layout_refusals')}"
-        return {"key": key, "on_change": lambda: self.apply(change, st.session_state[key])}
+        key = f"order_{self.layout.name}_{name}_{value}_{tab().renewals['order layout']}"
+        return {"key": key, "on_change": lambda: self.apply(change, widget(key))}
 
     def text(self, label: str, value: str, change: Change, **look: Any) -> None:
         st.text_input(label, value, **self._wiring(label, value, change), **look)
@@ -84,10 +85,10 @@ def show(context: Context, layout: OrderLayout, open_layout: Callable[[str], Non
     with right:
         _options(editor)
         with st.container(horizontal=True):
-            st.button("Add a copy", on_click=partial(_copy, editor))
+            st.button("Add a copy", on_click=reported(_copy, editor))
             if len(layouts_of(context.workspace, context.head)) > 1:
                 st.button(
-                    "Delete", on_click=context.workspace.order_layouts.delete, args=(context.plant_id, layout.name)
+                    "Delete", on_click=reported(context.workspace.order_layouts.delete, context.plant_id, layout.name)
                 )
 
 

@@ -11,7 +11,7 @@ from planning_core.files.orders import as_text
 from planning_core.reports.html_tables import text_table
 from planning_core.routine.exporting import ReleasedOrders, layouts_of, posting_layouts
 from planning_core.text import count
-from planning_core.ui.components import notices, order_downloads, plan_buttons, work_orders
+from planning_core.ui.components import fields, notices, order_downloads, plan_buttons, work_orders
 from planning_core.ui.components.messages import headline, literal, when
 from planning_core.ui.session import Context
 from planning_core.ui.this_week import order_layout_editor
@@ -67,19 +67,16 @@ def _changes(context: Context, released: ReleasedOrders, saved: Sequence[OrderLa
 
 
 def _layouts(context: Context, released: ReleasedOrders, layouts: list[OrderLayout], *, is_main: bool) -> None:
-    by_name, key = {layout.name: layout for layout in layouts}, context.key("order_layout")
-    layout = by_name.get(st.session_state.get(key, ""), layouts[0])
+    layout = next((layout for layout in layouts if layout.name == context.desk.order_layout), layouts[0])
+    open_layout = partial(setattr, context.desk, "order_layout")
     rows = released.rows(layout)
     with st.container(horizontal=True, vertical_alignment="center"):
         order_downloads.button(
             context, released, [layout], "Download orders", type="primary" if is_main else "secondary"
         )
         if len(layouts) > 1:
-            box = f"layout_picker_{list(by_name)}_{layout.name}"
-            st.selectbox(
-                "Layout", list(by_name), layouts.index(layout), key=box, label_visibility="collapsed", width=240,
-                on_change=lambda: st.session_state.update({key: st.session_state[box]}),
-            )  # fmt: skip
+            names = {own.name: own.name for own in layouts}
+            fields.select("Layout", names, layout.name, open_layout, label_visibility="collapsed", width=240)
         what = count(len(rows), "change" if layout.by_order else "order")
         if layout.only_changes and not layout.by_order:
             what = f"{count(len(rows), 'change')} to the plan released before, new periods and items included"
@@ -93,7 +90,7 @@ def _layouts(context: Context, released: ReleasedOrders, layouts: list[OrderLayo
         st.caption(f":material/info: {literal(remark)}")
     if context.may_edit:
         with st.expander("Change the layout to suit your ERP") if is_main else st.container():
-            order_layout_editor.show(context, layout, partial(st.session_state.__setitem__, key))
+            order_layout_editor.show(context, layout, open_layout)
 
 
 def _other_formats(context: Context, released: ReleasedOrders) -> None:

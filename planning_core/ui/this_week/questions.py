@@ -10,6 +10,7 @@ from planning_core.files.grid import Layout
 from planning_core.files.grid_reading import Question, Reading
 from planning_core.files.steps.shop_floor import ALTERNATIVES
 from planning_core.ui.components.messages import literal, without_flag
+from planning_core.ui.state import widget
 from planning_core.ui.this_week import layout_form
 from planning_core.ui.this_week.drop import Pending
 
@@ -22,7 +23,7 @@ def ask(pending: Pending, k: int, reading: Reading) -> None:
 
     def select(label: str, choices: Mapping[Any, str], change: Callable[[Any], Layout], *, free: bool = False) -> None:
         def answered() -> None:
-            if (value := st.session_state[key]) is not None:
+            if (value := widget(key)) is not None:
                 pending.set_layout(k, change(value))
 
         st.selectbox(
@@ -57,7 +58,7 @@ def ask(pending: Pending, k: int, reading: Reading) -> None:
             st.text_input(
                 literal(f"What {subject} comes to"), key=key, width=360,
                 placeholder="10 hours per week" if subject in reading.header.titles else "12",
-                on_change=lambda: pending.set_layout(k, unit(st.session_state[key])),
+                on_change=lambda: pending.set_layout(k, unit(widget(key))),
             )  # fmt: skip
         case topic:
             label, choices = layout_form.CHOICES[topic]

@@ -7,6 +7,7 @@ import streamlit as st
 from planning_core.files.grid_reading import Reading
 from planning_core.routine.preview import Preview
 from planning_core.ui.components.messages import literal
+from planning_core.ui.state import widget
 from planning_core.ui.this_week.drop import Pending
 
 _OF_WORK_ORDERS = {
@@ -49,7 +50,7 @@ def _control(pending: Pending, k: int, reading: Reading, word: str) -> None:
     key = f"status_{pending.key}_{k}_{word}_{reading.statuses[word]}"
 
     def choose() -> None:
-        pending.set_layout(k, replace(layout, statuses={**layout.statuses, word: st.session_state[key]}))
+        pending.set_layout(k, replace(layout, statuses={**layout.statuses, word: widget(key)}))
 
     st.selectbox(
         literal(word),
