@@ -42,7 +42,7 @@ class _Runs:
     def _received(self, data):
         message = ForwardMsg.FromString(data)
         if message.HasField("new_session"):
-            fragments = message.new_session.fragment_ids_this_run
+            fragments = message.metadata.run.fragment_ids
             if not fragments or self._fragment in fragments:
                 self.started = self.asked
         elif message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:

@@ -26,7 +26,6 @@ PLANT = {
 AT_FIRST = {"description": "Jam", "holding_cost": 1, "setup_cost": 25, "pin": None, "start": 2}
 LAST_START = 4  # so that period 5, in which they type and pin, stays in the horizon
 USERS = some.sampled_from(["Day shift", "Night shift"])
-NUMBERS = count(41)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,8 @@ class Planners(RuleBasedStateMachine):
     def __init__(self, open_page, stored, workspace, folder):
         super().__init__()
         self.open_page, self.workspace, self.folder = open_page, workspace, folder
-        self.plant_id = stored(f"Works {next(NUMBERS)}", **PLANT)
+        self.plant_id = stored(workspace.plants.unused_name("Works"), **PLANT)
+        self.numbers = count(41)
         self.steps, self.at_each_revision = [], [[]]
         self.pages, self.saved, self.typed, self.deciding = {}, {}, {}, {}
 
@@ -81,8 +81,8 @@ class Planners(RuleBasedStateMachine):
 
     @rule(user=USERS)
     def import_a_file(self, user):
-        page, cost = self.page(user, "this_week"), next(NUMBERS) / 100
-        page.upload(write_plant(self.folder / str(cost), items=f"item,holding_cost|A,{cost}|B,1").iterdir())
+        page, cost = self.page(user, "this_week"), next(self.numbers) / 10
+        page.upload(write_plant(self.folder / f"{self.plant_id}-{cost}", items=f"item,holding_cost|A,{cost}|B,1").iterdir())
         page.press("Import")
         self.did([*self.steps, Step("import", {"holding_cost": cost})])
 
@@ -96,7 +96,7 @@ class Planners(RuleBasedStateMachine):
 
     @rule(user=USERS)
     def edit_a_table(self, user):
-        page, text = self.page(user, "plant_data"), f"Jam {next(NUMBERS)}"
+        page, text = self.page(user, "plant_data"), f"Jam {next(self.numbers)}"
         page.tab("Tables")
         page.enter("Table", "items")
         page.edit_cell(0, 1, text)
@@ -105,7 +105,7 @@ class Planners(RuleBasedStateMachine):
 
     @rule(user=USERS, pins=some.booleans())
     def type_a_lot(self, user, pins):
-        page, lot = self.page(user, "master_schedule"), next(NUMBERS)
+        page, lot = self.page(user, "master_schedule"), next(self.numbers)
         page.command("pin" if pins else "edit", [["A", "5", str(lot)]])
         self.typed[user] = None if pins else lot
         assert lots_in_grid(page)["A", "5"] == lot
@@ -152,7 +152,7 @@ class Planners(RuleBasedStateMachine):
 
     @rule(user=USERS)
     def adopt(self, user):
-        page, cost = self.page(user, "forecast"), next(NUMBERS)
+        page, cost = self.page(user, "forecast"), next(self.numbers)
         change = CellEdit("items", ("A",), "setup_cost", str(cost))
         scenario = self.workspace.scenarios.save(self.workspace.plants.head(self.plant_id), str(cost), [change])
         page.go("scenarios")
