@@ -66,7 +66,8 @@ class Dialog:
     body: Callable[[], None] | None = None  # None until a run has passed its button
     version: object = None  # of what the body shows
     is_new: bool = True
-    remark: str = ""
+    news: Revision | None = None  # a change of the plant that the page before it had not shown
+    conflict: InputError | None = None  # that its last write met
 
 
 @dataclass

@@ -28,6 +28,10 @@ class Steps:
         else:
             self._db.write(f"UPDATE {kind} SET undone = ? WHERE id = ?", None if stands else now(), step_id)
 
+    def undoings(self) -> set[int]:
+        """Returns the ids of the revisions that undid a step."""
+        return {revision for (revision,) in self._db.rows("SELECT revision FROM steps WHERE NOT stands")}
+
     def standing(self, at: Revision) -> list[Step]:
         """Returns the steps that stood at a revision, the oldest first."""
         sql = (

@@ -51,6 +51,9 @@ class Undoing:
         lost = [own.revision for own in resting]
         if not keeps_all:
             since = [(old, new) for old, new in pairwise(history) if new.id > step.revision.id and new not in lost]
+            # An undo or a restore only brings back what an earlier change made, and that is the one to name.
+            first_with, undoings = {r.inputs: r for r in reversed(history)}, self._steps.undoings()
+            since = [(old, new) for old, new in since if first_with[new.inputs] == new and new.id not in undoings]
             lost += [new for old, new in since if self._loses(old, new, seen, plant)]
         spoilt = [own for own in later if own.revision in lost and own not in resting and own.kind == "scenarios"]
         lost.sort(key=lambda revision: revision.id)

@@ -82,7 +82,9 @@ class Planners(RuleBasedStateMachine):
     @rule(user=USERS)
     def import_a_file(self, user):
         page, cost = self.page(user, "this_week"), next(self.numbers) / 10
-        page.upload(write_plant(self.folder / f"{self.plant_id}-{cost}", items=f"item,holding_cost|A,{cost}|B,1").iterdir())
+        page.upload(
+            write_plant(self.folder / f"{self.plant_id}-{cost}", items=f"item,holding_cost|A,{cost}|B,1").iterdir()
+        )
         page.press("Import")
         self.did([*self.steps, Step("import", {"holding_cost": cost})])
 
@@ -212,7 +214,5 @@ class Planners(RuleBasedStateMachine):
 
 def test_what_is_exported_is_shown_and_nothing_stored_vanishes(open_page, stored, workspace, tmp_path, monkeypatch):
     monkeypatch.setenv("STEADYPLAN_PLANNER_PASSPHRASE", PLANNER)
-    quick = settings(
-        max_examples=int(__import__("os").environ.get("N", 6)), stateful_step_count=20, phases=[Phase.generate]
-    )
+    quick = settings(max_examples=12, stateful_step_count=20, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Planners(open_page, stored, workspace, tmp_path), settings=quick)

@@ -92,7 +92,15 @@ def cost_curve(
             "fixedrange": True,
             "range": [lowest - 0.07 * (reach or 1), 1.07 * (reach or 1)],
         },
-        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 1, "itemclick": False, "itemdoubleclick": False},
+        legend={
+            "orientation": "v",
+            "x": 1,
+            "xanchor": "right",
+            "y": 1,
+            "itemclick": False,
+            "itemdoubleclick": False,
+            "bgcolor": "rgba(0, 0, 0, 0)",
+        },
         clickmode="event+select",
         hovermode="closest",
     )

@@ -39,9 +39,7 @@ def button(
         dialog.body, dialog.version = None if look["disabled"] else body, version
         if dialog.is_new:
             on_open()
-        if own.news and not dialog.remark:
-            dialog.remark = f"The plant has just changed ({own.news.label}). This is how things stand now."
-        dialog.is_new = False
+        dialog.is_new, dialog.news = False, own.news or dialog.news
 
 
 def is_open() -> bool:
@@ -53,19 +51,21 @@ def show_open(keep_drafts: Callable[[], None]) -> None:
         return
     if dialog.body is None:  # the page no longer offers what was asked for
         _close()
-        tab().notice = InputError.at(dialog.title, dialog.remark or "the plant has changed meanwhile. Look again first")
-        return
+        tab().notice = dialog.conflict or InputError.at("Plant", "it changed meanwhile. Look again first")
+        st.rerun()  # behind a dialog, the page has not polled its jobs
     st.dialog(dialog.title, on_dismiss=_close)(_guarded)(dialog, dialog.body, keep_drafts)
 
 
 def _guarded(dialog: Dialog, body: Callable[[], None], keep_drafts: Callable[[], None]) -> None:
     with st.container():  # it stays, so that the fields below keep what was typed
-        if dialog.remark:
-            st.warning(literal(dialog.remark))
+        if dialog.conflict:
+            show_problems(dialog.conflict)
+        elif dialog.news:
+            st.warning(literal(f"The plant has just changed ({dialog.news.label}). This is how things stand now."))
     try:
         body()
     except ConflictError as error:
-        dialog.body, dialog.remark = None, f"{error}."
+        dialog.body, dialog.conflict = None, error
         st.rerun()
     except InputError as error:
         show_problems(error)

@@ -183,7 +183,7 @@ def _unedited(context: Context, curve: Curve, options: Options) -> Selection:
             return _as_it_is(replace(saved, candidate=candidate, price=price), entries)
         hand.saved = None
         gone = f"{saved.plan.name} was made from earlier tables" if saved else "Your saved plan has been deleted"
-        tab().notice = f"{gone}, so another plan is shown."
+        tab().notice = tab().notice or f"{gone}, so another plan is shown."
     choice = hand.choices.get(options.measure)
     if choice is None and context.release:
         return _as_it_is(entries[-1], entries)

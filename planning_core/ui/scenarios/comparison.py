@@ -117,9 +117,11 @@ def _today(context: Context, options: Options, jobs: list[Job]) -> Outcome | Non
     chosen = named_plans.in_hand(context, curve, options)
     with context.toolbar:
         named_plans.picker(context, chosen)
-    if chosen.edits:
-        st.caption("Today's plan has your unsaved edits. The scenarios' plans have not; pin them to keep them there.")
-    return Outcome("Today", (), curve, chosen.plan.result)
+    if chosen.plan.result in curve.plans:
+        return Outcome("Today", (), curve, chosen.plan.result)
+    # Against a plan made by hand, a breakdown could seem to save money.
+    st.caption(literal(f"“{chosen.label}” is not on the curve, so today's plan here is the curve's at the same λ."))
+    return Outcome("Today", (), curve, _choice(context, options).pick(curve, curve_search.current_limits()))
 
 
 def _choice(context: Context, options: Options) -> Choice:
