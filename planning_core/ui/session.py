@@ -136,8 +136,6 @@ def page(title: str) -> Iterator[Context]:
     next_page, own.navigated, own.next_page = own.next_page, False, ""
     if next_page:
         st.switch_page(script(next_page))
-    if own.page != title:
-        own.page, own.dialog, own.notice = title, None, None
     st.set_page_config(f"{title} · Steadyplan")
     try:
         context = _frame(title, current_sign_in())
@@ -164,9 +162,11 @@ def page(title: str) -> Iterator[Context]:
 
 
 def _frame(title: str, sign_in: SignIn) -> Context:
-    services, user = _services(default_folder()), sign_in.user
+    services, user, own = _services(default_folder()), sign_in.user, tab()
+    if own.page != title:
+        own.page, own.dialog, own.notice = title, None, None
     plant_id, names = _chosen_plant(services.workspace)
-    workspace, desk = services.workspace.for_user(sign_in.who), tab().desk(plant_id)
+    workspace, desk = services.workspace.for_user(sign_in.who), own.desk(plant_id)
     head = workspace.plants.head(plant_id)
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     heading.title(title, anchor=False)
@@ -197,8 +197,8 @@ def _frame(title: str, sign_in: SignIn) -> Context:
     )
     context.keep_drafts()  # which also brings in what this planner has typed in other tabs
     _follow_the_plant(context)
-    if not tab().address_read:
-        tab().address_read = True
+    if not own.address_read:
+        own.address_read = True
         address.read_plan(desk)
     address.write_plan(desk, context.usual_measure)
     picker = context.key("plant_picker")  # a new widget for each plant, or the browser could echo the old choice

@@ -47,6 +47,7 @@ def test_an_edit_that_comes_with_the_click_on_release_is_released(open_page, sto
     plant_id = stored(**TINY)
     page = open_page(plan="change_lambda_5")
     page.command("edit", [["A", "2", "17"]], and_press="Release")
+    assert page.control("Name").value == "Edited plan"
     assert "It includes your 1 edit." in page.text
     page.command("edit", [["A", "2", "17"], ["A", "3", "12"]])  # and one that arrives after it
     page.press("Release plan")

@@ -30,6 +30,13 @@ def test_replay_tune_and_save_the_default(open_page, stored):
     page.go("master_schedule")
     assert page.control("Price of change (λ), exact value").placeholder == price
 
+    page.go("plant_data")
+    page.edit_cell(0, 1, "99")
+    page.press("Save changes")
+    page.go("replay")
+    page.tab("Tuning")
+    assert "Outdated: the tables have changed" in page.text
+
 
 def test_a_study_can_be_cancelled_and_another_run(open_page, stored, monkeypatch):
     def report_once(jobs, *progress):

@@ -74,6 +74,8 @@ def test_a_sign_in_that_ends_takes_its_dialog_and_edits_along(open_page, stored,
     assert "your last step was not stored" in page.text
     sign_in(page, "Other planning", PLANNER)
     assert (page.has("Release plan"), page.schedule["edits"], workspace.releases.latest(plant_id)) == (False, [], None)
+    page.press("Release")
+    assert page.has("Release plan")
     page.press("Sign out")
     sign_in(page, "Planning", PLANNER)
     assert page.schedule["edits"] == [["A", "2", "35"]]

@@ -17,7 +17,7 @@ from planning_core.workspace.plants import LONGEST_NAME
 
 def decision_fields(context: Context, level: str, proposal: str) -> tuple[str, str, str]:
     """Returns the name, note and author to record. The note is a draft until `forget_note`, so no refusal loses it."""
-    name = st.text_input("Name", proposal, max_chars=LONGEST_NAME, key=f"decision_name_{level}")
+    name = st.text_input("Name", proposal, max_chars=LONGEST_NAME)
     note = note_field(context, level, st.text_area)
     author = st.text_input("Decided by", context.user.name, max_chars=LONGEST_NAME, disabled=context.user.signed_in)
     return name, note, author
