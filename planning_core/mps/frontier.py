@@ -13,6 +13,7 @@ from planning_core.mps.result import Result, Status
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.mps.search.instance import TINY
 from planning_core.mps.searching import search_type
+from planning_core.mps.surplus import without_free_surplus
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.schedule import Schedule
@@ -190,6 +191,7 @@ def _with_proven_gap(search: Search, options: Options, plan: Solution) -> Result
     gap = search.absolute_gap(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
     proved = search.service_proved and gap <= options.gap * (1 + SAME)
     status: Status = "optimal" if proved else "feasible"
+    plan = without_free_surplus(search.instance.plant, options.measure, plan)
     return Result(search.instance.plant, options.measure, plan.audit, status, gap, search.instance.statistics.stages)
 
 

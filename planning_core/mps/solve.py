@@ -7,6 +7,7 @@ from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import CHEAPEST, Search
 from planning_core.mps.searching import search_type
+from planning_core.mps.surplus import without_free_surplus
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.schedule import Schedule
@@ -28,7 +29,7 @@ def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Seque
         price = options.price if measurable else None
         goal = Goal({"cost": 1.0, "instability": price}, tie_break="instability") if price else CHEAPEST
         plan, gap = _minimise(search, goal, deadline.share(0.97), options.gap)
-    plan = search.break_ties(goal, plan, deadline)
+    plan = without_free_surplus(plant, options.measure, search.break_ties(goal, plan, deadline))
     proved = search.service_proved and gap <= options.gap * (1 + SAME)
     return Result(
         plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap, search.instance.statistics.stages

@@ -33,7 +33,7 @@ def merged(
         kept, overwritten = _outcomes(table, *sides)
         rows += overwritten if overwrite else kept
         if kept != overwritten:
-            clashes.append(", ".join(cell_text(part) for part in key if part not in (None, "")))
+            clashes.append(_clash(key, kept, overwritten))
     return Merged(rows, clashes)
 
 
@@ -64,6 +64,19 @@ def is_lost(
             if was != became and became == stands != will_be:
                 return True
     return False
+
+
+def _clash(key: Key, kept: Rows, overwritten: Rows) -> str:
+    """Returns the row's name, with today's values where they are in dispute."""
+    name = ", ".join(cell_text(part) for part in key if part not in (None, ""))
+    if not len(kept) == len(overwritten) == 1:
+        return name
+    values = [
+        f"{column} {cell_text(value) or 'empty'}"
+        for column, value in kept[0].items()
+        if value != overwritten[0].get(column)
+    ]
+    return f"{name} now has {' and '.join(values)}"
 
 
 def _outcomes(table: Table, now: Rows, old: Rows, new: Rows) -> tuple[Rows, Rows]:

@@ -41,7 +41,7 @@ def pick(context: Context, entries: Sequence[ListedPlan]) -> list[ListedPlan]:
 
     def choose(names: list[str]) -> None:
         context.desk.compared = names
-        context.unsaved.keep_compared(context.desk.occasion, names)
+        context.unsaved.remember("compared", context.desk.occasion, names)
 
     names = fields.select_several(
         "Plans to compare",

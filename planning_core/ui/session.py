@@ -199,8 +199,11 @@ def _frame(title: str, sign_in: SignIn) -> Context:
     _follow_the_plant(context)
     if not own.address_read:
         own.address_read = True
-        address.read_plan(desk)
-    address.write_plan(desk, context.usual_measure)
+        address.read(desk)
+    desk.plan.rest_on(inputs)
+    address.write(plan_text := address.text_of(desk.plan, context.usual_measure), desk.compared)
+    if desk.unsaved.grids["schedule"]:
+        desk.unsaved.remember("plan under the edits", desk.occasion, plan_text)
     picker = context.key("plant_picker")  # a new widget for each plant, or the browser could echo the old choice
     with st.sidebar:
         st.selectbox(
@@ -238,10 +241,11 @@ def _follow_the_plant(context: Context) -> None:
     desk = context.desk
     period, release = now = context.plant.periods[0], context.release.id if context.release else None
     if desk.occasion is None:
-        desk.compared = context.unsaved.compared_on(now)
+        desk.compared = context.unsaved.recall("compared", now)
+        if context.unsaved.grids["schedule"]:
+            desk.plan = address.plan_from(context.unsaved.recall("plan under the edits", now) or "") or desk.plan
     elif period != desk.occasion[0] or release not in (None, desk.occasion[1]):
         desk.plan, desk.compared, desk.pin_message = PlanInHand(), None, None
-    desk.plan.rest_on(context.inputs)
     tab().news = context.head if context.shown != context.head else None
     desk.occasion, desk.seen = now, context.head
 

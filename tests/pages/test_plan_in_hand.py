@@ -93,6 +93,7 @@ def test_a_saved_plan_leaves_the_hand_with_a_word_when_the_tables_change(open_pa
     save(workspace, plant_id, demand="item,2,3,4|A,10,10,11")
     page.run()
     assert ("Plan 1 was made from earlier tables" in page.text, page.schedule["lots"]) == (True, [[10, 10, 11]])
+    assert "Plan 1 (earlier tables)" in page.control("Plan in hand").options
 
 
 def test_compare_has_its_plans_after_a_restart(open_page, stored):
@@ -199,3 +200,10 @@ def test_no_tab_ends_a_search_that_another_waits_for(open_page, stored, workspac
     assert workspace.jobs.get(job.id).state == "queued"
     other.press("Cancel")
     assert workspace.jobs.get(job.id).state == "cancelled"
+
+
+def test_unsaved_edits_come_back_on_the_plan_that_they_were_typed_over(open_page, stored):
+    stored(**TINY)
+    open_page(plan="change_lambda_0").command("edit", [["A", "3", "4"]])
+    page = open_page()
+    assert (page.in_hand, page.schedule["lots"]) == ("Cheapest, with 1 edit", [[30, 4, 0]])

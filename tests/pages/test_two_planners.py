@@ -52,8 +52,9 @@ def test_two_tabs_keep_each_others_drafts(open_page, stored):
         page.edit_cell(0, column, text)
     later = open_page("plant_data")
     assert (later.cell(0, 1), later.cell(0, 2)) == ("10", "22")
+    assert "Not saved yet: A, 3: 10 to 22." in later.text
     later.press("Save changes")
-    assert later.cell(0, 1) == "21"
+    assert (later.cell(0, 1), "its other figures here may be old" in later.text) == ("21", True)
     later.press("Save changes")
     assert (later.cell(0, 1), later.cell(0, 2)) == ("21", "22")
 
@@ -63,7 +64,7 @@ def test_a_conflicting_pin_says_so_and_can_be_repeated(open_page, stored, worksp
     page = open_page()
     save(workspace, plant_id, pins="item,period,quantity|A,2,15")
     page.command("pin", [["A", "2", "12"]])
-    assert page.schedule["status"].startswith("Nothing was pinned. pins (A, 2): changed elsewhere")
+    assert page.schedule["status"].startswith("Nothing was pinned. pins (A, 2 now has quantity 15): changed elsewhere")
     page.command("pin", page.schedule["edits"])
     assert [row["quantity"] for row in tables(workspace, plant_id)["pins"]] == [12]
 

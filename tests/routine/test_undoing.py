@@ -61,7 +61,7 @@ def test_edits_of_different_cells_both_count_and_the_same_cell_is_a_conflict(wor
     edit(works, "Hers", seen, demand=demand(a="1,10,10,10"))
     edit(works, "His", seen, demand=demand(b="2,20,20,20"))
     assert works.plant.demand[:2, 0].tolist() == [1, 2]
-    with pytest.raises(ConflictError, match=r"demand \(A, 1\)"):
+    with pytest.raises(ConflictError, match=r"demand \(A, 1 now has quantity 1\)"):
         edit(works, "Late", seen, demand=demand(a="3,10,10,10"))
 
 

@@ -32,6 +32,19 @@ class Draft:
     def changed(self) -> bool:
         return self.current != self.saved
 
+    def changes(self) -> list[str]:
+        """Returns what differs from the saved table, in words."""
+        old, new = self.saved, self.current
+        if old.header != new.header or len(old.rows) != len(new.rows):
+            return ["rows or periods added or removed"]
+        return [
+            f"{row[0]}, {title}: {was or 'empty'} to {now or 'empty'}"
+            for before, row in zip(old.rows, new.rows, strict=True)
+            if before != row
+            for title, was, now in zip(new.header, before, row, strict=True)
+            if was != now
+        ]
+
     def reopened(self, sheet: Sheet | None = None) -> "Draft":
         """Returns the draft for a new editor, which starts from the edits so far."""
         sheet = sheet or self.current
@@ -84,13 +97,13 @@ class Unsaved:
             self.other_drafts.remove(waiting[-1])
             self.tables[name] = waiting[-1].reopened()
 
-    def keep_compared(self, occasion: object, names: list[str]) -> None:
-        self.texts["compared"] = json.dumps([occasion, names])
+    def remember(self, name: str, occasion: object, value: object) -> None:
+        self.texts[name] = json.dumps([occasion, value])
 
-    def compared_on(self, occasion: tuple[str, int | None]) -> list[str] | None:
-        """Returns the plans that were last on Compare, if that was in the same period and under the same release."""
-        then, names = json.loads(self.texts.get("compared", "[[], []]"))
-        return names if tuple(then) == occasion else None
+    def recall(self, name: str, occasion: tuple[str, int | None]) -> Any:
+        """Returns what was remembered, if that was in the same period and under the same release; else None."""
+        then, value = json.loads(self.texts.get(name, "[[], null]"))
+        return value if tuple(then) == occasion else None
 
     def _keep_tables(self, store: Drafts) -> None:
         swap, contents = partial(store.swap, self.plant_id, self.author), self._table_contents()

@@ -132,13 +132,14 @@ def take(context: Context, entry: ListedPlan) -> None:
 
 def picker(context: Context, chosen: Selection) -> None:
     """Names the plan in hand, and offers the other named plans."""
-    entries = {entry.plan.name: entry for entry in chosen.others if not entry.plan.stale}
+    entries = {entry.plan.name: entry for entry in chosen.others}
 
     def choose(name: str) -> None:
         if name in entries:
             take(context, entries[name])
 
     labels = {name: chosen.with_edits(name) for name in (*entries, chosen.base_name)}
+    labels |= {name: f"{name} (earlier tables)" for name, entry in entries.items() if entry.plan.stale}
     width = 215 if chosen.edits else 150
     fields.select("Plan in hand", labels, chosen.base_name, choose, label_visibility="collapsed", width=width)
 
@@ -182,8 +183,12 @@ def _unedited(context: Context, curve: Curve, options: Options) -> Selection:
             price = own.price if own.measure == options.measure else None
             return _as_it_is(replace(saved, candidate=candidate, price=price), entries)
         hand.saved = None
-        gone = f"{saved.plan.name} was made from earlier tables" if saved else "Your saved plan has been deleted"
-        tab().notice = tab().notice or f"{gone}, so another plan is shown."
+        gone = (
+            f"{saved.plan.name} was made from earlier tables, and only Compare can show it"
+            if saved
+            else "Your saved plan has been deleted"
+        )
+        tab().notice = tab().notice or f"{gone}. Another plan is in hand."
     choice = hand.choices.get(options.measure)
     if choice is None and context.release:
         return _as_it_is(entries[-1], entries)

@@ -35,7 +35,8 @@ def show(context: Context) -> None:
         if folded:
             plan_buttons.buttons(context, chosen, "content")
     with st.container():
-        summary.warnings(chosen.unedited or chosen.plan.result)
+        # A warning that came with an edit would push the grid down while it is typed in. The sentence says it.
+        summary.warnings(chosen.unedited or chosen.plan.result, "Without your edits: " * bool(chosen.edits))
         if folded and not any(job.active for job in jobs):
             curve_search.status(context, jobs, quiet=True)
         elif not (folded or chosen.release):

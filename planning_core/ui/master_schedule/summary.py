@@ -38,7 +38,7 @@ def headline(context: Context, curve: Curve, chosen: Selection) -> None:
     messages.headline(sentence(context, curve, chosen), chosen.remark)
 
 
-def warnings(result: Result) -> None:
+def warnings(result: Result, opening: str = "") -> None:
     overloads = firm_overloads(result.plant)
     for text in (
         listing(result.audit.violations, 3),
@@ -49,7 +49,7 @@ def warnings(result: Result) -> None:
         off_aggregate_warning(result),
     ):
         if text:
-            st.warning(literal(text), icon=":material/warning:")
+            st.warning(literal(opening + text), icon=":material/warning:")
 
 
 def over_time(context: Context, curve: Curve, chosen: Selection) -> None:

@@ -15,7 +15,7 @@ from planning_core.tables.schema import Table
 from planning_core.text import listing
 from planning_core.ui.components import estimates
 from planning_core.ui.components.drafts import Draft
-from planning_core.ui.components.messages import announce, bullets, reported, show_problems
+from planning_core.ui.components.messages import announce, bullets, literal, reported, show_problems
 from planning_core.ui.session import Context
 from planning_core.ui.state import has_widget, set_widget, tab, widget
 from planning_core.workspace.plants import ConflictError
@@ -84,9 +84,16 @@ def show(context: Context) -> None:
             type="tertiary",
             icon=":material/download:",
         )
+        if name in unsaved:  # in this row, so that the first edit does not push the grid down
+            st.caption(literal(f"Not saved yet: {listing(draft.changes(), 2)}."))
     with messages:
         if save:
             _save(context, unsaved)
+        elif name in unsaved and context.changed_since(draft.inputs, [name]):
+            st.warning(
+                "This table has changed since you began, so its other figures here may be old. "
+                "Saving stores only the cells that you changed."
+            )
         if others := [other for other in unsaved if other != name]:
             st.caption(f"Save changes also saves your edits in {listing(others)}.")
         if any(other.saved.source == name for other in context.unsaved.other_drafts):

@@ -1,0 +1,48 @@
+"""Takes needless units out of a plan. Where stock costs nothing, no goal tells such a plan from one without them."""
+
+import numpy as np
+
+from planning_core.mps.goal import Solution, tolerance_of
+from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.audit import audit
+from planning_core.schedule.instability import Measure, compared_quantities
+from planning_core.schedule.lot_sizes import lot_at_least, smallest_lot
+from planning_core.schedule.schedule import Schedule
+from planning_core.tolerances import SAME
+
+
+def without_free_surplus(plant: Plant, measure: Measure, plan: Solution) -> Solution:
+    """Returns the plan with no more than is needed of the items that are free to keep, if it is then no worse."""
+    is_free = plant.holding_cost[:, -1] == 0
+    if not is_free.any():
+        return plan
+    everything = np.arange(len(plant.items))
+    for rows in plant.factory.bill.levels if plant.factory else [everything]:  # parents first, which frees their parts
+        schedule = plan.audit.schedule
+        lots = _trimmed_lots(plant, measure, plan, is_free & np.isin(everything, rows))
+        if (lots != schedule.lots).any():
+            trimmed = Solution.of(audit(plant, Schedule.of_lots(plant, lots, schedule.carried)), measure)
+            is_no_worse = all(trimmed.score[name] <= was + tolerance_of(was) for name, was in plan.score.items())
+            if is_no_worse and not trimmed.audit.violations:
+                plan = trimmed
+    return plan
+
+
+def _trimmed_lots(plant: Plant, measure: Measure, plan: Solution, items: Flags) -> Floats:
+    """Returns the lots with these items' surplus taken off the latest ones. What an earlier plan had stays."""
+    schedule, factory = plan.audit.schedule, plant.factory
+    lots, routes, by_route = schedule.lots.copy(), schedule.routes, plant.by_route if factory else plant
+    spare = plan.audit.stock - plant.safety_stock
+    beyond_earlier = schedule.quantity - compared_quantities(plant, measure).max(axis=0, initial=0)
+    is_open = (items[:, None] & ~plant.is_fixed)[routes.item] & (np.isnan(factory.fixed) if factory else True)
+    least_cut = np.where(lots > smallest_lot(by_route)[:, None], by_route.lot_multiple[:, None], lots)
+    most_cut = np.minimum(spare[:, -1:], beyond_earlier)[routes.item]
+    for k, t in np.argwhere(is_open & (lots > 0) & (most_cut > np.maximum(least_cut - SAME, SAME)))[::-1]:
+        i = routes.item[k]
+        arrival = t + (int(factory.lead[i]) if factory else 0)
+        if (room := min(spare[i, arrival:].min(initial=np.inf), beyond_earlier[i, t])) > SAME:
+            smaller = min(lot_at_least(by_route, lots[:, t] - room)[k], lots[k, t])
+            spare[i, arrival:] -= lots[k, t] - smaller
+            beyond_earlier[i, t] -= lots[k, t] - smaller
+            lots[k, t] = smaller
+    return lots
