@@ -81,9 +81,11 @@ def _progress(context: Context, shown: Job, doing: str) -> None:
 
 
 def cancel_button(context: Context, job: Job) -> None:
-    if st.button("Cancel", key=f"cancel_{job.id}", disabled=not context.may_edit, type="tertiary"):
+    def cancel() -> None:  # as a callback, it is not lost when the same run finds a better plan and starts again
         if context.waiting.leave(job.id, tab().id):
             context.workspace.jobs.cancel(job.id)
         else:
             announce("Another tab is waiting for this search, so it goes on.", icon="info")
         st.rerun()
+
+    st.button("Cancel", key=f"cancel_{job.id}", on_click=cancel, disabled=not context.may_edit, type="tertiary")
