@@ -36,7 +36,9 @@ def install(extras: str) -> None:
         sys.exit("The installation failed; pip's messages are above.")
     stamp.touch()
     # The search's loops take half a minute to compile, once. Nothing waits for that.
-    subprocess.Popen([PYTHON, "-c", "from planning_core.mps.compiling import compile_all; compile_all()"], cwd=ROOT)
+    subprocess.Popen(
+        [PYTHON, "-c", "from planning_core.mps.search.loops.compiling import compile_all; compile_all()"], cwd=ROOT
+    )
 
 
 def can_use_apt() -> bool:

@@ -10,7 +10,7 @@ from benchmarks import curves, factory, levels, orders, promise, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
-from planning_core.mps.compiling import compile_all
+from planning_core.mps.search.loops.compiling import compile_all
 
 GENERATED = {"5x8": (5, 8, 1), "100x13": (100, 13, 1), "100x13-4-resources": (100, 13, 4)}
 

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from planning_core.mps.factory_search.model import FactoryModel
+
 from benchmarks.generate_factory import generate_factory
 from benchmarks.process import measured, row
 from data.generate import write
 from planning_core import read_plant
-from planning_core.mps.factory_search.model import FactoryModel
 from planning_core.mps.goal import FULL_SERVICE, Goal
 from planning_core.solvers import SolveLimits, run
 

@@ -18,9 +18,9 @@ from planning_core.aggregate.monthly import monthly
 from planning_core.disaggregate.methods import FAMILY_METHODS, Members
 from planning_core.disaggregate.splitter import SplitOptions, Splitter, split_one
 from planning_core.parts.bom import BillOfMaterials, bill_of_materials
-from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import mrp
 from planning_core.plant import Floats
+from planning_core.schedule.lot_rules import RULES
 from planning_core.solvers import Program, highs
 
 T = TypeVar("T")

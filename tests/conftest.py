@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from planning_core.mps.compiling import compile_all
+from planning_core.mps.search.loops.compiling import compile_all
 from planning_core.workspace import Workspace
 from tests.plants import TINY, plant_of
 

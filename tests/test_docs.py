@@ -2,13 +2,13 @@ import inspect
 import re
 
 import pytest
+from planning_core.mps.model.factory_constraints import factory_families
 
 import planning_core
 from docs import reference
 from planning_core.aggregate.model import AggregateModel
 from planning_core.capacity_risk.model import ReservationModel
 from planning_core.mps.model.constraints import constraint_families
-from planning_core.mps.model.factory_constraints import factory_families
 from planning_core.mps.model.shop_rules import SHOP_RULES
 from tests.browser.driver import ROOT
 

@@ -7,7 +7,7 @@ import numpy as np
 from planning_core.aggregate.model import Priced
 from planning_core.aggregate.type_data import Decisions, TypeData
 from planning_core.plant import Floats
-from planning_core.plant.factory import Routes
+from planning_core.plant.routes import Routes
 from planning_core.schedule.costs import CostRates, item_costs
 from planning_core.schedule.instability import absolute_change
 from planning_core.schedule.schedule import Schedule, overtime_needed
@@ -74,7 +74,7 @@ def evaluate(data: TypeData, decisions: Decisions, priced: Priced, weights: Floa
     ahead = np.round((make + decisions.subcontract - data.need).cumsum(axis=1), 5) + 0.0
     material = np.maximum(data.material[:, None] + (decisions.deliveries - make).cumsum(axis=1), 0)
     material *= ~np.isnan(data.material_cost)[:, None]
-    schedule = Schedule(Routes.one_each(data.hours, np.zeros(data.hours.shape)), make, make > 0)
+    schedule = Schedule(Routes.one_each(data.hours, np.zeros(data.hours.shape)), make)
     load, regular = schedule.load, (data.regular + data.firm_regular) * data.manned(workers) - data.firm_regular
     overtime = overtime_needed(load, regular).round(5)
     steps = np.diff(workers, axis=1, prepend=data.workers[:, None])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from planning_core.plant import Floats, Indices, Plant
+from planning_core.plant.bill import Bill
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of, periods_in
 from planning_core.plant.periods import parse_period, span
@@ -24,7 +25,8 @@ def by_own_periods(plant: Plant) -> Monthly:
     """Returns a view in which each of the plant's periods counts as a month, with setup times spread over units."""
     items, periods = plant.demand.shape
     lot = np.maximum(plant.demand.mean(axis=1), ROUNDOFF)[:, None]
-    plant = replace(plant, run_time=plant.run_time + plant.setup_time / lot * plant.demand.any(axis=1, keepdims=True))
+    run_time = plant.run_time + plant.setup_time / lot * plant.demand.any(axis=1, keepdims=True)
+    plant = plant.with_times(run_time, plant.setup_time)
     return Monthly(plant, np.ones(periods), np.eye(periods), np.zeros(items))
 
 
@@ -82,10 +84,11 @@ def monthly(plant: Plant) -> Monthly:
         2 * plant.setup_cost.mean(axis=1) * usual / np.maximum(plant.holding_cost.mean(axis=1), FLOAT_ERROR)
     )
     lot = np.maximum.reduce([np.minimum(economic, plant.demand.sum(axis=1)), usual, plant.min_lot])
-    arrays["run_time"] = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
-    arrays["setup_time"] = 0 * plant.setup_time
+    run_time = plant.run_time + plant.setup_time / np.where(lot > 0, lot, np.inf)[:, None]
+    arrays["bill"] = Bill.empty(*demand.shape)
     arrays["capacity_columns"] = {}  # they are by period, and the aggregate plan has no rule that reads them
     arrays["work_orders"] = ()
+    plant = plant.with_times(run_time, 0 * run_time)
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
     return Monthly(by_month, length, in_month, (lot - usual) / 2)
 

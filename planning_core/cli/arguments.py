@@ -18,13 +18,13 @@ from planning_core.files.grid import Bucket, DateOrder
 from planning_core.forecasting.forecast import USUAL_PERIODS
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
 from planning_core.parts.hierarchy import HierarchySplit
-from planning_core.parts.lot_rules import RULES
 from planning_core.plant.numbers import Decimal
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
 from planning_core.resources import VERSION
 from planning_core.routine.commands import RELEASE_NAME
 from planning_core.schedule.instability import MEASURES
+from planning_core.schedule.lot_rules import RULES
 from planning_core.studies import STUDIES
 from planning_core.workspace import SCHEDULER_VARIABLE
 

@@ -63,7 +63,7 @@ def print_plan(given: Namespace, result: Result, options: Options, since: Moveme
         return {
             **result.to_dict(),
             "actions": action_rows(plant, to_do, since),
-            "available_to_promise": plan_rows(plant, available_to_promise(plant, result.quantity)),
+            "available_to_promise": plan_rows(plant, available_to_promise(plant, result.lots)),
         }
 
     print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result), *remarks])

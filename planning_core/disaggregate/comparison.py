@@ -11,9 +11,9 @@ from planning_core.disaggregate.splitter import Split, SplitOptions, Splitter, s
 from planning_core.disaggregate.weeks import WEEK_METHODS
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.audit import audit_quantities
+from planning_core.schedule.audit import audit
+from planning_core.schedule.construction import repaired
 from planning_core.schedule.instability import swings
-from planning_core.schedule.repair import repair
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.stock import stock_and_backlog
 from planning_core.tables import TABLES, Sheet, to_sheet
@@ -42,7 +42,7 @@ def weekly_plan(plant: Plant, schedule: Floats) -> Result:
     """Returns the weekly split as a plan, repaired to keep lot rules and weekly capacity."""
     bought = plant.receipts - plant.without_handovers.receipts
     lots = np.diff(running_maximum((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
-    return Result(plant, "change", audit_quantities(plant, repair(plant, lots)), "feasible", 1.0)
+    return Result.unsearched(plant, "change", audit(plant, repaired(plant, plant.on_routes(lots))))
 
 
 def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str) -> list[list[str]]:

@@ -101,7 +101,7 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
         *([Worksheet("Work orders", ORDER_HEADER, orders, 5, number_format="#,##0.##")] if orders else []),
         *_route_worksheets(result),
-        by_item("Available to promise", available_to_promise(plant, audit.quantity)),
+        by_item("Available to promise", available_to_promise(plant, result.lots)),
         by_item("Stock", audit.stock),
         by_item("Backlog", audit.backlog),
         Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),
@@ -112,7 +112,7 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
 def _route_worksheets(result: Result) -> list[Worksheet]:
     """Returns each resource's runs in order, for a plant with routes, kept setups, changeovers or parts."""
     plant = result.plant
-    if not (plant.factory and plant.resources):
+    if plant.is_plain or not plant.resources:
         return []
     header = (
         "resource",
@@ -129,7 +129,7 @@ def _route_worksheets(result: Result) -> list[Worksheet]:
     )
     rows = [
         (
-            *(resource, period, plant.items[run.item], plant.families[run.item], plant.route_names[run.route]),
+            *(resource, period, plant.items[run.item], plant.families[run.item], plant.routes.names[run.route]),
             "carried setup" if run.carried else "changeover" if run.changes_family else "setup",
             *(number, run.quantity, run.changeover_time, run.setup_time, run.run_time),
         )

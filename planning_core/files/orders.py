@@ -14,7 +14,8 @@ from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, day_of, parse_period
 from planning_core.schedule.order_changes import DECIMALS, OrderChange
 from planning_core.schedule.order_matching import is_same
-from planning_core.schedule.schedule import Schedule, routes_of
+from planning_core.schedule.schedule import Schedule
+from planning_core.tables.routes import positions_of
 from planning_core.text import file_name
 
 Value = str | float | date
@@ -61,17 +62,17 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
     """
     periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
     lots = {
-        (periods[t], plant.items[routes.item[k]], plant.route_names[k]): round(float(schedule.lots[k, t]), DECIMALS)
+        (periods[t], plant.items[routes.item[k]], plant.routes.names[k]): round(float(schedule.lots[k, t]), DECIMALS)
         for k, t in np.argwhere(schedule.lots)
     }
     released, numbers = _worked_to(plant, lots, before)
-    lead = dict(zip(plant.items, plant.factory.lead.tolist(), strict=True)) if plant.factory else {}
-    bought = {item for item, is_bought in zip(plant.items, plant.is_bought, strict=True) if is_bought}
+    positions = positions_of(plant)
     orders = []
     for cell in sorted(cell for cell in {*lots, *released} if cell[0] <= periods[plant.release_periods - 1]):
         (period, item, route), quantity, old = cell, lots.get(cell, 0.0), released.get(cell, 0.0)
-        action, kind = _action(quantity, old), "buy" if item in bought else "make"
-        start, due = _day(period, layout.start_day, 0), _day(period.shifted(lead.get(item, 0)), layout.due_day, -1)
+        k, action = positions.get((item, route)), _action(quantity, old)
+        kind, lead = ("make", 0) if k is None else (plant.route_kinds[k], int(routes.lead[k]))
+        start, due = _day(period, layout.start_day, 0), _day(period.shifted(lead), layout.due_day, -1)
         if (quantity or old) and action != ("keep" if layout.only_changes else "cancel"):
             number = " + ".join(numbers.get(cell, ()))
             orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number))
@@ -83,20 +84,25 @@ def _worked_to(
 ) -> tuple[dict[Cell, float], dict[Cell, list[str]]]:
     """Returns the lots that were orders before the release, and the ERP's numbers for them."""
     periods = [parse_period(label) for label in plant.periods]
-    usual = {item: plant.route_names[k] for item, k in zip(plant.items, routes_of(plant).first, strict=True)}
+    usual = {item: plant.routes.names[k] for item, k in zip(plant.items, plant.routes.first, strict=True)}
+    positions = positions_of(plant)
     chosen = {(period, item): route for period, item, route in lots}
 
     def cell_of(period: Period, item: str, route: str | None) -> Cell:
         # An order that named no route is taken to have been on the one that it has now.
+        if (item, route or "") in positions:
+            return period, item, route or ""
         return period, item, route or chosen.get((period, item), usual.get(item, ""))
 
     issued = max((row["issued"] for row in before.tables["plans"]), default=None)
     posted = periods[: before.posted_periods(before.earlier_plans[-1])] if before.earlier_plans else []
     elsewhere = set(plant.with_parts.items) - set(plant.items)
     elsewhere |= {item for item, is_in_erp in zip(before.items, before.is_in_erp, strict=True) if is_in_erp}
+    unlisted = {route for route, k in positions_of(before).items() if not before.route_is_in_erp[k]}
     released, numbers = dict[Cell, float](), dict[Cell, list[str]]()
     for row in before.tables["plans"] if posted else ():
-        if row["issued"] == issued and posted[0] <= row["period"] <= posted[-1] and row["item"] not in elsewhere:
+        is_ours = row["item"] not in elsewhere or (row["item"], row["route"] or "") in unlisted
+        if row["issued"] == issued and posted[0] <= row["period"] <= posted[-1] and is_ours:
             released[cell_of(row["period"], row["item"], row["route"])] = round(row["quantity"], DECIMALS)
     for _, t, order in before.planned_orders:
         cell = cell_of(periods[t], order.item, order.route)

@@ -84,7 +84,7 @@ def main(folder: str, server_pid: str) -> None:
         threading.Thread(target=_exit_with, args=(psutil.Process(int(server_pid)),), daemon=True).start()
     except psutil.NoSuchProcess:
         return
-    for module in ("planning_core.mps.model.constraints", "planning_core.solvers.compiler", "highspy"):
+    for module in ("planning_core.solvers.compiler", "highspy"):
         import_module(module)
     if has_glpk():
         import_module("swiglpk")

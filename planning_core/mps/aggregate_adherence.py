@@ -11,7 +11,7 @@ from planning_core.text import amount, listing, percent
 def planned_against_scheduled(result: Result) -> list[list[str]]:
     """Returns a header, then a row for each type and month that the aggregate plan speaks of."""
     bands = result.plant.bands or volume_bands_of(result.plant)
-    made, off = bands.volumes(result.quantity), bands.off_aggregate(result.quantity)
+    made, off = bands.volumes(result.audit.schedule.output), bands.off_aggregate(result.audit.schedule.output)
     rows = [["Type", "Month", "Planned (units)", "Scheduled (units)", "Difference", "Outside the tolerance (units)"]]
     for k, m in np.argwhere(~np.isnan(bands.planned)):
         planned = bands.planned[k, m]
@@ -41,7 +41,7 @@ def _overtime_warning(result: Result) -> str:
 
 
 def _volume_warning(result: Result) -> str:
-    if not (bands := result.plant.bands) or not (off := bands.off_aggregate(result.quantity)).any():
+    if not (bands := result.plant.bands) or not (off := bands.off_aggregate(result.audit.schedule.output)).any():
         return ""
     places = [
         f"{amount(abs(off[k, m]))} {'more' if off[k, m] > 0 else 'fewer'} of {bands.types[k]} in {bands.months[m]}"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -33,17 +32,14 @@ def undominated(points: Sequence[Point]) -> list[int]:
     return kept
 
 
-def lower_hull(points: Sequence[Point]) -> list[int]:
-    """Returns the positions of the points that some price of change would choose.
-
-    They must be undominated and sorted.
-    """
-    hull: list[int] = []
-    for k, point in enumerate(points):
-        while len(hull) > 1 and break_even(points[hull[-2]], points[hull[-1]]) >= break_even(points[hull[-1]], point):
-            hull.pop()
-        hull.append(k)
-    return hull
+def break_even_prices(points: Sequence[Point]) -> list[tuple[float, int]]:
+    """Returns each price of change from which another point is best, starting at 0, with that point's position."""
+    steps: list[tuple[float, int]] = []
+    for k in undominated(points):
+        while len(steps) > 1 and steps[-1][0] >= break_even(points[steps[-1][1]], points[k]):
+            steps.pop()
+        steps.append((break_even(points[steps[-1][1]], points[k]) if steps else 0.0, k))
+    return steps
 
 
 def break_even(cheaper: Point, steadier: Point) -> float:
@@ -122,8 +118,7 @@ class Tradeoff(Generic[P]):
     def price_steps(self) -> list[tuple[float, P]]:
         """Returns each price of change from which another plan is best, starting at 0."""
         points = [(plan.cost, plan.total) for plan in self.plans]
-        later = [(break_even(points[a], points[b]), self.plans[b]) for a, b in pairwise(lower_hull(points))]
-        return [(0.0, self.plans[0]), *later]
+        return [(price, self.plans[k]) for price, k in break_even_prices(points)]
 
     def suggested(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
         return self.knee(most_extra_cost, least_gain)
@@ -157,6 +152,11 @@ class Curve(Tradeoff[Result]):
         if plant.released and plant.released.issued == plant.periods[0] and last.total <= tolerance_of(0):
             return last
         return self.knee(most_extra_cost, least_gain)
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the clock ended the search before it had done its work."""
+        return any(plan.cut_short for plan in self.plans)
 
     def sentence(self, plan: Result) -> str:
         cheapest, noun = self.plans[0], MEASURES[plan.measure].noun
@@ -192,4 +192,5 @@ class Curve(Tradeoff[Result]):
 
     def to_dict(self) -> dict[str, Any]:
         """Returns what `steadyplan frontier --json` prints."""
-        return {"plans": [plan.plan_keys() for plan in self.plans], "suggested": self.plans.index(self.suggested())}
+        plans = [plan.plan_keys() for plan in self.plans]
+        return {"plans": plans, "suggested": self.plans.index(self.suggested()), "cut_short": self.cut_short}

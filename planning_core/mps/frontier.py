@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, lower_hull, undominated
-from planning_core.mps.goal import SERVICE, Goal, Solution
+from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, break_even_prices, undominated
+from planning_core.mps.goal import CHEAPEST, SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
-from planning_core.mps.result import Result, Status
-from planning_core.mps.search import CHEAPEST, Search
-from planning_core.mps.search.instance import TINY
-from planning_core.mps.searching import search_type
-from planning_core.mps.surplus import without_free_surplus
+from planning_core.mps.result import Result
+from planning_core.mps.search.problem import TINY
+from planning_core.mps.search.search import Search
+from planning_core.mps.search.service import settle_service
+from planning_core.mps.solve import result_of, within
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.schedule import Schedule
@@ -22,10 +22,14 @@ from planning_core.tolerances import REPORTABLE, SAME
 MOST_PRICES = 28
 MOST_FILLS = 10
 _FEWEST_PRICES = 14  # unless the curve has fewer corners
+_USUAL_PRICES = (1, 0.25, 4, 0.06, 16)  # times the one at which all instability costs `MOST_EXTRA_COST`
 _WIDE = 0.12  # of the curve's range of instability
 _CHEAPEST_GAP = 0.001  # until the cheapest plan is proved to this, it is worked on with every batch
+_CHEAPEST_URGENCY = 3
 _BATCH = 4
 _ROUGH_ROUNDS = 5
+_RUNS_IN_A_LANE, _GOALS_IN_A_LANE = 22, 6  # that the work is shared among
+_FOR_THE_POINT = 0.8  # of the work; the rest proves it
 
 
 def trace_curve(
@@ -36,57 +40,61 @@ def trace_curve(
     known: Sequence[Schedule] = (),
 ) -> Curve:
     """Returns the curve. `known` are schedules to start from."""
-    search = search_type(plant)(plant, options, known)
-    search.settle_service(deadline)
-    tracer = _CurveTracer(search, options)
-    ends = tracer.add([tracer.steadiest()]) if is_measurable(plant, options.measure) else []
-    resumed = tracer.add(tracer.prices_of_known_plans()) if ends and known else []
+    search = Search(plant, options, deadline, known)
+    settle_service(search)
+    tracer, measurable = _CurveTracer(search), is_measurable(plant, options.measure)
+    waiting = (
+        tracer.add([*(tracer.prices_of_known_plans() or tracer.usual_prices()), tracer.steadiest()])
+        if measurable
+        else []
+    )
     if on_progress:
         search.on_progress = lambda: on_progress(tracer.curve())
-        if any(search.service.values()) or plant.factory or resumed:  # the next plan will take a while
-            search.on_progress()
-    if not ends:
-        search.minimise(CHEAPEST, deadline)
+        search.on_progress()
+    if not measurable:
+        search.minimise(CHEAPEST)
         return tracer.curve()
 
-    batch = [*([] if search.steps(CHEAPEST) else [CHEAPEST]), *ends, *resumed]
-    while batch:
-        search.goals_to_come = max(_FEWEST_PRICES + 2 - len(tracer.goals), 0) + len(batch)
-        search.advance(batch, deadline)
-        batch = tracer.next_batch() if deadline.left else []
+    allowance, goal_allowance = search.work_left / _RUNS_IN_A_LANE, search.work_left / _GOALS_IN_A_LANE
+    batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
+    while batch and search.can_go_on:
+        before = {goal: search.steps(goal) for goal in batch}
+        while batch and search.can_go_on:  # until each has been looked for, and not only priced
+            search.advance(batch * max(search.lanes // len(batch), 1), allowance, goal_allowance)
+            batch = [goal for goal in batch if search.steps(goal) == before[goal] and search.is_open(goal)]
+        batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
     return tracer.curve()
 
 
-def suggest_quickly(search: Search, options: Options, deadline: Deadline) -> Result:
-    """Returns the knee of a rough curve, found in a fixed number of steps."""
-    tracer = _CurveTracer(search, options)
-    search.advance(tracer.add([tracer.steadiest()]), deadline)
-    for _ in range(_ROUGH_ROUNDS):
-        search.advance(tracer.add(tracer.next_prices()[:1]), deadline)
+def suggest_quickly(search: Search, share: float, steps: int) -> Result:
+    """Returns the knee of a rough curve. Each of its few goals gets so many steps, and that share of the work left."""
+    tracer = _CurveTracer(search)
+    goals = [tracer.steadiest()]
+    for _ in range(1 + _ROUGH_ROUNDS):
+        for goal in tracer.add(goals):
+            search.minimise(goal, share, most_steps=steps)
+        goals = tracer.next_prices()[:1]
     return tracer.curve().suggested()
 
 
 def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
     """Returns the plan for exactly the λ or ε in the options, as a curve of one. It starts from the plans at hand."""
     cheapest = curve.plans[0]
-    search = search_type(cheapest.plant)(cheapest.plant, options, [plan.audit.schedule for plan in curve])
+    search = Search(cheapest.plant, options, deadline, [plan.audit.schedule for plan in curve])
     search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
     search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
     goal = _at_price(options.price) if options.price else CHEAPEST
     if options.epsilon is not None:
-        goal = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.cost}, tie_break="cost")
-    plan = search.minimise(goal, deadline.share(0.8))
+        goal = within(options.epsilon, cheapest.cost)
+    plan = search.minimise(goal, _FOR_THE_POINT)
     assert plan is not None  # the cheapest plan is admitted
-    result = _with_proven_gap(search, options, plan)
-    if result.status != "optimal" and deadline.left:
-        search.advance([check := _no_less_stable(plan)], deadline)
-        result = _with_proven_gap(search, options, search.best(check) or plan)
-    return Curve((result,))
+    plan = search.minimise(_no_less_stable(plan), most_steps=1) or plan
+    return Curve((_with_proven_gap(search, plan),))
 
 
 class _CurveTracer:
-    def __init__(self, search: Search, options: Options) -> None:
-        self.search, self.options = search, options
+    def __init__(self, search: Search) -> None:
+        self.search = search
         self.goals = [CHEAPEST]
 
     def add(self, goals: list[Goal]) -> list[Goal]:
@@ -94,23 +102,23 @@ class _CurveTracer:
         return goals
 
     def curve(self) -> Curve:
-        return Curve(tuple(_with_proven_gap(self.search, self.options, plan) for plan in self._undominated()))
+        return Curve(tuple(_with_proven_gap(self.search, plan) for plan in self._undominated()))
 
     def steadiest(self) -> Goal:
         """Returns a goal whose price of change is so high that no saving could make up for a noticeable change."""
-        plant = self.search.instance.plant
+        plant = self.search.problem.plant
         cost, total = _point(self._undominated()[0])
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()
         return _at_price(max(100 * max(cost, 1.0) / max(total, REPORTABLE), 10 * float(carrying + overtime)))
 
     def next_batch(self) -> list[Goal]:
-        new = self.add(self.usual_prices() or self.next_prices() or self.next_fills())
+        new = self.add(self.next_prices() or self.next_fills())
         # Every extra cost is counted from the cheapest plan, so it does not wait until the curve is complete.
         if (
             new
             and len(self.goals) > _FEWEST_PRICES
-            and self.search.is_open(CHEAPEST, max(self.options.gap, _CHEAPEST_GAP))
+            and self.search.is_open(CHEAPEST, max(self.search.gap, _CHEAPEST_GAP))
         ):
             return [CHEAPEST, *new]
         return new or self.unproved()
@@ -119,16 +127,16 @@ class _CurveTracer:
         """Returns a goal for each corner of the curve that the plans to start from make."""
         served = Goal({}, self.search.service)
         points = [_point(plan) for plan in self.search.plans if served.admits(plan)]
-        points = [points[k] for k in undominated(points)]
-        prices = [break_even(points[a], points[b]) for a, b in pairwise(lower_hull(points))]
-        return [_at_price(math.sqrt(low * high)) for low, high in pairwise(prices)][:_FEWEST_PRICES]
+        prices = [price for price, _ in break_even_prices(points)[1:]]
+        between = [math.sqrt(low * high) for low, high in pairwise(prices)]
+        return list(map(_at_price, between[:: len(between) // _FEWEST_PRICES + 1])) if len(between) >= _BATCH else []
 
     def usual_prices(self) -> list[Goal]:
-        """Returns goals for the part of the curve that planners choose from, if only its ends have been tried."""
+        """Returns goals for the part of the curve that planners choose from."""
         cost, total = _point(self._undominated()[0])
-        if len(self.goals) > 2 or self.search.instance.cells <= TINY or not cost * total:
+        if self.search.problem.size <= TINY or not cost * total:
             return []
-        return [_at_price(factor * MOST_EXTRA_COST * cost / total) for factor in (1, 0.25, 4, 0.06)]
+        return [_at_price(factor * MOST_EXTRA_COST * cost / total) for factor in _USUAL_PRICES]
 
     def next_prices(self) -> list[Goal]:
         """Returns goals at the break-even prices of neighbouring plans, first those at which a new plan could gain
@@ -139,10 +147,10 @@ class _CurveTracer:
         points = np.array([_point(plan) for plan in plans])
         # The best value is concave in the price, so it lies on or above the line between two tried prices.
         values = [(points @ (1, price)).min() for price in tried]
-        hull = [_point(plans[k]) for k in lower_hull([_point(plan) for plan in plans])]
-        enough = max(self.options.gap / 10, SAME)
+        hull = [_point(plans[k]) for _, k in break_even_prices([_point(plan) for plan in plans])]
+        enough = max(self.search.gap / 10, SAME)
         if len(tried) >= _FEWEST_PRICES:
-            enough = max(enough, float(np.median([plan.gap for plan in self.curve()])) / 5)
+            enough = max(enough, float(np.median([_gap(self.search, plan) for plan in plans])) / 5)
         candidates = []
         for cheaper, steadier in pairwise(hull):
             price = break_even(cheaper, steadier)
@@ -177,7 +185,7 @@ class _CurveTracer:
         def urgency(goal: Goal) -> float:
             best = self.search.best(goal)
             gap = self.search.absolute_gap(goal, best) / (goal.value(best) or 1.0) if best else 1.0
-            return np.sqrt(gap) * (3 if goal is CHEAPEST else 1) / (1 + self.search.steps(goal))
+            return np.sqrt(gap) * (_CHEAPEST_URGENCY if goal is CHEAPEST else 1) / (1 + self.search.steps(goal))
 
         return sorted(filter(self.search.is_open, self.goals), key=urgency, reverse=True)[:_BATCH]
 
@@ -186,13 +194,13 @@ class _CurveTracer:
         return [plans[k] for k in undominated([_point(plan) for plan in plans])]
 
 
-def _with_proven_gap(search: Search, options: Options, plan: Solution) -> Result:
-    """Returns the plan as a Result, whose gap is how much cheaper a plan with no more instability could be."""
-    gap = search.absolute_gap(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
-    proved = search.service_proved and gap <= options.gap * (1 + SAME)
-    status: Status = "optimal" if proved else "feasible"
-    plan = without_free_surplus(search.instance.plant, options.measure, plan)
-    return Result(search.instance.plant, options.measure, plan.audit, status, gap, search.instance.statistics.stages)
+def _with_proven_gap(search: Search, plan: Solution) -> Result:
+    return result_of(search, plan, _gap(search, plan))
+
+
+def _gap(search: Search, plan: Solution) -> float:
+    """Returns how much cheaper a plan with no more instability could be, as a share."""
+    return search.absolute_gap(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
 
 
 def _no_less_stable(plan: Solution) -> Goal:

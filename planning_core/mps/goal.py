@@ -9,10 +9,8 @@ import numpy as np
 from planning_core.mps.model.netting import AllowedShortfall
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
-from planning_core.schedule.costs import item_costs
-from planning_core.schedule.instability import Measure, instability
-from planning_core.schedule.schedule import Schedule
-from planning_core.schedule.stock import Service, avoidable_gaps, stock_and_backlog
+from planning_core.schedule.instability import Measure
+from planning_core.schedule.stock import Service
 from planning_core.tolerances import ROUNDOFF, SAME
 
 # Each is also the name of an objective in the Pyomo model.
@@ -22,7 +20,6 @@ Criterion = Literal[
 Score = Mapping[Criterion, float]
 SERVICE: tuple[Service, ...] = get_args(Service)
 FULL_SERVICE: Score = {"shortage": 0.0, "extra_overtime": 0.0, "below_safety": 0.0, "off_aggregate": 0.0}
-OF_AGGREGATE: tuple[Service, ...] = ("extra_overtime", "off_aggregate")  # the ways of leaving the aggregate plan
 SERVICE_MARGIN = 0.01
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
@@ -33,7 +30,6 @@ class Solution:
 
     audit: Audit
     score: Score
-    values: Floats | None = None  # of the whole model's variables, where the search keeps them
 
     @classmethod
     def of(cls, audit: Audit, measure: Measure) -> "Solution":
@@ -44,21 +40,6 @@ class Solution:
             "inventory": float(audit.stock.sum() + audit.backlog.sum()),
         }
         return cls(audit, score)
-
-
-def item_scores(plant: Plant, measure: Measure, quantity: Floats) -> dict[Criterion, Floats]:
-    """Returns each item's part of a plan's score. Shapes (items,).
-
-    Overtime, and distance from the aggregate plan, belong to no item and are left out.
-    """
-    stock, backlog = stock_and_backlog(plant, quantity)
-    gaps = avoidable_gaps(plant, stock, backlog)
-    return {
-        "cost": np.sum(list(item_costs(plant, Schedule.of(plant, quantity), stock, backlog).values()), axis=(0, 2)),
-        "instability": instability(plant, measure, quantity),
-        **{name: gaps.get(name, np.zeros(len(quantity))) for name in SERVICE},
-        "inventory": (stock + backlog).sum(axis=1),
-    }
 
 
 def tolerance_of(value: float) -> float:
@@ -82,12 +63,9 @@ class Goal:
         return {name: limit for name, limit in self.limits.items() if name in TRADED or limit}
 
     @property
-    def for_decomposition(self) -> "Goal":
-        """The goal for the decomposition, which can keep to the aggregate plan but not trade departures from it."""
-        weights: Score = {name: weight for name, weight in self.weights.items() if name not in OF_AGGREGATE}
-        limits: Score = {name: limit for name, limit in self.limits.items() if name not in OF_AGGREGATE}
-        limits = {**limits, **{name: 0.0 for name in OF_AGGREGATE if self.limits.get(name) == 0}}
-        return Goal(weights, limits, self.tie_break) if weights else Goal({"cost": 1.0}, limits)
+    def service(self) -> Score:
+        """The limits that are not on the curve's axes."""
+        return {name: limit for name, limit in self.limits.items() if name not in TRADED}
 
     def most_overtime(self, plant: Plant) -> Floats:
         """Returns the overtime that a plan for this goal may use. Shape (resources, periods)."""
@@ -116,3 +94,6 @@ class Goal:
             least = min(map(goal.value, tied), default=0.0)
             tied = [plan for plan in tied if goal.value(plan) <= least + tolerance_of(least)]
         return tied[0] if tied else None
+
+
+CHEAPEST = Goal({"cost": 1.0}, tie_break="instability")

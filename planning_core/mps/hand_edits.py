@@ -40,7 +40,7 @@ def typed(edits: Edits) -> dict[tuple[str, str], float]:
 def edited(result: Result, edits: Edits) -> tuple[Result, Pins]:
     """Returns the audited plan, and the pins that would hold the edits.
 
-    An edit replaces any pin or frozen lot in its cell, and goes on the route that had most there.
+    An edit replaces any pin or frozen lot in its cell, and goes on the route that had most there, or in all.
     """
     plant = result.plant
     pins = {cell: lot for cell, lot in typed(edits).items() if cell[0] in plant.items and cell[1] in plant.periods}
@@ -73,13 +73,11 @@ def with_order_kept(result: Result, i: int, t: int) -> Result | None:
 def _with_lots(result: Result, cells: Mapping[tuple[int, int], float]) -> Result:
     plant, schedule = result.plant, result.audit.schedule
     lots, routes, fixed = schedule.lots.copy(), schedule.routes, plant.fixed.copy()
-    on_routes = np.full(lots.shape, np.nan) if plant.factory is None else plant.factory.fixed.copy()
+    on_routes = plant.fixed_by_route.copy()
     for (i, t), lot in cells.items():
         own = routes.of_item(i)
-        largest = own[int(lots[own, t].argmax())]
+        largest = own[int(lots[own, t].argmax())] if lots[own, t].any() else own[int(lots[own].sum(axis=1).argmax())]
         lots[own, t], on_routes[own, t], fixed[i, t] = 0, np.nan, np.nan
         lots[largest, t] = lot
-    freed = replace(plant, fixed=fixed, factory=plant.factory and replace(plant.factory, fixed=on_routes))
-    return replace(
-        result, audit=audit(freed, Schedule.of_lots(freed, lots, schedule.carried)), status="feasible", gap=1.0
-    )
+    freed = replace(plant, fixed=fixed, fixed_routes=on_routes)
+    return Result.unsearched(plant, result.measure, audit(freed, Schedule.of_lots(freed, lots, schedule.carried)))

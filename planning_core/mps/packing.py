@@ -18,10 +18,9 @@ from planning_core.schedule.schedule import Schedule
 def pack_schedule(schedule: Schedule) -> bytes:
     """Returns compressed little-endian doubles. This is part of the workspace's format.
 
-    They are the quantities by item and period; or, with a Factory, the lots and then the carried setups, each by route.
+    They are the lots and then the carried setups, each by route and period.
     """
-    values = np.vstack([schedule.lots, schedule.carried]) if schedule.factory else schedule.quantity
-    return zlib.compress(values.astype("<f8").tobytes(), 1)
+    return zlib.compress(np.vstack([schedule.lots, schedule.carried]).astype("<f8").tobytes(), 1)
 
 
 class PackedPlan(Struct, frozen=True):
@@ -29,16 +28,25 @@ class PackedPlan(Struct, frozen=True):
     gap: float
     quantity: bytes
     statistics: tuple[StageStatistics, ...] = ()
+    cut_short: bool = False
+    is_searched: bool | None = None  # up to format 4 this was not stored, and other plans had the gap 1
+
+    @classmethod
+    def of(cls, plan: Result) -> Self:
+        packed = pack_schedule(plan.audit.schedule)
+        return cls(plan.status, plan.gap, packed, plan.statistics, plan.cut_short, plan.is_searched)
 
     def unpacked(self, plant: Plant, measure: Measure) -> Result:
         values = np.frombuffer(zlib.decompress(self.quantity), dtype="<f8").reshape(-1, len(plant.periods))
-        if plant.factory and len(values) == 2 * len(plant.factory.route_names):
+        if len(values) == 2 * len(plant.routes):
             lots, carried = np.split(values, 2)
-            schedule = Schedule.carrying(plant.factory, lots, carried > 0)
-        else:  # the plant may have had a setting such as plan_parts before that had any effect
-            plant = plant.for_upper_levels if plant.factory else plant
+            schedule = Schedule(plant.routes, lots, carried > 0)
+        else:  # up to format 4 a plain plant's are quantities by item, and plan_parts may have had no effect yet
+            plant = plant.simplified or plant
             schedule = Schedule.of(plant, values)
-        return Result(plant, measure, audit(plant, schedule), self.status, self.gap, self.statistics)
+        is_searched = self.gap < 1 if self.is_searched is None else self.is_searched
+        done = audit(plant, schedule)
+        return Result(plant, measure, done, self.status, self.gap, self.statistics, self.cut_short, is_searched)
 
 
 class PackedPlans(Struct, frozen=True):
@@ -46,9 +54,7 @@ class PackedPlans(Struct, frozen=True):
 
     @classmethod
     def of(cls, plans: Sequence[Result]) -> Self:
-        return cls(
-            [PackedPlan(plan.status, plan.gap, pack_schedule(plan.audit.schedule), plan.statistics) for plan in plans]
-        )
+        return cls([PackedPlan.of(plan) for plan in plans])
 
     def unpacked(self, plant: Plant, measure: Measure) -> list[Result]:
         return [plan.unpacked(plant, measure) for plan in self.plans]

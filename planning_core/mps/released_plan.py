@@ -23,11 +23,11 @@ def kept_as_released(reference: Result) -> Result | None:
         lacking = lot_at_least(plant, wanted[:, t] - quantity[:, :t].sum(axis=1))
         quantity[:, t] = np.where(released.covers[:, t], quantity[:, t], lacking)
     own = reference.audit.schedule
-    lots, by_route = Schedule.of(plant, quantity).lots, own.routes.item
+    lots, by_route = plant.on_routes(quantity), own.routes.item
     lots = np.where(differs(quantity, own.quantity)[by_route], lots, own.lots)
     if released.lots is not None:
         lots = np.where(released.covers[by_route] & ~np.isnan(released.lots), released.lots, lots)
-    return Result(plant, reference.measure, audit(plant, Schedule.of_lots(plant, lots)), "feasible", 1.0)
+    return Result.unsearched(plant, reference.measure, audit(plant, Schedule.of_lots(plant, lots)))
 
 
 def adherence(plant: Plant, quantity: Floats) -> float | None:

@@ -28,9 +28,10 @@ class Result:
     status: Status  # optimal: proved to be within the gap asked for
     gap: float
     statistics: tuple[StageStatistics, ...] = ()  # of the search that found it
-    released_changes: tuple[OrderChange, ...] | None = (
-        None  # set by a release, which knows what the ERP was told before
-    )
+    cut_short: bool = False  # by the clock, before that search had done its work. Another run may then differ
+    is_searched: bool = True  # the search found it for these tables
+    # Set by a release, which knows what the ERP was told before.
+    released_changes: tuple[OrderChange, ...] | None = None
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, cost {self.cost:,.2f}, {self.measure} {self.total:,.2f}, gap {self.gap:.2%}>"
@@ -41,13 +42,18 @@ class Result:
         return self.audit.quantity
 
     @property
+    def lots(self) -> Floats:
+        """By route and period."""
+        return self.audit.schedule.lots
+
+    @property
     def cost(self) -> float:
         return self.audit.cost
 
-    @property
-    def is_searched(self) -> bool:
-        """Whether the search found it for these tables. A plan that is edited, or kept from before, has the gap 1."""
-        return self.gap < 1
+    @classmethod
+    def unsearched(cls, plant: Plant, measure: Measure, audit: Audit) -> "Result":
+        """Returns a plan that is edited, split or kept from before, of which nothing has been proved."""
+        return cls(plant, measure, audit, "feasible", 1.0, is_searched=False)
 
     @property
     def shortage(self) -> float:
@@ -89,6 +95,7 @@ class Result:
         return {
             "status": self.status,
             "gap": self.gap,
+            "cut_short": self.cut_short,
             "cost": self.cost,
             "shortage": self.shortage,
             "totals": self.totals,
@@ -127,7 +134,7 @@ class LotRow(TypedDict):
 def lot_rows(plant: Plant, schedule: Schedule) -> list[LotRow]:
     """Returns a row for each lot, and for each setup that is carried into a period without one."""
     listed = (schedule.lots > 0) | schedule.carried
-    (route, period), names = np.nonzero(listed), plant.route_names
+    (route, period), names = np.nonzero(listed), plant.routes.names
     columns = (schedule.routes.item[route], route, period, schedule.lots[listed], schedule.carried[listed])
     return [
         {"item": plant.items[i], "route": names[k], "period": plant.periods[t], "quantity": lot, "carried": carried}

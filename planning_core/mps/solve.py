@@ -2,41 +2,68 @@
 
 from collections.abc import Sequence
 
-from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
-from planning_core.mps.search import CHEAPEST, Search
-from planning_core.mps.searching import search_type
+from planning_core.mps.search.search import Search
+from planning_core.mps.search.service import settle_service
 from planning_core.mps.surplus import without_free_surplus
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
+_FOR_THE_CHEAPEST, _FOR_THE_GOAL = 0.35, 0.95  # shares of the work that is left
+_FINER = 100  # times the gap that is asked for
+_TIES_UP_TO, _TIE_WORK = 700, 1.0  # routes x periods; and the most that breaking a tie may take
+
 
 def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Schedule] = ()) -> Result:
     """Returns the plan that the options ask for. `known` are schedules to start from."""
-    search = search_type(plant)(plant, options, known)
-    search.settle_service(deadline)
-    measurable = is_measurable(plant, options.measure)
+    search = Search(plant, options, deadline, known)
+    settle_service(search)
+    measurable, gap = is_measurable(plant, options.measure), 0.0
+    price = options.price if measurable else None
+    goal = Goal({"cost": 1.0, "instability": price}, tie_break="instability") if price else CHEAPEST
     if measurable and options.epsilon is not None:
         # The budget hangs on the cheapest cost, and near it a little money buys a great deal of stability.
-        cheapest, cost_gap = _minimise(search, CHEAPEST, deadline.share(0.35), options.gap / 100)
-        budget = Goal({"instability": 1.0}, {"cost": (1 + options.epsilon) * cheapest.score["cost"]}, tie_break="cost")
-        plan, gap = _minimise(search, budget, deadline.share(0.97), options.gap)
-        goal, gap = budget, max(gap, cost_gap)
-    else:
-        price = options.price if measurable else None
-        goal = Goal({"cost": 1.0, "instability": price}, tie_break="instability") if price else CHEAPEST
-        plan, gap = _minimise(search, goal, deadline.share(0.97), options.gap)
-    plan = without_free_surplus(plant, options.measure, search.break_ties(goal, plan, deadline))
-    proved = search.service_proved and gap <= options.gap * (1 + SAME)
+        cheapest, gap = _minimise(search, CHEAPEST, _FOR_THE_CHEAPEST, options.gap / _FINER)
+        goal = within(options.epsilon, cheapest.score["cost"])
+    plan, own_gap = _minimise(search, goal, _FOR_THE_GOAL, options.gap)
+    return result_of(search, _with_tie_broken(search, goal, plan), max(gap, own_gap))
+
+
+def within(epsilon: float, cheapest: float) -> Goal:
+    """Returns the goal of the steadiest plan within an extra cost."""
+    return Goal({"instability": 1.0}, {"cost": (1 + epsilon) * cheapest}, tie_break="cost")
+
+
+def result_of(search: Search, plan: Solution, gap: float) -> Result:
+    plant, measure = search.problem.plant, search.problem.measure
+    is_proved = search.service_proved and gap <= search.gap * (1 + SAME)
+    audit = without_free_surplus(plant, measure, plan).audit
     return Result(
-        plant, options.measure, plan.audit, "optimal" if proved else "feasible", gap, search.instance.statistics.stages
+        plant, measure, audit, "optimal" if is_proved else "feasible", gap, search.statistics.stages, search.cut_short
     )
 
 
-def _minimise(search: Search, goal: Goal, deadline: Deadline, gap: float) -> tuple[Solution, float]:
-    plan = search.minimise(goal, deadline, gap)
+def _minimise(search: Search, goal: Goal, share: float, gap: float) -> tuple[Solution, float]:
+    plan = search.minimise(goal, share, gap)
     assert plan is not None  # settling the service leaves a plan that every one of these goals admits
     return plan, search.absolute_gap(goal, plan) / (goal.value(plan) or 1.0)
+
+
+def _with_tie_broken(search: Search, goal: Goal, plan: Solution) -> Solution:
+    """Returns a plan that is as good for the goal, and the best by its tie-break that is quickly found."""
+    if not (goal.tie_break and len(goal.weights) == 1 and plan.score[goal.tie_break] > 0):
+        return plan
+    if search.problem.size > _TIES_UP_TO or search.absolute_gap(goal, plan) > search.gap * goal.value(plan) * (
+        1 + SAME
+    ):
+        return plan
+    (first,) = goal.weights
+    equals = Goal({goal.tie_break: 1.0}, {**goal.limits, first: plan.score[first]})
+    search.methods = [
+        method for method in search.methods if not method.needs_loops
+    ]  # annealing meets no limit so exactly
+    return search.minimise(equals, min(_TIE_WORK / max(search.work_left, SAME), 1.0), most_steps=1) or plan

@@ -17,7 +17,7 @@ def without_free_surplus(plant: Plant, measure: Measure, plan: Solution) -> Solu
     if not is_free.any():
         return plan
     everything = np.arange(len(plant.items))
-    for rows in plant.factory.bill.levels if plant.factory else [everything]:  # parents first, which frees their parts
+    for rows in plant.bill.levels:  # parents first, which frees their parts
         schedule = plan.audit.schedule
         lots = _trimmed_lots(plant, measure, plan, is_free & np.isin(everything, rows))
         if (lots != schedule.lots).any():
@@ -30,19 +30,19 @@ def without_free_surplus(plant: Plant, measure: Measure, plan: Solution) -> Solu
 
 def _trimmed_lots(plant: Plant, measure: Measure, plan: Solution, items: Flags) -> Floats:
     """Returns the lots with these items' surplus taken off the latest ones. What an earlier plan had stays."""
-    schedule, factory = plan.audit.schedule, plant.factory
-    lots, routes, by_route = schedule.lots.copy(), schedule.routes, plant.by_route if factory else plant
+    schedule = plan.audit.schedule
+    lots, routes, by_route = schedule.lots.copy(), schedule.routes, plant.by_route
     spare = plan.audit.stock - plant.safety_stock
     beyond_earlier = schedule.quantity - compared_quantities(plant, measure).max(axis=0, initial=0)
-    is_open = (items[:, None] & ~plant.is_fixed)[routes.item] & (np.isnan(factory.fixed) if factory else True)
+    is_open = items[routes.item, None] & plant.is_free
     least_cut = np.where(lots > smallest_lot(by_route)[:, None], by_route.lot_multiple[:, None], lots)
-    most_cut = np.minimum(spare[:, -1:], beyond_earlier)[routes.item]
+    most_cut = np.minimum(spare[routes.item, -1:] / routes.yields[:, None], beyond_earlier[routes.item])
     for k, t in np.argwhere(is_open & (lots > 0) & (most_cut > np.maximum(least_cut - SAME, SAME)))[::-1]:
         i = routes.item[k]
-        arrival = t + (int(factory.lead[i]) if factory else 0)
-        if (room := min(spare[i, arrival:].min(initial=np.inf), beyond_earlier[i, t])) > SAME:
+        arrival = t + routes.lead[k]
+        if (room := min(spare[i, arrival:].min(initial=np.inf) / routes.yields[k], beyond_earlier[i, t])) > SAME:
             smaller = min(lot_at_least(by_route, lots[:, t] - room)[k], lots[k, t])
-            spare[i, arrival:] -= lots[k, t] - smaller
+            spare[i, arrival:] -= (lots[k, t] - smaller) * routes.yields[k]
             beyond_earlier[i, t] -= lots[k, t] - smaller
             lots[k, t] = smaller
     return lots

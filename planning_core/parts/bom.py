@@ -9,17 +9,19 @@ from scipy import sparse
 from planning_core.aggregate.monthly import by_group, groups
 from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.plant.arrays import shifted
-from planning_core.plant.factory import Bill, Routes
+from planning_core.plant.bill import Bill
+from planning_core.plant.plant import aligned_to
+from planning_core.plant.routes import Routes
 from planning_core.schedule.costs import item_costs
 from planning_core.schedule.schedule import Schedule, overtime_needed
 from planning_core.schedule.stock import projected_stock
-from planning_core.tables.factory import bill_of
+from planning_core.tables.routes import bill_of
 from planning_core.tolerances import FLOAT_ERROR, SAME, ZERO
 
 
 @dataclass(frozen=True, eq=False)
 class BillOfMaterials:
-    plant: Plant  # with all items
+    plant: Plant  # with all items, counted in good units
     lines: Bill
     family_setups: dict[str, float]
     checks_all_load: bool = True  # not where the master schedule chose routes and setups that MRP knows nothing of
@@ -57,6 +59,11 @@ class BillOfMaterials:
         """
         return self.lines.usage(orders) + self.plant.demand
 
+    def started(self, orders: Floats) -> Floats:
+        """Returns what must be started for so many good units. Shapes (items, periods)."""
+        starts = self.plant.starts_per_unit[:, None]
+        return np.where(starts > 1, np.round(orders * starts, 6), orders)
+
     def arrivals(self, orders: Floats) -> Floats:
         return shifted(orders, self.lead)
 
@@ -74,12 +81,22 @@ class BillOfMaterials:
         return replace(self, plant=later, lines=replace(self.lines, quantity=self.lines.quantity[:, 1:]))
 
 
-def bill_of_materials(plant: Plant) -> BillOfMaterials:
+def bill_of_materials(plant: Plant, lots: Floats | None = None) -> BillOfMaterials:
+    """Returns the bill. What a master schedule's `lots` buy of an item that is also made comes as a receipt."""
     whole = plant.with_parts
     lines = bill_of(plant.tables["bom"], whole.items, whole.periods)
-    return BillOfMaterials(
-        whole, lines, {row["family"]: row["setup_cost"] for row in plant.tables["families"]}, plant.factory is None
-    )
+    lines = replace(lines, quantity=lines.quantity * whole.starts_per_unit[lines.parent, None])
+    if lots is not None and (is_bought := bought_instead(plant)).any():
+        bought = plant.routes.arrivals(lots * is_bought[:, None]) * plant.is_product[:, None]
+        whole = replace(whole, receipts=whole.receipts + np.nan_to_num(aligned_to(whole, plant, bought)))
+    family_setups = {row["family"]: row["setup_cost"] for row in plant.tables["families"]}
+    return BillOfMaterials(whole, lines, family_setups, checks_all_load=plant.is_plain)
+
+
+def bought_instead(plant: Plant) -> Flags:
+    """Returns the suppliers of items that are also made. Shape (routes,)."""
+    routes = plant.routes
+    return routes.is_supplier & routes.any_by_item(~routes.is_supplier)[routes.item]
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +156,7 @@ def buildable(bill: BillOfMaterials, orders: Floats, periods: int | None = None)
             lots = np.where(lots * fits > SAME, lots * fits, 0.0)
             found[rows, t], waiting[rows] = lots, np.maximum(wanted - lots, 0)
             stock -= uses.T @ lots
-            hours = hours - Schedule(Routes.one_each(run, setup), lots[:, None], lots[:, None] > 0).load[:, 0]
+            hours = hours - Schedule(Routes.one_each(run, setup), lots[:, None]).load[:, 0]
             stock[rows] += np.where(bill.lead[rows] == 0, lots, 0.0)
             supply[rows, np.minimum(t + bill.lead[rows], orders.shape[1] - 1)] += np.where(
                 bill.lead[rows] > 0, lots, 0.0

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, buildable
-from planning_core.parts.lot_rules import RULES, sized, within_max_stock
+from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, bought_instead, buildable
 from planning_core.parts.repairs import PartOrders, Repair, parts_earlier, products_later
-from planning_core.plant import Flags, Floats, Indices, Plant
+from planning_core.plant import Floats, Plant
 from planning_core.plant.arrays import shifted
 from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.plant.periods import parse_period
 from planning_core.schedule.instability import absolute_change, differs
+from planning_core.schedule.lot_rules import RULES, planned_arrivals
 from planning_core.schedule.requirements import running_maximum
-from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.schedule import Schedule, lots_of_plan
 from planning_core.text import amount
 from planning_core.tolerances import MIN_DIVISOR, SAME
 
@@ -43,7 +43,7 @@ def explode(
         may_arrive = shifted((~parts.is_fixed).astype(float), lead) > 0
         too_soon = np.arange(short.shape[1]) < lead[:, None]
         late[rows] = (running_maximum(np.round(short, 7)) * too_soon).max(axis=1)
-        arrivals = planned_arrivals(parts, lead, short, may_arrive, rule)
+        arrivals = planned_arrivals(parts, lead, short, may_arrive, RULES[rule][1])
         released = shifted(arrivals, -lead) + parts.fixed_lots
         if repair:
             stock_room = np.minimum(parts.max_stock[:, None], LARGEST_NUMBER) + short - arrivals.cumsum(axis=1)
@@ -51,19 +51,6 @@ def explode(
         orders[rows], hours = released, hours - Schedule.of(parts, released).load
         gross = bill.gross(orders)
     return Explosion(audit_parts(bill, orders), late)
-
-
-def planned_arrivals(parts: Plant, lead: Indices, short: Floats, may_arrive: Flags, rule: str) -> Floats:
-    """Returns the lots by their period of arrival, for the cumulative shortfall `short`. Shapes (parts, periods)."""
-    due = running_maximum(np.round(short + parts.safety_stock, 7))
-    for t in reversed(range(due.shape[1] - 1)):  # what cannot arrive in its own period comes with the lot before
-        due[:, t] = np.where(may_arrive[:, t + 1], due[:, t], due[:, t + 1])
-    due = running_maximum(due * may_arrive)
-    # A setup is paid when the order goes out.
-    setup = np.where(may_arrive, shifted(parts.setup_cost, lead), 1e9 * (1 + parts.setup_cost.max()))
-    costs = (parts.setup_cost if rule == "eoq" else setup, parts.holding_cost)
-    lots = sized(parts, RULES[rule][1](np.diff(due, axis=1, prepend=0), *costs))
-    return within_max_stock(parts, lots, due, parts.max_stock[:, None] + short)
 
 
 def receipts_to_pull_in(bill: BillOfMaterials, orders: Floats) -> list[tuple[int, int, int]]:
@@ -91,16 +78,16 @@ def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = Tr
     return min(repaired, key=lambda found: (round(found.audit.backorders, 3), found.audit.cost))
 
 
-def rows_of_all_items(bill: BillOfMaterials, plant: Plant, quantity: Floats) -> Floats:
-    """Returns a master schedule with rows of 0 for the parts. Shape (all items, periods)."""
+def rows_of_all_items(bill: BillOfMaterials, plant: Plant, lots: Floats) -> Floats:
+    """Returns a master schedule's lots, by route, as the bill counts them. Shape (all items, periods)."""
     rows, schedule = {item: i for i, item in enumerate(bill.plant.items)}, np.zeros(bill.plant.demand.shape)
-    schedule[[rows[item] for item in plant.items]] = quantity
-    return schedule
+    schedule[[rows[item] for item in plant.items]] = plant.routes.summed_by_item(lots * ~bought_instead(plant)[:, None])
+    return schedule / bill.plant.starts_per_unit[:, None]
 
 
 def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
     """Returns each order's release, part, description, quantity, due period and late quantity, the earliest first."""
-    plant, orders, lead = bill.plant, found.audit.orders * bill.is_part[:, None], bill.lead.tolist()
+    plant, orders, lead = bill.plant, bill.started(found.audit.orders) * bill.is_part[:, None], bill.lead.tolist()
     return [
         (
             plant.periods[t],
@@ -122,14 +109,14 @@ def numbers_of_orders(bill: BillOfMaterials) -> dict[tuple[str, str], str]:
     return {cell: ", ".join(own) for cell, own in labels.items()}
 
 
-def orders_changed(bill: BillOfMaterials, plant: Plant, quantity: Floats, rule: str) -> tuple[int, float]:
+def orders_changed(bill: BillOfMaterials, plant: Plant, lots: Floats, rule: str) -> tuple[int, float]:
     """Returns how many part orders differ from those that the released plan calls for today, and by how many units."""
     if not (released := plant.released):
         return 0, 0.0
-    before = np.where(released.covers, released.quantity, quantity)
+    before = np.where(released.covers[plant.routes.item], lots_of_plan(plant, released), lots)
     old, new = (
         explode(bill, rows_of_all_items(bill, plant, schedule), rule).audit.orders[bill.is_part]
-        for schedule in (before, quantity)
+        for schedule in (before, lots)
     )
     return int(differs(old, new).sum()), float(absolute_change(new, old).sum())
 

@@ -12,6 +12,7 @@ from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materi
 from planning_core.parts.hierarchy import HierarchyOptions, plan_horizon
 from planning_core.parts.mrp import Explosion, mrp, receipts_to_pull_in, rows_of_all_items
 from planning_core.plant import Floats, InputError, Plant
+from planning_core.schedule.schedule import lots_of_plan
 from planning_core.tables.ignored_rules import ignored_rules
 from planning_core.text import amount, count, listing, period_name
 from planning_core.tolerances import SAME
@@ -38,16 +39,16 @@ class PartsResult(Struct, frozen=True, eq=False, omit_defaults=True):
 
 
 def master_schedule(plant: Plant, options: Options) -> Floats:
-    """Returns this period's released plan, or else the cheapest. Shape (items, periods)."""
+    """Returns this period's released plan, or else the cheapest. Shape (routes, periods)."""
     if (released := plant.released) and released.issued == plant.periods[0] and released.covers[plant.is_product].all():
-        return released.quantity
-    return solve_plant(plant, options, Deadline.after(options.time_limit)).quantity
+        return lots_of_plan(plant, released)
+    return solve_plant(plant, options, Deadline.after(options.time_limit)).lots
 
 
 def by_mrp(plant: Plant, options: Options, rule: str, *, repair: bool) -> PartsResult:
     """Returns the master schedule with its parts, planned by MRP under a lot rule."""
-    bill = bill_of_materials(plant)
     products = master_schedule(plant, replace(options, time_limit=0.7 * options.time_limit))
+    bill = bill_of_materials(plant, products)
     explosion = mrp(bill, rows_of_all_items(bill, plant, products), rule, repair=repair)
     late = [LateOrder(bill.plant.items[j], float(explosion.late[j])) for j in np.flatnonzero(explosion.late)]
     result = _result(bill, explosion)
@@ -117,6 +118,6 @@ def _result(bill: BillOfMaterials, explosion: Explosion) -> PartsResult:
         overtime=float(audit.overtime.sum()),
         load=dict(zip(plant.resources, audit.load, strict=True)),
         shortages=plan_rows(plant, audit.missing),
-        plan=plan_rows(plant, audit.orders),
+        plan=plan_rows(plant, bill.started(audit.orders)),
         notes=parts_notes(bill, explosion),
     )

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly, shifted
-from planning_core.plant.factory import Factory
+from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly
+from planning_core.plant.bill import Bill
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
-from planning_core.plant.work_orders import WorkOrder
+from planning_core.plant.routes import Routes
+from planning_core.plant.work_orders import Kind, WorkOrder
 from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Record = Mapping[str, Any]  # a row of a table, by column: str, Period, float, or None for a blank
@@ -76,7 +77,7 @@ class Plant(ReadOnly):
     lead_time: Floats = field(metadata=_BY_ITEM)
     change_weight: Floats = field(metadata=_BY_ITEM)
     is_bought: Flags = field(metadata=_BY_ITEM)
-    is_in_erp: Flags = field(metadata=_BY_ITEM)  # work_orders has all of its open orders
+    starts_per_unit: Floats = field(metadata=_BY_ITEM)  # 1, except in the `usual_mix`, which counts good units
     # shape (items, periods)
     demand: Floats = field(metadata=_BY_CELL)  # orders, the forecast that they leave, and `firm_usage`
     forecast: Floats = field(metadata=_BY_CELL)
@@ -87,16 +88,13 @@ class Plant(ReadOnly):
     firm_output: Floats = field(metadata=_BY_CELL)  # what firm and started ones make, by the period of their lot
     safety_stock: Floats = field(metadata=_BY_CELL)  # at the period's end
     receipts: Floats = field(metadata=_BY_CELL)  # with what firm and started work orders bring
-    fixed: Floats = field(metadata=_BY_CELL)  # by a pin or the frozen fence; NaN where free
+    fixed: Floats = field(metadata=_BY_CELL)  # on all routes together, by a pin or the frozen fence; NaN where free
     pinned: Flags = field(metadata=_BY_CELL)
     unit_cost: Floats = field(metadata=_BY_CELL)
     holding_cost: Floats = field(metadata=_BY_CELL)
     backlog_cost: Floats = field(metadata=_BY_CELL)
     setup_cost: Floats = field(metadata=_BY_CELL)
     may_be_late: Flags = field(metadata=_BY_CELL)  # backlog at this period's end is a choice; elsewhere it is shortage
-    # shape (items, resources); for an item with several routes, their average by its usual share of each
-    run_time: Floats = field(metadata=_BY_ITEM)
-    setup_time: Floats = field(metadata=_BY_ITEM)
     # shape (resources, periods)
     regular: Floats = field(metadata=_BY_PERIOD)  # like overtime, what firm and started work orders leave for the plan
     overtime: Floats = field(metadata=_BY_PERIOD)
@@ -106,6 +104,10 @@ class Plant(ReadOnly):
     granted_overtime: Floats = field(metadata=_BY_PERIOD)  # by the aggregate plan; only a shortage justifies more
     overtime_cost: Floats = field(metadata=_BY_PERIOD)
     regular_cost: Floats = field(metadata=_BY_PERIOD)
+
+    routes: Routes
+    bill: Bill  # with no lines unless parts are planned together with products
+    listed_kinds: frozenset[Kind]  # work_orders has all of the ERP's open orders of these kinds
 
     # The numeric columns of the items and capacity tables that have no field above, with NaN for a blank.
     item_columns: Mapping[str, Floats]  # each of shape (items,)
@@ -126,9 +128,8 @@ class Plant(ReadOnly):
     all_items: "Plant | None" = None  # set where parts were left out; read it through `with_parts`
     bands: VolumeBands | None = None
     before_handovers: "Plant | None" = None  # set where other levels changed it; read it through `without_handovers`
-
-    factory: Factory | None = None
-    simplified: "Plant | None" = None  # set with a factory; read it through `for_upper_levels`
+    simplified: "Plant | None" = None  # set unless it `is_plain`; read it through `for_upper_levels`
+    fixed_routes: Floats | None = None  # (routes, periods), for items with several; read it through `fixed_by_route`
 
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
@@ -142,7 +143,7 @@ class Plant(ReadOnly):
 
     @property
     def with_parts(self) -> "Plant":
-        """The same plant with all its items, also the parts that the master schedule leaves out."""
+        """The `usual_mix` of all items, also the parts that the master schedule leaves out."""
         return self.all_items or self
 
     @property
@@ -153,11 +154,11 @@ class Plant(ReadOnly):
     @property
     def plans_parts(self) -> bool:
         """Whether the master schedule has the parts too."""
-        return self.factory is not None and len(self.factory.bill.part) > 0
+        return len(self.bill.part) > 0
 
     @property
     def for_upper_levels(self) -> "Plant":
-        """The products, each with its usual share of its routes, before any hand-over."""
+        """The `usual_mix` of the products, before any hand-over."""
         return self.simplified or self.without_handovers
 
     @cached_property
@@ -193,39 +194,73 @@ class Plant(ReadOnly):
         ]
 
     @cached_property
-    def route_names(self) -> tuple[str, ...]:
-        """A name for each route of a schedule; an empty one for an item's only route, unless the routings name it."""
-        if self.factory:
-            return self.factory.route_names
-        named = {row["item"]: row["route"] for row in self.tables.get("routings", ())}
-        return tuple(named.get(item) or "" for item in self.items)
+    def route_kinds(self) -> tuple[Kind, ...]:
+        """The kind of order that each route's lots become."""
+        routes = self.routes
+        has_supplier = routes.any_by_item(routes.is_supplier)
+        is_bought = routes.is_supplier | (self.is_bought & ~has_supplier)[routes.item]
+        return tuple("buy" if bought else "make" for bought in is_bought.tolist())
+
+    @cached_property
+    def route_is_in_erp(self) -> Flags:
+        """The routes of which work_orders has all open orders."""
+        return np.array([kind in self.listed_kinds for kind in self.route_kinds], dtype=bool)
+
+    @cached_property
+    def is_in_erp(self) -> Flags:
+        """The items that have such a route."""
+        return self.routes.any_by_item(self.route_is_in_erp)
+
+    @cached_property
+    def run_time(self) -> Floats:
+        """The time of a good unit on the item's usual routes. Shape (items, resources)."""
+        return self.routes.usual(self.routes.run_time / self.routes.yields[:, None])
+
+    @cached_property
+    def setup_time(self) -> Floats:
+        """Likewise, of a setup."""
+        return self.routes.usual(self.routes.setup_time)
 
     @cached_property
     def by_route(self) -> "Plant":
-        """A plant with an item for each route, which has that item's rules, the route's fixed lots and no plans."""
-        if self.factory is None:
+        """A plant with an item for each route, which has that route's costs, lot rules and fixed lots, and no plans."""
+        routes = self.routes
+        if not (routes.has_choice.any() or routes.is_supplier.any()):
             return self
-        return replace(self.only(self.factory.routes.item), fixed=self.factory.fixed, earlier_plans=())
+        own = replace(self, earlier_plans=(), fixed_routes=None).with_times(self.run_time, self.setup_time)
+        own = own.only(routes.item).with_times(routes.run_time, routes.setup_time)
 
-    @cached_property
-    def by_arrival(self) -> "Plant":
-        """The plant with its fixed lots in the periods in which they arrive. No lot can arrive within a lead time.
+        def unless_given(terms: Floats, of_item: Floats) -> Floats:
+            return np.where(np.isnan(terms), of_item, terms)
 
-        A part's shelf life depends on its parents, and is left out.
-        """
-        if self.factory is None:
-            return self
-        shelf_life = np.where(self.factory.bill.is_part, np.inf, self.shelf_life)
-        return replace(self, fixed=shifted(self.fixed, self.factory.lead), shelf_life=shelf_life, factory=None)
+        return replace(
+            own,
+            fixed=self.fixed_by_route,
+            unit_cost=unless_given(routes.price[:, None], own.unit_cost) + routes.run_cost[:, None],
+            setup_cost=unless_given(routes.order_cost[:, None], own.setup_cost) + routes.setup_cost[:, None],
+            min_lot=unless_given(routes.min_lot, own.min_lot),
+            lot_multiple=unless_given(routes.lot_multiple, own.lot_multiple),
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each item has one route that yields all at once, and items share nothing but capacity."""
+        routes = self.routes
+        of_routes = routes.is_supplier | routes.keeps_setup | (routes.yields < 1) | (routes.lead > 0)
+        return not (routes.has_choice.any() or of_routes.any() or len(routes.changeovers) or self.plans_parts)
+
+    def with_times(self, run_time: Floats, setup_time: Floats) -> "Plant":
+        """Returns the plant with one route for each item, which has these times. Shapes (items, resources)."""
+        return replace(self, routes=Routes.one_each(run_time, setup_time))
 
     @cached_property
     def compared(self) -> tuple["Plant", "Plant | None"]:
         """The plant with what earlier plans say of items as a whole, and `by_route` with what they say of routes."""
-        if self.factory is None or all(plan.lots is None or np.isnan(plan.lots).all() for plan in self.earlier_plans):
+        if all(plan.lots is None or np.isnan(plan.lots).all() for plan in self.earlier_plans):
             return self, None
-        routes, of_items, of_routes = self.factory.routes, [], []
+        routes, of_items, of_routes = self.routes, [], []
         for plan in self.earlier_plans:
-            lots = np.full(self.factory.fixed.shape, np.nan) if plan.lots is None else plan.lots
+            lots = np.full(self.fixed_by_route.shape, np.nan) if plan.lots is None else plan.lots
             of_items.append(EarlierPlan(plan.issued, plan.quantity, plan.covers & np.isnan(lots[routes.first])))
             of_routes.append(EarlierPlan(plan.issued, np.nan_to_num(lots), plan.covers[routes.item] & ~np.isnan(lots)))
         return replace(self, earlier_plans=tuple(of_items)), replace(self.by_route, earlier_plans=tuple(of_routes))
@@ -242,11 +277,46 @@ class Plant(ReadOnly):
         return ~np.isnan(self.fixed)
 
     @cached_property
+    def fixed_by_route(self) -> Floats:
+        """The pinned and frozen lots, NaN where a route's lot is not. Shape (routes, periods)."""
+        item = self.routes.item
+        on_routes = np.nan if self.fixed_routes is None else self.fixed_routes
+        return np.where(self.routes.has_choice[item, None], on_routes, self.fixed[item])
+
+    @cached_property
+    def is_free(self) -> Flags:
+        """The lots that are not fixed, alone or with their item's others. Shape (routes, periods)."""
+        return np.isnan(self.fixed_by_route) & ~self.is_fixed[self.routes.item]
+
+    @cached_property
+    def may_arrive(self) -> Flags:
+        """The cells in which a free lot can arrive. Shape (items, periods)."""
+        return self.routes.arrivals(self.is_free.astype(float)) > 0
+
+    @cached_property
+    def committed_lots(self) -> Floats:
+        """The pinned and frozen lots on their routes, 0 elsewhere. Shape (routes, periods)."""
+        lots = self.on_routes(np.where(self.is_fixed, self.fixed, 0.0))
+        lots.flags.writeable = False
+        return lots
+
+    def on_routes(self, quantity: Floats) -> Floats:
+        """Returns lots for quantities of shape (items, periods). Shape (routes, periods).
+
+        Where an item has several routes, what is not fixed on one goes to the first that is free.
+        """
+        routes, fixed = self.routes, self.fixed_by_route
+        lots = np.where(routes.has_choice[routes.item, None], np.nan_to_num(fixed), quantity[routes.item])
+        rest = quantity - routes.summed_by_item(lots)
+        for i, t in np.argwhere(rest > ROUNDOFF * np.abs(quantity)):
+            free = [k for k in routes.of_item(i) if np.isnan(fixed[k, t])]
+            lots[free[0] if free else routes.first[i], t] += rest[i, t]
+        return lots
+
+    @cached_property
     def before_first_free_period(self) -> Flags:
-        """The cells before an item's first free period, whose stock no plan can alter."""
-        if self.factory:
-            return self.by_arrival.before_first_free_period & ~self.factory.bill.is_part[:, None]
-        return np.logical_and.accumulate(self.is_fixed, axis=1)
+        """The cells before a free lot can arrive, whose stock no plan can alter."""
+        return ~np.logical_or.accumulate(self.may_arrive, axis=1) & ~self.bill.is_part[:, None]
 
     @cached_property
     def withholds_overtime(self) -> bool:
@@ -278,14 +348,18 @@ class Plant(ReadOnly):
         return replace(self, change_weight=np.ones(items), period_weight=np.ones(periods), order_weight=0.0)
 
     def only(self, rows: Indices) -> "Plant":
-        """Returns the same plant with just these items, in this order. It has no tables, bands or factory."""
+        """Returns the same plant with just these items, in this order. It has no tables, bands or bill."""
         arrays = {f.name: getattr(self, f.name)[rows] for f in fields(self) if f.metadata.get("by_item")}
         picked = rows.tolist()
         names: dict[str, Any] = {
             name: tuple(map(getattr(self, name).__getitem__, picked))
             for name in ("items", "descriptions", "families", "types")
         }
-        plans = tuple(EarlierPlan(p.issued, p.quantity[rows], p.covers[rows]) for p in self.earlier_plans)
+        routes = self.routes.positions(rows)
+        plans = tuple(
+            EarlierPlan(p.issued, p.quantity[rows], p.covers[rows], None if p.lots is None else p.lots[routes])
+            for p in self.earlier_plans
+        )
         return replace(
             self,
             **arrays,
@@ -298,8 +372,10 @@ class Plant(ReadOnly):
             bands=None,
             before_handovers=None,
             all_items=None,
-            factory=None,
             simplified=None,
+            routes=self.routes.only(rows),
+            bill=Bill.empty(len(rows), len(self.periods)),
+            fixed_routes=None if self.fixed_routes is None else self.fixed_routes[routes],
         )
 
     def during(self, first: int, length: int) -> "Plant":
@@ -309,7 +385,8 @@ class Plant(ReadOnly):
         arrays["may_be_late"] = arrays["may_be_late"] & (np.arange(length) < length - 1)
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
         arrays["capacity_columns"] = {name: values[:, window] for name, values in self.capacity_columns.items()}
-        arrays["factory"] = self.factory and self.factory.during(window)
+        arrays["bill"] = replace(self.bill, quantity=self.bill.quantity[:, window])
+        arrays["fixed_routes"] = None if self.fixed_routes is None else self.fixed_routes[:, window]
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={}, work_orders=())
 
 

@@ -27,6 +27,7 @@ class WorkOrder:
     route: str | None  # the item's route that it runs on; None if nothing says which of several
     erp_route: str  # as the ERP names it, which for a purchase is the supplier
     quantity: float  # still open
+    good_quantity: float  # what comes out of that
     status: Status
     period: int  # of its lot
     arrival: int

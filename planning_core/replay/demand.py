@@ -56,10 +56,11 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         for r, name in enumerate(plant.resources)
         if name not in standing
     ]
-    tables = {name: plant.tables[name] for name in ("items", "routings", "costs", "settings")}
+    tables = {name: plant.tables[name] for name in ("items", "routings", "suppliers", "costs", "settings")}
     products = set(plant.items)
     tables |= {
-        name: [row for row in tables[name] if row["item"] in products] for name in ("items", "routings", "costs")
+        name: [row for row in tables[name] if row["item"] in products]
+        for name in ("items", "routings", "suppliers", "costs")
     }
     families = {row["family"] for row in tables["items"]}
     tables["changeovers"] = [row for row in plant.tables["changeovers"] if row["family"] in families]

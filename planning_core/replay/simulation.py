@@ -14,7 +14,7 @@ from planning_core.replay.policy import Policy
 from planning_core.replay.result import Exposure, Run
 from planning_core.schedule.audit import Audit, audit
 from planning_core.schedule.costs import item_costs
-from planning_core.schedule.instability import changed_cells
+from planning_core.schedule.instability import change_by_period
 from planning_core.schedule.run_order import last_routes
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.stock import net_supply
@@ -46,9 +46,9 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
         )
         done = audit(executed, plan.schedule)
         levels.append(level := (done.stock - done.backlog)[:, 0])
-        by_distance[:, : forecast.shape[1]] += _change_by_period(free, plan.schedule)
+        by_distance[:, : forecast.shape[1]] += change_by_period(free, plan.schedule)
         served = np.clip(
-            opening + free.receipts[:, 0] - free.firm_usage[:, 0] + net_supply(free, plan.quantity)[:, 0], 0, came
+            opening + free.receipts[:, 0] - free.firm_usage[:, 0] + net_supply(free, plan.schedule.lots)[:, 0], 0, came
         )
         usual = path.actuals[:, : cycle + 1].mean(axis=1)
         plain = audit(free.unweighted, plan.schedule)
@@ -88,35 +88,21 @@ def _lateness_cost(stage: Plant) -> Floats:
     return np.where(may_be_late, stage.backlog_cost, stage.holding_cost * service_level / (1 - service_level))
 
 
-def _change_by_period(plant: Plant, schedule: Schedule) -> Floats:
-    """Returns the orders touched and the units changed. Shape (2, periods)."""
-    found = np.zeros((2, len(plant.periods)))
-    for view, lots in zip(plant.compared, (schedule.quantity, schedule.lots), strict=True):
-        if view and view.released:
-            found[0] += np.sum(list(changed_cells(view, lots).values()), axis=(0, 1))
-            found[1] += (np.abs(lots - view.released.quantity) * view.released.covers).sum(axis=0)
-    return found
-
-
 def _cost_of_first_period(plant: Plant, done: Audit) -> float:
     costs = [by_cell[:, 0].sum() for by_cell in item_costs(plant, done.schedule, done.stock, done.backlog).values()]
-    changeovers = plant.factory.changeovers.cost @ done.schedule.changeovers[:, 0] if plant.factory else 0.0
+    changeovers = plant.routes.changeovers.cost @ done.schedule.changeovers[:, 0]
     return float(sum(costs) + changeovers + plant.overtime_cost[:, 0] @ done.overtime[:, 0])
 
 
 def _with_first_period_run(stage: Plant, cycle: int, plant: Plant, schedule: Schedule) -> Plant:
     """Returns the stage with the lots that are now on their way as receipts, and the setups that are left standing."""
-    if not (factory := stage.factory):
-        return stage
-    receipts, lots = stage.receipts.copy(), schedule.quantity[:, 0]
-    for i in np.flatnonzero((factory.lead > 0) & (cycle + factory.lead < len(stage.periods))):
-        receipts[i, cycle + factory.lead[i]] += lots[i]
-    is_off = factory.uses & ~factory.set_up_at_start[:, None]
-    for r, k in last_routes(plant, schedule, 1).items():
-        is_off[:, r] = factory.uses[:, r] & (np.arange(len(is_off)) != k)
-    return replace(
-        stage, receipts=receipts, factory=replace(factory, set_up_at_start=factory.keeps_setup & ~is_off.any(axis=1))
-    )
+    routes, run = stage.routes, np.zeros((len(stage.routes), len(stage.periods)))
+    run[:, cycle] = schedule.lots[:, 0] * (routes.lead > 0)
+    is_off = routes.uses & ~routes.set_up_at_start[:, None]
+    for r, k in last_routes(plant, schedule, 1).items() if routes.keeps_setup.any() else ():
+        is_off[:, r] = routes.uses[:, r] & (np.arange(len(is_off)) != k)
+    routes = replace(routes, set_up_at_start=routes.keeps_setup & ~is_off.any(axis=1))
+    return replace(stage, receipts=stage.receipts + routes.arrivals(run), routes=routes)
 
 
 def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, schedules: list[Schedule]) -> Plant:
@@ -125,7 +111,7 @@ def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, schedule
         if (rest := schedule.lots[:, cycle - issued :][:, :horizon]).size or issued == cycle - 1:
             lots, routes = np.pad(rest, ((0, 0), (0, horizon - rest.shape[1]))), schedule.routes
             covers = np.broadcast_to(np.arange(horizon) < rest.shape[1], forecast.shape)
-            by_route = np.where(routes.has_choice[routes.item, None], lots, np.nan) if stage.factory else None
+            by_route = np.where(routes.has_choice[routes.item, None], lots, np.nan)
             earlier.append(EarlierPlan(stage.periods[issued], routes.summed_by_item(lots), covers, by_route))
     if not schedules and (orders := stage.released):  # the first plan is measured against the ERP's
         by_route = None if orders.lots is None else orders.lots[:, :horizon]
@@ -139,11 +125,9 @@ def _fenced(plant: Plant, periods: int) -> Plant:
     if not (periods and plant.released):
         return plant
     frozen = plant.released.covers & (np.arange(len(plant.periods)) < periods)
-    fixed, factory = np.where(frozen, plant.released.quantity, np.nan), plant.factory
-    if factory and (lots := plant.released.lots) is not None:
-        item = factory.routes.item
-        factory = replace(factory, fixed=np.where(np.isnan(lots) | ~frozen[item], fixed[item], lots))
-    return replace(plant, fixed=fixed, frozen_periods=periods, factory=factory)
+    fixed, lots = np.where(frozen, plant.released.quantity, np.nan), plant.released.lots
+    on_routes = None if lots is None else np.where(frozen[plant.routes.item], lots, np.nan)
+    return replace(plant, fixed=fixed, fixed_routes=on_routes, frozen_periods=periods)
 
 
 def _worth(period: Plant, level: Floats, usual: Floats) -> float:

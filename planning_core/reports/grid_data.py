@@ -25,9 +25,8 @@ _MOST_ORDERS = 4  # named in one cell
 def plan_data(result: Result) -> dict[str, Any]:
     plant, audit = result.plant, result.audit
     changes, routes = changed_cells(plant, result.quantity), audit.schedule.routes
-    uses = plant.factory.uses if plant.factory else routes.run_time + routes.setup_time > 0
     lines: list[list[int]] = [[] for _ in plant.items]
-    for i, r in np.argwhere(routes.summed_by_item(uses.astype(float)) > 0).tolist():
+    for i, r in np.argwhere(routes.any_by_item(routes.uses)).tolist():
         lines[i].append(r)
     whole = result.line_load
     return {

@@ -216,16 +216,16 @@ def _other_levels(result: Result) -> tuple[str, ...]:
     if (
         plant.tables["volumes"]
         and not plant.bands
-        and (off := volume_bands_of(plant).off_aggregate(result.quantity)).any()
+        and (off := volume_bands_of(plant).off_aggregate(result.audit.schedule.output)).any()
     ):
         months = count(int(off.any(axis=0).sum()), "month")
         found.append(f"The schedule is not held to the aggregate plan, and is off it in {months}.")
     with suppress(InputError):  # the Parts page reports those
         if plant.tables["bom"] and not plant.plans_parts:
-            bill = bill_of_materials(plant)
+            bill = bill_of_materials(plant, result.lots)
             found += [
                 note if note.startswith("Part") else f"Parts: {note}"
-                for note in parts_notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.quantity), "silver-meal"))
+                for note in parts_notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.lots), "silver-meal"))
             ]
     return tuple(found)
 

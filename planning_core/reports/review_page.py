@@ -105,7 +105,7 @@ def review_html(review: Review) -> bytes:
         schedules=[schedule_table(result, shown, window) for window in windows],
         run_orders=[
             text_table("Run order", run_order_rows(result, r, _PERIODS_IN_ORDER), names=2)
-            for r in range(len(plant.resources) if plant.factory else 0)
+            for r in range(0 if plant.is_plain else len(plant.resources))
         ][:_MOST_LINES],
         action_count=len(to_do),
         actions=text_table("Actions", action_rows, names=3),

@@ -134,8 +134,8 @@ def _action(plant: Plant, i: int, step: Step) -> Action:
         period=plant.periods[now.t] if now else None,
         quantity=now.quantity if now else 0.0,
         due_in=min(lot.t for lot in step if lot),
-        released_route=None if before is None else plant.route_names[before],
-        route=None if after is None else plant.route_names[after],
+        released_route=None if before is None else plant.routes.names[before],
+        route=None if after is None else plant.routes.names[after],
         places=(
             "" if before is None else route_label(plant, before),
             "" if after is None else route_label(plant, after),

@@ -55,16 +55,15 @@ def overtime_beyond_grant(plant: Plant, overtime: Floats) -> Floats:
 
 def audit(plant: Plant, schedule: Schedule) -> Audit:
     """Returns all that follows from running the schedule in this plant."""
-    quantity = schedule.quantity
-    stock, backlog = stock_and_backlog(plant, quantity)
+    stock, backlog = stock_and_backlog(plant, schedule.lots)
     overtime = overtime_needed(schedule.load, plant.regular)
     overdue, below_safety = service_gaps(plant, stock, backlog)
     totals, indices = totals_and_indices(plant, schedule)
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, schedule, stock, backlog).items()}
-    if plant.factory and len(schedule.changeovers):
-        costs["changeover"] = float(plant.factory.changeovers.cost @ schedule.changeovers.sum(axis=1))
+    if len(schedule.changeovers):
+        costs["changeover"] = float(plant.routes.changeovers.cost @ schedule.changeovers.sum(axis=1))
     avoidable = {name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()}
-    avoidable["off_aggregate"] = float(np.abs(plant.bands.off_aggregate(quantity)).sum()) if plant.bands else 0.0
+    avoidable["off_aggregate"] = float(np.abs(plant.bands.off_aggregate(schedule.output)).sum()) if plant.bands else 0.0
     avoidable["extra_overtime"] = float(overtime_beyond_grant(plant, overtime).sum())
     return Audit(
         schedule=schedule,

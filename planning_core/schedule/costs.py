@@ -18,13 +18,10 @@ class CostRates(NamedTuple):
 def item_costs(rates: Plant | CostRates, schedule: Schedule, stock: Floats, backlog: Floats) -> dict[str, Floats]:
     """Returns the cost of production, setups, holding and backlog. Shapes (items, periods)."""
     by_item = schedule.routes.summed_by_item
-    production, setup = rates.unit_cost * schedule.quantity, rates.setup_cost * by_item(schedule.setups.astype(float))
-    if factory := schedule.factory:
-        production = production + by_item(factory.run_cost[:, None] * schedule.lots)
-        setup = setup + by_item(factory.setup_cost[:, None] * schedule.setups)
+    of_lots = rates.by_route if isinstance(rates, Plant) else rates
     return {
-        "production": production,
-        "setup": setup,
+        "production": by_item(of_lots.unit_cost * schedule.lots),
+        "setup": by_item(of_lots.setup_cost * schedule.setups),
         "holding": rates.holding_cost * stock,
         "backlog": rates.backlog_cost * backlog,
     }

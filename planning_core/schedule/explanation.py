@@ -8,13 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning_core.plant import Plant
-from planning_core.plant.arrays import shifted
 from planning_core.schedule.actions import FURTHEST_MOVE, Movement
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import breaks_lot_rules, smallest_lot
 from planning_core.schedule.requirements import max_cumulative_production
-from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.schedule import Schedule, lots_of_plan
 from planning_core.text import amount, period_name
 from planning_core.tolerances import REPORTABLE
 
@@ -31,26 +30,46 @@ def explanations(plant: Plant, audit: Audit, i: int, since: Movement, typed_over
 class _Item:
     def __init__(self, plant: Plant, audit: Audit, i: int, since: Movement) -> None:
         self.plant, self.audit, self.i, self.since = plant, audit, i, since
-        self.lots, released, factory = audit.quantity[i], plant.released, plant.factory
+        self.lots, released, routes = audit.quantity[i], plant.released, plant.routes
         self.old = np.where(released.covers[i], released.quantity[i], self.lots) if released else self.lots
-        self.lead = int(factory.lead[i]) if factory else 0
-        self.used = factory.bill.usage(audit.quantity)[i] if factory else np.zeros(len(self.lots))
+        self.own = routes.of_item(i)
+        self.lead, self.good_share = int(routes.shortest_lead[i]), float(routes.usual(routes.yields)[i])
+        self.arriving = routes.arrivals(audit.schedule.lots)[i]
+        self.used = plant.bill.usage(audit.schedule.assembled)[i]
         self.need = plant.demand[i] + self.used
         net_need = (self.need - plant.receipts[i]).cumsum() - plant.on_hand[i]
         self.due = np.maximum.accumulate(net_need)  # what lots must have brought by each period
         self.due_with_safety = np.maximum.accumulate(net_need + plant.safety_stock[i])
         alone = plant.only(np.array([i]))
-        self.old_breaks_lot_rules = breaks_lot_rules(alone, self.old[None])[0]
-        self.old_is_too_much = self.old.cumsum() > max_cumulative_production(alone)[0] + REPORTABLE
+        self.terms = alone.by_route  # a row for each of its routes
+        self.old_breaks_lot_rules = breaks_lot_rules(self.terms, np.tile(self.old, (len(self.own), 1))).all(axis=0)
+        old_lots = lots_of_plan(alone, alone.released) if alone.released else alone.on_routes(self.old[None])
+        self.old_supply = alone.routes.arrivals(
+            np.where(released.covers[i] if released else False, old_lots, audit.schedule.lots[self.own])
+        )[0].cumsum()
+        self.old_is_too_much = self.old_supply > max_cumulative_production(alone)[0] + REPORTABLE
 
     def covers(self, t: int) -> str:
         """Returns what the lot is used for, with the oldest stock going first."""
-        if not (lot := self.lots[t]):
-            return ""
-        before, labels = self.lots[:t].sum(), self.plant.periods
+        routes, lots = self.plant.routes, self.audit.schedule.lots
+        by_lead: dict[int, list[int]] = {}
+        for k in (k for k in self.own if lots[k, t]):
+            by_lead.setdefault(int(routes.lead[k]), []).append(k)
+        return " ".join(self._covers(t, lead, same) for lead, same in sorted(by_lead.items()))
+
+    def _covers(self, t: int, lead: int, same: list[int]) -> str:
+        """Returns that for the lots of a period on the routes with the `same` lead time."""
+        routes, lots, labels = self.plant.routes, self.audit.schedule.lots, self.plant.periods
+        started, lot, arrival = lots[same, t].sum(), routes.yields[same] @ lots[same, t], t + lead
+        before = self.arriving[:arrival].sum()
+        name = f"This lot of {amount(started)}"
+        if routes.is_supplier[same].all():
+            name = f"This order of {amount(started)} from {' and '.join(routes.names[k] for k in same)}"
+        elif lot < started:
+            name += f", which yields {amount(lot)},"
         taken = np.diff(np.clip(self.due_with_safety, before, before + lot), prepend=before)
         if not len(periods := np.flatnonzero(taken > REPORTABLE)):
-            return f"This lot of {amount(lot)} is not needed within the horizon."
+            return f"{name} is not needed within the horizon."
         first, last = period_name(labels[periods[0]]), labels[periods[-1]]
         when = f"in {first}" if len(periods) == 1 else f"from {first} to {last}"
         uses = ["demand"] * bool(self.plant.own_demand[self.i, periods].any())
@@ -59,10 +78,9 @@ class _Item:
         if periods[0] == 0 and before < self.due_with_safety[0] - self.need[0] and self.plant.safety_stock[self.i, 0]:
             uses.append("safety stock")
         remarks = [f"{amount(left)} is left at the end"] if (left := lot - taken.sum()) > REPORTABLE else []
-        arrival = t + self.lead
         if arrival and (late := min(self.due[min(arrival, len(labels)) - 1] - before, lot)) > REPORTABLE:
             remarks.insert(0, f"{amount(late)} of it is late")
-        return "; ".join([f"This lot of {amount(lot)} covers {' and '.join(uses) or 'backlog'} {when}", *remarks]) + "."
+        return "; ".join([f"{name} covers {' and '.join(uses) or 'backlog'} {when}", *remarks]) + "."
 
     def change(self, t: int) -> str:
         plant, new, old = self.plant, self.lots[t], self.old[t]
@@ -82,7 +100,7 @@ class _Item:
         other = self._partner(t)
         if other is not None and (obstacle := self._no_room(other) or self._part_lacking(other)):
             return [f"it takes over from {self._period(other)}, as {obstacle}"]
-        lacking = self.due_with_safety - shifted(self.old[None].cumsum(axis=1), np.array([self.lead]))[0]
+        lacking = self.due_with_safety - self.old_supply
         within = lacking[t + self.lead : until + self.lead]
         if len(within) and within.max() > REPORTABLE:
             k = t + self.lead + int(np.argmax(within > REPORTABLE))
@@ -103,7 +121,7 @@ class _Item:
             return [obstacle, moved]
         if (news := self._news(t, -1)) or other is None:
             until = next((k for k in range(t + 1, len(self.old)) if self.old[k]), len(self.old))
-            spare = self.old[: t + 1].sum() - self.due_with_safety[min(until + self.lead, len(self.old)) - 1]
+            spare = (self.old_supply - self.due_with_safety)[min(until + self.lead, len(self.old)) - 1]
             left = f"the released lots would leave {amount(spare)} in stock to spare" if spare > REPORTABLE else ""
             return (
                 [news, moved]
@@ -137,12 +155,10 @@ class _Item:
         return f"{plant.resources[lines[0]]} is {'full' if available[lines[0]] else 'down'} in {self._period(t)}"
 
     def _part_lacking(self, t: int) -> str:
-        if not (factory := self.plant.factory):
-            return ""
-        bill, more = factory.bill, self.old[t] - self.lots[t]
+        bill, more = self.plant.bill, self.old[t] - self.lots[t]
         for line in bill.lines_of_parent[self.i]:
             part = bill.part[line]
-            cannot_come = t < factory.lead[part] or self.plant.is_fixed[part, : t - factory.lead[part] + 1].all()
+            cannot_come = not self.plant.may_arrive[part, : t + 1].any()
             if cannot_come and self.audit.stock[part, t] < bill.quantity[line, t] * more - REPORTABLE:
                 return f"no more of the part {self.plant.items[part]} can be had by {self._period(t)}"
         return ""
@@ -152,19 +168,20 @@ class _Item:
         plant, i, old = self.plant, self.i, self.old[t]
         if old > plant.max_lot[i]:
             return [f"a lot may be {amount(plant.max_lot[i])} at most"]
-        if 0 < old < plant.min_lot[i]:
-            return [f"the minimum lot is {amount(plant.min_lot[i])}"]
-        if self.old_breaks_lot_rules[t]:
-            return [f"a lot must be a multiple of {amount(plant.lot_multiple[i])}"]
-        if self.old_is_too_much[t] and old > self.lots[t] and not self.used.any():
+        if 0 < old < self.terms.min_lot.min():
+            return [f"the minimum lot is {amount(self.terms.min_lot.min())}"]
+        if self.old_breaks_lot_rules[t] and self.terms.lot_multiple.all():
+            return [f"a lot must be a multiple of {amount(self.terms.lot_multiple.min())}"]
+        if self.old_is_too_much[min(t + self.lead, len(self.old) - 1)] and old > self.lots[t] and not self.used.any():
             return ["it would leave more stock than the maximum or the shelf life allows"]
         return []
 
     def _rounding(self, t: int) -> str:
-        plant, i = self.plant, self.i
-        if plant.min_lot[i] and abs(self.lots[t] - smallest_lot(plant)[i]) < REPORTABLE:
-            return f"the minimum lot is {amount(plant.min_lot[i])}"
-        return f"lots come in multiples of {amount(plant.lot_multiple[i])}" if plant.lot_multiple[i] > 1 else ""
+        terms, lots = self.terms, self.audit.schedule.lots[self.own, t]
+        k = int(lots.argmax())
+        if terms.min_lot[k] and abs(lots[k] - smallest_lot(terms)[k]) < REPORTABLE:
+            return f"the minimum lot is {amount(terms.min_lot[k])}"
+        return f"lots come in multiples of {amount(terms.lot_multiple[k])}" if terms.lot_multiple[k] > 1 else ""
 
     def _news(self, t: int, direction: int) -> str:
         """Returns what has moved since the release that calls for more, with a `direction` of 1, or for less."""
@@ -174,10 +191,9 @@ class _Item:
             found.append(f"demand is {amount(abs(demand))} {'higher' if demand > 0 else 'lower'} than at the release")
         if direction * stock < -REPORTABLE:
             found.append(f"opening stock is {amount(abs(stock))} {'higher' if stock > 0 else 'lower'} than expected")
-        if plant.factory and plant.released and self.used.any():
-            before = plant.factory.bill.usage(
-                np.where(plant.released.covers, plant.released.quantity, self.audit.quantity)
-            )
+        if plant.released and self.used.any():
+            assembled = plant.routes.assembled(lots_of_plan(plant, plant.released))
+            before = plant.bill.usage(np.where(plant.released.covers, assembled, self.audit.schedule.assembled))
             if direction * (more := (self.used - before[self.i])[: t + self.lead + 1].sum()) > REPORTABLE:
                 found.append(f"its parents take {amount(abs(more))} {'more' if more > 0 else 'less'} by then")
         return " and ".join(found)
@@ -185,9 +201,9 @@ class _Item:
     def _aggregate(self, t: int) -> str:
         if not (bands := self.plant.bands):
             return ""
-        quantity = self.audit.quantity.copy()
-        quantity[self.i, t] = self.old[t]
-        off, now = (np.abs(bands.off_aggregate(lots)).sum() for lots in (quantity, self.audit.quantity))
+        output = self.audit.schedule.output.copy()
+        output[self.i, t] = self.old[t] * self.good_share
+        off, now = (np.abs(bands.off_aggregate(made)).sum() for made in (output, self.audit.schedule.output))
         return "the released lot would stray from the aggregate plan" if off > now + REPORTABLE else ""
 
     def _period(self, t: int) -> str:

@@ -229,12 +229,23 @@ def totals_and_indices(plant: Plant, schedule: Schedule) -> tuple[dict[Measure, 
 
 def orders_touched(plant: Plant, schedule: Schedule) -> dict[str, int]:
     """Returns how many orders are added, cancelled and resized. One that changes its route is cancelled and added."""
-    of_items, of_routes = plant.compared
-    changes = [
-        changed_cells(of_items, schedule.quantity),
-        *([changed_cells(of_routes, schedule.lots)] if of_routes else []),
-    ]
+    changes = [changed_cells(view, lots) for view, lots in _compared_lots(plant, schedule)]
     return {kind: sum(int(cells[kind].sum()) for cells in changes) for kind in changes[0]}
+
+
+def change_by_period(plant: Plant, schedule: Schedule) -> Floats:
+    """Returns the orders touched and the units changed. Shape (2, periods)."""
+    found = np.zeros((2, len(plant.periods)))
+    for view, lots in _compared_lots(plant, schedule):
+        if view.released:
+            found[0] += np.sum(list(changed_cells(view, lots).values()), axis=(0, 1))
+            found[1] += (absolute_change(lots, view.released.quantity) * view.released.covers).sum(axis=0)
+    return found
+
+
+def _compared_lots(plant: Plant, schedule: Schedule) -> list[tuple[Plant, Floats]]:
+    of_items, of_routes = plant.compared
+    return [(of_items, schedule.quantity), *([(of_routes, schedule.lots)] if of_routes else [])]
 
 
 def changed_cells(plant: Plant, quantity: Floats) -> dict[str, Flags]:

@@ -7,12 +7,12 @@ from planning_core.schedule.audit import Audit
 from planning_core.schedule.stock import net_supply
 
 
-def available_to_promise(plant: Plant, quantity: Floats) -> Floats:
+def available_to_promise(plant: Plant, lots: Floats) -> Floats:
     """Returns what each supply leaves after the customer orders up to the next one. A deficit draws on earlier supply.
 
     Opening stock is a supply in the first period, and only there can the figure be negative.
     """
-    supply = net_supply(plant, quantity) + plant.receipts - plant.firm_usage  # what parents take cannot be promised
+    supply = net_supply(plant, lots) + plant.receipts - plant.firm_usage  # what parents take cannot be promised
     promise, owed = np.zeros(supply.shape), np.zeros(len(supply))
     for t in reversed(range(1, supply.shape[1])):
         owed = owed + plant.orders[:, t]
@@ -37,15 +37,16 @@ def periods_of_cover(stock: Floats, need: Floats) -> Floats:
 
 def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
     """Returns the lines of an item's record that say something, each by period."""
-    factory, nothing = plant.factory, np.zeros(len(plant.periods))
-    used = factory.bill.usage(audit.quantity)[i] if factory else nothing
+    schedule, nothing = audit.schedule, np.zeros(len(plant.periods))
+    used, arriving = plant.bill.usage(schedule.assembled)[i], plant.routes.arrivals(schedule.lots)[i]
     optional = {
         "Customer orders": plant.orders[i],
         "Used by firm orders": plant.firm_usage[i],
         "Used by parents": used,
         "Safety stock": plant.safety_stock[i],
         "Receipts and firm orders" if plant.work_orders else "Receipts": plant.receipts[i],
-        "Lots arriving": factory.arrivals(audit.quantity)[i] if factory and factory.lead[i] else nothing,
+        "Lots arriving": arriving if (arriving != audit.quantity[i]).any() else nothing,
+        "Lost to yield": (audit.quantity - schedule.output)[i],
     }
     return {
         **({"Released": plant.released.quantity[i]} if plant.released else {}),
@@ -53,5 +54,5 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
         **{label: values for label, values in optional.items() if values.any()},
         "Projected stock": audit.stock[i] - audit.backlog[i],
         "Cover (periods)": periods_of_cover(audit.stock[i], plant.demand[i] + used),
-        "Available to promise": available_to_promise(plant, audit.quantity)[i],
+        "Available to promise": available_to_promise(plant, schedule.lots)[i],
     }

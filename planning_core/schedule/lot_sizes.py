@@ -59,8 +59,6 @@ def lot_rules_apply(plant: Plant) -> tuple[Flags, Flags]:
 
     A fixed lot stands as it is. A quantity that is fixed for all routes together keeps the rules that it can.
     """
-    if not (factory := plant.factory):
-        return ~plant.is_fixed, ~plant.is_fixed
-    free, item = np.isnan(factory.fixed), factory.routes.item
+    free, item = np.isnan(plant.fixed_by_route), plant.routes.item
     fits = ~exceeds_largest_lot(plant, plant.fixed_lots / np.bincount(item)[:, None])
-    return free & ~breaks_lot_rules(plant, plant.fixed_lots)[item], free & fits[item]
+    return free & ~breaks_lot_rules(plant.by_route, plant.fixed_lots[item]), free & fits[item]

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from planning_core.plant import Plant
 from planning_core.plant.periods import day_of, parse_period
-from planning_core.plant.work_orders import REFERENCE_MARK, Kind, WorkOrder
+from planning_core.plant.work_orders import KINDS, REFERENCE_MARK, Kind, WorkOrder
 from planning_core.schedule.actions import discontinued
 from planning_core.schedule.order_matching import Lot, Step, numbered_orders, planned_lots, released_lots, steps
 from planning_core.schedule.schedule import Schedule
@@ -81,34 +81,44 @@ def order_changes(plant: Plant, schedule: Schedule, spent: Container[str] = ()) 
     numbered, window = numbered_orders(plant, schedule), plant.release_periods
     posted = plant.posted_periods(plant.earlier_plans[-1]) if plant.earlier_plans else 0
     changes = list(_of_discontinued_items(plant, posted))
-    for i, is_in_erp in enumerate(plant.is_in_erp.tolist()):
-        released = () if is_in_erp else released_lots(plant, schedule, i)
-        orders = [*numbered.get(i, ()), *(lot for lot in released if lot.t < posted)]
-        for step in steps(orders, planned_lots(schedule, i), lambda _, now: now.t < window):
-            if any(lot and lot.t < window for lot in step):
-                changes.append(_change(plant, i, step))
+    for i in range(len(plant.items)):
+        unlisted = [lot for lot in released_lots(plant, schedule, i) if _kind(plant, i, lot) not in plant.listed_kinds]
+        orders, lots = [*numbered.get(i, ()), *(lot for lot in unlisted if lot.t < posted)], planned_lots(schedule, i)
+        for kind in KINDS:  # no ERP turns a production order into a purchase
+            was, now = ([lot for lot in listed if _kind(plant, i, lot) == kind] for listed in (orders, lots))
+            for step in steps(was, now, lambda _, now: now.t < window) if was or now else ():
+                if any(lot and lot.t < window for lot in step):
+                    changes.append(_change(plant, i, step))
     changes.sort(key=lambda change: (parse_period(change.period), change.item, change.route, change.order))
     return [replace(change, reference=_reference(plant.periods[0], change, spent)) for change in changes]
+
+
+def _kind(plant: Plant, i: int, lot: Lot) -> Kind:
+    if lot.order:
+        return lot.order.kind
+    return plant.route_kinds[plant.routes.first[i] if lot.route is None else lot.route]
 
 
 def _change(plant: Plant, i: int, step: Step) -> OrderChange:
     was, now = step
     lot, order = now or was, was.order if was else None
     assert lot is not None
-    first, lead = parse_period(plant.periods[0]), int(plant.factory.lead[i]) if plant.factory else 0
+    first, kind = parse_period(plant.periods[0]), _kind(plant, i, lot)
+    lead = int(plant.routes.lead[plant.routes.first[i] if lot.route is None else lot.route])
+    if order and not now:
+        lead = order.arrival - order.period
     before = None if was is None else first.shifted(order.period if order else was.t)
     period = first.shifted(now.t) if now else before
     assert period is not None
-    is_part = plant.factory is not None and plant.factory.bill.is_part[i]
     change = OrderChange(
         action="change" if was and now else "create" if now else "cancel",
-        kind="buy" if plant.is_bought[i] else "make",
+        kind=kind,
         item=plant.items[i],
         route=_route(plant, lot, was),
         quantity=round(now.quantity, DECIMALS) if now else 0.0,
         period=str(period),
         arrival=str(period.shifted(lead)),
-        is_due_early=bool(plant.is_bought[i] or (is_part and lead)),
+        is_due_early=bool(kind == "buy" or (plant.bill.is_part[i] and lead)),
         period_before=None if before is None else str(before),
         quantity_before=round(was.quantity, DECIMALS) if was else 0.0,
     )
@@ -129,7 +139,7 @@ def _route(plant: Plant, lot: Lot, was: Lot | None) -> str:
     """Returns the lot's route. An order that stays on its route, or with its supplier, keeps the ERP's name for it."""
     if was and was.order and was.order.erp_route and was.route == lot.route:
         return was.order.erp_route
-    return "" if lot.route is None else plant.route_names[lot.route]
+    return "" if lot.route is None else plant.routes.names[lot.route]
 
 
 def _of_discontinued_items(plant: Plant, posted: int) -> Iterator[OrderChange]:

@@ -44,7 +44,7 @@ def numbered_orders(plant: Plant, schedule: Schedule) -> dict[int, list[Lot]]:
     """Returns the ERP's planned orders, by item."""
     orders: dict[int, list[Lot]] = {}
     for i, t, order in plant.planned_orders:
-        route = next((k for k in schedule.routes.of_item(i) if plant.route_names[k] == order.route), None)
+        route = next((k for k in schedule.routes.of_item(i) if plant.routes.names[k] == order.route), None)
         orders.setdefault(i, []).append(Lot(t, route, order.quantity, order))
     return orders
 

@@ -1,10 +1,13 @@
-"""What each item must make, and may make, whatever the capacity. Every array has the shape (items, periods)."""
+"""What each item must make, and may make, whatever the capacity. Arrays have the shape (items, periods).
+
+Production is counted in good units, by the period in which they arrive. That of a part is net of what its parents take.
+"""
 
 import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.plant.arrays import shifted
-from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most, smallest_lot
+from planning_core.schedule.lot_sizes import smallest_lot
 from planning_core.tolerances import FLOAT_ERROR, NEGLIGIBLE
 
 
@@ -21,7 +24,8 @@ def running_maximum(cumulative: Floats) -> Floats:
 
 
 def cumulative_fixed_lots(plant: Plant) -> Floats:
-    return plant.fixed_lots.cumsum(axis=1)
+    """Returns the good units that pinned and frozen lots have brought by each period."""
+    return plant.routes.arrivals(plant.committed_lots).cumsum(axis=1)
 
 
 def cumulative_requirement(plant: Plant, *, with_safety_stock: bool = True) -> Floats:
@@ -40,17 +44,19 @@ def max_cumulative_production(plant: Plant) -> Floats:
     forced = cumulative_requirement(plant) + cumulative_fixed_lots(plant)
     most = np.maximum(cumulative_net_demand(plant) + plant.max_stock[:, None], forced)
     if not plant.closing_stock_allowed:
-        most[:, -1] = np.minimum(most[:, -1], forced[:, -1] + smallest_lot(plant) * (1 - NEGLIGIBLE))
-    return np.minimum(most, cumulative_fixed_lots(plant) + np.maximum(shelf_life_slack(plant, plant.shelf_life), 0))
+        smallest = plant.routes.most_by_item(smallest_lot(plant.by_route) * plant.routes.yields)
+        most[:, -1] = np.minimum(most[:, -1], forced[:, -1] + smallest * (1 - NEGLIGIBLE))
+    fresh = cumulative_fixed_lots(plant) + np.maximum(shelf_life_slack(plant), 0)
+    return np.where(plant.bill.is_part[:, None], most, np.minimum(most, fresh))  # a part's age depends on its parents
 
 
-def shelf_life_slack(plant: Plant, shelf_life: Floats) -> Floats:
+def shelf_life_slack(plant: Plant) -> Floats:
     """Returns the demand up to the end of each period's shelf life, less the stock, receipts and fixed lots so far.
 
     That much more may have been made by then. Opening stock counts as fresh. It is infinite where the shelf life
     reaches beyond the horizon.
     """
-    life = np.minimum(shelf_life, len(plant.periods)).astype(np.intp)
+    life = np.minimum(plant.shelf_life, len(plant.periods)).astype(np.intp)
     supply = plant.on_hand[:, None] + plant.receipts.cumsum(axis=1) + cumulative_fixed_lots(plant)
     return shifted(plant.demand.cumsum(axis=1), -life, np.inf) - supply
 
@@ -58,38 +64,18 @@ def shelf_life_slack(plant: Plant, shelf_life: Floats) -> Floats:
 def most_owed_by_parts(plant: Plant) -> Floats:
     """Returns the most backlog that each part can have; infinite for any other item.
 
-    A free lot never takes a part that is not there. A part's own demand, and a fixed lot's, can only be reported short.
-    Firm orders come before free lots, so they lack no more than stock and receipts leave them without.
+    A free lot never takes a part that is not there. A part's own demand can only be reported short. Fixed lots and firm
+    orders come before free lots, so they lack no more than stock, receipts and fixed lots leave them without.
     """
-    if not (factory := plant.factory):
+    if not plant.plans_parts:
         return np.full(plant.demand.shape, np.inf)
-    fixed = np.maximum(plant.fixed_lots, factory.routes.summed_by_item(np.nan_to_num(factory.fixed)))
-    owed = (plant.own_demand + factory.bill.usage(fixed)).cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None]
-    if plant.firm_usage.any():
-        at_hand = np.maximum(plant.on_hand, 0)[:, None] + plant.receipts.cumsum(axis=1)
-        owed += np.maximum(plant.firm_usage.cumsum(axis=1) - at_hand, 0)
-    return np.where(factory.bill.is_part[:, None], owed, np.inf)
+    committed = (plant.firm_usage + plant.bill.usage(plant.routes.assembled(plant.committed_lots))).cumsum(axis=1)
+    at_hand = np.maximum(plant.on_hand, 0)[:, None] + plant.receipts.cumsum(axis=1) + cumulative_fixed_lots(plant)
+    owed = plant.own_demand.cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None] + np.maximum(committed - at_hand, 0)
+    return np.where(plant.bill.is_part[:, None], owed, np.inf)
 
 
 def max_cumulative_free_lots(plant: Plant) -> Floats:
     """Returns the most cumulative production besides the fixed lots that breaks no stock limit, then or later."""
     room = max_cumulative_production(plant) - cumulative_fixed_lots(plant)
     return np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
-
-
-def lot_for_lot(plant: Plant, *, with_safety_stock: bool = True) -> Floats:
-    """Returns the schedule in which each free period makes what is needed until the next free one.
-
-    It ignores capacity, and no schedule serves an item better.
-    """
-    due, room = cumulative_requirement(plant, with_safety_stock=with_safety_stock), max_cumulative_free_lots(plant)
-    quantity, made = plant.fixed_lots.copy(), np.zeros(len(due))
-    for t in reversed(range(due.shape[1] - 1)):
-        due[:, t] = np.where(plant.is_fixed[:, t + 1], due[:, t + 1], due[:, t])
-    for t in range(due.shape[1]):
-        wanted = np.where(due[:, t] - made > FLOAT_ERROR * due[:, t], due[:, t] - made, 0.0)
-        lot = np.minimum(lot_at_least(plant, wanted), lot_at_most(plant, room[:, t] - made))
-        lot[plant.is_fixed[:, t]] = 0
-        quantity[:, t] += lot
-        made += lot
-    return quantity

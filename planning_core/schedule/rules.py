@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.schedule.factory_rules import carry_over_breaks, factory_rule_breaks
+from planning_core.schedule.carry_over import carried_out
 from planning_core.schedule.instability import differs
-from planning_core.schedule.lot_sizes import breaks_lot_rules
-from planning_core.schedule.requirements import max_cumulative_production
+from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, lot_rules_apply
+from planning_core.schedule.requirements import max_cumulative_production, shelf_life_slack
 from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.stock import net_supply, round_off
 from planning_core.tolerances import ROUNDOFF, SOLVER_NOISE
 
 Check = Callable[[Plant, Schedule], Iterator[str]]
@@ -33,19 +34,6 @@ def item_sentences(plant: Plant, cause: str, cells: Flags) -> Iterator[str]:
         yield f"{plant.items[i]} {cause} in {plant.periods[cells[i].argmax()]}"
 
 
-def item_rule_breaks(plant: Plant, quantity: Floats) -> dict[str, Flags]:
-    """Returns the cells that break an item's lot sizes, fixed lots or stock limits, by cause."""
-    most, fixed = max_cumulative_production(plant), plant.fixed_lots
-    moved = np.abs(quantity - fixed) > ROUNDOFF * (1 + fixed)
-    too_much = quantity.cumsum(axis=1) > most * (1 + ROUNDOFF) + SOLVER_NOISE
-    return {
-        "is negative": quantity < 0,
-        "breaks its minimum lot or multiple": breaks_lot_rules(plant, quantity) & ~plant.is_fixed,
-        "differs from its pinned or frozen quantity": plant.is_fixed & moved,
-        "leaves more stock than max_stock, shelf_life or closing_stock allows": too_much,
-    }
-
-
 @check
 def load_fits_capacity(plant: Plant, schedule: Schedule) -> Iterator[str]:
     load, available = schedule.load, plant.regular + plant.overtime
@@ -54,20 +42,81 @@ def load_fits_capacity(plant: Plant, schedule: Schedule) -> Iterator[str]:
 
 
 @check
-def items_keep_their_rules(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    factory = plant.factory
-    breaks = factory_rule_breaks(plant, factory, schedule) if factory else item_rule_breaks(plant, schedule.quantity)
-    for cause, cells in breaks.items():
-        yield from item_sentences(plant, cause, cells)
+def lots_keep_their_sizes(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    lots, by_route, (sized, limited) = schedule.lots, plant.by_route, lot_rules_apply(plant)
+    for cause, cells in {
+        "is negative": lots < 0,
+        "breaks its minimum lot or multiple": breaks_lot_rules(by_route, lots) & sized,
+        "is above its largest lot": exceeds_largest_lot(by_route, lots) & limited,
+    }.items():
+        yield from item_sentences(plant, cause, plant.routes.any_by_item(cells))
 
 
 @check
-def lots_have_setups(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    without_setup = schedule.routes.summed_by_item(np.where(schedule.setups | schedule.carried, 0.0, schedule.lots))
-    yield from item_sentences(plant, "is made without a setup", without_setup > 0)
+def fixed_lots_stand(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    def moved(lots: Floats, fixed: Floats) -> Flags:
+        return np.abs(lots - fixed) > 100 * ROUNDOFF * (1 + fixed)  # never where `fixed` is NaN
+
+    cells = moved(schedule.quantity, plant.fixed) | plant.routes.any_by_item(moved(schedule.lots, plant.fixed_by_route))
+    yield from item_sentences(plant, "differs from its pinned or frozen quantity", cells)
+
+
+@check
+def stock_keeps_its_limits(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    most = max_cumulative_production(plant)
+    if np.isfinite(most).any():
+        too_much = net_supply(plant, schedule.lots).cumsum(axis=1) > most + round_off(plant, schedule.lots)
+        yield from item_sentences(
+            plant, "leaves more stock than max_stock, shelf_life or closing_stock allows", too_much
+        )
+
+
+@check
+def parts_are_there(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    """Free lots may take what free lots have brought, and what the fixed lots and firm orders leave of the rest."""
+    if not plant.plans_parts:
+        return
+    routes, fixed = plant.routes, plant.committed_lots
+    free = schedule.lots - fixed
+    left = np.maximum(plant.on_hand, 0)[:, None] + (
+        plant.receipts + net_supply(plant, fixed) - plant.firm_usage
+    ).cumsum(axis=1)
+    available = routes.arrivals(free).cumsum(axis=1) + np.maximum(left, 0)
+    taken = plant.bill.usage(routes.assembled(free)).cumsum(axis=1)
+    lacking = plant.bill.is_part[:, None] & (taken > available + round_off(plant, schedule.lots))
+    yield from item_sentences(plant, "is used before it is there", lacking)
+
+
+@check
+def parts_do_not_expire(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    """Each free lot of a part is used up within its shelf life, oldest first."""
+    periods = len(plant.periods)
+    if not len(perishable := np.flatnonzero(plant.bill.is_part & (plant.shelf_life < periods))):
+        return
+    free, slack = plant.routes.arrivals(schedule.lots - plant.committed_lots), shelf_life_slack(plant)
+    used, noise = plant.bill.usage(schedule.assembled).cumsum(axis=1), round_off(plant, schedule.lots)
+    expiring = np.zeros(plant.demand.shape, dtype=bool)
+    for j in perishable:
+        life = int(plant.shelf_life[j])
+        end = periods - life
+        left = np.where(free[j] > SOLVER_NOISE, slack[j], np.maximum(slack[j], 0))[:end] + used[j, life:]
+        expiring[j, :end] = free[j].cumsum()[:end] > left + noise[j, life:]
+    yield from item_sentences(plant, "is kept beyond its shelf life", expiring)
 
 
 @check
 def setups_can_be_carried(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    if plant.factory and schedule.carried.any():
-        yield from carry_over_breaks(plant, plant.factory, schedule)
+    routes, carried, setups = plant.routes, schedule.carried, schedule.setups
+    if not carried.any():
+        return
+    uses = routes.uses.astype(np.float32)
+    was_ready = np.column_stack([routes.set_up_at_start, (carried | setups)[:, :-1]])
+    disturbed = uses @ (uses.T @ setups) > 0
+    for cause, cells in {
+        "cannot carry its setup into": carried & ~(was_ready & routes.keeps_setup[:, None]),
+        "cannot carry its setup on past another setup in": carried & carried_out(carried) & disturbed,
+    }.items():
+        for k, t in np.argwhere(cells):
+            yield f"{plant.items[routes.item[k]]} {cause} {plant.periods[t]}"
+    for r, t in np.argwhere(uses.T @ carried > 1):
+        yield f"{plant.resources[r]} carries more than one setup into {plant.periods[t]}"

@@ -7,6 +7,8 @@ import numpy as np
 from planning_core.plant import Plant
 from planning_core.schedule.schedule import Schedule
 
+OWN_PRODUCTION = "own production"  # of an item that has suppliers, a bill and no routing
+
 
 class Run(NamedTuple):
     """A lot on one resource, with the time that each part of it takes there."""
@@ -21,19 +23,13 @@ class Run(NamedTuple):
     changes_family: bool  # a changeover is paid before it
 
 
-def routes_on(plant: Plant, schedule: Schedule, r: int) -> list[int]:
-    routes = schedule.routes
-    uses = plant.factory.uses[:, r] if plant.factory else routes.run_time[:, r] + routes.setup_time[:, r] > 0
-    return np.flatnonzero(uses).tolist()
-
-
 def run_order(plant: Plant, schedule: Schedule, r: int, t: int) -> list[Run]:
     """Returns the runs on a resource in a period.
 
     The setup that was carried in comes first, the one that is carried on comes last, and families stay together.
     """
     routes, carried = schedule.routes, schedule.carried
-    present = [k for k in routes_on(plant, schedule, r) if schedule.lots[k, t] > 0 or carried[k, t]]
+    present = [k for k in np.flatnonzero(routes.uses[:, r]).tolist() if schedule.lots[k, t] > 0 or carried[k, t]]
     family = {k: plant.families[routes.item[k]] or f"\0{routes.item[k]}" for k in present}
     first = next((k for k in present if carried[k, t]), None)
     last = next((k for k in present if carried[k, t + 1 : t + 2].any()), None)
@@ -59,9 +55,7 @@ def run_order(plant: Plant, schedule: Schedule, r: int, t: int) -> list[Run]:
 
 def _changeover_time(plant: Plant, k: int, r: int) -> float | None:
     """Returns the time of turning a resource to a route's family, or None if that is no changeover."""
-    if plant.factory is None:
-        return None
-    changeovers = plant.factory.changeovers
+    changeovers = plant.routes.changeovers
     return next(iter(changeovers.time[changeovers.members[:, k] & (changeovers.resource == r)].tolist()), None)
 
 
@@ -76,9 +70,10 @@ def last_routes(plant: Plant, schedule: Schedule, periods: int) -> dict[int, int
 
 def route_label(plant: Plant, k: int) -> str:
     """Returns what the shop calls a route: its resources, unless another route of the item has the same."""
-    if plant.factory is None:
-        return plant.route_names[k]
-    uses, own = plant.factory.uses, plant.factory.routes.of_item(plant.factory.routes.item[k])
+    routes = plant.routes
+    uses, own = routes.uses, routes.of_item(routes.item[k])
+    if len(own) == 1:
+        return routes.names[k]
     if sum((uses[other] == uses[k]).all() for other in own) > 1 or not uses[k].any():
-        return plant.route_names[k]
+        return routes.names[k] or OWN_PRODUCTION
     return " + ".join(plant.resources[r] for r in np.flatnonzero(uses[k]))

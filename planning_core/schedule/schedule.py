@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from planning_core.plant import EarlierPlan, Flags, Floats, Plant
-from planning_core.plant.factory import Factory, Routes
+from planning_core.plant.routes import Routes
 from planning_core.schedule.carry_over import changeovers_paid, setups_to_carry
 from planning_core.tolerances import ROUNDOFF
 
@@ -23,79 +23,70 @@ def overtime_needed(load: Floats, regular: Floats) -> Floats:
     return np.where(beyond > ROUNDOFF * np.maximum(load, 1), beyond, 0.0)
 
 
-def routes_of(plant: Plant) -> Routes:
-    return plant.factory.routes if plant.factory else Routes.one_each(plant.run_time, plant.setup_time)
+def lots_of_plan(plant: Plant, plan: EarlierPlan) -> Floats:
+    """Returns an earlier plan's lots, on its routes where it names them. Shape (routes, periods)."""
+    lots = plant.on_routes(plan.quantity)
+    return lots if plan.lots is None else np.where(np.isnan(plan.lots), lots, plan.lots)
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """What is made on each route in each period. Its arrays have the shape (routes, periods)."""
+    """What is started on each route in each period. Its arrays have the shape (routes, periods)."""
 
     routes: Routes
     lots: Floats
-    setups: Flags  # those that are paid for in the period
-    factory: Factory | None = None
     carried_in: Flags | None = None  # read it through `carried`
 
     @classmethod
     def of(cls, plant: Plant, quantity: Floats) -> Self:
-        """Returns the schedule that makes `quantity`, of shape (items, periods).
-
-        Where an item has several routes, what is not fixed on one goes to the first that is free.
-        """
-        if not (factory := plant.factory):
-            return cls(routes_of(plant), quantity, quantity > 0)
-        routes = factory.routes
-        lots = np.where(routes.has_choice[routes.item, None], np.nan_to_num(factory.fixed), quantity[routes.item])
-        rest = np.maximum(quantity - routes.summed_by_item(lots), 0)
-        for i, t in np.argwhere(rest > ROUNDOFF * quantity):
-            lots[next((k for k in routes.of_item(i) if np.isnan(factory.fixed[k, t])), routes.first[i]), t] += rest[
-                i, t
-            ]
-        return cls.of_lots(plant, lots)
+        """Returns the schedule that makes `quantity`, of shape (items, periods), on each item's first free route."""
+        return cls.of_lots(plant, plant.on_routes(quantity))
 
     @classmethod
     def of_lots(cls, plant: Plant, lots: Floats, preferred: Flags | None = None) -> Self:
         """Returns the schedule with these lots, carrying the `preferred` setups where it can, and others that pay."""
-        if not (factory := plant.factory):
-            return cls(routes_of(plant), lots, lots > 0)
-        return cls.carrying(factory, lots, setups_to_carry(plant, lots > 0, preferred))
+        return cls(plant.routes, lots, setups_to_carry(plant, lots > 0, preferred))
 
     @classmethod
     def of_plan(cls, plant: Plant, plan: EarlierPlan) -> Self:
-        """Returns the schedule that makes an earlier plan's lots, on its routes where it names them."""
-        lots = cls.of(plant, plan.quantity).lots
-        return cls.of_lots(plant, lots if plan.lots is None else np.where(np.isnan(plan.lots), lots, plan.lots))
+        return cls.of_lots(plant, lots_of_plan(plant, plan))
 
-    @classmethod
-    def carrying(cls, factory: Factory, lots: Floats, carried: Flags) -> Self:
-        return cls(factory.routes, lots, (lots > 0) & ~carried, factory, carried)
-
-    @property
+    @cached_property
     def carried(self) -> Flags:
         """Where a route's setup came from the period before. Its lot may then be 0."""
         return np.zeros(self.lots.shape, dtype=bool) if self.carried_in is None else self.carried_in
 
     @cached_property
+    def setups(self) -> Flags:
+        """Where a setup is made, and paid for."""
+        return (self.lots > 0) & ~self.carried
+
+    @cached_property
     def quantity(self) -> Floats:
-        """What is made on all routes together. Shape (items, periods)."""
+        """What is started on all routes together. Shape (items, periods)."""
         return self.routes.summed_by_item(self.lots)
+
+    @property
+    def output(self) -> Floats:
+        """What comes out good of it, by the period of its lot. Shape (items, periods)."""
+        return self.routes.good_output(self.lots)
+
+    @property
+    def assembled(self) -> Floats:
+        """What takes parts. Shape (items, periods)."""
+        return self.routes.assembled(self.lots)
 
     @cached_property
     def changeovers(self) -> Flags:
         """Where a resource is turned to a family. Shape (changeovers, periods)."""
-        if self.factory is None:
-            return np.zeros((0, self.lots.shape[1]), dtype=bool)
-        return changeovers_paid(self.factory, self.setups, self.carried)
+        return changeovers_paid(self.routes, self.setups, self.carried)
 
     @cached_property
     def load(self) -> Floats:
         """Run time, setup time and changeover time. Shape (resources, periods)."""
         load = self.routes.run_time.T @ self.lots + self.routes.setup_time.T @ self.setups
-        if self.factory:
-            np.add.at(
-                load, self.factory.changeovers.resource, self.factory.changeovers.time[:, None] * self.changeovers
-            )
+        changeovers = self.routes.changeovers
+        np.add.at(load, changeovers.resource, changeovers.time[:, None] * self.changeovers)
         return load
 
     @property
@@ -107,7 +98,5 @@ class Schedule:
 
 def committed_load(plant: Plant) -> Floats:
     """Returns the least load that the pinned and frozen lots can have. Shape (resources, periods)."""
-    if not (factory := plant.factory):
-        return Schedule.of(plant, plant.fixed_lots).load
-    lots = np.nan_to_num(factory.fixed)
-    return Schedule(factory.routes, lots, (lots > 0) & ~factory.keeps_setup[:, None]).load
+    routes, lots = plant.routes, np.nan_to_num(plant.fixed_by_route)
+    return routes.run_time.T @ lots + routes.setup_time.T @ ((lots > 0) & ~routes.keeps_setup[:, None])

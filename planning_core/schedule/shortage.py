@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.plant.routes import Changeovers
 from planning_core.schedule.audit import Audit
+from planning_core.schedule.construction import constructed
+from planning_core.schedule.lot_rules import lot_for_lot
 from planning_core.schedule.lot_sizes import smallest_lot
-from planning_core.schedule.requirements import lot_for_lot
 from planning_core.schedule.schedule import time_taken
 from planning_core.schedule.stock import service_gaps, stock_and_backlog
 from planning_core.text import amount, listing
@@ -29,8 +31,7 @@ def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
     for r, resource in enumerate(plant.resources):
         run_time, setup_time = routes.run_time[:, r, None], routes.setup_time[:, r, None]
         spare = available[r] - audit.load[r] - time_taken(run_time, setup_time, least_more * (1 - NEGLIGIBLE), idle)
-        if factory := plant.factory:
-            changeovers = factory.changeovers
+        if len(changeovers := routes.changeovers):
             unpaid = (changeovers.time * (changeovers.resource == r))[:, None] * ~schedule.changeovers
             spare = spare - idle * (changeovers.members.T @ unpaid)
         full = (wanted & (run_time + setup_time > 0) & (spare <= SAME * np.maximum(available[r], 1))).any(axis=0)
@@ -42,24 +43,19 @@ def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
 def _with_their_parts(plant: Plant, marked: Flags) -> Flags:
     """Returns the marks, and the same on all parts of a marked item. The first axis is the item."""
     marked = marked.copy()
-    if factory := plant.factory:
-        for _ in factory.bill.levels:
-            np.logical_or.at(marked, factory.bill.part, marked[factory.bill.parent])
+    for _ in plant.bill.levels:
+        np.logical_or.at(marked, plant.bill.part, marked[plant.bill.parent])
     return marked
 
 
-def _factory_causes(plant: Plant, audit: Audit, lacking: Flags) -> list[str]:
+def _causes_in_supply(plant: Plant, audit: Audit, lacking: Flags) -> list[str]:
     """Returns the causes that lie in lead times, in parts that ran out, and in the largest lot."""
-    if not (factory := plant.factory):
-        return []
-    bill, involved = factory.bill, _with_their_parts(plant, lacking)
+    bill, involved = plant.bill, _with_their_parts(plant, lacking)
     gaps = (audit.backlog > 0) | (audit.below_safety > 0)
-    within_lead = np.arange(len(plant.periods)) < factory.lead[:, None]
+    within_lead = np.arange(len(plant.periods)) < plant.routes.shortest_lead[:, None]
     ran_out = audit.stock <= np.maximum(smallest_lot(plant), 1)[:, None] * bill.usage(np.ones(audit.stock.shape))
     too_late = involved & ((gaps | (ran_out & bill.is_part[:, None])) & within_lead).any(axis=1)
-    at_most = factory.routes.summed_by_item(
-        (audit.schedule.lots >= plant.by_route.max_lot[:, None] * (1 - SAME)).astype(float)
-    )
+    at_most = plant.routes.any_by_item(audit.schedule.lots >= plant.by_route.max_lot[:, None] * (1 - SAME))
     return [
         f"{cause} {listing([plant.items[i] for i in np.flatnonzero(rows)])}"
         for rows, cause in (
@@ -69,6 +65,22 @@ def _factory_causes(plant: Plant, audit: Audit, lacking: Flags) -> list[str]:
         )
         if rows.any()
     ]
+
+
+def _without_anything_shared(plant: Plant) -> Plant:
+    """Returns the plant without its limits of time, parts, lead times and largest lots, which are causes of their own."""
+    alone = plant.only(np.arange(len(plant.items)))
+    routes = replace(alone.routes.on(np.zeros(0, dtype=np.intp)), lead=0 * plant.routes.lead)
+    routes = replace(routes, changeovers=Changeovers.none(len(routes)), keeps_setup=np.zeros(len(routes), dtype=bool))
+    no_time = plant.regular[:0]
+    return replace(
+        alone,
+        routes=routes,
+        regular=no_time,
+        overtime=no_time,
+        max_lot=np.full(len(plant.items), np.inf),
+        shelf_life=np.where(plant.bill.is_part, np.inf, plant.shelf_life),
+    )
 
 
 def shortage_sentences(plant: Plant, audit: Audit) -> list[str]:
@@ -94,8 +106,8 @@ def explain_shortage(plant: Plant, audit: Audit) -> str:
     lacking = (audit.shortages > 0) | audit.below_safety.any(axis=1)
     causes = [f"{resource} is full in {listing(periods)}" for resource, periods in bottlenecks(plant, audit).items()]
     # What is lacking even with all capacity to itself is down to the item's own rules.
-    alone = replace(plant.by_arrival, fixed=plant.fixed) if plant.factory else plant
-    overdue, below = service_gaps(alone, *stock_and_backlog(alone, lot_for_lot(alone)))
+    alone = _without_anything_shared(plant)
+    overdue, below = service_gaps(alone, *stock_and_backlog(alone, constructed(alone, lot_for_lot).lots))
     by_own_rules = lacking & (overdue + below > 0).any(axis=1)
     fixed = plant.is_fixed.any(axis=1)
     for rows, rules in (
@@ -109,6 +121,6 @@ def explain_shortage(plant: Plant, audit: Audit) -> str:
     ):
         if rows.any():
             causes.append(f"{rules} hold back {listing([plant.items[i] for i in np.flatnonzero(rows)])}")
-    causes += _factory_causes(plant, audit, lacking)
+    causes += _causes_in_supply(plant, audit, lacking)
     cause = "; ".join(causes) or "no resource is full, so another shop rule holds it back, or the search was cut short"
     return f"{' '.join(facts)} Cause: {cause}."

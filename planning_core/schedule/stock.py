@@ -5,11 +5,10 @@ from typing import Literal
 import numpy as np
 
 from planning_core.plant import Floats, Plant
-from planning_core.tolerances import ROUNDOFF, SOLVER_NOISE, ZERO
+from planning_core.tolerances import ROUNDOFF, SOLVER_NOISE
 
 # In the order in which they are minimised.
 Service = Literal["shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate"]
-_SUM_ERROR = ROUNDOFF / 10  # what adding up a horizon's floats leaves behind, relative to their sum
 
 
 def projected_stock(plant: Plant, supply: Floats) -> Floats:
@@ -17,22 +16,22 @@ def projected_stock(plant: Plant, supply: Floats) -> Floats:
     return plant.on_hand[:, None] + (supply + plant.receipts).cumsum(axis=1) - plant.demand.cumsum(axis=1)
 
 
-def net_supply(plant: Plant, quantity: Floats) -> Floats:
-    """Returns what lots add to each item's stock: what arrives of it, less what its parents take."""
-    return plant.factory.net_supply(quantity) if plant.factory else quantity
+def net_supply(plant: Plant, lots: Floats) -> Floats:
+    """Returns what lots, by route, add to each item's stock: what arrives of it, less what its parents take."""
+    arrivals = plant.routes.arrivals(lots)
+    return arrivals - plant.bill.usage(plant.routes.assembled(lots)) if plant.plans_parts else arrivals
 
 
-def round_off(plant: Plant, quantity: Floats) -> Floats:
+def round_off(plant: Plant, lots: Floats) -> Floats:
     """Returns the stock that is no more than the error of a solver, or of adding up."""
-    if plant.factory:  # where a lot cannot be topped up without taking more parts
-        return SOLVER_NOISE + ROUNDOFF * (plant.demand + plant.factory.bill.usage(quantity)).cumsum(axis=1)
-    return ZERO + _SUM_ERROR * plant.demand.cumsum(axis=1)
+    used = plant.bill.usage(plant.routes.assembled(lots)) if plant.plans_parts else 0.0
+    return SOLVER_NOISE + ROUNDOFF * (plant.demand + used).cumsum(axis=1)
 
 
-def stock_and_backlog(plant: Plant, quantity: Floats) -> tuple[Floats, Floats]:
-    """Returns stock and backlog when `quantity` is made, without round-off."""
-    net = projected_stock(plant, net_supply(plant, quantity))
-    net[np.abs(net) <= round_off(plant, quantity)] = 0
+def stock_and_backlog(plant: Plant, lots: Floats) -> tuple[Floats, Floats]:
+    """Returns stock and backlog when these lots are run, without round-off."""
+    net = projected_stock(plant, net_supply(plant, lots))
+    net[np.abs(net) <= round_off(plant, lots)] = 0
     return np.maximum(net, 0), np.maximum(-net, 0) + 0.0
 
 
@@ -40,7 +39,7 @@ def service_gaps(plant: Plant, stock: Floats, backlog: Floats) -> tuple[Floats, 
     """Returns the backlog where none is allowed, and what stock lacks of its safety level."""
     safety = plant.safety_stock
     lack = np.where(safety > 0, safety - stock + backlog, 0.0)
-    noise = (10 * SOLVER_NOISE if plant.factory else ZERO) + _SUM_ERROR * (safety + plant.demand.cumsum(axis=1))
+    noise = 10 * SOLVER_NOISE + ROUNDOFF * (safety + plant.demand.cumsum(axis=1))
     return np.where(plant.may_be_late, 0.0, backlog), np.where(lack > noise, lack, 0.0)
 
 

@@ -13,7 +13,7 @@ from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverN
 from planning_core.solvers.scaling import Scaling
 
 if TYPE_CHECKING:
-    from planning_core.solvers.highs import Repriced, Similar
+    from planning_core.solvers.highs import Growing, Repriced, Similar
 
 __all__ = [
     "Program",
@@ -21,6 +21,7 @@ __all__ = [
     "SolverName",
     "SolverResult",
     "Vector",
+    "growing",
     "has_glpk",
     "relaxation",
     "repriced",
@@ -67,10 +68,15 @@ def run(solver: SolverName, program: Program, limits: SolveLimits, start: Vector
 
 
 def repriced(program: Program) -> "Repriced":
-    """Returns the relaxation, for solving with one cost after another. Only HiGHS offers this, and the next."""
+    """Returns the relaxation, for solving with one cost after another. Only HiGHS offers this, and the next two."""
     return _module("highs").Repriced(program)
 
 
 def similar() -> "Similar":
     """Returns a solver for relaxations of one shape, which starts each from an earlier basis."""
     return _module("highs").Similar()
+
+
+def growing(program: Program) -> "Growing":
+    """Returns the linear program, for adding columns between one solve and the next."""
+    return _module("highs").Growing(program)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +57,10 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         if program.integer.any():
             if limits.nodes is not None:
                 deadline = min(deadline, time.monotonic() + limits.nodes * _SECONDS_PER_NODE)
-            return _branch_and_bound(problem, program, limits.gap, deadline, start)
-        return _linear_result(problem, program)
+            result = _branch_and_bound(problem, program, limits.gap, deadline, start)
+        else:
+            result = _linear_result(problem, program)
+        return replace(result, iterations=glp.glp_get_it_cnt(problem))
 
 
 def _linear_result(problem: Any, program: Program) -> SolverResult:

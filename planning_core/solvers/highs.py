@@ -8,11 +8,13 @@ from typing import Any
 import highspy
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from planning_core.solvers.program import Program, Resolve, SolveLimits, SolverResult, Vector
-from planning_core.tolerances import SAME, ZERO
+from planning_core.tolerances import ZERO
 
 _Status = highspy.HighsModelStatus
+_PRIMAL_SIMPLEX = 4
 # On a strong formulation with a good start, restarts and sub-MIP heuristics cost several times what they save.
 _PLAIN_BRANCHING = {
     "mip_allow_restart": False,
@@ -82,7 +84,6 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         "mip_abs_gap": ZERO,
         **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
         **({} if limits.presolve else {"presolve": "off"}),
-        **({"solver": "ipm", "run_crossover": "off"} if limits.interior_point else {}),
         **({} if start is None else _PLAIN_BRANCHING),
     }
     try:
@@ -94,14 +95,19 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if highs.run() == highspy.HighsStatus.kError:
         return SolverResult("stopped")
+    info = highs.getInfo()
+    return replace(
+        _result(highs, is_mip), iterations=max(info.simplex_iteration_count, 0), nodes=max(info.mip_node_count, 0)
+    )
+
+
+def _result(highs: Any, is_mip: bool) -> SolverResult:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return SolverResult("infeasible")
     solved = status == _Status.kOptimal
     if not is_mip:
-        result = _linear_result(highs)
-        # An interior point's value may lie just above the optimum.
-        return replace(result, bound=result.bound - SAME * abs(result.bound)) if limits.interior_point else result
+        return _linear_result(highs)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     bounded = solved or status in (_Status.kTimeLimit, _Status.kSolutionLimit)
     return SolverResult(
@@ -155,3 +161,23 @@ class Similar:
         if remember and result.values is not None:
             self._basis = highs.getBasis()
         return result
+
+
+class Growing:
+    """A linear program that gains columns, and is solved each time from the last basis. No variable is negative."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs = loaded(program, {"presolve": "off", "simplex_strategy": _PRIMAL_SIMPLEX})
+
+    def add_columns(self, cost: Vector, matrix: sparse.csc_array) -> None:
+        starts, rows = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        self._highs.addCols(
+            len(cost), cost, 0 * cost, np.full(len(cost), np.inf), matrix.nnz, starts, rows, matrix.data
+        )
+
+    def minimise(self, first_costs: Vector, seconds: float) -> SolverResult:
+        """Returns the optimum, with other costs for the first columns."""
+        highs = self._highs
+        highs.changeColsCost(len(first_costs), np.arange(len(first_costs), dtype=np.int32), first_costs)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        return replace(_run_linear(highs), iterations=max(highs.getInfo().simplex_iteration_count, 0))

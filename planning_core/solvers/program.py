@@ -41,19 +41,6 @@ class Program:
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
-    def with_elastic_rows(self, rows: NDArray[np.intp], penalty: Vector) -> "Program":
-        """Returns the program in which these rows may be broken, at a penalty per unit. New columns come last."""
-        count = len(rows)
-        slack = sparse.csr_array((np.ones(count), (rows, np.arange(count))), (self.matrix.shape[0], count))
-        return replace(
-            self,
-            cost=np.concatenate([self.cost, penalty, penalty]),
-            matrix=sparse.hstack([self.matrix, slack, -slack], format="csr"),
-            lower=np.concatenate([self.lower, np.zeros(2 * count)]),
-            upper=np.concatenate([self.upper, np.full(2 * count, np.inf)]),
-            integer=np.concatenate([self.integer, np.zeros(2 * count, dtype=bool)]),
-        )
-
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 
@@ -78,7 +65,6 @@ class SolveLimits:
     gap: float = 0.0
     nodes: int | None = None
     presolve: bool = True
-    interior_point: bool = False  # for the bound of a large linear program, whose values are not needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,3 +75,5 @@ class SolverResult:
     values: Vector | None = None
     bound: float = -np.inf
     duals: Vector | None = None  # by row, for a solved linear program
+    iterations: int = 0  # of the simplex method
+    nodes: int = 0

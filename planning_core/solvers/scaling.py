@@ -51,11 +51,11 @@ class Scaling:
         )
 
     def unscaled(self, result: SolverResult) -> SolverResult:
-        return SolverResult(
-            result.status,
-            None if result.values is None else result.values * self.columns,
-            result.bound / self.objective,
-            None if result.duals is None else result.duals * self.rows / self.objective,
+        return replace(
+            result,
+            values=None if result.values is None else result.values * self.columns,
+            bound=result.bound / self.objective,
+            duals=None if result.duals is None else result.duals * self.rows / self.objective,
         )
 
 

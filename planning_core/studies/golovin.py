@@ -33,10 +33,8 @@ def cost_of_best_split(plant: Plant, made: Floats, options: Options) -> float:
     volumes = by_group(_TYPE_OF, made) + 0.001
     none = np.zeros(volumes.shape)
     held = replace(
-        plant,
+        plant.with_times(np.eye(2)[_TYPE_OF], np.zeros((len(_TYPE_OF), 2))),
         resources=("Type 1", "Type 2"),
-        run_time=np.eye(2)[_TYPE_OF],
-        setup_time=np.zeros((len(_TYPE_OF), 2)),
         regular=volumes,
         overtime=none,
         overtime_cost=none,

@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.plant import EarlierPlan, Flags, Plant
 from planning_core.plant.periods import parse_period
+from planning_core.tables.lots_by_route import lots_unknown_to_erp
 
 
 def with_planned_orders(plant: Plant, releases: tuple[EarlierPlan, ...]) -> tuple[EarlierPlan, ...]:
@@ -22,6 +23,7 @@ def with_planned_orders(plant: Plant, releases: tuple[EarlierPlan, ...]) -> tupl
     if not releases:
         return (EarlierPlan(str(parse_period(plant.periods[0]).shifted(-1)), ordered, covers),)
     last = releases[-1]
+    ordered += plant.routes.summed_by_item(lots_unknown_to_erp(plant, last.issued))
     quantity = np.where(erp_has_the_say(plant, last), ordered, last.quantity)
     return (*releases[:-1], EarlierPlan(last.issued, quantity, covers | last.covers))
 

@@ -14,16 +14,19 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period, period_or_none
 from planning_core.plant.plant import EarlierPlan, Plant, Record, Tables
 from planning_core.plant.problems import ProblemLog
+from planning_core.plant.routes import Routes
+from planning_core.plant.usual_mix import usual_mix
 from planning_core.schedule.line_load import firm_overloads
 from planning_core.tables.average_demand import average_demand
 from planning_core.tables.baseline import with_planned_orders
 from planning_core.tables.checks import check_tables
 from planning_core.tables.consumption import demand_after_consumption, open_quantity
 from planning_core.tables.estimates import estimates_of
-from planning_core.tables.factory import Routings, item_pins, plans_parts_together, with_factory
 from planning_core.tables.firm_orders import with_firm_orders, without_firm_hours
 from planning_core.tables.handovers import bands_to_follow, with_handovers
+from planning_core.tables.lots_by_route import item_pins, with_lots_by_route
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
+from planning_core.tables.routes import bill_of, routes_of, with_usual_shares
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
@@ -45,8 +48,10 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     horizon = check_tables(parsed, log)
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
-    plant = with_firm_orders(_with_released_plan(_with_work_orders(_assemble(MappingProxyType(tables), horizon))))
-    check_rules(with_factory(plant), parsed, log)
+    plant = _assemble(MappingProxyType(tables), horizon)
+    plant = replace(plant, work_orders=tuple(work_orders_of(plant)))
+    plant = with_firm_orders(with_lots_by_route(_with_released_plan(plant)))
+    check_rules(plant, parsed, log)
     log.raise_errors()
     check_placed_orders(plant, parsed["work_orders"], log)
     for overload in firm_overloads(without_firm_hours(plant)):
@@ -73,13 +78,6 @@ def _plans_of(plant: Plant) -> tuple[EarlierPlan, ...]:
     items = {item: i for i, item in enumerate(plant.items)}
     periods = {parse_period(label): t for t, label in enumerate(plant.periods)}
     return _earlier_plans(plant.tables["plans"], items, periods)
-
-
-def _with_work_orders(plant: Plant) -> Plant:
-    # Unless parts are planned together, the master schedule's own lots arrive at once.
-    lead = plant.lead_time if plans_parts_together(plant) else plant.lead_time * ~plant.is_product
-    by_item = dict(zip(plant.items, map(int, lead), strict=True))
-    return replace(plant, work_orders=tuple(work_orders_of(plant.tables, parse_period(plant.periods[0]), by_item)))
 
 
 def _with_released_plan(plant: Plant) -> Plant:
@@ -109,10 +107,13 @@ def _effective(whole: Plant) -> Plant:
     return replace(_scheduled(handed, _products_of(handed), products), bands=bands, before_handovers=own)
 
 
-def _scheduled(whole: Plant, products: Plant, simplified: Plant) -> Plant:
-    """Returns the plant that the master schedule plans: all items or the products, with a Factory if it needs one."""
-    plant = with_factory(whole if plans_parts_together(whole) else products)
-    return replace(plant, simplified=simplified, all_items=whole) if plant.factory else plant
+def _scheduled(whole: Plant, products: Plant, before_handovers: Plant) -> Plant:
+    """Returns the plant that the master schedule plans: all items, or the products."""
+    plant = whole if whole.plans_parts else products
+    if plant.is_plain:
+        return plant
+    may_be_late = plant.may_be_late & ~plant.bill.is_part[:, None]
+    return replace(plant, may_be_late=may_be_late, simplified=usual_mix(before_handovers), all_items=usual_mix(whole))
 
 
 def _products_of(plant: Plant) -> Plant:
@@ -126,12 +127,12 @@ def _products_of(plant: Plant) -> Plant:
     used = np.flatnonzero(np.isin(plant.resources, routed))
     by_resource = (f.name for f in fields(Plant) if f.metadata.get("by_period") and not f.metadata.get("by_item"))
     arrays: dict[str, Any] = {name: getattr(products, name)[used] for name in by_resource}
-    arrays |= {name: getattr(products, name)[:, used] for name in ("run_time", "setup_time")}
+    arrays["routes"] = products.routes.on(used)
     arrays["capacity_columns"] = {name: values[used] for name, values in plant.capacity_columns.items()}
     forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
     resources = tuple(plant.resources[r] for r in used)
     arrays |= {"tables": plant.tables, "work_orders": plant.work_orders}
-    return replace(products, **arrays, resources=resources, earlier_forecasts=forecasts, all_items=plant)
+    return replace(products, **arrays, resources=resources, earlier_forecasts=forecasts, all_items=usual_mix(plant))
 
 
 def _with_unlisted_items(parsed: Mapping[str, ParsedTable], log: ProblemLog) -> ParsedTable:
@@ -175,10 +176,6 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     may_be_late = ~np.isnan(costs["backlog_cost"])
     may_be_late[:, -1] = False
 
-    routings = Routings.of(tables["routings"], list(items), list(resources))
-    for name, extra in (("unit_cost", routings.run_cost), ("setup_cost", routings.setup_cost)):
-        costs[name] += np.where(routings.routes.has_choice, 0.0, extra[routings.routes.first])[:, None]
-
     def capacity(name: str, blank: float = 0.0) -> Floats:
         standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}), blank)
         return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
@@ -208,14 +205,22 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         if record["period"] == horizon[0]:
             shipped[items[record["item"]], 0] += record["shipped"]
     procurement = procurement_of(tables)
-    in_erp, no_hours = listed_kinds(tables, procurement), np.zeros((len(resources), len(periods)))
+    no_hours = np.zeros((len(resources), len(periods)))
     pins = _grid(item_pins(tables), "quantity", ("item", items), ("period", periods), np.nan)
-    average = average_demand(tables["demand"], tables["bom"]) if routings.routes.has_choice.any() else {}
-    available = (capacity("regular") + capacity("overtime")).mean(axis=1)
-    run_time, setup_time = routings.usual_times(np.array([average.get(item, 0.0) for item in items]), available)
     sd = _grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan)
-    multiple = by_item("lot_multiple")
+    multiple, whole_unit = by_item("lot_multiple"), float(settings["whole_units"].lower() == "yes")
     backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
+    demand = demand_after_consumption(forecast, orders + shipped, backward, forward) - shipped + overdue
+    is_together = settings["plan_parts"].lower() == "together"
+    # Unless parts are planned together, the master schedule's own lots arrive at once.
+    only_parts = {row["part"] for row in tables["bom"] if not demand[items[row["part"]]].any()}
+    routes = routes_of(tables, list(resources), items if is_together else only_parts)
+    routes = replace(routes, lot_multiple=np.where(routes.lot_multiple == 0, whole_unit, routes.lot_multiple))
+    routes = _with_only_routes_costs_in(costs, routes)
+    if routes.has_choice.any():
+        average = average_demand(tables["demand"], tables["bom"])
+        available = (capacity("regular") + capacity("overtime")).mean(axis=1)
+        routes = with_usual_shares(routes, np.array([average.get(item, 0.0) for item in items]), available)
     ahead = np.arange(len(horizon))
     frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
     return Plant(
@@ -229,14 +234,14 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         safety_stock=_safety_stock(by_item("safety_stock"), by_item("max_stock", np.inf), sd, settings),
         max_stock=by_item("max_stock", np.inf),
         min_lot=by_item("min_lot"),
-        lot_multiple=np.where(multiple > 0, multiple, float(settings["whole_units"].lower() == "yes")),
+        lot_multiple=np.where(multiple > 0, multiple, whole_unit),
         max_lot=np.where(by_item("max_lot") > 0, by_item("max_lot"), np.inf),
         shelf_life=by_item("shelf_life", np.inf),
         lead_time=by_item("lead_time"),
         change_weight=by_item("change_weight", 1.0),
         is_bought=np.array([procurement[item] == "buy" for item in items], dtype=bool),
-        is_in_erp=np.array([procurement[item] in in_erp for item in items], dtype=bool),
-        demand=demand_after_consumption(forecast, orders + shipped, backward, forward) - shipped + overdue,
+        starts_per_unit=np.ones(len(items)),
+        demand=demand,
         forecast=forecast,
         sd=sd,
         orders=orders + overdue,
@@ -251,8 +256,9 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         backlog_cost=np.nan_to_num(costs["backlog_cost"]),
         setup_cost=costs["setup_cost"],
         may_be_late=may_be_late,
-        run_time=run_time,
-        setup_time=setup_time,
+        routes=routes,
+        bill=bill_of(tables["bom"] if is_together else (), list(items), list(map(str, horizon))),
+        listed_kinds=frozenset(listed_kinds(tables, procurement)),
         regular=capacity("regular"),
         overtime=capacity("overtime"),
         firm_load=no_hours,
@@ -274,6 +280,14 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         settings=settings,
         tables=tables,
     )
+
+
+def _with_only_routes_costs_in(costs: dict[str, Floats], routes: Routes) -> Routes:
+    """Moves the costs of each item's only route into the item's `costs`, where every level sees them."""
+    is_only = ~routes.has_choice[routes.item]
+    for name, extra in (("unit_cost", routes.run_cost), ("setup_cost", routes.setup_cost)):
+        costs[name] += routes.summed_by_item(extra * is_only)[:, None]
+    return replace(routes, run_cost=routes.run_cost * ~is_only, setup_cost=routes.setup_cost * ~is_only)
 
 
 def _safety_stock(own: Floats, most: Floats, sd: Floats, settings: Mapping[str, str]) -> Floats:

@@ -10,8 +10,8 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, period_or_none, span
 from planning_core.plant.problems import ProblemLog
 from planning_core.plant.work_orders import KINDS
-from planning_core.tables.factory_checks import check_factory
 from planning_core.tables.parse import ParsedTable, plain_name
+from planning_core.tables.route_checks import check_routes
 from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.unused_rows import (
     loose_code,
@@ -42,7 +42,7 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
         warn_of_rows_outside_horizon(tables, horizon, log)
     check_customer_orders(tables["orders"], log)
     _items_are_plausible(tables, log)
-    check_factory(tables, log)
+    check_routes(tables, log)
     warn_of_unknown_names(tables, log)
     warn_of_similar_codes(tables["items"], log)
     return horizon

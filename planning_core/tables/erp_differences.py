@@ -11,7 +11,9 @@ from planning_core.plant.work_orders import WorkOrder
 from planning_core.schedule.order_matching import Lot, is_same, lots_of, steps
 from planning_core.tables.baseline import erp_has_the_say
 from planning_core.tables.build import last_release
+from planning_core.tables.lots_by_route import lots_unknown_to_erp
 from planning_core.text import amount, count, listing, period_name
+from planning_core.tolerances import SAME
 
 
 class ErpDifference(NamedTuple):
@@ -26,12 +28,14 @@ def erp_differences(plant: Plant) -> list[ErpDifference]:
     if not plant.is_in_erp.any() or (release := last_release(plant)) is None:
         return []
     compared = erp_has_the_say(plant, release) & release.covers
+    listed = release.quantity - plant.routes.summed_by_item(lots_unknown_to_erp(plant, release.issued))
+    listed[listed < SAME] = 0
     orders: dict[str, list[WorkOrder]] = {}
     for order in plant.work_orders:
         orders.setdefault(order.item, []).append(order)
     found = []
     for i in np.flatnonzero(compared.any(axis=1)).tolist():
-        released = lots_of(release.quantity[[i]] * compared[i], [None])
+        released = lots_of(listed[[i]] * compared[i], [None])
         own = [order for order in orders.get(plant.items[i], ()) if order.period >= 0]
         found += _of_item(plant, plant.items[i], released, own, compared[i].tolist())
     return found
@@ -87,7 +91,9 @@ def _of_item(
 
 def _lot_period(plant: Plant, order: WorkOrder) -> int:
     """Returns the period in which a lot would start that arrives with the order."""
-    return order.arrival - (int(plant.factory.lead[plant.items.index(order.item)]) if plant.factory else 0)
+    routes = plant.routes
+    own = routes.of_item(plant.items.index(order.item))
+    return order.arrival - int(routes.lead[next((k for k in own if routes.names[k] == order.route), own[0])])
 
 
 def _ordered(plant: Plant, order: WorkOrder) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from planning_core.plant import Floats, Plant
 from planning_core.plant.work_orders import WorkOrder
 from planning_core.schedule.schedule import Schedule, committed_load
-from planning_core.tables.factory import Routings, bill_of, changeovers_of, with_factory
+from planning_core.tables.routes import bill_of, positions_of
 
 
 def with_firm_orders(plant: Plant) -> Plant:
@@ -16,14 +16,15 @@ def with_firm_orders(plant: Plant) -> Plant:
     standing = [order for order in plant.work_orders if order.stands]
     if not standing:
         return plant
-    rows, periods = {item: i for i, item in enumerate(plant.items)}, len(plant.periods)
+    routes, periods = plant.routes, len(plant.periods)
     arriving, made, to_assemble = np.zeros((3, *plant.demand.shape))
-    for order in standing:
-        i, t = rows[order.item], max(order.period, 0)
+    placed = list(zip(_routes_of(plant, standing), standing, strict=True))
+    for k, order in placed:
+        i, t = routes.item[k], max(order.period, 0)
         if order.arrival < periods:
-            arriving[i, max(order.arrival, 0)] += order.quantity
+            arriving[i, max(order.arrival, 0)] += order.good_quantity
         if order.takes_hours and t < periods:
-            made[i, t] += order.quantity
+            made[i, t] += order.good_quantity
             to_assemble[i, t] += order.quantity if order.status == "firm" else 0
     usage = bill_of(plant.tables["bom"], plant.items, plant.periods).usage(to_assemble)
     return replace(
@@ -32,7 +33,7 @@ def with_firm_orders(plant: Plant) -> Plant:
         demand=plant.demand + usage,
         firm_usage=usage,
         firm_output=made,
-        firm_load=_load(plant, [order for order in standing if order.takes_hours]),
+        firm_load=_load(plant, [(k, order) for k, order in placed if order.takes_hours]),
     )
 
 
@@ -40,7 +41,7 @@ def without_firm_hours(plant: Plant) -> Plant:
     """Returns the plant with the hours that `firm_load` leaves. Pinned and frozen lots keep theirs: they stand too."""
     if not plant.firm_load.any():
         return plant
-    fixed = committed_load(with_factory(plant))
+    fixed = committed_load(plant)
     taken = np.minimum(plant.firm_load, np.maximum(plant.regular + plant.overtime - fixed, 0))
     of_regular = np.minimum(taken, plant.regular)
     regular, of_overtime = plant.regular - of_regular, taken - of_regular
@@ -54,27 +55,26 @@ def without_firm_hours(plant: Plant) -> Plant:
     )
 
 
-def _load(plant: Plant, orders: list[WorkOrder]) -> Floats:
+def _routes_of(plant: Plant, orders: list[WorkOrder]) -> list[int]:
+    """Returns each order's route; its item's first where nothing says which."""
+    positions, first = positions_of(plant), dict(zip(plant.items, plant.routes.first.tolist(), strict=True))
+    return [first[order.item] if order.route is None else positions[order.item, order.route] for order in orders]
+
+
+def _load(plant: Plant, orders: list[tuple[int, WorkOrder]]) -> Floats:
     """Returns the time that production orders need. Shape (resources, periods).
 
     Firm orders of one route and period share a setup, and those of one family a changeover.
     """
-    routings = Routings.of(plant.tables["routings"], plant.items, plant.resources)
-    routes, periods = routings.routes, len(plant.periods)
-    usual = dict(zip(plant.items, routes.first.tolist(), strict=True))
-
-    def route_of(order: WorkOrder) -> int:
-        return usual[order.item] if order.route is None else routings.positions[order.item, order.route]
-
-    lots = np.zeros((len(routes.item), periods))
-    for order in orders:
+    routes, periods = plant.routes, len(plant.periods)
+    lots = np.zeros((len(routes), periods))
+    for k, order in orders:
         if order.status == "firm" and order.period < periods:
-            lots[route_of(order), max(order.period, 0)] += order.quantity
-    load = Schedule(routes, lots, lots > 0).load
-    changeovers = changeovers_of(plant, routings)
-    np.add.at(load, changeovers.resource, changeovers.time[:, None] * (changeovers.members @ (lots > 0)))
-    for order in sorted((order for order in orders if order.status == "started"), key=lambda order: order.arrival):
-        run_time = routes.run_time[route_of(order)]
+            lots[k, max(order.period, 0)] += order.quantity
+    load = Schedule(routes, lots).load
+    started = [(k, order) for k, order in orders if order.status == "started"]
+    for k, order in sorted(started, key=lambda placed: placed[1].arrival):
+        run_time = routes.run_time[k]
         for r in np.flatnonzero(run_time):
             for t, hours in _as_soon_as_possible(order, run_time[r] * order.quantity, plant.regular[r] - load[r]):
                 load[r, t] += hours

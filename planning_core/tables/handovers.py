@@ -10,7 +10,6 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Plant, VolumeBands
 from planning_core.schedule.schedule import committed_load
-from planning_core.tables.factory import with_factory
 from planning_core.tables.sheet import cell_text
 from planning_core.tolerances import MIN_DIVISOR
 
@@ -63,7 +62,7 @@ def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
     if handed is plant:
         return plant
     # Pinned and frozen lots stand, even where they need more overtime than was granted.
-    committed = committed_load(with_factory(plant))
+    committed = committed_load(plant)
     overtime, granted = (
         np.maximum(hours, committed - handed.regular) for hours in (handed.overtime, handed.granted_overtime)
     )

@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from planning_core.plant import Plant
+from planning_core.plant import Flags, Plant
 from planning_core.plant.plant import Record
+from planning_core.tables.routes import made_items
 from planning_core.text import count
 
 Level = Literal["The aggregate plan", "The split into items", "The hierarchy", "Capacity risk", "A replay", "MRP"]
@@ -19,36 +20,36 @@ _HAS: dict[str, Callable[[Plant], object]] = {
     "parts that MRP plans": lambda plant: plant.tables["bom"] and plant.settings["plan_parts"].lower() == "after",
     "kept setups and changeovers": lambda plant: plant.tables["resources"] or plant.tables["changeovers"],
     "the costs of alternative routes": lambda plant: _has_alternatives(plant),
+    "the choice of supplier, and of making or buying": lambda plant: _has_choice_of_supplier(plant),
     "largest lots": lambda plant: np.isfinite(plant.max_lot).any(),
     "shelf life": lambda plant: np.isfinite(plant.shelf_life).any(),
     "the age of stock from earlier cycles": lambda plant: np.isfinite(plant.shelf_life).any(),
     "when a part is valid": lambda plant: any(row["valid_from"] or row["valid_to"] for row in plant.tables["bom"]),
-    "the products' lead times": lambda plant: (
-        plant.settings["plan_parts"].lower() == "together" and plant.lead_time[plant.is_product].any()
-    ),
+    "the products' lead times": lambda plant: plant.lead_time[plant.is_product & _waits_for_its_lots(plant)].any(),
     "customer orders": lambda plant: plant.orders.any(),
     "receipts": lambda plant: plant.tables["receipts"],
     "work orders, unless its demand is noise around today's forecast": lambda plant: plant.work_orders,
     "the parts' maximum stock": lambda plant: any(row["max_stock"] is not None for row in _parts(plant)),
 }
-_OF_FACTORIES = (
+_OF_ROUTES = (
     "the costs of alternative routes",
+    "the choice of supplier, and of making or buying",
     "kept setups and changeovers",
     "largest lots",
     "shelf life",
     "the products' lead times",
 )
 _IGNORED: dict[Level, tuple[str, ...]] = {
-    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts", *_OF_FACTORIES),
-    "The split into items": ("lot sizes", "pins and frozen lots", "parts", *_OF_FACTORIES),
+    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts", *_OF_ROUTES),
+    "The split into items": ("lot sizes", "pins and frozen lots", "parts", *_OF_ROUTES),
     "The hierarchy": (
         "lot sizes",
         "pins and frozen lots",
         "the parts' maximum stock",
         "when a part is valid",
-        *_OF_FACTORIES,
+        *_OF_ROUTES,
     ),
-    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts", *_OF_FACTORIES),
+    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts", *_OF_ROUTES),
     "A replay": (
         "customer orders",
         "receipts",
@@ -57,7 +58,7 @@ _IGNORED: dict[Level, tuple[str, ...]] = {
         "parts that MRP plans",
         "the age of stock from earlier cycles",
     ),
-    "MRP": _OF_FACTORIES,
+    "MRP": _OF_ROUTES,
 }
 
 
@@ -74,7 +75,20 @@ def ignored_rules(plant: Plant, level: Level) -> list[str]:
         sentences.append(
             f"{level} shares an item among its routes in fixed proportions, which even out the lines' load."
         )
+    if level not in ("A replay", "MRP") and (plant.with_parts.starts_per_unit > 1).any():
+        sentences.append(f"{level} counts good units, with the hours and parts that the yield loses on top.")
     return sentences
+
+
+def _waits_for_its_lots(plant: Plant) -> Flags:
+    """Returns the items whose lead time the master schedule keeps."""
+    supplied = [row["item"] for row in plant.tables["suppliers"]]
+    return np.isin(plant.items, supplied) | (plant.settings["plan_parts"].lower() == "together")
+
+
+def _has_choice_of_supplier(plant: Plant) -> bool:
+    supplied = [row["item"] for row in plant.tables["suppliers"]]
+    return len(supplied) > len(set(supplied) - made_items(plant.tables))
 
 
 def _has_alternatives(plant: Plant) -> bool:

@@ -13,9 +13,8 @@ def as_posted(plant: Plant, changes: Sequence[OrderChange]) -> list[Record]:
 
     A cancelled order stays with the quantity 0, so that undoing the release can tell it from one that the ERP dropped.
     """
-    rows = list(plant.tables["work_orders"])
-    in_erp = {item for item, is_listed in zip(plant.items, plant.is_in_erp, strict=True) if is_listed}
-    exports = {order.item: rows[order.row]["export"] for _, _, order in plant.planned_orders}
+    rows, items = list(plant.tables["work_orders"]), set(plant.items)
+    exports = {(order.item, order.kind): rows[order.row]["export"] for _, _, order in plant.planned_orders}
     for change in changes:
         start, due = change.dates()
         wanted = {
@@ -27,7 +26,7 @@ def as_posted(plant: Plant, changes: Sequence[OrderChange]) -> list[Record]:
         }
         if change.row is not None:
             rows[change.row] = {**rows[change.row], **wanted}
-        elif change.item in in_erp:
+        elif change.kind in plant.listed_kinds and change.item in items:
             identity = {"item": change.item, "kind": change.kind, "reference": change.reference}
-            rows.append({**identity, **wanted, "status": "planned", "export": exports.get(change.item)})
+            rows.append({**identity, **wanted, "status": "planned", "export": exports.get((change.item, change.kind))})
     return rows

@@ -10,10 +10,10 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record, Tables, aligned_to
 from planning_core.schedule.run_order import last_routes
-from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.schedule import Schedule, lots_of_plan
 from planning_core.schedule.stock import net_supply, projected_stock
 from planning_core.tables.consumption import forecast_moves, open_quantity
-from planning_core.tables.factory import bill_of, is_yes
+from planning_core.tables.routes import bill_of, is_yes, positions_of
 from planning_core.tables.work_orders import ARRIVAL
 
 NewDemand = Literal["average", "last", "zero"]
@@ -31,12 +31,15 @@ def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
     stock = dict(zip(everything.items, supply.tolist(), strict=True))
     for order in plant.work_orders:  # of the parts that the master schedule leaves out
         if not order.stands and order.arrival < periods:
-            stock[order.item] += order.quantity
+            stock[order.item] += order.good_quantity
     bill = bill_of(plant.tables["bom"], everything.items, plant.periods)
-    used = bill.usage(np.nan_to_num(aligned_to(everything, plant, released.quantity)))[:, :periods].sum(axis=1)
+    lots = lots_of_plan(plant, released)
+    used = bill.usage(np.nan_to_num(aligned_to(everything, plant, plant.routes.assembled(lots))))[:, :periods].sum(
+        axis=1
+    )
     for j in np.flatnonzero(bill.is_part):  # only the ERP has the orders that MRP plans, so this is an estimate
         stock[everything.items[j]] = max(stock[everything.items[j]] - used[j], 0)
-    level = projected_stock(plant, net_supply(plant, released.quantity))[:, periods - 1]
+    level = projected_stock(plant, net_supply(plant, lots))[:, periods - 1]
     unplanned = ~released.covers[:, periods - 1] & ~plant.is_product
     stock |= dict(zip(plant.items, np.where(unplanned, np.maximum(level, 0), level).tolist(), strict=True))
     return {item: round(float(quantity), 9) for item, quantity in stock.items()}
@@ -86,19 +89,24 @@ def lots_on_their_way(plant: Plant, periods: int) -> list[Record]:
 
     Those that the ERP has numbered stay work orders instead.
     """
-    if not (plant.factory and plant.released):
+    if not plant.released:
         return []
-    first, lots, lead = parse_period(plant.periods[0]), plant.released.quantity[:, :periods], plant.factory.lead
-    ordered = {(i, t) for i, t, _ in plant.planned_orders}
+    first, routes = parse_period(plant.periods[0]), plant.routes
+    lots, positions = lots_of_plan(plant, plant.released)[:, :periods], positions_of(plant)
+    ordered = {
+        (k, t)
+        for i, t, order in plant.planned_orders
+        for k in (routes.of_item(i) if order.route is None else [positions[order.item, order.route]])
+    }
     return [
         {
-            "item": plant.items[i],
-            "period": first.shifted(int(t + lead[i])),
-            "quantity": float(lots[i, t]),
+            "item": plant.items[routes.item[k]],
+            "period": first.shifted(int(t + routes.lead[k])),
+            "quantity": float(lots[k, t] * routes.yields[k]),
             "export": ON_THEIR_WAY,
         }
-        for i, t in np.argwhere(lots)
-        if t + lead[i] >= periods and (i, t) not in ordered
+        for k, t in np.argwhere(lots)
+        if t + routes.lead[k] >= periods and (k, t) not in ordered
     ]
 
 

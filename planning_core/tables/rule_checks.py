@@ -5,36 +5,55 @@ from collections.abc import Mapping
 import numpy as np
 
 from planning_core.plant import Flags, Floats
+from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.plant.plant import Plant
 from planning_core.plant.problems import ProblemLog
 from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, smallest_lot
 from planning_core.schedule.requirements import shelf_life_slack
-from planning_core.schedule.schedule import Schedule, committed_load, routes_of
+from planning_core.schedule.schedule import Schedule, committed_load
 from planning_core.schedule.stock import net_supply, projected_stock
 from planning_core.tables.parse import ParsedTable
+from planning_core.tables.routes import bill_of
 from planning_core.text import amount, listing
 from planning_core.tolerances import ROUNDOFF, SAME
 
 
 def check_rules(plant: Plant, tables: Mapping[str, ParsedTable], log: ProblemLog) -> None:
+    _requirements_are_within_limits(plant, tables["bom"], log)
     _item_rules_agree(plant, tables["items"], log)
     _pins_keep_rules(plant, tables["pins"], log)
     _fixed_lots_fit(plant, tables["pins"].source, log)
 
 
-def _lot_rule(plant: Plant, i: int) -> str:
-    rules = (("min_lot", plant.min_lot[i]), ("lot_multiple", plant.lot_multiple[i]))
+def _lot_rule(plant: Plant, i: int, k: int | None = None) -> str:
+    """Returns the lot rules of one of an item's routes in words; by default, of its first."""
+    k = plant.routes.first[i] if k is None else k
+    rules = (("min_lot", plant.by_route.min_lot[k]), ("lot_multiple", plant.by_route.lot_multiple[k]))
     return " and ".join(f"{name} {amount(value)}" for name, value in rules if value)
 
 
+def _requirements_are_within_limits(plant: Plant, bom: ParsedTable, log: ProblemLog) -> None:
+    bill = bill_of(plant.tables["bom"], plant.items, plant.periods)
+    starts = plant.routes.most_by_item(1 / plant.routes.yields)
+    needed = np.maximum(plant.demand.sum(axis=1), 1.0)
+    for rows in bill.levels[1:]:
+        taken = bill.quantity.max(axis=1) * (starts * needed)[bill.parent]
+        needed[rows] += np.bincount(bill.part, taken, len(needed))[rows]
+        if len(beyond := rows[needed[rows] > LARGEST_NUMBER]):
+            cause = f"the bill calls for more than {LARGEST_NUMBER:,.0f} of '{plant.items[beyond[0]]}'"
+            row = bom.rows[bill.lines_of_part[beyond[0]][0]]
+            log.error(bom.source, f"{cause}; check its quantities, or count it in a larger unit", row, "quantity")
+            return
+
+
 def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None:
-    smallest = np.maximum(plant.min_lot, plant.lot_multiple)
+    routes, by_route = plant.routes, plant.by_route
+    on_routes = np.maximum(by_route.min_lot, by_route.lot_multiple)
+    smallest = -routes.most_by_item(-on_routes * routes.yields)
     available = (plant.regular + plant.overtime).max(axis=1, initial=0)
-    routes = routes_of(plant)
-    lots = smallest[routes.item, None]
-    too_long = Schedule(routes, lots, lots > 0).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
-    never_fits = routes.summed_by_item((~too_long.any(axis=1)).astype(float)) == 0
-    for i in np.flatnonzero(plant.max_lot < smallest_lot(plant) * (1 - ROUNDOFF)).tolist():
+    too_long = Schedule(routes, on_routes[:, None]).load_by_route[:, :, 0] > available * (1 + ROUNDOFF)
+    never_fits = ~routes.any_by_item(~too_long.any(axis=1))
+    for i in np.flatnonzero(routes.any_by_item(by_route.max_lot < smallest_lot(by_route) * (1 - ROUNDOFF))).tolist():
         cause = f"with {_lot_rule(plant, i)}, no lot of '{plant.items[i]}' is within its max_lot"
         log.error(items.source, cause, items.rows[i], "max_lot", "largest")
     if old := [plant.items[i] for i in np.flatnonzero(_outlasts_shelf_life(plant))]:
@@ -52,18 +71,17 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
     for i, r in np.argwhere(too_long[routes.first] & never_fits[:, None]):
         cause = f"with {_lot_rule(plant, i)}, a lot of {plant.items[i]} never fits on {plant.resources[r]}"
         log.warn(items.source, f"{cause}, so it cannot be made", items.rows[i], kind="fit")
-    if over := [plant.items[i] for i in np.flatnonzero(_overfull(plant, 0 * plant.demand).any(axis=1))]:
+    if over := [plant.items[i] for i in np.flatnonzero(_overfull(plant, 0 * plant.committed_lots).any(axis=1))]:
         log.warn(items.source, f"stock and receipts alone exceed max_stock for {listing(over)}")
 
 
 def _outlasts_shelf_life(plant: Plant) -> Flags:
     """Returns whether each item's supply outlasts its shelf life. For a part, that depends on the plan."""
-    is_part = plant.factory.bill.is_part if plant.factory else np.zeros(len(plant.items), dtype=bool)
-    return ~is_part & (shelf_life_slack(plant.by_arrival, plant.shelf_life).min(axis=1) < -SAME)
+    return ~plant.bill.is_part & (shelf_life_slack(plant).min(axis=1) < -SAME)
 
 
-def _overfull(plant: Plant, quantity: Floats) -> Flags:
-    level = projected_stock(plant, net_supply(plant, quantity))
+def _overfull(plant: Plant, lots: Floats) -> Flags:
+    level = projected_stock(plant, net_supply(plant, lots))
     return level > plant.max_stock[:, None] * (1 + ROUNDOFF) + ROUNDOFF
 
 
@@ -76,25 +94,28 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
         pin = f"the pin of {amount(fixed[i, t])} for {plant.items[i]} in {plant.periods[t]}"
         log.error(pins.source, f"{pin} {cause}", rows[plant.items[i], plant.periods[t]], "quantity", cause[:6])
 
-    for i, t in np.argwhere(breaks_lot_rules(plant, pinned)):
+    routes, by_route = plant.routes, plant.by_route
+    on_each = np.where(np.isnan(plant.fixed_by_route), pinned[routes.item], plant.fixed_by_route)
+    is_uneven = breaks_lot_rules(by_route, on_each * plant.pinned[routes.item])
+    by_name = is_uneven & ~np.isnan(plant.fixed_by_route) & routes.has_choice[routes.item, None]
+    for i, t in np.argwhere(~routes.any_by_item(~is_uneven) & ~routes.any_by_item(by_name)):
         refuse(i, t, f"breaks its {_lot_rule(plant, i)}")
-    routes = routes_of(plant)
-    if plant.factory:
-        lots = np.nan_to_num(plant.factory.fixed) * plant.pinned[routes.item]
-        wrong = exceeds_largest_lot(plant.by_route, lots) | (
-            breaks_lot_rules(plant.by_route, lots) & routes.has_choice[routes.item, None]
-        )
-        too_large = pinned > (plant.max_lot * np.bincount(routes.item))[:, None] * (1 + ROUNDOFF)
-        for i, t in np.argwhere(too_large | (routes.summed_by_item(wrong.astype(float)) > 0)):
-            limit = f"max_lot {amount(plant.max_lot[i])}" if np.isfinite(plant.max_lot[i]) else ""
-            rules = " or ".join(filter(None, (_lot_rule(plant, i), limit)))
-            cause = f"a pin for '{plant.items[i]}' in {plant.periods[t]} breaks its {rules}"
-            log.error(pins.source, cause, rows[plant.items[i], plant.periods[t]], "quantity", "route")
-    for i, t in np.argwhere((pinned > 0) & plant.is_product[:, None] & _overfull(plant, pinned)):
+    too_large = exceeds_largest_lot(by_route, np.nan_to_num(plant.fixed_by_route) * plant.pinned[routes.item])
+    too_large[routes.first] |= pinned > (plant.max_lot * np.bincount(routes.item))[:, None] * (1 + ROUNDOFF)
+    for k, t in np.argwhere(too_large | by_name):
+        i = routes.item[k]
+        limit = f"max_lot {amount(plant.max_lot[i])}" if np.isfinite(plant.max_lot[i]) else ""
+        rules = " or ".join(filter(None, (_lot_rule(plant, i, k), limit)))
+        cause = f"a pin for '{plant.items[i]}' in {plant.periods[t]} breaks its {rules}"
+        log.error(pins.source, cause, rows[plant.items[i], plant.periods[t]], "quantity", "route")
+    for i, t in np.argwhere(
+        (pinned > 0) & plant.is_product[:, None] & _overfull(plant, plant.committed_lots * plant.pinned[routes.item])
+    ):
         refuse(i, t, f"takes stock above its max_stock of {amount(plant.max_stock[i])}")
 
     frozen = fixed - pinned
-    for cells, rule in ((breaks_lot_rules(plant, frozen), "lot rules"), (_overfull(plant, fixed), "max_stock")):
+    uneven = routes.any_by_item(breaks_lot_rules(by_route, plant.committed_lots))
+    for cells, rule in ((uneven, "lot rules"), (_overfull(plant, plant.committed_lots), "max_stock")):
         if names := [plant.items[i] for i in np.flatnonzero((cells & (frozen > 0)).any(axis=1))]:
             log.warn("settings", f"frozen_periods keeps lots that break the {rule} of {listing(names)}")
     if plant.frozen_periods and not plant.released:

@@ -113,6 +113,7 @@ COSTS = {
     "setup_cost": "Cost of each period in which the item is made.",
 }
 
+_AS_BOUGHT = "as in items; 0 if the item is also made"
 _NO_COST = {
     "holding_cost": "estimated, or else 0",
     "backlog_cost": "never late by choice",
@@ -197,6 +198,25 @@ TABLES = {
                 _route("Rows of one route are used together, and an item's routes are alternatives.", "its only route"),
                 Column("run_cost", "number", "Cost of one unit on this row, on top of the item's."),
                 Column("setup_cost", "number", "Cost of a setup on this row, on top of the item's."),
+                Column(
+                    "yield",
+                    "number",
+                    "The share of a lot that comes out good; a route's rows multiply. A lot is what is started.",
+                    blank="1",
+                ),
+            ),
+        ),
+        Table(
+            "suppliers",
+            "Ways to buy an item, beside any routes that make it. What is bought takes no time and no parts.",
+            (
+                _ITEM,
+                _key("supplier", "text", "Its name, which is also the route's in plans, pins and work orders."),
+                Column("price", "number", "Of one unit, in place of the unit cost.", blank="the item's unit cost"),
+                Column("lead_time", "number", "Whole periods until delivery. It always counts.", blank=_AS_BOUGHT),
+                Column("min_lot", "number", "The smallest order.", blank=_AS_BOUGHT),
+                Column("lot_multiple", "number", "Every order is a whole number of these.", blank=_AS_BOUGHT),
+                Column("order_cost", "number", "Of each order, in place of the setup cost.", blank=_AS_BOUGHT),
             ),
         ),
         Table(

@@ -26,7 +26,7 @@ def with_release(plant: Plant, schedule: Schedule, work_orders: Sequence[Record]
     if work_orders is None:
         work_orders = as_posted(plant, order_changes(plant, schedule))
     periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
-    names = [name if routes.has_choice[i] else None for i, name in zip(routes.item, plant.route_names, strict=True)]
+    names = [name if name and routes.has_choice[i] else None for i, name in zip(routes.item, routes.names, strict=True)]
     rows = [
         {"issued": periods[0], "item": plant.items[i], "period": period, "quantity": lot, "route": name}
         for i, name, lots in zip(routes.item, names, schedule.lots.tolist(), strict=True)

@@ -54,10 +54,10 @@ def check_customer_orders(table: ParsedTable, log: ProblemLog) -> None:
 
 def check_placed_orders(plant: Plant, table: ParsedTable, log: ProblemLog) -> None:
     """Warns of orders that the plan cannot take as the table has them."""
-    bought = dict(zip(plant.items, plant.is_bought.tolist(), strict=True))
+    kinds = {item: [plant.route_kinds[k] for k in plant.routes.of_item(i)] for i, item in enumerate(plant.items)}
     for order in plant.work_orders:
         record, row, name = table.records[order.row], table.rows[order.row], _name(table.records[order.row])
-        reason = why_it_stands(record, order.kind, "buy" if bought[order.item] else "make")
+        reason = why_it_stands(record, order.kind, kinds[order.item])
         if reason and stated_status(record, order.kind) == "planned":
             log.warn(table.source, f"{name} is taken as firm, since {reason}", row, kind=reason)
         if order.route is None and order.stands and order.takes_hours:

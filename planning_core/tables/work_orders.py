@@ -1,12 +1,12 @@
 """The work_orders table as orders over the horizon, and the kind of order that each item takes."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
-from planning_core.plant.periods import Period
-from planning_core.plant.plant import Record, Tables
+from planning_core.plant.periods import Period, parse_period
+from planning_core.plant.plant import Plant, Record, Tables
 from planning_core.plant.work_orders import KINDS, Kind, Status, WorkOrder, period_of
+from planning_core.tables.routes import made_items
 
 ARRIVAL = "arrival"  # what an order awaits whose lot has run in a period that the horizon has left behind
 BAR = "|"  # between the entries of a known export's `holds`
@@ -18,14 +18,10 @@ def procurement_of(tables: Tables) -> dict[str, Kind]:
     kinds: dict[str, Kind] = {row["item"]: "buy" if row["item"] in parts else "make" for row in tables["items"]}
     for kind in ("buy", "make"):  # for an item that nothing else describes, its own orders tell
         kinds |= {row["item"]: kind for row in tables["work_orders"] if kind_of(row) == kind}
+    kinds |= dict.fromkeys((row["item"] for row in tables["suppliers"]), "buy")
     kinds |= dict.fromkeys(made_items(tables), "make")
     said = {row["item"]: (row["procurement"] or "").lower() for row in tables["items"]}
     return {item: cast(Kind, kind or kinds[item]) for item, kind in said.items()}
-
-
-def made_items(tables: Tables) -> set[str]:
-    """Returns the items that have a routing or a bill."""
-    return {row["item"] for row in tables["routings"]} | {row["parent"] for row in tables["bom"]}
 
 
 def kind_of(row: Record) -> str:
@@ -42,50 +38,57 @@ def listed_kinds(tables: Tables, procurement: Mapping[str, Kind]) -> set[Kind]:
     return {kind for kind in KINDS if kind in kinds}
 
 
-@dataclass(frozen=True)
-class _Routes:
+class _RouteFinder:
     """Finds the route of an order, which an ERP may give by its name, by its line or not at all."""
 
-    resources: Mapping[str, Mapping[str, set[str]]]  # by item and route
-    released: Mapping[tuple[str, Period], Mapping[str, float]]  # the last release's lots, by route
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.rows = plant, {item: i for i, item in enumerate(plant.items)}
+        self.released: dict[tuple[str, str, Period], float] = {}  # the last release's lots
+        issued = max((row["issued"] for row in plant.tables["plans"]), default=None)
+        for row in plant.tables["plans"]:
+            if row["quantity"] and row["issued"] == issued:
+                self.released[row["item"], row["route"] or "", row["period"]] = row["quantity"]
 
-    @classmethod
-    def of(cls, tables: Tables) -> "_Routes":
-        resources: dict[str, dict[str, set[str]]] = {}
-        for row in tables["routings"]:
-            resources.setdefault(row["item"], {}).setdefault(row["route"] or "", set()).add(row["resource"].casefold())
-        released: dict[tuple[str, Period], dict[str, float]] = {}
-        issued = max((row["issued"] for row in tables["plans"]), default=None)
-        for row in tables["plans"]:
-            if row["route"] and row["quantity"] and row["issued"] == issued:
-                released.setdefault((row["item"], row["period"]), {})[row["route"]] = row["quantity"]
-        return cls(resources, released)
+    def of_kind(self, item: str, kind: str) -> list[int]:
+        return [k for k in self.plant.routes.of_item(self.rows[item]) if self.plant.route_kinds[k] == kind]
 
-    def of_order(self, row: Record, period: Period) -> str | None:
-        routes, written = self.resources.get(row["item"], {"": set()}), row["route"].casefold()
-        if len(routes) == 1:
-            return next(iter(routes))
+    def of_order(self, row: Record, candidates: list[int], status: Status) -> int | None:
+        plant, names, written = self.plant, self.plant.routes.names, row["route"].casefold()
+        if len(candidates) == 1:
+            return candidates[0]
         if written:
-            named = [name for name in routes if name.casefold() == written]
-            found = named or [name for name, resources in routes.items() if written in resources]
+            lines = [r for r, name in enumerate(plant.resources) if name.casefold() == written]
+            named = [k for k in candidates if names[k].casefold() == written]
+            found = named or [k for k in candidates if plant.routes.uses[k, lines].any()]
         else:
-            lots = {name: lot for name, lot in self.released.get((row["item"], period), {}).items() if name in routes}
-            found = [name for name, lot in lots.items() if lot == row["quantity"]] or list(lots)
+            first, lots = parse_period(plant.periods[0]), {}
+            for k in candidates:
+                period = first.shifted(_periods(row, first, int(plant.routes.lead[k]), status)[0])
+                lots[k] = self.released.get((row["item"], names[k], period))
+            found = [k for k in candidates if lots[k] == row["quantity"]] or [k for k in candidates if lots[k]]
         return found[0] if len(found) == 1 else None
 
 
-def work_orders_of(tables: Tables, first: Period, lead: Mapping[str, int]) -> Iterator[WorkOrder]:
-    """Yields the orders that have a known item, a date and something still to come. `lead` is by item."""
+def work_orders_of(plant: Plant) -> Iterator[WorkOrder]:
+    """Yields the orders that have a known item, a date and something still to come."""
+    tables, routes, first = plant.tables, plant.routes, parse_period(plant.periods[0])
     if not tables["work_orders"]:
         return
-    procurement, routes = procurement_of(tables), _Routes.of(tables)
+    procurement, finder = procurement_of(tables), _RouteFinder(plant)
     for position, row in enumerate(tables["work_orders"]):
         item, still_open = row["item"], row["quantity"] - row["done"]
         if item not in procurement or still_open <= 0 or not (row["start"] or row["due"]):
             continue
-        kind = cast(Kind, kind_of(row) or procurement[item])
-        status = _status(row, kind, procurement[item])
-        period, arrival = _periods(row, first, lead[item], status)
+        own = routes.of_item(finder.rows[item])
+        suppliers = [routes.names[k].casefold() for k in own if routes.is_supplier[k]]
+        kind = cast(Kind, kind_of(row) or ("buy" if row["route"].casefold() in suppliers else procurement[item]))
+        status = stated_status(row, kind)
+        if status == "planned" and why_it_stands(row, kind, [plant.route_kinds[k] for k in own]):
+            status = "firm"
+        candidates = finder.of_kind(item, kind) or list(own)
+        route = finder.of_order(row, candidates, status)
+        likely = candidates[0] if route is None else route
+        period, arrival = _periods(row, first, int(routes.lead[likely]), status)
         yield WorkOrder(
             row=position,
             order=row["order"] or "",
@@ -93,9 +96,10 @@ def work_orders_of(tables: Tables, first: Period, lead: Mapping[str, int]) -> It
             reference=row["reference"] or "",
             kind=kind,
             item=item,
-            route=routes.of_order(row, first.shifted(period)),
+            route=None if route is None else routes.names[route],
             erp_route=row["route"],
             quantity=still_open,
+            good_quantity=still_open * (float(routes.yields[likely]) if kind == "make" else 1.0),
             status=status,
             period=period,
             arrival=arrival,
@@ -112,18 +116,13 @@ def stated_status(row: Record, kind: str) -> Status:
     return cast(Status, (row["status"] or "").lower() or ("firm" if kind == "buy" else "planned"))
 
 
-def why_it_stands(row: Record, kind: str, procurement: str) -> str:
-    """Returns why a planned order cannot be a lot of the plan; an empty text if it can."""
+def why_it_stands(row: Record, kind: str, kinds: Sequence[Kind]) -> str:
+    """Returns why a planned order cannot be a lot of the plan; an empty text if it can. `kinds` are its item's."""
     if not (row["order"] or row["reference"]):
         return "it has no number by which it could be changed"
-    if kind != procurement:
-        return f"it is an order to {kind}, and the item is planned as one to {procurement}"
+    if kind not in kinds:
+        return f"it is an order to {kind}, and the item is planned as one to {kinds[0]}"
     return ""
-
-
-def _status(row: Record, kind: Kind, procurement: Kind) -> Status:
-    status = stated_status(row, kind)
-    return "firm" if status == "planned" and why_it_stands(row, kind, procurement) else status
 
 
 def _periods(row: Record, first: Period, lead: int, status: Status) -> tuple[int, int]:

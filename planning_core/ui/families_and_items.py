@@ -52,9 +52,9 @@ def show(context: Context) -> None:
     volumes, found, schedule = result
     if button.button(
         "Save for Compare",
-        disabled=not context.may_edit or context.plant.factory is not None,
+        disabled=not context.may_edit or not context.plant.is_plain,
         help="The split chooses no routes, setups or parts, so it is no plan that this plant can run."
-        if context.plant.factory
+        if not context.plant.is_plain
         else "Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
     ):
         taken = {plan.name for plan in context.workspace.plans.kept(context.plant_id)}

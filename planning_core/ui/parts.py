@@ -15,7 +15,6 @@ from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials
 from planning_core.parts.hierarchy import HierarchyOptions, HierarchySplit
-from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import (
     Explosion,
     mrp,
@@ -32,6 +31,7 @@ from planning_core.reports.html_tables import number_row, period_table, text_tab
 from planning_core.schedule.actions import actions
 from planning_core.schedule.costs import item_costs
 from planning_core.schedule.instability import changed_cells, instability_by_item
+from planning_core.schedule.lot_rules import RULES
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, file_name, money
 from planning_core.ui.components import job_status, named_plans, work_orders
@@ -53,13 +53,13 @@ _bill = lru_cache(maxsize=2)(bill_of_materials)
 
 @lru_cache(maxsize=4)
 def _exploded(result: Result, rule: str, repair: bool) -> Explosion:
-    bill = _bill(result.plant)
-    return mrp(bill, rows_of_all_items(bill, result.plant, result.quantity), rule, repair=repair)
+    bill = bill_of_materials(result.plant, result.lots)
+    return mrp(bill, rows_of_all_items(bill, result.plant, result.lots), rule, repair=repair)
 
 
 @lru_cache(maxsize=16)
 def _changed(result: Result, rule: str) -> str:
-    changed = partial(orders_changed, _bill(result.plant), result.plant, result.quantity)
+    changed = partial(orders_changed, _bill(result.plant), result.plant, result.lots)
     (orders, units), (_, needs) = changed(rule), changed("lot-for-lot")
     before = f" ({amount(needs)} before lot sizing)" if amount(needs) != amount(units) else ""
     return f"{count(orders, 'part order')}, by {amount(units)} units{before}"

@@ -10,9 +10,9 @@ import streamlit as st
 
 from planning_core.mps.choice import Choice, SuggestionLimits
 from planning_core.mps.options import Solver
-from planning_core.parts.lot_rules import RULES
 from planning_core.plant import InputError
 from planning_core.scenarios.changes import Change
+from planning_core.schedule.lot_rules import RULES
 from planning_core.ui.components.drafts import Edits, Unsaved
 from planning_core.ui.in_hand import PlanInHand
 from planning_core.workspace.access import User

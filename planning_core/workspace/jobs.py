@@ -158,7 +158,7 @@ class Jobs:
         if not jobs:
             return None
         now, then = (self._plants.load(digest) for digest in (inputs, jobs[-1].inputs))
-        is_alike = (now.items, now.route_names, now.periods) == (then.items, then.route_names, then.periods)
+        is_alike = (now.items, now.routes.names, now.periods) == (then.items, then.routes.names, then.periods)
         return self.curve(jobs[-1].inputs, measure) if is_alike else None
 
     def _read_curve(self, inputs: str, measure: Measure, versions: tuple[tuple[str, int], ...]) -> Curve | None:

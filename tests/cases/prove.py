@@ -1,6 +1,6 @@
 """Writes the generated plants of this folder and proves their optima: python -m tests.cases.prove
 
-Each optimum comes from branch and bound on the whole model with a gap of 0, so no stage of the search has a part in it.
+Each optimum comes from branch and bound on the whole model with a gap of 0, so no other method of the search has a part in it.
 """
 
 import json
@@ -10,8 +10,7 @@ from benchmarks.generate import generate
 from data.generate import write
 from planning_core import read_plant
 from planning_core.mps.goal import FULL_SERVICE, Goal
-from planning_core.mps.search.instance import Instance
-from planning_core.solvers import SolveLimits
+from tests.mps.searches import optimum_of_the_model
 
 FOLDER = Path(__file__).parent
 
@@ -34,9 +33,7 @@ PLANTS = {
 
 def optimum(plant, measure, price):
     goal = Goal({"cost": 1.0, "instability": price}, FULL_SERVICE)
-    found = Instance(plant, measure, "highs").whole(goal).minimise(goal, SolveLimits(3600))
-    assert found.finished
-    return round(goal.value(found.plan), 2)
+    return round(optimum_of_the_model(plant, measure, goal), 2)
 
 
 if __name__ == "__main__":

@@ -5,10 +5,10 @@ import pytest
 from planning_core import solve
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.options import Options
-from planning_core.parts.lot_rules import RULES
 from planning_core.parts.result import by_mrp
 from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.runner import Runner
+from planning_core.schedule.lot_rules import RULES
 from planning_core.tables.ignored_rules import ignored_rules
 from tests.plants import plant_of
 

@@ -7,9 +7,9 @@ from planning_core.mps.options import Options
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.hierarchy import HierarchyOptions, flexible_inventory
 from planning_core.parts.joint_disaggregation import share_jointly
-from planning_core.parts.lot_rules import RULES
 from planning_core.parts.mrp import explode, orders_changed, pegging, rows_of_all_items
 from planning_core.parts.result import LateOrder, by_hierarchy, by_mrp
+from planning_core.schedule.lot_rules import RULES
 from tests.plants import TINY, plant_of, table
 
 BIKES = {

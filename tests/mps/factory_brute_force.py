@@ -72,8 +72,40 @@ def random_factory(seed):
         "released": random.integers(0, 4, (len(routes), periods)),
         "names_routes": pick(True, False),
         "order_weight": pick(0, 0, 2),
+        "suppliers": {},  # by route: the lead time and the minimum lot
+        "yields": [1] * len(routes),
         "measure": pick("change", "change", "smooth", "worst-change"),
     }
+
+
+def with_operations(case, seed):
+    """Returns the case with yields, and perhaps with a supplier in place of one route. Its machine is "Shop"."""
+    random = np.random.default_rng([seed, 1])
+    routes, items = list(case["routes"]), case["items"]
+    made = {parent for parent, *_ in case["bill"]}
+    terms = {}
+    for k in reversed(range(len(routes))):  # an item's suppliers come after its own routes
+        item, siblings = routes[k][0], sum(route[0] == routes[k][0] for route in routes)
+        is_last = k + 1 == len(routes) or routes[k + 1][0] != item
+        if is_last and (siblings > 1 or item not in made) and random.random() < 0.6:
+            price, order_cost, lead, min_lot = (int(random.choice(own)) for own in ((0, 1, 3), (0, 5), (0, 1), (0, 2)))
+            routes[k], terms[k] = (item, "Shop", 0, 0, price, order_cost), (lead, min_lot)
+    used = {route[1] for route in routes}
+    machines = {
+        name: {
+            **machine,
+            "on": None if machine["on"] in terms else machine["on"],
+            "changeovers": {
+                family: figures
+                for family, figures in machine["changeovers"].items()
+                if any(items[item]["family"] == family and on == name for item, on, *_ in routes)
+            },
+        }
+        for name, machine in case["machines"].items()
+        if name in used
+    }
+    yields = [1 if k in terms else random.choice([1, 0.5]) for k in range(len(routes))]
+    return {**case, "routes": routes, "machines": machines, "suppliers": terms, "yields": yields}
 
 
 def plant_from(case):
@@ -87,8 +119,16 @@ def plant_from(case):
         items=table(("item", *case["items"]["A"]), *((name, *row.values()) for name, row in case["items"].items())),
         demand=table(("item", *periods), *((name, *row) for name, row in case["demand"].items())),
         routings=table(
-            ("item", "route", "resource", "run_time", "setup_time", "run_cost", "setup_cost"),
-            *((item, machine, machine, *figures) for item, machine, *figures in routes),
+            ("item", "route", "resource", "run_time", "setup_time", "run_cost", "setup_cost", "yield"),
+            *(
+                (item, on, on, *figures, good)
+                for (item, on, *figures), good in zip(routes, case["yields"], strict=True)
+                if on != "Shop"
+            ),
+        ),
+        suppliers=table(
+            ("item", "supplier", "price", "order_cost", "lead_time", "min_lot"),
+            *((*routes[k][:2], *routes[k][4:], *terms) for k, terms in case["suppliers"].items()),
         ),
         capacity=table(
             ("resource", "regular", "overtime", "overtime_cost"),
@@ -170,29 +210,39 @@ def _instability(case, name, own, lots):
 
 @cache
 def solved_factory(seed):
-    """Returns the case, its least shortage, and the cost and instability of every plan that serves best."""
-    case = random_factory(seed) | ({"measure": "orders"} if seed >= 1000 else {})
+    """Returns the case, its least shortage, and the cost and instability of every plan that serves best.
+
+    From the seed 2000 on it has yields and suppliers.
+    """
+    case = random_factory(seed) | ({"measure": "orders"} if 1000 <= seed < 2000 or seed >= 3000 else {})
+    case = with_operations(case, seed) if seed >= 2000 else case
     routes, periods = case["routes"], case["released"].shape[1]
     lots = np.array(list(product(range(LARGEST_LOT + 1), repeat=len(routes) * periods))).reshape(
         -1, len(routes), periods
     )
     own = {name: [k for k, route in enumerate(routes) if route[0] == name] for name in case["items"]}
-    made, t = {name: lots[:, ks].sum(axis=1) for name, ks in own.items()}, np.arange(periods)
+    t = np.arange(periods)
     cost = _machine_costs(case, lots) + sum(lots[:, k].sum(axis=1) * route[4] for k, route in enumerate(routes))
+    cost = cost + sum((lots[:, k] > 0).sum(axis=1) * routes[k][5] for k in case["suppliers"])
+    assembled = {name: lots[:, [k for k in ks if k not in case["suppliers"]]].sum(axis=1) for name, ks in own.items()}
     service, totals = np.zeros((3, len(lots))), []
     for name, item in case["items"].items():
         lines = [line for line in case["bill"] if line[1] == name]
-        used = sum(made[a] * q * ((valid[0] <= t) & (t <= valid[1]) if valid else 1) for a, _, q, valid in lines)
-        came = np.roll(made[name], item["lead_time"], axis=1) * (t >= item["lead_time"])
+        used = sum(assembled[a] * q * ((valid[0] <= t) & (t <= valid[1]) if valid else 1) for a, _, q, valid in lines)
+        terms = {k: case["suppliers"].get(k, (item["lead_time"], item["min_lot"])) for k in own[name]}
+        came = sum(
+            np.roll(lots[:, k], lead, axis=1) * (t >= lead) * case["yields"][k] for k, (lead, _) in terms.items()
+        )
+        leads, min_lots = np.transpose(list(terms.values()))
         supply = item["on_hand"] + (came - used).cumsum(axis=1)
         level, sizes = supply - case["demand"][name].cumsum(), lots[:, own[name]]
-        allowed = ((sizes == 0) | ((item["min_lot"] <= sizes) & (sizes <= item["max_lot"]))).all(axis=(1, 2))
+        allowed = ((sizes == 0) | ((min_lots[:, None] <= sizes) & (sizes <= item["max_lot"]))).all(axis=(1, 2))
         allowed &= (supply >= 0).all(axis=1)
         for last in range(periods) if item["shelf_life"] != "" else ():
             allowed &= level[:, last] <= came[:, max(last - item["shelf_life"] + 1, 0) : last + 1].sum(axis=1)
         cost = np.where(allowed, cost, np.inf) + item["holding_cost"] * np.maximum(level, 0).sum(axis=1)
         cost += (item["backlog_cost"] or 0) * np.maximum(-level, 0).sum(axis=1)
-        avoidable = (t >= item["lead_time"]) | bool(lines)
+        avoidable = (t >= leads.min()) | bool(lines)
         overdue = np.maximum(-level, 0) * (
             avoidable & ((item["backlog_cost"] == "") | bool(lines) | (t == periods - 1))
         )

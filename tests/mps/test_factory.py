@@ -6,11 +6,9 @@ import pytest
 from planning_core import InputError, frontier, solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.solve import aggregate
-from planning_core.mps.compiling import compile_all
-from planning_core.mps.factory_search.annealing import Cooling, anneal
-from planning_core.mps.goal import FULL_SERVICE, Goal, Solution
+from planning_core.mps.goal import Goal
 from planning_core.mps.hand_edits import edited
-from planning_core.mps.options import Deadline, Options
+from planning_core.mps.options import Options
 from planning_core.mps.packing import PackedPlans
 from planning_core.parts.result import by_mrp
 from planning_core.plant.periods import parse_period
@@ -18,10 +16,11 @@ from planning_core.replay.demand import DemandPath, stage
 from planning_core.replay.policy import Policy
 from planning_core.replay.simulation import simulate
 from planning_core.schedule.actions import actions
-from planning_core.schedule.audit import audit, audit_quantities
+from planning_core.schedule.audit import audit
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.ignored_rules import ignored_rules
+from tests.mps.searches import search_with
 from tests.plants import plant_of
 
 TWO_LINES = {
@@ -110,7 +109,7 @@ def test_a_setup_lasts_through_an_idle_period():
 )
 def test_the_audit_refuses_impossible_carries(carried, cause):
     plant, made = plant_of(**KEPT), np.array([[5.0, 5, 1], [0, 5, 5], [0, 0, 0]])
-    schedule = Schedule.carrying(plant.factory, made, np.array([*carried, [0, 0, 0]], dtype=bool))
+    schedule = Schedule(plant.routes, made, np.array([*carried, [0, 0, 0]], dtype=bool))
     assert audit(plant, schedule).violations == (cause,)
 
 
@@ -219,12 +218,10 @@ def test_bad_tables_name_row_and_cause(tables, message):
         plant_of(**{**TWO_LINES, **tables})
 
 
-def test_annealing_keeps_a_part_within_its_shelf_life():
+@pytest.mark.parametrize("method", ["Annealing", "Replanning"])
+def test_annealing_keeps_a_part_within_its_shelf_life(method):
     """One lot of P would be cheapest. With a shelf life of 1, and A too dear to hold, it takes three."""
     items = "item,holding_cost,setup_cost,shelf_life|A,99,0,|P,0.1,50,1"
     plant = plant_of(**{**LEVELS, "items": items, "demand": "item,1,2,3,4,5,6|A,5,5,5,5,5,5"})
-    start = Solution.of(audit_quantities(plant, [[5] * 6, [10] * 6]), "change")
-    compile_all()
-    goal, cooling = Goal({"cost": 1.0}, FULL_SERVICE), Cooling(50_000, 1.0, 1)
-    plan = anneal(plant, "change", goal, 0.0, start, cooling, Deadline.after(600))
+    plan = search_with(plant, "change", [method]).minimise(Goal({"cost": 1.0}))
     assert plan.audit.quantity[1].tolist() == [20, 0, 20, 0, 20, 0]

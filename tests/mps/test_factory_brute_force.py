@@ -4,17 +4,15 @@ import numpy as np
 import pytest
 
 from planning_core import frontier, solve
-from planning_core.mps.compiling import compile_all
-from planning_core.mps.factory_search.annealing import Cooling, anneal
-from planning_core.mps.factory_search.search import FactorySearch
-from planning_core.mps.factory_search.simple_bound import least_cost_at_full_service
-from planning_core.mps.goal import FULL_SERVICE, Goal
-from planning_core.mps.options import Deadline, Options
+from planning_core.mps.goal import SERVICE, Goal
 from planning_core.schedule.run_order import run_order
 from tests.mps.factory_brute_force import plant_from, solved_factory
+from tests.mps.searches import decomposition_bound, search_with
+
+SEEDS = [*range(120), *range(1000, 1030), *range(2000, 2080), *range(3000, 3020)]
 
 
-@pytest.mark.parametrize("seed", [*range(150), *range(1000, 1030)])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_every_price_and_budget_finds_the_optimum(seed):
     case, shortage, costs, totals = solved_factory(seed)
     plant, price = plant_from(case), (0, 0.7, 4)[seed % 3]
@@ -25,16 +23,17 @@ def test_every_price_and_budget_finds_the_optimum(seed):
     if seed % 2:
         steadiest = solve(plant, epsilon=0.3, **choice)
         assert steadiest.total == pytest.approx(totals[costs <= 1.3 * costs.min() + 1e-9].min())
-    if not shortage:
-        assert least_cost_at_full_service(plant, plant.factory) <= costs.min() + 1e-6
 
-    schedule = plan.audit.schedule
+    schedule, service = plan.audit.schedule, {name: plan.audit.avoidable[name] for name in SERVICE}
+    goal = Goal({"cost": 1.0, "instability": price}, service)
+    assert decomposition_bound(plant, case["measure"], goal, [schedule]) <= (costs + price * totals).min() + 1e-6
+
     for r, t in np.ndindex(plant.regular.shape):
         times = [run.changeover_time + run.setup_time + run.run_time for run in run_order(plant, schedule, r, t)]
         assert sum(times) == pytest.approx(schedule.load[r, t])
 
 
-@pytest.mark.parametrize("seed", range(150, 170))
+@pytest.mark.parametrize("seed", [*range(150, 165), *range(2100, 2110)])
 def test_no_plan_beats_the_curve(seed):
     case, _, costs, totals = solved_factory(seed)
     curve = frontier(plant_from(case), measure=case["measure"], gap=0)
@@ -43,18 +42,17 @@ def test_no_plan_beats_the_curve(seed):
     assert curve.plans[-1].total == pytest.approx(totals.min())
 
 
-def test_annealing_alone_nearly_always_finds_the_optimum():
+@pytest.mark.parametrize("method", ["Annealing", "Replanning"])
+def test_each_kind_of_annealing_alone_nearly_always_finds_the_optimum(method):
     """Unless that carries a setup into a period in which it makes nothing, which annealing leaves to the model."""
-    compile_all()
-    goal, found = Goal({"cost": 1.0, "instability": 0.7}, FULL_SERVICE), []
-    for seed in range(150):
-        case, _, costs, totals = solved_factory(seed)
-        plant, measure = plant_from(case), case["measure"]
-        start = goal.best(FactorySearch(plant, Options(measure)).plans)
-        if not start or measure == "worst-change":
+    goal, found = Goal({"cost": 1.0, "instability": 0.7}), []
+    for seed in SEEDS:
+        case, shortage, costs, totals = solved_factory(seed)
+        if shortage or case["measure"] in ("worst-change", "smooth"):
             continue
-        best = solve(plant, measure=measure, lambda_=0.7).audit.schedule
-        if not (best.carried & (best.lots == 0)).any():
-            plan = anneal(plant, measure, goal, 0.7, start, Cooling(60_000, 2.0, seed), Deadline.after(1000))
-            found.append(goal.admits(plan) and goal.value(plan) == pytest.approx((costs + 0.7 * totals).min()))
-    assert len(found) > 25 and np.mean(found) > 0.85
+        plant, measure = plant_from(case), case["measure"]
+        best = solve(plant, measure=measure, lambda_=0.7).audit
+        if not (best.avoidable["below_safety"] or (best.schedule.carried & (best.schedule.lots == 0)).any()):
+            plan = search_with(plant, measure, [method]).minimise(goal)
+            found.append(plan is not None and goal.value(plan) == pytest.approx((costs + 0.7 * totals).min()))
+    assert len(found) > 30 and np.mean(found) > 0.85

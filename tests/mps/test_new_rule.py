@@ -12,14 +12,12 @@ from planning_core import frontier, solve
 from planning_core.mps.goal import Goal
 from planning_core.mps.model.shop_rules import SHOP_RULES, shop_rule
 from planning_core.mps.model.variables import cells
-from planning_core.mps.options import Deadline, Options
-from planning_core.mps.search import Search
-from planning_core.mps.search.instance import PROVABLE
 from planning_core.replay.experiment import ReplayOptions, replay
 from planning_core.runner import Runner
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.rules import CHECKS, check, item_sentences
 from planning_core.tables.schema import TABLES, Column
+from tests.mps.searches import search_with
 from tests.plants import TINY, plant_of
 
 
@@ -31,25 +29,25 @@ def _two_more_rules(monkeypatch):
 
     @shop_rule(when=lambda plant: np.isfinite(plant.item_columns["lot_cap"]).any())
     def lots_keep_their_maximum(m):
-        most = m.plant.item_columns["lot_cap"]
-        for i, t in m.cells:
-            if np.isfinite(most[i]):
-                yield m.make[i, t] <= most[i] * m.setup[i, t]
+        most = m.plant.by_route.item_columns["lot_cap"]
+        for k, t in np.ndindex(m.lot.shape):
+            if np.isfinite(most[k]):
+                yield m.lot[k, t] <= most[k]
 
     @check
     def lots_are_within_their_maximum(plant, schedule):
-        too_large = schedule.quantity > plant.item_columns["lot_cap"][:, None] + 1e-6
-        yield from item_sentences(plant, "is above its largest lot", too_large)
+        too_large = schedule.lots > plant.by_route.item_columns["lot_cap"][:, None] + 1e-6
+        yield from item_sentences(plant, "is above its largest lot", plant.routes.any_by_item(too_large))
 
     @shop_rule(when=lambda plant: np.isfinite(plant.capacity_columns["max_setups"]).any())
     def setups_are_limited(m):
         most = m.plant.capacity_columns["max_setups"]
         for r, t in cells(np.isfinite(most)):
-            yield m.total((m.plant.run_time[:, r] > 0, m.setup[:, t])) <= most[r, t]
+            yield m.total((m.plant.routes.uses[:, r], m.runs[:, t])) <= most[r, t]
 
     @check
     def setups_are_within_their_limit(plant, schedule):
-        setups = (schedule.routes.run_time > 0).T.astype(int) @ schedule.setups
+        setups = plant.routes.uses.T.astype(int) @ (schedule.lots > 0)
         for r, t in np.argwhere(setups > plant.capacity_columns["max_setups"]):
             yield f"{plant.resources[r]} has too many setups in {plant.periods[t]}"
 
@@ -88,12 +86,24 @@ def test_a_rule_that_items_share_gives_the_optimum_of_brute_force(solver):
     assert solve(plant, solver=solver).cost == pytest.approx(costs[allowed].min())
 
 
+def test_on_a_plant_with_routes_the_rule_counts_each_line(solver):
+    """Each line may run one lot. Both items need the first period, so one takes its dear route: 5 units at 1."""
+    plant = plant_of(
+        items="item,holding_cost|A,1|B,1",
+        demand="item,1|A,5|B,8",
+        routings="item,route,resource,run_time,run_cost|A,m,M,1,0|A,n,N,1,1|B,m,M,1,0|B,n,N,1,1",
+        capacity="resource,regular,max_setups|M,99,1|N,99,1",
+    )
+    plan = solve(plant, solver=solver)
+    assert (plan.status, plan.cost, plan.shortage) == ("optimal", 5, 0)
+
+
 @pytest.mark.parametrize("rule", ["lot_cap", "max_setups"])
 @pytest.mark.parametrize("items", [30, 310])
-def test_the_general_search_keeps_the_rule_at_any_size(items, rule):
+def test_the_search_keeps_the_rule_at_any_size(items, rule):
     free = build(generate(items, 10, load=0.6, seed=4))
-    goal, deadline = Goal({"cost": 1.0, "instability": 0.2}), Deadline.after(600)
-    unlimited = Search(free, Options(), max_steps=1).minimise(goal, deadline)
+    goal = Goal({"cost": 1.0, "instability": 0.2})
+    unlimited = search_with(free, "change").minimise(goal, most_steps=1)
     most_lot, most_setups = 2 * free.demand.max(axis=1), 0.8 * (unlimited.audit.quantity > 0).sum(axis=0).max() // 1
     if rule == "lot_cap":
         plant = replace(free, item_columns={**free.item_columns, rule: most_lot})
@@ -101,10 +111,9 @@ def test_the_general_search_keeps_the_rule_at_any_size(items, rule):
         plant = replace(free, capacity_columns={rule: np.full((1, 10), most_setups)})
     assert audit_quantities(plant, unlimited.audit.quantity).violations
 
-    search = Search(plant, Options(), max_steps=1)
-    plan = search.minimise(goal, deadline)
+    search = search_with(plant, "change", gap=0.02)
+    plan = search.minimise(goal)
     lots = plan.audit.quantity
-    assert (plant.demand.size > PROVABLE) == (items == 310)
     assert (lots.max(axis=1) <= most_lot + 1e-6).all() if rule == "lot_cap" else (lots > 0).sum(0).max() <= most_setups
     assert plan.audit.shortage == 0
-    assert search.absolute_gap(goal, plan) <= 0.08 * goal.value(plan)  # against a proved bound
+    assert search.absolute_gap(goal, plan) <= 0.04 * goal.value(plan)  # against a proved bound

@@ -11,7 +11,7 @@ from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.updates import with_release
 from tests.mps.brute_force import best_served, broken_rules
-from tests.mps.test_decomposition import decomposed
+from tests.mps.searches import decomposition_bound
 from tests.plants import TINY, plant_of, plant_with_rules
 
 NAMES = list(MEASURES)
@@ -35,7 +35,9 @@ def test_no_plan_beats_a_bound(seed):
     plant, measure = plant_with_rules(seed, 2, 3), NAMES[seed % 4]
     _, costs, totals = best_served(plant, measure, largest=9)
     goal = Goal({"cost": 1.0, "instability": 1.5}, solve(plant).audit.avoidable)
-    assert decomposed(plant, measure, goal)[1].on(goal) <= (costs + 1.5 * totals).min() + 1e-6
+    assert (
+        decomposition_bound(plant, measure, goal, [solve(plant).audit.schedule]) <= (costs + 1.5 * totals).min() + 1e-6
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

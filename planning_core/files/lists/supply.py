@@ -6,7 +6,8 @@ from planning_core.plant import ProblemLog
 from planning_core.plant.plant import Record, Tables
 from planning_core.plant.work_orders import period_of
 from planning_core.tables.rolling import ON_THEIR_WAY
-from planning_core.tables.work_orders import kind_of, listed_kinds, made_items, procurement_of
+from planning_core.tables.routes import made_items
+from planning_core.tables.work_orders import kind_of, listed_kinds, procurement_of
 from planning_core.text import count, listing
 
 _ORDERS = {"make": "production orders", "buy": "purchase orders"}

@@ -1,12 +1,12 @@
 """Capacitated lot sizing in Pyomo: one function for each family of constraints, named as in docs/model.md."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from planning_core.mps.model.factory_constraints import factory_families
-from planning_core.mps.model.shop_rules import Family, shop_rules_of
+from planning_core.mps.model import part_constraints, setup_constraints
+from planning_core.mps.model.shop_rules import shop_rules_of
 from planning_core.mps.model.valid_inequalities import demand_needs_cover, late_demand_waits
 from planning_core.mps.model.variables import LotSizingModel, cells
 from planning_core.plant import Plant
@@ -16,11 +16,12 @@ from planning_core.schedule.requirements import max_cumulative_production
 from planning_core.schedule.schedule import committed_load
 
 
-def constraint_families(plant: Plant) -> list[Family]:
+def constraint_families(plant: Plant) -> list[Callable[[LotSizingModel], Iterator[Any]]]:
     """Returns the families that every plant has, and then those of this plant's shop rules."""
     return [
         stock_balances,
         lots_need_setups,
+        lots_add_up,
         lots_keep_their_sizes,
         load_fits_capacity,
         stock_stays_within_limits,
@@ -33,8 +34,11 @@ def constraint_families(plant: Plant) -> list[Family]:
         no_item_exceeds_the_worst,
         shortage_is_peak_overdue,
         shortfall_from_safety_stock,
-        *(factory_families() if plant.factory else ()),
-        *(rule.constraints for rule in shop_rules_of(plant)),
+        volumes_follow_the_aggregate,
+        overtime_follows_the_aggregate,
+        *setup_constraints.FAMILIES,
+        *part_constraints.FAMILIES,
+        *shop_rules_of(plant),
     ]
 
 
@@ -42,21 +46,32 @@ def stock_balances(m: LotSizingModel) -> Iterator[Any]:
     """What comes in and what is made meets the period's demand, or is carried on."""
     for i, t in m.cells:
         carried_in = [(1, m.ahead[i, t - 1]), (-1, m.behind[i, t - 1])] if t else []
-        flow = m.linear([*carried_in, *m.net_supply(i, t), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
+        flow = m.linear([*carried_in, *m.arrivals(i, t), *m.usage(i, t), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
         yield flow == float(m.net.need[i, t])
 
 
 def lots_need_setups(m: LotSizingModel) -> Iterator[Any]:
     """Nothing is made without a setup."""
     for cell in m.cells:
-        yield m.linear([(1, m.make[cell]), (-m.largest_lot[cell], m.setup[cell])]) <= 0
+        yield m.linear([(1, m.make[cell]), (-m.largest.quantity[cell], m.setup[cell])]) <= 0
+
+
+def lots_add_up(m: LotSizingModel) -> Iterator[Any]:
+    """An item with several routes makes the sum of their lots, and is set up if any of them is."""
+    for i, t in cells(np.broadcast_to(m.routes.has_choice[:, None], m.make.shape)):
+        own = m.routes.of_item(i)
+        yield m.linear([(-1, m.make[i, t]), *((1, m.lot[k, t]) for k in own)]) == 0
+        yield m.linear([(-1, m.setup[i, t]), *((1, m.runs[k, t]) for k in own)]) >= 0
+        for k in own:
+            yield m.linear([(1, m.lot[k, t]), (-m.largest.lots[k, t], m.runs[k, t])]) <= 0
+            yield m.linear([(1, m.runs[k, t]), (-1, m.setup[i, t])]) <= 0
 
 
 def lots_keep_their_sizes(m: LotSizingModel) -> Iterator[Any]:
     """A lot is at least the minimum, and a whole number of multiples. Fixed lots stand as they are."""
     smallest, multiple = smallest_lot(m.plant.by_route), m.plant.by_route.lot_multiple
     for k, t in cells((smallest > 0)[:, None] & m.is_sized):
-        yield m.linear([(1, m.lot[k, t]), (-smallest[k], m.lot_setup[k, t])]) >= 0
+        yield m.linear([(1, m.lot[k, t]), (-smallest[k], m.runs[k, t])]) >= 0
     for k, t in cells(m.in_batches):
         yield m.linear([(1 / multiple[k], m.lot[k, t]), (-1, m.batches[k, t])]) == 0
 
@@ -68,15 +83,13 @@ def load_fits_capacity(m: LotSizingModel) -> Iterator[Any]:
     regular_time = np.maximum(plant.regular, committed_load(plant) - plant.overtime)
     for (r, t), regular in np.ndenumerate(regular_time):
         times = [(routes.run_time[:, r], m.lot[:, t]), (routes.setup_time[:, r], m.paid[:, t])]
-        if plant.factory:
-            changeovers = plant.factory.changeovers
-            times.append((changeovers.time * (changeovers.resource == r), m.on_routes.changeover[:, t]))
+        times.append((routes.changeovers.time * (routes.changeovers.resource == r), m.changeover[:, t]))
         yield m.total(*times, (-1, m.overtime[r, t])) <= float(regular)
 
 
 def stock_stays_within_limits(m: LotSizingModel) -> Iterator[Any]:
     """Production is never further ahead than maximum stock, or zero closing stock, allows."""
-    room = max_cumulative_production(m.plant.by_arrival) - m.net.need.cumsum(axis=1)
+    room = max_cumulative_production(m.plant) - m.net.need.cumsum(axis=1)
     for cell in cells(np.isfinite(room)):
         yield m.linear([(1, m.ahead[cell]), (-1, m.behind[cell])]) <= float(room[cell])
 
@@ -146,3 +159,17 @@ def shortfall_from_safety_stock(m: LotSizingModel) -> Iterator[Any]:
     for i, t in cells(m.may_lack_safety):
         above = m.net.stock[i, t] - m.plant.safety_stock[i, t]
         yield m.linear([(1, m.behind[i, t]), (-1, m.below_safety[i, t])]) <= float(above)
+
+
+def volumes_follow_the_aggregate(m: LotSizingModel) -> Iterator[Any]:
+    """A type's volume in a month keeps to its band, or else `outside` takes up the distance."""
+    for row, limit in enumerate(m.volumes.limit):
+        yield m.total((m.volumes.per_unit[[row]].toarray().reshape(m.lot.shape), m.lot), (-1, m.outside[row])) <= float(
+            limit
+        )
+
+
+def overtime_follows_the_aggregate(m: LotSizingModel) -> Iterator[Any]:
+    """Overtime keeps to what the aggregate plan granted, or else `extra_overtime` takes up the rest."""
+    for cell in cells(m.plant.granted_overtime < m.plant.overtime):
+        yield m.overtime[cell] - m.extra_overtime[cell] <= float(m.plant.granted_overtime[cell])

@@ -1,14 +1,13 @@
-"""Demand net of stock and receipts, and the largest lot worth considering. Tight bounds keep the model quick."""
+"""Demand net of stock and receipts, in good units by their period of arrival. Arrays have the shape (items, periods)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from planning_core.plant import Floats, Plant
-from planning_core.schedule.instability import Measure, compared_quantities, summed_measure
-from planning_core.schedule.lot_sizes import breaks_lot_rules, lot_at_least, lot_at_most
-from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_free_lots, running_maximum
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.schedule.lot_sizes import breaks_lot_rules, lot_at_least
+from planning_core.schedule.requirements import cumulative_net_demand, most_owed_by_parts, running_maximum
 from planning_core.tolerances import ROUNDOFF
 
 
@@ -23,52 +22,70 @@ class AllowedShortfall(NamedTuple):
 class Netting:
     """Making exactly `need` in each period leaves `stock`. A plan is ahead of that or behind it.
 
-    Every array has the shape (items, periods).
+    A part's need is its own, on top of what its parents take. Its echelon figures include what their need calls for.
     """
 
     need: Floats
     stock: Floats  # safety stock, and what opening stock, receipts and lot sizes leave over
     most_behind: Floats
+    echelon_due: Floats  # cumulative, like the next
+    echelon_least: Floats
 
 
-def netting(plant: Plant, allowed_shortfall: AllowedShortfall) -> Netting:
+def netting(plant: Plant, allowed: AllowedShortfall) -> Netting:
     """Returns net demand, and how far production may fall behind it."""
-    net_demand, safety = cumulative_net_demand(plant), plant.safety_stock
+    net_demand, safety, is_part = cumulative_net_demand(plant), plant.safety_stock, plant.bill.is_part[:, None]
+    keeps_safety = (safety > 0) & (not allowed.safety_stock)
+
     due = running_maximum(net_demand + safety)
-    least = np.where(plant.may_be_late | allowed_shortfall.shortage, 0.0, net_demand)
-    least = np.where((safety > 0) & (not allowed_shortfall.safety_stock), net_demand + safety, least)
-    least = running_maximum(np.where(plant.before_first_free_period, 0.0, least))
-    keeps_lot_rules = ~breaks_lot_rules(plant, plant.fixed_lots).any(axis=1, keepdims=True)
-    least = np.where(keeps_lot_rules, lot_at_least(plant, least), least)
+    least = np.where(plant.may_be_late | allowed.shortage, 0.0, net_demand)
+    least = np.where(keeps_safety, net_demand + safety, least)
+    least = _in_whole_lots(plant, running_maximum(np.where(plant.before_first_free_period, 0.0, least)))
     due = np.where((least >= due - ROUNDOFF).all(axis=1, keepdims=True), least, due)
-    return Netting(np.diff(due, axis=1, prepend=0), np.maximum(due - net_demand, 0), np.maximum(due - least, 0))
+
+    # Parents can use a part's stock, so that is not netted away.
+    may_owe = np.where(is_part & allowed.shortage, most_owed_by_parts(plant), 0.0)
+    due = np.where(is_part, net_demand + safety, due)
+    least = np.where(is_part, np.where(keeps_safety, net_demand + safety, net_demand - may_owe), least)
+    return Netting(
+        need=np.diff(due, axis=1, prepend=0),
+        stock=np.maximum(due - net_demand, 0),
+        most_behind=np.maximum(due - least, 0),
+        echelon_due=_with_parents(plant, np.where(is_part, least, due)),
+        echelon_least=_with_parents(plant, least),
+    )
 
 
-def largest_lots(plant: Plant, measure: Measure, net: Netting) -> Floats:
-    """Returns an upper bound on each lot. Shape (items, periods).
+def least_taken(plant: Plant) -> Floats:
+    """Returns the least that a good unit of each line's parent takes of its part. Shape (lines,).
 
-    Cutting a larger lot down to it loses nothing in cost, service or instability. A rule that forces production beyond
-    demand must raise it, as the aggregate plan does.
+    That is nothing if the parent can be bought, or the line is valid only for a time.
     """
-    fixed = plant.fixed_lots
-    largest = net.need[:, ::-1].cumsum(axis=1)[:, ::-1] + np.pad(net.most_behind[:, :-1], ((0, 0), (1, 0)))
-    # Making more than is needed can be the price of keeping an earlier lot, or a level rate.
-    if summed_measure(measure) == "smooth":
-        largest = np.maximum(largest, np.maximum(net.need.sum(axis=1), fixed.max(axis=1))[:, None])
-    if bands := plant.bands:  # or of following the aggregate plan
-        largest = np.maximum(largest, bands.by_cell(bands.lower))
-    largest = lot_at_least(plant, np.maximum(largest, compared_quantities(plant, measure).max(axis=0, initial=0)))
-    least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind - fixed.cumsum(axis=1))[:, :-1], ((0, 0), (1, 0)))
-    room = np.minimum(capacity_lots(plant), max_cumulative_free_lots(plant) - np.maximum(least_before, 0))
-    return np.where(plant.is_fixed, fixed, np.minimum(largest, lot_at_most(plant, room)))
+    routes, bill = plant.routes, plant.bill
+    least_started = -routes.most_by_item(np.where(routes.is_supplier, 0.0, -1 / routes.yields))
+    return bill.quantity.min(axis=1) * least_started[bill.parent]
 
 
-def capacity_lots(plant: Plant) -> Floats:
-    """Returns the most that each item could make in a period if it had its resources to itself."""
-    largest = np.full(plant.demand.shape, np.inf)
-    for r, available in enumerate(plant.regular + plant.overtime):
-        left = available - plant.setup_time[:, r, None]
-        run_time = plant.run_time[:, r, None]
-        fits = np.divide(left, run_time, out=np.full(left.shape, np.inf), where=run_time > 0)
-        largest = np.minimum(largest, np.where(left < 0, 0, fits))
-    return largest
+def period_served(plant: Plant) -> Indices:
+    """Returns when each item can arrive if it takes its parts in a period; at the latest, the last period."""
+    periods = len(plant.periods)
+    return np.minimum(np.arange(periods) + plant.routes.shortest_lead[:, None], periods - 1)
+
+
+def _with_parents(plant: Plant, cumulative: Floats) -> Floats:
+    """Returns what must have arrived of each item, for itself and for all that it goes into."""
+    bill, total, taken = plant.bill, cumulative.copy(), least_taken(plant)[:, None]
+    for rows in bill.levels[1:]:
+        of_parents = np.zeros(total.shape)
+        np.add.at(of_parents, bill.part, taken * np.take_along_axis(total, period_served(plant), axis=1)[bill.parent])
+        total[rows] = running_maximum(cumulative + of_parents)[rows]
+    return total
+
+
+def _in_whole_lots(plant: Plant, cumulative: Floats) -> Floats:
+    """Returns the cumulative quantities raised to what an item's lots can add up to, where that is plain to see."""
+    routes, by_route = plant.routes, plant.by_route
+    keeps_rules = ~routes.any_by_item(breaks_lot_rules(by_route, plant.committed_lots).any(axis=1))
+    yields = routes.yields[:, None]
+    whole = (lot_at_least(by_route, cumulative[routes.item] / yields) * yields)[routes.first]
+    return np.where((keeps_rules & routes.are_alike)[:, None], whole, cumulative)

@@ -9,11 +9,8 @@ from planning_core.plant import Floats
 from planning_core.schedule.instability import is_worst_item
 
 
-def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
-    """Returns the expressions by criterion, and their constant terms by item.
-
-    The constants are kept apart so that the model of some items is a slice of the whole.
-    """
+def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, float]]:
+    """Returns the expressions by criterion, and their constant terms."""
     plant, worst_only = m.plant, is_worst_item(m.measure)
 
     def carrying(holding: Floats, backlog: Floats) -> list[tuple[Floats, Any]]:
@@ -25,9 +22,9 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
     ones = np.ones(plant.demand.shape)
     expressions = {
         "cost": m.total(
-            (plant.unit_cost, m.make),
-            (plant.setup_cost[m.routes.item], m.paid),
-            *_costs_of_routes(m),
+            (plant.by_route.unit_cost, m.lot),
+            (plant.by_route.setup_cost, m.paid),
+            (m.routes.changeovers.cost[:, None], m.changeover),
             *carrying(plant.holding_cost, plant.backlog_cost),
             (plant.overtime_cost, m.overtime),
         ),
@@ -40,16 +37,8 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, Floats]]:
         "inventory": m.total(*carrying(ones, ones)),
     }
     constants = {
-        "cost": (plant.holding_cost * m.net.stock).sum(axis=1),
-        "instability": np.array([0.0 if worst_only else constant for _, constant in by_item]),
+        "cost": float((plant.holding_cost * m.net.stock).sum()),
+        "instability": 0.0 if worst_only else sum(constant for _, constant in by_item),
+        "inventory": float(m.net.stock.sum()),
     }
     return expressions, constants
-
-
-def _costs_of_routes(m: LotSizingModel) -> list[tuple[Floats, Any]]:
-    if not (factory := m.plant.factory):
-        return []
-    rates = (factory.run_cost, factory.setup_cost, factory.changeovers.cost)
-    return [
-        (rate[:, None], variable) for rate, variable in zip(rates, (m.lot, m.paid, m.on_routes.changeover), strict=True)
-    ]

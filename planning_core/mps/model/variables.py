@@ -3,20 +3,17 @@
 The model works on net demand: `ahead` and `behind` say how far production is from just meeting it.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from planning_core.mps.model.factory_netting import echelon_demand, largest_lots_by_route, netting_by_arrival
-from planning_core.mps.model.netting import AllowedShortfall, largest_lots, netting
-from planning_core.mps.model.route_variables import RouteVariables
+from planning_core.mps.model.largest_lots import largest_lots
+from planning_core.mps.model.netting import AllowedShortfall, netting
+from planning_core.mps.model.shop_rules import Lots, shop_rules_of, volume_rules
 from planning_core.plant import Flags, Floats, Plant
-from planning_core.plant.factory import Factory
-from planning_core.schedule.instability import Measure, item_weights, order_charges
+from planning_core.schedule.instability import Measure, counts_orders, item_weights, order_charges
 from planning_core.schedule.lot_sizes import lot_rules_apply, smallest_lot
-from planning_core.schedule.schedule import routes_of
-from planning_core.solvers.builder import Builder, Terms
+from planning_core.solvers.builder import Terms
 
 Cell = tuple[int, int]  # an item or a route, and a period
 
@@ -46,119 +43,132 @@ class Compared:
         return terms, float(charge @ (released > 0))
 
 
-@dataclass(frozen=True, eq=False)
-class Cover:
-    """The demand that an item's setups must cover, by the period of the lot, and how far production is from it.
+class LotSizingModel(Lots):
+    """Each variable holds None where a cell does not need it. An item's only route has the item's own variables."""
 
-    For a part, and an item with a lead time, these are echelon figures with variables of their own.
-    """
-
-    need: Floats
-    ahead: Any
-    behind: Any
-    may_fall_behind: Flags
-    is_echelon: Flags  # (items,)
-
-
-class LotSizingModel(Builder):
-    """Each variable has the shape (items, periods) unless stated, and holds None where a cell does not need it."""
-
-    def __init__(self, plant: Plant, measure: Measure, shortfall: AllowedShortfall, *, setups_count: bool) -> None:
-        """Unless `setups_count` for some shop rule, a setup that costs nothing and takes no time is always made."""
+    def __init__(self, plant: Plant, measure: Measure, shortfall: AllowedShortfall) -> None:
         super().__init__()
-        self.plant, self.measure, self.routes, shape = plant, measure, routes_of(plant), plant.demand.shape
-        self.cells = list(np.ndindex(shape))
-        if factory := plant.factory:
-            self.net = netting_by_arrival(plant, factory, shortfall)
-            self.largest_lot, self.largest_on_route = largest_lots_by_route(plant, factory, measure, self.net)
-        else:
-            self.net = netting(plant, shortfall)
-            self.largest_lot = self.largest_on_route = largest_lots(plant, measure, self.net)
+        self.plant, self.measure, self.routes = plant, measure, plant.routes
+        self.cells = list(np.ndindex(plant.demand.shape))
+        self.net = netting(plant, shortfall)
+        self.largest = largest_lots(plant, measure, self.net)
+        self._add_lots()
+        self._add_carried_setups()
+        self._add_stock()
 
-        self.may_fall_behind = self.net.most_behind > 0
-        avoidable = self.may_fall_behind & ~plant.before_first_free_period
-        self.has_base_stock = self.may_fall_behind & (self.net.stock > 0)  # which is used up before anything is owed
+        # shape (resources, periods)
+        self.overtime = self.variable("overtime", plant.overtime.shape, plant.overtime)
+        withheld = plant.granted_overtime < plant.overtime
+        self.extra_overtime = self.variable("extra_overtime", withheld.shape, where=withheld)
+
+        self.volumes = volume_rules(plant)
+        self.outside = self.variable("outside", self.volumes.limit.shape)
+        self.worst = self.variable("worst", (1,))
+        of_items, of_routes = plant.compared
+        self.compared = [Compared(self, of_items, "", self.make, self.setup, self.largest.quantity)]
+        if of_routes:
+            self.compared.append(Compared(self, of_routes, "route_", self.lot, self.runs, self.largest.lots))
+
+    def _add_lots(self) -> None:
+        plant, routes, largest = self.plant, self.routes, self.largest
+        # shape (items, periods)
+        may_run = largest.quantity > 0
+        must_run = may_run & (plant.is_fixed | ~self._setups_matter())
+        self.make = self.variable("make", may_run.shape, largest.quantity, lower=plant.fixed_lots)
+        self.setup = self.variable("setup", may_run.shape, may_run, lower=must_run, integer=True)
+
+        # shape (routes, periods)
+        shape, choice, fixed = (
+            largest.lots.shape,
+            routes.has_choice[routes.item, None],
+            np.nan_to_num(plant.fixed_by_route),
+        )
+        lot = self.variable("lot", shape, largest.lots, lower=fixed, where=choice)
+        runs = self.variable("runs", shape, largest.lots > 0, lower=fixed > 0, integer=True, where=choice)
+        self.lot = np.where(choice, lot, self.make[routes.item])
+        self.runs = np.where(choice, runs, self.setup[routes.item])
+        multiple, self.is_sized = plant.by_route.lot_multiple[:, None], lot_rules_apply(plant)[0]
+        self.in_batches = (multiple > 0) & self.is_sized
+        most_batches = np.rint(largest.lots / np.where(self.in_batches, multiple, 1))
+        self.batches = self.variable("batches", shape, most_batches, integer=True, where=self.in_batches)
+
+    def _setups_matter(self) -> Flags:
+        """Returns where a setup is worth choosing. Elsewhere it is always made, which saves the solver work."""
+        plant, routes, by_route = self.plant, self.routes, self.plant.by_route
+        has_rules = routes.setup_time.any(axis=1) | (smallest_lot(by_route) > 0) | routes.keeps_setup
+        has_rules |= routes.changeovers.members.any(axis=0) | bool(shop_rules_of(plant))
+        matters = routes.any_by_item(has_rules[:, None] | (by_route.setup_cost > 0)) | routes.has_choice[:, None]
+        return matters | (order_charges(plant, self.measure)[1] > 0)
+
+    def _add_carried_setups(self) -> None:
+        plant, routes, shape = self.plant, self.routes, self.lot.shape
+        periods = np.arange(shape[1])
+        self.may_be_carried = routes.keeps_setup[:, None] & ((periods > 0) | routes.set_up_at_start[:, None])
+        self.may_pass_through = self.may_be_carried & (periods < periods[-1])
+        # Where no rule asks whether there is a lot, a route that is set up simply counts as running.
+        counts_lots = (
+            (smallest_lot(plant.by_route) > 0) | counts_orders(plant, self.measure) | bool(shop_rules_of(plant))
+        )
+        self.runs_when_set_up = (self.largest.lots > 0) & ~counts_lots[:, None]
+
+        # shape (routes, periods)
+        self.carried = self.variable("carried", shape, 1, integer=True, where=self.may_be_carried)  # into the period
+        paid = self.variable("paid", shape, 1, where=self.may_be_carried)
+        self.paid = np.where(self.may_be_carried, paid, self.runs)  # the setup is made in the period
+        self.through = self.variable("through", shape, 1, where=self.may_pass_through)  # carried in and out
+        # shape (changeovers, periods)
+        self.may_stay = routes.changeovers.members @ self.may_pass_through
+        self.changeover = self.variable("changeover", self.may_stay.shape, 1)
+        self.stays = self.variable("stays", self.may_stay.shape, 1, where=self.may_stay)  # in the family all period
+        # shape (resources, periods)
+        self.no_setup = self.variable("no_setup", plant.regular.shape, 1)
+        self.no_changeover = self.variable("no_changeover", plant.regular.shape, 1)
+
+    def _add_stock(self) -> None:
+        plant, net, shape = self.plant, self.net, self.plant.demand.shape
+        may_fall_behind, is_part = net.most_behind > 0, plant.bill.is_part[:, None]
+        avoidable = may_fall_behind & ~plant.before_first_free_period
+        self.has_base_stock = may_fall_behind & (net.stock > 0)  # which is used up before anything is owed
         self.may_be_overdue = avoidable & ~plant.may_be_late
         self.may_lack_safety = avoidable & (plant.safety_stock > 0)
 
-        may_run, must_run = self.largest_lot > 0, plant.is_fixed
-        if not (setups_count or factory):
-            matters = (plant.setup_time.any(axis=1) | (smallest_lot(plant) > 0))[:, None]
-            must_run = must_run | ((plant.setup_cost == 0) & (order_charges(plant, measure)[1] == 0) & ~matters)
-
-        self.make = self.variable("make", shape, self.largest_lot, lower=plant.fixed_lots)
-        self.setup = self.variable("setup", shape, may_run, lower=may_run & must_run, integer=True)
+        # shape (items, periods)
         self.ahead = self.variable("ahead", shape)
-        self.behind = self.variable("behind", shape, self.net.most_behind)
+        self.behind = self.variable("behind", shape, net.most_behind)
         self.late = self.variable("late", shape)  # the part of a period's own demand that is late
-        self.short = self.variable("short", (len(plant.items),))
-        self.overtime = self.variable("overtime", plant.overtime.shape, plant.overtime)  # (resources, periods)
-        withheld = plant.granted_overtime < plant.overtime
-        self.extra_overtime = self.variable("extra_overtime", withheld.shape, where=withheld)  # likewise
-        self.worst = self.variable("worst", (1,))
-        self.outside = self.variable("outside", plant.bands.planned.shape if plant.bands else (0,))  # (types, months)
         self.backlog = self.variable("backlog", shape, where=self.has_base_stock)
         self.below_safety = self.variable("below_safety", shape, where=self.may_lack_safety)
+        self.short = self.variable("short", (len(plant.items),))
 
-        # Shapes (routes, periods). An item's only route has the item's own variables.
-        self.lot, self.lot_setup, self.paid = self.make, self.setup, self.setup
-        self.cover = Cover(self.net.need, self.ahead, self.behind, self.may_fall_behind, np.zeros(shape[0], dtype=bool))
-        if factory:
-            self.on_routes = RouteVariables(self, plant, factory, measure, self.largest_on_route, self.make, self.setup)
-            self.lot, self.lot_setup, self.paid = self.on_routes.lot, self.on_routes.lot_setup, self.on_routes.paid
-            self.cover = self._echelon_cover(factory)
-        multiple = plant.by_route.lot_multiple[:, None]
-        self.is_sized = lot_rules_apply(plant)[0]
-        self.in_batches = (multiple > 0) & self.is_sized
-        most_batches = np.rint(self.largest_on_route / np.where(self.in_batches, multiple, 1))
-        self.batches = self.variable(
-            "batches", self.in_batches.shape, most_batches, integer=True, where=self.in_batches
-        )
-
-        of_items, of_routes = plant.compared
-        self.compared = [Compared(self, of_items, "", self.make, self.setup, self.largest_lot)]
-        if of_routes:
-            self.compared.append(Compared(self, of_routes, "route_", self.lot, self.lot_setup, self.largest_on_route))
-
-    @property
-    def factory(self) -> Factory:
-        assert self.plant.factory is not None
-        return self.plant.factory
+        # The same against echelon demand, which for any item but a part is its own.
+        self.echelon_need = np.diff(net.echelon_due, axis=1, prepend=0)
+        most_behind = np.maximum(net.echelon_due - net.echelon_least, 0)
+        self.may_fall_behind_echelon = most_behind > 0
+        self.echelon_ahead = np.where(is_part, self.variable("echelon_ahead", shape, where=is_part), self.ahead)
+        behind = self.variable("echelon_behind", shape, most_behind, where=is_part)
+        self.echelon_behind = np.where(is_part, behind, self.behind)
 
     def owed(self, cell: Cell) -> Any:
         """Returns the variable that holds an item's backlog at the end of a period."""
         return self.backlog[cell] if self.has_base_stock[cell] else self.behind[cell]
 
-    def stock(self, cell: Cell) -> Any:
-        """Returns the expression for an item's stock at the end of a period."""
-        terms = [(1, self.ahead[cell])]
-        if self.has_base_stock[cell]:
-            terms += [(-1, self.behind[cell]), (1, self.backlog[cell])]
-        return self.linear(terms, self.net.stock[cell])
+    def arrivals(self, i: int, t: int) -> Terms:
+        """Returns the terms for the good units of an item that arrive in a period."""
+        routes = self.routes
+        return [(routes.yields[k], self.lot[k, t - routes.lead[k]]) for k in routes.of_item(i) if t >= routes.lead[k]]
 
-    def net_supply(self, i: int, t: int) -> Terms:
-        """Returns the terms for what arrives of an item in a period, less what its parents take."""
-        if not (factory := self.plant.factory):
-            return [(1, self.make[i, t])]
-        bill, started = factory.bill, t - factory.lead[i]
-        taken = [(-bill.quantity[line, t], self.make[bill.parent[line], t]) for line in bill.lines_of_part[i]]
-        return [(1, self.make[i, started]), *taken] if started >= 0 else taken
+    def usage(self, j: int, t: int) -> Terms:
+        """Returns the terms for what a part's parents take of it in a period, with a minus sign."""
+        routes, bill = self.routes, self.plant.bill
+        return [
+            (-bill.quantity[line, t], self.lot[k, t])
+            for line in bill.lines_of_part[j]
+            for k in routes.of_item(bill.parent[line])
+            if not routes.is_supplier[k]
+        ]
 
     def instability_of(self, i: int) -> tuple[Terms, float]:
         """Returns an item's weighted instability, as terms and a constant."""
         parts = [self.compared[0].instability_of(i)]
         parts += [of_routes.instability_of(k) for of_routes in self.compared[1:] for k in self.routes.of_item(i)]
         return [term for terms, _ in parts for term in terms], sum(constant for _, constant in parts)
-
-    def _echelon_cover(self, factory: Factory) -> Cover:
-        is_echelon = factory.bill.is_part | (factory.lead > 0)
-        where, need = is_echelon[:, None], echelon_demand(factory, self.net)
-        ahead = self.variable("echelon_ahead", need.shape, where=where)
-        behind = self.variable("echelon_behind", need.shape, need.cumsum(axis=1), where=where)
-        return Cover(
-            np.where(where, need, self.net.need),
-            np.where(where, ahead, self.ahead),
-            np.where(where, behind, self.behind),
-            np.where(where, need.cumsum(axis=1) > 0, self.may_fall_behind),
-            is_echelon,
-        )

@@ -1,34 +1,49 @@
-"""The search on one plant under one measure: the plans found, the bounds proved and the goals under way."""
+"""The search on one plant under one measure. It works in rounds, each of which gives some goals a task or two.
+
+A round's tasks all start from what was known before it, and their results are merged in order. So the number of cores,
+and which task ends first, change nothing.
+"""
 
 import logging
 import math
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 
 from planning_core.cores import usable_cores
-from planning_core.mps.decomposition.master import MasterSolution
-from planning_core.mps.goal import FULL_SERVICE, SERVICE, SERVICE_MARGIN, TRADED, Goal, Score, Solution, tolerance_of
+from planning_core.mps.goal import FULL_SERVICE, Goal, Score, Solution, tolerance_of
 from planning_core.mps.options import Deadline, Options
-from planning_core.mps.search.bounds import Bounds
-from planning_core.mps.search.goal_search import GoalSearch, StepResult
-from planning_core.mps.search.instance import PROVABLE, TINY, Instance
-from planning_core.plant import InputError, Plant
-from planning_core.schedule.repair import repair
-from planning_core.schedule.requirements import lot_for_lot
+from planning_core.mps.search import work
+from planning_core.mps.search.bounds.prices import Prices
+from planning_core.mps.search.bounds.proved import Bounds
+from planning_core.mps.search.loops.compiling import are_compiled
+from planning_core.mps.search.methods import METHODS
+from planning_core.mps.search.methods.construction import first_plans
+from planning_core.mps.search.problem import Problem
+from planning_core.mps.search.task import Found, Method, Record, Task
+from planning_core.mps.statistics import SearchStatistics, Stage
+from planning_core.plant import Plant
 from planning_core.schedule.schedule import Schedule
-from planning_core.solvers import SolveLimits, SolverName, has_glpk
-from planning_core.text import listing
 
-CHEAPEST = Goal({"cost": 1.0}, tie_break="instability")
 _LOGGER = logging.getLogger(__name__)
-_TIE_WORK = 100_000  # nodes x cells
+_MOST_THREADS = 8
+_LEAST_GAIN, _LEAST_GAIN_OF_GAP = 2e-5, 0.002  # as shares of a goal's value, and of its gap; less counts as nothing
+_STALLED = 4  # runs in a row that gained nothing
+_WASTE = 3  # times that the work of such a run counts, and again for each one before it
+_RUNS_OF_A_GOAL = 5  # that its share of the work should allow in each lane
 
 
-def choose_solver(plant: Plant, options: Options) -> SolverName:
-    """Returns the solver to use. GLPK starts quicker and HiGHS scales better; see docs/performance.md."""
-    if options.solver != "auto":
-        return options.solver
-    return "glpk" if plant.demand.size <= TINY and not plant.factory and has_glpk() else "highs"
+@dataclass
+class _Progress:
+    """The work on one goal."""
+
+    number: int
+    records: dict[Method, Record] = field(default_factory=dict)
+    steps: int = 0  # runs that looked for a plan
+    runs_without_gain: int = 0
+    is_settled: bool = False
+    latest: Solution | None = None
 
 
 class Search:
@@ -36,214 +51,211 @@ class Search:
         self,
         plant: Plant,
         options: Options,
+        deadline: Deadline,
         known: Sequence[Schedule] = (),
         *,
-        max_steps: int | None = None,
-        settle_ties: bool = True,
-        decompose: bool = True,
+        budget: float | None = None,
+        lanes: int = work.LANES,
+        settles_ties: bool = True,
+        methods: Sequence[Method] = METHODS,
     ) -> None:
-        """Starts from the `known` schedules, the released plan and lot for lot.
-
-        `max_steps` bounds the work on a goal by count, on one core. Without `decompose`, only the general search runs.
-        """
-        solver = choose_solver(plant, options)
-        self.instance = Instance(plant, options.measure, solver, settle_ties, decompose, by_count=bool(max_steps))
-        self.max_steps = max_steps
-        self.gap = options.gap
-        self.bounds = Bounds()
+        """`known` are schedules to start from. `budget` is each lane's work; by default, that for the time limit."""
+        self.problem = Problem(plant, options, settles_ties=settles_ties)
+        self.gap, self.deadline, self.lanes, self.methods = options.gap, deadline, lanes, methods
+        self.budget = work.budget(options.time_limit) if budget is None else budget
+        self.bounds, self.statistics = Bounds(), SearchStatistics()
         self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
         self.service_proved = True
-        self.goals_to_come = 1  # which the time must be shared with
+        self.cut_short = False  # the clock has decided something
         self.on_progress: Callable[[], None] = lambda: None
-        self._goal_searches: dict[Goal, GoalSearch] = {}
-        # GLPK holds the interpreter's lock, so threads would only take turns.
-        self._threads = min(usable_cores(), 8) if self.instance.solver == "highs" and not max_steps else 1
-        self.plans = self.first_plans(known)
-        if decompose and self.instance.cells > TINY and not plant.factory:
-            self.instance.exact_pricing(CHEAPEST.limited(FULL_SERVICE))  # loading takes half a second
-        _LOGGER.info(self.instance.description)
+        self.plans: list[Solution] = []
+        self._prices: list[Prices] = []
+        self._progress: dict[Goal, _Progress] = {}
+        self._spent_on: dict[Stage, float] = {}
+        self._goals_so_far = 0
+        _LOGGER.info(self.problem)
 
-    def first_plans(self, known: Sequence[Schedule]) -> list[Solution]:
-        """Returns the plans to start from, which keep every rule and need no solver."""
-        plant = self.instance.plant
-        starts = [schedule.quantity for schedule in known]
-        starts += [*([plant.released.quantity] if plant.released else []), lot_for_lot(plant)]
-        if plant.safety_stock.any():
-            starts.append(lot_for_lot(plant, with_safety_stock=False))
-        repaired = [self.instance.solution(repair(plant, quantity)) for quantity in starts]
-        if all(plan.audit.violations for plan in repaired):  # of a rule that `repair` does not know
-            repaired = [self.instance.solution(plant.fixed_lots)]
-        return [plan for plan in repaired if not plan.audit.violations]
+        first, spent = first_plans(self.problem, known)
+        self.work_left = self.budget - spent
+        self._keep(first)
+        self._drafts = [plan for plan in first if plan.audit.violations or plan.score["shortage"]]
+
+    @property
+    def can_go_on(self) -> bool:
+        self.cut_short |= self.work_left > 0 and not self.deadline.left
+        return self.work_left > 0 and self.deadline.left > 0
 
     def best(self, goal: Goal) -> Solution | None:
-        return self._with_service(goal).best(self.plans)
+        return goal.limited(self.service).best(self.plans)
 
     def absolute_gap(self, goal: Goal, plan: Solution) -> float:
         """Returns how much better than this plan any plan could be, in the goal's own units."""
-        room = goal.value(plan) - self.bounds.on(self._with_service(goal))
+        room = goal.value(plan) - self.bounds.on(goal.limited(self.service))
         return room if room > tolerance_of(goal.value(plan)) else 0.0
 
     def is_open(self, goal: Goal, gap: float | None = None) -> bool:
         """Returns whether more work on the goal could still close its gap."""
         best = self.best(goal)
-        if best and self.absolute_gap(goal, best) <= (self.gap if gap is None else gap) * self._gap_base(goal, best):
+        if best and self.absolute_gap(goal, best) <= (self.gap if gap is None else gap) * _gap_base(goal, best):
             return False
-        return not self.is_exhausted(goal)
+        return not self._progress_of(goal).is_settled
 
-    def is_exhausted(self, goal: Goal) -> bool:
-        return goal in self._goal_searches and self._goal_searches[goal].exhausted
+    def steps(self, goal: Goal) -> int:
+        """Returns the runs that have looked for a plan for the goal."""
+        return self._progress_of(goal).steps
 
     def forget(self, goal: Goal) -> None:
         """Drops the work on a goal, whose limits on service are about to change."""
-        del self._goal_searches[goal]
+        self._progress.pop(goal, None)
 
-    def steps(self, goal: Goal) -> int:
-        return self._goal_searches[goal].steps if goal in self._goal_searches else 0
-
-    def advance(self, goals: Sequence[Goal], deadline: Deadline) -> None:
-        """Takes one step for each goal, side by side."""
-        if self.max_steps:  # a step of branching would be cut short by the clock
-            for goal in goals:
-                self.minimise(goal, deadline)
-        else:
-            self._run([self._goal_search(goal) for goal in goals], self.gap, deadline)
-
-    def break_ties(self, goal: Goal, plan: Solution, deadline: Deadline) -> Solution:
-        """Returns a plan that is as good for the goal, and the best by its tie-break that is quickly found."""
-        if self.instance.cells > PROVABLE or not deadline.left:
-            return plan
-        goal = self._with_service(goal)
-        model = self.instance.whole(goal)
-        if goal.tie_break and len(goal.weights) == 1 and plan.score[goal.tie_break] > 0:
-            (first,) = goal.weights
-            equals = Goal({goal.tie_break: 1.0}, {**goal.limits, first: plan.score[first]})
-            limits = SolveLimits(deadline.left, self.gap, nodes=_TIE_WORK // self.instance.cells)
-            with self.instance.statistics.stage("Tie-break", equals, plan) as run:
-                run.plan = model.minimise(equals, limits, plan.audit.quantity).plan
-            plan = equals.best([plan, run.plan]) or plan
-        return model.settle_ties(goal, plan, deadline)
-
-    def minimise(self, goal: Goal, deadline: Deadline, gap: float | None = None) -> Solution | None:
-        """Returns the best plan found for one goal when its gap, its steps or the deadline is reached."""
-        gap = self.gap if gap is None else gap
-        goal_search = self._goal_search(goal)
-        searches = [goal_search]
-        while self.is_open(goal, gap) and (deadline.left or not goal_search.steps):
-            if self.max_steps and goal_search.steps >= self.max_steps:
-                break
-            if all(member.stalled for member in searches) or (goal_search.steps and self.best(goal) is None):
-                self._prove(searches, gap, deadline)
-                break
-            self._run(searches, gap, deadline)
-            if len(searches) == 1 and self.instance.solver == "highs":
-                searches.append(goal_search.with_other_seed())
+    def minimise(
+        self, goal: Goal, share: float = 1.0, gap: float | None = None, most_steps: float = math.inf
+    ) -> Solution | None:
+        """Returns the best plan for one goal, once its gap is closed, work no longer pays, or its share of that is done."""
+        allowed = share * self.work_left
+        end = self.work_left - allowed
+        while self.is_open(goal, gap) and self.steps(goal) < most_steps and self.work_left > end and self.can_go_on:
+            left = self.work_left - end
+            self.advance([goal] * self.lanes, min(allowed / min(_RUNS_OF_A_GOAL, most_steps + 1), left), left, gap)
         return self.best(goal)
 
-    def settle_service(self, deadline: Deadline) -> None:
-        """Finds the service that every later plan must keep.
+    def advance(self, goals: Sequence[Goal], allowance: float, goal_allowance: float, gap: float | None = None) -> None:
+        """Runs a round, with a task of about `allowance` for each goal that some method can still serve."""
+        chosen: list[tuple[Goal, Method, Task]] = []
+        for goal in goals:
+            busy = [method for other, method, _ in chosen if other is goal]
+            task = self._task(goal, min(allowance, self.work_left), min(goal_allowance, self.work_left), gap)
+            if found := self._next_method(self._progress_of(goal), task, busy):
+                chosen.append((goal, *found))
+            elif not busy:
+                self._progress_of(goal).is_settled = True
 
-        That is the least shortage, time overdue, overtime beyond what was granted, time below safety stock and distance
-        from the aggregate plan, in this order.
-        """
-        if self.best(CHEAPEST) is None:
-            self.advance([CHEAPEST], deadline.share(0.3))
-        if self.best(CHEAPEST) is not None:
-            return
-        self.forget(CHEAPEST)
-        self.service = {}
-        for criterion in SERVICE:
-            if criterion == "overdue" and (
-                not self.service["shortage"] or self.instance.plant.may_be_late[:, :-1].all()
-            ):
-                continue  # it is 0, or the shortage again
-            if criterion == "off_aggregate" and not self.instance.plant.bands:
-                continue
-            if criterion == "extra_overtime" and not self.instance.plant.withholds_overtime:
-                continue
-            goal = Goal({criterion: 1.0})
-            least = self.minimise(goal, deadline.share(0.35), 0.0 if self.instance.cells <= TINY else self.gap)
-            if least is None:
-                broken = self.instance.solution(self.instance.plant.fixed_lots).audit.violations
-                raise InputError.at("Master schedule", f"no plan was found that keeps every rule: {listing(broken, 3)}")
-            proved = self.absolute_gap(goal, least) <= self.gap * goal.value(least)
-            self.service_proved &= proved
-            # An unproved least is an accident of the search; holding to it exactly would leave no plan to choose.
-            margin = 0.0 if proved or criterion == "shortage" else SERVICE_MARGIN
-            self.service = {**self.service, criterion: least.score[criterion] * (1 + margin)}
+        def run(method: Method, task: Task) -> tuple[Found, float]:
+            started = time.monotonic()
+            return method.run(task) if task.deadline.left else Found(), time.monotonic() - started
 
-    def _with_service(self, goal: Goal) -> Goal:
-        return goal.limited(self.service)
-
-    def _gap_base(self, goal: Goal, plan: Solution) -> float:
-        """Returns what a gap is relative to: cost alone, if the goal weighs it, as that is what a curve states."""
-        return plan.score["cost"] if "cost" in goal.weights else goal.value(plan)
-
-    def _goal_search(self, goal: Goal) -> GoalSearch:
-        if goal not in self._goal_searches:
-            self._goal_searches[goal] = GoalSearch(
-                self.instance, self._with_service(goal), seed=len(self._goal_searches)
+        # GLPK holds the interpreter's lock, so threads would only take turns.
+        threads = (
+            min(usable_cores(), _MOST_THREADS, len(chosen)) if self.problem.solver == "highs" and self.lanes > 1 else 1
+        )
+        with ThreadPoolExecutor(max(threads, 1)) as pool:
+            results = (
+                (pool.map if threads > 1 else map)(run, *zip(*(own[1:] for own in chosen), strict=True))
+                if chosen
+                else ()
             )
-        return self._goal_searches[goal]
+            for (goal, method, task), (result, seconds) in zip(chosen, results, strict=True):
+                self._merge(goal, method, task, result, seconds)
+        self.work_left -= _longest_lane([task.work for _, _, task in chosen], self.lanes)
+        self.cut_short |= not self.deadline.left
+        self.on_progress()
 
-    def _run(self, goal_searches: Sequence[GoalSearch], gap: float, deadline: Deadline) -> None:
-        # Every start is chosen before any step runs, so that the order in which they end changes nothing.
-        starts = [
-            (goal_search, goal_search.goal.best(self.plans), self._neighbouring_masters(goal_search.goal))
-            for goal_search in goal_searches
-        ]
+    def _progress_of(self, goal: Goal) -> _Progress:
+        if goal not in self._progress:
+            self._progress[goal] = _Progress(self._goals_so_far)
+            self._goals_so_far += 1
+        return self._progress[goal]
 
-        def step(start: tuple[GoalSearch, Solution | None, list[MasterSolution]]) -> StepResult:
-            goal_search, best, masters = start
-            if not deadline.left and start is not starts[0]:
-                return StepResult()
-            strict = self._gap_base(goal_search.goal, best) / (goal_search.goal.value(best) or 1.0) if best else 1.0
-            return goal_search.step(best, masters, gap * strict, deadline)
+    def _task(self, goal: Goal, allowance: float, goal_allowance: float, gap: float | None) -> Task:
+        progress, best = self._progress_of(goal), self.best(goal)
+        value = (goal.value(best) or 1.0) if best else 1.0
+        return Task(
+            problem=self.problem,
+            goal=goal.limited(self.service),
+            plans=self.plans,
+            drafts=self._drafts,
+            latest=progress.latest,
+            prices=self._prices,
+            spent_on={stage: spent / (self.lanes * self.budget) for stage, spent in self._spent_on.items()},
+            record=Record(),
+            is_stalled=progress.runs_without_gain >= _STALLED,
+            gap=(self.gap if gap is None else gap) * (_gap_base(goal, best) / value if best else 1.0),
+            open_gap=self.absolute_gap(goal, best) / value if best else 1.0,
+            allowance=allowance,
+            goal_allowance=goal_allowance,
+            work_left=self.work_left,
+            seed=(progress.number,),
+            deadline=self.deadline,
+        )
 
-        with ThreadPoolExecutor(self._threads) as threads:
-            for result in threads.map(step, starts) if self._threads > 1 else map(step, starts):
-                self._record(result)
+    def _next_method(self, progress: _Progress, task: Task, busy: Sequence[Method]) -> tuple[Method, Task] | None:
+        """Returns the first method that has not had a turn, or else the one with least effort; None if none is left."""
+        for is_stalled in dict.fromkeys((task.is_stalled, True)):
+            candidates = []
+            for position, method in enumerate(self.methods):
+                record = progress.records.setdefault(method, Record())
+                runs = record.runs + busy.count(method)
+                own = replace(
+                    task, record=replace(record, runs=runs), is_stalled=is_stalled, seed=(*task.seed, position, runs)
+                )
+                if (
+                    record.failures < method.patience
+                    and not (method.runs_alone and method in busy)
+                    and method.supports(own)
+                ):
+                    candidates.append((runs > 0, method in busy, record.effort, position, own))
+            for *_, position, own in sorted(candidates, key=lambda candidate: candidate[:-1]):
+                if self._is_ready(method := self.methods[position], busy):
+                    return method, own
+        return None
 
-    def _prove(self, searches: Sequence[GoalSearch], gap: float, deadline: Deadline) -> None:
-        """Branches on the whole plant, while a second core goes on improving in case the proof runs out of time."""
-        prover, best = searches[0], searches[0].goal.best(self.plans)
-        if self.instance.cells > PROVABLE:
-            return
-        if self.max_steps:
-            prover.steps += 1
-            self._record(prover.branch_and_bound(best, SolveLimits(deadline.or_at_least(0.2).left, gap)))
-            return
-        with ThreadPoolExecutor(1) as thread:
-            proof = thread.submit(prover.branch_and_bound, best, SolveLimits(deadline.or_at_least(0.2).left, gap))
-            while best and len(searches) > 1 and self._threads > 1 and deadline.left and not proof.done():
-                best = searches[1].improve(best, deadline, until=proof.done)
-            self._record(proof.result())
-        if best and not prover.exhausted:
-            self._record(StepResult([best]))
+    def _is_ready(self, method: Method, busy: Sequence[Method]) -> bool:
+        if any(other.is_last_word for other in busy):
+            return False
+        if method.needs_loops and not are_compiled():
+            self.cut_short = True
+            return False
+        return True
 
-    def _neighbouring_masters(self, goal: Goal) -> list[MasterSolution]:
-        """Returns the master solutions on either side of a goal along the curve."""
-        solved = [
-            goal_search.master
-            for goal_search in self._goal_searches.values()
-            if goal_search.master and goal_search.master.fits
-        ]
+    def _merge(self, goal: Goal, method: Method, task: Task, found: Found, seconds: float) -> None:
+        progress, before = self._progress_of(goal), self.best(goal)
+        gap_before = self.absolute_gap(goal, before) if before else math.inf
+        self._keep(found.plans)
+        self.bounds.add(found.bounds, self.plans)
+        if prices := found.prices:
+            others = (
+                p for p in self._prices if (p.goal.weights, p.goal.limits) != (prices.goal.weights, prices.goal.limits)
+            )
+            self._prices = [*others, prices]
 
-        def side(master: MasterSolution) -> float:
-            for name, limit in goal.limits.items():
-                if name in TRADED:
-                    return float(master.shares @ master.columns.scores[name]) - limit
-            weights = master.duals.weights
-            return weights.get("instability", 0.0) - goal.weights.get("instability", 0.0) * weights.get("cost", 0.0)
+        best = self.best(goal)
+        if before and best:
+            least = max(_LEAST_GAIN * goal.value(before), _LEAST_GAIN_OF_GAP * gap_before)
+            gained = gap_before - self.absolute_gap(goal, best) > least
+        else:
+            gained = best is not None
+        record = progress.records[method]
+        record.runs, record.level = record.runs + 1, found.level
+        record.failures = 0 if gained else record.failures + 1
+        record.effort += task.work * method.weight * (1 + _WASTE * record.failures)
+        progress.runs_without_gain = 0 if gained else progress.runs_without_gain + 1
+        progress.steps += found.prices is None
+        progress.is_settled |= found.is_settled
+        if found.prices is None:
+            progress.latest = found.plans[-1] if found.is_rough else None
+        self._spent_on[method.name] = self._spent_on.get(method.name, 0.0) + task.work
+        self.cut_short |= task.cut_short
+        self.statistics.note(
+            method.name, task.goal, seconds, task.work, found.plans[-1:], found.bounds, improved=best is not before
+        )
 
-        below, above = [b for b in solved if side(b) <= 0], [b for b in solved if side(b) > 0]
-        return [*sorted(below, key=side)[-1:], *sorted(above, key=side)[:1]]
-
-    def _record(self, result: StepResult) -> None:
-        self.bounds.proved += [(goal, bound) for goal, bound in result.bounds if math.isfinite(bound)]
-        for plan in result.plans:
+    def _keep(self, plans: Sequence[Solution]) -> None:
+        for plan in plans:
             if not plan.audit.violations and not any(_dominates(known, plan) for known in self.plans):
                 self.plans = [*(known for known in self.plans if not _dominates(plan, known)), plan]
-        self.on_progress()
+
+
+def _gap_base(goal: Goal, plan: Solution) -> float:
+    """Returns what a gap is relative to: cost alone, if the goal weighs it, as that is what a curve states."""
+    return plan.score["cost"] if "cost" in goal.weights else goal.value(plan)
+
+
+def _longest_lane(works: Sequence[float], lanes: int) -> float:
+    """Returns how long a round takes if each task goes to the lane that is free first."""
+    ends = [0.0] * lanes
+    for each in works:
+        ends[ends.index(min(ends))] += each
+    return max(ends)
 
 
 def _dominates(plan: Solution, other: Solution) -> bool:

@@ -1,0 +1,174 @@
+"""The rows that link items, each of the form row @ activities <= limit. Every plan that a goal admits keeps them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from planning_core.mps.goal import Goal
+from planning_core.mps.model.netting import Netting, least_taken
+from planning_core.mps.model.shop_rules import LinearRules, volume_rules
+from planning_core.mps.search.bounds.activities import Activities
+from planning_core.plant import Floats, Indices, Plant
+from planning_core.schedule.instability import Measure, is_worst_item, item_weights, summed_measure
+from planning_core.schedule.requirements import (
+    cumulative_fixed_lots,
+    cumulative_net_demand,
+    max_cumulative_production,
+    shelf_life_slack,
+)
+from planning_core.schedule.schedule import committed_load
+from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
+
+_BACKLOG_SHARE = 0.5  # of its parents' cost of being behind, that a part is first charged
+
+
+class Stakes(NamedTuple):
+    """What is typically at stake, in the goal's units. The prices of the rows are of about this size."""
+
+    lot: Floats  # (items,)
+    unit: Floats  # (items,)
+    hour: Floats  # (resources,)
+    change: float  # the price of instability
+    money: float  # the weight of cost
+
+
+class Links(NamedTuple):
+    """A family of rows. The arrays broadcast to the shape of `limit`, and a row whose limit is infinite is left out."""
+
+    name: str
+    matrix: sparse.csr_array
+    limit: Floats
+    scale: ArrayLike  # a typical price
+    first: ArrayLike = 0.0  # the price to start from
+
+
+def _picking(columns: Indices, count: int, factors: ArrayLike = 1.0) -> sparse.csr_array:
+    """Returns a matrix with one entry in each row."""
+    entries = np.broadcast_to(np.asarray(factors, dtype=float), len(columns))
+    return sparse.csr_array((entries, (np.arange(len(columns)), columns)), (len(columns), count))
+
+
+def capacity_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
+    routes, changeovers, resources = plant.routes, plant.routes.changeovers, len(plant.resources)
+    load = a.rows("lot", routes.run_time.T) + a.rows("paid", routes.setup_time.T)
+    load += a.rows("changeover", _picking(changeovers.resource, resources, changeovers.time).T)
+    regular = np.maximum(plant.regular, committed_load(plant) - plant.overtime)
+    yield Links("capacity", load - a.rows("overtime", np.eye(resources)), regular, stakes.hour[:, None])
+
+
+def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
+    """A resource carries one setup, and none through a period in which another is made. A family needs its changeover."""
+    routes, changeovers, periods = plant.routes, plant.routes.changeovers, len(plant.periods)
+    keeping = (routes.uses & routes.keeps_setup[:, None]).T
+    if keeping.any():
+        setup = (keeping @ stakes.lot[routes.item] / np.maximum(keeping.sum(axis=1), 1))[:, None]
+        one = np.where(keeping.any(axis=1, keepdims=True), np.ones(periods), np.inf)
+        yield Links("carry", a.rows("carried", keeping), one, setup, setup)
+        yield Links(
+            "through", a.rows("through", keeping) + a.rows("disturbed", np.eye(len(one))), one, setup, setup / 2
+        )
+        k, r = np.nonzero(routes.uses & keeping.any(axis=1))
+        matrix = a.rows("paid", _picking(k, len(routes))) - a.rows("disturbed", _picking(r, len(one)))
+        share = setup[r] / keeping.sum(axis=1)[r, None]
+        yield Links("disturbed", matrix, np.zeros((len(k), periods)), share, share / 2)
+    if len(changeovers):
+        c, k = np.nonzero(changeovers.members)
+        matrix = a.rows("runs", _picking(k, len(routes))) - a.rows("carried", changeovers.members[c])
+        matrix -= a.rows("changeover", _picking(c, len(changeovers)))
+        share = (stakes.money * changeovers.cost / changeovers.members.sum(axis=1))[c, None]
+        hours = (changeovers.time * stakes.hour[changeovers.resource] / changeovers.members.sum(axis=1))[c, None]
+        yield Links("changeover", matrix, np.zeros((len(k), periods)), share + hours, share)
+
+
+def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: Goal) -> Iterator[Links]:
+    """A part's stock stays between its limits, and it is behind its echelon demand by no more than its parents are."""
+    if not plant.plans_parts:
+        return
+    bill, (items, periods) = plant.bill, plant.demand.shape
+    each, of_part, is_part = sparse.eye_array(items), _picking(bill.part, items).T, bill.is_part[:, None]
+    supply, scale = a.rows("arrived", each) - a.rows("used", of_part), stakes.unit[:, None]
+    least = net.need.cumsum(axis=1) - net.most_behind
+    yield Links("parts", -supply, np.where(is_part, -least, np.inf), scale)
+    yield Links("room", supply, np.where(is_part, max_cumulative_production(plant), np.inf), scale)
+    if goal.allowed_shortfall.safety_stock:
+        safe = np.where(is_part & (plant.safety_stock > 0), -cumulative_net_demand(plant) - plant.safety_stock, np.inf)
+        yield Links("safety", -supply - a.rows("part_lack", each), safe, scale)
+    for life in np.unique(plant.shelf_life[bill.is_part & (plant.shelf_life < periods)]).astype(int):
+        fresh = np.maximum(shelf_life_slack(plant), 0) + cumulative_fixed_lots(plant)
+        matrix = a.rows("arrived", each) - a.rows("used", of_part, np.eye(periods, k=life))
+        yield Links("fresh", matrix, np.where(is_part & (plant.shelf_life == life)[:, None], fresh, np.inf), scale)
+
+    taken, lead = least_taken(plant), plant.routes.shortest_lead[bill.parent]
+    matrix = a.rows("behind", each)
+    for steps in np.unique(lead):
+        served = np.eye(periods)[np.minimum(np.arange(periods) + steps, periods - 1)]
+        matrix -= a.rows("behind", of_part @ _picking(bill.parent, items, taken * (lead == steps)), served)
+    rises = np.diff(net.echelon_due, axis=1, prepend=0) > 0
+    applies = is_part & rises & (net.echelon_due > net.echelon_least)
+    first = _first_prices_of_being_behind(plant, stakes)[:, None]
+    yield Links("echelon", matrix, np.where(applies, 0.0, np.inf), first / 2 + scale / 10, first)
+
+
+def _first_prices_of_being_behind(plant: Plant, stakes: Stakes) -> Floats:
+    """Returns for each part a share of the least that its parents pay for being behind. Shape (items,)."""
+    bill, taken = plant.bill, np.maximum(least_taken(plant), ROUNDOFF)
+    price = np.where(bill.is_part, np.inf, stakes.money * plant.backlog_cost.mean(axis=1))
+    lines = np.bincount(bill.parent, minlength=len(price))[bill.parent]
+    for _ in bill.levels[1:]:
+        np.minimum.at(price, bill.part, _BACKLOG_SHARE * price[bill.parent] / (lines * taken))
+    return np.minimum(price, stakes.lot)
+
+
+def rule_links(plant: Plant, a: Activities, stakes: Stakes, rules: LinearRules, goal: Goal) -> Iterator[Links]:
+    """The shop rules, the aggregate plan's volumes, and quantities that are fixed for all routes together."""
+    routes, volumes = plant.routes, volume_rules(plant)
+    unit, lot = (np.repeat(stake[routes.item], len(plant.periods)) for stake in (stakes.unit, stakes.lot))
+    for name, own, more in (("rules", rules, 0.0), ("volumes", volumes, goal.limits.get("off_aggregate", np.inf))):
+        matrix = a.placed("lot", own.per_unit) + a.placed("runs", own.per_lot)
+        yield Links(name, matrix, own.limit + more, rule_stakes(own, unit, lot))
+    is_open = routes.any_by_item(np.isnan(plant.fixed_by_route)) & (plant.fixed_lots > 0)
+    if is_open.any():
+        total = a.rows("lot", _picking(routes.item, len(plant.items)).T)
+        for sign in (1, -1):
+            yield Links("fixed", sign * total, np.where(is_open, sign * plant.fixed, np.inf), stakes.unit[:, None])
+
+
+def rule_stakes(rules: LinearRules, unit: Floats, lot: Floats) -> Floats:
+    """Returns what is typically at stake in a unit of each row, given that in a unit and a lot of each column."""
+    per_unit, per_lot = abs(rules.per_unit), abs(rules.per_lot)
+    money = per_unit.sign() @ lot + per_lot.sign() @ lot
+    return money / np.maximum(per_unit @ (lot / unit) + per_lot.sum(axis=1), MIN_DIVISOR)
+
+
+def measure_links(plant: Plant, a: Activities, stakes: Stakes, measure: Measure) -> Iterator[Links]:
+    """A swing is at least the rise or fall into its period, and the worst is at least each item's instability."""
+    (items, periods), weights = plant.demand.shape, item_weights(plant, measure)
+    each, is_smooth = sparse.eye_array(items), summed_measure(measure) == "smooth"
+    share = stakes.change / items if is_worst_item(measure) else stakes.change
+    if is_smooth:
+        rise = a.rows("lot", _picking(plant.routes.item, items).T, np.eye(periods) - np.eye(periods, k=-1))
+        limit = np.tile(np.where(np.arange(periods) > 0, 0.0, np.inf), (items, 1))
+        half = share * weights[:, None] / 2
+        for sign in (1, -1):
+            yield Links("swing", sign * rise - a.rows("swing", each), limit, half, half)
+    if is_worst_item(measure):
+        one = np.ones((1, 1))
+        total = (
+            a.rows("swing", sparse.diags_array(weights), np.ones((1, periods)))
+            if is_smooth
+            else a.rows("change", each, one)
+        )
+        yield Links("worst", total - a.rows("worst", np.ones((items, 1)), one), np.zeros(items), share, share)
+
+
+def shortage_links(plant: Plant, a: Activities, stakes: Stakes, goal: Goal) -> Iterator[Links]:
+    """An item is short by the most that it owes when it may not be late."""
+    if goal.allowed_shortfall.shortage:
+        each = sparse.eye_array(len(plant.items))
+        counts = ~(plant.may_be_late | plant.before_first_free_period | plant.bill.is_part[:, None])
+        matrix = a.rows("owed", each) - a.rows("short", each, np.ones((len(plant.periods), 1)))
+        share = goal.weights.get("shortage", 0.0) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+        yield Links("short", matrix, np.where(counts, 0.0, np.inf), stakes.unit[:, None], share)

@@ -1,0 +1,68 @@
+"""Compiles the inner loops once for each installation, in another process, so that no search waits for it."""
+
+import subprocess
+import sys
+import threading
+import time
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from planning_core.resources import IMPORT_ROOT
+
+_LONGEST_COMPILATION = 180  # seconds
+_CHECKING = threading.Lock()
+
+
+def are_compiled() -> bool:
+    """Returns whether the loops are ready. If not, it has them compiled, unless that is under way."""
+    with _CHECKING:
+        if _mark("compiled").exists():
+            _load()
+            return True
+        with suppress(OSError):
+            started = _mark("started")
+            if not started.exists() or time.time() - started.stat().st_mtime > _LONGEST_COMPILATION:
+                started.parent.mkdir(parents=True, exist_ok=True)
+                started.touch()
+                command, quiet = [sys.executable, "-m", __name__], subprocess.DEVNULL
+                process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=IMPORT_ROOT)
+                threading.Thread(target=process.wait, daemon=True).start()
+        return False
+
+
+def compile_all() -> None:
+    """Returns once the loops are compiled and in Numba's cache."""
+    with _CHECKING:
+        if (mark := _mark("compiled")).exists():
+            return
+        # Numba notices changes only in the file of the function that it caches.
+        for stale in mark.parent.glob("*.nb?"):
+            stale.unlink(missing_ok=True)
+        _load()
+        with suppress(OSError):
+            mark.touch()
+
+
+def _entries() -> Any:
+    return import_module(f"{__package__}.entries")
+
+
+@cache
+def _load() -> None:
+    _entries().warm_up()
+
+
+def _mark(name: str) -> Path:
+    """Returns a file beside Numba's cache, whose name changes with all that would make that cache stale."""
+    files = sorted(Path(__file__).parent.glob("*.py"))
+    versions = [sys.version, import_module("numba").__version__, *(file.stat().st_mtime for file in files)]
+    folder = Path(_entries().try_moves.stats.cache_path)
+    return folder / f"loops-{zlib.crc32(repr(versions).encode()):x}.{name}"
+
+
+if __name__ == "__main__":
+    compile_all()

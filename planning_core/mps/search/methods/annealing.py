@@ -1,0 +1,179 @@
+"""Simulated annealing on lots and carried setups. Limits may be broken on the way, at a penalty."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from planning_core.mps.goal import SERVICE, TRADED, Solution
+from planning_core.mps.search import work
+from planning_core.mps.search.bounds.prices import Prices, prices_near
+from planning_core.mps.search.loops.records import new_table
+from planning_core.mps.search.methods.cooling import Cooling
+from planning_core.mps.search.task import Found, Method, Task
+from planning_core.schedule.instability import is_worst_item, summed_measure
+from planning_core.schedule.schedule import Schedule
+from planning_core.tolerances import SAME
+
+_FEWEST_STAGES, _MOST_STAGES, _OVERHEAD = 12, 100, 0.08  # the last is the share of the work between stages
+_STAGE, _STAGE_PER_CELL, _SET_UP_PER_CELL = 1.5e-4, 6e-8, 1.5e-6  # work
+_LEAST_SETTLING_STAGES, _MOST_SETTLING_STAGES, _SETTLING_COOLNESS = 3, 25, 4.0
+_RISE, _FALL, _RISE_IN_SETTLING = (
+    1e8,
+    0.02,
+    2.5,
+)  # of a penalty: the first two over a whole cooling, the last in a stage
+_FIRST_CREDIT, _FADING = 0.97, 0.85  # of a dual price; and the share of a cooling over which it fades to 0
+_CLOSE, _MOST_DOUBLINGS = 1.01, 6  # a cooling that ends this near to the best plan is repeated at twice the length
+_NEARLY_SERVED = 0.002  # the shortage of a draft worth starting from, as a share of all that it makes
+_TIE_BREAK = 1e-7  # of the cost, for all instability
+_STEERING, _STEERING_IN_SETTLING = 1.15, 1.05  # of the price of change in a stage, towards a limit
+_CAP_PENALTY, _CAP_SPREAD = 1.0, 0.15  # as shares of the price of change, and of the best plan's worst item
+
+
+class _Annealing(Method):
+    needs_loops = True
+    work_per_cell: ClassVar[float]  # of a first cooling
+    replanning_share: ClassVar[float]  # of the work; the rest is transfers
+    # Temperatures, as shares of what is at stake in a typical lot.
+    hot: ClassVar[float]
+    cold: ClassVar[float]
+    heats: ClassVar[tuple[float, ...]]  # of successive coolings, as shares of `hot`
+
+    def supports(self, task: Task) -> bool:
+        return bool(task.problem.plant.is_free.any() or task.problem.plant.routes.has_choice.any())
+
+    def run(self, task: Task) -> Found:
+        from planning_core.mps.search.loops.entries import try_moves  # loads Numba
+
+        problem, goal = task.problem, task.goal
+        start, prices = (
+            _start(task),
+            prices_near(task.prices, task.priced_goal) if goal.weights.keys() <= TRADED else None,
+        )
+        price = _price_of_change(task, start)
+        stake, size = problem.typical_lots(start, price)
+        cooling = Cooling(problem, goal, start, prices, (stake, size), int(task.random.integers(2**62)))
+        steering, table = _Steering(task, cooling, price, start, prices), new_table(cooling.shop)
+
+        allowed = min(self.work_per_cell * problem.size * 2**task.record.level, task.allowance)
+        between = _STAGE + _STAGE_PER_CELL * problem.size + steering.work
+        stages = int(np.clip(_OVERHEAD * allowed / between, _FEWEST_STAGES, _MOST_STAGES))
+        each = allowed / (stages + _LEAST_SETTLING_STAGES)
+        pieces, transfers = (
+            int(self.replanning_share * each / work.PIECE),
+            int((1 - self.replanning_share) * each / work.TRANSFER),
+        )
+
+        def stage(temperature: float) -> None:
+            cooling.state.move["temperature"] = temperature
+            try_moves(cooling.shop, cooling.state, table, pieces, transfers + 1)
+            task.work += each + between - steering.work
+
+        task.work += work.AUDIT + _SET_UP_PER_CELL * problem.size
+        cold = self.cold * float(np.median(stake))
+        hot = max(self.hot * self.heats[task.record.runs % len(self.heats)] * float(stake.mean()), cold)
+        for number, temperature in enumerate(np.geomspace(hot, cold, stages)):
+            if not task.deadline.left:
+                return Found(steering.plans)
+            cooling.set_prices(_FIRST_CREDIT * max(1 - number / (_FADING * stages), 0))
+            stage(temperature)
+            cooling.adapt(self.rise ** (1 / stages), _FALL ** (1 / stages))
+            steering.steer(_STEERING)
+        for number in range(1, _MOST_SETTLING_STAGES):
+            cooling.set_prices(0.0, with_real_overtime=True)
+            stage(cold / _SETTLING_COOLNESS ** min(number, _LEAST_SETTLING_STAGES))
+            is_off = cooling.adapt(_RISE_IN_SETTLING, 1.0) | steering.steer(_STEERING_IN_SETTLING**number)
+            if not task.deadline.left or (not is_off and number >= _LEAST_SETTLING_STAGES):
+                break
+        plan = _audited(task, cooling.schedule())
+        is_close = goal.admits(plan) and (not task.best or goal.value(plan) <= _CLOSE * goal.value(task.best))
+        return Found([*steering.plans, plan], is_rough=True, level=min(task.record.level + is_close, _MOST_DOUBLINGS))
+
+    rise: ClassVar[float] = _RISE
+
+
+class Replanning(_Annealing):
+    """Takes a few items out at a time, and puts each back with its best lots."""
+
+    name = "Replanning"
+    patience = 3
+    weight = 0.5
+    work_per_cell, replanning_share = 1.5e-4, 0.7
+    hot, cold, heats = 0.1, 0.004, (1.0, 0.4, 2.0, 0.2)
+
+    def supports(self, task: Task) -> bool:
+        """The recursion cannot see a swing, which depends on the lot before."""
+        has_swings = summed_measure(task.problem.measure) == "smooth" and "instability" in task.priced_goal.weights
+        return super().supports(task) and not has_swings
+
+
+class Transfers(_Annealing):
+    """Moves units between an item's lots. It gets further than replanning where parts have no stock to spare."""
+
+    name = "Annealing"
+    patience = 3
+    weight = 0.5
+    work_per_cell, replanning_share = 5e-4, 0.0
+    hot, cold, heats = 0.4, 0.008, (1.0, 0.3, 1.0, 0.1, 2.0, 0.3)
+
+
+def _start(task: Task) -> Solution:
+    """Returns the plan to start from. At first that may be a draft, such as the last curve's plan with a new pin."""
+    goal = task.priced_goal
+    best = task.nearest(goal, task.plans or task.drafts)
+    if task.record.runs or any(goal.service.values()) or set(goal.weights) & set(SERVICE):
+        return best
+    return min(
+        [best, *(plan for plan in task.drafts if plan.score["shortage"] <= _NEARLY_SERVED * plan.audit.quantity.sum())],
+        key=goal.value,
+    )
+
+
+def _price_of_change(task: Task, start: Solution) -> float:
+    if price := task.priced_goal.weights.get("instability"):
+        return price
+    slight = _TIE_BREAK * max(start.score["cost"], 1.0) / max(start.score["instability"], 1.0)
+    return slight if task.goal.tie_break == "instability" else 0.0
+
+
+def _audited(task: Task, schedule: Schedule) -> Solution:
+    """The loops carry no setup without a lot, nor on several resources, so such ones are added where they pay."""
+    plant, plans = task.problem.plant, [task.audited(schedule)]
+    if plant.routes.keeps_setup.any():
+        plans.append(task.audited(Schedule.of_lots(plant, schedule.lots, schedule.carried)))
+    return min(plans, key=lambda plan: (len(plan.audit.violations), plan.score["cost"], plan.audit.load.sum()))
+
+
+class _Steering:
+    """Meets a limit on cost or instability by the price of change; and under a worst-item measure, by a cap on each."""
+
+    def __init__(self, task: Task, cooling: Cooling, price: float, start: Solution, prices: Prices | None) -> None:
+        self.task, self.cooling, self.changes = task, cooling, cooling.state.changes
+        self.plans: list[Solution] = []  # the best that it has seen within the limit
+        self.is_capped = is_worst_item(task.problem.measure) and "instability" in task.priced_goal.weights
+        self.work = (work.AUDIT + work.AUDIT_PER_CELL * task.problem.size) * ("cost" in task.goal.limits)
+        if not self.is_capped:
+            self.changes["price"] = price
+            return
+        cap = start.score["instability"] * math.exp(_CAP_SPREAD * task.random.normal())
+        if prices and prices.worst and not task.record.runs:
+            cap = prices.worst
+        self.changes["cap"] = task.goal.limits.get("instability", cap) * (1 - SAME)
+        self.changes["penalty"] = _CAP_PENALTY * price
+
+    def steer(self, factor: float) -> bool:
+        """Moves the price, or the cap, by a factor towards the limit. Returns whether the schedule is beyond that."""
+        goal, changes = self.task.goal, self.changes
+        if "cost" in goal.limits:
+            plan = self.task.audited(self.cooling.schedule())
+            self.plans = [best] if (best := goal.best([*self.plans, plan])) else []
+            is_too_dear = plan.score["cost"] > goal.limits["cost"]
+            changes["cap"] *= factor if is_too_dear else 1 / factor
+            changes["price"] *= 1 / factor if is_too_dear else factor
+            return is_too_dear
+        if "instability" in goal.limits and not self.is_capped:
+            is_too_restless = changes["total"].sum() > goal.limits["instability"]
+            changes["price"] *= factor if is_too_restless else 1 / factor
+            return bool(is_too_restless)
+        return False

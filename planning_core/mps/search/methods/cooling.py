@@ -1,0 +1,212 @@
+"""A schedule as the State that annealing changes, with its prices and penalties from stage to stage."""
+
+import numpy as np
+from scipy import sparse
+
+from planning_core.mps.goal import Criterion, Goal, Solution, tolerance_of
+from planning_core.mps.model.cleaning import cleaned_lots
+from planning_core.mps.model.shop_rules import LinearRules, volume_rules
+from planning_core.mps.search.bounds.links import rule_stakes
+from planning_core.mps.search.bounds.prices import Prices
+from planning_core.mps.search.loops import records as r
+from planning_core.mps.search.loops.records import Records, State, new_move, ranges, records
+from planning_core.mps.search.problem import Problem
+from planning_core.mps.search.shop import instability_in
+from planning_core.plant import Floats, Plant
+from planning_core.plant.arrays import shifted
+from planning_core.schedule.carry_over import without_idle_setups
+from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production, most_owed_by_parts
+from planning_core.schedule.schedule import Schedule
+from planning_core.tolerances import ZERO
+
+# Each penalty starts at so many times what is at stake, and may grow by a factor. Where not all limits can be kept,
+# those factors rank them: rules first, then demand, safety stock, and the aggregate plan's volumes.
+_FIRST_PENALTIES = {"rule_penalty": 6, "shortage_penalty": 4, "safety_penalty": 2}
+_RULE_GROWTH, _SHORTAGE_GROWTH, _SAFETY_GROWTH, _VOLUME_GROWTH = 1e8, 1e4, 3e2, 1e2
+_PRICED_PENALTY, _ABOVE_ITS_PRICE = 0.05, 1.1  # with a dual price: the share of the stake, and of that price
+_BROKEN = 10 * ZERO
+
+
+class Cooling:
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Goal,
+        start: Solution,
+        prices: Prices | None,
+        stakes: tuple[Floats, Floats],
+        seed: int,
+    ) -> None:
+        """`stakes` are the money at stake in each item's typical lot, and its size."""
+        plant, lots = problem.plant, start.audit.schedule.lots
+        self.plant, self.shop = plant, problem.shop(goal)
+        rules, volumes = problem.shop_rules, _volumes(plant, goal, start)
+        terms, term_ranges = _terms(rules + volumes)
+        changeovers = plant.routes.changeovers
+        self.state = State(
+            changes=records(r.CHANGE, len(plant.items), total=instability_in(self.shop, lots), cap=np.inf),
+            lots=records(r.PLANNED_LOT, lots.size, quantity=lots.ravel(), **term_ranges).reshape(lots.shape),
+            stock=_stock(plant, goal, start, self.shop.items["life"]),
+            slots=_slots(plant, goal, start),
+            families=records(
+                r.FAMILY,
+                (len(changeovers), lots.shape[1]),
+                lots=changeovers.members.astype(np.float32) @ (lots > 0),
+                time=changeovers.time[:, None],
+                cost=changeovers.cost[:, None],
+            ),
+            limits=records(r.LIMIT, len(rules.limit) + len(volumes.limit)),
+            terms=terms,
+            **new_move(seed),
+        )
+        limits, all_rules = self.state.limits, rules + volumes
+        limits["value"], limits["most"] = all_rules.values(lots), all_rules.limit
+
+        duals = prices.by_family if prices else {}
+        self._hour, self._part, self._carry = (duals.get(name, 0.0) for name in ("capacity", "parts", "carry"))
+        self._rule = np.concatenate(
+            [duals.get(name, 0 * own.limit) for name, own in (("rules", rules), ("volumes", volumes))]
+        )
+        stake, size = stakes
+        share = _PRICED_PENALTY if prices else 1.0
+        of_lots = (np.repeat(each[plant.routes.item], lots.shape[1]) for each in (stake / size, stake))
+        self._stakes = {
+            "hour": np.broadcast_to(share * problem.hour_stakes(stake / size)[:, None], plant.regular.shape),
+            "rule": share * rule_stakes(all_rules, *of_lots),
+            **{name: factor * (stake / size)[:, None] + self._part for name, factor in _FIRST_PENALTIES.items()},
+        }
+        self._most_rule_growth = np.repeat(
+            [_RULE_GROWTH, _VOLUME_GROWTH / share], [len(rules.limit), len(volumes.limit)]
+        )
+        self._growth: dict[str, Floats] = {
+            name: np.ones(np.shape(excess)) for name, (excess, _) in self._breaches().items()
+        }
+
+    def set_prices(self, credit: float, *, with_real_overtime: bool = False) -> None:
+        """Credits what is left unused with a share of its dual price, and charges the penalties on top of that."""
+        state, growth, stakes = self.state, self._growth, self._stakes
+        slots, hour = state.slots, credit * self._hour
+        least = stakes["hour"] + _ABOVE_ITS_PRICE * self._hour
+        # Very dear overtime would wall lots in, so it too starts as a penalty, which may rise to its real cost.
+        overtime = self.plant.overtime_cost
+        overtime = np.maximum(
+            overtime if with_real_overtime else np.minimum(overtime, least * growth["overtime"]), hour
+        )
+        slots["credit"], slots["overtime_cost"], slots["carry_credit"] = hour, overtime - hour, credit * self._carry
+        slots["penalty"] = np.maximum(least - overtime, stakes["hour"]) * growth["capacity"]
+        state.limits["credit"] = credit * self._rule
+        state.limits["penalty"] = (stakes["rule"] + (_ABOVE_ITS_PRICE - credit) * self._rule) * growth["rules"]
+        state.stock["credit"] = credit * self._part
+        for name in _FIRST_PENALTIES:
+            state.stock[name] = stakes[name] * growth[name]
+
+    def adapt(self, rise: float, fall: float) -> bool:
+        """Raises each penalty whose limit is broken, and lets the others fall back. Returns whether any is broken."""
+        is_broken = False
+        for name, (excess, most) in self._breaches().items():
+            self._growth[name] = np.clip(self._growth[name] * np.where(excess > ZERO, rise, fall), 1, most)
+            is_broken |= name != "overtime" and bool((excess > _BROKEN).any())
+        return is_broken
+
+    def _breaches(self) -> dict[str, tuple[Floats, Floats | float]]:
+        """Returns the excess over each kind of limit, and the most that its penalty may grow by."""
+        stock, slots, limits = self.state.stock, self.state.slots, self.state.limits
+        level = stock["level"]
+        beyond_rules = np.maximum(np.maximum(stock["least"] - level, level - stock["most"]), stock["expiring"])
+        return {
+            "rule_penalty": (beyond_rules, _RULE_GROWTH),
+            "shortage_penalty": (stock["on_time"] - level, _SHORTAGE_GROWTH),
+            "safety_penalty": (stock["safe"] - level, _SAFETY_GROWTH),
+            "capacity": (slots["load"] - slots["available"], _RULE_GROWTH),
+            "overtime": (slots["load"] - slots["regular"], _RULE_GROWTH),
+            "rules": (limits["value"] - limits["most"], self._most_rule_growth),
+        }
+
+    def schedule(self) -> Schedule:
+        """Returns the schedule with the state's lots, and those of its carried setups that are possible."""
+        routes, slots = self.plant.routes, self.state.slots
+        lots, wished = cleaned_lots(self.plant, self.state.lots["quantity"]), slots["carried"]
+        carried = np.zeros(lots.shape, dtype=bool)
+        for resource, t in np.argwhere(wished >= 0):
+            k = wished[resource, t]
+            if t:
+                is_interrupted = wished[resource, t - 1] == k and slots["lots"][resource, t - 1] > 1
+                carried[k, t] = lots[k, t] > 0 and lots[k, t - 1] > 0 and not is_interrupted
+            else:
+                carried[k, t] = lots[k, t] > 0 and routes.set_up_at_start[k]
+        return Schedule(routes, lots, without_idle_setups(routes, lots > 0, carried))
+
+
+def _accepts(goal: Goal, start: Solution, criterion: Criterion) -> bool:
+    limit = goal.limits.get(criterion, -1.0)
+    return start.score[criterion] <= limit + tolerance_of(limit)
+
+
+def _stock(plant: Plant, goal: Goal, start: Solution, life: Floats) -> Records:
+    """Returns the levels that stock must keep to. Where the goal accepts the start's lack of service, so do they."""
+    level, safety = start.audit.stock - start.audit.backlog, plant.safety_stock
+
+    def floor(criterion: Criterion, wanted: Floats) -> Floats:
+        return np.where(
+            plant.before_first_free_period | _accepts(goal, start, criterion), np.minimum(wanted, level), wanted
+        )
+
+    on_time = floor("shortage", np.where(plant.may_be_late, -np.inf, 0.0))
+    safe = floor("below_safety", np.where(safety > 0, safety, -np.inf))
+    # A part's stock less what is used within its shelf life. What expires of opening stock and receipts is let pass.
+    used = (plant.demand + plant.bill.usage(start.audit.schedule.assembled)).cumsum(axis=1)
+    expiring = level + used - shifted(used, -life.astype(np.intp), np.inf)
+    free = plant.routes.arrivals(start.audit.schedule.lots - plant.committed_lots).cumsum(axis=1)
+    return records(
+        r.STOCK,
+        level.shape,
+        quantity=start.audit.quantity,
+        level=level,
+        expiring=np.minimum(expiring, free if start.audit.violations else 0.0),
+        holding_cost=plant.holding_cost,
+        backlog_cost=plant.backlog_cost,
+        least=-most_owed_by_parts(plant),
+        most=max_cumulative_production(plant) - cumulative_net_demand(plant),
+        on_time=on_time,
+        safe=safe,
+        target=np.maximum(np.where(np.isfinite(safe), safe, np.where(np.isfinite(on_time), on_time, 0.0)), on_time),
+    )
+
+
+def _slots(plant: Plant, goal: Goal, start: Solution) -> Records:
+    routes, schedule = plant.routes, start.audit.schedule
+    only_use = routes.uses & (routes.uses.sum(axis=1, keepdims=True) == 1)
+    numbers = np.arange(1, len(routes) + 1)[:, None] * schedule.carried
+    overtime = plant.overtime
+    if "extra_overtime" in {*goal.limits, *goal.weights}:
+        accepted = start.audit.overtime * _accepts(goal, start, "extra_overtime")
+        overtime = np.minimum(overtime, np.maximum(plant.granted_overtime, accepted))
+    return records(
+        r.SLOT,
+        plant.regular.shape,
+        time=Schedule(routes, schedule.lots).load,  # as if no setup were carried
+        load=schedule.load,
+        lots=routes.uses.T.astype(float) @ (schedule.lots > 0),
+        carried=only_use.T.astype(float) @ numbers - 1,
+        keeps_setup=(only_use & routes.keeps_setup[:, None]).any(axis=0)[:, None],
+        regular=plant.regular,
+        available=plant.regular + overtime,
+    )
+
+
+def _volumes(plant: Plant, goal: Goal, start: Solution) -> LinearRules:
+    if "off_aggregate" not in {*goal.limits, *goal.weights}:
+        return LinearRules.none(plant)
+    rules = volume_rules(plant)
+    if _accepts(goal, start, "off_aggregate"):
+        return LinearRules(
+            rules.per_unit, rules.per_lot, np.maximum(rules.limit, rules.values(start.audit.schedule.lots))
+        )
+    return rules
+
+
+def _terms(rules: LinearRules) -> tuple[Records, dict[str, Floats]]:
+    """Returns the rules' coefficients in the lots' order, and where each lot's begin and end."""
+    both = sparse.coo_array(sparse.csr_array((rules.per_unit + 1j * rules.per_lot).T))
+    terms = records(r.TERM, both.nnz, limit=both.col, per_unit=both.data.real, per_lot=both.data.imag)
+    return terms, {name: np.asarray(ends) for name, ends in ranges("term", both.row, both.shape[0]).items()}
