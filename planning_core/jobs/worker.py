@@ -20,6 +20,7 @@ from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import extend_curve, trace_curve
 from planning_core.mps.options import Deadline
 from planning_core.mps.packing import PackedPlans
+from planning_core.mps.search.loops.compiling import are_compiled
 from planning_core.plant import InputError
 from planning_core.runner import Runner
 from planning_core.schedule.schedule import Schedule
@@ -88,6 +89,7 @@ def main(folder: str, server_pid: str) -> None:
         import_module(module)
     if has_glpk():
         import_module("swiglpk")
+    are_compiled()
     if not (line := sys.stdin.readline()):
         return
     workspace = Workspace(Path(folder))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
+from planning_core.mps.search.problem import PROVABLE
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.service import settle_service
 from planning_core.mps.surplus import without_free_surplus
@@ -15,7 +16,7 @@ from planning_core.tolerances import SAME
 
 _FOR_THE_CHEAPEST, _FOR_THE_GOAL = 0.35, 0.95  # shares of the work that is left
 _FINER = 100  # times the gap that is asked for
-_TIES_UP_TO, _TIE_WORK = 700, 1.0  # routes x periods; and the most that breaking a tie may take
+_TIE_WORK = 1.0  # the most that breaking a tie may take
 
 
 def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Schedule] = ()) -> Result:
@@ -57,9 +58,7 @@ def _with_tie_broken(search: Search, goal: Goal, plan: Solution) -> Solution:
     """Returns a plan that is as good for the goal, and the best by its tie-break that is quickly found."""
     if not (goal.tie_break and len(goal.weights) == 1 and plan.score[goal.tie_break] > 0):
         return plan
-    if search.problem.size > _TIES_UP_TO or search.absolute_gap(goal, plan) > search.gap * goal.value(plan) * (
-        1 + SAME
-    ):
+    if search.problem.size > PROVABLE or search.absolute_gap(goal, plan) > search.gap * goal.value(plan) * (1 + SAME):
         return plan
     (first,) = goal.weights
     equals = Goal({goal.tie_break: 1.0}, {**goal.limits, first: plan.score[first]})

@@ -47,6 +47,15 @@ def wagner_whitin(need: Floats, setup: Floats, holding: Floats) -> Floats:
     return solve_uncapacitated(need, 0 * need, setup, holding, np.full(need.shape, np.inf))[1]
 
 
+def level_rate(need: Floats, setup: Floats, holding: Floats) -> Floats:
+    """Returns the steadiest lots that are never late and leave no stock."""
+    due, made, lots = need.cumsum(axis=1), np.zeros(len(need)), np.zeros(need.shape)
+    for t in range(need.shape[1]):
+        lots[:, t] = np.maximum(((due[:, t:] - made[:, None]) / np.arange(1, need.shape[1] - t + 1)).max(axis=1), 0)
+        made = made + lots[:, t]
+    return lots
+
+
 def planned_arrivals(items: Plant, lead: Indices, short: Floats, may_arrive: Flags, rule: Rule) -> Floats:
     """Returns the lots by their period of arrival, for the cumulative shortfall `short`. Shapes (items, periods)."""
     due = running_maximum(np.round(short + items.safety_stock, 7))

@@ -20,7 +20,7 @@ from planning_core.mps.search.bounds.proved import Bounds
 from planning_core.mps.search.loops.compiling import are_compiled
 from planning_core.mps.search.methods import METHODS
 from planning_core.mps.search.methods.construction import first_plans
-from planning_core.mps.search.problem import Problem
+from planning_core.mps.search.problem import PROVABLE, TINY, Problem
 from planning_core.mps.search.task import Found, Method, Record, Task
 from planning_core.mps.statistics import SearchStatistics, Stage
 from planning_core.plant import Plant
@@ -28,7 +28,9 @@ from planning_core.schedule.schedule import Schedule
 
 _LOGGER = logging.getLogger(__name__)
 _MOST_THREADS = 8
+_GRACE = 0.7  # seconds
 _LEAST_GAIN, _LEAST_GAIN_OF_GAP = 2e-5, 0.002  # as shares of a goal's value, and of its gap; less counts as nothing
+_NEGLIGIBLE_GAP = 1e-4  # within which one run that gains nothing ends the work on a large plant
 _STALLED = 4  # runs in a row that gained nothing
 _WASTE = 3  # times that the work of such a run counts, and again for each one before it
 _RUNS_OF_A_GOAL = 5  # that its share of the work should allow in each lane
@@ -77,6 +79,9 @@ class Search:
 
         first, spent = first_plans(self.problem, known)
         self.work_left = self.budget - spent
+        if self.problem.size > TINY and self.work_left > 0:
+            are_compiled()  # loading the loops can take all of a short limit, and a moment more then gains a great deal
+            self.deadline = deadline.or_at_least(min(self.work_left, _GRACE))
         self._keep(first)
         self._drafts = [plan for plan in first if plan.audit.violations or plan.score["shortage"]]
 
@@ -230,7 +235,8 @@ class Search:
         record.effort += task.work * method.weight * (1 + _WASTE * record.failures)
         progress.runs_without_gain = 0 if gained else progress.runs_without_gain + 1
         progress.steps += found.prices is None
-        progress.is_settled |= found.is_settled
+        is_good_enough = best and self.absolute_gap(goal, best) <= _NEGLIGIBLE_GAP * goal.value(best)
+        progress.is_settled |= found.is_settled or bool(is_good_enough and self.problem.size > PROVABLE and not gained)
         if found.prices is None:
             progress.latest = found.plans[-1] if found.is_rough else None
         self._spent_on[method.name] = self._spent_on.get(method.name, 0.0) + task.work

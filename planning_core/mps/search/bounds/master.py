@@ -21,7 +21,7 @@ _WIDENING, _NARROWING, _SMALLEST_BOX = 2.0, 0.7, 0.005
 _GOOD_STEP = 0.5  # of the gain that the master problem promised
 _TYPICAL_PRICE_SHARE = 0.3
 _MOST_ROUNDS = 200
-_ROUND, _ROUND_PER_ITEM = 1.5e-3, 1e-5  # work
+_ROUND, _ROUND_PER_ITEM = 3e-3, 1.5e-5  # work
 _TYPICAL_COST = 100.0  # what that of an item is scaled to
 
 
@@ -62,7 +62,7 @@ class _Master:
     def __init__(self, relaxation: Relaxation, first: Priced) -> None:
         self.relaxation, owner = relaxation, relaxation.activities.owner
         self.items, self.owned = len(relaxation.plant.items), np.flatnonzero(owner != SHARED)
-        self.money = _TYPICAL_COST * self.items / max(abs(first.bound), SAME)
+        self.money = _TYPICAL_COST * self.items / relaxation.typical_value
         self.row_factors = self.money * np.maximum(relaxation.scale + first.duals, MIN_DIVISOR**0.1)
         self.matrix = sparse.csr_array(sparse.diags_array(self.row_factors) @ relaxation.matrix)
         self.base = np.where(owner != SHARED, first.activities, 0.0)

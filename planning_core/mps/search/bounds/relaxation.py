@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from planning_core.mps.goal import Criterion, Goal, Solution
-from planning_core.mps.search import work
 from planning_core.mps.search.bounds import links
 from planning_core.mps.search.bounds.activities import PEAKS, Activities
 from planning_core.mps.search.bounds.items import ItemPricing
 from planning_core.mps.search.bounds.links import Links, Stakes
+from planning_core.mps.search.loops.records import PIECE_WORK
 from planning_core.mps.search.problem import Problem
 from planning_core.plant import Floats
 from planning_core.schedule.instability import is_worst_item, item_weights
@@ -37,6 +37,7 @@ class Relaxation:
         plant = self.plant = problem.plant
         a = self.activities = Activities(plant)
         self.items = ItemPricing(problem, goal, a)
+        self.typical_value = goal.value(plan) or 1.0
         self.work = _SET_UP + _SET_UP_PER_CELL * problem.size
         self._work_of_evaluation = _EVALUATION + _EVALUATION_PER_CELL * problem.size
 
@@ -138,7 +139,7 @@ class Relaxation:
             duals *= 1 - own_rows.T @ excess
         prices = self.cost + self._by_column @ duals
         value, activities, pieces = self.items.best_at(prices)
-        self.work += self._work_of_evaluation + work.PIECE * pieces
+        self.work += self._work_of_evaluation + PIECE_WORK * pieces
 
         pays = (prices < 0) & np.isfinite(self.upper) & (self.upper > 0)
         activities[pays] = self.upper[pays]

@@ -11,21 +11,24 @@ from planning_core.mps.search.loops.replanning import propose_replanning
 from planning_core.mps.search.loops.transfers import propose_transfers
 from planning_core.plant import Floats
 
-_ITEM_TALLY = 200  # for setting up an item's recursion, in pieces
+_REPLANNING_WORK, _TRANSFER_WORK = 1e-6, 1.2e-7  # of a move, besides what it changes
 
 
 @cached
-def try_moves(shop: Shop, s: State, table: Table, pieces: int, transfers: int) -> None:
-    """Replans items until the recursion has worked out so many pieces, and then tries so many transfers."""
+def try_moves(shop: Shop, s: State, table: Table, replanning: float, transfers: float) -> None:
+    """Spends so much work on replanning items, and then on transfers."""
+    move = s.move[0]
     reprice_all(shop, s)
-    pieces += table.tally[0]
-    while table.tally[0] < pieces:
+    move.work = 0.0
+    while move.work < replanning:
+        table.tally[0] = 0
         begin(s)
         keep_or_undo(shop, s, propose_replanning(shop, s, table))
-        table.tally[0] += _ITEM_TALLY
-    for _ in range(transfers):
+        move.work += _REPLANNING_WORK + r.PIECE_WORK * table.tally[0]
+    while move.work < replanning + transfers:
         begin(s)
         keep_or_undo(shop, s, propose_transfers(shop, s))
+        move.work += _TRANSFER_WORK
 
 
 @cached
@@ -35,7 +38,6 @@ def price_items(
     """Writes each item's least cost at these prices into `values`, and what it does for that into `chosen`."""
     for i in range(len(values)):
         values[i] = price_item(shop, table, i, lots, stock, change[i], chosen)
-        table.tally[0] += _ITEM_TALLY
 
 
 def warm_up() -> None:
@@ -50,8 +52,8 @@ def warm_up() -> None:
     )
     by_period = (r.records(kind, two) for kind in (r.PLANNED_LOT, r.STOCK, r.SLOT, r.FAMILY))
     state = State(
-        r.records(r.CHANGE, one), *by_period, r.records(r.LIMIT, one), r.records(r.TERM, one), **r.new_move(0)
+        r.records(r.CHANGE, one), *by_period, r.records(r.LIMIT, one), r.records(r.TERM, one), **r.new_move(0, 0)
     )
     table, lots = r.new_table(shop), r.records(r.LOT_PRICE, two)
-    try_moves(shop, state, table, 0, 0)
+    try_moves(shop, state, table, 0.0, 0.0)
     price_items(shop, table, lots, r.records(r.STOCK_PRICE, two), np.zeros(0), lots, np.zeros(0))

@@ -13,6 +13,8 @@ from planning_core.tolerances import FLOAT_ERROR
 
 NONE = -1
 _HOPELESS = 20  # times the temperature
+_CELL_WORK, _LOT_WORK = 8e-9, 1e-7  # of changing a period's stock, and a lot
+_ON_TROUBLE = 0.5  # the chance that a move starts from a troubled item, if there is one
 
 
 @inlined
@@ -30,6 +32,13 @@ def draw(s: State, count: int) -> int:
 
 
 @inlined
+def troubled_item(s: State) -> int:
+    """Returns an item that breaks a limit or could mend one, by chance; else NONE."""
+    count = s.move[0].troubled
+    return s.troubled[draw(s, count)] if count and chance(s) < _ON_TROUBLE else NONE
+
+
+@inlined
 def _stock_cost(cell: Any, level: float) -> float:
     cost = cell.holding_cost * level if level > 0 else -cell.backlog_cost * level
     if level < cell.target:
@@ -43,6 +52,7 @@ def _stock_cost(cell: Any, level: float) -> float:
 def _add_stock(shop: Shop, s: State, i: int, first: int, end: int, units: float, is_use: bool) -> float:
     """Adds to an item's stock over some periods. What a parent uses also saves that much from expiring earlier."""
     added, periods, life = 0.0, s.stock.shape[1], shop.items[i].life
+    s.move[0].work += _CELL_WORK * max(min(end, periods) - first, 0)
     for t in range(first, min(end, periods)):
         cell = s.stock[i, t]
         added += _stock_cost(cell, cell.level + units) - _stock_cost(cell, cell.level)
@@ -133,6 +143,7 @@ def _set_lot(shop: Shop, s: State, k: int, t: int, new: float) -> float:
     added = shop.lots[k, t].unit_cost * units + shop.lots[k, t].setup_cost * setups
     added += _add_instability(shop, s, k, t, lot.quantity, new)
     lot.quantity = new
+    s.move[0].work += _LOT_WORK
     s.stock[route.item, t].quantity += units
     for position in range(lot.first_term, lot.end_term):
         term = s.terms[position]

@@ -10,6 +10,7 @@ MOST_TRACKED = 2  # routes of an item whose carried setups the recursion follows
 MOST_PIECES = 4000  # in one function
 _MOST_BENDS = 40  # likewise
 _PIECES_IN_ALL = 600_000
+PIECE_WORK = 1.5e-8  # what working out a piece takes; see `work`
 _JOURNAL_LENGTH, _QUEUE_LENGTH = 2048, 24
 
 
@@ -53,6 +54,7 @@ class State(NamedTuple):
     families: Records  # (changeovers, periods)
     limits: Records  # the linear rules
     terms: Records  # their coefficients, in the lots' order
+    troubled: Records  # the items that break a limit, or could mend one
     move: Records  # (1,): the move under way
     journal: Records  # what it has changed, so that it can be undone
     queue: Records  # the items that it has yet to deal with
@@ -71,7 +73,7 @@ SLOT = _type(
 FAMILY = _type("time cost", "lots")
 LIMIT = _type("value most penalty credit")
 TERM = _type("per_unit per_lot", "limit")
-MOVE = _type("added temperature", "seed entries work turn")
+MOVE = _type("added temperature work", "seed entries turn troubled")  # `troubled` is how many of those there are
 # Two lots with their sizes before the move; or, with the route -1, a resource's carried setup before it.
 ENTRY = _type("size other_size", "route period other_route other_period resource carried")
 
@@ -120,9 +122,10 @@ def ranges(name: str, owners: ArrayLike, count: int) -> dict[str, ArrayLike]:
     return {f"first_{name}": bounds[:-1], f"end_{name}": bounds[1:]}
 
 
-def new_move(seed: int) -> dict[str, Records]:
-    """Returns the last three fields of a State."""
+def new_move(items: int, seed: int) -> dict[str, Records]:
+    """Returns the last four fields of a State."""
     return {
+        "troubled": np.zeros(items, dtype=np.int64),
         "move": records(MOVE, 1, seed=seed),
         "journal": records(ENTRY, _JOURNAL_LENGTH),
         "queue": np.zeros(_QUEUE_LENGTH, dtype=np.int64),

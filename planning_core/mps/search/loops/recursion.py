@@ -18,7 +18,7 @@ from planning_core.mps.search.loops.records import MOST_PIECES, MOST_TRACKED, ST
 
 _HAD_LOT = 1 << MOST_TRACKED  # the bit of a state, beside one for each tracked route
 _CARRIED_IN, _CARRIED_OUT, _HAS_LOT = 1, 2, 4  # the bits of a piece's mode
-_CALL_TALLY = 4  # what handling a list costs besides its pieces
+_CALL_TALLY, _STAGE_TALLY = 4, 25  # what handling a list, and setting up a stage, takes in pieces
 _NO_LOT = 50  # a lot of so many times the slack is round-off
 
 
@@ -156,6 +156,7 @@ def best_path(table: Table, stages: int, ready: int, slack: float) -> float:
         stage = table.stages[s]
         closes = s + 1 == stages or table.stages[s + 1].arrival != stage.arrival
         stock = stock_cost_at(table, stage.arrival)
+        table.tally[0] += _STAGE_TALLY
         low, high = table.costs[stock].low if closes else 0.0, table.costs[stock].high
         for target in range(STATES):
             table.counts[new + target] = 0

@@ -15,6 +15,7 @@ from planning_core.mps.search.loops.moves import (
     change_lots,
     draw,
     has_room,
+    troubled_item,
 )
 from planning_core.mps.search.loops.records import MOST_TRACKED, Shop, State, Table
 from planning_core.mps.search.loops.recursion import best_path, stock_cost_at
@@ -36,11 +37,10 @@ _SETUP_NOISE = 1.0  # in temperatures
 _MOST_PERIODS_LATE = 2  # by choice
 _PRICE_SPREAD = 1e3  # of the price of change that is tried for an item with a cap
 _STRIDE = 1_000_003  # a prime, so that steps of this length visit every item in turn
-_LOT_TALLY = 12  # for changing a lot, in pieces
 
 
 @compiled
-def _take_out(shop: Shop, s: State, table: Table, i: int) -> None:
+def _take_out(shop: Shop, s: State, i: int) -> None:
     item, periods = shop.items[i], s.lots.shape[1]
     for t in range(periods):
         s.stock[i, t].level_before = s.stock[i, t].level
@@ -50,7 +50,6 @@ def _take_out(shop: Shop, s: State, table: Table, i: int) -> None:
             if shop.lots[k, t].is_free and not shop.lots[k, t].total_is_fixed:
                 if s.lots[k, t].quantity:
                     change_lots(shop, s, k, t, 0.0, k, periods, 0.0)
-                    table.tally[0] += _LOT_TALLY
                 if r >= 0 and s.slots[r, t].carried == k:
                     change_carried(shop, s, r, t, NONE)
 
@@ -226,7 +225,6 @@ def _put_back(shop: Shop, s: State, table: Table, i: int, follow: bool) -> bool:
             k, t = stage.route, stage.period
             lot = steps_up(stage.lot / shop.routes[k].yields, shop.lots[k, t].multiple)
             change_lots(shop, s, k, t, lot, k, periods, 0.0)
-            table.tally[0] += _LOT_TALLY
             if stage.carried_in:
                 change_carried(shop, s, carrying_resource(shop, k), t, k)
     return True
@@ -271,19 +269,20 @@ def _fits_journal(shop: Shop, s: State, i: int, items: int) -> bool:
 
 @compiled
 def propose_replanning(shop: Shop, s: State, table: Table) -> bool:
-    """Returns whether every item that it took out is back. The first is each item in turn."""
-    move = s.move[0]
-    move.turn = (move.turn + _STRIDE) % len(shop.items)
-    s.queue[0], taken = move.turn, 1
+    """Returns whether every item that it took out is back. The first is a troubled one, or each in turn."""
+    move, first = s.move[0], troubled_item(s)
+    if first == NONE:
+        first = move.turn = (move.turn + _STRIDE) % len(shop.items)
+    s.queue[0], taken = first, 1
     for _ in range(_MOST_ITEMS - 1):
-        rival = _rival(shop, s, move.turn) if chance(s) < _ONE_MORE_ITEM else NONE
+        rival = _rival(shop, s, first) if chance(s) < _ONE_MORE_ITEM else NONE
         if rival < 0:
             break
         taken = _enqueue(shop, s, 0, taken, rival)
     for position in range(taken):
         if not _fits_journal(shop, s, s.queue[position], taken):
             return False
-        _take_out(shop, s, table, s.queue[position])
+        _take_out(shop, s, s.queue[position])
 
     follow, position, waiting = chance(s) < _PARTS_FOLLOW, 0, taken
     while position < waiting:
@@ -291,7 +290,7 @@ def propose_replanning(shop: Shop, s: State, table: Table) -> bool:
         if not _fits_journal(shop, s, i, 1):
             return False
         if position >= taken:
-            _take_out(shop, s, table, i)
+            _take_out(shop, s, i)
         if not _put_back(shop, s, table, i, follow):
             return False
         position += 1

@@ -15,6 +15,7 @@ from planning_core.mps.search.loops.moves import (
     change_lots,
     draw,
     has_room,
+    troubled_item,
 )
 from planning_core.mps.search.loops.records import Shop, State
 from planning_core.mps.search.loops.stages import NOTHING, steps_down, steps_up
@@ -347,7 +348,9 @@ def _follow_up(shop: Shop, s: State, source: int, t: int, target: int, u: int, i
 def propose_transfers(shop: Shop, s: State) -> bool:
     """Returns whether it has made a random move."""
     periods, choice = s.lots.shape[1], chance(s)
-    i, t = draw(s, len(shop.items)), draw(s, periods)
+    i, t = troubled_item(s), draw(s, periods)
+    if i == NONE:
+        i = draw(s, len(shop.items))
     if choice < _MAKE_MORE:
         target, u, t = _lot_in(shop, s, i, t), t, periods
         source = target = target if target != NONE else _any_route(shop, s, i)

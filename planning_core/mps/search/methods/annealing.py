@@ -9,20 +9,26 @@ from planning_core.mps.goal import SERVICE, TRADED, Solution
 from planning_core.mps.search import work
 from planning_core.mps.search.bounds.prices import Prices, prices_near
 from planning_core.mps.search.loops.records import new_table
-from planning_core.mps.search.methods.cooling import Cooling
+from planning_core.mps.search.methods.cooling import Cooling, Stakes
 from planning_core.mps.search.task import Found, Method, Task
 from planning_core.schedule.instability import is_worst_item, summed_measure
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
 _FEWEST_STAGES, _MOST_STAGES, _OVERHEAD = 12, 100, 0.08  # the last is the share of the work between stages
-_STAGE, _STAGE_PER_CELL, _SET_UP_PER_CELL = 1.5e-4, 6e-8, 1.5e-6  # work
-_LEAST_SETTLING_STAGES, _MOST_SETTLING_STAGES, _SETTLING_COOLNESS = 3, 25, 4.0
+_STAGE, _STAGE_PER_CELL, _SET_UP_PER_CELL = 3e-4, 8e-8, 1.5e-6  # work
+_CACHED_CELLS = 60_000  # routes x periods, at which a move takes twice as long for lack of the processor's cache
+# Settling follows the cooling, until no limit is broken. Each stage is cooler by a factor, and the later ones shorter.
+_LEAST_SETTLING_STAGES, _MOST_SETTLING_STAGES, _SETTLING_COOLNESS, _LATE_SETTLING = 3, 40, 4.0, 0.25
 _RISE, _FALL, _RISE_IN_SETTLING = (
     1e8,
     0.02,
-    2.5,
+    2.0,
 )  # of a penalty: the first two over a whole cooling, the last in a stage
+_SERVICE_PRICE, _SERVICE_STAKE = (
+    100.0,
+    0.1,
+)  # times the most at stake in a unit; and the share of a lot that a move risks
 _FIRST_CREDIT, _FADING = 0.97, 0.85  # of a dual price; and the share of a cooling over which it fades to 0
 _CLOSE, _MOST_DOUBLINGS = 1.01, 6  # a cooling that ends this near to the best plan is repeated at twice the length
 _NEARLY_SERVED = 0.002  # the shortage of a draft worth starting from, as a share of all that it makes
@@ -35,6 +41,7 @@ class _Annealing(Method):
     needs_loops = True
     work_per_cell: ClassVar[float]  # of a first cooling
     replanning_share: ClassVar[float]  # of the work; the rest is transfers
+    firmness: ClassVar[float]  # as in Stakes
     # Temperatures, as shares of what is at stake in a typical lot.
     hot: ClassVar[float]
     cold: ClassVar[float]
@@ -46,51 +53,53 @@ class _Annealing(Method):
     def run(self, task: Task) -> Found:
         from planning_core.mps.search.loops.entries import try_moves  # loads Numba
 
-        problem, goal = task.problem, task.goal
-        start, prices = (
-            _start(task),
-            prices_near(task.prices, task.priced_goal) if goal.weights.keys() <= TRADED else None,
-        )
-        price = _price_of_change(task, start)
-        stake, size = problem.typical_lots(start, price)
-        cooling = Cooling(problem, goal, start, prices, (stake, size), int(task.random.integers(2**62)))
+        problem, goal, start = task.problem, task.goal, _start(task)
+        prices, price = prices_near(task.prices, task.priced_goal), _price_of_change(task, start)
+        stakes = self._stakes(task, start, price)
+        cooling = Cooling(problem, goal, start, prices, stakes, int(task.random.integers(2**62)))
         steering, table = _Steering(task, cooling, price, start, prices), new_table(cooling.shop)
+        task.work += work.AUDIT + _SET_UP_PER_CELL * problem.size
 
         allowed = min(self.work_per_cell * problem.size * 2**task.record.level, task.allowance)
-        between = _STAGE + _STAGE_PER_CELL * problem.size + steering.work
-        stages = int(np.clip(_OVERHEAD * allowed / between, _FEWEST_STAGES, _MOST_STAGES))
-        each = allowed / (stages + _LEAST_SETTLING_STAGES)
-        pieces, transfers = (
-            int(self.replanning_share * each / work.PIECE),
-            int((1 - self.replanning_share) * each / work.TRANSFER),
-        )
+        between = _STAGE + _STAGE_PER_CELL * problem.size
+        stages = int(np.clip(_OVERHEAD * allowed / (between + steering.work), _FEWEST_STAGES, _MOST_STAGES))
 
-        def stage(temperature: float) -> None:
+        def stage(temperature: float, length: float = 1.0) -> None:
+            each = length * allowed / (stages + _LEAST_SETTLING_STAGES)
+            moves = each / (1 + problem.size / _CACHED_CELLS)
             cooling.state.move["temperature"] = temperature
-            try_moves(cooling.shop, cooling.state, table, pieces, transfers + 1)
-            task.work += each + between - steering.work
+            try_moves(
+                cooling.shop, cooling.state, table, self.replanning_share * moves, (1 - self.replanning_share) * moves
+            )
+            task.work += each + between
 
-        task.work += work.AUDIT + _SET_UP_PER_CELL * problem.size
-        cold = self.cold * float(np.median(stake))
-        hot = max(self.hot * self.heats[task.record.runs % len(self.heats)] * float(stake.mean()), cold)
+        cold = self.cold * float(np.median(stakes.lot))
+        hot = max(self.hot * self.heats[task.record.runs % len(self.heats)] * float(stakes.lot.mean()), cold)
         for number, temperature in enumerate(np.geomspace(hot, cold, stages)):
             if not task.deadline.left:
-                return Found(steering.plans)
+                break
             cooling.set_prices(_FIRST_CREDIT * max(1 - number / (_FADING * stages), 0))
             stage(temperature)
-            cooling.adapt(self.rise ** (1 / stages), _FALL ** (1 / stages))
+            cooling.adapt(_RISE ** (1 / stages), _FALL ** (1 / stages))
             steering.steer(_STEERING)
         for number in range(1, _MOST_SETTLING_STAGES):
+            is_late = number > _LEAST_SETTLING_STAGES or not task.deadline.left
             cooling.set_prices(0.0, with_real_overtime=True)
-            stage(cold / _SETTLING_COOLNESS ** min(number, _LEAST_SETTLING_STAGES))
-            is_off = cooling.adapt(_RISE_IN_SETTLING, 1.0) | steering.steer(_STEERING_IN_SETTLING**number)
-            if not task.deadline.left or (not is_off and number >= _LEAST_SETTLING_STAGES):
+            stage(cold / _SETTLING_COOLNESS ** min(number, _LEAST_SETTLING_STAGES), _LATE_SETTLING if is_late else 1.0)
+            is_broken = cooling.adapt(_RISE_IN_SETTLING, 1.0, mends_hours=True)
+            is_off = steering.steer(_STEERING_IN_SETTLING**number)
+            if not (is_broken or is_off) and number >= _LEAST_SETTLING_STAGES:
                 break
         plan = _audited(task, cooling.schedule())
         is_close = goal.admits(plan) and (not task.best or goal.value(plan) <= _CLOSE * goal.value(task.best))
         return Found([*steering.plans, plan], is_rough=True, level=min(task.record.level + is_close, _MOST_DOUBLINGS))
 
-    rise: ClassVar[float] = _RISE
+    def _stakes(self, task: Task, start: Solution, price: float) -> Stakes:
+        lot, size = task.problem.typical_lots(start, price)
+        if task.goal.weights.keys() <= TRADED:
+            return Stakes(lot, size, self.firmness, 0.0)
+        service = _SERVICE_PRICE * float((lot / size).max())
+        return Stakes(lot + _SERVICE_STAKE * service * size, size, self.firmness, service)
 
 
 class Replanning(_Annealing):
@@ -99,7 +108,7 @@ class Replanning(_Annealing):
     name = "Replanning"
     patience = 3
     weight = 0.5
-    work_per_cell, replanning_share = 1.5e-4, 0.7
+    work_per_cell, replanning_share, firmness = 3e-4, 0.7, 30.0
     hot, cold, heats = 0.1, 0.004, (1.0, 0.4, 2.0, 0.2)
 
     def supports(self, task: Task) -> bool:
@@ -114,7 +123,7 @@ class Transfers(_Annealing):
     name = "Annealing"
     patience = 3
     weight = 0.5
-    work_per_cell, replanning_share = 5e-4, 0.0
+    work_per_cell, replanning_share, firmness = 8e-4, 0.0, 1.0
     hot, cold, heats = 0.4, 0.008, (1.0, 0.3, 1.0, 0.1, 2.0, 0.3)
 
 

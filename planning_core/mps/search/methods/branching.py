@@ -5,14 +5,14 @@ import numpy as np
 from planning_core.mps.goal import Solution, tolerance_of
 from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.search.methods.resizing import has_model, model_of, resized_values, with_ties_settled
-from planning_core.mps.search.problem import TINY
+from planning_core.mps.search.problem import PROVABLE, TINY
 from planning_core.mps.search.task import Found, Method, Task
 from planning_core.solvers import Program, Vector
 from planning_core.tolerances import ROUNDOFF, ZERO
 
-# Sizes in routes x periods, up to which it can close a gap: any, and one that is no wider than `_NARROW`.
-_ALWAYS_PROVABLE, _PROVABLE, _NARROW = 160, 700, 0.15
-_NODE, _NODE_PER_ENTRY = 1e-3, 5e-7  # the work to expect, before a run has shown it
+_ALWAYS_PROVABLE = 160  # routes x periods, up to which it can close a gap that is wider than this:
+_NARROW = 0.03
+_NODE, _NODE_PER_ENTRY = 1e-3, 8e-7  # the work to expect, before a run has shown it
 _FEWEST_NODES = 20
 _MOST_EXTRA_BRANCHINGS = 12  # in depth
 
@@ -25,7 +25,7 @@ class Branching(Method):
     def supports(self, task: Task) -> bool:
         """It waits until the other methods have stalled, since a good plan to start from saves most of its work."""
         size = task.problem.size
-        is_small = size <= _ALWAYS_PROVABLE or (size <= _PROVABLE and (task.open_gap <= _NARROW or not task.best))
+        is_small = size <= _ALWAYS_PROVABLE or (size <= PROVABLE and (task.open_gap <= _NARROW or not task.best))
         return is_small and task.is_stalled and has_model(task)
 
     def run(self, task: Task) -> Found:

@@ -9,8 +9,8 @@ from planning_core.mps.search import work
 from planning_core.mps.search.problem import Problem
 from planning_core.plant import Plant
 from planning_core.schedule.construction import constructed, repaired
-from planning_core.schedule.instability import differs
-from planning_core.schedule.lot_rules import lot_for_lot, silver_meal
+from planning_core.schedule.instability import differs, summed_measure
+from planning_core.schedule.lot_rules import level_rate, lot_for_lot, silver_meal
 from planning_core.schedule.schedule import Schedule
 
 _MOST_REPAIRED_CELLS = 60_000  # routes x periods, over all known plans
@@ -31,7 +31,8 @@ def first_plans(problem: Problem, known: Sequence[Schedule]) -> tuple[list[Solut
     ]
     stride = len(flawed) * problem.size // _MOST_REPAIRED_CELLS + 1
     built = [repaired(plant, schedule.lots) for schedule in flawed[::-stride]]
-    built += [constructed(plant, silver_meal), constructed(plant, lot_for_lot)]
+    rules = [level_rate] * (summed_measure(problem.measure) == "smooth") + [silver_meal, lot_for_lot]
+    built += [constructed(plant, rule) for rule in rules]
     plans += map(problem.solution, built)
     if plans[-1].score["shortage"] and plant.safety_stock.any():
         built.append(constructed(plant, lot_for_lot, with_safety_stock=False))

@@ -1,5 +1,7 @@
 """A schedule as the State that annealing changes, with its prices and penalties from stage to stage."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -19,25 +21,30 @@ from planning_core.schedule.requirements import cumulative_net_demand, max_cumul
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import ZERO
 
-# Each penalty starts at so many times what is at stake, and may grow by a factor. Where not all limits can be kept,
-# those factors rank them: rules first, then demand, safety stock, and the aggregate plan's volumes.
+# Each penalty starts at so many times what is at stake, and may grow by a factor. Where it is not known that all limits
+# can be kept, those factors rank them: rules first, then demand, safety stock, and the aggregate plan's volumes.
 _FIRST_PENALTIES = {"rule_penalty": 6, "shortage_penalty": 4, "safety_penalty": 2}
 _RULE_GROWTH, _SHORTAGE_GROWTH, _SAFETY_GROWTH, _VOLUME_GROWTH = 1e8, 1e4, 3e2, 1e2
+_OF_SERVICE: dict[Criterion, str] = {
+    "shortage": "shortage_penalty",
+    "overdue": "shortage_penalty",
+    "below_safety": "safety_penalty",
+}
 _PRICED_PENALTY, _ABOVE_ITS_PRICE = 0.05, 1.1  # with a dual price: the share of the stake, and of that price
 _BROKEN = 10 * ZERO
 
 
+class Stakes(NamedTuple):
+    lot: Floats  # (items,): the money at stake in a typical lot
+    size: Floats  # (items,): of that lot
+    firmness: float  # how many times the usual penalties an item pays for breaking its own limits, unless it is a part
+    service: float  # the price of a unit of the service that the goal minimises; 0 if it minimises money
+
+
 class Cooling:
     def __init__(
-        self,
-        problem: Problem,
-        goal: Goal,
-        start: Solution,
-        prices: Prices | None,
-        stakes: tuple[Floats, Floats],
-        seed: int,
+        self, problem: Problem, goal: Goal, start: Solution, prices: Prices | None, stakes: Stakes, seed: int
     ) -> None:
-        """`stakes` are the money at stake in each item's typical lot, and its size."""
         plant, lots = problem.plant, start.audit.schedule.lots
         self.plant, self.shop = plant, problem.shop(goal)
         rules, volumes = problem.shop_rules, _volumes(plant, goal, start)
@@ -57,30 +64,31 @@ class Cooling:
             ),
             limits=records(r.LIMIT, len(rules.limit) + len(volumes.limit)),
             terms=terms,
-            **new_move(seed),
+            **new_move(len(plant.items), seed),
         )
         limits, all_rules = self.state.limits, rules + volumes
         limits["value"], limits["most"] = all_rules.values(lots), all_rules.limit
 
-        duals = prices.by_family if prices else {}
+        duals = {name: (stakes.service or 1.0) * own for name, own in prices.by_family.items()} if prices else {}
         self._hour, self._part, self._carry = (duals.get(name, 0.0) for name in ("capacity", "parts", "carry"))
         self._rule = np.concatenate(
             [duals.get(name, 0 * own.limit) for name, own in (("rules", rules), ("volumes", volumes))]
         )
-        stake, size = stakes
-        share = _PRICED_PENALTY if prices else 1.0
-        of_lots = (np.repeat(each[plant.routes.item], lots.shape[1]) for each in (stake / size, stake))
+        share, unit = _PRICED_PENALTY if prices else 1.0, stakes.lot / stakes.size
+        of_lots = (np.repeat(each[plant.routes.item], lots.shape[1]) for each in (unit, stakes.lot))
+        firm = np.where(plant.bill.is_part, 1.0, stakes.firmness) * unit
         self._stakes = {
-            "hour": np.broadcast_to(share * problem.hour_stakes(stake / size)[:, None], plant.regular.shape),
+            "hour": np.broadcast_to(share * problem.hour_stakes(unit)[:, None], plant.regular.shape),
             "rule": share * rule_stakes(all_rules, *of_lots),
-            **{name: factor * (stake / size)[:, None] + self._part for name, factor in _FIRST_PENALTIES.items()},
+            **{name: factor * firm[:, None] + self._part for name, factor in _FIRST_PENALTIES.items()},
         }
-        self._most_rule_growth = np.repeat(
-            [_RULE_GROWTH, _VOLUME_GROWTH / share], [len(rules.limit), len(volumes.limit)]
-        )
-        self._growth: dict[str, Floats] = {
-            name: np.ones(np.shape(excess)) for name, (excess, _) in self._breaches().items()
-        }
+        ranks: dict[str, Floats | float] = {"shortage_penalty": _SHORTAGE_GROWTH, "safety_penalty": _SAFETY_GROWTH}
+        ranks["rules"] = np.repeat([_RULE_GROWTH, _VOLUME_GROWTH / share], [len(rules.limit), len(volumes.limit)])
+        self._most_growth = {} if goal.admits(start) and not stakes.service else ranks
+        # The service that the goal minimises has a plain price, and any that it leaves open has none.
+        self._priced = {name: 0.0 for name in ("safety_penalty",) if "below_safety" not in goal.limits}
+        self._priced |= {_OF_SERVICE[name]: stakes.service for name in goal.weights if name in _OF_SERVICE}
+        self._growth = {name: np.ones(excess.shape) for name, excess in self._breaches().items()}
 
     def set_prices(self, credit: float, *, with_real_overtime: bool = False) -> None:
         """Credits what is left unused with a share of its dual price, and charges the penalties on top of that."""
@@ -98,28 +106,43 @@ class Cooling:
         state.limits["penalty"] = (stakes["rule"] + (_ABOVE_ITS_PRICE - credit) * self._rule) * growth["rules"]
         state.stock["credit"] = credit * self._part
         for name in _FIRST_PENALTIES:
-            state.stock[name] = stakes[name] * growth[name]
+            state.stock[name] = self._priced[name] if name in self._priced else stakes[name] * growth[name]
 
-    def adapt(self, rise: float, fall: float) -> bool:
-        """Raises each penalty whose limit is broken, and lets the others fall back. Returns whether any is broken."""
-        is_broken = False
-        for name, (excess, most) in self._breaches().items():
-            self._growth[name] = np.clip(self._growth[name] * np.where(excess > ZERO, rise, fall), 1, most)
-            is_broken |= name != "overtime" and bool((excess > _BROKEN).any())
-        return is_broken
+    def adapt(self, rise: float, fall: float, *, mends_hours: bool = False) -> bool:
+        """Raises each penalty whose limit is broken, and lets the others fall back. Returns whether any is broken.
 
-    def _breaches(self) -> dict[str, tuple[Floats, Floats | float]]:
-        """Returns the excess over each kind of limit, and the most that its penalty may grow by."""
+        The items that break a limit are noted as troubled, with their parents; to mend hours, all in an overloaded slot.
+        """
+        breaches, plant = self._breaches(), self.plant
+        for name, excess in breaches.items():
+            factor = np.where(excess > ZERO, rise, fall)
+            self._growth[name] = np.clip(self._growth[name] * factor, 1, self._most_growth.get(name, _RULE_GROWTH))
+        broken = {name: excess > _BROKEN for name, excess in breaches.items() if name != "overtime"}
+        is_troubled = np.hstack([broken[name] for name in _FIRST_PENALTIES if name in broken]).any(axis=1)
+        is_troubled[plant.bill.parent[is_troubled[plant.bill.part]]] = True
+        if mends_hours and broken["capacity"].any():
+            in_overload = (plant.routes.uses @ broken["capacity"]) & (self.state.lots["quantity"] > 0)
+            is_troubled |= plant.routes.any_by_item(in_overload.any(axis=1))
+        count = self.state.move["troubled"] = int(is_troubled.sum())
+        self.state.troubled[:count] = np.flatnonzero(is_troubled)
+        return any(cells.any() for cells in broken.values())
+
+    def _breaches(self) -> dict[str, Floats]:
+        """Returns the excess over each kind of limit. That of stock is an item's largest, or it would only move on."""
         stock, slots, limits = self.state.stock, self.state.slots, self.state.limits
         level = stock["level"]
-        beyond_rules = np.maximum(np.maximum(stock["least"] - level, level - stock["most"]), stock["expiring"])
+        of_stock = {
+            "rule_penalty": np.maximum(np.maximum(stock["least"] - level, level - stock["most"]), stock["expiring"]),
+            "shortage_penalty": stock["on_time"] - level,
+            "safety_penalty": stock["safe"] - level,
+        }
         return {
-            "rule_penalty": (beyond_rules, _RULE_GROWTH),
-            "shortage_penalty": (stock["on_time"] - level, _SHORTAGE_GROWTH),
-            "safety_penalty": (stock["safe"] - level, _SAFETY_GROWTH),
-            "capacity": (slots["load"] - slots["available"], _RULE_GROWTH),
-            "overtime": (slots["load"] - slots["regular"], _RULE_GROWTH),
-            "rules": (limits["value"] - limits["most"], self._most_rule_growth),
+            **{
+                name: excess.max(axis=1, keepdims=True) for name, excess in of_stock.items() if name not in self._priced
+            },
+            "capacity": slots["load"] - slots["available"],
+            "overtime": slots["load"] - slots["regular"],
+            "rules": limits["value"] - limits["most"],
         }
 
     def schedule(self) -> Schedule:
@@ -147,9 +170,10 @@ def _stock(plant: Plant, goal: Goal, start: Solution, life: Floats) -> Records:
     level, safety = start.audit.stock - start.audit.backlog, plant.safety_stock
 
     def floor(criterion: Criterion, wanted: Floats) -> Floats:
-        return np.where(
-            plant.before_first_free_period | _accepts(goal, start, criterion), np.minimum(wanted, level), wanted
+        is_accepted = _accepts(goal, start, criterion) and not any(
+            _OF_SERVICE.get(name) == _OF_SERVICE[criterion] for name in goal.weights
         )
+        return np.where(plant.before_first_free_period | is_accepted, np.minimum(wanted, level), wanted)
 
     on_time = floor("shortage", np.where(plant.may_be_late, -np.inf, 0.0))
     safe = floor("below_safety", np.where(safety > 0, safety, -np.inf))
