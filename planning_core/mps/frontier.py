@@ -10,6 +10,7 @@ from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, b
 from planning_core.mps.goal import CHEAPEST, SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
+from planning_core.mps.search import work
 from planning_core.mps.search.problem import TINY
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.service import settle_service
@@ -22,13 +23,15 @@ from planning_core.tolerances import REPORTABLE, SAME
 MOST_PRICES = 28
 MOST_FILLS = 10
 _FEWEST_PRICES = 14  # unless the curve has fewer corners
-_USUAL_PRICES = (1, 0.25, 4, 0.06, 16)  # times the one at which all instability costs `MOST_EXTRA_COST`
+_USUAL_PRICES = (4, 1, 0.25, 0.06, 16)  # times the one at which all instability costs `MOST_EXTRA_COST`
 _WIDE = 0.12  # of the curve's range of instability
 _CHEAPEST_GAP = 0.001  # until the cheapest plan is proved to this, it is worked on with every batch
+_SAME_PRICE = 0.15  # prices that differ by a smaller share would find much the same plan
 _CHEAPEST_URGENCY = 3
 _BATCH = 4
 _ROUGH_ROUNDS = 5
 _RUNS_IN_A_LANE, _GOALS_IN_A_LANE = 22, 6  # that the work is shared among
+_LARGE, _LATER_SHARE = 10_000, 0.22  # routes x periods; and the share of their work, for each level of the bill
 _FOR_THE_POINT = 0.8  # of the work; the rest proves it
 
 
@@ -40,7 +43,7 @@ def trace_curve(
     known: Sequence[Schedule] = (),
 ) -> Curve:
     """Returns the curve. `known` are schedules to start from."""
-    search = Search(plant, options, deadline, known)
+    search = Search(plant, options, deadline, work.budget_of_curve(options.time_limit, plant), known)
     settle_service(search)
     tracer, measurable = _CurveTracer(search), is_measurable(plant, options.measure)
     waiting = (
@@ -56,23 +59,25 @@ def trace_curve(
         return tracer.curve()
 
     allowance, goal_allowance = search.work_left / _RUNS_IN_A_LANE, search.work_left / _GOALS_IN_A_LANE
+    # Later goals start between good neighbours, so on a large plant they can do with less.
+    later_allowance = allowance
+    if search.problem.size > _LARGE:
+        later_allowance *= min(_LATER_SHARE * len(plant.bill.levels), 1.0)
     batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
     while batch and search.can_go_on:
-        before = {goal: search.steps(goal) for goal in batch}
-        while batch and search.can_go_on:  # until each has been looked for, and not only priced
-            search.advance(batch * max(search.lanes // len(batch), 1), allowance, goal_allowance)
-            batch = [goal for goal in batch if search.steps(goal) == before[goal] and search.is_open(goal)]
+        search.visit(batch, allowance, goal_allowance)
+        allowance = allowance if waiting else later_allowance
         batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
     return tracer.curve()
 
 
-def suggest_quickly(search: Search, share: float, steps: int) -> Result:
-    """Returns the knee of a rough curve. Each of its few goals gets so many steps, and that share of the work left."""
+def suggest_quickly(search: Search, visit: Callable[[Goal], object]) -> Result:
+    """Returns the knee of a rough curve. `visit` works on each of its few goals."""
     tracer = _CurveTracer(search)
     goals = [tracer.steadiest()]
     for _ in range(1 + _ROUGH_ROUNDS):
         for goal in tracer.add(goals):
-            search.minimise(goal, share, most_steps=steps)
+            visit(goal)
         goals = tracer.next_prices()[:1]
     return tracer.curve().suggested()
 
@@ -80,7 +85,8 @@ def suggest_quickly(search: Search, share: float, steps: int) -> Result:
 def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
     """Returns the plan for exactly the λ or ε in the options, as a curve of one. It starts from the plans at hand."""
     cheapest = curve.plans[0]
-    search = Search(cheapest.plant, options, deadline, [plan.audit.schedule for plan in curve])
+    known = [plan.audit.schedule for plan in curve]
+    search = Search(cheapest.plant, options, deadline, work.budget(options.time_limit), known)
     search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
     search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
     goal = _at_price(options.price) if options.price else CHEAPEST
@@ -88,8 +94,8 @@ def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
         goal = within(options.epsilon, cheapest.cost)
     plan = search.minimise(goal, _FOR_THE_POINT)
     assert plan is not None  # the cheapest plan is admitted
-    plan = search.minimise(_no_less_stable(plan), most_steps=1) or plan
-    return Curve((_with_proven_gap(search, plan),))
+    search.visit([check := _no_less_stable(plan)], search.work_left / 2, search.work_left)
+    return Curve((_with_proven_gap(search, search.best(check) or plan),))
 
 
 class _CurveTracer:
@@ -157,11 +163,13 @@ class _CurveTracer:
             value = cheaper[0] + price * cheaper[1]
             possible_gain = (value - np.interp(price, tried, values)) / value
             # Planners choose near the cheap end, so the costly end needs fewer plans.
-            remoteness = ((cheaper[0] - hull[0][0]) / (MOST_EXTRA_COST * hull[0][0] or 1.0)) ** 2
+            remoteness = (cheaper[0] - hull[0][0]) / (MOST_EXTRA_COST * hull[0][0] or 1.0)
             if (
                 possible_gain > enough * (1 + remoteness)
                 and price < tried[-1]
-                and not np.isclose(price, tried, rtol=SAME, atol=0).any()
+                and not np.isclose(
+                    price, tried, rtol=SAME if self.search.problem.size <= TINY else _SAME_PRICE, atol=0
+                ).any()
             ):
                 candidates.append((-possible_gain / (1 + remoteness), price))
         return [_at_price(price) for _, price in sorted(candidates)[: min(_BATCH, MOST_PRICES - len(tried))]]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
+from planning_core.mps.search import work
 from planning_core.mps.search.problem import PROVABLE
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.service import settle_service
@@ -21,7 +22,7 @@ _TIE_WORK = 1.0  # the most that breaking a tie may take
 
 def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Schedule] = ()) -> Result:
     """Returns the plan that the options ask for. `known` are schedules to start from."""
-    search = Search(plant, options, deadline, known)
+    search = Search(plant, options, deadline, work.budget(options.time_limit), known)
     settle_service(search)
     measurable, gap = is_measurable(plant, options.measure), 0.0
     price = options.price if measurable else None
@@ -65,4 +66,5 @@ def _with_tie_broken(search: Search, goal: Goal, plan: Solution) -> Solution:
     search.methods = [
         method for method in search.methods if not method.needs_loops
     ]  # annealing meets no limit so exactly
-    return search.minimise(equals, min(_TIE_WORK / max(search.work_left, SAME), 1.0), most_steps=1) or plan
+    search.visit([equals], _TIE_WORK, _TIE_WORK)
+    return search.best(equals) or plan

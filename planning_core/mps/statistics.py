@@ -9,7 +9,9 @@ import numpy as np
 
 from planning_core.mps.goal import Goal, Solution
 
-Stage = Literal["Pricing", "Replanning", "Annealing", "Resizing lots", "Fix-and-optimise", "Branch and bound"]
+Stage = Literal[
+    "Pricing", "Replanning", "Annealing", "Resizing lots", "Rounding", "Fix-and-optimise", "Branch and bound"
+]
 _LOGGER = logging.getLogger(__name__)
 
 

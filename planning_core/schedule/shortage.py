@@ -68,7 +68,7 @@ def _causes_in_supply(plant: Plant, audit: Audit, lacking: Flags) -> list[str]:
 
 
 def _without_anything_shared(plant: Plant) -> Plant:
-    """Returns the plant without its limits of time, parts, lead times and largest lots, which are causes of their own."""
+    """Returns the plant without the causes that are named apart: time, parts, lead times and largest lots."""
     alone = plant.only(np.arange(len(plant.items)))
     routes = replace(alone.routes.on(np.zeros(0, dtype=np.intp)), lead=0 * plant.routes.lead)
     routes = replace(routes, changeovers=Changeovers.none(len(routes)), keeps_setup=np.zeros(len(routes), dtype=bool))

@@ -43,7 +43,7 @@ def positions_of(plant: Plant) -> dict[tuple[str, str], int]:
 
 
 def routes_of(tables: Tables, resources: Sequence[str], with_lead: Collection[str]) -> Routes:
-    """Returns the routes of all items, each with its whole costs. Only the items `with_lead` wait for their own lots."""
+    """Returns the routes of all items, with their whole costs. Only the items `with_lead` wait for their own lots."""
     items = {row["item"]: row for row in tables["items"]}
     names = route_names_of(tables, list(items))
     keys = [(item, name) for item, own in names.items() for name in own]

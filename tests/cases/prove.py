@@ -1,6 +1,6 @@
 """Writes the generated plants of this folder and proves their optima: python -m tests.cases.prove
 
-Each optimum comes from branch and bound on the whole model with a gap of 0, so no other method of the search has a part in it.
+Each optimum comes from branch and bound on the whole model with a gap of 0, and from no other method.
 """
 
 import json

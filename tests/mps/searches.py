@@ -12,7 +12,7 @@ WITHOUT_THE_MODEL = ("Pricing", "Replanning", "Annealing")
 
 def search_with(plant, measure, names=None, *, budget=2.0, service=FULL_SERVICE, known=(), gap=0.0):
     methods = [method for method in METHODS if names is None or method.name in names]
-    search = Search(plant, Options(measure, "highs", gap), Deadline.after(3600), known, budget=budget, methods=methods)
+    search = Search(plant, Options(measure, "highs", gap), Deadline.after(3600), budget, known, methods=methods)
     search.service = service
     return search
 

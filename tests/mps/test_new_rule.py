@@ -103,7 +103,7 @@ def test_on_a_plant_with_routes_the_rule_counts_each_line(solver):
 def test_the_search_keeps_the_rule_at_any_size(items, rule):
     free = build(generate(items, 10, load=0.6, seed=4))
     goal = Goal({"cost": 1.0, "instability": 0.2})
-    unlimited = search_with(free, "change").minimise(goal, most_steps=1)
+    unlimited = search_with(free, "change", gap=0.02).minimise(goal)
     most_lot, most_setups = 2 * free.demand.max(axis=1), 0.8 * (unlimited.audit.quantity > 0).sum(axis=0).max() // 1
     if rule == "lot_cap":
         plant = replace(free, item_columns={**free.item_columns, rule: most_lot})

@@ -1,4 +1,4 @@
-"""Demand net of stock and receipts, in good units by their period of arrival. Arrays have the shape (items, periods)."""
+"""Demand net of stock and receipts, in good units by their period of arrival. Shapes (items, periods)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -28,12 +28,12 @@ from planning_core.schedule.schedule import Schedule
 
 _LOGGER = logging.getLogger(__name__)
 _MOST_THREADS = 8
-_GRACE = 0.7  # seconds
+_GRACE, _POLLING = 0.7, 0.1  # seconds
 _LEAST_GAIN, _LEAST_GAIN_OF_GAP = 2e-5, 0.002  # as shares of a goal's value, and of its gap; less counts as nothing
 _NEGLIGIBLE_GAP = 1e-4  # within which one run that gains nothing ends the work on a large plant
 _STALLED = 4  # runs in a row that gained nothing
 _WASTE = 3  # times that the work of such a run counts, and again for each one before it
-_RUNS_OF_A_GOAL = 5  # that its share of the work should allow in each lane
+_RUNS_OF_A_GOAL = 9  # that its share of the work should allow in each lane
 
 
 @dataclass
@@ -54,17 +54,17 @@ class Search:
         plant: Plant,
         options: Options,
         deadline: Deadline,
+        budget: float,
         known: Sequence[Schedule] = (),
         *,
-        budget: float | None = None,
         lanes: int = work.LANES,
         settles_ties: bool = True,
         methods: Sequence[Method] = METHODS,
     ) -> None:
-        """`known` are schedules to start from. `budget` is each lane's work; by default, that for the time limit."""
+        """`budget` is each lane's work, and `known` are schedules to start from."""
         self.problem = Problem(plant, options, settles_ties=settles_ties)
         self.gap, self.deadline, self.lanes, self.methods = options.gap, deadline, lanes, methods
-        self.budget = work.budget(options.time_limit) if budget is None else budget
+        self.budget = budget
         self.bounds, self.statistics = Bounds(), SearchStatistics()
         self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
         self.service_proved = True
@@ -75,6 +75,7 @@ class Search:
         self._progress: dict[Goal, _Progress] = {}
         self._spent_on: dict[Stage, float] = {}
         self._goals_so_far = 0
+        self._lacks_loops = False
         _LOGGER.info(self.problem)
 
         first, spent = first_plans(self.problem, known)
@@ -113,25 +114,34 @@ class Search:
         """Drops the work on a goal, whose limits on service are about to change."""
         self._progress.pop(goal, None)
 
-    def minimise(
-        self, goal: Goal, share: float = 1.0, gap: float | None = None, most_steps: float = math.inf
-    ) -> Solution | None:
-        """Returns the best plan for one goal, once its gap is closed, work no longer pays, or its share of that is done."""
+    def minimise(self, goal: Goal, share: float = 1.0, gap: float | None = None) -> Solution | None:
+        """Returns the best plan for a goal once its gap is closed, work no longer pays, or its share is spent."""
         allowed = share * self.work_left
         end = self.work_left - allowed
-        while self.is_open(goal, gap) and self.steps(goal) < most_steps and self.work_left > end and self.can_go_on:
+        while self.is_open(goal, gap) and self.work_left > end and self.can_go_on:
             left = self.work_left - end
-            self.advance([goal] * self.lanes, min(allowed / min(_RUNS_OF_A_GOAL, most_steps + 1), left), left, gap)
+            self.advance([goal] * self.lanes, min(allowed / _RUNS_OF_A_GOAL, left), left, gap)
         return self.best(goal)
+
+    def visit(self, goals: Sequence[Goal], allowance: float, goal_allowance: float) -> None:
+        """Runs rounds until a plan has been looked for once more for each goal, and not only prices."""
+        before = {goal: self.steps(goal) for goal in goals}
+        while (
+            goals := [goal for goal in goals if self.steps(goal) == before[goal] and self.is_open(goal)]
+        ) and self.can_go_on:
+            self.advance(goals * max(self.lanes // len(goals), 1), allowance, goal_allowance)
 
     def advance(self, goals: Sequence[Goal], allowance: float, goal_allowance: float, gap: float | None = None) -> None:
         """Runs a round, with a task of about `allowance` for each goal that some method can still serve."""
         chosen: list[tuple[Goal, Method, Task]] = []
         for goal in goals:
+            self._lacks_loops = False
             busy = [method for other, method, _ in chosen if other is goal]
             task = self._task(goal, min(allowance, self.work_left), min(goal_allowance, self.work_left), gap)
             if found := self._next_method(self._progress_of(goal), task, busy):
                 chosen.append((goal, *found))
+            elif self._lacks_loops and self.problem.size > PROVABLE:  # the model alone gets such a plant nowhere
+                time.sleep(min(_POLLING, self.deadline.left))
             elif not busy:
                 self._progress_of(goal).is_settled = True
 
@@ -173,6 +183,7 @@ class Search:
             prices=self._prices,
             spent_on={stage: spent / (self.lanes * self.budget) for stage, spent in self._spent_on.items()},
             record=Record(),
+            steps=progress.steps,
             is_stalled=progress.runs_without_gain >= _STALLED,
             gap=(self.gap if gap is None else gap) * (_gap_base(goal, best) / value if best else 1.0),
             open_gap=self.absolute_gap(goal, best) / value if best else 1.0,
@@ -207,8 +218,8 @@ class Search:
     def _is_ready(self, method: Method, busy: Sequence[Method]) -> bool:
         if any(other.is_last_word for other in busy):
             return False
-        if method.needs_loops and not are_compiled():
-            self.cut_short = True
+        if method.needs_loops and not are_compiled():  # just after installing
+            self.cut_short = self._lacks_loops = True
             return False
         return True
 
@@ -234,7 +245,7 @@ class Search:
         record.failures = 0 if gained else record.failures + 1
         record.effort += task.work * method.weight * (1 + _WASTE * record.failures)
         progress.runs_without_gain = 0 if gained else progress.runs_without_gain + 1
-        progress.steps += found.prices is None
+        progress.steps += not (found.prices or (method.is_last_word and not found.is_settled))
         is_good_enough = best and self.absolute_gap(goal, best) <= _NEGLIGIBLE_GAP * goal.value(best)
         progress.is_settled |= found.is_settled or bool(is_good_enough and self.problem.size > PROVABLE and not gained)
         if found.prices is None:

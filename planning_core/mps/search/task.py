@@ -52,6 +52,7 @@ class Task:
     prices: Sequence[Prices]
     spent_on: Mapping[Stage, float]  # by the whole search, as shares of its budget
     record: Record
+    steps: int  # the runs of any method that have looked for a plan for this goal
     is_stalled: bool  # the last few runs on this goal gained nothing
     gap: float  # that is wanted, as a share of the goal's value
     open_gap: float  # that has been proved, likewise
@@ -73,7 +74,7 @@ class Task:
 
     @cached_property
     def priced_goal(self) -> Goal:
-        """The goal with a price of change in place of a limit on cost or instability: that where the curve crosses it."""
+        """The goal with a price of change in place of a limit on cost or instability: where the curve crosses it."""
         goal = self.goal
         if not TRADED & set(goal.limits):
             return goal

@@ -12,6 +12,7 @@ from planning_core.mps.model.netting import Netting, least_taken
 from planning_core.mps.model.shop_rules import LinearRules, volume_rules
 from planning_core.mps.search.bounds.activities import Activities
 from planning_core.plant import Floats, Indices, Plant
+from planning_core.plant.arrays import shifted
 from planning_core.schedule.instability import Measure, is_worst_item, item_weights, summed_measure
 from planning_core.schedule.requirements import (
     cumulative_fixed_lots,
@@ -60,7 +61,7 @@ def capacity_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Link
 
 
 def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
-    """A resource carries one setup, and none through a period in which another is made. A family needs its changeover."""
+    """A resource carries one setup, and none through a period with another. A family needs its changeover."""
     routes, changeovers, periods = plant.routes, plant.routes.changeovers, len(plant.periods)
     keeping = (routes.uses & routes.keeps_setup[:, None]).T
     if keeping.any():
@@ -91,7 +92,9 @@ def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: 
     each, of_part, is_part = sparse.eye_array(items), _picking(bill.part, items).T, bill.is_part[:, None]
     supply, scale = a.rows("arrived", each) - a.rows("used", of_part), stakes.unit[:, None]
     least = net.need.cumsum(axis=1) - net.most_behind
-    yield Links("parts", -supply, np.where(is_part, -least, np.inf), scale)
+    yield Links(
+        "parts", -supply, np.where(is_part, -least, np.inf), scale, stakes.money * _first_prices_of_parts(plant)
+    )
     yield Links("room", supply, np.where(is_part, max_cumulative_production(plant), np.inf), scale)
     if goal.allowed_shortfall.safety_stock:
         safe = np.where(is_part & (plant.safety_stock > 0), -cumulative_net_demand(plant) - plant.safety_stock, np.inf)
@@ -110,6 +113,19 @@ def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: 
     applies = is_part & rises & (net.echelon_due > net.echelon_least)
     first = _first_prices_of_being_behind(plant, stakes)[:, None]
     yield Links("echelon", matrix, np.where(applies, 0.0, np.inf), first / 2 + scale / 10, first)
+
+
+def _first_prices_of_parts(plant: Plant) -> Floats:
+    """Returns the least prices at which no parent gains by using up parts that are dearer to keep than itself."""
+    bill, routes = plant.bill, plant.routes
+    of_parts = np.zeros(plant.demand.shape)
+    np.add.at(of_parts, bill.parent, bill.quantity * plant.holding_cost[bill.part])
+    of_parts *= routes.most_by_item(1 / routes.yields)[:, None]
+    kept_share = np.ones(plant.demand.shape)  # of each item's holding cost, that the prices leave
+    for _ in bill.levels[1:]:
+        on_arrival = shifted(kept_share * plant.holding_cost, -routes.most_by_item(routes.lead))
+        np.minimum.at(kept_share, bill.part, (on_arrival / np.maximum(of_parts, ROUNDOFF))[bill.parent])
+    return (1 - kept_share) * plant.holding_cost
 
 
 def _first_prices_of_being_behind(plant: Plant, stakes: Stakes) -> Floats:

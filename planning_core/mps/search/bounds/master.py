@@ -86,7 +86,7 @@ class _Master:
         )
 
     def solve(self, latest: Priced, lowest: Floats, highest: Floats, deadline: Deadline) -> tuple[float, Floats] | None:
-        """Returns the value and the prices of the best mix, with those of the latest schedules that could improve it."""
+        """Returns the value and the prices of the best mix, with the latest schedules that could improve it."""
         relaxation, owned, rows = self.relaxation, self.owned, len(lowest)
         differences = (latest.activities - self.base)[owned]
         by_item = sparse.csr_array(

@@ -8,23 +8,27 @@ from planning_core.plant import Floats
 from planning_core.tolerances import MIN_DIVISOR
 
 # Steps, as shares of a row's typical price and its own.
-FIRST_COLD_STEP, FIRST_WARM_STEP, _LAST_STEP = 0.3, 0.1, 0.01
-_OWN_PRICE_SHARE = 1.0
-_TYPICAL_PRICE_SHARE = 0.3
-_MEMORY_OF_DIRECTION, _MEMORY_OF_SIZE = 0.6, 0.9
+FIRST_COLD_STEP, FIRST_WARM_STEP, _LAST_STEP = 0.45, 0.12, 0.008
+_FEWEST_USEFUL_STEPS = 8  # fewer would only unsettle good prices
+_OWN_PRICE_SHARE = 0.8
+_TYPICAL_PRICE_SHARE = 0.15
+_MEMORY_OF_DIRECTION, _MEMORY_OF_SIZE = 0.75, 0.9
 
 
 def by_subgradient(
-    relaxation: Relaxation, duals: Floats, first_step: float, most_steps: int, most_work: float, deadline: Deadline
+    relaxation: Relaxation, duals: Floats, first_step: float, steps: range, most_work: float, deadline: Deadline
 ) -> Priced:
-    """Returns the best prices that it comes across.
+    """Returns the best prices that it comes across, within a range of steps. Beyond the fewest, it keeps to its work.
 
     The rows count hours, units and setups, so each takes its recent excess over the recent size of that (as in Adam).
     """
+    before = relaxation.work
     best = latest = relaxation.at(duals)
+    if max(most_work / (relaxation.work - before), steps.start) < _FEWEST_USEFUL_STEPS:
+        return best
     direction, size = np.zeros((2, len(duals)))
-    for number in range(1, most_steps):
-        progress = max(number / most_steps, relaxation.work / most_work)
+    for number in range(1, steps.stop):
+        progress = min(max(number / steps.stop, relaxation.work / most_work), number / steps.start)
         if progress >= 1 or not deadline.left or latest.bound == -np.inf:
             break
         excess = relaxation.matrix @ latest.activities - relaxation.limit

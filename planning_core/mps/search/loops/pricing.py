@@ -99,7 +99,7 @@ def _note_choices(shop: Shop, table: Table, stages: int, prices: Records, chosen
 def price_item(
     shop: Shop, table: Table, i: int, prices: Records, stock: Records, change: float, chosen: Records
 ) -> float:
-    """Returns the item's least cost, and writes what it does into `chosen`. The cost is infinite if there is no path."""
+    """Returns the item's least cost, which is infinite if there is no path. It writes that into `chosen`."""
     item, periods = shop.items[i], shop.lots.shape[1]
     row, stages, ready, constant = len(shop.routes) + i, 0, 0, 0.0
     for arrival in range(periods + item.longest_lead):

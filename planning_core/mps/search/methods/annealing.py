@@ -17,6 +17,7 @@ from planning_core.tolerances import SAME
 
 _FEWEST_STAGES, _MOST_STAGES, _OVERHEAD = 12, 100, 0.08  # the last is the share of the work between stages
 _STAGE, _STAGE_PER_CELL, _SET_UP_PER_CELL = 3e-4, 8e-8, 1.5e-6  # work
+_LEAST_WORK = 0.2  # of a first cooling
 _CACHED_CELLS = 60_000  # routes x periods, at which a move takes twice as long for lack of the processor's cache
 # Settling follows the cooling, until no limit is broken. Each stage is cooler by a factor, and the later ones shorter.
 _LEAST_SETTLING_STAGES, _MOST_SETTLING_STAGES, _SETTLING_COOLNESS, _LATE_SETTLING = 3, 40, 4.0, 0.25
@@ -34,6 +35,7 @@ _CLOSE, _MOST_DOUBLINGS = 1.01, 6  # a cooling that ends this near to the best p
 _NEARLY_SERVED = 0.002  # the shortage of a draft worth starting from, as a share of all that it makes
 _TIE_BREAK = 1e-7  # of the cost, for all instability
 _STEERING, _STEERING_IN_SETTLING = 1.15, 1.05  # of the price of change in a stage, towards a limit
+_CAP_IS_FINAL = 0.5  # the share of a cooling after which a cap that is not met rises to the worst item
 _CAP_PENALTY, _CAP_SPREAD = 1.0, 0.15  # as shares of the price of change, and of the best plan's worst item
 
 
@@ -60,7 +62,7 @@ class _Annealing(Method):
         steering, table = _Steering(task, cooling, price, start, prices), new_table(cooling.shop)
         task.work += work.AUDIT + _SET_UP_PER_CELL * problem.size
 
-        allowed = min(self.work_per_cell * problem.size * 2**task.record.level, task.allowance)
+        allowed = min(max(self.work_per_cell * problem.size, _LEAST_WORK) * 2**task.record.level, task.allowance)
         between = _STAGE + _STAGE_PER_CELL * problem.size
         stages = int(np.clip(_OVERHEAD * allowed / (between + steering.work), _FEWEST_STAGES, _MOST_STAGES))
 
@@ -82,6 +84,8 @@ class _Annealing(Method):
             stage(temperature)
             cooling.adapt(_RISE ** (1 / stages), _FALL ** (1 / stages))
             steering.steer(_STEERING)
+            if number == int(_CAP_IS_FINAL * stages):
+                steering.settle_cap()
         for number in range(1, _MOST_SETTLING_STAGES):
             is_late = number > _LEAST_SETTLING_STAGES or not task.deadline.left
             cooling.set_prices(0.0, with_real_overtime=True)
@@ -165,11 +169,16 @@ class _Steering:
         if not self.is_capped:
             self.changes["price"] = price
             return
-        cap = start.score["instability"] * math.exp(_CAP_SPREAD * task.random.normal())
+        cap = start.score["instability"] * math.exp(_CAP_SPREAD * (task.random.normal() - 1))
         if prices and prices.worst and not task.record.runs:
             cap = prices.worst
         self.changes["cap"] = task.goal.limits.get("instability", cap) * (1 - SAME)
         self.changes["penalty"] = _CAP_PENALTY * price
+
+    def settle_cap(self) -> None:
+        """Below the worst item, no other need pay for being steady."""
+        if self.is_capped and "instability" not in self.task.goal.limits:
+            self.changes["cap"] = np.maximum(self.changes["cap"], self.changes["total"].max())
 
     def steer(self, factor: float) -> bool:
         """Moves the price, or the cap, by a factor towards the limit. Returns whether the schedule is beyond that."""
@@ -181,7 +190,11 @@ class _Steering:
             changes["cap"] *= factor if is_too_dear else 1 / factor
             changes["price"] *= 1 / factor if is_too_dear else factor
             return is_too_dear
-        if "instability" in goal.limits and not self.is_capped:
+        if "instability" in goal.limits and self.is_capped:
+            is_above_cap = changes["total"] > goal.limits["instability"]
+            changes["penalty"] *= np.where(is_above_cap, factor, 1.0)
+            return bool(is_above_cap.any())
+        if "instability" in goal.limits:
             is_too_restless = changes["total"].sum() > goal.limits["instability"]
             changes["price"] *= factor if is_too_restless else 1 / factor
             return bool(is_too_restless)

@@ -11,7 +11,7 @@ from planning_core.solvers import Program, Vector
 from planning_core.tolerances import ROUNDOFF, ZERO
 
 _ALWAYS_PROVABLE = 160  # routes x periods, up to which it can close a gap that is wider than this:
-_NARROW = 0.03
+_NARROW = 0.15
 _NODE, _NODE_PER_ENTRY = 1e-3, 8e-7  # the work to expect, before a run has shown it
 _FEWEST_NODES = 20
 _MOST_EXTRA_BRANCHINGS = 12  # in depth

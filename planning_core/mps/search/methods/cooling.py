@@ -111,7 +111,7 @@ class Cooling:
     def adapt(self, rise: float, fall: float, *, mends_hours: bool = False) -> bool:
         """Raises each penalty whose limit is broken, and lets the others fall back. Returns whether any is broken.
 
-        The items that break a limit are noted as troubled, with their parents; to mend hours, all in an overloaded slot.
+        The items that break a limit are noted as troubled, with their parents; to mend hours, all that overload.
         """
         breaches, plant = self._breaches(), self.plant
         for name, excess in breaches.items():

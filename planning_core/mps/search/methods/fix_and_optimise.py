@@ -11,7 +11,8 @@ from planning_core.plant import Floats, Indices
 from planning_core.schedule.instability import instability_by_item, is_worst_item
 from planning_core.tolerances import NEGLIGIBLE, SAME
 
-_NODES, _GAP, _MOST_NEIGHBOURHOODS = 30, NEGLIGIBLE / 10, 8
+_NODES, _GAP = 30, NEGLIGIBLE / 10
+_MOST_MISSES = 10  # neighbourhoods in a row with nothing better, which end a run
 # The cells whose choices are free. They shrink while the solver cannot finish, and grow while it can.
 _FIRST_CELLS, _FEWEST_CELLS, _MOST_CELLS, _GROWTH, _SHRINKING = 30.0, 10, 150, 1.06, 0.8
 _WHOLE_HORIZON, _SHORTEST_WINDOW, _LONGEST_WINDOW = 0.2, 3, 8  # the chance of one; or else its periods
@@ -36,24 +37,24 @@ class FixAndOptimise(Method):
         if (values := resized_values(task, model, program, plan)) is None:
             return Found()
         plan, by_column = goal.best([plan, task.audited(model.schedule(values))]) or plan, program.matrix.tocsc()
-        for _ in range(_MOST_NEIGHBOURHOODS):
+        misses = 0
+        while misses < _MOST_MISSES and task.work < task.allowance and task.deadline.left:
+            misses += 1
             free = _neighbourhood(task, model, plan, cells)
             part = restricted(program, by_column, values, free)
             if not (part.matrix.shape[0] and part.integer.any()):
                 continue
-            result = task.solve(part, _GAP, _NODES, values[free])
-            cells = float(
-                np.clip(cells * (_GROWTH if result.status == "solved" else _SHRINKING), _FEWEST_CELLS, _MOST_CELLS)
-            )
-            before = float(part.cost @ values[free])
-            if result.values is not None and part.cost @ result.values < before - tolerance_of(before + part.offset):
-                if (found := with_whole_numbers(task, part, result.values)) is not None:
-                    trial = values.copy()
-                    trial[free] = found
-                    if goal.admits(better := task.audited(model.schedule(trial))):
-                        values, plan = trial, goal.best([better, plan]) or plan
-            if task.work >= task.allowance or not task.deadline.left:
-                break
+            result, before = task.solve(part, _GAP, _NODES, values[free]), float(part.cost @ values[free])
+            cells *= _GROWTH if result.status == "solved" else _SHRINKING
+            cells = float(np.clip(cells, _FEWEST_CELLS, _MOST_CELLS))
+            if result.values is None or part.cost @ result.values >= before - tolerance_of(before + part.offset):
+                continue
+            if (found := with_whole_numbers(task, part, result.values)) is None:
+                continue
+            trial = values.copy()
+            trial[free] = found
+            if goal.admits(better := task.audited(model.schedule(trial))):
+                values, plan, misses = trial, goal.best([better, plan]) or plan, 0
         return Found([plan], level=cells)
 
 

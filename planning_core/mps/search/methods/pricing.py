@@ -10,11 +10,12 @@ from planning_core.tolerances import MIN_DIVISOR
 
 _PRICED = ("cost", "instability", "shortage", "overdue", "below_safety")
 _FOR_ANNEALING = ("capacity", "carry", "parts", "rules", "volumes", "worst")
-_MOST_OF_BUDGET = 0.38
+_MOST_OF_BUDGET = 0.4
 _COLD_ALLOWANCES = 4.0  # for prices that start from nothing
 _MOST_MASTER_ROWS = 400  # besides one for each item
-_COLD_STEPS, _WARM_STEPS = 300, 120
+_COLD_STEPS, _WARM_STEPS = range(20, 300), range(1, 80)
 _FINEST_TOLERANCE, _TOLERANCE_OF_GAP = 1e-6, 0.1
+_WORK_PER_CELL, _NARROW = 1e-5, 0.01
 _SAME_PRICE = 0.05  # prices of change that differ by a smaller share have the same prices
 
 
@@ -37,6 +38,9 @@ class Pricing(Method):
             and abs(near.price_of_change - price) <= _SAME_PRICE * price * (goal is not task.goal)
         ):
             return False
+        is_dear = _WORK_PER_CELL * task.problem.size > task.allowance
+        if near and is_dear and task.open_gap < _NARROW and not task.steps:  # its neighbours' prices will do for now
+            return False
         return task.spent_on.get(self.name, 0.0) < _MOST_OF_BUDGET
 
     def run(self, task: Task) -> Found:
@@ -56,7 +60,8 @@ class Pricing(Method):
             best, are_best = master.by_master(relaxation, duals, box, tolerance, most_work, task.deadline)
         else:
             step = subgradient.FIRST_WARM_STEP / (1 + task.record.runs) if near else subgradient.FIRST_COLD_STEP
-            steps = (_WARM_STEPS if near else _COLD_STEPS) * (1 + task.record.runs)
+            steps = _WARM_STEPS if near else _COLD_STEPS
+            steps = range(steps.start, steps.stop * (1 + task.record.runs))
             best = subgradient.by_subgradient(relaxation, duals, step, steps, most_work, task.deadline)
         task.work += relaxation.work
         families = {name: own for name in _FOR_ANNEALING if (own := relaxation.duals_of(name, best.duals)) is not None}

@@ -11,7 +11,7 @@ from planning_core.tolerances import FLOAT_ERROR, SAME
 
 _LARGEST_MODEL = 12_000  # routes x periods
 _MODEL_SHARE = 0.3  # of the work that is left, which building the model may take
-MODEL_STAGES = ("Resizing lots", "Fix-and-optimise", "Branch and bound")
+_MODEL_STAGES = ("Resizing lots", "Rounding", "Fix-and-optimise", "Branch and bound")
 _SLIGHT = 1e-5  # the weight of cost in a goal that leaves it open, in units held
 
 
@@ -22,7 +22,7 @@ def has_model(task: Task) -> bool:
 
 
 def _is_built(task: Task) -> bool:
-    return any(stage in task.spent_on for stage in MODEL_STAGES)
+    return any(stage in task.spent_on for stage in _MODEL_STAGES)
 
 
 def model_of(task: Task) -> ModelArrays:
