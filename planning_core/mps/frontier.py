@@ -27,11 +27,12 @@ _USUAL_PRICES = (4, 1, 0.25, 0.06, 16)  # times the one at which all instability
 _WIDE = 0.12  # of the curve's range of instability
 _CHEAPEST_GAP = 0.001  # until the cheapest plan is proved to this, it is worked on with every batch
 _SAME_PRICE = 0.15  # prices that differ by a smaller share would find much the same plan
+_OTHERS_GAP = 1.5  # times the median gap
 _CHEAPEST_URGENCY = 3
 _BATCH = 4
 _ROUGH_ROUNDS = 5
 _RUNS_IN_A_LANE, _GOALS_IN_A_LANE = 22, 6  # that the work is shared among
-_LARGE, _LATER_SHARE = 10_000, 0.22  # routes x periods; and the share of their work, for each level of the bill
+_LARGE, _LATER_SHARE = 10_000, 0.3  # routes x periods; and the share of their work, for each level of the bill
 _FOR_THE_POINT = 0.8  # of the work; the rest proves it
 
 
@@ -66,7 +67,7 @@ def trace_curve(
     batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
     while batch and search.can_go_on:
         search.visit(batch, allowance, goal_allowance)
-        allowance = allowance if waiting else later_allowance
+        allowance = later_allowance
         batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
     return tracer.curve()
 
@@ -108,7 +109,12 @@ class _CurveTracer:
         return goals
 
     def curve(self) -> Curve:
-        return Curve(tuple(_with_proven_gap(self.search, plan) for plan in self._undominated()))
+        """Returns the goals' best plans, and any others between them that are about as near to the bound."""
+        search, plans = self.search, self._undominated()
+        if search.problem.size > TINY:
+            most, served = _OTHERS_GAP * np.median([_gap(search, plan) for plan in plans]), Goal({}, search.service)
+            plans += [plan for plan in search.plans if served.admits(plan) and _gap(search, plan) <= most]
+        return Curve(tuple(_with_proven_gap(search, plans[k]) for k in undominated(list(map(_point, plans)))))
 
     def steadiest(self) -> Goal:
         """Returns a goal whose price of change is so high that no saving could make up for a noticeable change."""

@@ -40,7 +40,9 @@ def share_jointly(
         *(np.zeros(2 * size), np.concatenate([lower, upper - lower]), np.zeros(2 * size, dtype=bool)),
     )
     values = run(solver, reach, SolveLimits(60)).values
-    assert values is not None  # making nothing is always possible
+    if values is None:  # making nothing is always possible, but presolve can lose that among tiny limits
+        values = run(solver, reach, SolveLimits(60, presolve=False)).values
+    assert values is not None
     best = values[:size] + values[size:]
     lower, reached = np.minimum(lower, best), np.bincount(group, best, len(totals))
     if not len(active := np.flatnonzero((weights > 0) & (upper > SAME))):

@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 
 from benchmarks.generate import generate
+from benchmarks.generate_factory import generate_factory
 from data.generate import write
 from planning_core import read_plant
 from planning_core.mps.goal import FULL_SERVICE, Goal
@@ -25,7 +26,12 @@ def with_lot_rules(tables):
 
 # By plant: its tables, and the measures and prices of change to prove it at.
 PLANTS = {
-    "one-line-24x10": (generate(24, 10, load=0.97, seed=11), [("change", 0), ("change", 0.3), ("worst-change", 3000)]),
+    "one-line-24x10": (
+        generate(24, 10, load=0.97, seed=11),
+        [("change", 0), ("change", 0.3), ("worst-change", 3000)],
+    ),
+    "level-8x8": (generate(8, 8, load=0.9, seed=15), [("smooth", 3)]),
+    "factory-14x6": (generate_factory(14, 6, lines=3, seed=14), [("change", 0)]),
     "two-lines-54x8": (generate(54, 8, resources=2, load=0.9, seed=12), [("change", 0), ("global", 0.2)]),
     "lot-rules-15x8": (with_lot_rules(generate(15, 8, load=0.85, seed=13)), [("change", 0), ("change", 0.3)]),
 }

@@ -49,9 +49,9 @@ def late_demand_waits(m: LotSizingModel) -> Iterator[Any]:
 
 
 def _setups(m: LotSizingModel, i: int, t: int) -> tuple[list[Any], list[Any]]:
-    """Returns the variables by which an item can arrive in a period: if a run of periods starts there, and if it goes on.
+    """Returns the variables by which an item can arrive in a period: if a run starts there, and if it goes on.
 
-    Within a run, a carried setup has been counted already where it was made, if that was in the horizon.
+    Within a run, a carried setup has been counted where it was made, if within the horizon.
     """
     routes, own = m.routes, m.routes.of_item(i)
     starts = [(k, t - routes.lead[k]) for k in own if t >= routes.lead[k]]

@@ -46,6 +46,7 @@ class _Progress:
     runs_without_gain: int = 0
     is_settled: bool = False
     latest: Solution | None = None
+    relaxed: Solution | None = None
 
 
 class Search:
@@ -179,6 +180,7 @@ class Search:
             goal=goal.limited(self.service),
             plans=self.plans,
             drafts=self._drafts,
+            relaxed=progress.relaxed,
             latest=progress.latest,
             prices=self._prices,
             spent_on={stage: spent / (self.lanes * self.budget) for stage, spent in self._spent_on.items()},
@@ -248,6 +250,7 @@ class Search:
         progress.steps += not (found.prices or (method.is_last_word and not found.is_settled))
         is_good_enough = best and self.absolute_gap(goal, best) <= _NEGLIGIBLE_GAP * goal.value(best)
         progress.is_settled |= found.is_settled or bool(is_good_enough and self.problem.size > PROVABLE and not gained)
+        progress.relaxed = found.relaxed
         if found.prices is None:
             progress.latest = found.plans[-1] if found.is_rough else None
         self._spent_on[method.name] = self._spent_on.get(method.name, 0.0) + task.work

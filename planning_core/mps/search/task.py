@@ -37,6 +37,7 @@ class Found:
     plans: list[Solution] = field(default_factory=list)  # which may break a rule or a limit
     bounds: list[tuple[Goal, float]] = field(default_factory=list)
     prices: Prices | None = None
+    relaxed: Solution | None = None
     is_rough: bool = False  # the last of the plans may gain from resizing
     is_settled: bool = False  # the goal has been solved, or has no plan
     level: float = 0.0
@@ -48,6 +49,7 @@ class Task:
     goal: Goal
     plans: Sequence[Solution]  # all that keep every rule
     drafts: Sequence[Solution]  # that may be near a good plan, though they break a rule or a limit
+    relaxed: Solution | None  # what the items do at this goal's prices, if that is nearly a plan
     latest: Solution | None  # of this goal's last cooling, unless its lots have been resized since
     prices: Sequence[Prices]
     spent_on: Mapping[Stage, float]  # by the whole search, as shares of its budget

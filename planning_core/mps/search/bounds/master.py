@@ -30,8 +30,8 @@ def by_master(
 ) -> tuple[Priced, bool]:
     """Returns the best prices found, and whether no others could raise the bound by more than the share `tolerance`."""
     best = latest = relaxation.at(duals)
-    if best.bound == -np.inf:
-        return best, True
+    if best.bound == -np.inf or relaxation.work >= most_work:
+        return best, best.bound == -np.inf
     master = _Master(relaxation, best)
     for _ in range(_MOST_ROUNDS):
         if relaxation.work >= most_work or not deadline.left or latest.bound == -np.inf:

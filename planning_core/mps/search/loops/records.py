@@ -73,7 +73,9 @@ SLOT = _type(
 FAMILY = _type("time cost", "lots")
 LIMIT = _type("value most penalty credit")
 TERM = _type("per_unit per_lot", "limit")
-MOVE = _type("added temperature work", "seed entries turn troubled")  # `troubled` is how many of those there are
+MOVE = _type(
+    "added temperature work changeover_share", "seed entries turn troubled"
+)  # `troubled` is how many of those there are
 # Two lots with their sizes before the move; or, with the route -1, a resource's carried setup before it.
 ENTRY = _type("size other_size", "route period other_route other_period resource carried")
 

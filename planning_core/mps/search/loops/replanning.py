@@ -31,7 +31,7 @@ from planning_core.mps.search.loops.stages import (
 )
 
 _ONE_MORE_ITEM, _MOST_ITEMS = 0.5, 4  # the chance of taking a further rival out; and the most items at once
-_RIVAL_DRAWS = 6
+_RIVAL_DRAWS, _IN_FAMILY = 6, 0.6  # the second is the chance of one that shares a changeover
 _PARTS_FOLLOW = 0.6  # the chance that an item is planned as if its parts would come, and those are planned after it
 _SETUP_NOISE = 1.0  # in temperatures
 _MOST_PERIODS_LATE = 2  # by choice
@@ -121,7 +121,7 @@ def _price_hours(shop: Shop, s: State, table: Table, stage: int, k: int, t: int)
         slot, setup_time, run_time = s.slots[use.resource, t], use.setup_time, use.run_time / route.yields
         if use.family >= 0 and s.families[use.family, t].lots == 0:
             setup_time += s.families[use.family, t].time
-            cost.base += s.families[use.family, t].cost
+            cost.base += s.families[use.family, t].cost * s.move[0].changeover_share
         cost.base += slot.credit * setup_time
         cost.slope += slot.credit * run_time
         _price_limit(table, stage, slot.regular - slot.load, slot.overtime_cost, run_time, setup_time)
@@ -232,12 +232,19 @@ def _put_back(shop: Shop, s: State, table: Table, i: int, follow: bool) -> bool:
 
 @inlined
 def _rival(shop: Shop, s: State, i: int) -> int:
-    """Returns an item that has a lot on one of an item's resources, if possible in the fullest of a few periods."""
+    """Returns an item of the same family; or one with a lot on its resource, in the fuller of two periods."""
     item = shop.items[i]
     route = shop.routes[item.first_route + draw(s, item.end_route - item.first_route)]
     if route.end_use == route.first_use:
         return NONE
-    r = shop.uses[route.first_use + draw(s, route.end_use - route.first_use)].resource
+    use = shop.uses[route.first_use + draw(s, route.end_use - route.first_use)]
+    r = use.resource
+    if use.family >= 0 and chance(s) < _IN_FAMILY:
+        first = draw(s, shop.rivals.shape[1])
+        for position in range(shop.rivals.shape[1]):
+            sibling = shop.routes[shop.rivals[r, (first + position) % shop.rivals.shape[1]]]
+            if sibling.item != i and shop.uses[sibling.first_use].family == use.family:
+                return sibling.item
     t, other = draw(s, s.lots.shape[1]), draw(s, s.lots.shape[1])
     if s.slots[r, other].load - s.slots[r, other].regular > s.slots[r, t].load - s.slots[r, t].regular:
         t = other
@@ -291,6 +298,8 @@ def propose_replanning(shop: Shop, s: State, table: Table) -> bool:
             return False
         if position >= taken:
             _take_out(shop, s, i)
+        # Those still to be put back may share its changeovers.
+        move.changeover_share = 1 / (1 + draw(s, max(taken - position, 1)))
         if not _put_back(shop, s, table, i, follow):
             return False
         position += 1

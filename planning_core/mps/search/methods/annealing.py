@@ -18,6 +18,7 @@ from planning_core.tolerances import SAME
 _FEWEST_STAGES, _MOST_STAGES, _OVERHEAD = 12, 100, 0.08  # the last is the share of the work between stages
 _STAGE, _STAGE_PER_CELL, _SET_UP_PER_CELL = 3e-4, 8e-8, 1.5e-6  # work
 _LEAST_WORK = 0.2  # of a first cooling
+_HASTY = 0.3  # the share of its usual work, below which a cooling is also cooler
 _CACHED_CELLS = 60_000  # routes x periods, at which a move takes twice as long for lack of the processor's cache
 # Settling follows the cooling, until no limit is broken. Each stage is cooler by a factor, and the later ones shorter.
 _LEAST_SETTLING_STAGES, _MOST_SETTLING_STAGES, _SETTLING_COOLNESS, _LATE_SETTLING = 3, 40, 4.0, 0.25
@@ -62,7 +63,9 @@ class _Annealing(Method):
         steering, table = _Steering(task, cooling, price, start, prices), new_table(cooling.shop)
         task.work += work.AUDIT + _SET_UP_PER_CELL * problem.size
 
-        allowed = min(max(self.work_per_cell * problem.size, _LEAST_WORK) * 2**task.record.level, task.allowance)
+        usual = self.work_per_cell * problem.size
+        allowed = min(max(usual, _LEAST_WORK) * 2**task.record.level, task.allowance)
+        coolness = min(allowed / (_HASTY * usual), 1.0)  # a hasty cooling could not undo what heat does
         between = _STAGE + _STAGE_PER_CELL * problem.size
         stages = int(np.clip(_OVERHEAD * allowed / (between + steering.work), _FEWEST_STAGES, _MOST_STAGES))
 
@@ -75,8 +78,8 @@ class _Annealing(Method):
             )
             task.work += each + between
 
-        cold = self.cold * float(np.median(stakes.lot))
-        hot = max(self.hot * self.heats[task.record.runs % len(self.heats)] * float(stakes.lot.mean()), cold)
+        cold = coolness * self.cold * float(np.median(stakes.lot))
+        hot = max(coolness * self.hot * self.heats[task.record.runs % len(self.heats)] * float(stakes.lot.mean()), cold)
         for number, temperature in enumerate(np.geomspace(hot, cold, stages)):
             if not task.deadline.left:
                 break
@@ -101,9 +104,9 @@ class _Annealing(Method):
     def _stakes(self, task: Task, start: Solution, price: float) -> Stakes:
         lot, size = task.problem.typical_lots(start, price)
         if task.goal.weights.keys() <= TRADED:
-            return Stakes(lot, size, self.firmness, 0.0)
+            return Stakes(lot, size, self.firmness, task.best is not None, 0.0)
         service = _SERVICE_PRICE * float((lot / size).max())
-        return Stakes(lot + _SERVICE_STAKE * service * size, size, self.firmness, service)
+        return Stakes(lot + _SERVICE_STAKE * service * size, size, self.firmness, False, service)
 
 
 class Replanning(_Annealing):
@@ -112,8 +115,8 @@ class Replanning(_Annealing):
     name = "Replanning"
     patience = 3
     weight = 0.5
-    work_per_cell, replanning_share, firmness = 3e-4, 0.7, 30.0
-    hot, cold, heats = 0.1, 0.004, (1.0, 0.4, 2.0, 0.2)
+    work_per_cell, replanning_share, firmness = 3e-4, 0.5, 30.0
+    hot, cold, heats = 0.1, 0.01, (1.0, 0.4, 2.0, 0.2)
 
     def supports(self, task: Task) -> bool:
         """The recursion cannot see a swing, which depends on the lot before."""
@@ -132,9 +135,14 @@ class Transfers(_Annealing):
 
 
 def _start(task: Task) -> Solution:
-    """Returns the plan to start from. At first that may be a draft, such as the last curve's plan with a new pin."""
+    """Returns the plan to start from.
+
+    At first that may break a limit: what the items do at the bound's prices, or the last curve's plan with a new pin.
+    """
     goal = task.priced_goal
     best = task.nearest(goal, task.plans or task.drafts)
+    if task.relaxed and not task.steps:
+        return task.relaxed
     if task.record.runs or any(goal.service.values()) or set(goal.weights) & set(SERVICE):
         return best
     return min(

@@ -38,6 +38,7 @@ class Stakes(NamedTuple):
     lot: Floats  # (items,): the money at stake in a typical lot
     size: Floats  # (items,): of that lot
     firmness: float  # how many times the usual penalties an item pays for breaking its own limits, unless it is a part
+    can_serve: bool  # some plan keeps all of the goal's limits, and it minimises money
     service: float  # the price of a unit of the service that the goal minimises; 0 if it minimises money
 
 
@@ -84,7 +85,7 @@ class Cooling:
         }
         ranks: dict[str, Floats | float] = {"shortage_penalty": _SHORTAGE_GROWTH, "safety_penalty": _SAFETY_GROWTH}
         ranks["rules"] = np.repeat([_RULE_GROWTH, _VOLUME_GROWTH / share], [len(rules.limit), len(volumes.limit)])
-        self._most_growth = {} if goal.admits(start) and not stakes.service else ranks
+        self._most_growth = {} if stakes.can_serve else ranks
         # The service that the goal minimises has a plain price, and any that it leaves open has none.
         self._priced = {name: 0.0 for name in ("safety_penalty",) if "below_safety" not in goal.limits}
         self._priced |= {_OF_SERVICE[name]: stakes.service for name in goal.weights if name in _OF_SERVICE}

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from planning_core.mps.goal import TRADED
+from planning_core.mps.model.cleaning import cleaned_lots
 from planning_core.mps.search.bounds import master, subgradient
 from planning_core.mps.search.bounds.prices import Prices, prices_near
 from planning_core.mps.search.bounds.relaxation import Priced, Relaxation
 from planning_core.mps.search.task import Found, Method, Task
+from planning_core.schedule.instability import SUMMED_MEASURES
+from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import MIN_DIVISOR
 
 _PRICED = ("cost", "instability", "shortage", "overdue", "below_safety")
@@ -38,10 +42,7 @@ class Pricing(Method):
             and abs(near.price_of_change - price) <= _SAME_PRICE * price * (goal is not task.goal)
         ):
             return False
-        is_dear = _WORK_PER_CELL * task.problem.size > task.allowance
-        if near and is_dear and task.open_gap < _NARROW and not task.steps:  # its neighbours' prices will do for now
-            return False
-        return task.spent_on.get(self.name, 0.0) < _MOST_OF_BUDGET
+        return task.spent_on.get(self.name, 0.0) < _MOST_OF_BUDGET or (_gives_a_start(task) and not task.steps)
 
     def run(self, task: Task) -> Found:
         goal = task.priced_goal
@@ -51,6 +52,9 @@ class Pricing(Method):
         if near and near.price_of_change != goal.weights.get("instability", 0.0):
             duals = relaxation.for_its_price_of_change(duals)
         most_work = min(task.allowance * (1.0 if near else _COLD_ALLOWANCES), task.work_left * _MOST_OF_BUDGET)
+        is_dear = _WORK_PER_CELL * task.problem.size > task.allowance and task.open_gap < _NARROW
+        if near and (is_dear or task.spent_on.get(self.name, 0.0) >= _MOST_OF_BUDGET):
+            most_work = 0.0  # its neighbours' prices will do
         tolerance = max(_TOLERANCE_OF_GAP * task.gap, _FINEST_TOLERANCE)
         rows, are_best = len(duals), False
         if not rows:
@@ -66,7 +70,19 @@ class Pricing(Method):
         task.work += relaxation.work
         families = {name: own for name in _FOR_ANNEALING if (own := relaxation.duals_of(name, best.duals)) is not None}
         prices = Prices(goal, best.duals, families, _worst(relaxation, best), are_best)
-        return Found(bounds=[(goal, best.bound)], prices=prices)
+        relaxed = None
+        if _gives_a_start(task) and np.isfinite(best.bound):
+            plant, lots = task.problem.plant, relaxation.activities.of(best.activities, "lot")
+            relaxed = task.audited(Schedule.of_lots(plant, cleaned_lots(plant, lots)))
+        return Found(bounds=[(goal, best.bound)], prices=prices, relaxed=relaxed)
+
+
+def _gives_a_start(task: Task) -> bool:
+    """Returns whether the plant is large, and its items share only hours. At good prices they nearly fit."""
+    plant, goal = task.problem.plant, task.goal
+    is_summed = task.problem.measure in SUMMED_MEASURES and task.problem.measure != "smooth"
+    is_served = goal.weights.keys() <= TRADED and not any(goal.service.values())
+    return _WORK_PER_CELL * task.problem.size > task.allowance / 2 and plant.is_plain and is_summed and is_served
 
 
 def _worst(relaxation: Relaxation, priced: Priced) -> float:
