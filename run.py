@@ -35,7 +35,7 @@ def install(extras: str) -> None:
     if not succeeds(*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"):
         sys.exit("The installation failed; pip's messages are above.")
     stamp.touch()
-    # The search's loops take half a minute to compile, once. Nothing waits for that.
+    # The search's loops take most of a minute to compile, once. Nothing waits for that.
     subprocess.Popen(
         [PYTHON, "-c", "from planning_core.mps.search.loops.compiling import compile_all; compile_all()"], cwd=ROOT
     )

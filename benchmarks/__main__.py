@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import curves, factory, levels, orders, promise, studies
+from benchmarks import levels, orders, promise, search, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -22,7 +22,6 @@ ON_THEIR_OWN_PLANTS = {
     "parts": levels.parts,
     "capacity": levels.capacity,
     "crowd": crowd,
-    "large-factory": factory.large,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -33,8 +32,7 @@ parser.add_argument(
     choices=[
         "baseline",
         "limits",
-        "curves",
-        "factory",
+        "search",
         "browser",
         "promise",
         "year",
@@ -46,7 +44,12 @@ parser.add_argument("--cases", type=Path, help="a folder of plants; without it, 
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
 parser.add_argument("--seconds", type=float, default=15, help="for our whole curve, and for each λ of the baseline")
 parser.add_argument("--histories", nargs="+", type=Path, default=[], metavar="FILE", help="of sales, to forecast")
+parser.add_argument(
+    "--earlier", type=Path, metavar="FOLDER", help="a checkout of the release to compare the search with"
+)
 arguments = parser.parse_args()
+if arguments.study == "search" and not arguments.earlier:
+    parser.error("the study of the search needs --earlier")
 
 compile_all()
 print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
@@ -61,10 +64,8 @@ with tempfile.TemporaryDirectory() as temporary:
         studies.baseline(plants, arguments.seconds)
     elif arguments.study == "limits":
         studies.limits(plants, arguments.seconds)
-    elif arguments.study == "curves":
-        curves.curves(plants, scratch)
-    elif arguments.study == "factory":
-        factory.cases(plants)
+    elif arguments.study == "search":
+        search.beside_earlier(plants, arguments.earlier, scratch, arguments.only)
     elif arguments.study == "promise":
         promise.promise(plants)
     elif arguments.study == "year":

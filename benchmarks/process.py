@@ -12,6 +12,8 @@ from typing import Any
 
 import psutil
 
+ROOT = Path(__file__).parents[1]
+
 
 @dataclass(frozen=True)
 class Run:
@@ -24,9 +26,9 @@ class Run:
         return self.lines[-1][1]
 
 
-def measured(module: str, *arguments: object) -> Run:
+def measured(module: str, *arguments: object, checkout: Path = ROOT) -> Run:
     command, started, peak = [sys.executable, "-m", module, *map(str, arguments)], time.perf_counter(), 0
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[1]) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=checkout) as process:
 
         def sample() -> None:
             nonlocal peak

@@ -2,7 +2,6 @@ import inspect
 import re
 
 import pytest
-from planning_core.mps.model.factory_constraints import factory_families
 
 import planning_core
 from docs import reference
@@ -27,7 +26,6 @@ def test_every_public_name_is_listed():
 
 def test_every_family_of_constraints_is_explained(tiny):
     families = {family.__name__ for family in (*constraint_families(tiny), *(rule.constraints for rule in SHOP_RULES))}
-    families |= {family.__name__ for family in factory_families()}
     assert families == set(re.findall(r"^\| `(\w+)` \| .* [≤≥=] ", page("model.md"), re.MULTILINE))
 
 

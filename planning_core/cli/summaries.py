@@ -6,7 +6,7 @@ from typing import TextIO
 from planning_core.files.order_tables import orders_sentence
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import key_figures
-from planning_core.mps.result import Result
+from planning_core.mps.result import CUT_SHORT, Result
 from planning_core.plant import Plant
 from planning_core.schedule.actions import Action
 from planning_core.schedule.shortage import explain_shortage
@@ -39,6 +39,8 @@ def plan(result: Result, to_do: Sequence[Action]) -> None:
     if to_do:
         _table((f"The most urgent of {count(len(to_do), 'action')}",), ([a.with_item()] for a in to_do[:10]))
     print(f"Status: {result.status}, proved to be within {percent(result.gap)} of the best.")
+    if result.cut_short:
+        print(CUT_SHORT)
     _shortage(result)
 
 
@@ -54,6 +56,8 @@ def curve(found: Curve) -> None:
     ]
     _table(("Plan", "Cost", "Extra", suggested.measure.capitalize(), "Avoided", "Gap"), lines)
     print(found.sentence(suggested))
+    if found.cut_short:
+        print(CUT_SHORT)
     _shortage(suggested)
 
 

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible"]
 
 
+CUT_SHORT = "The time limit cut this search short, so another run may give other plans. A longer limit prevents that."
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     plant: Plant

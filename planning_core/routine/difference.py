@@ -90,7 +90,8 @@ def difference_of(before: Plant, update: Update, incoming: Mapping[str, Incoming
     known = set(old.items)
     new_items = [item for item in new.items if item not in known]
     routed = {row["item"] for row in after.tables["routings"]}
-    if routed and (unrouted := [item for item in new_items if item not in routed]):
+    bought = {row["item"] for row in after.tables["suppliers"]}
+    if routed and (unrouted := [item for item in new_items if item not in routed and item not in bought]):
         log.warn("routings", f"new, and with no routing, so using no capacity: {listing(unrouted)}")
 
     earlier = aligned_to(new, old, old.forecast)

@@ -10,7 +10,8 @@ from planning_core.routine.modes import is_whole
 from planning_core.tables import TABLES
 from planning_core.text import listing
 
-_OWNERS = {"bom": ("parent", "part"), "routings": ("item", "resource")}  # a file has all rows of each owner
+# A file has all rows of each owner.
+_OWNERS = {"bom": ("parent", "part"), "routings": ("item", "resource"), "suppliers": ("item", "supplier")}
 _ISSUED = ("plans", "forecasts")
 
 

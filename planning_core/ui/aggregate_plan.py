@@ -35,6 +35,7 @@ RESTS_ON = (
     "demand",
     "outlook",
     "routings",
+    "suppliers",
     "capacity",
     "costs",
     "orders",

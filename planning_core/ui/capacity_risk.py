@@ -26,7 +26,18 @@ from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import headline, literal
 from planning_core.ui.session import Context
 
-RESTS_ON = ("items", "demand", "routings", "capacity", "costs", "orders", "receipts", "work_orders", "families")
+RESTS_ON = (
+    "items",
+    "demand",
+    "routings",
+    "suppliers",
+    "capacity",
+    "costs",
+    "orders",
+    "receipts",
+    "work_orders",
+    "families",
+)
 _SETTINGS = {
     "demand_variation": "Deviation of demand, as a share",
     "service_level": "Service level, as a share",

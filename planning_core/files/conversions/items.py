@@ -48,11 +48,19 @@ def convert_bill(reading: Reading) -> None:
     convert(reading, reading.roles.index("quantity"), per_parent, "converted to the quantity for one parent")
 
 
+def convert_yields(reading: Reading) -> None:
+    def share(value: float, unit: str, _: Row) -> float:
+        return value / 100 if parse_unit(unit).percent else value
+
+    for position in reading.positions("yield"):
+        convert(reading, position, share, "read as a percentage")
+
+
 def convert_prices(reading: Reading) -> None:
     def per_piece(value: float, unit: str, cells: Row) -> float:
         return value / parse_unit(unit).per_count / base_quantity(reading, cells)
 
-    for position in reading.positions("unit_cost"):
+    for position in reading.positions("unit_cost", "price"):
         convert(reading, position, per_piece, "converted to the cost of one piece")
 
 

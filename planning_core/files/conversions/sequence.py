@@ -23,7 +23,8 @@ def convert_all(readings: Sequence[Reading], known: Known, into: Plant | None, t
     stored = into.tables if into else dict.fromkeys(TABLES, ())
     match_codes(readings, (row["item"] for row in stored["items"]), (row["resource"] for row in stored["capacity"]))
     for reading in readings:
-        reading.attempt(check_helper_numbers, items.convert_thousands, items.convert_bill, items.convert_prices)
+        reading.attempt(check_helper_numbers, items.convert_thousands, items.convert_bill)
+        reading.attempt(items.convert_yields, items.convert_prices)
     units = {
         row["item"]: row["value"]
         for row in stored["attributes"]
@@ -37,9 +38,10 @@ def convert_all(readings: Sequence[Reading], known: Known, into: Plant | None, t
         listed = zip(reading.column("item"), map(value_of, reading.column("unit_cost")), strict=True)
         costs |= {item: cost for item, cost in listed if cost}
     average = cache(lambda: average_demand(_records(readings, stored, "demand"), _records(readings, stored, "bom")))
+    for reading in readings:
+        reading.attempt(partial(items.convert_lead_times, known=known))
     for reading in of_items:
         reading.attempt(
-            partial(items.convert_lead_times, known=known),
             partial(items.convert_shelf_lives, known=known),
             partial(items.convert_safety_times, known=known, average_demand=average),
             partial(items.convert_rates, known=known, unit_costs=costs),

@@ -14,7 +14,7 @@ OPEN, GENERIC, MEASURE, DOUBTFUL = -1, 80, 100, 200
 _CODE_WORDS = frozenset({"code", "number", "id", "key", "ref", "reference"})
 _COUNT_WORDS = frozenset({"quantity", "units", "pieces", "pcs", "total"})
 _CODED = frozenset({"item", "resource", "parent", "part", "family", "type", "period", "location", "unit", "operation"})
-_CODED |= {"order", "line", "customer", "route", "document", "due"}
+_CODED |= {"order", "line", "customer", "route", "document", "due", "supplier"}
 _COUNTED = frozenset(
     {"quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "max_lot", "delivered"}
 )
@@ -31,6 +31,7 @@ _WITH_UNITS = _COUNTED | {
     "shelf_life",
 }
 _WITH_UNITS |= {"unit_cost", "setup_cost", "backlog_cost", "overtime_cost", "regular_cost"}
+_WITH_UNITS |= {"price", "order_cost", "yield"}
 _TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|totale|totaal"
 Ranks = dict[str, float]
 

@@ -42,6 +42,9 @@ _HINTS = (
     ("capacity", "lines, machines"),
     ("settings", "settings, parameters"),
 )
+# These also stand in the names of a supplier's orders and deliveries, so the content must agree.
+_OF_SUPPLIERS = """supplier, suppliers, vendor, vendors, supplierinfo, lieferanten, purchase prices, info records,
+    sources of supply"""
 _OUTDATED = frozenset(["old", "backup", "bak", "copy", "kopie", "alt", "archive", "obsolete"])
 
 
@@ -55,8 +58,16 @@ def table_named(name: str) -> str:
     bare = re.sub(r"(_w|_kw)?[\W\d_]*\d.*", "", plain_name(name))  # of demand_2027-W02 or Demand (1)
     if bare in TABLES:
         return "receipts" if bare == "work_orders" else bare  # supply is work orders if it has numbers
+    return next((table for table, listed in _HINTS if _mentions(name, listed)), "")
+
+
+def speaks_of_suppliers(name: str) -> bool:
+    return _mentions(name, _OF_SUPPLIERS)
+
+
+def _mentions(name: str, listed: str) -> bool:
     text = f" {' '.join(words_of(name))} {' '.join(re.findall(r'[a-z0-9]+', name.lower()))} "
-    return next((table for table, listed in _HINTS if any(f" {phrase} " in text for phrase in phrases(listed))), "")
+    return any(f" {phrase} " in text for phrase in phrases(listed))
 
 
 def is_outdated(name: str) -> bool:

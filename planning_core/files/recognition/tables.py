@@ -9,7 +9,14 @@ from planning_core.files.recognition import vocabulary
 from planning_core.files.recognition.header import VALUES, Header, find_header
 from planning_core.files.recognition.header_rows import TOP_ROWS
 from planning_core.files.recognition.headings import DOUBTFUL, GENERIC, candidate_roles, is_one_of
-from planning_core.files.recognition.names import COST_LIST, STOCK_LIST, is_outdated, stem, table_named
+from planning_core.files.recognition.names import (
+    COST_LIST,
+    STOCK_LIST,
+    is_outdated,
+    speaks_of_suppliers,
+    stem,
+    table_named,
+)
 from planning_core.files.recognition.supply import has_order_numbers, has_production_numbers
 from planning_core.files.recognition.words import words_of
 from planning_core.tables.parse import plain_name
@@ -20,6 +27,7 @@ _COLUMN_HINTS = {
     "receipts": "supplier, vendor, purchase order, purchasing document, po, production order, expected arrival",
     "orders": f"customer, sold to party, {vocabulary.SALES_ORDER}, order number, order reference",
 }
+_TERMS = ("price", "lead_time", "min_lot", "lot_multiple", "order_cost")
 OWN_ORDERS = "it holds the orders that Steadyplan exported, and only the ERP's own list says what became of them"
 GUIDE = ["Sheet", "Column or setting", "Meaning"]
 
@@ -84,6 +92,8 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
         return Guess("", "it is the template's guide")
     if _holds_work_orders(grid, layout, hint):
         return Guess("work_orders", exact="work_orders" in names)
+    if _holds_suppliers(grid, layout, [*names, *titles], hint):
+        return Guess("suppliers", exact="suppliers" in names)
     exact = next((name for name in reversed(names) if name in TABLES), "")
     if exact == "work_orders" and header("receipts").complete:
         return Guess("receipts")
@@ -108,6 +118,19 @@ def _holds_work_orders(grid: Grid, layout: Layout, hint: str) -> bool:
         return has_order_numbers(grid, header)
     is_sold = any(is_one_of(title, f"{vocabulary.CUSTOMER}, {vocabulary.SALES_ORDER}") for title in header.titles)
     return header.complete and has_production_numbers(header) and not is_sold
+
+
+def _holds_suppliers(grid: Grid, layout: Layout, names: Sequence[str], hint: str) -> bool:
+    """Returns whether the grid has suppliers' terms. Item lists and purchase orders name a supplier too."""
+    header = find_header(TABLES["suppliers"], grid, layout)
+    if not header.complete or set(header.roles).isdisjoint(_TERMS):
+        return False
+    if (
+        find_header(TABLES["receipts"], grid, layout).complete
+        or "on_hand" in find_header(TABLES["items"], grid, layout).roles
+    ):
+        return False
+    return any(map(speaks_of_suppliers, names)) or not hint
 
 
 def _titles(grid: Grid) -> list[str]:

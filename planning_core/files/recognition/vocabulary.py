@@ -95,6 +95,11 @@ COLUMNS = {
     "valid_from": "effective from, effective date, starting date, start date, gultig ab, datuv",
     "valid_to": "valid until, effective to, ending date, end date, gultig bis",
     "route": "production version, alternative, alternative routing, fertigungsversion",
+    "yield": "good share, first pass yield, expected yield, ausbeute, gutanteil",
+    "supplier": f"{SUPPLIER}, party, partner",
+    "price": """unit price, net price, purchase price, price per unit, direct unit cost, unit cost, cost, nettopreis,
+        preis""",
+    "order_cost": "ordering cost, cost per order, order fee, delivery charge, bestellkosten",
     "max_lot": "maximum lot size, maximum order, maximum batch, maximum batch size, maximale losgrosse, bstma",
     "keeps_setup": KEEPS_SETUP,
     "set_up_for": SET_UP_FOR,
@@ -115,6 +120,8 @@ COLUMNS = {
 # Where a table means something else by a column's name, or knows more headings for it.
 COLUMNS_OF = {
     ("orders", "order"): f"{SALES_ORDER}, {ANY_ORDER}",
+    ("suppliers", "lead_time"): f"delivery time, lieferzeit, {COLUMNS['lead_time']}",
+    ("suppliers", "min_lot"): f"minimum quantity, mindestmenge, {COLUMNS['min_lot']}",
     ("work_orders", "order"): f"{PRODUCTION_ORDER}, {PURCHASE_ORDER}, {ANY_ORDER}",
     ("work_orders", "route"): f"{COLUMNS['route']}, {SUPPLIER}, resource, {COLUMNS['resource']}",
     ("work_orders", "due"): f"{COLUMNS['due']}, period, {COLUMNS['period']}",
@@ -165,6 +172,7 @@ HELPERS_OF = {
     "items": ("unit", "location", "base_quantity", "time_unit"),
     "bom": ("unit", "base_quantity", "alternative"),
     "routings": ("base_quantity", "operation", "alternative", "time_unit"),
+    "suppliers": ("base_quantity", "time_unit"),
     "capacity": ("year", "time_unit", "keeps_setup", "set_up_for"),
     "costs": ("year",),
 }

@@ -19,7 +19,7 @@ _FIX = "choose the decimal mark (--decimal point or comma)"
 _WITH_UNIT = re.compile(r"([+-]?[\d.,' ]*\d)\s*(%.*|[^\W\d].*)")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _TIMED = ("run_time", "setup_time", "regular", "overtime", "lead_time", "safety_stock")
-_RATES = ("holding_cost", "backlog_cost", "scrap")
+_RATES = ("holding_cost", "backlog_cost", "scrap", "yield")
 _CLEAR_MAJORITY = 5  # numbers for one mark, against each for the other
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import key_figures
+from planning_core.mps.result import CUT_SHORT
 from planning_core.mps.service import why_not_alike
 from planning_core.mps.statistics import statistics_rows
 from planning_core.reports.charts import plan as plan_charts
@@ -83,6 +84,8 @@ def _details(curve: Curve, plan: NamedPlan, price: float) -> None:
     )
     proof = "This plan is not the search's own, so it has no proven gap." if not result.is_searched else proof
     st.markdown(f"{proof} Every figure is recomputed from the quantities, not taken from the solver.")
+    if curve.cut_short:
+        st.info(CUT_SHORT)
     table = [
         {
             "Shown": "●" if other is result else "",

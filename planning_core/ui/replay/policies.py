@@ -29,6 +29,7 @@ _RESTS_ON = (
     "items",
     "demand",
     "routings",
+    "suppliers",
     "capacity",
     "costs",
     "actuals",
