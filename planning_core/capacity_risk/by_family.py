@@ -12,7 +12,7 @@ from planning_core.aggregate.monthly import by_group
 from planning_core.capacity_risk.flow_shop import FlowShop, Scenarios
 from planning_core.capacity_risk.lot_program import lot_program, within_capacity
 from planning_core.capacity_risk.recourse import Recourse, Reservation, violations
-from planning_core.capacity_risk.search import ReservationSolution
+from planning_core.capacity_risk.search import ReservationSolution, weighted_value
 from planning_core.cores import usable_cores
 from planning_core.mps.options import Deadline
 from planning_core.plant import Floats
@@ -112,7 +112,7 @@ class ByFamily:
         ]
         costs = reservation.cost(self.shop) + running.sum(axis=1)
         expected, regret = float(self.tree.chance @ costs), costs - self._ideal
-        value = self.weights[0] * expected + self.weights[1] * max(float(regret.max()), 0)
+        value = weighted_value(self.weights, expected, regret)
         return ReservationSolution(reservation, value, 0.0, expected, None if self.ideal is None else regret)
 
     @property

@@ -34,6 +34,12 @@ class ReservationSolution:
         return max(self.value - self.bound, 0) / self.value if self.value > ROUNDOFF else 0.0
 
 
+def weighted_value(weights: tuple[float, float], expected: float, regret: Floats | None) -> float:
+    """Returns the weighted sum of the expected cost and the worst regret."""
+    worst = 0.0 if regret is None else max(float(regret.max()), 0.0)
+    return weights[0] * expected + weights[1] * worst
+
+
 def reserving_model(shop: FlowShop, most: Floats, modelled: Floats, cushion: Floats | float = 0.0) -> CompiledModel:
     peaks = Peaks(most + cushion, modelled, 0 * modelled + cushion)
     return ReservationModel(shop, peaks).finished().fixed("cushion", cushion)
@@ -192,11 +198,11 @@ class Benders:
         for k, cost in enumerate(costs):
             self._add(slopes * (np.arange(len(costs)) == k)[:, None], links, cost, self._model_columns + k)
         expected = reserving + float(costs.sum())
-        if self.ideal is None:
-            return self.weights[0] * expected, expected, None
-        regret = reserving + found.costs.sum(axis=1) - self.ideal
-        self._cut_regret(found, links, regret, self.ideal)
-        return self.weights[0] * expected + self.weights[1] * max(float(regret.max()), 0), expected, regret
+        regret = None
+        if self.ideal is not None:
+            regret = reserving + found.costs.sum(axis=1) - self.ideal
+            self._cut_regret(found, links, regret, self.ideal)
+        return weighted_value(self.weights, expected, regret), expected, regret
 
     def _cut_regret(self, found: Outcomes, links: Floats, regret: Floats, ideal: Floats) -> None:
         for s in np.argsort(-regret)[:_WORST_CUTS]:

@@ -17,7 +17,7 @@ from planning_core.tables.ignored_rules import ignored_rules
 def replay(given: Namespace) -> None:
     """Replay policies on past or simulated demand."""
     plant = plant_of(given)
-    policies = [text for texts in given.policy for text in texts] or experiment.usual_policies(plant)
+    policies = [text for texts in given.policy for text in texts] or experiment.usual_policies(plant, "change")
     with runner_of(given) as runner:
         result = experiment.replay(plant, policies, options_of(experiment.ReplayOptions, given), runner)
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly, shifted
 
+_Numbers = TypeVar("_Numbers", Floats, Indices)
 _BY_ROUTE = {"by_route": True}  # marks an array whose first axis is the route
 
 
@@ -123,7 +124,7 @@ class Routes(ReadOnly):
     def any_by_item(self, flags: Flags) -> Flags:
         return flags if len(self.item) == self.item_count else np.logical_or.reduceat(flags, self.first)
 
-    def most_by_item(self, values: Floats) -> Floats:
+    def most_by_item(self, values: _Numbers) -> _Numbers:
         return values if len(self.item) == self.item_count else np.maximum.reduceat(values, self.first)
 
     def usual(self, values: Floats) -> Floats:

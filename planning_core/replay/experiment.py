@@ -168,20 +168,12 @@ def usual_price(plant: Plant, measure: Measure) -> float:
     return 0.1 * float(per_unit * max(scale, 1))
 
 
-def policies_by_orders(plant: Plant) -> list[str]:
-    """Returns the dashboard's first policies: what planners do today, prices per order, and the plant's own."""
-    prices = [Policy("orders", float(f"{factor * usual_price(plant, 'orders'):.1g}")) for factor in (1, 3)]
-    return list(
-        dict.fromkeys(
-            map(str, [Policy(), Policy(mrp=True, frozen=2), Policy(frozen=2), *prices, Policy.default_of(plant)])
-        )
-    )
-
-
-def usual_policies(plant: Plant) -> list[str]:
-    """Returns the policies that the command line replays unless it is given any."""
-    price = usual_price(plant, "change")
-    prices = [Policy(price=float(f"{factor * price:.1g}")) for factor in (1, 4)]
-    return list(
-        dict.fromkeys(map(str, [Policy(), Policy(frozen=2), *prices, Policy(epsilon=0.01), Policy.default_of(plant)]))
-    )
+def usual_policies(plant: Plant, measure: Measure) -> list[str]:
+    """Returns the policies to replay unless others are given: what planners do today, two prices, and the plant's."""
+    if measure in ORDER_MEASURES:
+        rivals, factors, budgets = [Policy(mrp=True, frozen=2)], (1, 3), []
+    else:
+        rivals, factors, budgets = [], (1, 4), [Policy(epsilon=0.01)]
+    prices = [Policy(measure, float(f"{factor * usual_price(plant, measure):.1g}")) for factor in factors]
+    policies = [Policy(), *rivals, Policy(frozen=2), *prices, *budgets, Policy.default_of(plant)]
+    return list(dict.fromkeys(map(str, policies)))

@@ -114,8 +114,8 @@ def _seen_in(cycle: int, stage: Plant, forecast: Floats, level: Floats, schedule
             by_route = np.where(routes.has_choice[routes.item, None], lots, np.nan)
             earlier.append(EarlierPlan(stage.periods[issued], routes.summed_by_item(lots), covers, by_route))
     if not schedules and (orders := stage.released):  # the first plan is measured against the ERP's
-        by_route = None if orders.lots is None else orders.lots[:, :horizon]
-        earlier = [EarlierPlan(orders.issued, orders.quantity[:, :horizon], orders.covers[:, :horizon], by_route)]
+        ordered = None if orders.lots is None else orders.lots[:, :horizon]
+        earlier = [EarlierPlan(orders.issued, orders.quantity[:, :horizon], orders.covers[:, :horizon], ordered)]
     window = stage.during(cycle, horizon)
     demand = forecast + window.firm_usage
     return replace(window, on_hand=level, demand=demand, forecast=forecast, earlier_plans=tuple(earlier))

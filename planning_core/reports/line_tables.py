@@ -7,7 +7,7 @@ from planning_core.mps.result import Result
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.schedule_tables import lot_cell
 from planning_core.schedule.instability import changed_cells
-from planning_core.schedule.run_order import Run, routes_on, run_order
+from planning_core.schedule.run_order import Run, run_order
 from planning_core.text import amount
 
 
@@ -18,7 +18,7 @@ def line_table(result: Result, r: int, window: slice = slice(None)) -> Markup:
     item, has_choice = schedule.routes.item, schedule.routes.has_choice
     changes = changed_cells(of_items, schedule.quantity), changed_cells(of_routes or plant.by_route, schedule.lots)
     rows = []
-    for k in routes_on(plant, schedule, r):
+    for k in np.flatnonzero(plant.routes.uses[:, r]):
         i = item[k]
         view, row, changed = (of_routes, k, changes[1]) if has_choice[i] else (of_items, i, changes[0])
         released = view.released.quantity[row] if view and view.released else schedule.lots[k]

@@ -117,7 +117,7 @@ class _Loading:
         placed = Schedule(routes, self.lots[:, [t]])
         left = np.maximum(plant.regular[:, t] + plant.overtime[:, t] - placed.load[:, 0], 0)
         order = np.argsort(cut_priority, kind="stable")
-        for r in np.flatnonzero(routes.uses[more > 0].any(axis=0)):
+        for r in np.flatnonzero(routes.uses[more > 0].any(axis=0)).tolist():
             run_time = routes.run_time[:, r]
             load = time_taken(run_time, routes.setup_time[:, r], more, more > 0)
             load += self._changeover_times(r, placed, more > 0, order)

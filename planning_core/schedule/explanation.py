@@ -42,7 +42,7 @@ class _Item:
         self.due_with_safety = np.maximum.accumulate(net_need + plant.safety_stock[i])
         alone = plant.only(np.array([i]))
         self.terms = alone.by_route  # a row for each of its routes
-        self.old_breaks_lot_rules = breaks_lot_rules(self.terms, np.tile(self.old, (len(self.own), 1))).all(axis=0)
+        self.old_breaks_lot_rules = breaks_lot_rules(self.terms, np.tile(self.old, (len(self.own), 1)))
         old_lots = lots_of_plan(alone, alone.released) if alone.released else alone.on_routes(self.old[None])
         self.old_supply = alone.routes.arrivals(
             np.where(released.covers[i] if released else False, old_lots, audit.schedule.lots[self.own])
@@ -60,7 +60,7 @@ class _Item:
     def _covers(self, t: int, lead: int, same: list[int]) -> str:
         """Returns that for the lots of a period on the routes with the `same` lead time."""
         routes, lots, labels = self.plant.routes, self.audit.schedule.lots, self.plant.periods
-        started, lot, arrival = lots[same, t].sum(), routes.yields[same] @ lots[same, t], t + lead
+        started, lot, arrival = lots[same, t].sum(), float(routes.yields[same] @ lots[same, t]), t + lead
         before = self.arriving[:arrival].sum()
         name = f"This lot of {amount(started)}"
         if routes.is_supplier[same].all():
@@ -170,7 +170,7 @@ class _Item:
             return [f"a lot may be {amount(plant.max_lot[i])} at most"]
         if 0 < old < self.terms.min_lot.min():
             return [f"the minimum lot is {amount(self.terms.min_lot.min())}"]
-        if self.old_breaks_lot_rules[t] and self.terms.lot_multiple.all():
+        if self.old_breaks_lot_rules[:, t].all() and self.terms.lot_multiple.all():
             return [f"a lot must be a multiple of {amount(self.terms.lot_multiple.min())}"]
         if self.old_is_too_much[min(t + self.lead, len(self.old) - 1)] and old > self.lots[t] and not self.used.any():
             return ["it would leave more stock than the maximum or the shelf life allows"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def routes_of(tables: Tables, resources: Sequence[str], with_lead: Collection[st
     uses = np.zeros((len(keys), len(resources)), dtype=bool)
     uses[cells] = True
     keeping = [row["resource"] for row in tables["resources"] if is_yes(row["keeps_setup"])]
-    keeps = uses.any(axis=1) & ~(uses & ~np.isin(resources, keeping)).any(axis=1)
+    keeps = np.logical_and(uses.any(axis=1), (~uses | np.isin(resources, keeping)).all(axis=1))
     routes = replace(
         Routes.one_each(grid("run_time"), grid("setup_time")),
         item_count=len(items),
@@ -81,7 +82,8 @@ def _with_suppliers(routes: Routes, tables: Tables, positions: Mapping[tuple[str
     """Returns the routes with their suppliers' terms. A blank is as in items, unless those figures are for making."""
     made, lead_times = made_items(tables), {row["item"]: row["lead_time"] for row in tables["items"]}
     is_supplier, lead = routes.is_supplier.copy(), routes.lead.copy()
-    terms = {name: np.full(len(routes), np.nan) for name in ("price", "order_cost", "min_lot", "lot_multiple")}
+    names = ("price", "order_cost", "min_lot", "lot_multiple")
+    terms: dict[str, Any] = {name: np.full(len(routes), np.nan) for name in names}
     for row in tables["suppliers"]:
         k, is_made = positions[row["item"], row["supplier"]], row["item"] in made
         is_supplier[k] = True

@@ -85,7 +85,7 @@ def _with_parents(plant: Plant, cumulative: Floats) -> Floats:
 def _in_whole_lots(plant: Plant, cumulative: Floats) -> Floats:
     """Returns the cumulative quantities raised to what an item's lots can add up to, where that is plain to see."""
     routes, by_route = plant.routes, plant.by_route
-    keeps_rules = ~routes.any_by_item(breaks_lot_rules(by_route, plant.committed_lots).any(axis=1))
+    keeps_rules = ~routes.any_by_item(breaks_lot_rules(by_route, plant.committed_lots)).any(axis=1)
     yields = routes.yields[:, None]
     whole = (lot_at_least(by_route, cumulative[routes.item] / yields) * yields)[routes.first]
     return np.where((keeps_rules & routes.are_alike)[:, None], whole, cumulative)

@@ -14,7 +14,7 @@ def parts_do_not_expire(m: LotSizingModel) -> Iterator[Any]:
     """Each free lot of a part is used within its shelf life, after all that is older."""
     plant, routes, periods = m.plant, m.routes, len(m.plant.periods)
     slack, fixed = shelf_life_slack(plant), cumulative_fixed_lots(plant)
-    for j in np.flatnonzero(plant.bill.is_part & (plant.shelf_life < periods)):
+    for j in np.flatnonzero(plant.bill.is_part & (plant.shelf_life < periods)).tolist():
         life = int(plant.shelf_life[j])
         for t in range(routes.shortest_lead[j], periods - life):
             terms = [term for earlier in range(t + 1) for term in m.arrivals(j, earlier)]

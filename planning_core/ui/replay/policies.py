@@ -9,7 +9,7 @@ import streamlit as st
 from planning_core.jobs.tasks import ReplayTask
 from planning_core.plant import Plant
 from planning_core.replay.demand import sources
-from planning_core.replay.experiment import ReplayOptions, policies_by_orders, usual_price
+from planning_core.replay.experiment import ReplayOptions, usual_policies, usual_price
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import ReplayResult
 from planning_core.replay.tuning import TuningOptions
@@ -87,7 +87,7 @@ def option_controls(context: Context) -> ReplayOptions:
 
 def show(context: Context, options: ReplayOptions) -> None:
     desk, job = context.desk, job_status.latest(context, ReplayTask.kind)
-    usual = policies_by_orders(context.plant)
+    usual = usual_policies(context.plant, "orders")
     if desk.policies is None:
         desk.policies = list(ReplayTask.of(job).policies) if job else usual
     with st.container(horizontal=True, vertical_alignment="center"):

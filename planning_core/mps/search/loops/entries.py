@@ -44,15 +44,24 @@ def warm_up() -> None:
     """Calls both with nothing to do, which compiles or loads them."""
     one, two = 0, (0, 0)
     shop = Shop(
-        *(r.records(kind, shape) for kind, shape in ((r.ITEM, one), (r.ROUTE, one), (r.LOT, two), (r.USE, one))),
+        items=r.records(r.ITEM, one),
+        routes=r.records(r.ROUTE, one),
+        lots=r.records(r.LOT, two),
+        uses=r.records(r.USE, one),
         lines=r.records(r.LINE, two),
         rivals=np.zeros(two, dtype=np.int64),
         orders=r.records(r.ORDER, two),
         earlier=r.records(r.EARLIER, (0, 0, 0)),
     )
-    by_period = (r.records(kind, two) for kind in (r.PLANNED_LOT, r.STOCK, r.SLOT, r.FAMILY))
     state = State(
-        r.records(r.CHANGE, one), *by_period, r.records(r.LIMIT, one), r.records(r.TERM, one), **r.new_move(0, 0)
+        changes=r.records(r.CHANGE, one),
+        lots=r.records(r.PLANNED_LOT, two),
+        stock=r.records(r.STOCK, two),
+        slots=r.records(r.SLOT, two),
+        families=r.records(r.FAMILY, two),
+        limits=r.records(r.LIMIT, one),
+        terms=r.records(r.TERM, one),
+        **r.new_move(0, 0),
     )
     table, lots = r.new_table(shop), r.records(r.LOT_PRICE, two)
     try_moves(shop, state, table, 0.0, 0.0)

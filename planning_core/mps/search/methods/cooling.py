@@ -119,7 +119,7 @@ class Cooling:
             factor = np.where(excess > ZERO, rise, fall)
             self._growth[name] = np.clip(self._growth[name] * factor, 1, self._most_growth.get(name, _RULE_GROWTH))
         broken = {name: excess > _BROKEN for name, excess in breaches.items() if name != "overtime"}
-        is_troubled = np.hstack([broken[name] for name in _FIRST_PENALTIES if name in broken]).any(axis=1)
+        is_troubled = np.hstack([broken[name] for name in _FIRST_PENALTIES if name in broken]).sum(axis=1) > 0
         is_troubled[plant.bill.parent[is_troubled[plant.bill.part]]] = True
         if mends_hours and broken["capacity"].any():
             in_overload = (plant.routes.uses @ broken["capacity"]) & (self.state.lots["quantity"] > 0)
