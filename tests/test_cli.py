@@ -129,8 +129,8 @@ def test_verbose_logs_the_stages_and_leaves_the_json_alone():
     done = in_own_process("solve", ROOT / "tests/cases/two-lines-54x8", "--gap", 0.01, "--verbose", "--json")
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "54 items x 8 periods" in done.stderr
-    assert re.search(r"ms +Choosing columns +cost: [\d.]+ s, plan 64,\d+\.\d+ \(better than its start\)", done.stderr)
-    assert re.search(r"^ +Column generation +1 +0 ", done.stderr, re.MULTILINE)
+    assert re.search(r"ms +Replanning +cost: .*, plan 64,\d+\.\d+ \(the best so far\)", done.stderr)
+    assert re.search(r"^ +Pricing +1 +0 ", done.stderr, re.MULTILINE)
 
 
 def test_version():

@@ -57,6 +57,6 @@ def test_every_link_leads_somewhere():
 def test_every_file_that_the_guides_name_exists():
     text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8") + page("architecture.md") + page("search.md")
     paths = re.findall(r"`([\w./]+/(?:\w+\.py)?)`", text)
-    folders = (ROOT, ROOT / "planning_core", ROOT / "planning_core" / "mps")
+    folders = (ROOT, ROOT / "planning_core", ROOT / "planning_core" / "mps" / "search")
     assert paths
     assert [path for path in paths if not any((folder / path).exists() for folder in folders)] == []

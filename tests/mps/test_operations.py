@@ -71,7 +71,7 @@ def test_mrp_and_the_aggregate_plan_allow_for_the_yield():
     plant = plant_of(**{**tables, "settings": "name,value|plan_parts,after"})
     lots = by_mrp(plant, Options(), "lot-for-lot", repair=False).plan
     assert [(row["item"], row["quantity"]) for row in lots] == [("JAR", 50), ("JAR", 50), ("LID", 100), ("LID", 100)]
-    assert aggregate(plant, AggregateOptions()).to_dict()["cost"] == pytest.approx(100 * 2)
+    assert aggregate(plant, AggregateOptions()).cost == pytest.approx(100 * 2)
     assert "counts good units" in " ".join(ignored_rules(plant, "The aggregate plan"))
 
 

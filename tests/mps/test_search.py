@@ -63,7 +63,7 @@ NEEDED_FOR = {
         Case("one-line-24x10", "worst-change", 3000, ("Pricing",), 0.01),
     ],
     "Annealing": [Case("factory-14x6", "change", 0, (), 0.02)],
-    "Resizing lots": [Case("level-8x8", "smooth", 3, ("Annealing",), 0.004, budget=0.5)],
+    "Resizing lots": [Case("level-8x8", "smooth", 3, ("Annealing",), 0.0001, budget=0.5)],
     "Rounding": [Case("two-lines-54x8", "change", 0, (), 0.01, 0.005)],
     "Fix-and-optimise": [Case("one-line-24x10", "change", 0, (), 0.005, budget=4)],
     "Branch and bound": [Case("factory-14x6", "change", 0, ("Replanning",), 1e-6, 1e-6, budget=20)],
