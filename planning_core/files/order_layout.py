@@ -15,6 +15,7 @@ FIELDS = {
     "family": "Family",
     "resource": "Resource",
     "route": "Route",
+    "supplier": "Supplier",
     "quantity": "Quantity",
     "start_date": "Start date",
     "due_date": "Due date",

@@ -12,7 +12,7 @@ from planning_core.files.grid import Grid
 from planning_core.files.order_layout import DATE_PARTS, OrderColumn, OrderLayout
 from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, day_of, parse_period
-from planning_core.schedule.order_changes import DECIMALS, OrderChange
+from planning_core.schedule.order_changes import DECIMALS, OrderChange, is_due_early
 from planning_core.schedule.order_matching import is_same
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.routes import positions_of
@@ -73,6 +73,8 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
         k, action = positions.get((item, route)), _action(quantity, old)
         kind, lead = ("make", 0) if k is None else (plant.route_kinds[k], int(routes.lead[k]))
         start, due = _day(period, layout.start_day, 0), _day(period.shifted(lead), layout.due_day, -1)
+        if k is not None and is_due_early(plant, routes.item[k], kind, lead):
+            due = _day(period.shifted(lead), layout.start_day, 0)
         if (quantity or old) and action != ("keep" if layout.only_changes else "cancel"):
             number = " + ".join(numbers.get(cell, ()))
             orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number))
@@ -137,6 +139,8 @@ def order_rows(layout: OrderLayout, plant: Plant, orders: Sequence[Order]) -> li
                 return items[order.item][column.field] if order.item in items else ""
             case "resource":  # the ERP may know an order's route by its line
                 return " + ".join(resources.get((order.item, order.route), [order.route] * (order.kind == "make")))
+            case "supplier":
+                return order.route if order.kind == "buy" else ""
             case "line":
                 return line
         return getattr(order, column.field)

@@ -51,7 +51,10 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
             figures[kind] = KeyFigure(f"Orders {kind}", number, "orders", "Against the released plan.")
     figures |= {
         "setups": KeyFigure(
-            "Setups", int(audit.schedule.setups.sum()), "orders", "The number of lots in the schedule."
+            "Setups",
+            int(audit.schedule.setups[~plant.routes.is_supplier].sum()),
+            "orders",
+            "The lots that need a setup. Orders from the suppliers table do not.",
         ),
         "stock": KeyFigure(
             "Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."

@@ -9,7 +9,6 @@ from planning_core.parts.repairs import PartOrders, Repair, parts_earlier, produ
 from planning_core.plant import Floats, Plant
 from planning_core.plant.arrays import shifted
 from planning_core.plant.limits import LARGEST_NUMBER
-from planning_core.plant.periods import parse_period
 from planning_core.schedule.instability import absolute_change, differs
 from planning_core.schedule.lot_rules import RULES, planned_arrivals
 from planning_core.schedule.requirements import running_maximum
@@ -83,22 +82,6 @@ def rows_of_all_items(bill: BillOfMaterials, plant: Plant, lots: Floats) -> Floa
     rows, schedule = {item: i for i, item in enumerate(bill.plant.items)}, np.zeros(bill.plant.demand.shape)
     schedule[[rows[item] for item in plant.items]] = plant.routes.summed_by_item(lots * ~bought_instead(plant)[:, None])
     return schedule / bill.plant.starts_per_unit[:, None]
-
-
-def order_list(bill: BillOfMaterials, found: Explosion) -> list[tuple[str, str, str, float, str, float | None]]:
-    """Returns each order's release, part, description, quantity, due period and late quantity, the earliest first."""
-    plant, orders, lead = bill.plant, bill.started(found.audit.orders) * bill.is_part[:, None], bill.lead.tolist()
-    return [
-        (
-            plant.periods[t],
-            plant.items[j],
-            plant.descriptions[j],
-            float(orders[j, t]),
-            str(parse_period(plant.periods[t]).shifted(lead[j])),
-            (float(found.late[j]) if t == 0 else 0) or None,
-        )
-        for t, j in np.argwhere(orders.T).tolist()
-    ]
 
 
 def numbers_of_orders(bill: BillOfMaterials) -> dict[tuple[str, str], str]:

@@ -21,7 +21,7 @@ def schedule_table(result: Result, items: Indices, window: slice = slice(None)) 
         for i, lots in zip(items, _lot_cells(result, items), strict=True)
     ]
     totals = number_row("Total shown", result.quantity[items, window].sum(axis=0), zeros=True)
-    table = period_table("Schedule", "Units to make", plant.periods[window], rows, totals)
+    table = period_table("Schedule", "Units to make or buy", plant.periods[window], rows, totals)
     return render("schedule.html", table=table, plant=plant)
 
 

@@ -32,6 +32,7 @@ def first_layout(plant: Plant, sources: Sequence[Source] = ()) -> OrderLayout:
         *([column("description")] if any(plant.descriptions) else []),
         *(OrderColumn(name, "attribute", name) for name in names),
         *([column("resource")] if plant.resources else []),
+        *([column("supplier")] if plant.tables["suppliers"] else []),
         *map(column, ("quantity", "start_date", "due_date") if is_dated else ("period", "quantity")),
     ]
     has_semicolons = any(source.grid.separator == ";" for source in sources)

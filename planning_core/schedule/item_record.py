@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
+from planning_core.schedule.run_order import route_label
 from planning_core.schedule.stock import net_supply
 
 
@@ -35,6 +36,17 @@ def periods_of_cover(stock: Floats, need: Floats) -> Floats:
     return cover
 
 
+def _by_route(plant: Plant, lots: Floats, i: int) -> dict[str, Floats]:
+    """Returns a line for each route that an item uses, if it has a choice or a supplier."""
+    routes, lines = plant.routes, {}
+    for k in routes.of_item(i):
+        if lots[k].any() and routes.is_supplier[k]:
+            lines[f"Ordered from {routes.names[k]}"] = lots[k]
+        elif lots[k].any() and routes.has_choice[i]:
+            lines[f"Made: {route_label(plant, k)}"] = lots[k]
+    return lines
+
+
 def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
     """Returns the lines of an item's record that say something, each by period."""
     schedule, nothing = audit.schedule, np.zeros(len(plant.periods))
@@ -49,6 +61,7 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
         "Lost to yield": (audit.quantity - schedule.output)[i],
     }
     return {
+        **_by_route(plant, schedule.lots, i),
         **({"Released": plant.released.quantity[i]} if plant.released else {}),
         "Demand": plant.own_demand[i],
         **{label: values for label, values in optional.items() if values.any()},

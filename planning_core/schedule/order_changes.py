@@ -118,7 +118,7 @@ def _change(plant: Plant, i: int, step: Step) -> OrderChange:
         quantity=round(now.quantity, DECIMALS) if now else 0.0,
         period=str(period),
         arrival=str(period.shifted(lead)),
-        is_due_early=bool(kind == "buy" or (plant.bill.is_part[i] and lead)),
+        is_due_early=is_due_early(plant, i, kind, lead),
         period_before=None if before is None else str(before),
         quantity_before=round(was.quantity, DECIMALS) if was else 0.0,
     )
@@ -162,3 +162,8 @@ def _reference(issued: str, change: OrderChange, spent: Container[str]) -> str:
     digests = (hashlib.sha256(repr((*content, attempt)).encode()).digest() for attempt in count())
     references = (REFERENCE_MARK + base64.b32encode(digest).decode()[:_REFERENCE_LETTERS] for digest in digests)
     return next(reference for reference in references if reference not in spent)
+
+
+def is_due_early(plant: Plant, item: int, kind: str, lead: int) -> bool:
+    """Returns whether an order is needed from the first day of its period of arrival."""
+    return bool(kind == "buy" or (plant.bill.is_part[item] and lead))

@@ -82,7 +82,7 @@ def solve(program: Program, limits: SolveLimits, start: Vector | None) -> Solver
         "time_limit": float(limits.seconds),
         "mip_rel_gap": float(limits.gap),
         "mip_abs_gap": ZERO,
-        **({} if limits.nodes is None else {"mip_max_nodes": limits.nodes}),
+        **({} if limits.nodes is None else {"mip_max_nodes": min(limits.nodes, highspy.kHighsIInf)}),
         **({} if limits.presolve else {"presolve": "off"}),
         **({} if start is None else _PLAIN_BRANCHING),
     }

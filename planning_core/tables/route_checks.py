@@ -21,6 +21,7 @@ def check_routes(tables: Parsed, log: ProblemLog) -> None:
             log.error(tables["routings"].source, cause, rows[None], "route")
     _yields_are_shares(tables["routings"], log)
     _suppliers_are_sound(tables["suppliers"], routes, log)
+    _making_has_a_cost(tables, log)
     for row, record in tables["suppliers"]:
         routes.setdefault(record.get("item", ""), {}).setdefault(record.get("supplier"), row)
     if tables["routings"].readable:
@@ -39,6 +40,16 @@ def _yields_are_shares(routings: ParsedTable, log: ProblemLog) -> None:
         if (share := record.get("yield")) is not None and not 0 < share <= 1:
             cause = f"the yield is {share:g}; it is a share above 0 and up to 1, so write 0.95 for 95%"
             log.error(routings.source, cause, row, routings.title("yield"))
+
+
+def _making_has_a_cost(tables: Parsed, log: ProblemLog) -> None:
+    costed = (("items", "unit_cost"), ("costs", "unit_cost"), ("routings", "run_cost"))
+    has_cost = {row.get("item") for table, column in costed for row in tables[table].records if row.get(column)}
+    priced = {row.get("item") for row in tables["suppliers"].records if row.get("price")}
+    free = (priced & tables["routings"].distinct("item")) - has_cost - tables["bom"].distinct("parent")
+    if free:
+        cause = f"making {listing(sorted(map(str, free)))} has no unit cost, so beside a supplier's price it looks free"
+        log.warn(tables["suppliers"].source, cause, column="price")
 
 
 def _suppliers_are_sound(

@@ -13,23 +13,22 @@ from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.order_tables import order_rows
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
-from planning_core.parts.bom import BillOfMaterials, audit_parts, bill_of_materials
+from planning_core.parts.bom import BillOfMaterials, bill_of_materials
 from planning_core.parts.hierarchy import HierarchyOptions, HierarchySplit
 from planning_core.parts.mrp import (
     Explosion,
     mrp,
     numbers_of_orders,
-    order_list,
     orders_changed,
     pegging,
     rows_of_all_items,
 )
+from planning_core.parts.part_orders import PlannedParts
 from planning_core.parts.result import PartsResult, as_built, parts_notes
 from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
 from planning_core.schedule.actions import actions
-from planning_core.schedule.costs import item_costs
 from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.lot_rules import RULES
 from planning_core.schedule.shortage import explain_shortage
@@ -100,23 +99,19 @@ def show(context: Context, chosen: Selection) -> None:
             tab().preferences.lot_rule = rule
     result = chosen.plan.result
     bill, by_mrp, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
-    explosion = Explosion(audit_parts(bill, result.quantity), 0 * by_mrp.late) if plant.plans_parts else by_mrp
-    orders, changed = int((explosion.audit.orders[bill.is_part] > 0).sum()), part_orders_changed(result)
-    of_parts = np.sum(
-        list(item_costs(plant, result.audit.schedule, result.audit.stock, result.audit.backlog).values()), axis=0
-    )
-    cost = money(of_parts[bill.is_part].sum() if plant.plans_parts else explosion.audit.costs["parts"], plant.currency)
+    parts = PlannedParts.of_schedule(bill, result) if plant.plans_parts else PlannedParts.of_mrp(bill, by_mrp)
+    changed, cost = part_orders_changed(result), money(parts.cost, plant.currency)
     against = "" if changed is None else f" It changes {changed}."
-    headline(f"This plan needs {count(orders, 'part order')}, at {cost}.{against}", chosen.remark)
+    headline(f"This plan needs {count(len(parts.orders), 'part order')}, at {cost}.{against}", chosen.remark)
     if plant.plans_parts:
         st.caption("Parts are planned together with the products, so these orders are part of the chosen plan.")
     if notes := list(
-        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, explosion))
+        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, by_mrp))
     ):
         st.warning(bullets(notes))
     if not plant.plans_parts:
         show_ignored_rules(plant, "MRP")
-    views: dict[str, Callable[[BillOfMaterials, Explosion], None]] = {
+    views: dict[str, Callable[[BillOfMaterials, PlannedParts], None]] = {
         "Orders": partial(_orders, context, chosen.plan.name),
         **({"In the ERP": lambda *_: _in_the_erp(bill, result)} if plant.work_orders else {}),
         "Part record": partial(_record, context),
@@ -127,16 +122,14 @@ def show(context: Context, chosen: Selection) -> None:
     for place, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):
         if place.open:
             with place:
-                view(bill, explosion)
+                view(bill, parts)
 
 
-def _orders(context: Context, plan_name: str, bill: BillOfMaterials, explosion: Explosion) -> None:
-    header: tuple[str, ...]
-    rows: Sequence[tuple[Any, ...]]
-    header, rows = (
-        ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)"),
-        order_list(bill, explosion),
-    )
+def _orders(context: Context, plan_name: str, bill: BillOfMaterials, parts: PlannedParts) -> None:
+    header: tuple[str, ...] = ("Release", "Part", "Description", "Quantity", "Due", "Already late (units)", "Supplier")
+    rows: Sequence[tuple[Any, ...]] = parts.orders
+    if not any(order.supplier for order in parts.orders):
+        header, rows = header[:-1], [row[:-1] for row in rows]
     in_erp = numbers_of_orders(bill)
     if any(row[:2] in in_erp for row in rows):
         header, rows = (*header, "Planned in the ERP as"), [(*row, in_erp.get(row[:2], "")) for row in rows]
@@ -165,13 +158,15 @@ def _in_the_erp(bill: BillOfMaterials, result: Result) -> None:
         st.info("The ERP has no open order for any part.")
 
 
-def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> None:
-    plant, orders, parts = bill.plant, explosion.audit.orders, np.flatnonzero(bill.is_part)
+def _record(context: Context, bill: BillOfMaterials, parts: PlannedParts) -> None:
+    plant, orders, rows = bill.plant, parts.as_in_bill, np.flatnonzero(bill.is_part)
     with st.container(horizontal=True, vertical_alignment="center"):
-        j = int(parts[pick_item(plant.only(parts), context.key("part"))])
+        j = int(rows[pick_item(plant.only(rows), context.key("part"))])
+        *shorter, longest = parts.lead_times[j]
+        lead_time = " or ".join([*map(str, shorter), count(longest, "period")])
         st.caption(
             f"Opening stock {amount(plant.on_hand[j])}, safety stock {amount(plant.safety_stock[j, 0])}, "
-            f"lead time {count(int(bill.lead[j]), 'period')}."
+            f"lead time {lead_time}."
         )
 
     def purpose(i: int) -> str:
@@ -182,9 +177,9 @@ def _record(context: Context, bill: BillOfMaterials, explosion: Explosion) -> No
     lines = [
         number_row("Gross requirement", bill.gross(orders)[j]),
         number_row("Receipts and firm orders", plant.receipts[j]),
-        number_row("Planned receipts", bill.arrivals(orders)[j]),
-        number_row("Projected stock", explosion.audit.level[j], zeros=True),
-        number_row("Planned orders", orders[j], bold=True),
+        number_row("Planned receipts", parts.arrivals[j]),
+        number_row("Projected stock", parts.level[j], zeros=True),
+        number_row("Planned orders", parts.started[j], bold=True),
         number_row("The requirement is for", 0 * orders[j], bold=True),
         *(number_row(purpose(i), quantities) for i, quantities in pegs[:60]),
     ]
@@ -216,7 +211,8 @@ def _beside(context: Context, rule: str, bill: BillOfMaterials, explosion: Explo
         left.markdown(literal(f"Planned together, the chosen plan costs {money(plan.cost, plant.currency)}."))
     show_ignored_rules(plant, "The hierarchy")
     left.caption(
-        "In both, a product waits for its parts. The hierarchy plans the products itself, and ignores lot sizes."
+        "In both, a product waits for its parts. The hierarchy plans the products itself, and ignores lot sizes. "
+        "Costs compare only at equal backorders, and leave out what is bought in place of making."
     )
     if plant.resources:
         r = plant.resources.index(

@@ -69,3 +69,8 @@ def test_a_yield_may_be_a_percentage(read_files, title, cell):
     routings = f"SKU,Line,Hours per unit,{title}|A,Filler,1,{cell}"
     plant = read_files({"demand": WEEKS, "routings": routings, "lines": "Line,Hours per week|Filler,20"})
     assert solve(plant).quantity.sum() == pytest.approx(25)
+
+
+@pytest.mark.parametrize("title", ["Std Cost", "STD_PRICE", "Std. unit cost"])
+def test_std_before_a_cost_is_standard_and_not_hours(read_files, title):
+    assert read_files({"demand": WEEKS, "products": f"SKU,{title}|A,7"}).tables["items"][0]["unit_cost"] == 7

@@ -6,10 +6,13 @@ import pytest
 from planning_core import InputError, solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.solve import aggregate
+from planning_core.files.orders import lots_as_orders, order_rows
+from planning_core.mps.key_figures import key_figures
 from planning_core.mps.options import Options
 from planning_core.mps.packing import PackedPlans
 from planning_core.parts.result import by_mrp
 from planning_core.replay.experiment import ReplayOptions, replay
+from planning_core.routine.first_layout import first_layout
 from planning_core.runner import Runner
 from planning_core.schedule.actions import movement
 from planning_core.schedule.audit import audit_quantities
@@ -176,3 +179,36 @@ def test_a_pin_on_a_route_may_outlast_the_shelf_life_as_any_pin_may():
         pins="item,period,quantity,route|C,1,20,a",
     )
     assert solve(plant).lots.tolist() == [[20, 0, 0], [0, 0, 0]]
+
+
+# 100 jars a week go into the jam. Stock covers the first, and the slow supplier nothing before the fourth.
+TWO_SUPPLIERS = {
+    "items": "item,on_hand,holding_cost|JAM,0,2|JAR,100,0.05",
+    "demand": "item,2027-W10,2027-W11,2027-W12,2027-W13|JAM,90,90,90,90",
+    "routings": "item,resource,run_time,yield|JAM,Line,0.1,0.9",
+    "capacity": "resource,regular|Line,40",
+    "bom": "parent,part,quantity|JAM,JAR,1",
+    "suppliers": "item,supplier,price,lead_time|JAR,Slow,1,3|JAR,Quick,1.5,1",
+    "settings": "name,value|plan_parts,together",
+}
+
+
+def test_the_record_and_the_setups_tell_purchases_apart():
+    plan = solve(plant := plant_of(**TWO_SUPPLIERS))
+    lines = record(plant, plan.audit, 1)
+    assert [lines[f"Ordered from {name}"].tolist() for name in ("Slow", "Quick")] == [[100, 0, 0, 0], [100, 100, 0, 0]]
+    assert key_figures(plan)["setups"].value == 4
+
+
+def test_a_file_of_lots_names_the_supplier_and_has_purchases_due_when_their_week_begins():
+    plan = solve(plant := plant_of(**TWO_SUPPLIERS))
+    layout = first_layout(plant)
+    rows = order_rows(layout, plant, lots_as_orders(layout, plant, plan.audit.schedule, plant))
+    bought = [(supplier, str(due)) for item, _, supplier, _, _, due in rows if item == "JAR"]
+    assert bought == [("Quick", "2027-03-15"), ("Slow", "2027-03-29"), ("Quick", "2027-03-22")]
+
+
+def test_making_for_nothing_beside_a_price_is_warned_of():
+    tables = {**MAKE_OR_BUY, "routings": "item,resource,run_time|JAR,Filler,1", "bom": "parent,part,quantity"}
+    assert any("making JAR has no unit cost" in warning for warning in plant_of(**tables).warnings)
+    assert not any("no unit cost" in warning for warning in plant_of(**MAKE_OR_BUY).warnings)

@@ -1,6 +1,7 @@
 from tests.levels.test_aggregate import TIGHT
 from tests.levels.test_capacity_risk import NEWSVENDOR
 from tests.levels.test_parts import BIKES
+from tests.mps.test_operations import TWO_SUPPLIERS
 
 
 def test_the_master_schedule_follows_an_edited_aggregate_plan(open_page, stored):
@@ -53,6 +54,16 @@ def test_parts(open_page, stored):
     assert page.row("Part record", "Trike") == ["", "3", "", "6"]
     page.tab("Beside the hierarchy")
     assert len(page.row("MRP beside the hierarchy", "Cost of parts")) == 2
+
+
+def test_parts_with_a_yield_and_two_suppliers(open_page, stored):
+    stored(**TWO_SUPPLIERS)
+    page = open_page("parts")
+    assert page.headline.startswith("This plan needs 3 part orders, at 400.")
+    page.tab("Part record")
+    assert page.row("Part record", "Gross requirement") == ["100"] * 4
+    assert page.row("Part record", "Planned receipts") == ["", "100", "100", "100"]
+    assert page.row("Part record", "Projected stock") == ["0"] * 4
 
 
 def test_capacity_risk_hands_its_plan_to_the_master_schedule(open_page, stored):

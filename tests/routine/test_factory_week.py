@@ -32,7 +32,7 @@ def test_each_lot_is_an_order_with_its_line_and_parts_are_due_after_their_lead_t
         "A,Line 1,20,2027-01-18,2027-01-22",
         "A,Line 1,30,2027-01-04,2027-01-08",
         "A,Line 2,10,2027-01-04,2027-01-08",
-        "P,,20,2027-01-04,2027-01-22",
+        "P,,20,2027-01-04,2027-01-18",
     ]
 
 

@@ -48,4 +48,5 @@ def words_of(text: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])|(?<=\d)(?=[A-Za-z])", " ", text)
     spaced = re.sub(r"(?<=\d)[.,'](?=000)", "", spaced).replace("%", " percent ").replace("/", " per ")
     plain = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+    plain = re.sub(r"(?<![a-z])std(?=[\W_]+(?:unit[\W_]+)?(?:cost|price))", "standard", plain)  # else it is Stunden
     return tuple(_ABBREVIATIONS.get(word, word) for word in re.findall(r"[^\W_]+", plain.replace("#", " number ")))

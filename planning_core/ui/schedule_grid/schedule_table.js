@@ -34,7 +34,7 @@ class ScheduleTable {
       selectableRangeAutoFocus: false,
       editTriggerEvent: "dblclick",
       columnDefaults: { headerSort: false, resizable: false },
-      rowHeader: { title: "Units to make", field: "id", frozen: true, width: NAME_WIDTH, formatter },
+      rowHeader: { title: "Units to make or buy", field: "id", frozen: true, width: NAME_WIDTH, formatter },
       columns: periods.map((period, t) => ({
         field: `t${t}`,
         width: this.width,
