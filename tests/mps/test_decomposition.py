@@ -118,3 +118,38 @@ def test_a_larger_plant_with_resources_and_overtime(measure, solver):
     plant = build(generate(24, 8, resources=3, seed=2))
     result = solve(plant, measure=measure, lambda_=0.05, solver=solver, gap=0.03, time_limit=600)
     assert (result.status, result.shortage, result.audit.violations) == ("optimal", 0, ())
+
+
+def test_the_bound_pays_for_turning_to_each_family():
+    """Both changeovers are due in the first period. A then lasts to the end, which holds 50 + 40 + 30 + 20 + 10."""
+    plant = plant_of(
+        items="item,family,holding_cost|A,F,1|B,G,1",
+        demand="item,1,2,3,4,5,6|A,10,10,10,10,10,10|B,10,10,10,10,10,10",
+        routings="item,resource,run_time|A,L,1|B,L,1",
+        capacity="resource,regular|L,200",
+        resources="resource,keeps_setup|L,yes",
+        changeovers="family,resource,setup_cost|F,L,100|G,L,100",
+    )
+    assert decomposition_bound(plant, "change", Goal({"cost": 1.0}, FULL_SERVICE)) == pytest.approx(350)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_plan_with_families_on_two_lines_beats_a_bound(seed):
+    random = np.random.default_rng(seed)
+    items, lines = {"A": "F", "B": "F", "C": "G"}, {"A": "L", "B": "LM", "C": "LM"}
+
+    def some(most, count):
+        return ",".join(map(str, random.integers(0, most, count)))
+
+    plant = plant_of(
+        items="item,family,holding_cost,backlog_cost,setup_cost,on_hand,min_lot|"
+        + "|".join(f"{item},{family},1,{some(4, 1)},{some(25, 3)}" for item, family in items.items()),
+        demand="item,1,2,3,4,5|" + "|".join(f"{item},{some(20, 5)}" for item in items),
+        routings="item,route,resource,run_time|" + "|".join(f"{i},{r},{r},1" for i in items for r in lines[i]),
+        capacity="resource,regular|L,120|M,30",
+        resources=f"resource,keeps_setup,set_up_for|L,yes,{'ABC'[seed % 3]}|M,{'yes' if seed % 4 else 'no'},",
+        changeovers="family,resource,setup_cost|" + "|".join(f"{f},{r},{some(120, 1)}" for f in "FG" for r in "LM"),
+    )
+    goal = Goal({"cost": 1.0}, FULL_SERVICE)
+    optimum = optimum_of_the_model(plant, "change", goal)
+    assert 0 < decomposition_bound(plant, "change", goal) <= optimum + 1e-4

@@ -17,7 +17,7 @@ _ITERATION, _ITERATION_PER_ROW = 2e-5, 3e-8  # of the simplex method
 _NODE, _BRANCHING_ITERATION, _BRANCHING_ITERATION_PER_ROW = 1.3e-3, 1.2e-4, 1.6e-8
 _PER_COUNT = 1.5e-3  # a variable that counts batches
 
-_START_UP, _LEAST_USABLE = 2.2, 0.4  # seconds for loading libraries and tables; and the share that is left at least
+_START_UP, _LEAST_USABLE = 2.6, 0.4  # seconds for loading libraries and tables; and the share that is left at least
 _USED_SHARE = 0.7  # of the rest, which leaves a margin for a slower machine
 _ONE_CORE_SHARE, _SHORT_LIMIT_BONUS, _LEAST_PER_CELL = 0.36, 2.8, 1.2e-3
 

@@ -24,6 +24,7 @@ from planning_core.schedule.schedule import committed_load
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
 _BACKLOG_SHARE = 0.5  # of its parents' cost of being behind, that a part is first charged
+_COVERED_PERIODS, _MOST_COVERED_CELLS = (2, 3, 4, 5), 3000
 
 
 class Stakes(NamedTuple):
@@ -44,6 +45,7 @@ class Links(NamedTuple):
     limit: Floats
     scale: ArrayLike  # a typical price
     first: ArrayLike = 0.0  # the price to start from
+    sets_peaks: bool = True  # a peak in one of these rows is at least the rest of that row
 
 
 def _picking(columns: Indices, count: int, factors: ArrayLike = 1.0) -> sparse.csr_array:
@@ -82,6 +84,38 @@ def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
         share = (stakes.money * changeovers.cost / changeovers.members.sum(axis=1))[c, None]
         hours = (changeovers.time * stakes.hour[changeovers.resource] / changeovers.members.sum(axis=1))[c, None]
         yield Links("changeover", matrix, np.zeros((len(k), periods)), share + hours, share)
+
+
+def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting) -> Iterator[Links]:
+    """Demand in a run of periods comes from stock, or is late, unless the run opens in the family or turns to it.
+
+    Without these rows, a line could stay a little in each family all the time, and never pay a changeover.
+    """
+    routes, changeovers, periods = plant.routes, plant.routes.changeovers, len(plant.periods)
+    needs_family = changeovers.members.any(axis=0) & routes.keeps_setup & (routes.lead == 0)
+    only_rises = (np.diff(net.echelon_due, axis=1, prepend=0) >= 0).all(axis=1)
+    items = np.flatnonzero(~routes.any_by_item(~needs_family) & only_rises)
+    if not 0 < len(items) * periods <= _MOST_COVERED_CELLS:
+        return
+    own = _picking(items, len(plant.items))
+    families = routes.any_by_item(changeovers.members.T)[items].astype(float)
+    due = np.pad(net.echelon_due[items], ((0, 0), (1, 0)))
+    worth = stakes.money * changeovers.cost + changeovers.time * stakes.hour[changeovers.resource]
+    share = families @ (worth / changeovers.members.sum(axis=1)) / families.sum(axis=1)
+    before = np.eye(periods, k=-1)
+    for length in _COVERED_PERIODS:
+        first = np.arange(periods)
+        end = np.minimum(first + length, periods)
+        demand = due[:, end] - due[:, first]
+        within = np.tri(periods, k=length - 1) - np.tri(periods, k=-1)
+        cover = a.rows("arrived", own, before) + a.rows("behind", own, before + within)
+        cover += sparse.diags_array(demand.ravel()) @ a.rows("carried", families @ changeovers.members > 0)
+        for step in range(length):
+            rest = due[:, end] - due[:, np.minimum(first + step, end)]
+            cover += sparse.diags_array(rest.ravel()) @ a.rows("changeover", families, np.eye(periods, k=step))
+        applies = (demand > ROUNDOFF) & (first + length <= periods)
+        price = share[:, None] / length / np.maximum(demand, ROUNDOFF)
+        yield Links("cover", -cover, np.where(applies, -due[:, end], np.inf), price, sets_peaks=False)
 
 
 def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: Goal) -> Iterator[Links]:

@@ -17,7 +17,7 @@ from planning_core.schedule.instability import is_worst_item, item_weights
 from planning_core.schedule.requirements import cumulative_net_demand, most_owed_by_parts
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
-_SET_UP, _SET_UP_PER_CELL = 0.012, 2e-6  # work
+_SET_UP, _SET_UP_PER_CELL, _COVER_SET_UP = 0.012, 2e-6, 0.02  # work
 _EVALUATION, _EVALUATION_PER_CELL = 4e-4, 2.5e-7
 _FULL = 0.999  # of a peak's cost
 
@@ -48,11 +48,13 @@ class Relaxation:
             : len(plant.items) * plant.plans_parts
         ]
         self.upper = a.vector(overtime=goal.most_overtime(plant), part_lack=part_lack, **dict.fromkeys(PEAKS, np.inf))
+        a.of(self.upper, "changeover")[:] = 1
 
         stakes = _stakes(problem, goal, plan)
         families = [
             *links.capacity_links(plant, a, stakes),
             *links.setup_links(plant, a, stakes),
+            *links.family_cover_links(plant, a, stakes, problem.net(goal)),
             *links.part_links(plant, a, stakes, problem.net(goal), goal),
             *links.rule_links(plant, a, stakes, problem.shop_rules, goal),
             *links.measure_links(plant, a, stakes, problem.measure),
@@ -64,6 +66,7 @@ class Relaxation:
             ),
         ]
         self._stack(families)
+        self.work += _COVER_SET_UP * ("cover" in self._families)
 
     def _criteria(self, problem: Problem) -> tuple[dict[Criterion, Floats], dict[Criterion, float]]:
         """Returns each criterion's factors, and its constant. A part's lack of service may count for too little."""
@@ -108,8 +111,12 @@ class Relaxation:
             f.name: (rows, end - rows.sum(), end) for f, rows, end in zip(families, kept, ends, strict=True)
         }
         self._by_column = self.matrix.T.tocsr()
-        peaks = ((name, self._by_column[self.activities.at[name]]) for name in PEAKS)
-        self._peaks = [(name, (own < 0).astype(float), own.maximum(0)) for name, own in peaks if own.nnz]
+        sets_peaks = sparse.diags_array(joined([np.array(float(family.sets_peaks)) for family in families]))
+        self._peaks = []
+        for name in PEAKS:
+            if (entries := self._by_column[self.activities.at[name]]).nnz:
+                own_rows = (entries < 0).astype(float) @ sets_peaks
+                self._peaks.append((name, own_rows, entries - entries.minimum(0) @ sets_peaks))
 
     def duals_of(self, name: str, duals: Floats) -> Floats | None:
         """Returns the prices of a family of rows, in its own shape; None if the plant has no such rows."""
@@ -135,7 +142,7 @@ class Relaxation:
         a, duals, costs = self.activities, duals.copy(), {}
         for name, own_rows, other_rows in self._peaks:
             costs[name] = self.cost[a.at[name]] + other_rows @ duals
-            excess = 1 - np.minimum(costs[name] / np.maximum(own_rows @ duals, MIN_DIVISOR), 1)
+            excess = 1 - np.clip(costs[name] / np.maximum(own_rows @ duals, MIN_DIVISOR), 0, 1)
             duals *= 1 - own_rows.T @ excess
         prices = self.cost + self._by_column @ duals
         value, activities, pieces = self.items.best_at(prices)
@@ -144,10 +151,12 @@ class Relaxation:
         pays = (prices < 0) & np.isfinite(self.upper) & (self.upper > 0)
         activities[pays] = self.upper[pays]
         for name, own_rows, _ in reversed(self._peaks):
+            activities[a.at[name]] = 0
             # Where its rows' prices add up to its cost, any height is as good, and this one keeps that so.
             paid = own_rows @ duals
             height = own_rows @ (duals * (self.matrix @ activities - self.limit)) / np.maximum(paid, MIN_DIVISOR)
             activities[a.at[name]] = np.where(paid >= _FULL * costs[name], np.maximum(height, 0), 0.0)
+            activities[a.at[name]][costs[name] < 0] = 1  # only a changeover can earn more than it costs
         terms = np.array([value, prices[pays] @ self.upper[pays], -duals @ self.limit, self.constant])
         return Priced(duals, float(terms.sum() - ROUNDOFF / 10 * np.abs(terms).sum()), activities)
 
