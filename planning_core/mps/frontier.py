@@ -11,7 +11,7 @@ from planning_core.mps.goal import CHEAPEST, SERVICE, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import work
-from planning_core.mps.search.problem import TINY
+from planning_core.mps.search.problem import LARGE, TINY
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.service import settle_service
 from planning_core.mps.solve import result_of, within
@@ -32,7 +32,7 @@ _CHEAPEST_URGENCY = 3
 _BATCH = 4
 _ROUGH_ROUNDS = 5
 _RUNS_IN_A_LANE, _GOALS_IN_A_LANE = 22, 6  # that the work is shared among
-_LARGE, _LATER_SHARE = 10_000, 0.3  # routes x periods; and the share of their work, for each level of the bill
+_LATER_SHARE = 0.3  # of their work on a large plant, for each level of the bill
 _FOR_THE_POINT = 0.8  # of the work; the rest proves it
 
 
@@ -62,7 +62,7 @@ def trace_curve(
     allowance, goal_allowance = search.work_left / _RUNS_IN_A_LANE, search.work_left / _GOALS_IN_A_LANE
     # Later goals start between good neighbours, so on a large plant they can do with less.
     later_allowance = allowance
-    if search.problem.size > _LARGE:
+    if search.problem.size > LARGE:
         later_allowance *= min(_LATER_SHARE * len(plant.bill.levels), 1.0)
     batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
     while batch and search.can_go_on:

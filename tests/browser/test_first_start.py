@@ -11,6 +11,8 @@ import pytest
 from tests.browser import driver as ui
 from tests.browser.driver import expect
 
+COMPILING = 300_000  # milliseconds; a new installation first compiles the search's loops
+
 
 @pytest.fixture
 def installed(tmp_path, monkeypatch):
@@ -25,6 +27,8 @@ def installed(tmp_path, monkeypatch):
 
 def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, tmp_path):
     page.goto(installed.url)
+    expect(ui.headline(page)).to_contain_text("Provisional")
+    expect(ui.headline(page)).not_to_contain_text("Provisional", timeout=COMPILING)
     expect(ui.headline(page)).to_contain_text("orders alone")
     expect(page.locator(".sp-grid")).to_contain_text("Tomato and basil")
     process = psutil.Process(installed.process.pid)

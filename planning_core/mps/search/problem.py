@@ -24,6 +24,7 @@ from planning_core.tolerances import SAME
 T = TypeVar("T")
 TINY = 64  # routes x periods, up to which branching alone is quickest
 PROVABLE = 700  # and up to which it can close a narrow gap
+LARGE = 10_000  # from which a full run of a method takes seconds
 _HOLDING_STAKE, _CHANGE_STAKE = 0.3, 0.3  # the shares of a lot's holding cost and instability that a move decides on
 _ORDERS_IN_A_MOVE = 2
 

@@ -20,7 +20,7 @@ from planning_core.mps.search.bounds.proved import Bounds
 from planning_core.mps.search.loops.compiling import are_compiled
 from planning_core.mps.search.methods import METHODS
 from planning_core.mps.search.methods.construction import first_plans
-from planning_core.mps.search.problem import PROVABLE, TINY, Problem
+from planning_core.mps.search.problem import LARGE, PROVABLE, TINY, Problem
 from planning_core.mps.search.task import Found, Method, Record, Task
 from planning_core.mps.statistics import SearchStatistics, Stage
 from planning_core.plant import Plant
@@ -34,6 +34,7 @@ _NEGLIGIBLE_GAP = 1e-4  # within which one run that gains nothing ends the work 
 _STALLED = 4  # runs in a row that gained nothing
 _WASTE = 3  # times that the work of such a run counts, and again for each one before it
 _RUNS_OF_A_GOAL = 9  # that its share of the work should allow in each lane
+_FIRST_RUN_PER_CELL = 1.5e-5  # work
 
 
 @dataclass
@@ -121,7 +122,10 @@ class Search:
         end = self.work_left - allowed
         while self.is_open(goal, gap) and self.work_left > end and self.can_go_on:
             left = self.work_left - end
-            self.advance([goal] * self.lanes, min(allowed / _RUNS_OF_A_GOAL, left), left, gap)
+            allowance = min(allowed / _RUNS_OF_A_GOAL, left)
+            if self.problem.size > LARGE:  # short runs first, as they often close the gap that was asked for
+                allowance = min(allowance, _FIRST_RUN_PER_CELL * self.problem.size * 2 ** self.steps(goal))
+            self.advance([goal] * self.lanes, allowance, left, gap)
         return self.best(goal)
 
     def visit(self, goals: Sequence[Goal], allowance: float, goal_allowance: float) -> None:

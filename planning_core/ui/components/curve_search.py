@@ -149,5 +149,5 @@ def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
         else "Waiting for a solver"
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(job.elapsed / job.options.time_limit, 1.0), text)
+        st.progress(min(job.elapsed / job.options.time_limit, 1.0), job.message or text)
         job_status.cancel_button(context, job)
