@@ -12,7 +12,7 @@ from planning_core.files.grid import Grid
 from planning_core.files.order_layout import DATE_PARTS, OrderColumn, OrderLayout
 from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, day_of, parse_period
-from planning_core.schedule.order_changes import DECIMALS, OrderChange, is_due_early
+from planning_core.schedule.order_changes import DECIMALS, OrderChange, due_date, is_due_early
 from planning_core.schedule.order_matching import is_same
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.routes import positions_of
@@ -72,9 +72,12 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
         (period, item, route), quantity, old = cell, lots.get(cell, 0.0), released.get(cell, 0.0)
         k, action = positions.get((item, route)), _action(quantity, old)
         kind, lead = ("make", 0) if k is None else (plant.route_kinds[k], int(routes.lead[k]))
-        start, due = _day(period, layout.start_day, 0), _day(period.shifted(lead), layout.due_day, -1)
-        if k is not None and is_due_early(plant, routes.item[k], kind, lead):
-            due = _day(period.shifted(lead), layout.start_day, 0)
+        is_early = k is not None and is_due_early(plant, routes.item[k], kind, lead)
+        start: date | str = str(period)
+        due: date | str = str(period.shifted(lead))
+        if period.kind != "number":
+            start = day_of(period, layout.start_day, 0)
+            due = due_date(period.shifted(lead), layout.start_day, layout.due_day, is_early=is_early)
         if (quantity or old) and action != ("keep" if layout.only_changes else "cancel"):
             number = " + ".join(numbers.get(cell, ()))
             orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number))
@@ -189,13 +192,6 @@ def as_text(layout: OrderLayout, value: Value) -> str:
         )
     text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
     return text.replace(".", ",") if layout.decimal == "comma" else text
-
-
-def _day(period: Period, of_week: int, of_month: int) -> date | str:
-    """Returns a day of the period. A numbered period has none, and gives its number."""
-    if period.kind == "number":
-        return str(period)
-    return day_of(period, of_week, of_month)
 
 
 def _spreadsheet_format(layout: OrderLayout) -> str:

@@ -20,7 +20,7 @@ from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import extend_curve, trace_curve
 from planning_core.mps.options import Deadline
 from planning_core.mps.packing import PackedPlans
-from planning_core.mps.search.loops.compiling import are_compiled
+from planning_core.mps.search.loops.compiling import are_compiled, wait_until_compiled
 from planning_core.mps.search.problem import TINY
 from planning_core.plant import InputError
 from planning_core.runner import Runner
@@ -30,7 +30,6 @@ from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
 from planning_core.workspace.jobs import Job
 
 _PUBLISH_EVERY = 0.7  # seconds, once there is a curve to look at
-_LONGEST_WAIT = 180  # seconds, for the search's loops
 _PREPARING = "Preparing the full search. This takes about a minute, once after installing"
 
 
@@ -71,18 +70,11 @@ def _search(workspace: Workspace, job: Job) -> Curve:
     if plant.is_free.size > TINY and not are_compiled():
         # Just after installing. This curve is only something to look at, and must not be kept as the answer.
         trace_curve(plant, job.options, deadline, publish, starts)
-        _wait_for_loops(workspace, job)
+        # Each move keeps the job's clock at 0, so that the watchdog leaves it alone.
+        wait_until_compiled(lambda: workspace.jobs.move(job.id, ("running",), "running", _PREPARING))
+        workspace.jobs.move(job.id, ("running",), "running")
         deadline = Deadline.after(job.options.time_limit)
     return trace_curve(plant, job.options, deadline, publish, starts)
-
-
-def _wait_for_loops(workspace: Workspace, job: Job) -> None:
-    """Keeps the job's clock at 0 meanwhile, so that the watchdog leaves it alone."""
-    patience = Deadline.after(_LONGEST_WAIT)
-    while patience.left and not are_compiled():
-        workspace.jobs.move(job.id, ("running",), "running", _PREPARING)
-        time.sleep(1)
-    workspace.jobs.move(job.id, ("running",), "running")
 
 
 def _exit_with(server: psutil.Process) -> None:

@@ -13,10 +13,11 @@ from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import is_measurable
 
 CYCLE_GAP = 1e-3
-# Each goal gets one run, since more would multiply the time for a few tenths of a percent. Its work is the same
-# whatever the time limit.
-_RUN, _RUN_PER_CELL, _BRANCHING = 0.02, 2e-4, 1.0
-_RUNS_IN_A_CYCLE = 40  # at most
+# Each goal gets one short run, since more would multiply the time for a few hundredths of a percent, and a longer one
+# only if its gap is still wide. The work is the same whatever the time limit.
+_RUN, _RUN_PER_CELL, _BRANCHING = 0.02, 2e-5, 1.0
+_WIDE_GAP, _LONGER = 0.02, 3
+_RUNS_IN_A_CYCLE = 60  # at most
 
 
 def plan_cycle(
@@ -31,6 +32,8 @@ def plan_cycle(
 
     def visit(goal: Goal) -> Solution:
         search.visit([goal], allowance, _BRANCHING)
+        if plant.is_free.size > TINY and search.is_open(goal, _WIDE_GAP):
+            search.visit([goal], _LONGER * allowance, _BRANCHING)
         plan = search.best(goal)
         assert plan is not None  # settling the service leaves a plan that every one of these goals admits
         return plan

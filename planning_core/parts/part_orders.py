@@ -11,7 +11,7 @@ from planning_core.parts.mrp import Explosion, rows_of_all_items
 from planning_core.plant import Floats, Plant
 from planning_core.plant.periods import parse_period
 from planning_core.schedule.costs import item_costs
-from planning_core.tables.routes import made_items
+from planning_core.tables.routes import made_items, route_names_of
 
 
 class PartOrder(NamedTuple):
@@ -56,14 +56,13 @@ class PlannedParts:
 
     @classmethod
     def of_mrp(cls, bill: BillOfMaterials, explosion: Explosion) -> Self:
-        plant, audit, made = bill.plant, explosion.audit, made_items(bill.plant.tables)
-        first_suppliers: dict[str, str] = {}
-        for row in plant.tables["suppliers"]:
-            if row["item"] not in made:
-                first_suppliers.setdefault(row["item"], row["supplier"])
+        plant, audit = bill.plant, explosion.audit
+        first_routes = {item: names[0] for item, names in route_names_of(plant.tables, plant.items).items()}
+        made = made_items(plant.tables)
         started, orders = bill.started(audit.orders), []
         for t, j in np.argwhere(started.T * bill.is_part).tolist():
-            order = _order(plant, j, t, started[j, t], bill.lead[j], first_suppliers.get(plant.items[j], ""))
+            supplier = "" if plant.items[j] in made else first_routes[plant.items[j]]
+            order = _order(plant, j, t, started[j, t], bill.lead[j], supplier)
             orders.append(order._replace(late=float(explosion.late[j])) if t == 0 and explosion.late[j] else order)
         return cls(
             orders=orders,

@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, Literal
 
 from planning_core.plant import Plant
-from planning_core.plant.periods import day_of, parse_period
+from planning_core.plant.periods import Period, day_of, parse_period
 from planning_core.plant.work_orders import KINDS, REFERENCE_MARK, Kind, WorkOrder
 from planning_core.schedule.actions import discontinued
 from planning_core.schedule.order_matching import Lot, Step, numbered_orders, planned_lots, released_lots, steps
@@ -19,6 +19,11 @@ ChangeAction = Literal["create", "change", "cancel"]
 MONDAY, FRIDAY = 0, 4
 DECIMALS = 6
 _REFERENCE_LETTERS = 10  # of five bits each
+
+
+def due_date(arrival: Period, start_day: int, due_day: int, *, is_early: bool) -> date:
+    """Returns the day on which an order is due. An early one is needed from the first day of its period of arrival."""
+    return day_of(arrival, start_day, 0) if is_early else day_of(arrival, due_day, -1)
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class OrderChange:
         period, arrival = parse_period(self.period), parse_period(self.arrival)
         if period.kind == "number":
             return None, None
-        due = day_of(arrival, start_day, 0) if self.is_due_early else day_of(arrival, due_day, -1)
+        due = due_date(arrival, start_day, due_day, is_early=self.is_due_early)
         if self.own_due and (self.action == "cancel" or not self.is_due_early or self.own_due < due):
             due = self.own_due
         return min(self.own_start or day_of(period, start_day, 0), due), due

@@ -56,6 +56,13 @@ def _exploded(result: Result, rule: str, repair: bool) -> Explosion:
     return mrp(bill, rows_of_all_items(bill, result.plant, result.lots), rule, repair=repair)
 
 
+@lru_cache(maxsize=4)
+def _planned(result: Result, rule: str, repair: bool) -> PlannedParts:
+    if result.plant.plans_parts:
+        return PlannedParts.of_schedule(_bill(result.plant), result)
+    return PlannedParts.of_mrp(_bill(result.plant), _exploded(result, rule, repair))
+
+
 @lru_cache(maxsize=16)
 def _changed(result: Result, rule: str) -> str:
     changed = partial(orders_changed, _bill(result.plant), result.plant, result.lots)
@@ -98,15 +105,15 @@ def show(context: Context, chosen: Selection) -> None:
             repair = st.toggle("Repair overloads", True, key="repair", persist_state="session")
             tab().preferences.lot_rule = rule
     result = chosen.plan.result
-    bill, by_mrp, plant = _bill(result.plant), _exploded(result, rule, repair), result.plant
-    parts = PlannedParts.of_schedule(bill, result) if plant.plans_parts else PlannedParts.of_mrp(bill, by_mrp)
+    bill, parts, plant = _bill(result.plant), _planned(result, rule, repair), result.plant
+    by_mrp = partial(_exploded, result, rule, repair)
     changed, cost = part_orders_changed(result), money(parts.cost, plant.currency)
     against = "" if changed is None else f" It changes {changed}."
     headline(f"This plan needs {count(len(parts.orders), 'part order')}, at {cost}.{against}", chosen.remark)
     if plant.plans_parts:
         st.caption("Parts are planned together with the products, so these orders are part of the chosen plan.")
     if notes := list(
-        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, by_mrp))
+        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, by_mrp()))
     ):
         st.warning(bullets(notes))
     if not plant.plans_parts:
@@ -116,7 +123,7 @@ def show(context: Context, chosen: Selection) -> None:
         **({"In the ERP": lambda *_: _in_the_erp(bill, result)} if plant.work_orders else {}),
         "Part record": partial(_record, context),
         "Beside MRP and the hierarchy" if plant.plans_parts else "Beside the hierarchy": lambda *_: _beside(
-            context, rule, bill, by_mrp, result
+            context, rule, bill, by_mrp(), result
         ),
     }
     for place, view in zip(st.tabs(list(views), key="parts_tab", on_change="rerun"), views.values(), strict=True):

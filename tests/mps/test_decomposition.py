@@ -153,3 +153,13 @@ def test_no_plan_with_families_on_two_lines_beats_a_bound(seed):
     goal = Goal({"cost": 1.0}, FULL_SERVICE)
     optimum = optimum_of_the_model(plant, "change", goal)
     assert 0 < decomposition_bound(plant, "change", goal) <= optimum + 1e-4
+
+
+def test_stock_that_is_short_by_round_off_does_not_lift_the_bound_above_the_released_plan():
+    plant = plant_of(
+        items="item,holding_cost,setup_cost,on_hand\nA,1,30,19.99999998",
+        demand="item,1,2,3\nA,20,47,57",
+        plans="issued,item,period,quantity\n0,A,1,0\n0,A,2,47\n0,A,3,57",
+    )
+    bound = decomposition_bound(plant, "orders", Goal({"cost": 1.0, "instability": 40.0}, FULL_SERVICE))
+    assert bound == pytest.approx(2 * 30, abs=1e-3)

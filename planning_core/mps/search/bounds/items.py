@@ -10,6 +10,7 @@ from planning_core.mps.search.problem import Problem
 from planning_core.mps.search.shop import instability_in
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production
+from planning_core.schedule.stock import round_off
 
 
 class ItemPricing:
@@ -72,6 +73,8 @@ def _relaxed(plant: Plant, shop: Shop) -> Shop:
     """Returns the shop without what the recursion cannot price exactly, or leaves to linking rows."""
     routes, items, lots, orders = plant.routes, shop.items.copy(), shop.lots.copy(), shop.orders.copy()
     items["swing_weight"] = 0
+    # The audit forgives a stock that is short by round-off, and that can decide whether a released order may be kept.
+    items["slack"] = np.maximum(items["slack"], round_off(plant, plant.committed_lots)[:, -1])
     is_shared_out = (lots["is_free"] & lots["total_is_fixed"]).astype(bool) & (lots["largest"] > 0)
     items["step"][routes.any_by_item(is_shared_out.any(axis=1))] = 0
     # An item's routes are compared as a whole by letting one lot stand for all, which needs them free and alike.

@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -32,6 +33,14 @@ def are_compiled() -> bool:
                 process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=IMPORT_ROOT)
                 threading.Thread(target=process.wait, daemon=True).start()
         return False
+
+
+def wait_until_compiled(meanwhile: Callable[[], object]) -> None:
+    """Returns once the loops are ready, or have had their time. `meanwhile` is called every second."""
+    end = time.monotonic() + _LONGEST_COMPILATION
+    while time.monotonic() < end and not are_compiled():
+        meanwhile()
+        time.sleep(1)
 
 
 def compile_all() -> None:
