@@ -12,6 +12,8 @@ from planning_core.plant import Floats, Plant
 from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production
 from planning_core.schedule.stock import round_off
 
+_ROUND_DECIMALS = 4
+
 
 class ItemPricing:
     def __init__(self, problem: Problem, goal: Goal, activities: Activities) -> None:
@@ -73,8 +75,12 @@ def _relaxed(plant: Plant, shop: Shop) -> Shop:
     """Returns the shop without what the recursion cannot price exactly, or leaves to linking rows."""
     routes, items, lots, orders = plant.routes, shop.items.copy(), shop.lots.copy(), shop.orders.copy()
     items["swing_weight"] = 0
-    # The audit forgives a stock that is short by round-off, and that can decide whether a released order may be kept.
-    items["slack"] = np.maximum(items["slack"], round_off(plant, plant.committed_lots)[:, -1])
+    # The audit forgives a stock that is short by round-off, which decides whether an order may be kept if the figures
+    # are not round.
+    released = routes.good_output(orders["released"][: len(routes)]) + orders["released"][len(routes) :]
+    figures = np.hstack([cumulative_net_demand(plant), released])
+    is_uneven = (np.abs(figures - figures.round(_ROUND_DECIMALS)) > items["slack"][:, None] / 2).any(axis=1)
+    items["slack"] = np.maximum(items["slack"], round_off(plant, plant.committed_lots)[:, -1] * is_uneven)
     is_shared_out = (lots["is_free"] & lots["total_is_fixed"]).astype(bool) & (lots["largest"] > 0)
     items["step"][routes.any_by_item(is_shared_out.any(axis=1))] = 0
     # An item's routes are compared as a whole by letting one lot stand for all, which needs them free and alike.
