@@ -75,7 +75,9 @@ def random_tables(seed, items, periods, most=3, room=1.5):
             *((1, c, *(draw(most) for _ in horizon[:-1]), "") for c in codes),
             *((2, c, *(draw(1) * draw(2 * most) for _ in horizon)) for c in codes),
         ),
-        "settings": table(("name", "value"), ("closing_stock", random.choice(["free", "free", "zero"]))),
+        "settings": table(
+            ("name", "value"), ("closing_stock", random.choice(["free", "free", "zero"])), ("shortage_margin", 0)
+        ),
     }
 
 

@@ -15,7 +15,6 @@ from planning_core.scenarios.changes import (
 )
 from planning_core.scenarios.promise import earliest_promise
 from planning_core.tables.sheet import sheets_from
-from planning_core.tables.updates import with_release
 from tests.plants import TINY, plant_of
 
 TWO = {
@@ -52,13 +51,18 @@ def test_a_change_that_has_passed_says_so_and_an_unknown_name_is_refused():
         with_changes(plant_of(**TWO), [LineDown("X", "1", "1")])
 
 
-def test_a_breakdown_inside_the_fence_opens_it_until_the_next_release():
+def test_a_breakdown_inside_the_fence_moves_only_the_lots_that_no_longer_fit():
     plant = plant_of(**TWO, plans="issued,item,1,2|1,A,7,6", settings="name,value|frozen_periods,2")
     changed = with_changes(plant, [LineDown("M", "2", "2")])
-    assert (changed.plant.frozen_periods, changed.plant.is_fixed[0, :2].tolist()) == (2, [True, False])
-    assert "until the next release" in changed.remarks[0]
-    released = with_release(changed.plant, solve(changed.plant).audit.schedule)
-    assert released.is_fixed[0, :2].tolist() == [True, True]
+    assert changed.plant.fixed[0, 1] == 0 and changed.plant.is_fixed[0, :2].all()
+    assert "do not fit on M in period 2" in changed.remarks[0] and "A in period 2 from 6 to 0" in changed.remarks[0]
+
+
+def test_a_pin_never_blocks_a_scenario():
+    plant = plant_of(**TWO, pins="item,period,quantity|A,1,7|A,2,6")
+    changed = with_changes(plant, [LineDown("M", "2", "2")])
+    assert changed.plant.pinned[0, :2].tolist() == [True, False]
+    assert changed.remarks == ("These pins cannot be kept, and are lifted: A in period 2.",)
 
 
 def test_a_stored_scenario_follows_the_plant(workspace):

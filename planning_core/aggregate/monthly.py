@@ -9,6 +9,7 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.bill import Bill
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of, periods_in
+from planning_core.plant.order_book import OrderBook
 from planning_core.plant.periods import parse_period, span
 from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF
 
@@ -72,6 +73,8 @@ def monthly(plant: Plant) -> Monthly:
         for name in ("unit_cost", "setup_cost", "overtime_cost", "regular_cost")
     }
     arrays |= {"demand": demand, "forecast": demand, "orders": blank, "shipped": blank}
+    arrays |= {"dated_stock": blank, "parts_cost": blank, "order_book": OrderBook.empty()}
+    arrays |= {"held_level": blank - np.inf, "wanted_level": blank - np.inf}
     arrays |= {"fixed": blank * np.nan, "pinned": blank > 0, "period_weight": np.ones(len(months))}
     arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later / whole) ** 2 * beyond)
     last_period = np.where(in_month.any(axis=0), len(horizon) - 1 - in_month[::-1].argmax(axis=0), len(horizon) - 1)

@@ -9,8 +9,9 @@ from planning_core.aggregate.monthly import by_group, groups
 from planning_core.disaggregate.splitter import family_names
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
+from planning_core.plant.lost_sales import lost_sale_prices, well_above_cost
 from planning_core.plant.numbers import read_number
-from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, REPORTABLE, ROUNDOFF, SAME
+from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF, SAME
 
 _MOST_FLOWS = 500  # items x sub-periods
 TREE_CELLS = 6  # up to 729 scenarios
@@ -89,17 +90,11 @@ def flow_shop_of(plant: Plant) -> FlowShop:
     visits[:, -1] |= ~visits.any(axis=1)
     setup_cost = np.repeat(visits[:, :, None] * setups[:, None, :], steps, axis=2)
 
-    # With no price given, losing a sale must cost clearly more than any way of making it.
     wanted = by_group(family, plant.demand)
     per_unit = setup_cost.max(axis=2).sum(axis=1) / np.maximum(
         np.where(wanted > 0, wanted, np.inf).min(axis=1), ROUNDOFF
     )
-    making = (
-        plant.unit_cost.max(axis=1) + per_unit[family] + (plant.run_time @ plant.overtime_cost).max(axis=1, initial=0)
-    )
-    usual = np.maximum(2 * making + plant.holding_cost.sum(axis=1), REPORTABLE) + plant.backlog_cost.max(axis=1)
-    given = plant.item_columns["lost_sale_cost"]
-    lost = np.where(np.isnan(given), usual, given)
+    lost = lost_sale_prices(plant, well_above_cost(plant, plant.unit_cost.max(axis=1) + per_unit[family]))
     first = np.arange(len(plant.periods)) == 0
     return FlowShop(
         items=plant.items,

@@ -12,6 +12,8 @@ from planning_core.cli.output import print_result, write_file
 from planning_core.files.examples import write_example
 from planning_core.files.export import action_rows
 from planning_core.files.orders import unplanned_parts_remark
+from planning_core.fulfilment.item_record import available_to_promise
+from planning_core.fulfilment.listings import remedy_keys
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.frontier import trace_curve
@@ -24,7 +26,6 @@ from planning_core.mps.statistics import statistics_rows
 from planning_core.plant import InputError, Plant
 from planning_core.schedule.actions import Movement, actions, movement
 from planning_core.schedule.instability import Measure, is_measurable, summed_measure
-from planning_core.schedule.item_record import available_to_promise
 from planning_core.tables import to_sheets
 from planning_core.workspace.codec import pack_sheets
 
@@ -63,7 +64,8 @@ def print_plan(given: Namespace, result: Result, options: Options, since: Moveme
         return {
             **result.to_dict(),
             "actions": action_rows(plant, to_do, since),
-            "available_to_promise": plan_rows(plant, available_to_promise(plant, result.lots)),
+            "available_to_promise": plan_rows(plant, available_to_promise(plant, result.audit)),
+            "remedies": remedy_keys(plant, result.audit),
         }
 
     print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result), *remarks])

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
 from planning_core.files.order_tables import orders_sentence
+from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
+from planning_core.fulfilment.listings import deliveries_sentence, remedy_sentence
+from planning_core.fulfilment.remedies import remedies
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import CUT_SHORT, Result
 from planning_core.plant import Plant
 from planning_core.schedule.actions import Action
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, listing, percent
 
+_MOST_REMEDIES = 5
 _MOST_ITEMS, _MOST_PERIODS = 25, 8
 
 
@@ -45,16 +48,17 @@ def plan(result: Result, to_do: Sequence[Action]) -> None:
 
 
 def curve(found: Curve) -> None:
-    suggested = found.suggested()
+    suggested, is_short = found.suggested(), any(plan.shortage for plan in found)
     lines = [
         (
             f"{number} (suggested)" if plan is suggested else str(number),
             *(amount(plan.cost), percent(found.extra_cost(plan))),
             *(amount(plan.total), percent(found.gain(plan)), percent(plan.gap)),
+            *[amount(plan.shortage)] * is_short,
         )
         for number, plan in enumerate(found, 1)
     ]
-    _table(("Plan", "Cost", "Extra", suggested.measure.capitalize(), "Avoided", "Gap"), lines)
+    _table(("Plan", "Cost", "Extra", suggested.measure.capitalize(), "Avoided", "Gap", *["Short"] * is_short), lines)
     print(found.sentence(suggested))
     if found.cut_short:
         print(CUT_SHORT)
@@ -62,8 +66,11 @@ def curve(found: Curve) -> None:
 
 
 def _shortage(result: Result) -> None:
-    if text := explain_shortage(result.plant, result.audit):
-        print(text)
+    plant, audit = result.plant, result.audit
+    sentences = [explain_shortage(plant, audit), deliveries_sentence(plant, audit) * bool(plant.order_book)]
+    sentences += [remedy_sentence(plant, each) for each in remedies(plant, audit).bottlenecks[:_MOST_REMEDIES]]
+    for sentence in filter(None, [*sentences, write_off_sentence(plant, audit)]):
+        print(sentence)
 
 
 def records(rows: Sequence[Mapping[str, object]], most: int = 40) -> None:

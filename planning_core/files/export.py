@@ -9,15 +9,17 @@ import numpy as np
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.formats.workbook_writing import Worksheet, write_workbook
 from planning_core.files.order_tables import ORDER_HEADER, order_rows
+from planning_core.fulfilment.causes import explain_shortage
+from planning_core.fulfilment.item_record import available_to_promise
+from planning_core.fulfilment.listings import DELIVERY_HEADER, WRITE_OFF_HEADER, delivery_rows, write_off_rows
 from planning_core.mps.key_figures import changes, key_figures
 from planning_core.mps.result import Result, lot_rows
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
 from planning_core.schedule.instability import changed_cells
-from planning_core.schedule.item_record import available_to_promise
 from planning_core.schedule.line_load import firm_overloads
 from planning_core.schedule.run_order import run_order
-from planning_core.schedule.shortage import explain_shortage
+from planning_core.tables.fence import where_the_fence_gave_way
 
 _ACTION_FIELDS = ("action", "item", "released_period", "released_quantity", "period", "quantity", "due_in")
 _ACTION_HEADER = (*_ACTION_FIELDS, "description", "demand_moved", "stock_moved", "released_route", "route", "order")
@@ -79,6 +81,7 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         **about,
         "Horizon": f"{plant.periods[0]} to {plant.periods[-1]}",
         "Warning": explain_shortage(plant, audit),
+        "Frozen lots": where_the_fence_gave_way(plant),
         "Overload": " ".join(firm_overloads(plant)),
         "Costs": plant.cost_estimate,
     }
@@ -93,6 +96,10 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
     ]
     found = actions(plant, audit.schedule)
     to_do, orders = action_rows(plant, found, since or movement(plant)), order_rows(plant, found)
+    service = (
+        ("Deliveries", DELIVERY_HEADER, delivery_rows(plant, audit)),
+        ("Write-offs", WRITE_OFF_HEADER, write_off_rows(plant, audit)),
+    )
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return [
@@ -101,7 +108,8 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
         *([Worksheet("Work orders", ORDER_HEADER, orders, 5, number_format="#,##0.##")] if orders else []),
         *_route_worksheets(result),
-        by_item("Available to promise", available_to_promise(plant, result.lots)),
+        *(Worksheet(name, header, rows, 1, number_format="#,##0.##") for name, header, rows in service if rows),
+        by_item("Available to promise", available_to_promise(plant, audit)),
         by_item("Stock", audit.stock),
         by_item("Backlog", audit.backlog),
         Worksheet("Load", load_header, load, 2, number_format="#,##0.00"),

@@ -56,6 +56,7 @@ class Reading:
     statuses: dict[str, str] = field(default_factory=dict)  # what each of its words for a status was taken to mean
     withdrawn: list[dict[str, str]] = field(default_factory=list)  # its cancelled and closed lines, by role
     sales: list[Record] = field(default_factory=list)  # where it has them by day or document
+    batches: list[Record] | None = None  # of a list of stock with dates
     is_spread: bool = False  # it has months, which were shared among weeks
     kind: Kind | None = None  # of all its work orders
     questions: list[Question] = field(default_factory=list)

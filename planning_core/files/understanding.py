@@ -100,6 +100,10 @@ def understand(
 def whole_tables(understood: Understanding, log: ProblemLog) -> dict[str, Sheet]:
     """Returns the tables of a plant that is only read, and so has no need to remember its exports."""
     sheets = dict(understood.sheets)
+    counts = [found for found in understood.lists if found.table == STOCK and found.batches]
+    if counts and "batches" not in sheets:
+        rows = [{**batch, "export": found.source} for found in counts for batch in found.batches or ()]
+        sheets["batches"] = _sheet_of("batches", rows, counts[0].source)
     for name in LISTED_TABLES:
         readings = [s.reading for s in understood.sources if s.reading and s.reading.table.name == name]
         lists = [found for found in understood.lists if found.table == name]
@@ -111,10 +115,13 @@ def whole_tables(understood: Understanding, log: ProblemLog) -> dict[str, Sheet]
         elif readings:
             tables = _tables_around_lists(understood)
             check_lists(lists, tables, log, adds_items=not tables["items"] or sheets["items"].partial)
-            rows = laid_over(tables, lists, _added_up, Occasion(), log)[0][name]
-            sheets[name] = replace(to_sheet(TABLES[name], rows), source=source, row_numbers=(0,) * len(rows))
+            sheets[name] = _sheet_of(name, laid_over(tables, lists, _added_up, Occasion(), log)[0][name], source)
             log.note(source, f"together these fill the {name} table")
     return sheets
+
+
+def _sheet_of(name: str, rows: Sequence[Record], source: str) -> Sheet:
+    return replace(to_sheet(TABLES[name], rows), source=source, row_numbers=(0,) * len(rows))
 
 
 def _added_up(found: ExportList) -> Mode | None:

@@ -47,8 +47,9 @@ def _volume_warning(result: Result) -> str:
         f"{amount(abs(off[k, m]))} {'more' if off[k, m] > 0 else 'fewer'} of {bands.types[k]} in {bands.months[m]}"
         for k, m in np.argwhere(off)
     ]
-    return (
-        "The master schedule cannot follow the aggregate plan. "
-        f"Beyond the tolerance it makes {listing(places)}. "
-        "Demand, lot rules and weekly capacity come first."
-    )
+    beyond = f"Beyond the tolerance it makes {listing(places)}."
+    if not result.is_searched:
+        return f"This plan does not follow the aggregate plan. {beyond}"
+    if not result.service_proved:
+        return f"No plan was found in the time that follows the aggregate plan, though there may be one. {beyond}"
+    return f"The master schedule cannot follow the aggregate plan. {beyond} Demand, lot rules and weekly capacity come first."

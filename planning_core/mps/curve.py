@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, tolerance_of
+from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, TRADED_SERVICE, tolerance_of
 from planning_core.mps.result import Result
+from planning_core.schedule.controllable import cost_for_epsilon
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES
 from planning_core.text import amount, count, money, percent
-from planning_core.tolerances import ROUNDOFF
+from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Point = tuple[float, float]  # cost and instability
 MOST_EXTRA_COST = 0.05
@@ -70,13 +72,18 @@ class Tradeoff(Generic[P]):
     def __len__(self) -> int:
         return len(self.plans)
 
+    @property
+    def base(self) -> float:
+        """The cost that ε and every extra cost are shares of."""
+        return self.plans[0].cost
+
     def at_price(self, price: float) -> P:
         """Returns the plan with the least cost + λ x instability."""
         return min(self.plans, key=lambda plan: plan.cost + price * plan.total)
 
     def within(self, epsilon: float) -> P:
-        """Returns the steadiest plan that costs at most (1 + ε) x the cheapest."""
-        budget = (1 + max(epsilon, 0.0)) * self.plans[0].cost
+        """Returns the steadiest plan whose extra cost is at most ε."""
+        budget = self.plans[0].cost + max(epsilon, 0.0) * self.base
         return [plan for plan in self.plans if plan.cost <= budget + tolerance_of(budget)][-1]
 
     def knee(self, most_extra_cost: float = MOST_EXTRA_COST, least_gain: float = 0.0) -> P:
@@ -102,14 +109,14 @@ class Tradeoff(Generic[P]):
         cheapest, last = self.plans[0], self.within(most_extra_cost)
         if last is cheapest:
             return 0.0
-        reach = max(self.plans[-1].cost, (1 + MOST_EXTRA_COST) * cheapest.cost)
-        budget = max(min((1 + most_extra_cost) * cheapest.cost, reach), last.cost)
+        reach = max(self.plans[-1].cost, cheapest.cost + MOST_EXTRA_COST * self.base)
+        budget = max(min(cheapest.cost + most_extra_cost * self.base, reach), last.cost)
         costs, totals = zip(*((plan.cost, plan.total) for _, plan in self.price_steps()), strict=True)
         return break_even((cheapest.cost, cheapest.total), (budget, float(np.interp(budget, costs, totals))))
 
     def extra_cost(self, plan: P) -> float:
         """Returns what the plan costs above the cheapest, as a share; 0 if the cheapest costs nothing."""
-        return plan.cost / self.plans[0].cost - 1 if self.plans[0].cost else 0.0
+        return (plan.cost - self.plans[0].cost) / self.base if self.base else 0.0
 
     def gain(self, plan: P) -> float:
         """Returns the share of the cheapest plan's instability that this one avoids."""
@@ -127,7 +134,10 @@ class Tradeoff(Generic[P]):
         """Returns what the plan costs above the cheapest, in words."""
         cheapest = self.plans[0]
         extra = ("an estimated " if estimated else "") + money(plan.cost - cheapest.cost, currency)
-        return f"{percent(self.extra_cost(plan))} more ({extra})" if cheapest.cost else f"{extra} more"
+        return f"{extra} more ({share})" if (share := self.share_in_words(plan)) else f"{extra} more"
+
+    def share_in_words(self, plan: P) -> str:
+        return percent(self.extra_cost(plan)) if self.base else ""
 
     def bargain(self, plan: P, noun: str, currency: str, *, estimated: bool = False) -> str:
         price = self.surcharge(plan, currency, estimated=estimated)
@@ -137,10 +147,26 @@ class Tradeoff(Generic[P]):
 class Curve(Tradeoff[Result]):
     """The master schedule's curve."""
 
+    @cached_property
+    def base(self) -> float:
+        return cost_for_epsilon(self.plans[0].plant, self.plans[0].audit)
+
+    def share_in_words(self, plan: Result) -> str:
+        """Returns the extra cost as a share of what the plan can alter, whatever ε is a share of."""
+        cheapest = self.plans[0]
+        if (controllable := cheapest.controllable_cost) <= tolerance_of(cheapest.cost):
+            return ""
+        share = percent((plan.cost - cheapest.cost) / controllable)
+        return share if controllable >= cheapest.cost - tolerance_of(cheapest.cost) else f"{share} of controllable cost"
+
     @classmethod
     def of(cls, plans: Sequence[Result]) -> "Curve":
-        """Returns the curve of plans from different searches. Those that serve worse than the best are left out."""
-        for name in SERVICE:
+        """Returns the curve of plans from different searches. Those that serve worse than they may are left out."""
+        plant = plans[0].plant
+        is_traded = plant.prices_shortage or any(plan.least_shortage is not None for plan in plans)
+        if known := [plan.least_shortage for plan in plans if plan.least_shortage is not None]:
+            plans = [plan for plan in plans if plan.least_shortage is not None or plan.shortage <= min(known)]
+        for name in (name for name in SERVICE if not (is_traded and name in TRADED_SERVICE)):
             least = min(plan.audit.avoidable[name] for plan in plans) * (1 + 2 * SERVICE_MARGIN)
             plans = [plan for plan in plans if plan.audit.avoidable[name] <= least + 10 * tolerance_of(least)]
         plans = sorted(plans, key=lambda plan: plan.gap)
@@ -159,6 +185,26 @@ class Curve(Tradeoff[Result]):
         return any(plan.cut_short for plan in self.plans)
 
     def sentence(self, plan: Result) -> str:
+        """Returns what the plan buys and what it costs, also in service."""
+        return " ".join(filter(None, [self._bargain_of(plan), self.given_up(plan)]))
+
+    def given_up(self, plan: Result) -> str:
+        """Returns a sentence on what the plan lacks beyond the best service found; an empty text if nothing."""
+        least = min(
+            *(other.shortage for other in self.plans), np.inf if plan.least_shortage is None else plan.least_shortage
+        )
+        if plan.shortage - least > REPORTABLE:
+            return (
+                f"It is {amount(plan.shortage)} units short, {amount(plan.shortage - least)} more than the least found."
+            )
+        lack, of_cheapest = (float(each.audit.below_safety.sum()) for each in (plan, self.plans[0]))
+        return (
+            f"It lacks {percent(lack / of_cheapest - 1)} more safety stock."
+            if lack > of_cheapest * (1 + 2 * SERVICE_MARGIN) > 0
+            else ""
+        )
+
+    def _bargain_of(self, plan: Result) -> str:
         cheapest, noun = self.plans[0], MEASURES[plan.measure].noun
         if plan is cheapest:
             if len(self.plans) == 1:

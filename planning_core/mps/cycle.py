@@ -38,14 +38,15 @@ def plan_cycle(
         assert plan is not None  # settling the service leaves a plan that every one of these goals admits
         return plan
 
-    settle_service(search)
+    measurable = is_measurable(plant, options.measure)
+    settle_service(search, may_trade=measurable and bool(best or options.price or options.epsilon))
     plan = cheapest = visit(CHEAPEST)
-    if not is_measurable(plant, options.measure):
-        return cheapest.audit, cheapest.audit.cost
+    if not measurable:
+        return search.as_shown(plan).audit, search.as_shown(plan).audit.cost
     if best:
-        return suggest_quickly(search, visit).audit, cheapest.audit.cost
+        return suggest_quickly(search, visit).audit, search.as_shown(cheapest).audit.cost
     if options.epsilon is not None:
-        plan = visit(within(options.epsilon, cheapest.audit.cost))
+        plan = visit(within(options.epsilon, search, cheapest))
     elif options.price:
         plan = visit(Goal({"cost": 1.0, "instability": options.price}))
-    return plan.audit, (search.best(CHEAPEST) or cheapest).audit.cost
+    return search.as_shown(plan).audit, search.as_shown(search.best(CHEAPEST) or cheapest).audit.cost

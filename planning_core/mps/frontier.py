@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from planning_core.mps.curve import MOST_EXTRA_COST, Curve, Point, break_even, break_even_prices, undominated
-from planning_core.mps.goal import CHEAPEST, SERVICE, Goal, Solution
+from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
 from planning_core.mps.result import Result
 from planning_core.mps.search import work
 from planning_core.mps.search.problem import LARGE, TINY
 from planning_core.mps.search.search import Search
-from planning_core.mps.search.service import settle_service
+from planning_core.mps.search.service import keep_service_of, settle_service
 from planning_core.mps.solve import result_of, within
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
@@ -24,6 +24,7 @@ MOST_PRICES = 28
 MOST_FILLS = 10
 _FEWEST_PRICES = 14  # unless the curve has fewer corners
 _USUAL_PRICES = (4, 1, 0.25, 0.06, 16)  # times the one at which all instability costs `MOST_EXTRA_COST`
+_STEADIEST_IF_SHORT = 3  # times the price at which all instability costs as much as the plan
 _WIDE = 0.12  # of the curve's range of instability
 _CHEAPEST_GAP = 0.001  # until the cheapest plan is proved to this, it is worked on with every batch
 _SAME_PRICE = 0.15  # prices that differ by a smaller share would find much the same plan
@@ -45,8 +46,8 @@ def trace_curve(
 ) -> Curve:
     """Returns the curve. `known` are schedules to start from."""
     search = Search(plant, options, deadline, work.budget_of_curve(options.time_limit, plant), known)
-    settle_service(search)
     tracer, measurable = _CurveTracer(search), is_measurable(plant, options.measure)
+    settle_service(search, may_trade=measurable)
     waiting = (
         tracer.add([*(tracer.prices_of_known_plans() or tracer.usual_prices()), tracer.steadiest()])
         if measurable
@@ -88,11 +89,10 @@ def extend_curve(curve: Curve, options: Options, deadline: Deadline) -> Curve:
     cheapest = curve.plans[0]
     known = [plan.audit.schedule for plan in curve]
     search = Search(cheapest.plant, options, deadline, work.budget(options.time_limit), known)
-    search.service = {name: max(plan.audit.avoidable[name] for plan in curve) for name in SERVICE}
-    search.service_proved = cheapest.status == "optimal" or not any(search.service.values())
+    keep_service_of(search, curve.plans)
     goal = _at_price(options.price) if options.price else CHEAPEST
     if options.epsilon is not None:
-        goal = within(options.epsilon, cheapest.cost)
+        goal = within(options.epsilon, search, search.problem.solution(cheapest.audit.schedule))
     plan = search.minimise(goal, _FOR_THE_POINT)
     assert plan is not None  # the cheapest plan is admitted
     search.visit([check := _no_less_stable(plan)], search.work_left / 2, search.work_left)
@@ -114,12 +114,15 @@ class _CurveTracer:
         if search.problem.size > TINY:
             most, served = _OTHERS_GAP * np.median([_gap(search, plan) for plan in plans]), Goal({}, search.service)
             plans += [plan for plan in search.plans if served.admits(plan) and _gap(search, plan) <= most]
-        return Curve(tuple(_with_proven_gap(search, plans[k]) for k in undominated(list(map(_point, plans)))))
+        shown = undominated([_point(search.as_shown(plan)) for plan in plans])
+        return Curve(tuple(_with_proven_gap(search, plans[k]) for k in shown))
 
     def steadiest(self) -> Goal:
         """Returns a goal whose price of change is so high that no saving could make up for a noticeable change."""
         plant = self.search.problem.plant
         cost, total = _point(self._undominated()[0])
+        if self.search.problem.service_aims and self.search.problem.size > TINY:  # its limits bind long before that
+            return _at_price(_STEADIEST_IF_SHORT * max(cost, 1.0) / max(total, REPORTABLE))
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()
         return _at_price(max(100 * max(cost, 1.0) / max(total, REPORTABLE), 10 * float(carrying + overtime)))
@@ -214,7 +217,9 @@ def _with_proven_gap(search: Search, plan: Solution) -> Result:
 
 def _gap(search: Search, plan: Solution) -> float:
     """Returns how much cheaper a plan with no more instability could be, as a share."""
-    return search.absolute_gap(_no_less_stable(plan), plan) / (plan.score["cost"] or 1.0)
+    return search.absolute_gap(_no_less_stable(plan), plan) / (
+        search.as_shown(plan).score["cost"] or plan.score["cost"] or 1.0
+    )
 
 
 def _no_less_stable(plan: Solution) -> Goal:

@@ -15,12 +15,13 @@ from planning_core.tolerances import ROUNDOFF, SAME
 
 # Each is also the name of an objective in the Pyomo model.
 Criterion = Literal[
-    "cost", "instability", "shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate", "inventory"
+    "cost", "instability", "late", "shortage", "overdue", "extra_overtime", "below_safety", "off_aggregate", "inventory"
 ]
 Score = Mapping[Criterion, float]
 SERVICE: tuple[Service, ...] = get_args(Service)
 FULL_SERVICE: Score = {"shortage": 0.0, "extra_overtime": 0.0, "below_safety": 0.0, "off_aggregate": 0.0}
 SERVICE_MARGIN = 0.01
+TRADED_SERVICE: tuple[Service, ...] = ("shortage", "overdue", "below_safety")  # of which a curve may give up a little
 TRADED = frozenset({"cost", "instability"})  # the curve's axes; the other limits are about service
 
 
@@ -36,6 +37,7 @@ class Solution:
         score: Score = {
             "cost": audit.cost,
             "instability": audit.totals[measure],
+            "late": audit.late,
             **{name: audit.avoidable[name] for name in SERVICE},
             "inventory": float(audit.stock.sum() + audit.backlog.sum()),
         }

@@ -14,7 +14,7 @@ from planning_core.schedule.instability import (
     unit_of,
     usual_lots,
 )
-from planning_core.text import amount
+from planning_core.text import amount, count
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,12 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
     mark = " (estimated)" if plant.cost_estimate else ""
     help = f"Production, setups, holding, backlog and overtime. {plant.cost_estimate}".rstrip()
     figures = {"cost": KeyFigure(f"Total cost{mark}", audit.cost, money, help)}
+    if audit.costs["production"]:
+        help = "The cost, less the unit costs of what any plan has to make or buy."
+        figures["controllable"] = KeyFigure(f"Controllable cost{mark}", result.controllable_cost, money, help)
     for kind, cost in audit.costs.items():
         figures[f"{kind}_cost"] = KeyFigure(
-            f"{kind.capitalize()} cost{mark if kind in ('holding', 'setup') else ''}",
+            f"{cost_name(kind)} cost{mark if kind in ('holding', 'setup') else ''}",
             cost,
             money,
             "Over the whole horizon.",
@@ -56,14 +59,12 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
             "orders",
             "The lots that need a setup. Orders from the suppliers table do not.",
         ),
-        "stock": KeyFigure(
-            "Average stock", audit.stock.sum(axis=0).mean(), "units", "At the end of a period, all items."
-        ),
+        "stock": average_stock(result),
         "backlog": KeyFigure(
             "Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."
         ),
         "overtime": KeyFigure("Overtime", audit.overtime.sum(), "hours", "In the unit of the capacity table."),
-        "shortage": KeyFigure("Shortage", audit.shortage, "units", "Demand that cannot be made in time."),
+        "shortage": KeyFigure("Shortage", audit.shortage, "units", "Demand that is not made in time."),
         "unsafe": KeyFigure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
         "I": KeyFigure(
             "Worst item's swings",
@@ -77,6 +78,30 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
             help = f"The worst item's {what}, divided by its demand. Herrera's index {name}."
             figures[name] = KeyFigure(f"Worst item's {what}", audit.indices[name], "× demand", help)
     return figures
+
+
+def cost_name(kind: str) -> str:
+    return {"write_off": "Write-off"}.get(kind, kind.replace("_", " ").capitalize())
+
+
+def average_stock(result: Result) -> KeyFigure:
+    """Returns the stock's value; where no item has one, the periods that it lasts. Unlike units do not add up."""
+    plant, stock = result.plant, result.audit.stock.mean(axis=1)
+    if plant.unit_value.any():
+        without = int(((plant.unit_value == 0) & (stock > 0)).sum())
+        help = (
+            "At the end of a period, at unit costs with the parts'."
+            + f" It leaves out {count(without, 'item')} with no unit cost." * bool(without)
+        )
+        return KeyFigure("Average stock value", float(plant.unit_value @ stock), plant.currency, help)
+    rate = (plant.demand + plant.bill.usage(result.audit.schedule.assembled)).mean(axis=1)
+    cover = float((stock[rate > 0] / rate[rate > 0]).mean()) if rate.any() else 0.0
+    return KeyFigure(
+        "Average stock",
+        cover,
+        "periods",
+        "The periods that an item's stock lasts, on average. With unit costs, this is a value.",
+    )
 
 
 def changes(plant: Plant, quantity: Floats) -> list[tuple[str, str, str, str, float, float]]:

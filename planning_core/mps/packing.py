@@ -30,11 +30,22 @@ class PackedPlan(Struct, frozen=True):
     statistics: tuple[StageStatistics, ...] = ()
     cut_short: bool = False
     is_searched: bool | None = None  # up to format 4 this was not stored, and other plans had the gap 1
+    least_shortage: float | None = None
+    service_proved: bool = False
 
     @classmethod
     def of(cls, plan: Result) -> Self:
         packed = pack_schedule(plan.audit.schedule)
-        return cls(plan.status, plan.gap, packed, plan.statistics, plan.cut_short, plan.is_searched)
+        return cls(
+            plan.status,
+            plan.gap,
+            packed,
+            plan.statistics,
+            plan.cut_short,
+            plan.is_searched,
+            plan.least_shortage,
+            plan.service_proved,
+        )
 
     def unpacked(self, plant: Plant, measure: Measure) -> Result:
         values = np.frombuffer(zlib.decompress(self.quantity), dtype="<f8").reshape(-1, len(plant.periods))
@@ -46,7 +57,14 @@ class PackedPlan(Struct, frozen=True):
             schedule = Schedule.of(plant, values)
         is_searched = self.gap < 1 if self.is_searched is None else self.is_searched
         done = audit(plant, schedule)
-        return Result(plant, measure, done, self.status, self.gap, self.statistics, self.cut_short, is_searched)
+        of_search = (
+            self.statistics,
+            self.cut_short,
+            is_searched,
+            self.least_shortage,
+            self.service_proved or self.status == "optimal",
+        )
+        return Result(plant, measure, done, self.status, self.gap, *of_search)
 
 
 class PackedPlans(Struct, frozen=True):

@@ -1,13 +1,16 @@
 """A plan as callers see it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
 
+from planning_core.fulfilment.deliveries import deliveries
 from planning_core.mps.statistics import StageStatistics
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
+from planning_core.schedule.controllable import controllable_cost
 from planning_core.schedule.instability import SUMMED_MEASURES, Measure
 from planning_core.schedule.line_load import LineLoad
 from planning_core.schedule.order_changes import OrderChange, order_changes
@@ -33,6 +36,8 @@ class Result:
     statistics: tuple[StageStatistics, ...] = ()  # of the search that found it
     cut_short: bool = False  # by the clock, before that search had done its work. Another run may then differ
     is_searched: bool = True  # the search found it for these tables
+    least_shortage: float | None = None  # that the search found, where it let its plans give up a little more
+    service_proved: bool = False  # no plan serves better than the best that the search found
     # Set by a release, which knows what the ERP was told before.
     released_changes: tuple[OrderChange, ...] | None = None
 
@@ -52,6 +57,11 @@ class Result:
     @property
     def cost(self) -> float:
         return self.audit.cost
+
+    @cached_property
+    def controllable_cost(self) -> float:
+        """The cost, less the unit costs of what any plan has to make or buy."""
+        return controllable_cost(self.plant, self.audit)
 
     @classmethod
     def unsearched(cls, plant: Plant, measure: Measure, audit: Audit) -> "Result":
@@ -100,7 +110,9 @@ class Result:
             "gap": self.gap,
             "cut_short": self.cut_short,
             "cost": self.cost,
+            "controllable_cost": self.controllable_cost,
             "shortage": self.shortage,
+            "least_shortage": self.shortage if self.least_shortage is None else min(self.least_shortage, self.shortage),
             "totals": self.totals,
             "indices": self.indices,
             "costs": dict(self.audit.costs),
@@ -111,6 +123,8 @@ class Result:
             "bottlenecks": bottlenecks(plant, self.audit),
             "plan": plan_rows(plant, self.quantity * plant.is_product[:, None]),
             "lots": lot_rows(plant, self.audit.schedule),
+            "write_offs": plan_rows(plant, self.audit.write_offs),
+            "deliveries": deliveries(plant, self.audit).rows(),
         }
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
-from planning_core.mps.result import Result
+from planning_core.mps.result import Result, Status
 from planning_core.mps.search import work
 from planning_core.mps.search.problem import PROVABLE
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.service import settle_service
 from planning_core.mps.surplus import without_free_surplus
 from planning_core.plant import Plant
+from planning_core.schedule.controllable import cost_for_epsilon
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
@@ -23,36 +24,49 @@ _TIE_WORK = 1.0  # the most that breaking a tie may take
 def solve_plant(plant: Plant, options: Options, deadline: Deadline, known: Sequence[Schedule] = ()) -> Result:
     """Returns the plan that the options ask for. `known` are schedules to start from."""
     search = Search(plant, options, deadline, work.budget(options.time_limit), known)
-    settle_service(search)
     measurable, gap = is_measurable(plant, options.measure), 0.0
+    settle_service(search, may_trade=measurable and bool(options.price or options.epsilon))
     price = options.price if measurable else None
     goal = Goal({"cost": 1.0, "instability": price}, tie_break="instability") if price else CHEAPEST
     if measurable and options.epsilon is not None:
         # The budget hangs on the cheapest cost, and near it a little money buys a great deal of stability.
         cheapest, gap = _minimise(search, CHEAPEST, _FOR_THE_CHEAPEST, options.gap / _FINER)
-        goal = within(options.epsilon, cheapest.score["cost"])
+        goal = within(options.epsilon, search, cheapest)
     plan, own_gap = _minimise(search, goal, _FOR_THE_GOAL, options.gap)
     return result_of(search, _with_tie_broken(search, goal, plan), max(gap, own_gap))
 
 
-def within(epsilon: float, cheapest: float) -> Goal:
+def within(epsilon: float, search: Search, cheapest: Solution) -> Goal:
     """Returns the goal of the steadiest plan within an extra cost."""
-    return Goal({"instability": 1.0}, {"cost": (1 + epsilon) * cheapest}, tie_break="cost")
+    budget = cheapest.score["cost"] + epsilon * cost_for_epsilon(search.plant, search.as_shown(cheapest).audit)
+    return Goal({"instability": 1.0}, {"cost": budget}, tie_break="cost")
 
 
 def result_of(search: Search, plan: Solution, gap: float) -> Result:
-    plant, measure = search.problem.plant, search.problem.measure
+    plant, measure = search.plant, search.problem.measure
     is_proved = search.service_proved and gap <= search.gap * (1 + SAME)
-    audit = without_free_surplus(plant, measure, plan).audit
+    audit = search.as_shown(without_free_surplus(search.problem.plant, measure, plan)).audit
+    status: Status = "optimal" if is_proved else "feasible"
+    stages, least = search.statistics.stages, search.least_shortage
+    if least is not None:
+        least = min(least, *(other.audit.shortage for other in search.plans))
     return Result(
-        plant, measure, audit, "optimal" if is_proved else "feasible", gap, search.statistics.stages, search.cut_short
+        plant,
+        measure,
+        audit,
+        status,
+        min(gap, 1.0),
+        stages,
+        search.cut_short,
+        least_shortage=least,
+        service_proved=search.service_proved,
     )
 
 
 def _minimise(search: Search, goal: Goal, share: float, gap: float) -> tuple[Solution, float]:
     plan = search.minimise(goal, share, gap)
     assert plan is not None  # settling the service leaves a plan that every one of these goals admits
-    return plan, search.absolute_gap(goal, plan) / (goal.value(plan) or 1.0)
+    return plan, search.absolute_gap(goal, plan) / (goal.value(search.as_shown(plan)) or goal.value(plan) or 1.0)
 
 
 def _with_tie_broken(search: Search, goal: Goal, plan: Solution) -> Solution:

@@ -5,6 +5,7 @@ import numpy as np
 from planning_core.mps.goal import Solution, tolerance_of
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.audit import audit
+from planning_core.schedule.expiry import lives, may_waste, written_off
 from planning_core.schedule.instability import Measure, compared_quantities
 from planning_core.schedule.lot_sizes import lot_at_least, smallest_lot
 from planning_core.schedule.schedule import Schedule
@@ -12,8 +13,8 @@ from planning_core.tolerances import SAME
 
 
 def without_free_surplus(plant: Plant, measure: Measure, plan: Solution) -> Solution:
-    """Returns the plan with no more than is needed of the items that are free to keep, if it is then no worse."""
-    is_free = plant.holding_cost[:, -1] == 0
+    """Returns the plan with no more than is needed of items that are free to keep or expire, if it is then no worse."""
+    is_free = (plant.holding_cost[:, -1] == 0) | (may_waste(plant) & plan.audit.write_offs.any(axis=1))
     if not is_free.any():
         return plan
     everything = np.arange(len(plant.items))
@@ -32,7 +33,8 @@ def _trimmed_lots(plant: Plant, measure: Measure, plan: Solution, items: Flags) 
     """Returns the lots with these items' surplus taken off the latest ones. What an earlier plan had stays."""
     schedule = plan.audit.schedule
     lots, routes, by_route = schedule.lots.copy(), schedule.routes, plant.by_route
-    spare = plan.audit.stock - plant.safety_stock
+    wasted = written_off(plant, lots) * may_waste(plant)[:, None]
+    spare = plan.audit.stock - plant.safety_stock + wasted
     beyond_earlier = schedule.quantity - compared_quantities(plant, measure).max(axis=0, initial=0)
     is_open = items[routes.item, None] & plant.is_free
     least_cut = np.where(lots > smallest_lot(by_route)[:, None], by_route.lot_multiple[:, None], lots)
@@ -40,7 +42,10 @@ def _trimmed_lots(plant: Plant, measure: Measure, plan: Solution, items: Flags) 
     for k, t in np.argwhere(is_open & (lots > 0) & (most_cut > np.maximum(least_cut - SAME, SAME)))[::-1]:
         i = routes.item[k]
         arrival = t + routes.lead[k]
-        if (room := min(spare[i, arrival:].min(initial=np.inf) / routes.yields[k], beyond_earlier[i, t])) > SAME:
+        # What expired before this lot's own date came of an older one.
+        older = wasted[i, min(arrival + lives(plant)[i], wasted.shape[1]) - 1] if arrival + lives(plant)[i] else 0.0
+        unused = (spare[i, arrival:] - np.minimum(wasted[i, arrival:], older)).min(initial=np.inf)
+        if (room := min(unused / routes.yields[k], beyond_earlier[i, t])) > SAME:
             smaller = min(lot_at_least(by_route, lots[:, t] - room)[k], lots[k, t])
             spare[i, arrival:] -= (lots[k, t] - smaller) * routes.yields[k]
             beyond_earlier[i, t] -= lots[k, t] - smaller

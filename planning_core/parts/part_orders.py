@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from planning_core.fulfilment.remedies import remedies
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials
 from planning_core.parts.mrp import Explosion, rows_of_all_items
@@ -43,6 +44,10 @@ class PlannedParts:
         for t, k in np.argwhere(result.lots.T * bill.is_part[routes.item]).tolist():
             supplier = routes.names[k] if routes.is_supplier[k] else ""
             orders.append(_order(plant, routes.item[k], t, result.lots[k, t], routes.lead[k], supplier))
+        # What a lead time keeps from coming should have been ordered before the horizon.
+        found = remedies(plant, audit).bottlenecks
+        late = {each.name: sum(each.lacks.values()) for each in found if each.cause.obstacle == "lead time"}
+        orders = [order._replace(late=late.pop(order.part, None)) for order in orders]
         by_item = np.sum(list(item_costs(plant, audit.schedule, audit.stock, audit.backlog).values()), axis=0)
         return cls(
             orders=orders,

@@ -49,6 +49,12 @@ class Bill(ReadOnly):
         np.add.at(used, self.part, self.quantity * quantity[self.parent])
         return used
 
+    def of_parts(self, per_unit: Floats) -> Floats:
+        """Returns the sum of a figure, such as a cost, over the parts of one of each item. Shapes (items, periods)."""
+        total = np.zeros(per_unit.shape)
+        np.add.at(total, self.parent, self.quantity * per_unit[self.part])
+        return total
+
     def _lines_by(self, items: Indices) -> list[list[int]]:
         lines: list[list[int]] = [[] for _ in range(self.item_count)]
         for line, item in enumerate(items.tolist()):

@@ -10,6 +10,7 @@ import numpy as np
 from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly
 from planning_core.plant.bill import Bill
 from planning_core.plant.numbers import read_number
+from planning_core.plant.order_book import OrderBook
 from planning_core.plant.periods import parse_period
 from planning_core.plant.routes import Routes
 from planning_core.plant.work_orders import Kind, WorkOrder
@@ -78,7 +79,12 @@ class Plant(ReadOnly):
     change_weight: Floats = field(metadata=_BY_ITEM)
     is_bought: Flags = field(metadata=_BY_ITEM)
     starts_per_unit: Floats = field(metadata=_BY_ITEM)  # 1, except in the `usual_mix`, which counts good units
+    unit_value: Floats = field(metadata=_BY_ITEM)  # with its parts
+    shortage_price: Floats = field(metadata=_BY_ITEM)  # well above the cost of making a unit in any way
+    lack_price: Floats = field(metadata=_BY_ITEM)  # that a search puts on a unit below safety stock; else 0
+    expired_stock: Floats = field(metadata=_BY_ITEM)  # before the first period; it is not in `on_hand`
     # shape (items, periods)
+    dated_stock: Floats = field(metadata=_BY_CELL)  # what of `on_hand` can be used through each period, and no longer
     demand: Floats = field(metadata=_BY_CELL)  # orders, the forecast that they leave, and `firm_usage`
     forecast: Floats = field(metadata=_BY_CELL)
     sd: Floats = field(metadata=_BY_CELL)  # NaN where none is given
@@ -91,10 +97,14 @@ class Plant(ReadOnly):
     fixed: Floats = field(metadata=_BY_CELL)  # on all routes together, by a pin or the frozen fence; NaN where free
     pinned: Flags = field(metadata=_BY_CELL)
     unit_cost: Floats = field(metadata=_BY_CELL)
+    parts_cost: Floats = field(metadata=_BY_CELL)  # what has been taken off a rolled-up unit cost
     holding_cost: Floats = field(metadata=_BY_CELL)
     backlog_cost: Floats = field(metadata=_BY_CELL)
     setup_cost: Floats = field(metadata=_BY_CELL)
     may_be_late: Flags = field(metadata=_BY_CELL)  # backlog at this period's end is a choice; elsewhere it is shortage
+    # Stock less backlog that a search has settled on, and that it is trying for. Minus infinity where there is none.
+    held_level: Floats = field(metadata=_BY_CELL)
+    wanted_level: Floats = field(metadata=_BY_CELL)
     # shape (resources, periods)
     regular: Floats = field(metadata=_BY_PERIOD)  # like overtime, what firm and started work orders leave for the plan
     overtime: Floats = field(metadata=_BY_PERIOD)
@@ -106,6 +116,7 @@ class Plant(ReadOnly):
     regular_cost: Floats = field(metadata=_BY_PERIOD)
 
     routes: Routes
+    order_book: OrderBook
     bill: Bill  # with no lines unless parts are planned together with products
     listed_kinds: frozenset[Kind]  # work_orders has all of the ERP's open orders of these kinds
 
@@ -334,6 +345,11 @@ class Plant(ReadOnly):
         return "change" if is_in_units else self.settings["measure"].lower(), price, epsilon
 
     @property
+    def prices_shortage(self) -> bool:
+        """Whether the planner's prices decide what is short, and not the order of service."""
+        return self.settings["shortage"].lower() == "priced"
+
+    @property
     def has_uncounted_stock(self) -> bool:
         return self.settings["opening_stock"].lower() == "uncounted"
 
@@ -374,6 +390,7 @@ class Plant(ReadOnly):
             all_items=None,
             simplified=None,
             routes=self.routes.only(rows),
+            order_book=self.order_book.of_items(rows, len(self.items)),
             bill=Bill.empty(len(rows), len(self.periods)),
             fixed_routes=None if self.fixed_routes is None else self.fixed_routes[routes],
         )
@@ -386,6 +403,7 @@ class Plant(ReadOnly):
         arrays |= {"periods": self.periods[window], "period_weight": self.period_weight[:length]}
         arrays["capacity_columns"] = {name: values[:, window] for name, values in self.capacity_columns.items()}
         arrays["bill"] = replace(self.bill, quantity=self.bill.quantity[:, window])
+        arrays["order_book"] = OrderBook.empty()
         arrays["fixed_routes"] = None if self.fixed_routes is None else self.fixed_routes[:, window]
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={}, work_orders=())
 

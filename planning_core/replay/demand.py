@@ -70,6 +70,7 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
     tables["bom"] = plant.tables["bom"] if plant.plans_parts else ()
     if str(first) == plant.periods[0]:
         tables["work_orders"] = [row for row in plant.tables["work_orders"] if row["item"] in products]
+        tables["batches"] = [row for row in plant.tables["batches"] if row["item"] in products]
         bought = dict(zip(plant.items, plant.is_bought, strict=True))
         tables["items"] = [{**row, "procurement": "buy" if bought[row["item"]] else "make"} for row in tables["items"]]
     # Estimated setup costs, and safety stock from deviations, follow the demand table.

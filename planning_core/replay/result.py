@@ -39,7 +39,9 @@ class PolicyFigures(Struct, frozen=True, eq=False):
     like_extra_cost: float  # against the cheapest policy, with the safety stock that gives both the next figure
     like_fill_rate: float
     added_safety_stock: float  # units, for that
-    stock: float  # per cycle, like the next
+    stock: float  # per cycle, like the next three
+    stock_value: float
+    write_off_value: float
     backlog: float
     orders_touched: float  # summed over the cycles
     orders_avoided: float  # as a share of the cheapest policy's

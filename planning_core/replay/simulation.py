@@ -12,6 +12,7 @@ from planning_core.replay.demand import DemandPath
 from planning_core.replay.mrp_policy import mrp_plan
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import Exposure, Run
+from planning_core.replay.stock_by_date import StockByDate
 from planning_core.schedule.audit import Audit, audit
 from planning_core.schedule.costs import item_costs
 from planning_core.schedule.instability import change_by_period
@@ -27,9 +28,9 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
     options = replace(options, measure=policy.measure, price=policy.price, epsilon=policy.epsilon)
     level, schedules, figures = stage.on_hand, list[Schedule](), list[dict[str, float]]()
     by_distance, levels = np.zeros((2, max(forecast.shape[1] for forecast in path.forecasts))), list[Floats]()
-    lateness = _lateness_cost(stage)
+    lateness, ages = _lateness_cost(stage), StockByDate(stage)
     for cycle, forecast in enumerate(path.forecasts):
-        free = _seen_in(cycle, stage, forecast, level, schedules)
+        free = ages.laid_over(_seen_in(cycle, stage, forecast, level, schedules), cycle)
         allowed = deadline.share(2 / (cycles - cycle + 1))
         choice = {"best": policy.best, "as_printed": policy.as_printed}
         fenced = _fenced(free, policy.frozen)
@@ -46,6 +47,7 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
         )
         done = audit(executed, plan.schedule)
         levels.append(level := (done.stock - done.backlog)[:, 0])
+        ages.carry_on(cycle, free.receipts[:, 0] + free.routes.arrivals(plan.schedule.lots)[:, 0], done.stock[:, 0])
         by_distance[:, : forecast.shape[1]] += change_by_period(free, plan.schedule)
         served = np.clip(
             opening + free.receipts[:, 0] - free.firm_usage[:, 0] + net_supply(free, plan.schedule.lots)[:, 0], 0, came
@@ -60,6 +62,8 @@ def simulate(stage: Plant, path: DemandPath, policy: Policy, options: Options) -
                 "demand": came.sum(),
                 "served": served.sum(),
                 "stock": done.stock[:, 0].sum(),
+                "stock_value": free.unit_value @ done.stock[:, 0],
+                "write_off_value": free.unit_value @ done.write_offs[:, 0],
                 "backlog": done.backlog[:, 0].sum(),
                 "planned_cost": plan.cost,
                 "cheapest_cost": cheapest,
@@ -91,7 +95,8 @@ def _lateness_cost(stage: Plant) -> Floats:
 def _cost_of_first_period(plant: Plant, done: Audit) -> float:
     costs = [by_cell[:, 0].sum() for by_cell in item_costs(plant, done.schedule, done.stock, done.backlog).values()]
     changeovers = plant.routes.changeovers.cost @ done.schedule.changeovers[:, 0]
-    return float(sum(costs) + changeovers + plant.overtime_cost[:, 0] @ done.overtime[:, 0])
+    write_offs = plant.unit_value @ done.write_offs[:, 0]
+    return float(sum(costs) + changeovers + write_offs + plant.overtime_cost[:, 0] @ done.overtime[:, 0])
 
 
 def _with_first_period_run(stage: Plant, cycle: int, plant: Plant, schedule: Schedule) -> Plant:

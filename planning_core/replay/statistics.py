@@ -17,7 +17,7 @@ _BLOCKS = 5
 # The last tenths of a point take almost any amount of stock. Matching them would punish a policy for one stock-out.
 _FULL_ENOUGH = 0.99
 _INDICES = ("I", "NG", "NL")
-_MEANS = ("stock", "backlog", *_INDICES)
+_MEANS = ("stock", "stock_value", "write_off_value", "backlog", *_INDICES)
 
 
 class LikeService(NamedTuple):

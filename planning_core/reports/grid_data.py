@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from planning_core.files.export import action_rows
+from planning_core.fulfilment.item_record import record
 from planning_core.mps.hand_edits import Edits
 from planning_core.mps.result import Result
 from planning_core.plant import Flags, Floats, Plant
@@ -15,7 +16,6 @@ from planning_core.reports.schedule_tables import rerouted_cells
 from planning_core.schedule.actions import Action, Movement
 from planning_core.schedule.explanation import explanations
 from planning_core.schedule.instability import changed_cells, instability_by_item
-from planning_core.schedule.item_record import record
 from planning_core.text import amount, count, listing
 
 _MOST_DETAILED = 50

@@ -20,7 +20,8 @@ FIGURES = {
     "executed_extra_cost": "Extra cost, executed",
     "planned_extra_cost": "Extra cost, planned",
     "fill_rate": "Fill rate",
-    "stock": "Average stock (units)",
+    "stock_value": "Average stock value",
+    "write_off_value": "Written off in a cycle",
     "change": "Change (units)",
     "I": "Unevenness, worst item (Herrera's I)",
     "NG": "Change to all earlier plans, worst item (NG)",
@@ -40,7 +41,11 @@ def scorecard(policies: Sequence[PolicyFigures]) -> list[list[str]]:
             form = "{:,.0f}".format
         return form(policy.figure(name)) + (f" ± {form(width)}" if width else "")
 
-    rows = [[label, *(cell(policy, name) for policy in policies)] for name, label in FIGURES.items()]
+    rows = [
+        [label, *(cell(policy, name) for policy in policies)]
+        for name, label in FIGURES.items()
+        if not name.endswith("_value") or any(policy.figure(name) for policy in policies)
+    ]
     return [["Figure ± 95% interval", *(policy.label for policy in policies)], *rows]
 
 

@@ -7,11 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
+from planning_core.fulfilment.deliveries import deliveries
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
+from planning_core.mps.key_figures import average_stock
 from planning_core.mps.result import Result
-from planning_core.mps.service import on_time, shortage_of, why_not_alike
+from planning_core.mps.service import on_time, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
@@ -22,6 +25,7 @@ from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
 from planning_core.schedule.line_load import firm_overloads
+from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent, period_name
 
@@ -107,7 +111,12 @@ class Review:
         ]  # fmt: skip
 
     def recommendation(self) -> str:
-        return "Provisional, as the search has not finished: " * self.is_provisional + self._advice()
+        given_up = self.curve.given_up(self.chosen.result)
+        return (
+            "Provisional, as the search has not finished: " * self.is_provisional
+            + self._advice()
+            + f" {given_up}" * bool(given_up)
+        )
 
     def _advice(self) -> str:
         result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
@@ -125,7 +134,8 @@ class Review:
             return f"Release the cheapest plan. {cost}. {reason}"
         if result.total >= cheapest.total:
             return f"Release the cheapest plan. {cost}; steadier plans were not worth their price."
-        extra = f"{money(result.cost - cheapest.cost, plant.currency)} ({percent(self.curve.extra_cost(result))})"
+        share = self.curve.share_in_words(result)
+        extra = money(result.cost - cheapest.cost, plant.currency) + f" ({share})" * bool(share)
         advice = f"Release the plan “{self.chosen.name}”. {costs} {extra} more than the cheapest"
         if result.measure in ORDER_MEASURES:
             return f"{advice}, and you {self.curve.relief(result)}."
@@ -141,6 +151,8 @@ class Review:
         lines = [
             *([Line("Shortage (units)", [r.shortage for r in results])] if any(r.shortage for r in results) else []),
             Line(f"Total cost{unit}", [result.cost for result in results]),
+            *[Line(f"Controllable cost{unit}", [r.controllable_cost for r in results])]
+            * bool(cheapest.audit.costs["production"]),
             Line(
                 f"Above the cheapest{unit}",
                 [None if why_not_alike(r, cheapest) else r.cost - cheapest.cost for r in results],
@@ -154,17 +166,22 @@ class Review:
                 ),
                 Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
             ]
+        if self.plant.order_book:
+            lines.append(Line("Order lines late", [int(deliveries(r.plant, r.audit).is_late.sum()) for r in results]))
+        stock = [average_stock(result) for result in results]
         return [
             *lines,
             Line("Demand met on time", list(map(on_time, results)), is_share=True),
             Line("Overtime (hours)", [float(result.audit.overtime.sum()) for result in results]),
-            Line("Average stock (units)", [float(result.audit.stock.sum(axis=0).mean()) for result in results]),
+            Line(stock[0].label + f" ({stock[0].unit})" * bool(stock[0].unit), [figure.value for figure in stock]),
         ]
 
     def risks(self) -> list[str]:
         result, plant = self.chosen.result, self.plant
         found = [
-            shortage_of(result),
+            explain_shortage(result.plant, result.audit),
+            where_the_fence_gave_way(plant),
+            write_off_sentence(plant, result.audit),
             *firm_overloads(plant),
             f"It breaks rules: {listing(result.audit.violations, 3)}." if result.audit.violations else "",
             plant.cost_estimate,

@@ -53,7 +53,10 @@ def _load_and_stock(review: Review) -> list[Markup]:
     plant, audit = review.plant, review.chosen.result.audit
     load, regular, _ = review.chosen.result.line_load
     busiest = np.argsort(-load.sum(axis=1) / np.maximum(regular.sum(axis=1), ROUNDOFF))[:_MOST_LOADS]
-    charts = [svg.bars("Closing stock (units)", plant.periods, audit.stock.sum(axis=0).tolist())]
+    title, stock = (
+        ("value", plant.unit_value @ audit.stock) if plant.unit_value.any() else ("units", audit.stock.sum(axis=0))
+    )
+    charts = [svg.bars(f"Closing stock ({title})", plant.periods, stock.tolist())]
     if audit.backlog.any():
         charts.append(svg.bars("Backlog (units)", plant.periods, audit.backlog.sum(axis=0).tolist()))
     return charts + [

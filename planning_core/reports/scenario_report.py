@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from markupsafe import Markup
 
+from planning_core.fulfilment.deliveries import deliveries
 from planning_core.mps.result import Result
 from planning_core.mps.service import on_time, overload, why_not_alike
 from planning_core.reports.charts.style import SELECTED, figure, plain, shortened, with_unit
@@ -89,6 +90,7 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
         ],
         *faults("Hours that the lines lack", list(map(overload, plans))),
         *faults("Below safety stock (units)", [float(plan.audit.below_safety.sum()) for plan in plans]),
+        *faults("Order lines late", [float(deliveries(plan.plant, plan.audit).is_late.sum()) for plan in plans]),
         [
             Cell("Demand met on time"),
             *(Cell("" if overload(plan) else f"{on_time(plan):.1%}") for plan in plans),

@@ -11,12 +11,16 @@ _OF_ITEMS = ("on_hand", "min_lot", "lot_multiple", "max_lot")
 
 
 def with_dashboard_defaults(plant: Plant, log: ProblemLog) -> Plant:
-    """Returns the plant with its parts planned together, and in whole units if all its quantities are whole."""
+    """Returns the plant with its parts planned together, and ε as a share of controllable cost.
+
+    It is in whole units if all its quantities are whole.
+    """
     tables = plant.tables
     demand = "actuals" if read_number(plant.settings["forecast_periods"]) else "demand"  # a forecast has fractions
     figures = [row["quantity"] for name in (demand, *_QUANTITIES) for row in tables[name]]
     figures += [row[name] or 0 for row in tables["items"] for name in _OF_ITEMS]
-    defaults = {"plan_parts": "together"} | ({} if any(figure % 1 for figure in figures) else {"whole_units": "yes"})
+    defaults = {"plan_parts": "together", "epsilon_of": "controllable"}
+    defaults |= {} if any(figure % 1 for figure in figures) else {"whole_units": "yes"}
     given = {plain_name(row["name"]) for row in tables["settings"]}
     settings = with_settings(plant, {name: value for name, value in defaults.items() if name not in given})
     if "whole_units" in defaults.keys() - given:

@@ -21,6 +21,7 @@ from planning_core.tables.parse import parse_sheet, plain_name
 from planning_core.tables.rolling import (
     ON_THEIR_WAY,
     NewDemand,
+    expected_batches,
     expected_stock,
     lots_on_their_way,
     resources_after,
@@ -94,7 +95,9 @@ def moved_on(
         counted = counted_ahead(plant.tables)
         expected = {item: stock for item, stock in expected.items() if item not in counted}
         items = [{**row, "on_hand": expected.get(row["item"], row["on_hand"])} for row in tables["items"]]
-        tables = {**tables, "items": items}
+        batches = [row for row in tables["batches"] if row["item"] not in expected]
+        batches += [row for row in expected_batches(then, periods) if row["item"] in expected]
+        tables = {**tables, "items": items, "batches": batches}
     on_their_way = [] if "receipts" in ahead else lots_on_their_way(plant, periods)
     if on_their_way:
         log.note("receipts", f"{count(len(on_their_way), 'released order')} still within its lead time, now a receipt")
@@ -107,7 +110,8 @@ def moved_back(plant: Plant, then: Plant | None) -> Tables:
     """Returns the tables with the stock that the plant had at an earlier start, or with none if that is not known."""
     stock = {row["item"]: row["on_hand"] for row in then.tables["items"]} if then else {}
     items = [{**row, "on_hand": stock.get(row["item"], 0.0)} for row in plant.tables["items"]]
-    tables = {**plant.tables, "items": items, "stock_lines": then.tables["stock_lines"] if then else ()}
+    counts = {name: then.tables[name] if then else () for name in ("stock_lines", "batches")}
+    tables = {**plant.tables, "items": items, **counts}
     return with_opening_stock(tables, counted=then is not None and not then.has_uncounted_stock)
 
 

@@ -44,7 +44,7 @@ def without_items(tables: Tables, gone: set[str]) -> Tables:
     remaining = {}
     for name, table in TABLES.items():
         columns = [column.name for column in table.columns if column.refers_to == "items"]
-        columns += ["item"] if name in ("attributes", "cushions", "overrides", "stock_lines") else []
+        columns += ["item"] if name in ("attributes", "batches", "cushions", "overrides", "stock_lines") else []
         remaining[name] = [row for row in tables[name] if not any(row[column] in gone for column in columns)]
     remaining["resources"] = [
         {**row, "set_up_for": ""} if row["set_up_for"] in gone else row for row in tables["resources"]

@@ -29,7 +29,8 @@ from planning_core.routine.incoming import Incoming, incoming_tables
 from planning_core.routine.modes import is_whole
 from planning_core.routine.past import past_of
 from planning_core.routine.update import Wishes, started, updated
-from planning_core.tables import TABLES
+from planning_core.tables import TABLES, build_plant, to_sheets
+from planning_core.tables.updates import with_settings
 from planning_core.text import listing
 from planning_core.workspace import Workspace
 from planning_core.workspace.plants import Revision
@@ -118,6 +119,7 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
         if not (head and before):
             plant, _, treatments = started(understood, incoming, wishes, log)
             plant = with_dashboard_defaults(plant, log) if wishes.as_in_the_dashboard else plant
+            plant = _with_answer(plant, wishes)
             difference = Difference(row_changes({}, plant.tables, ()))
             return replace(result, plant=plant, treatments=treatments, difference=difference)
         if upload.grids and not (incoming or understood.lists):
@@ -132,9 +134,17 @@ def preview(workspace: Workspace, upload: Upload, head: Revision | None, wishes:
         update = updated(before, incoming, understood.lists, remembered, past_of(workspace, head, before), log)
         difference = difference_of(before, update, incoming, log)
         log.warnings[:] = [*log.warnings[of_reading:], *log.warnings[:of_reading]]  # what changes matters most
-        return replace(result, plant=update.plant, treatments=update.treatments, difference=difference)
+        return replace(
+            result, plant=_with_answer(update.plant, wishes), treatments=update.treatments, difference=difference
+        )
     except InputError as error:
         return replace(result, errors=error.problems)
+
+
+def _with_answer(plant: Plant, wishes: Wishes) -> Plant:
+    if not wishes.unit_costs:
+        return plant
+    return build_plant({**to_sheets(plant.tables), "settings": with_settings(plant, {"unit_costs": wishes.unit_costs})})
 
 
 def is_about(upload: Upload, plant: Plant) -> bool:

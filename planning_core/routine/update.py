@@ -31,6 +31,7 @@ class Wishes:
     modes: Mapping[str, Mode] = field(default_factory=dict)  # by table, or by a list's file or sheet
     start: Period | None = None
     new_demand: NewDemand = "average"  # for the periods that rolling forward adds, where no forecast is imported
+    unit_costs: str = ""  # the answer to whether they include the parts
     as_in_the_dashboard: bool = False  # a new plant takes the dashboard's default settings
 
 

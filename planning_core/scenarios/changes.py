@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
+from planning_core.fulfilment.remedies import Bottleneck
 from planning_core.plant import InputError, Plant
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Record
 from planning_core.plant.work_orders import period_of
-from planning_core.tables import TABLES, build_plant, to_sheets
-from planning_core.tables.updates import with_settings
+from planning_core.tables import TABLES, build_plant, to_sheet, to_sheets
+from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.text import amount, count, percent, period_name
 
 EditedTables = dict[str, list[Record]]
@@ -62,6 +63,42 @@ class ExtraShift(_Change, frozen=True, tag="extra shift"):
         return bool(periods)
 
 
+class MoreHours(_Change, frozen=True, tag="more hours"):
+    """The hours that a bottleneck lacks, which differ from period to period."""
+
+    resource: str
+    hours: tuple[tuple[str, float], ...]  # by period
+
+    def __str__(self) -> str:
+        total, when = sum(hours for _, hours in self.hours), _span(self.hours[0][0], self.hours[-1][0])
+        return f"{amount(total)} more hours in all on {self.resource} {when}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        applied = [ExtraShift(self.resource, at, at, hours).apply(tables, horizon) for at, hours in self.hours]
+        return any(applied)
+
+
+class MoreSupply(_Change, frozen=True, tag="more supply"):
+    """Units that come from outside, sooner than an order could bring them."""
+
+    item: str
+    units: tuple[tuple[str, float], ...]  # by period
+
+    def __str__(self) -> str:
+        total, when = sum(units for _, units in self.units), _span(self.units[0][0], self.units[-1][0])
+        return f"{amount(total)} more of {self.item} arriving {when}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        _named(tables["items"], "item", self.item)
+        rows = [
+            {"item": self.item, "period": period, "quantity": units}
+            for at, units in self.units
+            for period in _within(horizon, at, at)
+        ]
+        tables["receipts"] += rows
+        return bool(rows)
+
+
 class RushOrder(_Change, frozen=True, tag="rush order"):
     item: str
     period: str
@@ -74,7 +111,8 @@ class RushOrder(_Change, frozen=True, tag="rush order"):
         _named(tables["items"], "item", self.item)
         for period in (periods := _within(horizon, self.period, self.period)):
             cell = {"item": self.item, "period": period}
-            tables["orders"].append({**cell, "quantity": self.quantity})
+            number = f"Rush {len(tables['orders']) + 1}"  # so that it stays a line of its own
+            tables["orders"].append({**cell, "quantity": self.quantity, "order": number})
             _add(tables, "demand", cell, self.quantity)  # the forecast too, or the order would only consume it
         return bool(periods)
 
@@ -170,7 +208,7 @@ class CellEdit(_Change, frozen=True, tag="cell"):
         return True
 
 
-Change = LineDown | ExtraShift | RushOrder | LateReceipt | LateOrder | DemandShift | CellEdit
+Change = LineDown | ExtraShift | MoreHours | MoreSupply | RushOrder | LateReceipt | LateOrder | DemandShift | CellEdit
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,26 +217,41 @@ class ChangedPlant:
     remarks: tuple[str, ...]
 
 
+def relieving(bottleneck: Bottleneck) -> Change:
+    """Returns the change that gives a bottleneck what it lacks."""
+    kind = MoreHours if bottleneck.is_resource else MoreSupply
+    return kind(bottleneck.name, tuple(bottleneck.lacks.items()))
+
+
 def described(changes: Sequence[Change]) -> str:
     return " and ".join(map(str, changes))
 
 
 def with_changes(plant: Plant, changes: Sequence[Change]) -> ChangedPlant:
-    """Returns a copy of the plant with the changes. Raises InputError if its tables then make no sense."""
+    """Returns a copy of the plant with the changes, and without the pins that they leave no room for.
+
+    Raises InputError if its tables then make no sense.
+    """
     tables = {name: list(rows) for name, rows in plant.tables.items()}
     horizon = [parse_period(label) for label in plant.periods]
     remarks = [f"This has no effect on today's horizon: {c}." for c in changes if not c.apply(tables, horizon)]
-    sheets = to_sheets(tables)
-    down = [p for c in changes if isinstance(c, LineDown) for p in _within(horizon, c.first, c.last)]
-    try:
-        return ChangedPlant(build_plant(sheets), tuple(remarks))
-    except InputError:
-        if not down or horizon.index(min(down)) >= plant.frozen_periods:
-            raise
-    sheets["settings"] = with_settings(plant, {"thawed_from": str(min(down))})
-    since = period_name(str(min(down)))
-    remarks.append(f"The frozen lots no longer fit, so they may change from {since} on, until the next release.")
-    return ChangedPlant(build_plant(sheets), tuple(remarks))
+    sheets, lifted = to_sheets(tables), list[Record]()
+    while True:
+        try:
+            changed = build_plant(sheets)
+            break
+        except InputError as error:
+            refused = {problem.row for problem in error.problems if problem.source == "pins" and problem.row}
+            if not refused:
+                raise
+        numbered = list(zip((row for row, _ in sheets["pins"].numbered()), tables["pins"], strict=True))
+        lifted += [pin for row, pin in numbered if row in refused]
+        tables["pins"] = [pin for row, pin in numbered if row not in refused]
+        sheets["pins"] = to_sheet(TABLES["pins"], tables["pins"])
+    if lifted:
+        pins = "; ".join(f"{pin['item']} in {period_name(pin['period'])}" for pin in lifted)
+        remarks.append(f"These pins cannot be kept, and are lifted: {pins}.")
+    return ChangedPlant(changed, tuple(filter(None, [*remarks, where_the_fence_gave_way(changed)])))
 
 
 def _span(first: str, last: str) -> str:

@@ -75,6 +75,7 @@ class Movement:
 
     demand: Floats  # now less then, over the periods that both cover
     stock: Floats  # opening stock less what the released plan expected
+    demand_so_far: Floats  # (items, periods): its change up to each period, as far as that is known
 
 
 def actions(plant: Plant, schedule: Schedule, tolerance: float = 0.0) -> list[Action]:
@@ -183,4 +184,5 @@ def movement(plant: Plant, released: tuple[Plant, Audit] | None = None) -> Movem
         issued = plant.earlier_plans[-1].issued if plant.earlier_plans else None
         old = next((forecast for forecast in plant.earlier_forecasts if forecast.issued == issued), None)
         change = np.where(old.covers, plant.forecast - old.quantity, np.nan) if old else plant.demand * np.nan
-    return Movement(np.where(np.isnan(change).all(axis=1), np.nan, np.nansum(change, axis=1)), stock)
+    in_all = np.where(np.isnan(change).all(axis=1), np.nan, np.nansum(change, axis=1))
+    return Movement(in_all, stock, np.nancumsum(change, axis=1))

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from planning_core.plant import Floats, Plant
+from planning_core.plant.lost_sales import lost_sale_prices
 from planning_core.schedule.costs import item_costs
+from planning_core.schedule.expiry import perishes, written_off
 from planning_core.schedule.instability import Measure, orders_touched, totals_and_indices
 from planning_core.schedule.rules import violations
 from planning_core.schedule.schedule import Schedule, overtime_needed
-from planning_core.schedule.stock import Service, avoidable_gaps, service_gaps, stock_and_backlog
+from planning_core.schedule.stock import Service, avoidable_gaps, below_level, service_gaps, stock_and_backlog
 from planning_core.tolerances import SAME
 
 
@@ -19,10 +21,14 @@ class Audit:
     stock: Floats  # (items, periods)
     backlog: Floats  # (items, periods)
     below_safety: Floats  # (items, periods)
+    write_offs: Floats  # (items, periods): what expires at each period's end, or before the first
     overtime: Floats  # (resources, periods)
     shortages: Floats  # (items,): the most that each owes at a time when it may not be late
-    costs: dict[str, float]  # production, setup, holding, backlog, any changeover, and overtime
+    costs: dict[
+        str, float
+    ]  # production, setup, holding, backlog, any changeover, write_off or lost_sales, and overtime
     avoidable: dict[Service, float]  # the lack of service that another plan could alter
+    late: float  # the lack below the plant's `wanted_level`, likewise
     totals: dict[Measure, float]
     indices: dict[str, float]
     orders: dict[str, int]  # added, cancelled and resized against the released plan
@@ -62,6 +68,14 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, schedule, stock, backlog).items()}
     if len(schedule.changeovers):
         costs["changeover"] = float(plant.routes.changeovers.cost @ schedule.changeovers.sum(axis=1))
+    write_offs = np.diff(written_off(plant, schedule.lots), axis=1, prepend=0)
+    write_offs[:, 0] += plant.expired_stock
+    if perishes(plant).any() or write_offs.any():
+        costs["write_off"] = float(plant.unit_value @ write_offs.sum(axis=1))
+    if plant.lack_price.any():
+        costs["below_safety"] = float(plant.lack_price @ (below_safety * ~plant.before_first_free_period).sum(axis=1))
+    if plant.prices_shortage:
+        costs["lost_sales"] = float(lost_sale_prices(plant, plant.shortage_price) @ backlog[:, -1])
     avoidable = {name: float(gaps.sum()) for name, gaps in avoidable_gaps(plant, stock, backlog).items()}
     avoidable["off_aggregate"] = float(np.abs(plant.bands.off_aggregate(schedule.output)).sum()) if plant.bands else 0.0
     avoidable["extra_overtime"] = float(overtime_beyond_grant(plant, overtime).sum())
@@ -70,10 +84,12 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
         stock=stock,
         backlog=backlog,
         below_safety=below_safety,
+        write_offs=write_offs,
         overtime=overtime,
         shortages=overdue.max(axis=1),
         costs={**costs, "overtime": float((plant.overtime_cost * overtime).sum())},
         avoidable=avoidable,
+        late=float(below_level(plant, stock, backlog, plant.wanted_level).sum()),
         totals=totals,
         indices=indices,
         orders=orders_touched(plant, schedule),

@@ -9,9 +9,15 @@ import numpy as np
 from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.plant.arrays import shifted
 from planning_core.plant.usual_mix import usual_mix
+from planning_core.schedule.expiry import may_waste, written_off
 from planning_core.schedule.lot_rules import Rule, planned_arrivals
 from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most
-from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_free_lots, most_owed_by_parts
+from planning_core.schedule.requirements import (
+    cumulative_net_demand,
+    max_cumulative_free_lots,
+    max_cumulative_production,
+    most_owed_by_parts,
+)
 from planning_core.schedule.schedule import Schedule, time_taken
 from planning_core.schedule.stock import net_supply
 from planning_core.tolerances import ROUNDOFF, ZERO
@@ -72,10 +78,16 @@ class _Loading:
         periods = len(plant.periods)
         level = net_supply(plant, self.lots).cumsum(axis=1) - cumulative_net_demand(plant)
         may_owe = most_owed_by_parts(plant)
-        room = np.where(plant.bill.is_part[:, None], np.inf, max_cumulative_free_lots(plant))
+        room, wastes, wasted = max_cumulative_free_lots(plant), may_waste(plant), np.zeros(len(self.lacking))
+        most = max_cumulative_production(plant) - cumulative_net_demand(plant)
         each_level = [np.isin(routes.item, rows) for rows in reversed(plant.bill.levels)]
         for t in range(periods):
             arrival = np.minimum(t + routes.lead, periods - 1)
+            if wastes.any():
+                self.lacking = np.where(wastes, self._lack_after_expiry(t, planned, level, wasted), self.lacking)
+                spare_room = np.minimum.accumulate((most - level)[:, ::-1], axis=1)[:, ::-1]
+                # What does not keep at all is gone before it would take room.
+                room = np.where((wastes & ~plant.bill.is_part & (plant.shelf_life > 0))[:, None], spare_room, room)
             for turn in (turn & of_level for of_level in each_level for turn in self._turns):
                 self.lacking += routes.summed_by_item(planned[:, t] * routes.yields * turn)
                 is_wanted = turn & (self.lacking[routes.item] > ZERO) & (t + routes.lead < periods)
@@ -92,7 +104,22 @@ class _Loading:
                 self.lacking -= good
                 room -= good[:, None]
                 level += net_supply(plant, added).cumsum(axis=1)
+            if wastes.any():
+                expiring = written_off(plant, self.lots)[:, t] * wastes - wasted
+                level[:, t:] -= expiring[:, None]
+                wasted += expiring
         return Schedule.of_lots(plant, self.lots, Schedule.of_lots(plant, plant.committed_lots).carried)
+
+    def _lack_after_expiry(self, t: int, planned: Floats, level: Floats, wasted: Floats) -> Floats:
+        """Returns the good units that a lot of this period must bring beyond the planned one. Shape (items,).
+
+        `level` has the lots before this period, and is net of what was `wasted` by then.
+        """
+        plant, routes, (count, periods) = self.plant, self.routes, level.shape
+        later, arrival = planned * (np.arange(periods) >= t), np.minimum(t + routes.shortest_lead, periods - 1)
+        expiring = shifted(written_off(plant, self.lots + later), np.ones(count, dtype=np.intp)) - wasted[:, None]
+        lack = plant.safety_stock - level + plant.bill.usage(routes.assembled(later)).cumsum(axis=1) + expiring
+        return np.maximum(lack[np.arange(count), arrival] - routes.good_output(planned)[:, t], 0)
 
     def _within_parts(self, t: int, more: Floats, spare: Floats, can_wait: Flags) -> Floats:
         """Returns the further lots, cut to the parts that there are to spare."""

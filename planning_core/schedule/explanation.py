@@ -1,13 +1,13 @@
 """Why a lot is there, and why it differs from the released one.
 
-The reasons are read from the plan; they prove nothing.
+Each reason is a fact of the two plans and the tables. Where none is found, none is given.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from planning_core.plant import Plant
+from planning_core.plant import Floats, Plant
 from planning_core.schedule.actions import FURTHEST_MOVE, Movement
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.instability import differs
@@ -27,6 +27,18 @@ def explanations(plant: Plant, audit: Audit, i: int, since: Movement, typed_over
     ]
 
 
+def _moves(steps: Floats) -> dict[int, dict[int, float]]:
+    """Returns, by period, the units that have moved between it and others. Each unit moves once, the nearest first."""
+    rises, falls, left = np.flatnonzero(steps > 0).tolist(), np.flatnonzero(steps < 0).tolist(), np.abs(steps)
+    pairs = [(t, u) for t in rises for u in falls if abs(t - u) <= FURTHEST_MOVE]
+    moves: dict[int, dict[int, float]] = {}
+    for t, u in sorted(pairs, key=lambda pair: (abs(pair[0] - pair[1]), abs(steps[pair[0]] + steps[pair[1]]))):
+        if (units := min(left[t], left[u])) > REPORTABLE:
+            moves.setdefault(t, {})[u] = moves.setdefault(u, {})[t] = units
+            left[[t, u]] -= units
+    return moves
+
+
 class _Item:
     def __init__(self, plant: Plant, audit: Audit, i: int, since: Movement) -> None:
         self.plant, self.audit, self.i, self.since = plant, audit, i, since
@@ -37,7 +49,9 @@ class _Item:
         self.arriving = routes.arrivals(audit.schedule.lots)[i]
         self.used = plant.bill.usage(audit.schedule.assembled)[i]
         self.need = plant.demand[i] + self.used
-        net_need = (self.need - plant.receipts[i]).cumsum() - plant.on_hand[i]
+        self.moves = _moves(np.where(differs(self.lots, self.old), self.lots - self.old, 0))
+        expired = audit.write_offs[i].cumsum() - plant.expired_stock[i]
+        net_need = expired + (self.need - plant.receipts[i]).cumsum() - plant.on_hand[i]
         self.due = np.maximum.accumulate(net_need)  # what lots must have brought by each period
         self.due_with_safety = np.maximum.accumulate(net_need + plant.safety_stock[i])
         alone = plant.only(np.array([i]))
@@ -86,14 +100,20 @@ class _Item:
         plant, new, old = self.plant, self.lots[t], self.old[t]
         if plant.is_fixed[self.i, t] and not differs(self.lots, plant.fixed[self.i])[t]:
             was = f", where {amount(old)} was released" if differs(self.lots, self.old)[t] else ""
-            return f"It is pinned{was}." if plant.pinned[self.i, t] else "It is inside the frozen fence." * bool(new)
+            if plant.pinned[self.i, t]:
+                return f"It is pinned{was}."
+            return (
+                f"The frozen lots did not fit, so this gave way{was}."
+                if was
+                else "It is inside the frozen fence." * bool(new)
+            )
         if not differs(self.lots, self.old)[t]:
             return ""
         what = (
             "It is new" if not old else f"The lot of {amount(old)} is cancelled" if not new else f"It was {amount(old)}"
         )
-        reasons = self._rule(t) or (self._grown(t) if new > old else self._shrunk(t))
-        return f"{what}: {'; '.join(filter(None, reasons))}."
+        reasons = "; ".join(filter(None, self._rule(t) or (self._grown(t) if new > old else self._shrunk(t))))
+        return f"{what}: {reasons}." if reasons else f"{what}."
 
     def _grown(self, t: int) -> list[str]:
         until = next((k for k in range(t + 1, len(self.lots)) if self.lots[k]), len(self.lots))
@@ -106,38 +126,38 @@ class _Item:
             k = t + self.lead + int(np.argmax(within > REPORTABLE))
             return [
                 f"the released lots would be {amount(lacking[k])} short in {self._period(k)}",
-                self._news(t, 1),
+                self._news(t, k, 1),
                 self._rounding(t),
             ]
         if other is None:
-            return [self._aggregate(t) or "making more here is cheaper overall", self._rounding(t)]
-        saves = "a setup" if not self.lots[other] and self.old[t] else "stock" if other < t else "time there"
-        return [f"it takes over from {self._period(other)}, which saves {saves}"]
+            return [self._aggregate(t), self._rounding(t)]
+        saves = "a setup" if not self.lots[other] and self.old[t] else "stock" if other < t else ""
+        return [f"it takes over from {self._period(other)}" + f", which saves {saves}" * bool(saves)]
 
     def _shrunk(self, t: int) -> list[str]:
-        other = self._partner(t)
-        moved = "" if other is None else f"the quantity is made in {self._period(other)}"
+        other, moved = self._partner(t), ""
+        if other is not None:
+            is_all = self.moves[t][other] >= self.old[t] - self.lots[t] - REPORTABLE
+            moved = f"{'the quantity' if is_all else f'{amount(self.moves[t][other])} of it'} is made in {self._period(other)}"
         if obstacle := self._no_room(t, today_only=True) or self._part_lacking(t):
             return [obstacle, moved]
-        if (news := self._news(t, -1)) or other is None:
-            until = next((k for k in range(t + 1, len(self.old)) if self.old[k]), len(self.old))
-            spare = (self.old_supply - self.due_with_safety)[min(until + self.lead, len(self.old)) - 1]
+        until = next((k for k in range(t + 1, len(self.old)) if self.old[k]), len(self.old))
+        last = min(until + self.lead, len(self.old)) - 1  # that the released lot was for
+        if news := self._news(t, last, -1):
+            return [news, moved]
+        if other is None:
+            spare = (self.old_supply - self.due_with_safety)[last]
             left = f"the released lots would leave {amount(spare)} in stock to spare" if spare > REPORTABLE else ""
-            return (
-                [news, moved]
-                if news
-                else [self._no_room(t) or self._aggregate(t) or left or "making less here is cheaper overall"]
-            )
+            return [self._no_room(t) or self._aggregate(t) or left]
         saves = "a setup" if not self.lots[t] and self.old[other] else "stock" if other > t else ""
         if not saves:
             return [self._no_room(t), moved]
         return [f"{moved}, which saves {saves}"]
 
     def _partner(self, t: int) -> int | None:
-        """Returns the nearest period in which the item's quantity has moved the other way."""
-        steps = np.where(differs(self.lots, self.old), self.lots - self.old, 0)
-        opposite = [k for k in np.flatnonzero(steps * steps[t] < 0).tolist() if abs(k - t) <= FURTHEST_MOVE]
-        return min(opposite, key=lambda k: (abs(k - t), abs(steps[k] + steps[t])), default=None)
+        """Returns the period to or from which most of the lot's change has moved."""
+        moved = self.moves.get(t, {})
+        return max(moved, key=moved.__getitem__, default=None)
 
     def _no_room(self, t: int, *, today_only: bool = False) -> str:
         """Returns the line that has no time for the released lot.
@@ -183,12 +203,13 @@ class _Item:
             return f"the minimum lot is {amount(terms.min_lot[k])}"
         return f"lots come in multiples of {amount(terms.lot_multiple[k])}" if terms.lot_multiple[k] > 1 else ""
 
-    def _news(self, t: int, direction: int) -> str:
-        """Returns what has moved since the release that calls for more, with a `direction` of 1, or for less."""
-        demand, stock, plant = self.since.demand[self.i], self.since.stock[self.i], self.plant
+    def _news(self, t: int, until: int, direction: int) -> str:
+        """Returns what has moved since the release, up to a period, that calls for more (`direction` 1) or for less."""
+        demand, stock, plant = self.since.demand_so_far[self.i, until], self.since.stock[self.i], self.plant
         found = []
         if direction * demand > REPORTABLE:
-            found.append(f"demand is {amount(abs(demand))} {'higher' if demand > 0 else 'lower'} than at the release")
+            moved = f"{amount(abs(demand))} {'higher' if demand > 0 else 'lower'}"
+            found.append(f"demand up to {self._period(until)} is {moved} than at the release")
         if direction * stock < -REPORTABLE:
             found.append(f"opening stock is {amount(abs(stock))} {'higher' if stock > 0 else 'lower'} than expected")
         if plant.released and self.used.any():

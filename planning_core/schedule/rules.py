@@ -6,12 +6,13 @@ import numpy as np
 
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.carry_over import carried_out
+from planning_core.schedule.expiry import may_waste, written_off
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, lot_rules_apply
-from planning_core.schedule.requirements import max_cumulative_production, shelf_life_slack
+from planning_core.schedule.requirements import max_cumulative_production
 from planning_core.schedule.schedule import Schedule
-from planning_core.schedule.stock import net_supply, round_off
-from planning_core.tolerances import ROUNDOFF, SOLVER_NOISE
+from planning_core.schedule.stock import below_level, net_supply, round_off, stock_and_backlog
+from planning_core.tolerances import ROUNDOFF
 
 Check = Callable[[Plant, Schedule], Iterator[str]]
 CHECKS: list[Check] = []
@@ -65,7 +66,8 @@ def fixed_lots_stand(plant: Plant, schedule: Schedule) -> Iterator[str]:
 def stock_keeps_its_limits(plant: Plant, schedule: Schedule) -> Iterator[str]:
     most = max_cumulative_production(plant)
     if np.isfinite(most).any():
-        too_much = net_supply(plant, schedule.lots).cumsum(axis=1) > most + round_off(plant, schedule.lots)
+        wasted = written_off(plant, schedule.lots) * may_waste(plant)[:, None]
+        too_much = net_supply(plant, schedule.lots).cumsum(axis=1) - wasted > most + round_off(plant, schedule.lots)
         yield from item_sentences(
             plant, "leaves more stock than max_stock, shelf_life or closing_stock allows", too_much
         )
@@ -81,27 +83,18 @@ def parts_are_there(plant: Plant, schedule: Schedule) -> Iterator[str]:
     left = np.maximum(plant.on_hand, 0)[:, None] + (
         plant.receipts + net_supply(plant, fixed) - plant.firm_usage
     ).cumsum(axis=1)
-    available = routes.arrivals(free).cumsum(axis=1) + np.maximum(left, 0)
+    available = routes.arrivals(free).cumsum(axis=1) + np.maximum(left, written_off(plant, fixed))
+    available -= written_off(plant, schedule.lots)
     taken = plant.bill.usage(routes.assembled(free)).cumsum(axis=1)
     lacking = plant.bill.is_part[:, None] & (taken > available + round_off(plant, schedule.lots))
     yield from item_sentences(plant, "is used before it is there", lacking)
 
 
 @check
-def parts_do_not_expire(plant: Plant, schedule: Schedule) -> Iterator[str]:
-    """Each free lot of a part is used up within its shelf life, oldest first."""
-    periods = len(plant.periods)
-    if not len(perishable := np.flatnonzero(plant.bill.is_part & (plant.shelf_life < periods))):
-        return
-    free, slack = plant.routes.arrivals(schedule.lots - plant.committed_lots), shelf_life_slack(plant)
-    used, noise = plant.bill.usage(schedule.assembled).cumsum(axis=1), round_off(plant, schedule.lots)
-    expiring = np.zeros(plant.demand.shape, dtype=bool)
-    for j in perishable:
-        life = int(plant.shelf_life[j])
-        end = periods - life
-        left = np.where(free[j] > SOLVER_NOISE, slack[j], np.maximum(slack[j], 0))[:end] + used[j, life:]
-        expiring[j, :end] = free[j].cumsum()[:end] > left + noise[j, life:]
-    yield from item_sentences(plant, "is kept beyond its shelf life", expiring)
+def service_is_held(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    if np.isfinite(plant.held_level).any():
+        lack = below_level(plant, *stock_and_backlog(plant, schedule.lots), plant.held_level)
+        yield from item_sentences(plant, "is served worse than it can be", lack > 0)
 
 
 @check

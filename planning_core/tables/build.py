@@ -19,9 +19,11 @@ from planning_core.plant.usual_mix import usual_mix
 from planning_core.schedule.line_load import firm_overloads
 from planning_core.tables.average_demand import average_demand
 from planning_core.tables.baseline import with_planned_orders
+from planning_core.tables.batches import with_batches
 from planning_core.tables.checks import check_tables
-from planning_core.tables.consumption import demand_after_consumption, open_quantity
+from planning_core.tables.consumption import demand_after_consumption, open_quantity, order_book_of
 from planning_core.tables.estimates import estimates_of
+from planning_core.tables.fence import where_the_fence_gave_way, with_fence_giving_way
 from planning_core.tables.firm_orders import with_firm_orders, without_firm_hours
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.lots_by_route import item_pins, with_lots_by_route
@@ -30,9 +32,10 @@ from planning_core.tables.routes import bill_of, routes_of, with_usual_shares
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
+from planning_core.tables.unit_values import LOOKS_ROLLED_UP, ROLLED_UP, cost_counted_twice, with_unit_values
 from planning_core.tables.work_order_checks import check_placed_orders
 from planning_core.tables.work_orders import listed_kinds, procurement_of, work_orders_of
-from planning_core.text import count, listing, period_name
+from planning_core.text import count, listing, money, period_name
 
 
 @collection_paused()
@@ -48,9 +51,13 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     horizon = check_tables(parsed, log)
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
-    plant = _assemble(MappingProxyType(tables), horizon)
+    plant = with_unit_values(_assemble(MappingProxyType(tables), horizon))
+    plant = with_batches(plant, parsed["batches"].source, log)
     plant = replace(plant, work_orders=tuple(work_orders_of(plant)))
     plant = with_firm_orders(with_lots_by_route(_with_released_plan(plant)))
+    plant = with_fence_giving_way(plant)
+    if gave_way := where_the_fence_gave_way(plant):
+        log.warn("settings", gave_way)
     check_rules(plant, parsed, log)
     log.raise_errors()
     check_placed_orders(plant, parsed["work_orders"], log)
@@ -58,6 +65,8 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
         log.warn("work_orders", overload)
     if plant.cost_estimate:
         log.note("items", plant.cost_estimate)
+    if twice := cost_counted_twice(plant):
+        log.warn("items", LOOKS_ROLLED_UP.format(money(twice, plant.currency)), column="unit_cost", kind=ROLLED_UP)
     warnings = log.remarks()
     if plant.has_uncounted_stock:
         warnings = (
@@ -128,6 +137,8 @@ def _products_of(plant: Plant) -> Plant:
     by_resource = (f.name for f in fields(Plant) if f.metadata.get("by_period") and not f.metadata.get("by_item"))
     arrays: dict[str, Any] = {name: getattr(products, name)[used] for name in by_resource}
     arrays["routes"] = products.routes.on(used)
+    # With no parts beside them, the products bear those parts of a rolled-up unit cost again.
+    arrays |= {"unit_cost": products.unit_cost + products.parts_cost, "parts_cost": 0 * products.parts_cost}
     arrays["capacity_columns"] = {name: values[used] for name, values in plant.capacity_columns.items()}
     forecasts = tuple(EarlierPlan(old.issued, old.quantity[rows], old.covers[rows]) for old in plant.earlier_forecasts)
     resources = tuple(plant.resources[r] for r in used)
@@ -241,6 +252,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         change_weight=by_item("change_weight", 1.0),
         is_bought=np.array([procurement[item] == "buy" for item in items], dtype=bool),
         starts_per_unit=np.ones(len(items)),
+        unit_value=np.zeros(len(items)),
+        shortage_price=np.zeros(len(items)),
+        lack_price=np.zeros(len(items)),
+        expired_stock=np.zeros(len(items)),
+        dated_stock=np.zeros(forecast.shape),
         demand=demand,
         forecast=forecast,
         sd=sd,
@@ -252,11 +268,15 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         fixed=pins,
         pinned=~np.isnan(pins),
         unit_cost=costs["unit_cost"],
+        parts_cost=np.zeros(forecast.shape),
         holding_cost=costs["holding_cost"],
         backlog_cost=np.nan_to_num(costs["backlog_cost"]),
         setup_cost=costs["setup_cost"],
         may_be_late=may_be_late,
+        held_level=np.full(forecast.shape, -np.inf),
+        wanted_level=np.full(forecast.shape, -np.inf),
         routes=routes,
+        order_book=order_book_of(tables["orders"], items, horizon),
         bill=bill_of(tables["bom"] if is_together else (), list(items), list(map(str, horizon))),
         listed_kinds=frozenset(listed_kinds(tables, procurement)),
         regular=capacity("regular"),

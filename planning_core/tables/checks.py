@@ -10,6 +10,7 @@ from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, period_or_none, span
 from planning_core.plant.problems import ProblemLog
 from planning_core.plant.work_orders import KINDS
+from planning_core.tables.batches import check_batches
 from planning_core.tables.parse import ParsedTable, plain_name
 from planning_core.tables.route_checks import check_routes
 from planning_core.tables.schema import SETTINGS, TABLES
@@ -36,6 +37,7 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
     _within_limits(tables, horizon, log)
     if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, log):
         check_work_orders(tables["work_orders"], tables["items"].distinct("item"), horizon[0].kind, log)
+        check_batches(tables["batches"], horizon[0].kind, log)
         _capacity_covers_horizon(tables, horizon, log)
         _plans_are_plausible(tables, horizon, log)
         _outlook_is_near(tables["outlook"], horizon, log)

@@ -1,10 +1,13 @@
 """Customer orders consume the forecast. Arrays have the shape (items, periods)."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from planning_core.plant.arrays import Floats
+from planning_core.plant.order_book import OrderBook
+from planning_core.plant.periods import Period
 from planning_core.plant.plant import Record
 
 
@@ -35,3 +38,16 @@ def demand_after_consumption(forecast: Floats, orders: Floats, backward: int, fo
     for _, other, consumed in forecast_moves(forecast, orders, backward, forward):
         demand[:, other] -= consumed
     return demand
+
+
+def order_book_of(rows: Sequence[Record], items: Mapping[str, int], horizon: Sequence[Period]) -> OrderBook:
+    """Returns the lines of the orders table that are still open, and due by the horizon's end."""
+    first = horizon[0].ordinal
+    lines = sorted(
+        (math.inf if row["priority"] is None else row["priority"], t, position, items[row["item"]], quantity)
+        for position, row in enumerate(rows)
+        if (t := row["period"].ordinal - first) < len(horizon) and (quantity := open_quantity(row))
+    )
+    priority, period, row, item, open_units = np.array(lines, dtype=float).reshape(-1, 5).T
+    due = np.maximum(period, 0).astype(np.intp)
+    return OrderBook(row.astype(np.intp), item.astype(np.intp), due, period < 0, open_units, priority)

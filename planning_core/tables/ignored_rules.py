@@ -23,7 +23,9 @@ _HAS: dict[str, Callable[[Plant], object]] = {
     "the choice of supplier, and of making or buying": lambda plant: _has_choice_of_supplier(plant),
     "largest lots": lambda plant: np.isfinite(plant.max_lot).any(),
     "shelf life": lambda plant: np.isfinite(plant.shelf_life).any(),
-    "the age of stock from earlier cycles": lambda plant: np.isfinite(plant.shelf_life).any(),
+    "the dates of batches": lambda plant: plant.dated_stock.any(),
+    "the priorities of orders": lambda plant: np.isfinite(plant.order_book.priority).any(),
+    "the pricing of shortage": lambda plant: plant.prices_shortage,
     "when a part is valid": lambda plant: any(row["valid_from"] or row["valid_to"] for row in plant.tables["bom"]),
     "the products' lead times": lambda plant: plant.lead_time[plant.is_product & _waits_for_its_lots(plant)].any(),
     "customer orders": lambda plant: plant.orders.any(),
@@ -31,34 +33,36 @@ _HAS: dict[str, Callable[[Plant], object]] = {
     "work orders, unless its demand is noise around today's forecast": lambda plant: plant.work_orders,
     "the parts' maximum stock": lambda plant: any(row["max_stock"] is not None for row in _parts(plant)),
 }
-_OF_ROUTES = (
+_OF_THE_SCHEDULE = (
     "the costs of alternative routes",
     "the choice of supplier, and of making or buying",
     "kept setups and changeovers",
     "largest lots",
     "shelf life",
+    "the dates of batches",
     "the products' lead times",
+    "the priorities of orders",
+    "the pricing of shortage",
 )
 _IGNORED: dict[Level, tuple[str, ...]] = {
-    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts", *_OF_ROUTES),
-    "The split into items": ("lot sizes", "pins and frozen lots", "parts", *_OF_ROUTES),
+    "The aggregate plan": ("lot sizes", "pins and frozen lots", "parts", *_OF_THE_SCHEDULE),
+    "The split into items": ("lot sizes", "pins and frozen lots", "parts", *_OF_THE_SCHEDULE),
     "The hierarchy": (
         "lot sizes",
         "pins and frozen lots",
         "the parts' maximum stock",
         "when a part is valid",
-        *_OF_ROUTES,
+        *_OF_THE_SCHEDULE,
     ),
-    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts", *_OF_ROUTES),
+    "Capacity risk": ("lot sizes", "maximum stock", "pins and frozen lots", "parts", *_OF_THE_SCHEDULE),
     "A replay": (
         "customer orders",
         "receipts",
         "work orders, unless its demand is noise around today's forecast",
         "pins and frozen lots",
         "parts that MRP plans",
-        "the age of stock from earlier cycles",
     ),
-    "MRP": _OF_ROUTES,
+    "MRP": _OF_THE_SCHEDULE,
 }
 
 

@@ -77,6 +77,8 @@ def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> P
             key = len(by_key)
         if record.get("order"):  # each line of a numbered order keeps its row
             key = len(by_key)
+        elif record.get("priority") is not None:
+            key = (key, record["priority"])
         first_row, first = by_key.setdefault(key, (row, record))
         if first is record or (table.name == "pins" and first.get("quantity") == record.get("quantity")):
             continue

@@ -9,9 +9,11 @@ from planning_core.plant import Floats, Plant
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record, Tables, aligned_to
+from planning_core.schedule.expiry import written_off
 from planning_core.schedule.run_order import last_routes
 from planning_core.schedule.schedule import Schedule, lots_of_plan
-from planning_core.schedule.stock import net_supply, projected_stock
+from planning_core.schedule.stock import stock_level
+from planning_core.tables.batches import batches_left
 from planning_core.tables.consumption import forecast_moves, open_quantity
 from planning_core.tables.routes import bill_of, is_yes, positions_of
 from planning_core.tables.work_orders import ARRIVAL
@@ -39,10 +41,23 @@ def expected_stock(plant: Plant, periods: int) -> dict[str, float] | None:
     )
     for j in np.flatnonzero(bill.is_part):  # only the ERP has the orders that MRP plans, so this is an estimate
         stock[everything.items[j]] = max(stock[everything.items[j]] - used[j], 0)
-    level = projected_stock(plant, net_supply(plant, lots))[:, periods - 1]
+    level = stock_level(plant, lots)[:, periods - 1]
     unplanned = ~released.covers[:, periods - 1] & ~plant.is_product
     stock |= dict(zip(plant.items, np.where(unplanned, np.maximum(level, 0), level).tolist(), strict=True))
     return {item: round(float(quantity), 9) for item, quantity in stock.items()}
+
+
+def expected_batches(plant: Plant, periods: int) -> list[Record]:
+    """Returns the batches after so many periods of the released plan."""
+    assert plant.released
+    everything, lots = plant.with_parts, lots_of_plan(plant, plant.released)
+    bill = bill_of(plant.tables["bom"], everything.items, plant.periods)
+    assembled, expired = (
+        np.nan_to_num(aligned_to(everything, plant, own))
+        for own in (plant.routes.assembled(lots), written_off(plant, lots))
+    )
+    used = (everything.demand + bill.usage(assembled))[:, :periods].sum(axis=1) + expired[:, periods - 1]
+    return batches_left(plant, periods, dict(zip(everything.items, used.tolist(), strict=True)))
 
 
 def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Tables:

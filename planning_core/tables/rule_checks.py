@@ -9,9 +9,8 @@ from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.plant.plant import Plant
 from planning_core.plant.problems import ProblemLog
 from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, smallest_lot
-from planning_core.schedule.requirements import shelf_life_slack
-from planning_core.schedule.schedule import Schedule, committed_load
-from planning_core.schedule.stock import net_supply, projected_stock
+from planning_core.schedule.schedule import Schedule, committed_load, time_taken
+from planning_core.schedule.stock import stock_level
 from planning_core.tables.parse import ParsedTable
 from planning_core.tables.routes import bill_of
 from planning_core.text import amount, listing
@@ -22,7 +21,7 @@ def check_rules(plant: Plant, tables: Mapping[str, ParsedTable], log: ProblemLog
     _requirements_are_within_limits(plant, tables["bom"], log)
     _item_rules_agree(plant, tables["items"], log)
     _pins_keep_rules(plant, tables["pins"], log)
-    _fixed_lots_fit(plant, tables["pins"].source, log)
+    _pins_fit(plant, tables["pins"], log)
 
 
 def _lot_rule(plant: Plant, i: int, k: int | None = None) -> str:
@@ -56,10 +55,6 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
     for i in np.flatnonzero(routes.any_by_item(by_route.max_lot < smallest_lot(by_route) * (1 - ROUNDOFF))).tolist():
         cause = f"with {_lot_rule(plant, i)}, no lot of '{plant.items[i]}' is within its max_lot"
         log.error(items.source, cause, items.rows[i], "max_lot", "largest")
-    if old := [plant.items[i] for i in np.flatnonzero(_outlasts_shelf_life(plant))]:
-        log.warn(
-            items.source, f"stock, receipts or fixed lots outlast the shelf life of {listing(old)}, and still count"
-        )
     for i in np.flatnonzero(plant.max_stock < plant.safety_stock[:, 0]).tolist():
         cause = f"'{plant.items[i]}' has a safety_stock of {amount(plant.safety_stock[i, 0])}, above its max_stock"
         log.error(items.source, f"{cause} of {amount(plant.max_stock[i])}", items.rows[i], "max_stock", "safety")
@@ -75,13 +70,8 @@ def _item_rules_agree(plant: Plant, items: ParsedTable, log: ProblemLog) -> None
         log.warn(items.source, f"stock and receipts alone exceed max_stock for {listing(over)}")
 
 
-def _outlasts_shelf_life(plant: Plant) -> Flags:
-    """Returns whether each item's supply outlasts its shelf life. For a part, that depends on the plan."""
-    return ~plant.bill.is_part & (shelf_life_slack(plant).min(axis=1) < -SAME)
-
-
 def _overfull(plant: Plant, lots: Floats) -> Flags:
-    level = projected_stock(plant, net_supply(plant, lots))
+    level = stock_level(plant, lots)
     return level > plant.max_stock[:, None] * (1 + ROUNDOFF) + ROUNDOFF
 
 
@@ -126,15 +116,14 @@ def _pins_keep_rules(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
             log.warn(pins.source, f"pins override frozen_periods for {listing(cells_moved)}")
 
 
-def _fixed_lots_fit(plant: Plant, source: str, log: ProblemLog) -> None:
-    fixed = plant.fixed_lots
-    load, available = committed_load(plant), plant.regular + plant.overtime
+def _pins_fit(plant: Plant, pins: ParsedTable, log: ProblemLog) -> None:
+    """Frozen lots have given way by now, so only pins can be too much. The error is on the row of the largest."""
+    load, available, routes = committed_load(plant), plant.regular + plant.overtime, plant.routes
+    rows = {(record["item"], str(record["period"])): row for row, record in pins}
     for r, t in np.argwhere(load > available + SAME * np.maximum(available, 1)):
-        users = (fixed[:, t] > 0) & (plant.run_time[:, r] + plant.setup_time[:, r] > 0)
-        pins, frozen = (
-            [plant.items[i] for i in np.flatnonzero(users & (plant.pinned[:, t] == kind))] for kind in (1, 0)
-        )
-        lots = [f"{what} {listing(names)}" for what, names in (("pins for", pins), ("frozen lots of", frozen)) if names]
-        cause = f"{' and '.join(lots)} need {amount(load[r, t])} on {plant.resources[r]} in {plant.periods[t]}"
-        remedy = "pin less" if pins else "pin smaller lots, or lower frozen_periods"
-        log.error(source if pins else "settings", f"{cause}, which has {amount(available[r, t])}; {remedy}")
+        lots = plant.committed_lots[:, t]
+        hours = routes.summed_by_item(time_taken(routes.run_time[:, r], routes.setup_time[:, r], lots, lots > 0))
+        names = listing([plant.items[i] for i in np.flatnonzero(hours)])
+        cause = f"pins for {names} need {amount(load[r, t])} on {plant.resources[r]} in {plant.periods[t]}"
+        largest = rows.get((plant.items[int((hours * plant.pinned[:, t]).argmax())], plant.periods[t]))
+        log.error(pins.source, f"{cause}, which has {amount(available[r, t])}; pin less", largest, kind=cause)

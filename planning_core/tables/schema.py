@@ -152,7 +152,7 @@ TABLES = {
                 Column(
                     "lost_sale_cost",
                     "number",
-                    "For capacity risk: cost of a unit not sold.",
+                    "Cost of a unit not sold: for capacity risk, and for what is still owed if shortage is priced.",
                     blank="well above its cost",
                 ),
                 Column(
@@ -283,7 +283,7 @@ TABLES = {
                 _optional_key("order", "The order's number, by which a later import amends it.", "none"),
                 _LINE,
                 _optional_key("customer", "Who ordered it.", "unknown"),
-                Column("priority", "number", "1 is first. It is kept with the order; plans ignore it.", blank="last"),
+                Column("priority", "number", "1 is served first where not all can be.", blank="last"),
                 Column(
                     "shipped",
                     "number",
@@ -293,6 +293,21 @@ TABLES = {
             ),
             quantities=True,
             sparse=True,
+        ),
+        Table(
+            "batches",
+            "Opening stock with its dates, which a stock list fills. The oldest is used first.",
+            (
+                _key(
+                    "item",
+                    "text",
+                    "The item's code. Any further on_hand counts as fresh; with none, these are its stock.",
+                ),
+                Column("batch", "text", "Its number.", key=True, required=True, blank="not numbered"),
+                _quantity("Units of the item's opening stock."),
+                Column("expires", "date", "A date or a period. It can be used through that period.", blank="fresh"),
+                _EXPORT,
+            ),
         ),
         Table(
             "receipts",
@@ -573,6 +588,30 @@ SETTINGS = {
             "after",
             ("after", "together"),
         ),
+        Setting(
+            "shortage",
+            "With last-resort, service comes before cost. With priced, backlog_cost and lost_sale_cost decide.",
+            "last-resort",
+            ("last-resort", "priced"),
+        ),
+        Setting(
+            "shortage_margin",
+            "How much more than the least shortage a plan of the curve may have; 0.1 is 10%. Never on booked orders.",
+            "0.1",
+            number="any",
+        ),
+        Setting(
+            "unit_costs",
+            "With rolled-up, a unit cost includes the item's parts, as an ERP's standard cost does.",
+            "added",
+            ("added", "rolled-up"),
+        ),
+        Setting(
+            "epsilon_of",
+            "The cost that ε and the suggestion's limit are shares of, in the master schedule.",
+            "total",
+            ("total", "controllable"),
+        ),
         Setting("whole_units", "Whether an item with no lot multiple is made in whole units.", "no", ("no", "yes")),
         Setting("currency", "The symbol or code shown with costs.", ""),
         Setting(
@@ -582,9 +621,7 @@ SETTINGS = {
             ("free", "zero"),
         ),
         Setting("frozen_periods", "So many periods from the start keep the released quantities.", "0", number="whole"),
-        Setting(
-            "thawed_from", "From this period on nothing is frozen, until the next release. A breakdown sets it.", ""
-        ),
+        Setting("thawed_from", "From this period on nothing is frozen, until the next release.", ""),
         Setting(
             "release_periods",
             "Only lots that start within so many periods become orders; with 0, all do.",

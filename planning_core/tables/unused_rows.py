@@ -42,6 +42,7 @@ def warn_of_unknown_names(tables: Parsed, log: ProblemLog) -> None:
         ("forecasts", "item", items.distinct("item"), "the items table has no"),
         ("actuals", "item", items.distinct("item"), "the items table has no"),
         ("overrides", "item", items.distinct("item"), "the items table has no"),
+        ("batches", "item", items.distinct("item"), "the items table has no"),
         ("cushions", "item", items.distinct("item"), "the items table has no"),
         ("staffing", "resource", resources, "the capacity table has no"),
         ("reserves", "resource", resources, "the capacity table has no"),

@@ -9,6 +9,7 @@ import streamlit as st
 
 from planning_core.aggregate.options import GOALS, AggregateOptions, ModelName, Replanning
 from planning_core.aggregate.result import AggregateResult, GoalAttainment, PlanSummary, Volume, released_tables
+from planning_core.fulfilment.causes import shortage_sentences
 from planning_core.jobs.tasks import AggregateTask
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.choice import Choice, SuggestionLimits
@@ -20,7 +21,6 @@ from planning_core.reports.charts import curve as curve_charts
 from planning_core.reports.charts import levels
 from planning_core.reports.charts.style import CURVE_PLANS, SELECTED
 from planning_core.reports.html_tables import text_table
-from planning_core.schedule.shortage import shortage_sentences
 from planning_core.tables import Sheet
 from planning_core.tables.updates import with_settings
 from planning_core.text import amount, money, percent

@@ -11,6 +11,7 @@ import streamlit as st
 
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.order_tables import order_rows
+from planning_core.fulfilment.causes import explain_shortage
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials, bill_of_materials
@@ -31,7 +32,6 @@ from planning_core.reports.html_tables import number_row, period_table, text_tab
 from planning_core.schedule.actions import actions
 from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.lot_rules import RULES
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import amount, count, file_name, money
 from planning_core.ui.components import job_status, named_plans, work_orders
 from planning_core.ui.components.curve_picker import CHART

@@ -151,15 +151,21 @@ class Jobs:
         return self._curve(inputs, measure, versions) if versions else None
 
     def latest_curve_like(self, inputs: str, measure: Measure) -> Curve | None:
-        """Returns the curve of the same plant's last other tables, if they have the same routes and periods."""
-        revisions = "SELECT inputs FROM revisions WHERE plant IN (SELECT plant FROM revisions WHERE inputs = ?)"
-        where = f"kind = 'curve' AND engine = ? AND version > 0 AND inputs != ? AND inputs IN ({revisions})"
-        jobs = [job for job in self._select(where, engine_digest(), inputs, inputs) if job.options.measure == measure]
-        if not jobs:
-            return None
-        now, then = (self._plants.load(digest) for digest in (inputs, jobs[-1].inputs))
-        is_alike = (now.items, now.routes.names, now.periods) == (then.items, then.routes.names, then.periods)
-        return self.curve(jobs[-1].inputs, measure) if is_alike else None
+        """Returns the curve of the same plant's last other tables, if they have the same routes and periods.
+
+        A scenario's tables are no plant's, so they get that of any plant's latest tables which are alike.
+        """
+        own = "SELECT inputs FROM revisions WHERE plant IN (SELECT plant FROM revisions WHERE inputs = ?)"
+        heads = "SELECT inputs FROM revisions WHERE id IN (SELECT max(id) FROM revisions GROUP BY plant)"
+        is_scenario = not self._db.rows(own, inputs)
+        where = f"kind = 'curve' AND engine = ? AND version > 0 AND inputs != ? AND inputs IN ({heads if is_scenario else own})"
+        found = self._select(where, engine_digest(), inputs, *([] if is_scenario else [inputs]))
+        jobs, now = [job for job in found if job.options.measure == measure], self._plants.load(inputs)
+        for job in reversed(jobs if is_scenario else jobs[-1:]):
+            then = self._plants.load(job.inputs)
+            if (now.items, now.routes.names, now.periods) == (then.items, then.routes.names, then.periods):
+                return self.curve(job.inputs, measure)
+        return None
 
     def _read_curve(self, inputs: str, measure: Measure, versions: tuple[tuple[str, int], ...]) -> Curve | None:
         plant, stored = self._plants.load(inputs), (self._cache.get(key, PackedPlans) for key, _ in versions)

@@ -8,6 +8,7 @@ from itertools import permutations, product
 
 import numpy as np
 
+from planning_core.mps.search.searched_plant import as_searched
 from tests.plants import plant_of, table
 
 LARGEST_LOT = 4
@@ -109,6 +110,11 @@ def with_operations(case, seed):
 
 
 def plant_from(case):
+    """Returns the plant with the charge on surplus among its costs, so that brute force can take that as given."""
+    return as_searched(_plant_as_typed(case))
+
+
+def _plant_as_typed(case):
     routes, machines, periods = case["routes"], case["machines"], range(1, case["released"].shape[1] + 1)
     released = [
         (0, item, machine if case["names_routes"] else "", t, lot)
@@ -155,7 +161,7 @@ def plant_from(case):
         plans=table(
             ("issued", "item", "route", "period", "quantity", "line"), *((*row, n) for n, row in enumerate(released))
         ),
-        settings=f"name,value|plan_parts,together|whole_units,yes|order_weight,{case['order_weight']}",
+        settings=f"name,value|plan_parts,together|whole_units,yes|shortage_margin,0|order_weight,{case['order_weight']}",
     )
 
 
@@ -208,6 +214,16 @@ def _instability(case, name, own, lots):
     return total if case["measure"] == "change" else total * (1 / demand if demand else 0)
 
 
+def _smallest_lots_expire(case, name, route, terms):
+    """Returns whether anything expires if a product is made just in time, in whole units and its smallest lots."""
+    (lead, min_lot), good, demand = terms, case["yields"][route], case["demand"][name]
+    life, came = case["items"][name]["shelf_life"], np.zeros(len(demand))
+    for t in range(lead, len(demand)):
+        if (lacking := demand[: t + 1].sum() - came.sum()) > 0:
+            came[t] = good * max(np.ceil(lacking / good), min_lot)
+    return life != "" and any(came[: t + 1].sum() > demand[: t + life + 1].sum() for t in range(len(demand) - life))
+
+
 @cache
 def solved_factory(seed):
     """Returns the case, its least shortage, and the cost and instability of every plan that serves best.
@@ -225,6 +241,9 @@ def solved_factory(seed):
     cost = _machine_costs(case, lots) + sum(lots[:, k].sum(axis=1) * route[4] for k, route in enumerate(routes))
     cost = cost + sum((lots[:, k] > 0).sum(axis=1) * routes[k][5] for k in case["suppliers"])
     assembled = {name: lots[:, [k for k in ks if k not in case["suppliers"]]].sum(axis=1) for name, ks in own.items()}
+    charged, typed = plant_from(case), _plant_as_typed(case)
+    cost = cost + (lots * (charged.by_route.unit_cost - typed.by_route.unit_cost)).sum(axis=(1, 2))
+    on_surplus = dict(zip(charged.items, (charged.holding_cost - typed.holding_cost)[:, -1], strict=True))
     service, totals = np.zeros((3, len(lots))), []
     for name, item in case["items"].items():
         lines = [line for line in case["bill"] if line[1] == name]
@@ -235,11 +254,17 @@ def solved_factory(seed):
         )
         leads, min_lots = np.transpose(list(terms.values()))
         supply = item["on_hand"] + (came - used).cumsum(axis=1)
-        level, sizes = supply - case["demand"][name].cumsum(), lots[:, own[name]]
+        level, sizes = supply - case["demand"][name].cumsum() + 0.0, lots[:, own[name]]
         allowed = ((sizes == 0) | ((min_lots[:, None] <= sizes) & (sizes <= item["max_lot"]))).all(axis=(1, 2))
-        allowed &= (supply >= 0).all(axis=1)
+        may_waste = bool(lines) or _smallest_lots_expire(case, name, own[name][0], terms[own[name][0]])
         for last in range(periods) if item["shelf_life"] != "" else ():
-            allowed &= level[:, last] <= came[:, max(last - item["shelf_life"] + 1, 0) : last + 1].sum(axis=1)
+            fresh = came[:, max(last - item["shelf_life"] + 1, 0) : last + 1].sum(axis=1)
+            expired = np.maximum(level[:, last] - fresh, 0)
+            allowed &= may_waste | (expired == 0)
+            level[:, last:] -= expired[:, None]
+            cost = cost + typed.unit_value[typed.items.index(name)] * expired
+        allowed &= (level + case["demand"][name].cumsum() >= 0).all(axis=1)
+        cost = cost + on_surplus[name] * np.maximum(level[:, -1], 0)
         cost = np.where(allowed, cost, np.inf) + item["holding_cost"] * np.maximum(level, 0).sum(axis=1)
         cost += (item["backlog_cost"] or 0) * np.maximum(-level, 0).sum(axis=1)
         avoidable = (t >= leads.min()) | bool(lines)

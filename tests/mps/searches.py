@@ -5,6 +5,7 @@ from planning_core.mps.options import Deadline, Options
 from planning_core.mps.search.methods import METHODS
 from planning_core.mps.search.problem import Problem
 from planning_core.mps.search.search import Search
+from planning_core.mps.search.searched_plant import as_searched
 from planning_core.solvers import SolveLimits, run
 
 WITHOUT_THE_MODEL = ("Pricing", "Replanning", "Annealing")
@@ -25,7 +26,7 @@ def decomposition_bound(plant, measure, goal, known=()):
 
 
 def optimum_of_the_model(plant, measure, goal):
-    program = Problem(plant, Options(measure)).model(goal).for_goal(goal)
+    program = Problem(as_searched(plant), Options(measure)).model(goal).for_goal(goal)
     result = run("highs", program, SolveLimits(3600))
     assert result.status == "solved"
     return float(program.cost @ result.values + program.offset)

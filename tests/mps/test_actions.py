@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from planning_core import InputError, solve
+from planning_core.fulfilment.item_record import available_to_promise, record
 from planning_core.mps.hand_edits import edited
 from planning_core.schedule.actions import actions, movement
 from planning_core.schedule.audit import audit_quantities
-from planning_core.schedule.item_record import available_to_promise, record
 from planning_core.schedule.schedule import Schedule
 from tests.plants import TINY, plant_of
 
@@ -26,7 +26,7 @@ def test_a_later_order_beyond_its_lot_draws_on_earlier_supply():
     plant = plant_of(
         items="item,on_hand|A,20", demand="item,1,2,3|A,0,0,0", orders="item,3|A,45", receipts="item,2|A,5"
     )
-    assert available_to_promise(plant, np.array([[0.0, 0, 30]])).tolist() == [[10, 0, 0]]
+    assert available_to_promise(plant, audit_quantities(plant, np.array([[0.0, 0, 30]]))).tolist() == [[10, 0, 0]]
 
 
 RELEASED = {

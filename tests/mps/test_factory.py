@@ -6,6 +6,7 @@ import pytest
 from planning_core import InputError, frontier, solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.solve import aggregate
+from planning_core.fulfilment.causes import explain_shortage
 from planning_core.mps.goal import Goal
 from planning_core.mps.hand_edits import edited
 from planning_core.mps.options import Options
@@ -18,7 +19,6 @@ from planning_core.replay.simulation import simulate
 from planning_core.schedule.actions import actions
 from planning_core.schedule.audit import audit
 from planning_core.schedule.schedule import Schedule
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.ignored_rules import ignored_rules
 from tests.mps.searches import search_with
 from tests.plants import plant_of
@@ -123,7 +123,7 @@ def test_a_product_waits_for_parts_that_cannot_come_in_time():
     plant = plant_of(**{**LEVELS, "items": LEVELS["items"].replace(",1,20", ",1,8")})
     plan = solve(plant)
     assert (plan.quantity[0].tolist(), plan.shortage) == ([4, 16, 10], 6)
-    assert "lead time keeps more from arriving in time for P" in explain_shortage(plant, plan.audit)
+    assert "the lead time of P in period 1, which holds back A" in explain_shortage(plant, plan.audit)
 
 
 def test_a_pinned_lot_without_its_parts_is_reported_as_their_shortage():

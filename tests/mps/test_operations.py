@@ -7,6 +7,7 @@ from planning_core import InputError, solve
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.solve import aggregate
 from planning_core.files.orders import lots_as_orders, order_rows
+from planning_core.fulfilment.item_record import record
 from planning_core.mps.key_figures import key_figures
 from planning_core.mps.options import Options
 from planning_core.mps.packing import PackedPlans
@@ -17,7 +18,6 @@ from planning_core.runner import Runner
 from planning_core.schedule.actions import movement
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.explanation import explanations
-from planning_core.schedule.item_record import record
 from planning_core.tables.erp_differences import erp_differences
 from planning_core.tables.ignored_rules import ignored_rules
 from planning_core.tables.rolling import expected_stock, lots_on_their_way
@@ -178,7 +178,8 @@ def test_a_pin_on_a_route_may_outlast_the_shelf_life_as_any_pin_may():
         capacity="resource,regular|L1,100|L2,100",
         pins="item,period,quantity,route|C,1,20,a",
     )
-    assert solve(plant).lots.tolist() == [[20, 0, 0], [0, 0, 0]]
+    plan = solve(plant)
+    assert (plan.quantity.tolist(), plan.audit.write_offs.tolist()) == ([[20, 0, 20]], [[0, 26, 0]])
 
 
 # 100 jars a week go into the jam. Stock covers the first, and the slow supplier nothing before the fourth.

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from planning_core import InputError, frontier, solve
+from planning_core.fulfilment.causes import explain_shortage
 from planning_core.mps.goal import Goal
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.instability import MEASURES
 from planning_core.schedule.schedule import Schedule
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.tables.updates import with_release
 from tests.mps.brute_force import best_served, broken_rules
 from tests.mps.searches import decomposition_bound
@@ -128,5 +128,5 @@ def test_conflicts_are_named(tables, words):
 def test_a_pin_that_causes_a_shortage_is_named():
     result = solve(plant_of(**TINY, pins="item,2|A,4"))
     assert explain_shortage(result.plant, result.audit) == (
-        "6 units cannot be made in time: A (6). Cause: pinned or frozen quantities hold back A."
+        "6 units are not made in time: A (6). Cause: the pinned or frozen lots of A in period 2, which holds back A."
     )

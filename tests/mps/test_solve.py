@@ -2,7 +2,7 @@ import pytest
 
 from planning_core import InputError, read_plant, solve
 from planning_core.files.examples import example_folder
-from planning_core.schedule.shortage import explain_shortage
+from planning_core.fulfilment.causes import explain_shortage
 from tests.plants import TINY, plant_of
 
 
@@ -60,7 +60,8 @@ def test_short_capacity_gives_a_plan_and_names_the_bottleneck(solver):
     result = solve(plant, solver=solver)
     assert (result.quantity.tolist(), result.shortage) == ([[25, 25]], 20)
     assert (
-        explain_shortage(plant, result.audit) == "20 units cannot be made in time: A (20). Cause: Oven is full in 1, 2."
+        explain_shortage(plant, result.audit)
+        == "20 units are not made in time: A (20). Cause: too few hours on Oven in periods 1, 2, which holds back A."
     )
 
 

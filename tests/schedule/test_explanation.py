@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from planning_core.fulfilment.item_record import periods_of_cover
 from planning_core.schedule.actions import movement
 from planning_core.schedule.audit import audit_quantities
 from planning_core.schedule.explanation import explanations
-from planning_core.schedule.item_record import periods_of_cover
 from tests.plants import TINY, plant_of
 
 LINE = {"routings": "item,resource,run_time|A,M,1", "capacity": "resource,period,regular|M,,30|M,3,0"}

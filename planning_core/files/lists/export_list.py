@@ -51,6 +51,12 @@ class ExportList:
         return [{"kind": kind, **{key: line.get(key) or None for key in keys}} for kind, line in lines]
 
     @property
+    def batches(self) -> list[Record] | None:
+        """Those of a list of stock; None if it gives no dates."""
+        dated = [reading.batches for reading in self.readings if reading.batches is not None]
+        return [batch for own in dated for batch in own] if dated else None
+
+    @property
     def columns(self) -> set[str]:
         return {role for reading in self.readings for role in reading.roles}
 

@@ -53,7 +53,15 @@ def with_stock(
         for item, units in counted.items()
         if units
     ]
-    after = with_counted_stock({**tables, "stock_lines": lines}, touched)
+    # A count without dates leaves the batches that are known, as long as the item has any stock.
+    undated = {line["item"] for line in lines} if found.batches is None else set()
+    batches = [
+        row
+        for row in tables["batches"]
+        if row["item"] in undated or row["item"] not in touched or (row["export"] and stays(row))
+    ]
+    batches += [{**row, "export": owners.get(row["item"], treatment.export)} for row in found.batches or ()]
+    after = with_counted_stock({**tables, "stock_lines": lines, "batches": batches}, touched)
     if emptied := [
         row["item"]
         for row in after["items"]

@@ -14,7 +14,7 @@ OPEN, GENERIC, MEASURE, DOUBTFUL = -1, 80, 100, 200
 _CODE_WORDS = frozenset({"code", "number", "id", "key", "ref", "reference"})
 _COUNT_WORDS = frozenset({"quantity", "units", "pieces", "pcs", "total"})
 _CODED = frozenset({"item", "resource", "parent", "part", "family", "type", "period", "location", "unit", "operation"})
-_CODED |= {"order", "line", "customer", "route", "document", "due", "supplier"}
+_CODED |= {"order", "line", "customer", "route", "document", "due", "supplier", "batch"}
 _COUNTED = frozenset(
     {"quantity", "on_hand", "safety_stock", "max_stock", "min_lot", "lot_multiple", "max_lot", "delivered"}
 )

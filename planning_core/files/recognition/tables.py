@@ -177,12 +177,12 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
     facts = set(items.roles) & set(TABLES["items"].names) - {"item"}
     if hint == STOCK_LIST and demand.complete and demand.shape != "long" and not facts:
         return Guess("", "it shows stock by period, and only opening stock is planned from")
-    if demand.complete and not (hint == STOCK_LIST and "on_hand" in facts):
+    if demand.complete and not ((hint == STOCK_LIST or "expires" in items.roles) and "on_hand" in facts):
         return _by_item_and_period(grid, layout, demand, hint)
     if (costs := header("costs")).complete and set(costs.roles) & set(COSTS):
         return Guess("costs")
     if facts == {"on_hand"} and rank("items", items, "on_hand") >= DOUBTFUL:  # only "Quantity" says what it is
-        facts = facts if hint == STOCK_LIST or "location" in items.roles else set()
+        facts = facts if hint == STOCK_LIST or {"location", "expires"} & set(items.roles) else set()
     if items.complete and (facts or hint == "items") and hint not in _BY_ITEM_AND_PERIOD:
         only_figures = facts - {"description"} <= {"on_hand"} or facts - {"description"} <= set(COSTS)
         partial = hint in (STOCK_LIST, COST_LIST, "costs") or (only_figures and hint != "items")

@@ -23,6 +23,10 @@ STOCK = """on hand, stock on hand, unrestricted, unrestricted stock, unrestricte
     opening stock, current stock, closing stock, stock, in stock, inventory, opening inventory, beginning inventory,
     initial inventory, stock level, stock balance, balance, inventoried, labst, frei verwendbar, bestand, lagerbestand,
     available stock, free stock"""
+BATCH = "batch, lot, lot serial, charge"
+EXPIRES = """expiry date, expiration date, expiry, expiration, exp date, expires on, expiry on, best before,
+    best before date, best by, use by, use by date, bbd, sled, sled bbd, shelf life expiration date, mhd,
+    mindesthaltbarkeitsdatum, verfallsdatum, verfalldatum, dlc, date de peremption, fecha de caducidad"""
 KEEPS_SETUP = "stays set up, keep setup, setup carryover, setup carry over"
 SET_UP_FOR = "currently running, running, current item, current product, last item, last product"
 STATUS = """order status, line status, item status, delivery status, overall status, document status,
@@ -103,6 +107,8 @@ COLUMNS = {
     "max_lot": "maximum lot size, maximum order, maximum batch, maximum batch size, maximale losgrosse, bstma",
     "keeps_setup": KEEPS_SETUP,
     "set_up_for": SET_UP_FOR,
+    "batch": BATCH,
+    "expires": EXPIRES,
     "shelf_life": "total shelf life, haltbarkeit",
     "procurement": "procurement type, make or buy, make buy, replenishment system, beschaffungsart",
     "line": "order line, line number, position, pos, line item, po line, item",
@@ -148,7 +154,8 @@ HELPERS = {
         base unit, base unit of measure, bun, stock uom, default uom, default unit of measure,
         meins, einheit, me, units""",
     "conversion": "conversion factor, uom conversion factor, quantity per unit of measure",
-    "location": """storage location, sloc, warehouse, bin, batch, lot, lot serial, lagerort, plant, site, werk""",
+    "location": f"storage location, sloc, warehouse, bin, {BATCH}, lagerort, plant, site, werk",
+    "expires": EXPIRES,
     "base_quantity": """base quantity, basismenge, per quantity, batch quantity, bom quantity, header quantity,
         output quantity, price unit, costing lot size, per""",
     "alternative": "alternative bom, bom version, version, group counter, production version",
@@ -169,7 +176,7 @@ HELPERS_OF = {
     "actuals": ("year", "series", "status", "closed", "delivered", "document", "line", "unit", "conversion"),
     "orders": ("year", "series", "status", "closed", "unit", "conversion"),
     "work_orders": ("closed", "unit", "conversion"),
-    "items": ("unit", "location", "base_quantity", "time_unit"),
+    "items": ("unit", "location", "expires", "base_quantity", "time_unit"),
     "bom": ("unit", "base_quantity", "alternative"),
     "routings": ("base_quantity", "operation", "alternative", "time_unit"),
     "suppliers": ("base_quantity", "time_unit"),

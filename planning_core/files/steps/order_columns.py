@@ -35,10 +35,14 @@ def read_procurement(reading: Reading) -> None:
 
 
 def read_priorities(reading: Reading) -> None:
+    """Turns words into numbers. A cell that stays a word among numbers is refused when the table is parsed."""
     if (position := reading.position("priority")) is None:
         return
     ranks = {text: _PRIORITIES.get(folded(text), text) for text in set(reading.column("priority"))}
-    if any(rank and (value_of(rank) or 0) <= 0 and rank != "0" for rank in ranks.values()):
+    if any(ranks.values()) and all(value_of(rank) is None for rank in ranks.values()):  # the ERP's own codes
+        number, cells = next((number, cells) for number, cells in reading if cells[position])
+        cause = f"'{cells[position]}' is no priority, so all orders rank alike; write 1 for the first, 2 for the next"
+        reading.warn(cause, number, reading.titles[position])
         reading.roles[position] = ""
         return
     for cells in reading.rows:

@@ -35,7 +35,7 @@ def read_period_labels(reading: Reading, known: Known) -> None:
     columns = reading.positions(
         *(column.name for column in reading.table.columns if column.kind == "period" and reading.table.name != "bom")
     )
-    if dated := reading.positions(*(column.name for column in reading.table.columns if column.kind == "date")):
+    if dated := reading.positions("expires", *(c.name for c in reading.table.columns if c.kind == "date")):
         _read_dates(reading, known, dated)
     across = reading.positions(VALUES) if reading.shape == "wide" else []
     reading.periods = {position: reading.titles[position].partition(SERIES_MARK)[0] for position in across}

@@ -34,10 +34,12 @@ def check_repeated_rows(reading: Reading) -> None:
 
 
 def add_up_locations(reading: Reading) -> None:
-    if reading.table.name == "items" and "on_hand" in reading.roles and (places := reading.positions("location")):
+    if reading.table.name != "items" or "on_hand" not in reading.roles:
+        return
+    if places := reading.positions("location"):
         reading.locations = frozenset(" ".join(cells[p] for p in places).strip() for cells in reading.rows)
-        if _add_up(reading, ("on_hand",), places):
-            reading.note(f"stock is added up over {listing(sorted(reading.locations - {''}))}")
+    if _add_up(reading, ("on_hand",), reading.positions("location", "expires")):
+        reading.note(f"stock is added up over {listing(sorted(reading.locations - {''})) or 'its dates'}")
 
 
 def add_up_operations(reading: Reading) -> None:

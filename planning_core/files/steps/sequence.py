@@ -9,6 +9,7 @@ from planning_core.files.known import Known
 from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.tables import Guess
 from planning_core.files.steps import (
+    batches,
     locations,
     nested,
     numbers,
@@ -68,6 +69,7 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         order_columns.read_procurement,
         shop_floor.warn_of_purchase_orders,
         rows.name_unused_columns,
+        batches.clear_empty_dates,
         partial(periods.read_period_labels, known=known),
         partial(status.keep_what_was_shipped, known=known),
         partial(validity.read_validity, known=known),
@@ -85,6 +87,7 @@ def finish(reading: Reading) -> None:
         sales.note_sales_lines,
         returns.net_returns,
         rows.fill_empty_stock,
+        batches.note_batches,
         repeats.add_up_locations,
         repeats.add_up_operations,
         repeats.add_up_days,

@@ -16,6 +16,7 @@ from planning_core.mps.model.objectives import objectives
 from planning_core.mps.model.variables import LotSizingModel
 from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.schedule.carry_over import without_idle_setups
+from planning_core.schedule.expiry import written_off
 from planning_core.schedule.instability import Measure, differs, order_charges
 from planning_core.schedule.schedule import Schedule
 from planning_core.solvers import Program, Vector
@@ -80,7 +81,7 @@ class ModelArrays(CompiledModel):
         return program
 
     def with_choices_of(self, program: Program, schedule: Schedule) -> Program:
-        """Returns the linear program with the schedule's setups, carried setups, batches and kept orders."""
+        """Returns the linear program with the schedule's setups, carries, batches, kept orders and write-offs."""
         plant, lots, (of_items, of_routes) = self.plant, schedule.lots, self.plant.compared
         multiple = plant.by_route.lot_multiple[:, None]
         # A setup that is carried through an idle period may count as running, or not; the rows decide.
@@ -91,6 +92,7 @@ class ModelArrays(CompiledModel):
             "paid": schedule.setups,
             "carried": schedule.carried,
             "batches": np.rint(lots / np.where(multiple > 0, multiple, 1)),
+            "expires": np.diff(written_off(plant, lots), axis=1, prepend=0) > 0,
             "kept": ~differs(schedule.quantity, order_charges(of_items, self.measure)[0]),
         }
         if of_routes:

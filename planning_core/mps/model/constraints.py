@@ -34,6 +34,7 @@ def constraint_families(plant: Plant) -> list[Callable[[LotSizingModel], Iterato
         no_item_exceeds_the_worst,
         shortage_is_peak_overdue,
         shortfall_from_safety_stock,
+        shortfall_from_orders,
         volumes_follow_the_aggregate,
         overtime_follows_the_aggregate,
         *setup_constraints.FAMILIES,
@@ -46,7 +47,8 @@ def stock_balances(m: LotSizingModel) -> Iterator[Any]:
     """What comes in and what is made meets the period's demand, or is carried on."""
     for i, t in m.cells:
         carried_in = [(1, m.ahead[i, t - 1]), (-1, m.behind[i, t - 1])] if t else []
-        flow = m.linear([*carried_in, *m.arrivals(i, t), *m.usage(i, t), (-1, m.ahead[i, t]), (1, m.behind[i, t])])
+        leaving = [*m.usage(i, t), *([(-1, m.write_off[i, t])] if m.may_expire[i, t] else [])]
+        flow = m.linear([*carried_in, *m.arrivals(i, t), *leaving, (-1, m.ahead[i, t]), (1, m.behind[i, t])])
         yield flow == float(m.net.need[i, t])
 
 
@@ -159,6 +161,13 @@ def shortfall_from_safety_stock(m: LotSizingModel) -> Iterator[Any]:
     for i, t in cells(m.may_lack_safety):
         above = m.net.stock[i, t] - m.plant.safety_stock[i, t]
         yield m.linear([(1, m.behind[i, t]), (-1, m.below_safety[i, t])]) <= float(above)
+
+
+def shortfall_from_orders(m: LotSizingModel) -> Iterator[Any]:
+    """Being behind falls on the orders that are being served once all that ranks below them has given way."""
+    for cell in cells(m.may_miss_orders):
+        above = m.net.stock[cell] - m.plant.wanted_level[cell]
+        yield m.linear([(1, m.behind[cell]), (-1, m.late_orders[cell])]) <= float(above)
 
 
 def volumes_follow_the_aggregate(m: LotSizingModel) -> Iterator[Any]:

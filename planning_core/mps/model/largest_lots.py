@@ -7,9 +7,10 @@ import numpy as np
 from planning_core.mps.model.netting import Netting
 from planning_core.plant import Floats, Plant
 from planning_core.plant.arrays import shifted
+from planning_core.schedule.expiry import may_waste
 from planning_core.schedule.instability import Measure, compared_quantities, summed_measure
 from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most, lot_rules_apply, smallest_lot
-from planning_core.schedule.requirements import cumulative_fixed_lots, max_cumulative_free_lots
+from planning_core.schedule.requirements import cumulative_fixed_lots, is_unnetted, max_cumulative_free_lots
 from planning_core.tolerances import MIN_DIVISOR
 
 _FIRST_PIECE_SHARE, _SMALLEST_PIECE_POWER = 0.01, -3  # of a period's need; and as a power of ten
@@ -34,13 +35,13 @@ def largest_lots(plant: Plant, measure: Measure, net: Netting) -> LargestLots:
     unneeded = np.maximum(lot_at_least(by_route, wanted[routes.item]), smallest)
     in_all = _needed_in_all(plant, measure, net, routes.summed_by_item(unneeded.sum(axis=1)))
 
-    is_part = plant.bill.is_part[:, None]
+    is_open = is_unnetted(plant)[:, None]
     least_before = np.pad((net.need.cumsum(axis=1) - net.most_behind)[:, :-1], ((0, 0), (1, 0)))
-    needed = in_all[:, None] - np.where(is_part | (summed_measure(measure) == "smooth"), 0.0, least_before)
+    needed = in_all[:, None] - np.where(is_open | (summed_measure(measure) == "smooth"), 0.0, least_before)
     useful = lot_at_least(by_route, np.maximum(_by_start(plant, needed) / yields, wanted[routes.item]))
 
     free_before = least_before - np.pad(cumulative_fixed_lots(plant)[:, :-1], ((0, 0), (1, 0)))
-    room = np.where(is_part, np.inf, max_cumulative_free_lots(plant) - np.maximum(free_before, 0))
+    room = max_cumulative_free_lots(plant) - np.maximum(free_before, 0)
     room = shifted(room[routes.item], -routes.lead, np.inf) / yields
     lots = np.where(plant.is_fixed[routes.item], plant.fixed[routes.item], np.minimum(useful, room))
     lots = np.minimum(lots, _capacity_lots(plant))
@@ -88,6 +89,7 @@ def _needed_in_all(plant: Plant, measure: Measure, net: Netting, unneeded: Float
     """Returns the good units of each item that demand or its parents can call for. Shape (items,)."""
     bill, starts = plant.bill, plant.routes.most_by_item(1 / plant.routes.yields)
     needed = net.need.cumsum(axis=1).max(axis=1) + _to_use_up_parts(plant, unneeded)
+    needed += _to_replace_waste(plant, unneeded)
     repeats = len(plant.periods) if summed_measure(measure) == "smooth" else 1
     started = np.zeros(len(needed))
     for rows in bill.levels:
@@ -97,15 +99,20 @@ def _needed_in_all(plant: Plant, measure: Measure, net: Netting, unneeded: Float
     return needed
 
 
+def _to_replace_waste(plant: Plant, unneeded: Floats) -> Floats:
+    """Returns the most that can expire of each item and then be made again. Shape (items,)."""
+    supply = np.maximum(plant.on_hand, 0) + plant.receipts.sum(axis=1) + unneeded + plant.safety_stock.sum(axis=1)
+    return supply * may_waste(plant)
+
+
 def _to_use_up_parts(plant: Plant, unneeded: Floats) -> Floats:
     """Returns how much of each item it can pay to make only because its parts are dearer to keep, or cannot be kept."""
     bill, routes, extra = plant.bill, plant.routes, np.zeros(len(unneeded))
     surplus = np.maximum(plant.on_hand, 0) + plant.receipts.sum(axis=1) + unneeded
-    holding_of_parts = np.zeros(plant.demand.shape)
-    np.add.at(holding_of_parts, bill.parent, bill.quantity * plant.holding_cost[bill.part])
+    holding_of_parts = bill.of_parts(plant.holding_cost)
     holding = plant.holding_cost / routes.most_by_item(1 / routes.yields)[:, None]
     is_cheaper = (holding < holding_of_parts).any(axis=1) | routes.any_by_item(routes.lead > 0)
-    is_limited = np.isfinite(plant.max_stock) | np.isfinite(plant.shelf_life) | (not plant.closing_stock_allowed)
+    is_limited = np.isfinite(plant.max_stock) | may_waste(plant) | (not plant.closing_stock_allowed)
     least = np.where(bill.quantity > 0, bill.quantity, np.inf).min(axis=1, initial=np.inf)
     for rows in reversed(bill.levels):
         pays = np.isin(bill.parent, rows) & (is_cheaper[bill.parent] | (is_limited | (extra > 0))[bill.part])

@@ -7,7 +7,7 @@ import numpy as np
 
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.schedule.lot_sizes import breaks_lot_rules, lot_at_least
-from planning_core.schedule.requirements import cumulative_net_demand, most_owed_by_parts, running_maximum
+from planning_core.schedule.requirements import cumulative_net_demand, is_unnetted, most_owed_by_parts, running_maximum
 from planning_core.tolerances import ROUNDOFF
 
 
@@ -36,23 +36,26 @@ def netting(plant: Plant, allowed: AllowedShortfall) -> Netting:
     """Returns net demand, and how far production may fall behind it."""
     net_demand, safety, is_part = cumulative_net_demand(plant), plant.safety_stock, plant.bill.is_part[:, None]
     keeps_safety = (safety > 0) & (not allowed.safety_stock)
+    # The least stock less backlog. No product can owe more than was ever wanted of it.
+    all_wanted = plant.demand.cumsum(axis=1) + np.maximum(-plant.on_hand, 0)[:, None]
+    may_owe = np.where(is_part, most_owed_by_parts(plant), all_wanted) * (plant.may_be_late | allowed.shortage)
+    floor = np.maximum(np.where(keeps_safety, safety, -may_owe), plant.held_level)
+    floor = np.where(plant.before_first_free_period, -all_wanted, floor)
 
     due = running_maximum(net_demand + safety)
-    least = np.where(plant.may_be_late | allowed.shortage, 0.0, net_demand)
-    least = np.where(keeps_safety, net_demand + safety, least)
-    least = _in_whole_lots(plant, running_maximum(np.where(plant.before_first_free_period, 0.0, least)))
+    least = _in_whole_lots(plant, running_maximum(np.where(floor > -all_wanted, net_demand + floor, 0.0)))
     due = np.where((least >= due - ROUNDOFF).all(axis=1, keepdims=True), least, due)
 
-    # Parents can use a part's stock, so that is not netted away.
-    may_owe = np.where(is_part & allowed.shortage, most_owed_by_parts(plant), 0.0)
-    due = np.where(is_part, net_demand + safety, due)
-    least = np.where(is_part, np.where(keeps_safety, net_demand + safety, net_demand - may_owe), least)
+    # Parents and expiry can take stock, so that is not netted away.
+    is_open = is_unnetted(plant)[:, None]
+    due, least = np.where(is_open, net_demand + safety, due), np.where(is_open, net_demand + floor, least)
+    own_least = np.where(is_open & ~is_part, running_maximum(least), least)
     return Netting(
         need=np.diff(due, axis=1, prepend=0),
         stock=np.maximum(due - net_demand, 0),
         most_behind=np.maximum(due - least, 0),
-        echelon_due=_with_parents(plant, np.where(is_part, least, due)),
-        echelon_least=_with_parents(plant, least),
+        echelon_due=_with_parents(plant, np.where(is_open, own_least, due)),
+        echelon_least=_with_parents(plant, own_least),
     )
 
 

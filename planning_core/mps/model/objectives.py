@@ -6,6 +6,7 @@ import numpy as np
 
 from planning_core.mps.model.variables import LotSizingModel, cells
 from planning_core.plant import Floats
+from planning_core.schedule.expiry import cost_of_sure_write_offs
 from planning_core.schedule.instability import is_worst_item
 
 
@@ -26,9 +27,12 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, float]]:
             (plant.by_route.setup_cost, m.paid),
             (m.routes.changeovers.cost[:, None], m.changeover),
             *carrying(plant.holding_cost, plant.backlog_cost),
+            (plant.unit_value[:, None], m.write_off),
+            (plant.lack_price[:, None], m.below_safety),
             (plant.overtime_cost, m.overtime),
         ),
         "instability": m.total((1, m.worst)) if worst_only else m.linear([t for terms, _ in by_item for t in terms]),
+        "late": m.total((1, m.late_orders)),
         "shortage": m.total((1, m.short)),
         "overdue": m.linear([(1, m.owed(cell)) for cell in cells(m.may_be_overdue)]),
         "below_safety": m.total((1, m.below_safety)),
@@ -37,7 +41,7 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, float]]:
         "inventory": m.total(*carrying(ones, ones)),
     }
     constants = {
-        "cost": float((plant.holding_cost * m.net.stock).sum()),
+        "cost": float((plant.holding_cost * m.net.stock).sum()) + cost_of_sure_write_offs(plant),
         "instability": 0.0 if worst_only else sum(constant for _, constant in by_item),
         "inventory": float(m.net.stock.sum()),
     }

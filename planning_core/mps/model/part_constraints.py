@@ -1,4 +1,4 @@
-"""The constraints on parts, named as in docs/model.md."""
+"""The constraints on parts and on stock that expires, named as in docs/model.md."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,23 +7,25 @@ import numpy as np
 
 from planning_core.mps.model.netting import least_taken, period_served
 from planning_core.mps.model.variables import LotSizingModel, cells
-from planning_core.schedule.requirements import cumulative_fixed_lots, shelf_life_slack
+from planning_core.schedule.expiry import lives, opening_stock_due
+from planning_core.schedule.requirements import is_unnetted
 
 
-def parts_do_not_expire(m: LotSizingModel) -> Iterator[Any]:
-    """Each free lot of a part is used within its shelf life, after all that is older."""
-    plant, routes, periods = m.plant, m.routes, len(m.plant.periods)
-    slack, fixed = shelf_life_slack(plant), cumulative_fixed_lots(plant)
-    for j in np.flatnonzero(plant.bill.is_part & (plant.shelf_life < periods)).tolist():
-        life = int(plant.shelf_life[j])
-        for t in range(routes.shortest_lead[j], periods - life):
-            terms = [term for earlier in range(t + 1) for term in m.arrivals(j, earlier)]
-            terms += [term for earlier in range(t + life + 1) for term in m.usage(j, earlier)]
-            starts = [(k, t - routes.lead[k]) for k in routes.of_item(j) if t >= routes.lead[k]]
-            free = [m.runs[cell] for cell in starts if plant.is_free[cell]]
-            # Older supply that is too much by itself only counts if a free lot arrives on top of it.
-            for older in [[(-slack[j, t], runs)] for runs in free] if free and slack[j, t] < 0 else [[]]:
-                yield m.linear(terms + older) <= float(max(slack[j, t], 0) + fixed[j, t])
+def old_stock_expires(m: LotSizingModel) -> Iterator[Any]:
+    """Stock is at most the supply whose date has not come, and exactly that where anything is written off."""
+    plant, life = m.plant, lives(m.plant)
+    opening = np.maximum(plant.on_hand, 0)[:, None]
+    fresh_opening, receipts = opening - opening_stock_due(plant), plant.receipts.cumsum(axis=1)
+    most = opening + receipts + m.largest.cumulative
+    for i, t in cells(m.may_expire):
+        recent = range(max(t - life[i] + 1, 0), t + 1)
+        fresh = fresh_opening[i, t] + plant.receipts[i, recent].sum() - m.net.stock[i, t]
+        beyond_fresh = [(1, m.ahead[i, t]), (-1, m.behind[i, t])]
+        beyond_fresh += [(-factor, lot) for earlier in recent for factor, lot in m.arrivals(i, earlier)]
+        most_below = float(most[i, t] + m.net.most_behind[i, t])
+        yield m.linear(beyond_fresh) <= float(fresh)
+        yield m.linear([*beyond_fresh, (-most_below, m.expires[i, t])]) >= float(fresh - most_below)
+        yield m.linear([(1, m.write_off[i, t]), (-most[i, t], m.expires[i, t])]) <= 0
 
 
 def echelon_balances(m: LotSizingModel) -> Iterator[Any]:
@@ -33,7 +35,7 @@ def echelon_balances(m: LotSizingModel) -> Iterator[Any]:
     """
     bill, ahead, behind = m.plant.bill, m.echelon_ahead, m.echelon_behind
     taken, served = least_taken(m.plant), period_served(m.plant)
-    for j, t in cells(np.broadcast_to(bill.is_part[:, None], m.make.shape)):
+    for j, t in cells(np.broadcast_to(is_unnetted(m.plant)[:, None], m.make.shape)):
         carried_in = [(1, ahead[j, t - 1]), (-1, behind[j, t - 1])] if t else []
         flow = m.linear([*carried_in, *m.arrivals(j, t), (-1, ahead[j, t]), (1, behind[j, t])])
         yield flow == float(m.echelon_need[j, t])
@@ -44,4 +46,4 @@ def echelon_balances(m: LotSizingModel) -> Iterator[Any]:
             yield m.linear([(1, behind[j, t]), (-1, behind[j, t - 1])]) <= 0
 
 
-FAMILIES = (parts_do_not_expire, echelon_balances)
+FAMILIES = (old_stock_expires, echelon_balances)

@@ -11,8 +11,10 @@ from planning_core.mps.model.largest_lots import largest_lots
 from planning_core.mps.model.netting import AllowedShortfall, netting
 from planning_core.mps.model.shop_rules import Lots, shop_rules_of, volume_rules
 from planning_core.plant import Flags, Floats, Plant
+from planning_core.schedule.expiry import lives, may_waste, opening_stock_due
 from planning_core.schedule.instability import Measure, counts_orders, item_weights, order_charges
 from planning_core.schedule.lot_sizes import lot_rules_apply, smallest_lot
+from planning_core.schedule.requirements import is_unnetted
 from planning_core.solvers.builder import Terms
 
 Cell = tuple[int, int]  # an item or a route, and a period
@@ -126,7 +128,7 @@ class LotSizingModel(Lots):
 
     def _add_stock(self) -> None:
         plant, net, shape = self.plant, self.net, self.plant.demand.shape
-        may_fall_behind, is_part = net.most_behind > 0, plant.bill.is_part[:, None]
+        may_fall_behind, is_open = net.most_behind > 0, is_unnetted(plant)[:, None]
         avoidable = may_fall_behind & ~plant.before_first_free_period
         self.has_base_stock = may_fall_behind & (net.stock > 0)  # which is used up before anything is owed
         self.may_be_overdue = avoidable & ~plant.may_be_late
@@ -138,15 +140,21 @@ class LotSizingModel(Lots):
         self.late = self.variable("late", shape)  # the part of a period's own demand that is late
         self.backlog = self.variable("backlog", shape, where=self.has_base_stock)
         self.below_safety = self.variable("below_safety", shape, where=self.may_lack_safety)
+        self.may_miss_orders = avoidable & np.isfinite(plant.wanted_level)
+        self.late_orders = self.variable("late_orders", shape, where=self.may_miss_orders)
+        has_dated_supply = (opening_stock_due(plant) > 0) | (np.arange(shape[1]) >= lives(plant)[:, None])
+        self.may_expire = may_waste(plant)[:, None] & has_dated_supply
+        self.write_off = self.variable("write_off", shape, where=self.may_expire)
+        self.expires = self.variable("expires", shape, 1, integer=True, where=self.may_expire)
         self.short = self.variable("short", (len(plant.items),))
 
-        # The same against echelon demand, which for any item but a part is its own.
+        # The same against echelon demand, which for an item that is netted is its own.
         self.echelon_need = np.diff(net.echelon_due, axis=1, prepend=0)
         most_behind = np.maximum(net.echelon_due - net.echelon_least, 0)
         self.may_fall_behind_echelon = most_behind > 0
-        self.echelon_ahead = np.where(is_part, self.variable("echelon_ahead", shape, where=is_part), self.ahead)
-        behind = self.variable("echelon_behind", shape, most_behind, where=is_part)
-        self.echelon_behind = np.where(is_part, behind, self.behind)
+        self.echelon_ahead = np.where(is_open, self.variable("echelon_ahead", shape, where=is_open), self.ahead)
+        behind = self.variable("echelon_behind", shape, most_behind, where=is_open)
+        self.echelon_behind = np.where(is_open, behind, self.behind)
 
     def owed(self, cell: Cell) -> Any:
         """Returns the variable that holds an item's backlog at the end of a period."""

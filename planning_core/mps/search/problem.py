@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from planning_core.mps.goal import Goal, Solution
+from planning_core.mps.goal import Goal, Score, Solution
 from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.model.largest_lots import LargestLots, largest_lots
 from planning_core.mps.model.netting import Netting, netting
 from planning_core.mps.model.shop_rules import LinearRules, compiled_shop_rules
 from planning_core.mps.options import Options
+from planning_core.mps.search.hour_prices import hour_prices
 from planning_core.mps.search.loops.records import Shop
 from planning_core.mps.search.shop import shop_of
 from planning_core.plant import Floats, Plant
@@ -38,9 +39,13 @@ def choose_solver(plant: Plant, options: Options) -> SolverName:
 
 
 class Problem:
-    def __init__(self, plant: Plant, options: Options, *, settles_ties: bool = True) -> None:
+    def __init__(
+        self, plant: Plant, options: Options, *, settles_ties: bool = True, service_aims: Score | None = None
+    ) -> None:
         self.plant, self.measure, self.solver = plant, options.measure, choose_solver(plant, options)
         self.settles_ties = settles_ties
+        # Where service is traded: what its prices aim at. That lies within its limits, since no plan is quite the best.
+        self.service_aims = service_aims or {}
         self.size = plant.is_free.size  # routes x periods
         self._known: dict[Hashable, Any] = {}
         self._working_out = threading.RLock()  # building a Pyomo model is not thread-safe either
@@ -96,6 +101,18 @@ class Problem:
             np.maximum(setup, _HOLDING_STAKE * plant.holding_cost.mean(axis=1) * size) + _CHANGE_STAKE * price * change
         )
         return np.where(stake > 0, stake, stake.mean() or 1.0), size
+
+    def hour_prices(self, goal: Goal) -> Floats:
+        """Returns a first guess at what each hour is worth to a goal, by period; 0 unless it may fall short."""
+        if not (any(goal.allowed_shortfall) and self.plant.resources):
+            return np.zeros(self.plant.regular.shape)
+        return self.once(
+            ("hours", *(name for name in goal.weights if name != "instability")), lambda: hour_prices(self.plant, goal)
+        )
+
+    def setup_hours_worth(self, hour_prices: Floats) -> Floats:
+        """Returns what the time of each item's setup is worth at these prices. Shape (items,)."""
+        return (self.plant.routes.setup_time @ hour_prices.mean(axis=1))[self.plant.routes.first]
 
     def hour_stakes(self, per_unit: Floats) -> Floats:
         """Returns what is typically at stake in an hour of each resource, given that in a unit of each item."""

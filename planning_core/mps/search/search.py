@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 from planning_core.cores import usable_cores
 from planning_core.mps.goal import FULL_SERVICE, Goal, Score, Solution, tolerance_of
@@ -21,9 +22,11 @@ from planning_core.mps.search.loops.compiling import are_compiled
 from planning_core.mps.search.methods import METHODS
 from planning_core.mps.search.methods.construction import first_plans
 from planning_core.mps.search.problem import LARGE, PROVABLE, TINY, Problem
+from planning_core.mps.search.searched_plant import as_searched
 from planning_core.mps.search.task import Found, Method, Record, Task
 from planning_core.mps.statistics import SearchStatistics, Stage
 from planning_core.plant import Plant
+from planning_core.schedule.audit import audit
 from planning_core.schedule.schedule import Schedule
 
 _LOGGER = logging.getLogger(__name__)
@@ -64,18 +67,21 @@ class Search:
         methods: Sequence[Method] = METHODS,
     ) -> None:
         """`budget` is each lane's work, and `known` are schedules to start from."""
-        self.problem = Problem(plant, options, settles_ties=settles_ties)
+        self.plant, self.options = plant, options
+        self.problem = Problem(as_searched(plant), options, settles_ties=settles_ties)
         self.gap, self.deadline, self.lanes, self.methods = options.gap, deadline, lanes, methods
         self.budget = budget
         self.bounds, self.statistics = Bounds(), SearchStatistics()
         self.service: Score = FULL_SERVICE  # the limits that every plan must keep, once they are settled
         self.service_proved = True
+        self.least_shortage: float | None = None  # set where the plans may give up a little more
         self.cut_short = False  # the clock has decided something
         self.on_progress: Callable[[], None] = lambda: None
         self.plans: list[Solution] = []
         self._prices: list[Prices] = []
         self._progress: dict[Goal, _Progress] = {}
         self._spent_on: dict[Stage, float] = {}
+        self._shown: WeakKeyDictionary[Solution, Solution] = WeakKeyDictionary()
         self._goals_so_far = 0
         self._lacks_loops = False
         _LOGGER.info(self.problem)
@@ -85,8 +91,23 @@ class Search:
         if self.problem.size > TINY and self.work_left > 0:
             are_compiled()  # loading the loops can take all of a short limit, and a moment more then gains a great deal
             self.deadline = deadline.or_at_least(min(self.work_left, _GRACE))
-        self._keep(first)
-        self._drafts = [plan for plan in first if plan.audit.violations or plan.score["shortage"]]
+        self.first_plans = first
+        self._start_from(first)
+
+    def turn_to(self, plant: Plant, *, service_aims: Score | None = None) -> None:
+        """Goes on with the same plant under other levels of service or prices. Only the plans carry over."""
+        schedules = list(dict.fromkeys(plan.audit.schedule for plan in (*self.plans, *self._drafts)))
+        self.problem = Problem(plant, self.options, settles_ties=self.problem.settles_ties, service_aims=service_aims)
+        self.bounds, self.plans, self._prices, self._progress, self._spent_on = Bounds(), [], [], {}, {}
+        self._start_from([self.problem.solution(schedule) for schedule in schedules])
+        self.work_left -= len(schedules) * (work.AUDIT + work.AUDIT_PER_CELL * self.problem.size)
+        self.budget = max(self.work_left, work.AUDIT)
+
+    def _start_from(self, plans: Sequence[Solution]) -> None:
+        self._keep(plans)
+        first = {plan.audit.schedule for plan in self.first_plans}
+        flawed = (plan for plan in plans if plan.audit.violations or plan.score["shortage"])
+        self._drafts = [plan for plan in flawed if plan.audit.schedule in first]
 
     @property
     def can_go_on(self) -> bool:
@@ -95,6 +116,14 @@ class Search:
 
     def best(self, goal: Goal) -> Solution | None:
         return goal.limited(self.service).best(self.plans)
+
+    def as_shown(self, plan: Solution) -> Solution:
+        """Returns the plan with the plant's own costs, and none of the prices that only steer the search."""
+        if self.problem.plant is self.plant:
+            return plan
+        if plan not in self._shown:
+            self._shown[plan] = Solution.of(audit(self.plant, plan.audit.schedule), self.problem.measure)
+        return self._shown[plan]
 
     def absolute_gap(self, goal: Goal, plan: Solution) -> float:
         """Returns how much better than this plan any plan could be, in the goal's own units."""
@@ -144,7 +173,10 @@ class Search:
             busy = [method for other, method, _ in chosen if other is goal]
             task = self._task(goal, min(allowance, self.work_left), min(goal_allowance, self.work_left), gap)
             if found := self._next_method(self._progress_of(goal), task, busy):
-                chosen.append((goal, *found))
+                method, task = found
+                if any(other is method for _, other, _ in chosen[: max(len(chosen) - self.lanes + 1, 0)]):
+                    task.spent_on = {method.name: 0.0, **task.spent_on}  # what it builds once will be there by then
+                chosen.append((goal, method, task))
             elif self._lacks_loops and self.problem.size > PROVABLE:  # the model alone gets such a plant nowhere
                 time.sleep(min(_POLLING, self.deadline.left))
             elif not busy:

@@ -7,6 +7,7 @@ from planning_core.mps.model.netting import Netting
 from planning_core.mps.search.loops import records as r
 from planning_core.mps.search.loops.records import Records, Shop, ranges, records
 from planning_core.plant import Floats, Plant
+from planning_core.schedule.expiry import lives, may_waste
 from planning_core.schedule.instability import Measure, earlier_quantities, item_weights, order_charges, summed_measure
 from planning_core.schedule.lot_sizes import lot_rules_apply, smallest_lot
 from planning_core.tolerances import ROUNDOFF, ZERO
@@ -94,7 +95,9 @@ def _items(plant: Plant, measure: Measure, net: Netting, parents: Floats) -> Rec
         slack=_SLACK_SHARE * (ROUNDOFF * np.maximum(in_all, routes.most_by_item(smallest_lot(by_route))) + ZERO),
         swing_weight=item_weights(plant, measure) * (summed_measure(measure) == "smooth"),
         usual_lot=np.maximum(routes.most_by_item(smallest_lot(by_route)), in_all / periods),
-        life=np.where(plant.bill.is_part, np.minimum(plant.shelf_life, periods), periods),
+        value=plant.unit_value,
+        may_waste=may_waste(plant),
+        life=lives(plant),
         reach=np.minimum(_REACH_IN_LOTS * economic_periods + _LEAST_REACH, periods),
         longest_lead=routes.most_by_item(routes.lead),
         are_alike=routes.are_alike,

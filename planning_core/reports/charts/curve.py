@@ -41,10 +41,11 @@ def trade_off(
             *([] if measure in ORDER_MEASURES else [f"{wording.label}: {amount(plan.audit.totals[measure])} {unit}"]),
             *([f"{amount(plan.audit.totals['change'])} units changed"] if measure in ORDER_MEASURES else []),
             *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plant.released else []),
+            *([f"{amount(plan.shortage)} units short"] if plan.shortage else []),
         ]
 
-    if ceiling is not None and cheapest.cost:
-        top = max(ceiling * cheapest.cost, 1.15 * (max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost))
+    if ceiling is not None and curve.base:
+        top = max(ceiling * curve.base, 1.15 * (max(selected.cost, curve.plans[:4][-1].cost) - cheapest.cost))
     look = CurveStyle[Result](
         wording.label if unit == "orders" else f"{wording.label} ({unit})",
         plant.currency,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from planning_core.mps.comparison import NamedPlan
+from planning_core.mps.key_figures import cost_name
 from planning_core.plant import Indices
 from planning_core.reports.charts.style import LESS, NEUTRAL, figure, plain, with_unit
 
@@ -51,7 +52,7 @@ def cost_by_kind(plans: Sequence[NamedPlan]) -> go.Figure:
     kinds = [kind for kind in costs[0] if any(cost[kind] for cost in costs)]
     traces = [
         go.Bar(
-            x=[kind.capitalize() for kind in kinds],
+            x=[cost_name(kind) for kind in kinds],
             y=[cost[kind] for kind in kinds],
             name=plain(plan.name),
             marker_color=plan.colour,

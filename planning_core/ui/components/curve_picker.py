@@ -135,7 +135,8 @@ def _dials(curve: Tradeoff[P], choose: Callable[[Choice], None], choice: Choice,
     )
     _dial(
         "Extra cost allowed (ε)",
-        "How much more than the cheapest plan you would pay, in percent. The steadiest plan within that is shown.",
+        "How much more than the cheapest plan you would pay, in percent of its total or its controllable cost, as "
+        "Rules says. The steadiest plan within that is shown.",
         "epsilon",
         float(f"{100 * choice.epsilon(curve, result):.10g}"),
         round_steps(0.01, 100 * curve.extra_cost(curve.plans[-1])),

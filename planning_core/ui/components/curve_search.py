@@ -27,6 +27,10 @@ _RULES = {
     "closing_stock": "Stock at the end of the horizon",
     "plan_parts": "Plan parts",
     "whole_units": "Make whole units",
+    "shortage": "When demand cannot be met",
+    "shortage_margin": "Further shortage that a steadier plan may have, as a share",
+    "unit_costs": "Unit costs",
+    "epsilon_of": "Extra cost (ε) is a share of",
 }
 
 

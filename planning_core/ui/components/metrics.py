@@ -15,11 +15,13 @@ _SHORT_LABELS |= {measure: "Worst item" for measure in MEASURES if is_worst_item
 
 
 def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None) -> None:
+    is_money = name == "cost" or (name == "stock" and figure.unit != "periods")
+
     def worded(value: float) -> str:
-        return money(value, figure.unit) if name == "cost" else amount(value)
+        return money(value, figure.unit) if is_money else amount(value)
 
     step = figure.value - other.value if other else 0.0
-    unit = "" if name in ("cost", "touched", "setups") else f" ({figure.unit})"
+    unit = "" if is_money or name in ("touched", "setups") else f" ({figure.unit})"
     st.metric(
         literal(_SHORT_LABELS.get(name, figure.label) + unit),
         literal(worded(figure.value)),

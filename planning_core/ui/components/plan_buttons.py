@@ -9,11 +9,12 @@ import streamlit as st
 from planning_core.files.export import plan_csv, plan_workbook
 from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.order_tables import changes_sentence
+from planning_core.fulfilment.causes import explain_shortage
 from planning_core.mps.hand_edits import typed
 from planning_core.mps.result import Result
-from planning_core.mps.service import shortage_of
 from planning_core.routine.exporting import ReleasedOrders, layouts_of, posting_layouts
 from planning_core.schedule.actions import Movement, movement
+from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.tables.updates import overridden_pins
 from planning_core.text import count, file_name, listing, money, period_name
 from planning_core.ui.components import dialogs, handover, order_downloads, undo
@@ -172,8 +173,10 @@ def _describe(entry: ListedPlan) -> None:
     )
     if isinstance(entry, Selection) and entry.remark:
         st.caption("The search has not finished, so there may be a better plan.")
-    if shortage := shortage_of(result):
+    if shortage := explain_shortage(result.plant, result.audit):
         st.warning(literal(shortage))
+    if gave_way := where_the_fence_gave_way(result.plant):
+        st.warning(literal(gave_way))
     if result.audit.violations:
         st.warning(bullets(result.audit.violations), title="It breaks these rules")
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning_core.mps.choice import Choice
-from planning_core.mps.goal import tolerance_of
-from planning_core.mps.hand_edits import typed, with_order_kept
+from planning_core.mps.hand_edits import typed
 from planning_core.mps.result import Result
 from planning_core.plant import InputError
 from planning_core.reports.plan_sentences import against
 from planning_core.tables.updates import Pins, with_pins
-from planning_core.text import amount, count, money, period_name
+from planning_core.text import amount, count, period_name
 from planning_core.ui.components import named_plans
 from planning_core.ui.components.messages import announce
 from planning_core.ui.components.named_plans import Selection
@@ -60,8 +59,8 @@ def message(context: Context, result: Result, *, is_final: bool) -> tuple[str, b
     if found.before is None:
         return found.text, found.inputs is None
     if not is_final:
-        return f"{found.text} Other items must make room; its cost follows.", False
-    return f"{found.text} With other items making room, the plan {against(result, found.before)}.", False
+        return f"{found.text} Its cost follows.", False
+    return f"{found.text} Planned again at the same λ, the plan {against(result, found.before)}.", False
 
 
 def _pin_back(context: Context, chosen: Selection, cell: Cell) -> None:
@@ -72,14 +71,7 @@ def _pin_back(context: Context, chosen: Selection, cell: Cell) -> None:
     lot = float(plant.released.quantity[i, t])
     note = f"Pinned {cell[0]} back to {amount(lot)} in {period_name(cell[1])}"
     inputs = _save(context, chosen, {cell: lot}, note)
-    if (kept := with_order_kept(result, i, t)) is None:
-        context.desk.pin_message = PinMessage(inputs, f"{note}.", result)
-        return
-    step = kept.cost - result.cost
-    cost = f"costs {money(step, plant.currency)}" if step > tolerance_of(result.cost) else "costs nothing"
-    context.desk.pin_message = PinMessage(
-        inputs, f"{note}. Keeping it {cost}; re-planning the rest may move the total further."
-    )
+    context.desk.pin_message = PinMessage(inputs, f"{note}.", result)
 
 
 def _save(context: Context, chosen: Selection, pins: Pins, note: str) -> str:

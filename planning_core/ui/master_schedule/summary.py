@@ -2,17 +2,19 @@
 
 import streamlit as st
 
+from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
+from planning_core.fulfilment.remedies import remedies
 from planning_core.jobs.tasks import ReplayTask, TuningTask
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
-from planning_core.mps.service import shortage_of
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import PolicyFigures, ReplayResult, TuningResult
 from planning_core.reports.plan_sentences import against, edited_sentence, released_sentence
 from planning_core.reports.replay_text import over_time_sentence
 from planning_core.schedule.instability import is_measurable
 from planning_core.schedule.line_load import firm_overloads
+from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.text import count, listing
 from planning_core.ui.components import job_status, messages
 from planning_core.ui.components.messages import literal
@@ -39,10 +41,13 @@ def headline(context: Context, curve: Curve, chosen: Selection) -> None:
 
 
 def warnings(result: Result, opening: str = "") -> None:
-    overloads = firm_overloads(result.plant)
+    overloads, shortage = firm_overloads(result.plant), explain_shortage(result.plant, result.audit)
     for text in (
         listing(result.audit.violations, 3),
-        shortage_of(result),
+        shortage
+        + " The Service tab has what would help." * bool(shortage and remedies(result.plant, result.audit).bottlenecks),
+        where_the_fence_gave_way(result.plant),
+        write_off_sentence(result.plant, result.audit),
         overloads[0] + (f" {count(len(overloads) - 1, 'more overload')} under Orders." if overloads[1:] else "")
         if overloads
         else "",
@@ -63,4 +68,5 @@ def over_time(context: Context, curve: Curve, chosen: Selection) -> None:
         replayed += replay.policies
     price, epsilon = (chosen.choice.value if chosen.choice.kind == kind else None for kind in ("price", "epsilon"))
     choice = Policy(result.measure, price, epsilon, frozen=result.plant.frozen_periods)
-    st.caption(literal(over_time_sentence(replayed, choice, curve.extra_cost(result))))
+    of_total = result.cost / curve.plans[0].cost - 1 if curve.plans[0].cost else 0.0  # as a replay counts it
+    st.caption(literal(over_time_sentence(replayed, choice, of_total)))

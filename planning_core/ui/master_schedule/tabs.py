@@ -20,7 +20,7 @@ from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter
 from planning_core.ui.components.messages import bullets, literal
 from planning_core.ui.components.named_plans import Selection
-from planning_core.ui.master_schedule import aggregate_tab, lines, orders_tab, working_grid
+from planning_core.ui.master_schedule import aggregate_tab, lines, orders_tab, service_tab, working_grid
 from planning_core.ui.session import Context
 
 
@@ -29,6 +29,7 @@ def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
     views: dict[str, Callable[[], None]] = {
         "Schedule": lambda: working_grid.schedule(context, curve, chosen),
         "Actions": lambda: working_grid.action_list(context, curve, chosen),
+        "Service": lambda: service_tab.show(context, plan),
         **({"Orders": lambda: orders_tab.show(plan.result)} if plant.work_orders else {}),
         **({"Lines": lambda: lines.show(context, plan)} if plant.resources else {}),
         "Stock and cost": lambda: _stock_and_cost(context, curve, plan),
@@ -92,6 +93,7 @@ def _details(curve: Curve, plan: NamedPlan, price: float) -> None:
             "Cost": other.cost,
             "Extra cost (%)": 100 * curve.extra_cost(other),
             f"Instability ({unit_of(result.plant, result.measure)})": other.total,
+            **({"Shortage (units)": other.shortage} if any(each.shortage for each in curve) else {}),
             "Avoided (%)": 100 * curve.gain(other),
             **{f"Orders {kind}": number for kind, number in other.audit.orders.items()},
             **{

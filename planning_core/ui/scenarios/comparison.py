@@ -8,9 +8,11 @@ from typing import cast
 import numpy as np
 import streamlit as st
 
+from planning_core.fulfilment.causes import explain_shortage
 from planning_core.jobs.tasks import PromiseTask
 from planning_core.mps.choice import Choice
 from planning_core.mps.comparison import difference
+from planning_core.mps.curve import Curve
 from planning_core.mps.options import Options
 from planning_core.mps.service import why_not_alike
 from planning_core.plant import Plant
@@ -23,7 +25,6 @@ from planning_core.scenarios.changes import Change, RushOrder
 from planning_core.scenarios.outcome import Outcome
 from planning_core.scenarios.promise import Promise
 from planning_core.schedule.actions import actions
-from planning_core.schedule.shortage import explain_shortage
 from planning_core.text import count, period_name
 from planning_core.ui.components import curve_search, dialogs, fields, job_status, named_plans
 from planning_core.ui.components.curve_picker import CHART
@@ -54,7 +55,11 @@ def show(context: Context) -> None:
             finding = ""
             with problems_shown():
                 inputs, remarks = context.workspace.scenarios.applied(context.head.inputs, scenario.changes)
-                if (outcome := _outcome(context, scenario.name, inputs, scenario.changes, options, jobs)) and today:
+                # Its search starts from today's plans, so it waits for them.
+                if today and not jobs[0].active and (curve := _curve(context, inputs, options, jobs)):
+                    outcome = Outcome.at_price(
+                        scenario.name, scenario.changes, curve, _price(context, today), today.plan
+                    )
                     outcomes.append(outcome)
                     finding = outcome.finding(today.plan)
                     _finding(context, scenario, outcome, finding, is_final=jobs[0].state == jobs[-1].state == "done")
@@ -63,7 +68,7 @@ def show(context: Context) -> None:
                 if today and jobs[0].state == "done":
                     _promise(context, scenario, today, options)
             with title:
-                _buttons(context, scenario, finding)
+                _buttons(context, scenario, finding, today)
     curve_search.status(context, jobs, waiting=not outcomes, quiet=True, doing="Planning the scenarios")
     if today and outcomes:
         _compare(today, outcomes)
@@ -88,26 +93,24 @@ def _pick(context: Context) -> list[Scenario]:
     return [stored[k] for k in picked]
 
 
-def _outcome(
-    context: Context, name: str, inputs: str, changes: Sequence[Change], options: Options, jobs: list[Job]
-) -> Outcome | None:
-    """Returns the curve and its plan, once there is one. The job that finds them is added to `jobs`."""
+def _curve(context: Context, inputs: str, options: Options, jobs: list[Job]) -> Curve | None:
+    """Returns the curve, once there is one. The job that finds it is added to `jobs`."""
     jobs.append(job := context.workspace.jobs.request("curve", inputs, options))
     if job.state == "queued":
         context.supervisor.wake()
-    if (curve := context.workspace.jobs.curve(inputs, options.measure)) is None:
-        return None
-    return Outcome(name, changes, curve, _choice(context, options).pick(curve, curve_search.current_limits()))
+    return context.workspace.jobs.curve(inputs, options.measure)
 
 
 def _today(context: Context, options: Options, jobs: list[Job]) -> Outcome | None:
     """Returns the plan that the scenarios are set against: the one in hand, or after a release that plan."""
     if context.release:  # a scenario asks what becomes of that plan, so it is laid over the latest tables
-        today = _outcome(context, "Today", context.head.inputs, (), options, jobs)
-        if today and today.kept and not why_not_alike(today.kept, today.plan):
+        if (curve := _curve(context, context.head.inputs, options, jobs)) is None:
+            return None
+        today = Outcome("Today", (), curve, _choice(context, options).pick(curve, curve_search.current_limits()))
+        if today.kept and not why_not_alike(today.kept, today.plan):
             today = replace(today, plan=today.kept)
             st.caption("Today is the released plan.")
-        elif today:
+        else:
             st.caption("Today is a new plan, since the released one no longer serves as well on today's tables.")
         return today
     curve, job = curve_search.curve_for(context, options)
@@ -125,8 +128,17 @@ def _today(context: Context, options: Options, jobs: list[Job]) -> Outcome | Non
 
 
 def _choice(context: Context, options: Options) -> Choice:
-    """Returns how each scenario's plan is picked."""
+    """Returns how today's plan is picked."""
     return context.desk.plan.choice_for_other_tables(options.measure) or named_plans.usual_choice(context, options)
+
+
+def _price(context: Context, today: Outcome) -> float:
+    """Returns the λ at which today's plan and each scenario's are compared."""
+    choice = _choice(context, curve_search.current_options(context))
+    return choice.price(
+        today.curve,
+        today.plan if today.plan in today.curve.plans else choice.pick(today.curve, curve_search.current_limits()),
+    )
 
 
 def _finding(context: Context, scenario: Scenario, outcome: Outcome, finding: str, *, is_final: bool) -> None:
@@ -153,7 +165,7 @@ def _promise(context: Context, scenario: Scenario, today: Outcome, options: Opti
     others = list(scenario.changes)
     order = cast(RushOrder, others.pop(orders[-1]))
     inputs = context.workspace.scenarios.applied(context.head.inputs, others)[0] if others else context.head.inputs
-    price = _choice(context, options).price(today.curve, today.plan) or None
+    price = _price(context, today) or None
     task = PromiseTask(order, replace(options, price=price, time_limit=options.time_limit / 3))
     job = context.workspace.jobs.request_task(task.kind, inputs, task)
     context.supervisor.wake()
@@ -165,7 +177,9 @@ def _promise(context: Context, scenario: Scenario, today: Outcome, options: Opti
         if promise.period not in (None, order.period):
             label = literal(f"Adopt, with the order in {period_name(promise.period)}")
             later = RushOrder(order.item, str(promise.period), order.quantity)
-            adopt = reported(_adopt, context, scenario, (*others, later), promise.sentence(order, plant.currency))
+            adopt = reported(
+                _adopt, context, scenario, (*others, later), promise.sentence(order, plant.currency), today
+            )
             st.button(label, key=f"adopt_later_{scenario.id}", on_click=adopt, disabled=not context.may_edit)
 
 
@@ -177,16 +191,20 @@ def _changed_orders(title: str, plant: Plant, changes: Sequence[tuple[str, str]]
     st.expander(title).html(text_table("Changed orders", rows, names=2))
 
 
-def _adopt(context: Context, scenario: Scenario, changes: Sequence[Change], finding: str) -> None:
+def _adopt(
+    context: Context, scenario: Scenario, changes: Sequence[Change], finding: str, today: Outcome | None
+) -> None:
     """Adopts the scenario as it was shown, and takes the plan that was shown for it in hand."""
-    choice = _choice(context, curve_search.current_options(context))
+    choice = (
+        Choice("price", _price(context, today)) if today else _choice(context, curve_search.current_options(context))
+    )
     context.workspace.scenarios.adopt(context.head, scenario, changes, finding)
     context.desk.plan.choose(context.measure, choice)
     announce("The scenario is now part of the plant. Release a plan for it.")
     tab().next_page = START
 
 
-def _buttons(context: Context, scenario: Scenario, finding: str) -> None:
+def _buttons(context: Context, scenario: Scenario, finding: str, today: Outcome | None) -> None:
     def delete() -> None:
         st.markdown(f"**{literal(scenario.name)}** will be deleted. The plant stays as it is.")
         if st.button("Delete scenario", type="primary"):
@@ -194,7 +212,7 @@ def _buttons(context: Context, scenario: Scenario, finding: str) -> None:
             dialogs.done()
 
     help = "Write these changes into the plant's tables. History on Plant data can take that back."
-    adopt = reported(_adopt, context, scenario, scenario.changes, finding)
+    adopt = reported(_adopt, context, scenario, scenario.changes, finding, today)
     st.button("Adopt", key=f"adopt_{scenario.id}", on_click=adopt, help=help, disabled=not context.may_edit)
     editor.button(context, "Edit", scenario, key=f"edit_{scenario.id}")
     dialogs.button("Delete", "Delete this scenario", delete, key=f"delete_{scenario.id}", type="tertiary")

@@ -15,6 +15,7 @@ from planning_core.routine.difference import SHOWN_AS_TABLE, Move
 from planning_core.routine.preview import Preview, is_about
 from planning_core.routine.storing import store
 from planning_core.tables.rolling import NewDemand
+from planning_core.tables.unit_values import ROLLED_UP
 from planning_core.text import amount, count, file_name
 from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
@@ -59,7 +60,8 @@ def show(context: Context, pending: Pending) -> None:
     if seen.plant:
         headline(wording.plant_sentence(seen))
         _past_sales(pending, seen)
-        if warnings := [warning for warning in seen.warnings if warning.kind != SHOWN_AS_TABLE]:
+        _unit_costs(pending, seen)
+        if warnings := [warning for warning in seen.warnings if warning.kind not in (SHOWN_AS_TABLE, ROLLED_UP)]:
             st.warning(bullets(warnings), title="Worth a look")
     if seen.head and seen.plant:
         work_orders.differences(seen.plant, expanded=True)
@@ -105,6 +107,30 @@ def _past_sales(pending: Pending, seen: Preview) -> None:
             on_click=pending.set_layout,
             args=(k, layout),
             icon=":material/trending_up:",
+        )
+
+
+def _unit_costs(pending: Pending, seen: Preview) -> None:
+    """Asks whether unit costs include the parts, if they look as if they do."""
+    if not any(warning.kind == ROLLED_UP for warning in seen.log.warnings):
+        return
+    answers, key = (
+        {ROLLED_UP: "Yes, they include the parts", "added": "No, the parts come on top"},
+        f"costs_{pending.key}",
+    )
+    with st.container(border=True, gap="xsmall"):
+        st.radio(
+            "**Do your unit costs include the parts?**",
+            list(answers),
+            list(answers).index(pending.wishes.unit_costs) if pending.wishes.unit_costs else None,
+            answers.__getitem__,
+            key,
+            on_change=lambda: pending.wish(unit_costs=widget(key)),
+            horizontal=True,
+        )
+        st.caption(
+            "Products cost at least as much as their parts, as an ERP's standard costs do. "
+            "If they include the parts and you say nothing, every part is paid twice."
         )
 
 

@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from planning_core.plant import Floats, Indices, Plant
+from planning_core.schedule.expiry import may_waste
 
 Block = Literal[
     "lot", "runs", "paid", "carried", "through",
     "arrived", "owed", "lack", "behind", "used", "change",
-    "overtime", "part_lack", "changeover", "disturbed", "short", "swing", "worst",
+    "overtime", "part_lack", "wasted", "also_owed", "changeover", "disturbed", "short", "swing", "worst",
 ]  # fmt: skip
 OF_LOTS: tuple[Block, ...] = ("lot", "runs", "paid", "carried", "through")
 OF_STOCK: tuple[Block, ...] = ("arrived", "owed", "lack", "behind")
@@ -30,6 +31,7 @@ class Activities:
     def __init__(self, plant: Plant) -> None:
         (items, periods), routes = plant.demand.shape, plant.routes
         each_item, resources = np.arange(items), np.full(len(plant.resources), SHARED)
+        of_waste = np.full(items * may_waste(plant).any(), SHARED)
         owners: dict[Block, Indices] = {
             **dict.fromkeys(OF_LOTS, routes.item),
             **dict.fromkeys(OF_STOCK, each_item),
@@ -37,6 +39,8 @@ class Activities:
             "change": each_item,  # one column: the item's instability
             "overtime": resources,
             "part_lack": np.full(items * plant.plans_parts, SHARED),
+            "wasted": of_waste,  # so far
+            "also_owed": of_waste,  # for that
             "changeover": np.full(len(routes.changeovers), SHARED),
             "disturbed": resources,  # something is set up on it
             "short": np.full(items, SHARED),  # one column

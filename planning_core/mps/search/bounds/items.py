@@ -9,7 +9,7 @@ from planning_core.mps.search.loops.records import Shop, new_table, records
 from planning_core.mps.search.problem import Problem
 from planning_core.mps.search.shop import instability_in
 from planning_core.plant import Floats, Plant
-from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production
+from planning_core.schedule.requirements import cumulative_net_demand, is_unnetted, max_cumulative_production
 from planning_core.schedule.stock import round_off
 
 _ROUND_DECIMALS = 4
@@ -18,19 +18,19 @@ _ROUND_DECIMALS = 4
 class ItemPricing:
     def __init__(self, problem: Problem, goal: Goal, activities: Activities) -> None:
         plant = self.plant = problem.plant
-        net, is_part = problem.net(goal), plant.bill.is_part[:, None]
+        net, is_open = problem.net(goal), is_unnetted(plant)[:, None]
         self.activities, self.shop = activities, _relaxed(plant, problem.shop(goal))
         self.table = new_table(self.shop)
         self.lot_prices, self.chosen = (records(r.LOT_PRICE, plant.is_free.shape) for _ in range(2))
         # The recursion counts only what free lots bring.
         self.fixed = plant.routes.arrivals(self.shop.lots["fixed"]).cumsum(axis=1)
         zero = cumulative_net_demand(plant) - self.fixed
-        most = np.minimum(problem.largest(goal).cumulative, np.where(is_part, np.inf, max_cumulative_production(plant)))
+        most = np.minimum(problem.largest(goal).cumulative, np.where(is_open, np.inf, max_cumulative_production(plant)))
         self.stock = records(
             r.STOCK_PRICE,
             zero.shape,
             zero=zero,
-            safe=zero + plant.safety_stock,
+            safe=np.maximum(zero + plant.wanted_level, 0) if "late" in goal.weights else zero + plant.safety_stock,
             due=net.echelon_due - self.fixed,
             least=np.maximum(net.echelon_least - self.fixed, 0),
             most=most - self.fixed,

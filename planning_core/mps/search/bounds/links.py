@@ -13,12 +13,12 @@ from planning_core.mps.model.shop_rules import LinearRules, volume_rules
 from planning_core.mps.search.bounds.activities import Activities
 from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.arrays import shifted
+from planning_core.schedule.expiry import lives, may_waste, overdue_supply
 from planning_core.schedule.instability import Measure, is_worst_item, item_weights, summed_measure
 from planning_core.schedule.requirements import (
-    cumulative_fixed_lots,
     cumulative_net_demand,
+    is_unnetted,
     max_cumulative_production,
-    shelf_life_slack,
 )
 from planning_core.schedule.schedule import committed_load
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
@@ -33,6 +33,7 @@ class Stakes(NamedTuple):
     lot: Floats  # (items,)
     unit: Floats  # (items,)
     hour: Floats  # (resources,)
+    hour_price: Floats  # (resources, periods): to start from
     change: float  # the price of instability
     money: float  # the weight of cost
 
@@ -59,7 +60,9 @@ def capacity_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Link
     load = a.rows("lot", routes.run_time.T) + a.rows("paid", routes.setup_time.T)
     load += a.rows("changeover", _picking(changeovers.resource, resources, changeovers.time).T)
     regular = np.maximum(plant.regular, committed_load(plant) - plant.overtime)
-    yield Links("capacity", load - a.rows("overtime", np.eye(resources)), regular, stakes.hour[:, None])
+    yield Links(
+        "capacity", load - a.rows("overtime", np.eye(resources)), regular, stakes.hour[:, None], stakes.hour_price
+    )
 
 
 def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
@@ -118,26 +121,43 @@ def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting
         yield Links("cover", -cover, np.where(applies, -due[:, end], np.inf), price, sets_peaks=False)
 
 
-def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: Goal) -> Iterator[Links]:
-    """A part's stock stays between its limits, and it is behind its echelon demand by no more than its parents are."""
+def stock_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: Goal) -> Iterator[Links]:
+    """The stock of a part, or of what may expire, stays between its limits. What outlasts its date is written off."""
+    is_open, wastes = is_unnetted(plant)[:, None], may_waste(plant)[:, None]
+    if not is_open.any():
+        return
+    bill, (items, periods) = plant.bill, plant.demand.shape
+    each, is_part, net_demand = sparse.eye_array(items), bill.is_part[:, None], cumulative_net_demand(plant)
+    arrived, used, scale = a.rows("arrived", each), a.rows("used", _picking(bill.part, items).T), stakes.unit[:, None]
+    supply = arrived - used - a.rows("wasted", each) if wastes.any() else arrived - used
+    least = net.need.cumsum(axis=1) - net.most_behind
+    yield Links(
+        "parts", -supply, np.where(is_open, -least, np.inf), scale, stakes.money * _first_prices_of_parts(plant)
+    )
+    yield Links("room", supply, np.where(is_open, max_cumulative_production(plant), np.inf), scale)
+    if goal.allowed_shortfall.safety_stock and plant.plans_parts:
+        safe = np.where(is_part & (plant.safety_stock > 0), -net_demand - plant.safety_stock, np.inf)
+        yield Links("safety", -supply - a.rows("part_lack", each), safe, scale)
+    if not wastes.any():
+        return
+    holding = stakes.money * plant.holding_cost
+    owed = a.rows("owed", each) + a.rows("also_owed", each)
+    yield Links("owed", -supply - owed, np.where(wastes & ~is_part, -net_demand, np.inf), scale, holding)
+    rise = a.rows("wasted", each, np.eye(periods) - np.eye(periods, k=-1))
+    yield Links("wasted", -rise, np.where(wastes, np.zeros(periods), np.inf), scale)
+    without_lots = overdue_supply(plant, plant.receipts, 0.0)
+    for life in np.unique(lives(plant)[wastes[:, 0]]):
+        matrix = a.rows("arrived", each, np.eye(periods, k=-life)) - used - a.rows("wasted", each)
+        yield Links("fresh", matrix, np.where(wastes & (lives(plant) == life)[:, None], -without_lots, np.inf), scale)
+
+
+def echelon_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting) -> Iterator[Links]:
+    """A part is behind its echelon demand by no more than its parents are."""
     if not plant.plans_parts:
         return
     bill, (items, periods) = plant.bill, plant.demand.shape
     each, of_part, is_part = sparse.eye_array(items), _picking(bill.part, items).T, bill.is_part[:, None]
-    supply, scale = a.rows("arrived", each) - a.rows("used", of_part), stakes.unit[:, None]
-    least = net.need.cumsum(axis=1) - net.most_behind
-    yield Links(
-        "parts", -supply, np.where(is_part, -least, np.inf), scale, stakes.money * _first_prices_of_parts(plant)
-    )
-    yield Links("room", supply, np.where(is_part, max_cumulative_production(plant), np.inf), scale)
-    if goal.allowed_shortfall.safety_stock:
-        safe = np.where(is_part & (plant.safety_stock > 0), -cumulative_net_demand(plant) - plant.safety_stock, np.inf)
-        yield Links("safety", -supply - a.rows("part_lack", each), safe, scale)
-    for life in np.unique(plant.shelf_life[bill.is_part & (plant.shelf_life < periods)]).astype(int):
-        fresh = np.maximum(shelf_life_slack(plant), 0) + cumulative_fixed_lots(plant)
-        matrix = a.rows("arrived", each) - a.rows("used", of_part, np.eye(periods, k=life))
-        yield Links("fresh", matrix, np.where(is_part & (plant.shelf_life == life)[:, None], fresh, np.inf), scale)
-
+    scale = stakes.unit[:, None]
     taken, lead = least_taken(plant), plant.routes.shortest_lead[bill.parent]
     matrix = a.rows("behind", each)
     for steps in np.unique(lead):
@@ -152,9 +172,7 @@ def part_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting, goal: 
 def _first_prices_of_parts(plant: Plant) -> Floats:
     """Returns the least prices at which no parent gains by using up parts that are dearer to keep than itself."""
     bill, routes = plant.bill, plant.routes
-    of_parts = np.zeros(plant.demand.shape)
-    np.add.at(of_parts, bill.parent, bill.quantity * plant.holding_cost[bill.part])
-    of_parts *= routes.most_by_item(1 / routes.yields)[:, None]
+    of_parts = bill.of_parts(plant.holding_cost) * routes.most_by_item(1 / routes.yields)[:, None]
     kept_share = np.ones(plant.demand.shape)  # of each item's holding cost, that the prices leave
     for _ in bill.levels[1:]:
         on_arrival = shifted(kept_share * plant.holding_cost, -routes.most_by_item(routes.lead))
@@ -216,7 +234,7 @@ def measure_links(plant: Plant, a: Activities, stakes: Stakes, measure: Measure)
 
 def shortage_links(plant: Plant, a: Activities, stakes: Stakes, goal: Goal) -> Iterator[Links]:
     """An item is short by the most that it owes when it may not be late."""
-    if goal.allowed_shortfall.shortage:
+    if "shortage" in {*goal.weights, *goal.soft_limits}:
         each = sparse.eye_array(len(plant.items))
         counts = ~(plant.may_be_late | plant.before_first_free_period | plant.bill.is_part[:, None])
         matrix = a.rows("owed", each) - a.rows("short", each, np.ones((len(plant.periods), 1)))

@@ -13,6 +13,8 @@ from planning_core.mps.search.bounds.links import Links, Stakes
 from planning_core.mps.search.loops.records import PIECE_WORK
 from planning_core.mps.search.problem import Problem
 from planning_core.plant import Floats
+from planning_core.plant.arrays import shifted
+from planning_core.schedule.expiry import cost_of_sure_write_offs, lives, may_waste, opening_stock_due
 from planning_core.schedule.instability import is_worst_item, item_weights
 from planning_core.schedule.requirements import cumulative_net_demand, most_owed_by_parts
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
@@ -49,18 +51,27 @@ class Relaxation:
         ]
         self.upper = a.vector(overtime=goal.most_overtime(plant), part_lack=part_lack, **dict.fromkeys(PEAKS, np.inf))
         a.of(self.upper, "changeover")[:] = 1
+        if (wastes := may_waste(plant)[:, None]).any():
+            dated = opening_stock_due(plant) + shifted(
+                plant.receipts.cumsum(axis=1) + problem.largest(goal).cumulative, lives(plant)
+            )
+            a.of(self.upper, "wasted")[:] = dated * wastes
+            a.of(self.upper, "also_owed")[:] = dated * (wastes & ~plant.bill.is_part[:, None])
 
         stakes = _stakes(problem, goal, plan)
+        aims, unit = problem.service_aims, np.median(stakes.unit)
+        self._beyond_aims = {name: limit - aims[name] for name, limit in goal.soft_limits.items() if name in aims}
         families = [
             *links.capacity_links(plant, a, stakes),
             *links.setup_links(plant, a, stakes),
             *links.family_cover_links(plant, a, stakes, problem.net(goal)),
-            *links.part_links(plant, a, stakes, problem.net(goal), goal),
+            *links.stock_links(plant, a, stakes, problem.net(goal), goal),
+            *links.echelon_links(plant, a, stakes, problem.net(goal)),
             *links.rule_links(plant, a, stakes, problem.shop_rules, goal),
             *links.measure_links(plant, a, stakes, problem.measure),
             *links.shortage_links(plant, a, stakes, goal),
             *(
-                Links(name, sparse.csr_array(criteria[name][None]), np.array([limit]), np.median(stakes.unit))
+                Links(name, sparse.csr_array(criteria[name][None]), np.array([aims.get(name, limit)]), unit)
                 for name, limit in goal.soft_limits.items()
                 if name in criteria
             ),
@@ -79,18 +90,26 @@ class Relaxation:
             arrived=holding,
             used=-holding[plant.bill.part],
             owed=(holding + plant.backlog_cost) * ~is_part,
+            lack=plant.lack_price[:, None] * (avoidable & (plant.safety_stock > 0)),
+            part_lack=plant.lack_price[: len(plant.items) * plant.plans_parts, None],
             overtime=plant.overtime_cost,
             changeover=plant.routes.changeovers.cost[:, None],
         )
+        if may_waste(plant).any():
+            a.of(cost, "wasted")[:], a.of(cost, "also_owed")[:] = -holding, holding + plant.backlog_cost
+            a.of(cost, "wasted")[:, -1] += plant.unit_value
         of_all_items = a.vector(change=1, swing=item_weights(plant, problem.measure)[:, None])
         criteria: dict[Criterion, Floats] = {
             "cost": cost,
             "instability": a.vector(worst=1) if is_worst_item(problem.measure) else of_all_items,
+            "late": a.vector(lack=avoidable & np.isfinite(plant.wanted_level)),
             "shortage": a.vector(short=1),
             "overdue": a.vector(owed=avoidable & ~plant.may_be_late),
             "below_safety": a.vector(lack=avoidable & (plant.safety_stock > 0), part_lack=1),
         }
-        return criteria, {"cost": -float((holding * cumulative_net_demand(plant)).sum())}
+        return criteria, {
+            "cost": cost_of_sure_write_offs(plant) - float((holding * cumulative_net_demand(plant)).sum())
+        }
 
     def _stack(self, families: list[Links]) -> None:
         kept = [np.isfinite(family.limit) for family in families]
@@ -126,6 +145,11 @@ class Relaxation:
         prices = np.zeros(rows.shape)
         prices[rows] = duals[start:end]
         return prices
+
+    def proved_by(self, priced: Priced) -> float:
+        """Returns the bound for the goal's own limits on service, where its rows hold the tighter aims."""
+        rows = self._families
+        return priced.bound - sum(priced.duals[rows[name][1]] * room for name, room in self._beyond_aims.items())
 
     def for_its_price_of_change(self, duals: Floats) -> Floats:
         """Returns another goal's prices, with those that share out the price of change adding up to this goal's."""
@@ -166,4 +190,7 @@ def _stakes(problem: Problem, goal: Goal, plan: Solution) -> Stakes:
     lot, size = problem.typical_lots(plan, price)
     if "cost" not in goal.weights:  # the goal counts units
         lot = size
-    return Stakes(lot, lot / size, problem.hour_stakes(lot / size), price, goal.weights.get("cost", 0.0))
+    hours = problem.hour_prices(goal)
+    lot = lot + problem.setup_hours_worth(hours)
+    hour = np.maximum(problem.hour_stakes(lot / size), hours.mean(axis=1))
+    return Stakes(lot, lot / size, hour, hours, price, goal.weights.get("cost", 0.0))

@@ -48,21 +48,37 @@ def _stock_cost(cell: Any, level: float) -> float:
     return cost + cell.rule_penalty * max(level - cell.most, 0.0) - cell.credit * level
 
 
+@compiled
+def _add_perishable_stock(shop: Shop, s: State, i: int, first: int, end: int, units: float, is_use: bool) -> float:
+    """Adds to an item's stock, and works out again what expires from then on. See `schedule/expiry.py`."""
+    item, periods = shop.items[i], s.stock.shape[1]
+    if first >= periods:
+        return 0.0
+    delay, wasted = 0 if is_use else item.life, s.stock[i, first - 1].wasted if first else 0.0
+    added = -item.value * s.stock[i, periods - 1].wasted
+    s.move[0].work += 2 * _CELL_WORK * (periods - first)
+    for t in range(first, periods):
+        cell = s.stock[i, t]
+        if first + delay <= t < end + delay:
+            cell.expiring += units
+        wasted = max(wasted, cell.expiring)
+        level = cell.level + (units if t < end else 0.0) + cell.wasted - wasted
+        added += _stock_cost(cell, level) - _stock_cost(cell, cell.level)
+        cell.level, cell.wasted = level, wasted
+    return added + item.value * wasted
+
+
 @inlined
 def _add_stock(shop: Shop, s: State, i: int, first: int, end: int, units: float, is_use: bool) -> float:
-    """Adds to an item's stock over some periods. What a parent uses also saves that much from expiring earlier."""
-    added, periods, life = 0.0, s.stock.shape[1], shop.items[i].life
+    """Adds to an item's stock over some periods."""
+    if shop.items[i].may_waste:
+        return _add_perishable_stock(shop, s, i, first, end, units, is_use)
+    added, periods = 0.0, s.stock.shape[1]
     s.move[0].work += _CELL_WORK * max(min(end, periods) - first, 0)
     for t in range(first, min(end, periods)):
         cell = s.stock[i, t]
         added += _stock_cost(cell, cell.level + units) - _stock_cost(cell, cell.level)
         cell.level += units
-    if life < periods:
-        earlier = life if is_use else 0
-        for t in range(max(first - earlier, 0), min(end - earlier, periods - life)):
-            cell = s.stock[i, t]
-            added += cell.rule_penalty * (max(cell.expiring + units, 0.0) - max(cell.expiring, 0.0))
-            cell.expiring += units
     return added
 
 

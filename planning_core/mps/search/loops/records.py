@@ -33,8 +33,8 @@ class Shop(NamedTuple):
 
 
 ITEM = _type(
-    "step slack swing_weight usual_lot",  # `step` is the multiple that all its lots have in good units, if any
-    "first_route end_route first_line end_line life reach longest_lead are_alike",
+    "step slack swing_weight usual_lot value",  # `step` is the multiple that all its lots have in good units, if any
+    "first_route end_route first_line end_line may_waste life reach longest_lead are_alike",
 )
 ROUTE = _type("yields parts_cost first_piece", "item first_use end_use lead takes_parts keeps_setup set_up_at_start")
 LOT = _type("unit_cost setup_cost smallest multiple largest fixed", "is_free total_is_fixed")
@@ -63,7 +63,7 @@ class State(NamedTuple):
 CHANGE = _type("total price cap penalty")  # `penalty` is for what lies above the cap
 PLANNED_LOT = _type("quantity", "first_term end_term")
 STOCK = _type(
-    "quantity level level_before expiring holding_cost backlog_cost credit "
+    "quantity level level_before expiring wasted holding_cost backlog_cost credit "
     "target least on_time safe most rule_penalty shortage_penalty safety_penalty"
 )
 SLOT = _type(

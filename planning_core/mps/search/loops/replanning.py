@@ -33,8 +33,10 @@ from planning_core.mps.search.loops.stages import (
 _ONE_MORE_ITEM, _MOST_ITEMS = 0.5, 4  # the chance of taking a further rival out; and the most items at once
 _RIVAL_DRAWS, _IN_FAMILY = 6, 0.6  # the second is the chance of one that shares a changeover
 _PARTS_FOLLOW = 0.6  # the chance that an item is planned as if its parts would come, and those are planned after it
+_REPLACE_WASTE = 0.8  # the chance that an item gets further lots for what expires
 _SETUP_NOISE = 1.0  # in temperatures
 _MOST_PERIODS_LATE = 2  # by choice
+_FURTHER_BEHIND = 2.0  # usual lots
 _PRICE_SPREAD = 1e3  # of the price of change that is tried for an item with a cap
 _STRIDE = 1_000_003  # a prime, so that steps of this length visit every item in turn
 
@@ -96,7 +98,12 @@ def _price_stock(shop: Shop, s: State, table: Table, i: int, follow: bool) -> No
         cell, f = s.stock[i, t], stock_cost_at(table, t)
         kept += _released_by(shop, i, t)
         before = max(cell.level_before - cell.level, 0.0)
-        low = steps_down(min(_needed_by(s, i, t - _MOST_PERIODS_LATE), max(before - item.slack, 0.0)), item.step)
+        low = min(_needed_by(s, i, t - _MOST_PERIODS_LATE), before - item.slack)
+        if before < _needed_by(s, i, t - 1) or (
+            cell.level_before < -NOTHING and t == periods - 1
+        ):  # it is short already, and may fall further behind
+            low = min(low, before - _FURTHER_BEHIND * item.usual_lot)
+        low = steps_down(max(low, 0.0), item.step)
         high = steps_up(max(_needed_by(s, i, t + item.reach), kept, before) + item.usual_lot, item.step)
         start_cost(table, f, low, high + item.slack, item.step)
         table.costs[f].slope = cell.holding_cost - cell.credit
@@ -105,8 +112,9 @@ def _price_stock(shop: Shop, s: State, table: Table, i: int, follow: bool) -> No
         add_shortfall(table, f, cell.safe - cell.level, cell.safety_penalty)
         add_shortfall(table, f, cell.least - cell.level, cell.rule_penalty)
         add_excess(table, f, cell.most - cell.level, cell.rule_penalty)
-        if t + item.life < periods:
-            add_excess(table, f, -cell.expiring, cell.rule_penalty)
+        if item.may_waste and t + item.life < periods:
+            last = s.stock[i, t + item.life]
+            add_excess(table, f, last.wasted - last.expiring, cell.rule_penalty)
         if item.are_alike and t >= lead:
             _price_parts(shop, s, f, table, i, t - lead, follow, share)
     for t in range(periods, periods + item.longest_lead):
@@ -195,6 +203,21 @@ def _price_lot(shop: Shop, s: State, table: Table, stage: int, price: float) -> 
         _price_carries(shop, s, table, stage, k, t)
 
 
+@inlined
+def _replace_waste(shop: Shop, s: State, i: int) -> None:
+    """Adds what the item lacks, just in time. The recursion takes units that have expired to be still there."""
+    item, periods = shop.items[i], s.lots.shape[1]
+    k = item.first_route + draw(s, item.end_route - item.first_route)
+    route = shop.routes[k]
+    for t in range(periods - route.lead):
+        cell, lot = s.stock[i, t + route.lead], shop.lots[k, t]
+        if cell.target - cell.level > NOTHING and lot.is_free and not lot.total_is_fixed and has_room(s, 1):
+            size = s.lots[k, t].quantity + (cell.target - cell.level) / route.yields
+            size = steps_up(max(size, lot.smallest), lot.multiple)
+            if size <= lot.largest + NOTHING:
+                change_lots(shop, s, k, t, size, k, periods, 0.0)
+
+
 @compiled
 def _put_back(shop: Shop, s: State, table: Table, i: int, follow: bool) -> bool:
     """Returns whether it has found lots for an item that was taken out."""
@@ -227,6 +250,8 @@ def _put_back(shop: Shop, s: State, table: Table, i: int, follow: bool) -> bool:
             change_lots(shop, s, k, t, lot, k, periods, 0.0)
             if stage.carried_in:
                 change_carried(shop, s, carrying_resource(shop, k), t, k)
+    if item.may_waste and chance(s) < _REPLACE_WASTE:
+        _replace_waste(shop, s, i)
     return True
 
 

@@ -34,6 +34,7 @@ _NEW_LOT_ON_ANY_ROUTE, _UP_TO_THE_OTHER_LOT, _WITH_OVERTIME, _SWAP_PERIODS, _ONL
     0.6,
     0.6,
 )
+_WHAT_EXPIRES = 0.5
 _FURTHEST_NEARBY = 3.5  # periods; nearer ones are much likelier
 _RIVAL_DRAWS = 8
 _LEAST_TRANSFER = 100 * NOTHING
@@ -229,6 +230,15 @@ def _above_earlier_plan(shop: Shop, s: State, k: int, t: int) -> float:
     return above * shop.routes[k].yields
 
 
+@compiled
+def _expiring_of(shop: Shop, s: State, i: int, arrival: int) -> float:
+    """Returns what is written off when the date of a period's arrivals comes."""
+    last = arrival + shop.items[i].life
+    if not shop.items[i].may_waste or last >= s.stock.shape[1]:
+        return 0.0
+    return s.stock[i, last].wasted - (s.stock[i, last - 1].wasted if last else 0.0)
+
+
 @inlined
 def _units(shop: Shop, s: State, source: int, t: int, target: int, u: int) -> float:
     """Returns a quantity to transfer at which some cost bends: the whole lot, or what stock, time or a plan suggest."""
@@ -236,6 +246,9 @@ def _units(shop: Shop, s: State, source: int, t: int, target: int, u: int) -> fl
     leaves, comes = t + shop.routes[source].lead, u + shop.routes[target].lead
     if choice < _WHOLE_LOT and t < s.lots.shape[1]:
         return _size(shop, s, source, t)
+    expired = _expiring_of(shop, s, i, leaves)
+    if expired > NOTHING and chance(s) < _WHAT_EXPIRES:
+        return expired
     if choice < _SPARE_STOCK and leaves != comes:
         first, end = min(leaves, comes), max(leaves, comes)
         if chance(s) >= _UP_TO_THE_OTHER_LOT:  # so perhaps with backlog in between

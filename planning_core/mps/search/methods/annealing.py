@@ -36,6 +36,10 @@ _CLOSE, _MOST_DOUBLINGS = 1.01, 6  # a cooling that ends this near to the best p
 _NEARLY_SERVED = 0.002  # the shortage of a draft worth starting from, as a share of all that it makes
 _TIE_BREAK = 1e-7  # of the cost, for all instability
 _STEERING, _STEERING_IN_SETTLING = 1.15, 1.05  # of the price of change in a stage, towards a limit
+_SERVICE_STEERING = 1.5  # of the prices of service that is traded, in a stage of settling
+# Where hours are lacking, a whole cooling forgets its start. So once replanning has had this share of the work, a
+# cooling begins this far on.
+_EARLY_WORK, _LATE_START = 0.1, 0.75
 _CAP_IS_FINAL = 0.5  # the share of a cooling after which a cap that is not met rises to the worst item
 _CAP_PENALTY, _CAP_SPREAD = 1.0, 0.15  # as shares of the price of change, and of the best plan's worst item
 
@@ -80,10 +84,13 @@ class _Annealing(Method):
 
         cold = coolness * self.cold * float(np.median(stakes.lot))
         hot = max(coolness * self.hot * self.heats[task.record.runs % len(self.heats)] * float(stakes.lot.mean()), cold)
+        begun = _LATE_START * _has_good_start(task)
+        hot = hot ** (1 - begun) * cold**begun
         for number, temperature in enumerate(np.geomspace(hot, cold, stages)):
             if not task.deadline.left:
                 break
             cooling.set_prices(_FIRST_CREDIT * max(1 - number / (_FADING * stages), 0))
+            cooling.price_scarce_hours(begun + (1 - begun) * number / stages, (number > 0) / stages)
             stage(temperature)
             cooling.adapt(_RISE ** (1 / stages), _FALL ** (1 / stages))
             steering.steer(_STEERING)
@@ -94,7 +101,7 @@ class _Annealing(Method):
             cooling.set_prices(0.0, with_real_overtime=True)
             stage(cold / _SETTLING_COOLNESS ** min(number, _LEAST_SETTLING_STAGES), _LATE_SETTLING if is_late else 1.0)
             is_broken = cooling.adapt(_RISE_IN_SETTLING, 1.0, mends_hours=True)
-            is_off = steering.steer(_STEERING_IN_SETTLING**number)
+            is_off = cooling.steer_service(_SERVICE_STEERING) or steering.steer(_STEERING_IN_SETTLING**number)
             if not (is_broken or is_off) and number >= _LEAST_SETTLING_STAGES:
                 break
         plan = _audited(task, cooling.schedule())
@@ -104,6 +111,7 @@ class _Annealing(Method):
     def _stakes(self, task: Task, start: Solution, price: float) -> Stakes:
         lot, size = task.problem.typical_lots(start, price)
         if task.goal.weights.keys() <= TRADED:
+            lot = lot + task.problem.setup_hours_worth(task.problem.hour_prices(task.priced_goal))
             return Stakes(lot, size, self.firmness, task.best is not None, 0.0)
         service = _SERVICE_PRICE * float((lot / size).max())
         return Stakes(lot + _SERVICE_STAKE * service * size, size, self.firmness, False, service)
@@ -132,6 +140,13 @@ class Transfers(_Annealing):
     weight = 0.5
     work_per_cell, replanning_share, firmness = 8e-4, 0.0, 1.0
     hot, cold, heats = 0.4, 0.008, (1.0, 0.3, 1.0, 0.1, 2.0, 0.3)
+
+
+def _has_good_start(task: Task) -> bool:
+    lacks_hours = task.problem.hour_prices(task.priced_goal).any()
+    return bool(
+        lacks_hours and task.goal.weights.keys() <= TRADED and task.spent_on.get(Replanning.name, 0.0) > _EARLY_WORK
+    )
 
 
 def _start(task: Task) -> Solution:

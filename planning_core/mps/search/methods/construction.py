@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planning_core.fulfilment.remedies import topped_up
 from planning_core.mps.goal import Solution
 from planning_core.mps.search import work
 from planning_core.mps.search.problem import Problem
@@ -14,6 +15,7 @@ from planning_core.schedule.lot_rules import level_rate, lot_for_lot, silver_mea
 from planning_core.schedule.schedule import Schedule
 
 _MOST_REPAIRED_CELLS = 60_000  # routes x periods, over all known plans
+_MOST_TOPPED_UP_CELLS = 10_000
 
 
 def first_plans(problem: Problem, known: Sequence[Schedule]) -> tuple[list[Solution], float]:
@@ -31,6 +33,9 @@ def first_plans(problem: Problem, known: Sequence[Schedule]) -> tuple[list[Solut
     ]
     stride = len(flawed) * problem.size // _MOST_REPAIRED_CELLS + 1
     built = [repaired(plant, schedule.lots) for schedule in flawed[::-stride]]
+    # A scenario may have just the hours that one of the known plans lacks.
+    short = [plan.audit for plan in plans[: len(known)] if plan.score["shortage"] and not plan.audit.violations]
+    built += [topped_up(plant, audit) for audit in short[:: len(short) * problem.size // _MOST_TOPPED_UP_CELLS + 1]]
     rules = [level_rate] * (summed_measure(problem.measure) == "smooth") + [silver_meal, lot_for_lot]
     built += [constructed(plant, rule) for rule in rules]
     plans += map(problem.solution, built)

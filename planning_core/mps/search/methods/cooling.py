@@ -15,8 +15,8 @@ from planning_core.mps.search.loops.records import Records, State, new_move, ran
 from planning_core.mps.search.problem import Problem
 from planning_core.mps.search.shop import instability_in
 from planning_core.plant import Floats, Plant
-from planning_core.plant.arrays import shifted
 from planning_core.schedule.carry_over import without_idle_setups
+from planning_core.schedule.expiry import overdue_supply, written_off
 from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production, most_owed_by_parts
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import ZERO
@@ -26,11 +26,17 @@ from planning_core.tolerances import ZERO
 _FIRST_PENALTIES = {"rule_penalty": 6, "shortage_penalty": 4, "safety_penalty": 2}
 _RULE_GROWTH, _SHORTAGE_GROWTH, _SAFETY_GROWTH, _VOLUME_GROWTH = 1e8, 1e4, 3e2, 1e2
 _OF_SERVICE: dict[Criterion, str] = {
+    "late": "shortage_penalty",
     "shortage": "shortage_penalty",
     "overdue": "shortage_penalty",
     "below_safety": "safety_penalty",
 }
 _PRICED_PENALTY, _ABOVE_ITS_PRICE = 0.05, 1.1  # with a dual price: the share of the stake, and of that price
+# What a scarce hour costs more above capacity, as a share of its price; and the share of that which it saves below.
+_FIRST_SPREAD, _LAST_SPREAD, _SPREAD_BELOW = 0.01, 2.0, 0.3
+_FULL_STEP_AT = 0.1  # the share by which a load is off its capacity
+_LACK_SHARE = 0.1  # of the price of shortage, by which that of safety stock is steered
+_GROWTH_IN_SETTLING = 10
 _BROKEN = 10 * ZERO
 
 
@@ -54,7 +60,7 @@ class Cooling:
         self.state = State(
             changes=records(r.CHANGE, len(plant.items), total=instability_in(self.shop, lots), cap=np.inf),
             lots=records(r.PLANNED_LOT, lots.size, quantity=lots.ravel(), **term_ranges).reshape(lots.shape),
-            stock=_stock(plant, goal, start, self.shop.items["life"]),
+            stock=_stock(plant, goal, start, is_traded=bool(problem.service_aims)),
             slots=_slots(plant, goal, start),
             families=records(
                 r.FAMILY,
@@ -87,8 +93,21 @@ class Cooling:
         ranks["rules"] = np.repeat([_RULE_GROWTH, _VOLUME_GROWTH / share], [len(rules.limit), len(volumes.limit)])
         self._most_growth = {} if stakes.can_serve else ranks
         # The service that the goal minimises has a plain price, and any that it leaves open has none.
-        self._priced = {name: 0.0 for name in ("safety_penalty",) if "below_safety" not in goal.limits}
+        self._priced = {_OF_SERVICE[name]: 0.0 for name in ("shortage", "below_safety") if name not in goal.limits}
         self._priced |= {_OF_SERVICE[name]: stakes.service for name in goal.weights if name in _OF_SERVICE}
+        # Service that is traded has its limit's dual price. A penalty that grew would only buy it with overloads.
+        self._traded = {
+            name: goal.limits[name] for name in _OF_SERVICE if name in problem.service_aims and goal.limits.get(name)
+        }
+        for name in dict.fromkeys(map(_OF_SERVICE.__getitem__, self._traded)):
+            self._priced[name] = sum(
+                float(np.sum(duals.get(own, 0.0))) for own in self._traded if _OF_SERVICE[own] == name
+            )
+        if self._traded:
+            self._most_growth = ranks
+        is_dearer_than_overtime = self._hour > _ABOVE_ITS_PRICE * plant.overtime_cost * (plant.overtime > 0)
+        self._is_scarce = problem.hour_prices(goal).any() & is_dearer_than_overtime
+        self._lack_price = 0.0 if stakes.service else plant.lack_price[:, None]
         self._growth = {name: np.ones(excess.shape) for name, excess in self._breaches().items()}
 
     def set_prices(self, credit: float, *, with_real_overtime: bool = False) -> None:
@@ -108,6 +127,24 @@ class Cooling:
         state.stock["credit"] = credit * self._part
         for name in _FIRST_PENALTIES:
             state.stock[name] = self._priced[name] if name in self._priced else stakes[name] * growth[name]
+        state.stock["safety_penalty"] += self._lack_price
+
+    def price_scarce_hours(self, progress: float, step: float) -> None:
+        """Gives each scarce hour nearly one price below and above capacity. They part as `progress` nears 1.
+
+        Where every period is full, a wall at capacity would let no lot move. So the prices keep the loads in check,
+        each following its own by a `step`.
+        """
+        is_scarce, slots = self._is_scarce, self.state.slots
+        if not is_scarce.any():
+            return
+        excess = slots["load"] / np.maximum(slots["available"], ZERO) - 1
+        self._hour = self._hour * (1 + step * np.clip(excess / _FULL_STEP_AT, -1, 1) * is_scarce)
+        spread, price = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** progress, self._hour[is_scarce]
+        credit = price * (1 - _SPREAD_BELOW * spread)
+        slots["credit"][is_scarce], slots["overtime_cost"][is_scarce] = credit, 0.0
+        slots["penalty"][is_scarce] = price * (1 + spread) - credit
+        self._growth["capacity"][is_scarce] = _GROWTH_IN_SETTLING
 
     def adapt(self, rise: float, fall: float, *, mends_hours: bool = False) -> bool:
         """Raises each penalty whose limit is broken, and lets the others fall back. Returns whether any is broken.
@@ -128,12 +165,27 @@ class Cooling:
         self.state.troubled[:count] = np.flatnonzero(is_troubled)
         return any(cells.any() for cells in broken.values())
 
+    def steer_service(self, factor: float) -> bool:
+        """Returns whether traded service lies beyond a limit. If so, its price and that of overloads rise."""
+        if not self._traded:
+            return False
+        stock, plant = self.state.stock, self.plant
+        overdue, unsafe = (np.maximum(stock[name] - stock["level"], 0) for name in ("on_time", "safe"))
+        lacks = {"shortage": overdue.max(axis=1).sum(), "overdue": overdue.sum(), "below_safety": unsafe.sum()}
+        beyond = {_OF_SERVICE[name] for name, limit in self._traded.items() if lacks[name] > limit}
+        for name in beyond:
+            usual = float(np.median(plant.shortage_price * (_LACK_SHARE if name == "safety_penalty" else 1.0)))
+            self._priced[name] = (self._priced[name] + usual) * factor - usual
+        if beyond:
+            self._growth["capacity"] *= factor
+        return bool(beyond)
+
     def _breaches(self) -> dict[str, Floats]:
         """Returns the excess over each kind of limit. That of stock is an item's largest, or it would only move on."""
         stock, slots, limits = self.state.stock, self.state.slots, self.state.limits
         level = stock["level"]
         of_stock = {
-            "rule_penalty": np.maximum(np.maximum(stock["least"] - level, level - stock["most"]), stock["expiring"]),
+            "rule_penalty": np.maximum(stock["least"] - level, level - stock["most"]),
             "shortage_penalty": stock["on_time"] - level,
             "safety_penalty": stock["safe"] - level,
         }
@@ -166,35 +218,42 @@ def _accepts(goal: Goal, start: Solution, criterion: Criterion) -> bool:
     return start.score[criterion] <= limit + tolerance_of(limit)
 
 
-def _stock(plant: Plant, goal: Goal, start: Solution, life: Floats) -> Records:
-    """Returns the levels that stock must keep to. Where the goal accepts the start's lack of service, so do they."""
+def _stock(plant: Plant, goal: Goal, start: Solution, *, is_traded: bool) -> Records:
+    """Returns the levels that stock must keep to. Where the goal accepts the start's lack of service, so do they.
+
+    But where service `is_traded`, a price keeps its sum within the goal's limit.
+    """
     level, safety = start.audit.stock - start.audit.backlog, plant.safety_stock
 
     def floor(criterion: Criterion, wanted: Floats) -> Floats:
-        is_accepted = _accepts(goal, start, criterion) and not any(
-            _OF_SERVICE.get(name) == _OF_SERVICE[criterion] for name in goal.weights
+        is_accepted = (
+            _accepts(goal, start, criterion)
+            and not is_traded
+            and not any(_OF_SERVICE.get(name) == _OF_SERVICE[criterion] for name in goal.weights)
         )
         return np.where(plant.before_first_free_period | is_accepted, np.minimum(wanted, level), wanted)
 
     on_time = floor("shortage", np.where(plant.may_be_late, -np.inf, 0.0))
     safe = floor("below_safety", np.where(safety > 0, safety, -np.inf))
-    # A part's stock less what is used within its shelf life. What expires of opening stock and receipts is let pass.
-    used = (plant.demand + plant.bill.usage(start.audit.schedule.assembled)).cumsum(axis=1)
-    expiring = level + used - shifted(used, -life.astype(np.intp), np.inf)
-    free = plant.routes.arrivals(start.audit.schedule.lots - plant.committed_lots).cumsum(axis=1)
+    if "late" in goal.weights:
+        on_time = plant.wanted_level
+    lots, least = start.audit.schedule.lots, np.maximum(-most_owed_by_parts(plant), plant.held_level)
+    used, supply = plant.bill.usage(start.audit.schedule.assembled), plant.receipts + plant.routes.arrivals(lots)
+    wanted = np.maximum(np.where(np.isfinite(safe), safe, np.where(np.isfinite(on_time), on_time, 0.0)), on_time)
     return records(
         r.STOCK,
         level.shape,
         quantity=start.audit.quantity,
         level=level,
-        expiring=np.minimum(expiring, free if start.audit.violations else 0.0),
+        expiring=overdue_supply(plant, supply, used),
+        wasted=written_off(plant, lots),
         holding_cost=plant.holding_cost,
         backlog_cost=plant.backlog_cost,
-        least=-most_owed_by_parts(plant),
+        least=least,
         most=max_cumulative_production(plant) - cumulative_net_demand(plant),
         on_time=on_time,
         safe=safe,
-        target=np.maximum(np.where(np.isfinite(safe), safe, np.where(np.isfinite(on_time), on_time, 0.0)), on_time),
+        target=np.maximum(wanted, least),
     )
 
 

@@ -12,11 +12,12 @@ from planning_core.schedule.instability import SUMMED_MEASURES
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import MIN_DIVISOR
 
-_PRICED = ("cost", "instability", "shortage", "overdue", "below_safety")
-_FOR_ANNEALING = ("capacity", "carry", "parts", "rules", "volumes", "worst")
+_PRICED = ("cost", "instability", "late", "shortage", "overdue", "below_safety")
+_FOR_ANNEALING = ("capacity", "carry", "parts", "rules", "volumes", "worst", "shortage", "overdue", "below_safety")
 _MOST_OF_BUDGET = 0.4
 _COLD_ALLOWANCES = 4.0  # for prices that start from nothing
 _MOST_MASTER_ROWS = 400  # besides one for each item
+_MOST_ROWS_IF_SHORT = 2500  # subgradient steps end far too low where hours are lacking
 _COLD_STEPS, _WARM_STEPS = range(20, 300), range(1, 80)
 _FINEST_TOLERANCE, _TOLERANCE_OF_GAP = 1e-6, 0.1
 _WORK_PER_CELL, _NARROW = 1e-5, 0.01
@@ -57,9 +58,10 @@ class Pricing(Method):
             most_work = 0.0  # its neighbours' prices will do
         tolerance = max(_TOLERANCE_OF_GAP * task.gap, _FINEST_TOLERANCE)
         rows, are_best = len(duals), False
+        most_rows = _MOST_ROWS_IF_SHORT if task.problem.hour_prices(goal).any() else _MOST_MASTER_ROWS
         if not rows:
             best, are_best = relaxation.at(duals), True
-        elif rows <= _MOST_MASTER_ROWS + len(task.problem.plant.items):
+        elif rows <= most_rows + len(task.problem.plant.items):
             box = master.FIRST_WARM_BOX if near else master.FIRST_COLD_BOX
             best, are_best = master.by_master(relaxation, duals, box, tolerance, most_work, task.deadline)
         else:
@@ -74,7 +76,7 @@ class Pricing(Method):
         if _gives_a_start(task) and np.isfinite(best.bound):
             plant, lots = task.problem.plant, relaxation.activities.of(best.activities, "lot")
             relaxed = task.audited(Schedule.of_lots(plant, cleaned_lots(plant, lots)))
-        return Found(bounds=[(goal, best.bound)], prices=prices, relaxed=relaxed)
+        return Found(bounds=[(goal, relaxation.proved_by(best))], prices=prices, relaxed=relaxed)
 
 
 def _gives_a_start(task: Task) -> bool:

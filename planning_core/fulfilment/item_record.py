@@ -2,24 +2,26 @@
 
 import numpy as np
 
+from planning_core.fulfilment.waiting import level_for_customers, waiting_for_parts
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.run_order import route_label
-from planning_core.schedule.stock import net_supply
 
 
-def available_to_promise(plant: Plant, lots: Floats) -> Floats:
+def available_to_promise(plant: Plant, audit: Audit) -> Floats:
     """Returns what each supply leaves after the customer orders up to the next one. A deficit draws on earlier supply.
 
-    Opening stock is a supply in the first period, and only there can the figure be negative.
+    Opening stock is a supply in the first period, and only there can the figure be negative. What parents take, what
+    expires and what waits for a part cannot be promised.
     """
-    supply = net_supply(plant, lots) + plant.receipts - plant.firm_usage  # what parents take cannot be promised
+    level = level_for_customers(plant, audit)
+    supply = np.diff(level, axis=1, prepend=plant.on_hand[:, None]) + plant.own_demand
     promise, owed = np.zeros(supply.shape), np.zeros(len(supply))
     for t in reversed(range(1, supply.shape[1])):
         owed = owed + plant.orders[:, t]
         promise[:, t], owed = np.maximum(supply[:, t] - owed, 0), np.maximum(owed - supply[:, t], 0)
     promise[:, 0] = plant.on_hand + supply[:, 0] - plant.orders[:, 0] - owed
-    return np.round(promise, 9)
+    return np.round(promise, 6) + 0.0
 
 
 def periods_of_cover(stock: Floats, need: Floats) -> Floats:
@@ -58,6 +60,8 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
         "Safety stock": plant.safety_stock[i],
         "Receipts and firm orders" if plant.work_orders else "Receipts": plant.receipts[i],
         "Lots arriving": arriving if (arriving != audit.quantity[i]).any() else nothing,
+        "Written off": audit.write_offs[i],
+        "Waiting for parts": waiting_for_parts(plant, audit).units[i],
         "Lost to yield": (audit.quantity - schedule.output)[i],
     }
     return {
@@ -67,5 +71,5 @@ def record(plant: Plant, audit: Audit, i: int) -> dict[str, Floats]:
         **{label: values for label, values in optional.items() if values.any()},
         "Projected stock": audit.stock[i] - audit.backlog[i],
         "Cover (periods)": periods_of_cover(audit.stock[i], plant.demand[i] + used),
-        "Available to promise": available_to_promise(plant, schedule.lots)[i],
+        "Available to promise": available_to_promise(plant, audit)[i],
     }
