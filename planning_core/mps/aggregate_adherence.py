@@ -52,4 +52,5 @@ def _volume_warning(result: Result) -> str:
         return f"This plan does not follow the aggregate plan. {beyond}"
     if not result.service_proved:
         return f"No plan was found in the time that follows the aggregate plan, though there may be one. {beyond}"
-    return f"The master schedule cannot follow the aggregate plan. {beyond} Demand, lot rules and weekly capacity come first."
+    reason = "Demand, lot rules and weekly capacity come first."
+    return f"The master schedule cannot follow the aggregate plan. {beyond} {reason}"

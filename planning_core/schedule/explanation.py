@@ -137,8 +137,9 @@ class _Item:
     def _shrunk(self, t: int) -> list[str]:
         other, moved = self._partner(t), ""
         if other is not None:
-            is_all = self.moves[t][other] >= self.old[t] - self.lots[t] - REPORTABLE
-            moved = f"{'the quantity' if is_all else f'{amount(self.moves[t][other])} of it'} is made in {self._period(other)}"
+            units = self.moves[t][other]
+            what = "the quantity" if units >= self.old[t] - self.lots[t] - REPORTABLE else f"{amount(units)} of it"
+            moved = f"{what} is made in {self._period(other)}"
         if obstacle := self._no_room(t, today_only=True) or self._part_lacking(t):
             return [obstacle, moved]
         until = next((k for k in range(t + 1, len(self.old)) if self.old[k]), len(self.old))

@@ -61,7 +61,7 @@ def batches_left(plant: Plant, periods: int, used: Mapping[str, float]) -> list[
     def last_period(row: Record) -> float:
         return period_of(row["expires"], first.kind).ordinal - first.ordinal if row["expires"] else np.inf
 
-    to_take, rows = dict(used), []
+    to_take, rows = dict(used), list[Record]()
     for row in sorted((row for row in plant.tables["batches"] if last_period(row) >= 0), key=last_period):
         taken = min(row["quantity"], to_take.get(row["item"], 0.0))
         to_take[row["item"]] = to_take.get(row["item"], 0.0) - taken

@@ -1,5 +1,6 @@
 """Frozen lots give way where their line no longer has the hours for them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -69,9 +70,6 @@ class _Fence:
         self.plant, self.routes, self.is_frozen = plant, plant.routes, is_frozen
         self.lots = plant.committed_lots.copy()
         self.level_before = stock_level(plant, self.lots)
-        # What is cut comes out of spare stock, safety stock, the forecast, and then orders from the last priority up.
-        by_priority = [level_for_orders(plant, priority) for priority in reversed(plant.order_book.priorities)]
-        self.ranks = [plant.safety_stock, 0 * plant.safety_stock, *by_priority, plant.safety_stock - np.inf]
 
     def cut(self, r: int, t: int) -> None:
         """Cuts a resource's frozen lots in a period until they fit. The slowest go first, to cut fewest units."""
@@ -79,7 +77,7 @@ class _Fence:
         on_it = np.flatnonzero(routes.uses[:, r] & self.is_frozen[:, t] & (lots[:, t] > 0))
         slowest_first = on_it[np.argsort(-routes.run_time[on_it, r], kind="stable")].tolist()
         excess = -self._room()[r, t]
-        for floor in self.ranks:
+        for floor in self._floors(r, t, excess):
             spare = stock_level(self.plant, lots) - floor
             for k in slowest_first:
                 if excess <= ZERO:
@@ -93,6 +91,19 @@ class _Fence:
                     spare[routes.item[k], periods] -= (lots[k, t] - smaller) * routes.yields[k]
                     lots[k, t] = smaller
                     excess = -self._room()[r, t]
+
+    def _floors(self, r: int, t: int, excess: float) -> Iterator[Floats]:
+        """Yields ever lower levels that stock may be cut to.
+
+        Spare stock goes first, then safety stock, what is wanted later, the forecast, and orders by their priority.
+        """
+        plant, nothing = self.plant, np.zeros(self.plant.demand.shape)
+        is_later = np.arange(nothing.shape[1]) > t + self.routes.shortest_lead[:, None]
+        yield from (plant.safety_stock, nothing, np.where(is_later, level_for_orders(plant), 0.0))
+        if self._room()[r, t + 1 : t + 2].sum() >= excess:  # so it can be made up in time
+            yield np.where(is_later, -np.inf, 0.0)
+        yield from (level_for_orders(plant, priority) for priority in reversed(plant.order_book.priorities))
+        yield nothing - np.inf
 
     def make_up(self, i: int) -> None:
         """Adds to an item's frozen lots what it now lacks before a free lot can arrive, as far as there is room."""

@@ -158,7 +158,8 @@ class Jobs:
         own = "SELECT inputs FROM revisions WHERE plant IN (SELECT plant FROM revisions WHERE inputs = ?)"
         heads = "SELECT inputs FROM revisions WHERE id IN (SELECT max(id) FROM revisions GROUP BY plant)"
         is_scenario = not self._db.rows(own, inputs)
-        where = f"kind = 'curve' AND engine = ? AND version > 0 AND inputs != ? AND inputs IN ({heads if is_scenario else own})"
+        others = heads if is_scenario else own
+        where = f"kind = 'curve' AND engine = ? AND version > 0 AND inputs != ? AND inputs IN ({others})"
         found = self._select(where, engine_digest(), inputs, *([] if is_scenario else [inputs]))
         jobs, now = [job for job in found if job.options.measure == measure], self._plants.load(inputs)
         for job in reversed(jobs if is_scenario else jobs[-1:]):

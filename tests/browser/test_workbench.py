@@ -89,7 +89,7 @@ def test_typing_outlasts_a_new_value_and_names_stay_whole(server, page, stored):
     box.fill("12,")
     with ui.a_run(page):  # as a better curve does, this changes the value while the box has the focus
         page.get_by_role("slider", name="Price of change").dispatch_event("keydown", {"key": "End"})
-    expect(ui.headline(page)).to_contain_text("For 36% more")
+    expect(ui.headline(page)).to_contain_text("For 20 more (36%)")
     expect(box).to_have_value("12,")
     box.fill("")
 

@@ -49,7 +49,7 @@ def test_the_knee_keeps_to_the_planners_limits(tiny, most_extra_cost, least_gain
 
 def test_sentence(tiny):
     curve = frontier(tiny)
-    assert curve.sentence(curve.plans[1]) == "For 9.1% more (5) you keep 50% of the changes off the shop floor."
+    assert curve.sentence(curve.plans[1]) == "For 5 more (9.1%) you keep 50% of the changes off the shop floor."
 
 
 def test_the_price_and_allowance_shown_for_a_plan_lead_back_to_it(tiny):

@@ -26,7 +26,7 @@ def test_with_no_earlier_plan_smoothness_is_offered(open_page, stored):
     assert "no earlier plan" in page.text
     page.press("Plan for smoothness")
     page.enter("Price of change (λ), exact value", "5")
-    assert page.headline == "For 36% more (20) you keep 100% of the swings between periods off the shop floor."
+    assert page.headline == "For 20 more (36%) you keep 100% of the swings between periods off the shop floor."
 
 
 def test_details_show_the_gap_and_the_stages_of_the_search(open_page, stored):
@@ -79,7 +79,7 @@ def test_pinning_an_order_back_says_what_it_costs(open_page, stored):
     page.command("pin back", cells=[["A", "4"]])
     assert (
         page.schedule["status"]
-        == "Pinned A back to 10 in period 4. Keeping it costs 5; re-planning the rest may move the total further."
+        == "Pinned A back to 10 in period 4. Planned again at the same λ, the plan costs 5 more and touches 1 fewer order."
     )
     assert page.schedule["lots"] == [[20, 0, 10]]
 

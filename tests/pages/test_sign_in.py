@@ -41,7 +41,7 @@ def test_only_planners_change_anything(open_page, stored, workspace):
 
     page = open_page(**address)
     sign_in(page, "Sales", VIEWER)
-    assert "The released plan costs 36% more" in page.headline
+    assert "The released plan costs 20 more (36%)" in page.headline
     assert all(page.control(name).disabled for name in ("Released", "Save as", "Next period", "Undo release"))
     page.command("pin", [["A", "2", "7"]])
     assert (page.schedule["mayEdit"], page.schedule["edits"], page.schedule["holds"]) == (False, [], ["   "])

@@ -33,7 +33,7 @@ PART = {
             {"demand": "item,2,3,4|A,10,16,10", "forecasts": "issued,item,2,3,4|1,A,10,10,10"},
             [10, 16, 10],
             1,
-            "would be 6 short in period 3; demand is 6 higher than at the release",
+            "would be 6 short in period 3; demand up to period 3 is 6 higher than at the release",
         ),
         ({"items": "item,min_lot|A,15"}, [15, 15, 0], 0, "It was 10: the minimum lot is 15."),
         ({"pins": "item,2|A,12"}, [12, 8, 10], 0, "It is pinned, where 10 was released."),
