@@ -8,6 +8,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from benchmarks.generate import generate
 from benchmarks.generate_factory import generate_factory
 from benchmarks.process import ROOT, measured, row
@@ -47,16 +50,25 @@ CASES = (
     Case("car-seats-99x12", "", 30),
     Case("tablets-20x26", "", 30),
     Case("stadtler-G512142", "", 30),
+    Case("lines-80x13-tight", "orders-and-units", 10),
+    Case("levels-60x13-tight", "orders-and-units", 10),
+    Case("sauces-short", "orders-and-units", 10),
+    Case("shop-60x13-short", "orders-and-units", 10),
+    Case("order-lines-200x13", "orders-and-units", 10),
 )
 _LISTED_CURVES = {"change": "curve", "orders": "orders_curve", "orders-and-units": "orders_and_units_curve"}
 _PRICES = (0, 0.05, 0.2, 1, 5)  # where a case lists none: times the cheapest plan's cost for a unit of instability
+_HOURS_LEFT, _OVERLOAD, _ORDER_LINES, _BOOKED_SHARE = 0.7, 1.4, 20_000, 0.8
 Plans = list[dict[str, Any]]
 
 
 def beside_earlier(plants: Sequence[Path], earlier: Path, scratch: Path, only: Sequence[str]) -> None:
     """Each cell has our figure, and the earlier release's in brackets."""
     folders = {folder.name: folder for folder in (*plants, *_own_plants(scratch))}
-    row("Plant", "Curve by", "Limit", "Took (s)", "Plans", "Above best (%)", "Median gap (%)", "MB", header=True)
+    if shop := folders.get("shop-60x13"):
+        folders["shop-60x13-short"] = _with_fewer_hours(shop, scratch / "shop-60x13-short")
+    figures = ("Took (s)", "Plans", "Orders spared (%)", "Above best (%)", "Median gap (%)", "MB")
+    row("Plant", "Curve by", "Limit", *figures, header=True)
     for case in CASES:
         if case.plant not in folders or not any(map(Path(case.plant).match, only)):
             continue
@@ -72,6 +84,7 @@ def beside_earlier(plants: Sequence[Path], earlier: Path, scratch: Path, only: S
             f"{case.seconds} s",
             "{:.1f} ({:.1f})".format(*(run.seconds for run in runs)),
             "{} ({})".format(*map(len, found)),
+            "{:.0f} ({:.0f})".format(*(100 * _spared(plans) for plans in found)) if case.measure else "",
             "{:+.2f} ({:+.2f})".format(*(100 * share for share in above)),
             "{:.2f} ({:.2f})".format(*(100 * median(plan["gap"] for plan in plans) for plans in found)),
             "{:.0f} ({:.0f})".format(*(run.megabytes for run in runs)),
@@ -86,7 +99,37 @@ def _own_plants(scratch: Path) -> list[Path]:
     sauces = Path(shutil.copytree(FOLDER / "sauces", scratch / "sauces-with-parts"))
     with (sauces / "settings.csv").open("a", encoding="utf-8") as settings:
         settings.write("plan_parts,together\n")
-    return [factory, plain, sauces, FOLDER / "cleaners"]
+    write(ordered := scratch / "order-lines-200x13", _with_order_lines(generate(200, 13, resources=2, load=_OVERLOAD)))
+    return [factory, plain, sauces, FOLDER / "cleaners", ordered]
+
+
+def _with_order_lines(tables: dict[str, Any]) -> dict[str, Any]:
+    """Returns the tables with most of their demand booked, in many small lines of five priorities."""
+    random, (header, *demand) = np.random.default_rng(0), tables["demand"]
+    cells = [
+        (row[0], period, units) for row in demand for period, units in zip(header[1:], row[1:], strict=True) if units
+    ]
+    share = _BOOKED_SHARE * len(cells) / _ORDER_LINES
+    lines = [
+        (f"SO-{n}", *cells[k][:2], max(round(share * cells[k][2]), 1), int(random.integers(1, 6)))
+        for n, k in enumerate(random.integers(len(cells), size=_ORDER_LINES))
+    ]
+    return {**tables, "orders": [("order", "item", "period", "quantity", "priority"), *lines]}
+
+
+def _with_fewer_hours(folder: Path, target: Path) -> Path:
+    shutil.copytree(folder, target, ignore=shutil.ignore_patterns("expected.json", "capacity.csv"))
+    target.chmod(0o755)
+    capacity = pd.read_csv(folder / "capacity.csv", dtype={"period": str})
+    capacity[["regular", "overtime"]] = (_HOURS_LEFT * capacity[["regular", "overtime"]]).round(2)
+    capacity.to_csv(target / "capacity.csv", index=False)
+    return target
+
+
+def _spared(plans: Plans) -> float:
+    """Returns the share of the orders touched by the cheapest plan that the steadiest leaves alone."""
+    cheapest, steadiest = (sum(plan["orders"].values()) for plan in (plans[0], plans[-1]))
+    return 1 - steadiest / cheapest if cheapest else 0.0
 
 
 def _best_known(folder: Path, measure: str) -> dict[float, float]:

@@ -23,7 +23,7 @@ def folder(tmp_path):
 def test_the_html_pack_stands_alone_and_names_stay_text(folder, tmp_path):
     assert steadyplan("report", folder, "--out", tmp_path / "pack.html").returncode == 0
     html = (tmp_path / "pack.html").read_text(encoding="utf-8")
-    assert "It costs 5 (1.4%) more than the cheapest, and spares the shop 50% of the changes." in html
+    assert "It costs 5 (9.1% of controllable cost) more than the cheapest, and spares the shop 50% of the" in html
     assert "=1+1&lt;script&gt;" in html
     assert not re.search(r"<script|<link|https?:|src=|url\(", html)
 

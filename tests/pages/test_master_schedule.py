@@ -78,8 +78,8 @@ def test_pinning_an_order_back_says_what_it_costs(open_page, stored):
     assert (page.schedule["lots"], page.schedule["changes"]) == ([[30, 0, 0]], ["rcc"])
     page.command("pin back", cells=[["A", "4"]])
     assert (
-        page.schedule["status"]
-        == "Pinned A back to 10 in period 4. Planned again at the same λ, the plan costs 5 more and touches 1 fewer order."
+        page.schedule["status"] == "Pinned A back to 10 in period 4. "
+        "Planned again at the same λ, the plan costs 5 more and touches 1 fewer order."
     )
     assert page.schedule["lots"] == [[20, 0, 10]]
 

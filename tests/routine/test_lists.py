@@ -218,3 +218,22 @@ def test_a_purchase_that_the_supplier_has_put_off_is_named(shop):
     orders = "Purchase order,Supplier,Item,Quantity,Due date,Status|PO-1,Farm,TEA,40,2027-03-{},Released"
     shop.take(purchase_orders=orders.format(16))
     assert said(shop.take(purchase_orders=orders.format(23)), "PO-1 for TEA, from 2027-W11 to 2027-W12")
+
+
+def test_batches_follow_the_stock_lists_and_the_horizon(empty):
+    """A makes nothing. Of 100, 30 are sold in the first week, and the rest of the older batch expires after it."""
+
+    def batches():
+        return {row["batch"]: row["quantity"] for row in empty.plant.tables["batches"]}
+
+    stock = "Item,Batch,On hand,Expiry date|A,OLD,40,2027-03-14|A,NEW,60,2027-03-28"
+    empty.take(items="item,holding_cost|A,1", demand="item,2027-W10,2027-W11,2027-W12|A,30,30,30", stock=stock)
+    assert (batches(), empty.release().to_dict()["write_offs"][0]["quantity"]) == ({"OLD": 40, "NEW": 60}, 10)
+    empty.roll_forward("average")
+    assert (batches(), empty.plant.on_hand.tolist()) == ({"NEW": 60}, [60])
+    empty.take(stock="Item,Batch,On hand,Expiry date|A,NEW,55,2027-03-28|A,NEWER,9,2027-05-02")
+    assert (batches(), empty.plant.on_hand.tolist()) == ({"NEW": 55, "NEWER": 9}, [64])
+    empty.undo()
+    assert batches() == {"NEW": 60}
+    empty.take(stock="Item,On hand|A,45")
+    assert empty.plant.dated_stock.tolist() == [[0, 45, 0]]
