@@ -13,7 +13,7 @@ from planning_core.mps.result import Result
 from planning_core.mps.search import work
 from planning_core.mps.search.problem import LARGE, TINY
 from planning_core.mps.search.search import Search
-from planning_core.mps.search.service import keep_service_of, settle_service
+from planning_core.mps.search.service import keep_service_of, keep_to_the_margin, settle_service
 from planning_core.mps.solve import result_of, within
 from planning_core.plant import Plant
 from planning_core.schedule.instability import is_measurable
@@ -68,6 +68,7 @@ def trace_curve(
     batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
     while batch and search.can_go_on:
         search.visit(batch, allowance, goal_allowance)
+        keep_to_the_margin(search)
         allowance = later_allowance
         batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
     return tracer.curve()

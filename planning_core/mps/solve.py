@@ -48,8 +48,6 @@ def result_of(search: Search, plan: Solution, gap: float) -> Result:
     audit = search.as_shown(without_free_surplus(search.problem.plant, measure, plan)).audit
     status: Status = "optimal" if is_proved else "feasible"
     stages, least = search.statistics.stages, search.least_shortage
-    if least is not None:
-        least = min(least, *(other.audit.shortage for other in search.plans))
     return Result(
         plant,
         measure,

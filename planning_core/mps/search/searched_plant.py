@@ -21,13 +21,13 @@ def as_searched(plant: Plant) -> Plant:
     return _with_surplus_charged(plant) if plant.plans_parts else plant
 
 
-def with_lack_priced(plant: Plant) -> Plant:
+def with_lack_priced(plant: Plant, factor: float = 1.0) -> Plant:
     """Returns the plant with a high price on shortage, and a lower one on the lack of safety stock.
 
     Service counts units, so each price is the same for all items.
     """
     dearest = float((_ABOVE_ITS_COST * plant.unit_value + plant.holding_cost.sum(axis=1)).max())
-    alike = np.ones(len(plant.items))
+    alike = np.full(len(plant.items), factor)
     plant = replace(
         plant,
         shortage_price=alike * max(float(np.median(plant.shortage_price)), dearest),

@@ -17,7 +17,7 @@ from planning_core.mps.goal import (
     Solution,
 )
 from planning_core.mps.result import Result
-from planning_core.mps.search.problem import TINY
+from planning_core.mps.search.problem import PROVABLE, TINY
 from planning_core.mps.search.search import Search
 from planning_core.mps.search.searched_plant import with_lack_priced
 from planning_core.plant import Flags, Floats, InputError, Plant
@@ -31,8 +31,9 @@ from planning_core.text import listing
 
 # Shares of the work that is left: for a plan that serves in full, and else for each kind of service.
 _FOR_FULL_SERVICE, _FOR_EACH_KIND, _FOR_EACH_PRIORITY, _IF_TRADED = 0.25, 0.2, 0.1, 0.5
-_MOST_MISS = 0.1  # of the shortage
-_AIM = 0.5  # the share of what may be given up that prices aim at
+_AIM = 0.3  # the share of what may be given up that prices aim at
+_FOR_A_START, _FIRST_PRICE = 0.25, 4.0  # the second is times the usual price of shortage
+_SLIGHT = 0.002  # of all demand: a lack that more work may well remove
 _MOST_ATTEMPTS = 6
 _MOST_PRIORITIES = 4  # that are searched for one by one, unless the plant is tiny; any further ones count alike
 
@@ -91,6 +92,11 @@ def _priorities_to_serve(search: Search) -> list[float]:
 def _serve_orders(search: Search) -> None:
     """Holds the best service that is found for each priority in turn."""
     priorities, searched, search.service = _priorities_to_serve(search), 0, {}
+    if len(priorities) > 1 and search.problem.size > TINY and not _is_met(search, priorities[-1]):
+        plant = search.problem.plant  # often all can be served, which saves a search for each
+        search.turn_to(replace(plant, wanted_level=level_for_orders(plant, priorities[-1])))
+        search.minimise(Goal({"late": 1.0}), _FOR_EACH_PRIORITY)
+        search.turn_to(plant)
     while priorities:
         plant = search.problem.plant
         # All the priorities that some plan at hand serves in full need no search.
@@ -124,8 +130,25 @@ def _level_of(plan: Solution) -> Floats:
 
 
 def _serves_in_full(search: Search) -> bool:
-    if not search.best(CHEAPEST) and lacks_hours(search.plant):
-        return False
+    """Returns whether a plan is found that serves in full. If not, those at hand serve about as well as any can."""
+    if search.best(CHEAPEST):
+        return True
+    if search.problem.size <= TINY:
+        return not lacks_hours(search.plant) and _finds_full_service(search)
+    looks_short = search.problem.hour_prices(Goal({"below_safety": 1.0})).any()
+    if not looks_short and _finds_full_service(search):
+        return True
+    # Annealing does far better at a high price on what is lacking, than on a count of units alone.
+    plant, search.service = search.problem.plant, {}
+    search.turn_to(with_lack_priced(plant, _FIRST_PRICE))
+    search.minimise(CHEAPEST, _FOR_A_START)
+    search.turn_to(plant)
+    search.service = FULL_SERVICE
+    lack = min((plan.score["shortage"] + plan.score["below_safety"] for plan in search.plans), default=0.0)
+    return _finds_full_service(search) if looks_short and _is_slight(search, lack) else bool(search.best(CHEAPEST))
+
+
+def _finds_full_service(search: Search) -> bool:
     end = (1 - _FOR_FULL_SERVICE) * search.work_left
     allowance = (search.work_left - end) / _MOST_ATTEMPTS
     while not search.best(CHEAPEST) and search.is_open(CHEAPEST) and search.work_left > end and search.can_go_on:
@@ -135,11 +158,18 @@ def _serves_in_full(search: Search) -> bool:
     return search.best(CHEAPEST) is not None
 
 
+def _is_slight(search: Search, lack: float) -> bool:
+    return lack <= _SLIGHT * search.plant.demand.sum()
+
+
 def _find_best_service(search: Search, effort: float) -> Solution:
     """Limits each kind of service to the best that is found, and returns a plan that keeps them all."""
     search.service = {}
     for criterion in (name for name in SERVICE if _can_differ(search, name)):
-        share = _FOR_EACH_KIND * (1.0 if criterion == "shortage" else effort)
+        at_hand = search.best(Goal({criterion: 1.0}))
+        # On a large plant that is well short, this gains nothing on the plans that were found at a price.
+        is_hopeless = at_hand and criterion in TRADED_SERVICE and not _is_slight(search, at_hand.score["shortage"])
+        share = 0.0 if is_hopeless and search.problem.size > PROVABLE else _FOR_EACH_KIND * effort
         least = _least(search, criterion, share)
         # An unproved least is an accident of the search; holding to it exactly would leave no plan to choose.
         margin = 0.0 if criterion == "shortage" or _is_proved(search, criterion, least) else SERVICE_MARGIN
@@ -178,19 +208,30 @@ def _trade_service(search: Search, best: Solution, margin: float) -> None:
     plant = search.problem.plant
     lacks = best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0
     is_open = held_back(plant, best.audit, lacks).max(axis=1, keepdims=True)
-    gives: dict[Criterion, float] = {
-        name: best.score[name] * margin for name in TRADED_SERVICE if name in search.service
-    }
+    gives: dict[Criterion, float] = {"shortage": margin * best.score["shortage"], "below_safety": margin * best.score["below_safety"]}
     gives["below_safety"] += margin * float((plant.safety_stock * is_open).sum())
     priced = with_lack_priced(_with_room_served(plant, best, level_for_full_service(plant), is_open))
     aims = {name: best.score[name] + _AIM * give for name, give in gives.items()}
-    # Prices hold for the bound's plans, so the search's own will miss their aim by about as much as they did here.
-    aims["shortage"] -= min(
-        best.score["shortage"] - search.bounds.on(Goal({"shortage": 1.0})), _MOST_MISS * best.score["shortage"]
-    )
     search.turn_to(priced, service_aims=aims)
-    search.service = {**search.service, **{name: best.score[name] + give for name, give in gives.items()}}
+    kept = {name: most for name, most in search.service.items() if name not in TRADED_SERVICE}
+    search.service = {**kept, **{name: best.score[name] + give for name, give in gives.items()}}
     search.least_shortage = best.audit.shortage
+
+
+def keep_to_the_margin(search: Search) -> None:
+    """Lowers the limit on a shortage that is traded, if a plan has been found that is less short than any before."""
+    admitted = [plan for plan in search.plans if Goal({}, search.service).admits(plan)]
+    if (
+        search.least_shortage is None
+        or (best := min(admitted, key=lambda plan: plan.score["shortage"])).audit.shortage >= search.least_shortage
+    ):
+        return
+    most = min(
+        best.score["shortage"] * (1 + read_number(search.plant.settings["shortage_margin"])), search.service["shortage"]
+    )
+    aims = search.problem.service_aims
+    search.problem.service_aims = {**aims, "shortage": aims["shortage"] * most / (search.service["shortage"] or 1.0)}
+    search.service, search.least_shortage = {**search.service, "shortage": most}, best.audit.shortage
 
 
 def _leave_shortage_to_prices(search: Search) -> None:

@@ -22,9 +22,13 @@ class Prices:
         return self.goal.weights.get("instability", 0.0)
 
 
+def _has_the_same_rows(goal: Goal, other: Goal) -> bool:
+    return goal.limits.keys() == other.limits.keys() and goal.soft_limits.keys() == other.soft_limits.keys()
+
+
 def prices_near(known: Sequence[Prices], goal: Goal) -> Prices | None:
     """Returns the goal's own prices; or else a mix of the nearest on either side along the curve."""
-    same_service = [p for p in known if p.goal.limits == goal.limits]
+    same_service = [p for p in known if _has_the_same_rows(p.goal, goal)]
     alike = [p for p in same_service if {*p.goal.weights} - {"instability"} == {*goal.weights} - {"instability"}]
     price = goal.weights.get("instability", 0.0)
     below = max((p for p in alike if p.price_of_change <= price), key=lambda p: p.price_of_change, default=None)

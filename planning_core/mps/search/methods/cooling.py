@@ -84,6 +84,8 @@ class Cooling:
         share, unit = _PRICED_PENALTY if prices else 1.0, stakes.lot / stakes.size
         of_lots = (np.repeat(each[plant.routes.item], lots.shape[1]) for each in (unit, stakes.lot))
         firm = np.where(plant.bill.is_part, 1.0, stakes.firmness) * unit
+        if problem.hour_prices(goal).any():  # a unit's hours may then be worth far more than its lot suggests
+            firm = firm + plant.run_time @ np.broadcast_to(self._hour, plant.regular.shape).max(axis=1)
         self._stakes = {
             "hour": np.broadcast_to(share * problem.hour_stakes(unit)[:, None], plant.regular.shape),
             "rule": share * rule_stakes(all_rules, *of_lots),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from planning_core.mps.goal import Criterion, Goal, Solution
 from planning_core.mps.model.compiled import ModelArrays
 from planning_core.mps.search import work
+from planning_core.mps.search.problem import PROVABLE
 from planning_core.mps.search.task import Found, Method, Task
 from planning_core.solvers import Program, Vector
 from planning_core.tolerances import FLOAT_ERROR, SAME
@@ -17,8 +18,12 @@ _SLIGHT = 1e-5  # the weight of cost in a goal that leaves it open, in units hel
 
 def has_model(task: Task) -> bool:
     """Returns whether the model has been built, or is worth building."""
-    size = task.problem.size
-    return _is_built(task) or (size <= _LARGEST_MODEL and work.MODEL_PER_CELL * size <= _MODEL_SHARE * task.work_left)
+    size, affordable = task.problem.size, _MODEL_SHARE * task.work_left
+    if (
+        size > PROVABLE and "below_safety" not in task.goal.limits
+    ):  # service is being settled, and the model will change
+        affordable = min(affordable, task.goal_allowance / 2)
+    return _is_built(task) or (size <= _LARGEST_MODEL and work.MODEL_PER_CELL * size <= affordable)
 
 
 def _is_built(task: Task) -> bool:
