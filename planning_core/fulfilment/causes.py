@@ -29,7 +29,9 @@ def shortage_sentences(plant: Plant, audit: Audit) -> list[str]:
 
     sentences, waiting = [], waiting_for_parts(plant, audit)
     if audit.shortage:
-        sentences.append(f"{amount(audit.shortage)} units are not made in time: {largest(audit.shortages)}.")
+        sentences.append(
+            f"{amount(audit.shortage)} units are short, with each item at its worst: {largest(audit.shortages)}."
+        )
     if (held_up := waiting.units.max(axis=1) * plant.is_product).any():
         sentences.append(f"Lots of {largest(held_up)} wait for {listing(sorted(waiting.lacking))}.")
     below_safety = np.where(audit.shortages == 0, audit.below_safety.max(axis=1), 0.0)

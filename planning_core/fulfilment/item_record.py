@@ -21,6 +21,10 @@ def available_to_promise(plant: Plant, audit: Audit) -> Floats:
         owed = owed + plant.orders[:, t]
         promise[:, t], owed = np.maximum(supply[:, t] - owed, 0), np.maximum(owed - supply[:, t], 0)
     promise[:, 0] = plant.on_hand + supply[:, 0] - plant.orders[:, 0] - owed
+    # A deficit in the first period comes out of the next supplies.
+    promise[:, 1:] = np.diff(
+        np.maximum(promise[:, 1:].cumsum(axis=1) + np.minimum(promise[:, :1], 0), 0), axis=1, prepend=0
+    )
     return np.round(promise, 6) + 0.0
 
 

@@ -8,8 +8,11 @@ from planning_core.fulfilment.causes import by_period, cause_in_words, why_late
 from planning_core.fulfilment.deliveries import deliveries
 from planning_core.fulfilment.remedies import Bottleneck, remedies
 from planning_core.plant import Plant
+from planning_core.plant.periods import parse_period
+from planning_core.plant.work_orders import period_of
 from planning_core.schedule.audit import Audit
 from planning_core.text import amount, count, listing, money
+from planning_core.tolerances import REPORTABLE
 
 DELIVERY_HEADER = (
     "Order",
@@ -22,7 +25,7 @@ DELIVERY_HEADER = (
     "What comes when",
     "Why it is late",
 )
-WRITE_OFF_HEADER = ("Item", "Description", "Period", "Units", "Value")
+WRITE_OFF_HEADER = ("Item", "Description", "Period", "Units", "Value", "Of the batches")
 Row = tuple[str | float | None, ...]
 
 
@@ -55,18 +58,37 @@ def deliveries_sentence(plant: Plant, audit: Audit) -> str:
 
 
 def write_off_rows(plant: Plant, audit: Audit) -> list[Row]:
-    return [
-        (plant.items[i], plant.descriptions[i], plant.periods[t], units, units * float(plant.unit_value[i]))
-        for t, i in np.argwhere(audit.write_offs.T).tolist()
-        if (units := round(float(audit.write_offs[i, t]), 6))
+    first, batches = parse_period(plant.periods[0]), dict[tuple[str, int], list[str]]()
+    for row in (row for row in plant.tables.get("batches", ()) if row["expires"]):
+        t = max(period_of(row["expires"], first.kind).ordinal - first.ordinal, 0)
+        batches.setdefault((row["item"], t), []).append(f"{row['batch'] or ''} ({row['expires']})".strip())
+    rows: list[Row] = []
+    for t, i in np.argwhere(audit.write_offs.T > REPORTABLE).tolist():
+        item, units = plant.items[i], round(float(audit.write_offs[i, t]), 6)
+        value = units * float(plant.unit_value[i])
+        rows.append((item, plant.descriptions[i], plant.periods[t], units, value, listing(batches.get((item, t), []))))
+    return rows
+
+
+def late_orders_sentence(plant: Plant, audit: Audit) -> str:
+    """Returns the first customers to be late, in the order of service; an empty text if none is."""
+    found = deliveries(plant, audit)
+    late = [
+        f"{' '.join(filter(None, (line['customer'], line['order']))) or line['period']} "
+        f"({amount(line['quantity'] - line['on_time'])} of {line['item']})"
+        for line, is_late in zip(found.rows(), found.is_late, strict=True)
+        if is_late
     ]
+    return f"Late for customers: {listing(late, 4)}." if late else ""
 
 
 def remedy_sentence(plant: Plant, bottleneck: Bottleneck) -> str:
     """Returns what a bottleneck lacks, and what relieving it is worth."""
     total, unit = amount(sum(bottleneck.lacks.values())), plant.settings["time_unit"] or "hours"
     more = f"{total} more {unit} on {bottleneck.name}"
-    if not bottleneck.is_resource:
+    if bottleneck.pins:
+        more = f"{total} more in the pinned or frozen lots of {bottleneck.name}"
+    elif not bottleneck.is_resource:
         more = f"{total} more of {bottleneck.name}, despite {cause_in_words(bottleneck.cause).rpartition(' of ')[0]},"
     names = listing([plant.items[i] for i in bottleneck.items if plant.is_product[i]], 3)
     gain = (

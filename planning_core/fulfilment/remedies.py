@@ -16,12 +16,13 @@ from planning_core.schedule.audit import Audit
 from planning_core.schedule.expiry import may_waste, perishes
 from planning_core.schedule.lot_sizes import smallest_lot
 from planning_core.schedule.requirements import running_maximum
-from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.schedule import Schedule, lots_of_plan
 from planning_core.schedule.service_levels import level_for_full_service, level_for_orders
 from planning_core.schedule.stock import stock_level
 from planning_core.tolerances import NEGLIGIBLE, ZERO
 
 Obstacle = Literal["hours", "lead time", "fixed lots", "largest lot", "most stock"]
+Pin = tuple[str, str, float]  # a route or an empty text, a period, and the lot
 _PLANS_KEPT = 8
 _DECIMALS = 2  # to which hours and units are rounded up
 
@@ -40,6 +41,7 @@ class Bottleneck:
     worth: float  # their backlog cost and lost sales that relief would save, at the planner's own prices
     value: float  # of the units that are short
     needs_others: bool  # one of its items has another bottleneck too
+    pins: tuple[Pin, ...] = ()  # that relieve it, if it is a fixed lot
 
     @property
     def name(self) -> str:
@@ -85,7 +87,8 @@ def remedies(plant: Plant, audit: Audit, *, for_safety_stock: bool = False) -> R
         by_period = {plant.periods[t]: float(rounded[t]) for t in np.flatnonzero(rounded > 0)}
         shortage, saved, value = (float(each[items].sum()) for each in (short, worth, short * plant.unit_value))
         needs_others = any(len(causes[i]) > 1 for i in items)
-        found.append(Bottleneck(cause, by_period, tuple(items), shortage, saved, value, needs_others))
+        pins = top_up.pins_of(plant.items.index(cause.name)) if cause.obstacle == "fixed lots" else ()
+        found.append(Bottleneck(cause, by_period, tuple(items), shortage, saved, value, needs_others, pins))
     found.sort(key=lambda bottleneck: (-bottleneck.shortage, bottleneck.cause))
     return Remedies([each for each in found if each.lacks], {i: frozenset(own) for i, own in causes.items()})
 
@@ -103,7 +106,7 @@ class _TopUp:
         self.lots, self.room = audit.schedule.lots.copy(), plant.regular + plant.overtime - audit.load
         self.smallest = smallest_lot(plant.by_route)
         self.served: list[int] = []
-        self.unmade: dict[Cause, Floats] = {}  # the units that no lot can bring, by period
+        self.unmade: dict[Cause, Floats] = {}  # the units that no free lot can bring, by period
         # An earlier lot saves a setup, but its units must keep, and its parts must have been ordered.
         self.can_wait = np.isinf(plant.max_stock) & ~perishes(plant)
         self.parts_lead = np.zeros(len(plant.items), dtype=np.intp)
@@ -113,6 +116,12 @@ class _TopUp:
             np.maximum.at(self.parts_lead, plant.bill.parent[lines], of_parts)
         for rows in plant.bill.levels:
             self._serve(rows.tolist(), for_safety_stock=for_safety_stock)
+        # A frozen lot that gave way comes back by itself, once its line has the hours.
+        released = lots_of_plan(plant, plant.released) * ~plant.pinned[self.routes.item] if plant.released else 0.0
+        self.beyond_fixed = np.maximum(self.lots - np.maximum(audit.schedule.lots, released), 0) * ~plant.is_free
+        for i, units in enumerate(self.routes.summed_by_item(self.beyond_fixed)):
+            if units.max() > NEGLIGIBLE:
+                self.unmade[Cause("fixed lots", plant.items[i])] = units
 
     def _serve(self, items: list[int], *, for_safety_stock: bool) -> None:
         """Adds to the lots of some items, whose parents have been served."""
@@ -143,6 +152,16 @@ class _TopUp:
         lines = {Cause("hours", self.plant.resources[r]) for r in np.flatnonzero((needed & is_overloaded).any(axis=1))}
         return lines | {cause for cause in self.unmade if cause.name == self.plant.items[i]}
 
+    def pins_of(self, i: int) -> tuple[Pin, ...]:
+        """Returns the pins that would let an item's fixed lots grow."""
+        plant, pins = self.plant, []
+        for k in self.routes.of_item(i):
+            for t in np.flatnonzero(self.beyond_fixed[k]).tolist():
+                is_by_route = self.routes.has_choice[i] and not np.isnan(plant.fixed_by_route[k, t])
+                lot = self.lots[k, t] if is_by_route else self.lots[self.routes.of_item(i), t].sum()
+                pins.append((self.routes.names[k] if is_by_route else "", plant.periods[t], float(lot)))
+        return tuple(dict.fromkeys(pins))
+
     def _interrupted(self) -> Flags:
         """Returns the carried setups that had passed through a period which now has another setup."""
         carried, uses = self.schedule.carried, self.routes.uses
@@ -154,9 +173,13 @@ class _TopUp:
         plant, routes = self.plant, self.routes
         in_time = [k for k in routes.of_item(i) if routes.lead[k] <= due]
         cells = [cell for k in in_time for cell in self._cells(k, due - routes.lead[k])]
-        obstacle: Obstacle = "lead time" if not in_time else "fixed lots" if not cells else "largest lot"
+        cells.sort(key=lambda cell: self._overload(cell[0], cell[1], units))
+        # Failing a free lot, a fixed one grows, so that the hours and parts which that takes show too.
+        fixed = sorted(in_time, key=lambda k: -self.lots[k, due - routes.lead[k]])
+        cells = cells or [(k, due - int(routes.lead[k])) for k in fixed]
+        obstacle: Obstacle = "largest lot" if in_time else "lead time"
         made = 0.0
-        for k, t in sorted(cells, key=lambda cell: self._overload(cell[0], cell[1], units)):
+        for k, t in cells:
             more = self._sized(k, t, units - made)
             if (more * routes.yields[k] + made) > max(stock_room, units) + NEGLIGIBLE and plant.shelf_life[i] > 0:
                 obstacle = "most stock"

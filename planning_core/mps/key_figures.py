@@ -64,7 +64,9 @@ def key_figures(result: Result) -> dict[str, KeyFigure]:
             "Peak backlog", audit.backlog.sum(axis=0).max(), "units", "The most owed at a period's end."
         ),
         "overtime": KeyFigure("Overtime", audit.overtime.sum(), "hours", "In the unit of the capacity table."),
-        "shortage": KeyFigure("Shortage", audit.shortage, "units", "Demand that is not made in time."),
+        "shortage": KeyFigure(
+            "Shortage", audit.shortage, "units", "The most that each item owes when it may not be late, added up."
+        ),
         "unsafe": KeyFigure("Below safety stock", audit.below_safety.sum(), "units", "Summed over items and periods."),
         "I": KeyFigure(
             "Worst item's swings",

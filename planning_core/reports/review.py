@@ -1,6 +1,6 @@
 """What the Review page shows and the review pack holds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,12 +9,13 @@ import numpy as np
 
 from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
 from planning_core.fulfilment.deliveries import deliveries
+from planning_core.fulfilment.listings import late_orders_sentence
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
 from planning_core.mps.key_figures import average_stock
 from planning_core.mps.result import Result
-from planning_core.mps.service import on_time, why_not_alike
+from planning_core.mps.service import on_time, overload, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
 from planning_core.parts.bom import bill_of_materials
 from planning_core.parts.mrp import mrp, rows_of_all_items
@@ -66,10 +67,11 @@ class Line:
     label: str
     values: Sequence[float | None]  # None where service differs too much for a comparison
     is_share: bool = False
+    instead: str = "not comparable"
 
     def texts(self) -> list[str]:
         return [
-            "not comparable" if value is None else f"{value:.1%}" if self.is_share else amount(value)
+            self.instead if value is None else f"{value:.1%}" if self.is_share else amount(value)
             for value in self.values
         ]
 
@@ -111,7 +113,10 @@ class Review:
         ]  # fmt: skip
 
     def recommendation(self) -> str:
-        given_up = self.curve.given_up(self.chosen.result)
+        result = self.chosen.result
+        given_up = self.curve.given_up(result) or f"It is {amount(result.shortage)} units short." * bool(
+            result.shortage
+        )
         return (
             "Provisional, as the search has not finished: " * self.is_provisional
             + self._advice()
@@ -148,8 +153,12 @@ class Review:
         remarks = ", ".join(filter(None, (currency, "estimated" if self.plant.cost_estimate else "")))
         unit = f" ({remarks})" if remarks else ""
         cheapest = self.curve.plans[0]
+
+        def if_it_can_run(label: str, figure: Callable[[Result], float], *, is_share: bool = False) -> Line:
+            return Line(label, [None if overload(r) else figure(r) for r in results], is_share, "cannot be run")
+
         lines = [
-            *([Line("Shortage (units)", [r.shortage for r in results])] if any(r.shortage for r in results) else []),
+            *[if_it_can_run("Shortage (units)", lambda r: r.shortage)] * any(r.shortage for r in results),
             Line(f"Total cost{unit}", [result.cost for result in results]),
             *[Line(f"Controllable cost{unit}", [r.controllable_cost for r in results])]
             * bool(cheapest.audit.costs["production"]),
@@ -167,18 +176,19 @@ class Review:
                 Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
             ]
         if self.plant.order_book:
-            lines.append(Line("Order lines late", [int(deliveries(r.plant, r.audit).is_late.sum()) for r in results]))
+            lines.append(if_it_can_run("Order lines late", lambda r: int(deliveries(r.plant, r.audit).is_late.sum())))
         stock = [average_stock(result) for result in results]
         return [
             *lines,
-            Line("Demand met on time", list(map(on_time, results)), is_share=True),
-            Line("Overtime (hours)", [float(result.audit.overtime.sum()) for result in results]),
+            if_it_can_run("Demand met on time", on_time, is_share=True),
+            if_it_can_run("Overtime (hours)", lambda r: float(r.audit.overtime.sum())),
             Line(stock[0].label + f" ({stock[0].unit})" * bool(stock[0].unit), [figure.value for figure in stock]),
         ]
 
     def risks(self) -> list[str]:
         result, plant = self.chosen.result, self.plant
         found = [
+            late_orders_sentence(plant, result.audit),
             explain_shortage(result.plant, result.audit),
             where_the_fence_gave_way(plant),
             write_off_sentence(plant, result.audit),

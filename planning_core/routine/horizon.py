@@ -14,6 +14,7 @@ from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Tables
 from planning_core.routine.incoming import Incoming
 from planning_core.routine.modes import is_whole
+from planning_core.routine.open_orders import left_open
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables import TABLES, to_sheet
 from planning_core.tables.consumption import open_quantity
@@ -91,7 +92,12 @@ def moved_on(
     expected = None if past.stock_is_new and STOCK not in ahead else expected_stock(then, periods)
     if expected and sales and read_number(plant.settings["forecast_periods"]):
         expected = _corrected_by_sales(then, periods, expected, sales)
+    still_open = left_open(then, periods)
+    if "orders" not in ahead and still_open:
+        tables = {**tables, "orders": [*still_open, *tables["orders"]]}
     if expected:
+        for row in still_open:  # they are owed as orders, and so not as backlog too
+            expected[row["item"]] = round(expected[row["item"]] + open_quantity(row), 9)
         counted = counted_ahead(plant.tables)
         expected = {item: stock for item, stock in expected.items() if item not in counted}
         items = [{**row, "on_hand": expected.get(row["item"], row["on_hand"])} for row in tables["items"]]

@@ -13,7 +13,7 @@ from planning_core.plant.plant import Record
 from planning_core.plant.work_orders import period_of
 from planning_core.tables import TABLES, build_plant, to_sheet, to_sheets
 from planning_core.tables.fence import where_the_fence_gave_way
-from planning_core.text import amount, count, percent, period_name
+from planning_core.text import amount, count, listing, percent, period_name
 
 EditedTables = dict[str, list[Record]]
 
@@ -97,6 +97,24 @@ class MoreSupply(_Change, frozen=True, tag="more supply"):
         ]
         tables["receipts"] += rows
         return bool(rows)
+
+
+class LargerLots(_Change, frozen=True, tag="larger lots"):
+    """Pins in place of an item's pinned or frozen lots."""
+
+    item: str
+    lots: tuple[tuple[str, str, float], ...]  # each with its route or an empty text, and its period
+
+    def __str__(self) -> str:
+        lots = listing([f"{amount(lot)} in {period_name(period)}" for _, period, lot in self.lots], 3)
+        return f"{self.item} pinned to {lots}"
+
+    def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
+        _named(tables["items"], "item", self.item)
+        lots = [(route, period, lot) for route, at, lot in self.lots for period in _within(horizon, at, at)]
+        for route, period, lot in lots:
+            _put(tables, "pins", {"item": self.item, "period": period, "route": route or None}, quantity=lot)
+        return bool(lots)
 
 
 class RushOrder(_Change, frozen=True, tag="rush order"):
@@ -208,7 +226,18 @@ class CellEdit(_Change, frozen=True, tag="cell"):
         return True
 
 
-Change = LineDown | ExtraShift | MoreHours | MoreSupply | RushOrder | LateReceipt | LateOrder | DemandShift | CellEdit
+Change = (
+    LineDown
+    | ExtraShift
+    | MoreHours
+    | MoreSupply
+    | LargerLots
+    | RushOrder
+    | LateReceipt
+    | LateOrder
+    | DemandShift
+    | CellEdit
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +248,8 @@ class ChangedPlant:
 
 def relieving(bottleneck: Bottleneck) -> Change:
     """Returns the change that gives a bottleneck what it lacks."""
+    if bottleneck.pins:
+        return LargerLots(bottleneck.name, bottleneck.pins)
     kind = MoreHours if bottleneck.is_resource else MoreSupply
     return kind(bottleneck.name, tuple(bottleneck.lacks.items()))
 

@@ -98,7 +98,7 @@ class _Fence:
         Spare stock goes first, then safety stock, what is wanted later, the forecast, and orders by their priority.
         """
         plant, nothing = self.plant, np.zeros(self.plant.demand.shape)
-        is_later = np.arange(nothing.shape[1]) > t + self.routes.shortest_lead[:, None]
+        is_later = np.arange(len(plant.periods)) > t + self.routes.shortest_lead[:, None]
         yield from (plant.safety_stock, nothing, np.where(is_later, level_for_orders(plant), 0.0))
         if self._room()[r, t + 1 : t + 2].sum() >= excess:  # so it can be made up in time
             yield np.where(is_later, -np.inf, 0.0)

@@ -87,3 +87,17 @@ def test_a_reason_names_only_demand_that_the_lot_was_for_and_units_that_did_move
     first, *_, last = explanations(plant, solve(plant).audit, 0, movement(plant))
     assert first.endswith("It was 60: the quantity is made in period 3, which saves stock.")
     assert last.endswith("It was 30: demand up to period 5 is 20 lower than at the release.")
+
+
+@pytest.mark.parametrize(("demand", "causes"), [(80, {"hours": 20}), (90, {"hours": 30, "fixed lots": 10})])
+def test_a_frozen_lot_that_gave_way_blames_the_hours(demand, causes):
+    plant = plant_of(
+        demand=f"item,2,3|A,{demand},0",
+        routings="item,resource,run_time|A,L,1",
+        capacity="resource,regular|L,60",
+        plans="issued,item,2|1,A,80",
+        settings="name,value|frozen_periods,1",
+    )
+    found = remedies(plant, solve(plant).audit).bottlenecks
+    assert {each.cause.obstacle: each.lacks["2"] for each in found} == causes
+    assert solve(with_changes(plant, list(map(relieving, found))).plant).quantity.tolist() == [[demand, 0]]

@@ -114,7 +114,7 @@ def test_a_lot_without_its_jars_is_not_on_time(plan_parts):
     assert delivered(plan) == {"S1": (60, "3")}
     assert on_time(plan) == pytest.approx(0.6)
     assert delivery_rows(plant, plan.audit)[0][-1] == "The lead time of JAR."
-    assert available_to_promise(plant, plan.audit)[0].tolist() == [-40, 0, 40]
+    assert available_to_promise(plant, plan.audit)[0].tolist() == [-40, 0, 0]
 
 
 def test_in_a_short_plant_a_rush_order_displaces_the_forecast_and_no_booked_order():
@@ -170,3 +170,9 @@ def test_a_priority_that_cannot_be_read_is_named_by_row():
         plant_of(demand="item,1|JAM,1", orders=f"{ORDERS}|S1,,JAM,1,4,1|S2,,JAM,1,4,soon")
     plant = plant_of(demand="item,1|JAM,1", orders=f"{ORDERS}|S1,,JAM,1,4,A|S2,,JAM,1,4,B")
     assert any("row 2, column priority: 'A' is no priority" in warning for warning in plant.warnings)
+
+
+def test_no_plan_stays_short_once_its_line_has_room():
+    """100 are short in the first period. Keeping the released 95 of the last would leave 5 owed on an idle line."""
+    plant = plant_of(**SHORT | {"demand": "item,2,3|JAM,200,0|TEA,0,0"}, plans="issued,item,2,3|1,JAM,100,95")
+    assert [plan.quantity[0].tolist() for plan in frontier(plant, measure="orders")] == [[100, 100]]

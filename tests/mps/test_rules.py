@@ -128,5 +128,6 @@ def test_conflicts_are_named(tables, words):
 def test_a_pin_that_causes_a_shortage_is_named():
     result = solve(plant_of(**TINY, pins="item,2|A,4"))
     assert explain_shortage(result.plant, result.audit) == (
-        "6 units are not made in time: A (6). Cause: the pinned or frozen lots of A in period 2, which holds back A."
+        "6 units are short, with each item at its worst: A (6). "
+        "Cause: the pinned or frozen lots of A in period 2, which holds back A."
     )

@@ -60,8 +60,8 @@ def test_short_capacity_gives_a_plan_and_names_the_bottleneck(solver):
     result = solve(plant, solver=solver)
     assert (result.quantity.tolist(), result.shortage) == ([[25, 25]], 20)
     assert (
-        explain_shortage(plant, result.audit)
-        == "20 units are not made in time: A (20). Cause: too few hours on Oven in periods 1, 2, which holds back A."
+        explain_shortage(plant, result.audit) == "20 units are short, with each item at its worst: A (20). "
+        "Cause: too few hours on Oven in periods 1, 2, which holds back A."
     )
 
 

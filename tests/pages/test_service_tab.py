@@ -17,6 +17,6 @@ def test_what_would_help_is_tried_with_one_click(open_page, stored, workspace):
     assert "30 more hours on L would remove 30 units of shortage of JAM, and save 210" in page.text
     page.press("Try as a scenario")
     (scenario,) = workspace.scenarios.all(plant_id)
-    assert scenario.name == "30 more hours in all on L in period 1"
+    assert scenario.name == "More hours on L"
     page.go("scenarios")
     assert "leaves 30 fewer units short" in page.headline

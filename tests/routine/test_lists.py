@@ -237,3 +237,19 @@ def test_batches_follow_the_stock_lists_and_the_horizon(empty):
     assert batches() == {"NEW": 60}
     empty.take(stock="Item,On hand|A,45")
     assert empty.plant.dated_stock.tolist() == [[0, 45, 0]]
+
+
+@pytest.mark.parametrize("files", [{}, {"stock": "Item,On hand|A,0"}])
+def test_an_order_that_the_released_plan_left_short_is_still_owed_next_week(empty, files):
+    """The line makes 100 of the 130 that are ordered."""
+    empty.take(
+        items="item,holding_cost|A,1",
+        demand="item,1,2,3|A,0,50,50",
+        orders="order,item,period,quantity|S1,A,1,60|S2,A,1,70",
+        routings="item,resource,run_time|A,L,1",
+        capacity="resource,regular|L,100",
+    )
+    empty.release()
+    empty.take(demand="item,2,3,4|A,50,50,50", **files)
+    assert [(row["order"], row["quantity"] - row["shipped"]) for row in empty.plant.tables["orders"]] == [("S2", 30)]
+    assert (empty.plant.on_hand.tolist(), empty.plant.demand.tolist()) == ([0], [[80, 50, 50]])

@@ -31,8 +31,9 @@ from planning_core.text import listing
 
 # Shares of the work that is left: for a plan that serves in full, and else for each kind of service.
 _FOR_FULL_SERVICE, _FOR_EACH_KIND, _FOR_EACH_PRIORITY, _IF_TRADED = 0.25, 0.2, 0.1, 0.5
-_AIM = 0.3  # the share of what may be given up that prices aim at
-_FOR_A_START, _FIRST_PRICE = 0.25, 4.0  # the second is times the usual price of shortage
+_AIM = 0.5  # the share of what may be given up that prices aim at
+# The first search of a plant that is short: its share of the work, and its price of shortage in usual prices.
+_START_FOR_BEST_SERVICE, _START_FOR_A_TRADE = (0.25, 30.0), (0.15, 10.0)
 _SLIGHT = 0.002  # of all demand: a lack that more work may well remove
 _MOST_ATTEMPTS = 6
 _MOST_PRIORITIES = 4  # that are searched for one by one, unless the plant is tiny; any further ones count alike
@@ -49,9 +50,9 @@ def settle_service(search: Search, *, may_trade: bool = False) -> None:
         _leave_shortage_to_prices(search)
         return
     _serve_orders(search)
-    if _serves_in_full(search):
-        return
     margin = read_number(plant.settings["shortage_margin"]) * may_trade
+    if _serves_in_full(search, is_traded=margin > 0):
+        return
     best = _find_best_service(search, _IF_TRADED if margin else 1.0)
     if margin and (best.score["shortage"] or best.score["below_safety"]):
         _trade_service(search, best, margin)
@@ -129,7 +130,7 @@ def _level_of(plan: Solution) -> Floats:
     return plan.audit.stock - plan.audit.backlog
 
 
-def _serves_in_full(search: Search) -> bool:
+def _serves_in_full(search: Search, *, is_traded: bool) -> bool:
     """Returns whether a plan is found that serves in full. If not, those at hand serve about as well as any can."""
     if search.best(CHEAPEST):
         return True
@@ -140,8 +141,9 @@ def _serves_in_full(search: Search) -> bool:
         return True
     # Annealing does far better at a high price on what is lacking, than on a count of units alone.
     plant, search.service = search.problem.plant, {}
-    search.turn_to(with_lack_priced(plant, _FIRST_PRICE))
-    search.minimise(CHEAPEST, _FOR_A_START)
+    share, price = _START_FOR_A_TRADE if is_traded else _START_FOR_BEST_SERVICE
+    search.turn_to(with_lack_priced(plant, price))
+    search.minimise(CHEAPEST, share)
     search.turn_to(plant)
     search.service = FULL_SERVICE
     lack = min((plan.score["shortage"] + plan.score["below_safety"] for plan in search.plans), default=0.0)
@@ -167,8 +169,8 @@ def _find_best_service(search: Search, effort: float) -> Solution:
     search.service = {}
     for criterion in (name for name in SERVICE if _can_differ(search, name)):
         at_hand = search.best(Goal({criterion: 1.0}))
-        # On a large plant that is well short, this gains nothing on the plans that were found at a price.
-        is_hopeless = at_hand and criterion in TRADED_SERVICE and not _is_slight(search, at_hand.score["shortage"])
+        # On a large plant this gains nothing on the plans that were found at a price, but for a last few units.
+        is_hopeless = at_hand and criterion in TRADED_SERVICE and not _is_slight(search, at_hand.score[criterion])
         share = 0.0 if is_hopeless and search.problem.size > PROVABLE else _FOR_EACH_KIND * effort
         least = _least(search, criterion, share)
         # An unproved least is an accident of the search; holding to it exactly would leave no plan to choose.
@@ -206,11 +208,17 @@ def _trade_service(search: Search, best: Solution, margin: float) -> None:
     The shortage may grow by a share of itself, and the lack of safety stock by that share of those items' safety stock.
     """
     plant = search.problem.plant
-    lacks = best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0
-    is_open = held_back(plant, best.audit, lacks).max(axis=1, keepdims=True)
-    gives: dict[Criterion, float] = {"shortage": margin * best.score["shortage"], "below_safety": margin * best.score["below_safety"]}
+    lacks = held_back(plant, best.audit, best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0)
+    # From the first period in which something lacks to the last. Demand itself stays open only where some is owed.
+    is_open = np.logical_or.accumulate(lacks, axis=1) & np.logical_or.accumulate(lacks[:, ::-1], axis=1)[:, ::-1]
+    on_time = np.where(plant.may_be_late, -np.inf, 0.0)
+    plant = _with_room_served(plant, best, on_time, held_back(plant, best.audit, best.audit.backlog > 0))
+    gives: dict[Criterion, float] = {
+        "shortage": margin * best.score["shortage"],
+        "below_safety": margin * best.score["below_safety"],
+    }
     gives["below_safety"] += margin * float((plant.safety_stock * is_open).sum())
-    priced = with_lack_priced(_with_room_served(plant, best, level_for_full_service(plant), is_open))
+    priced = with_lack_priced(_with_room_served(plant, best, level_for_safety(plant), is_open))
     aims = {name: best.score[name] + _AIM * give for name, give in gives.items()}
     search.turn_to(priced, service_aims=aims)
     kept = {name: most for name, most in search.service.items() if name not in TRADED_SERVICE}
@@ -238,7 +246,7 @@ def _leave_shortage_to_prices(search: Search) -> None:
     """Sets no limit on shortage. Safety stock is kept wherever no bottleneck needs its hours for demand."""
     plant = search.problem.plant
     has_other_service = plant.safety_stock.any() or plant.withholds_overtime or plant.bands
-    if not has_other_service or _serves_in_full(search):
+    if not has_other_service or _serves_in_full(search, is_traded=True):
         search.service = {name: 0.0 for name in FULL_SERVICE if name != "shortage"}
         return
     best = _find_best_service(search, _IF_TRADED)

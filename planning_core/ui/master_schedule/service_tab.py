@@ -25,7 +25,7 @@ from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import literal, reported
 from planning_core.ui.session import Context
 from planning_core.ui.state import tab
-from planning_core.workspace.scenarios import usual_name
+from planning_core.workspace.plants import LONGEST_NAME
 
 _MOST_BOTTLENECKS = 6
 
@@ -36,13 +36,10 @@ def show(context: Context, plan: NamedPlan) -> None:
         _what_would_help(context, plan.result, bottlenecks)
     if plant.order_book:
         name = f"{file_name(context.name, plant.periods[0], plan.name, 'deliveries')}.csv"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**Customer orders.** {deliveries_sentence(plant, audit)}", width="stretch")
-            csv = partial(write_csv, DELIVERY_HEADER, _deliveries(plan.result))
-            st.download_button(
-                "Deliveries as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:"
-            )
+        st.markdown(f"**Customer orders.** {deliveries_sentence(plant, audit)}")
         _table(DELIVERY_HEADER, _deliveries(plan.result), "Each customer order line, the late ones first")
+        csv = partial(write_csv, DELIVERY_HEADER, _deliveries(plan.result))
+        st.download_button("Deliveries as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:")
     else:
         st.caption("There are no customer orders. Import them to see what each one gets, and when.")
     if expiring := write_off_rows(plant, audit):
@@ -82,7 +79,9 @@ def _what_would_help(context: Context, result: Result, bottlenecks: Sequence[Bot
 
 def _try(context: Context, bottlenecks: Sequence[Bottleneck]) -> None:
     changes, scenarios = tuple(map(relieving, bottlenecks)), context.workspace.scenarios
-    name = usual_name(changes)
+    (first, *others) = bottlenecks
+    name = "All that would help" if others else f"More {'hours on' if first.is_resource else 'of'} {first.name}"
+    name = " ".join(name[:LONGEST_NAME].split())
     same = next((s for s in scenarios.all(context.plant_id) if s.name == name and not s.adopted), None)
     context.desk.scenarios = [scenarios.save(context.head, name, changes, same)]
     tab().next_page = "scenarios"

@@ -168,7 +168,7 @@ class Cooling:
         return any(cells.any() for cells in broken.values())
 
     def steer_service(self, factor: float) -> bool:
-        """Returns whether traded service lies beyond a limit. If so, its price and that of overloads rise."""
+        """Returns whether traded service lies beyond a limit. If so, its price rises, and those of the rules."""
         if not self._traded:
             return False
         stock, plant = self.state.stock, self.plant
@@ -180,6 +180,7 @@ class Cooling:
             self._priced[name] = (self._priced[name] + usual) * factor - usual
         if beyond:
             self._growth["capacity"] *= factor
+            self._growth["rule_penalty"] *= factor
         return bool(beyond)
 
     def _breaches(self) -> dict[str, Floats]:
