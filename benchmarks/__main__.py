@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import levels, orders, promise, search, studies
+from benchmarks import days, levels, orders, promise, search, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -33,6 +33,7 @@ parser.add_argument(
         "baseline",
         "limits",
         "search",
+        "days",
         "browser",
         "promise",
         "year",
@@ -66,6 +67,8 @@ with tempfile.TemporaryDirectory() as temporary:
         studies.limits(plants, arguments.seconds)
     elif arguments.study == "search":
         search.beside_earlier(plants, arguments.earlier, scratch, arguments.only)
+    elif arguments.study == "days":
+        days.days(plants, scratch)
     elif arguments.study == "promise":
         promise.promise(plants)
     elif arguments.study == "year":

@@ -109,6 +109,26 @@ def latency(plants: Sequence[Path], scratch: Path) -> None:
             server.kill()
 
 
+def line_chart(folder: Path, scratch: Path) -> None:
+    """From the click in the sidebar until the chart's bars are drawn, once the search has ended."""
+    workspace = Workspace(scratch / f"workspace-{folder.name}")
+    workspace.plants.create("Measured", read_plant(folder), "")
+    server = driver.Server(workspace.folder).start()
+    try:
+        with sync_playwright() as playwright:
+            page = driver.new_page(driver.launch(playwright))
+            page.set_default_timeout(240_000)
+            page.goto(server.url)
+            page.get_by_text("Click any point of the curve").wait_for()
+            page.wait_for_timeout(1000)
+            started = time.perf_counter()
+            page.get_by_test_id("stSidebarNav").get_by_text("Line schedule", exact=True).click()
+            page.locator(".st-key-gantt .barlayer .point").first.wait_for(state="attached")
+            print(f"Opening its chart: {time.perf_counter() - started:.1f} s")
+    finally:
+        server.kill()
+
+
 def _edit(page: Page, k: int) -> float:
     """Returns the milliseconds from Enter until the edit is priced and drawn."""
     driver.lot(page, k, 3).click()

@@ -76,7 +76,7 @@ def beside_earlier(plants: Sequence[Path], earlier: Path, scratch: Path, only: S
         arguments = (*command, folders[case.plant], "--json", "--time-limit", case.seconds)
         runs = [measured("planning_core", *arguments, checkout=checkout) for checkout in (ROOT, earlier)]
         found: list[Plans] = [run.last.get("plans", [run.last]) for run in runs]
-        best = _best_known(folders[case.plant], case.measure) or _best_of_both(found, case.measure)
+        best = best_known(folders[case.plant], case.measure) or _best_of_both(found, case.measure)
         above = [max(_least(plans, case.measure, at) / value - 1 for at, value in best.items()) for plans in found]
         row(
             case.plant,
@@ -132,7 +132,7 @@ def _spared(plans: Plans) -> float:
     return 1 - steadiest / cheapest if cheapest else 0.0
 
 
-def _best_known(folder: Path, measure: str) -> dict[float, float]:
+def best_known(folder: Path, measure: str) -> dict[float, float]:
     """Returns the values that the case lists, by λ."""
     path = folder / "expected.json"
     expected = json.loads(path.read_bytes()) if path.exists() else {}

@@ -10,7 +10,7 @@ from planning_core.plant.bill import Bill
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of, periods_in
 from planning_core.plant.order_book import OrderBook
-from planning_core.plant.periods import parse_period, span
+from planning_core.plant.periods import Period, parse_period, span
 from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF
 
 
@@ -34,7 +34,7 @@ def by_own_periods(plant: Plant) -> Monthly:
 def monthly(plant: Plant) -> Monthly:
     """Returns the plant by month, to the end of its outlook.
 
-    Beyond the horizon, costs and capacity are their medians.
+    Beyond the horizon, costs and capacity are their medians, and the calendar holds.
     """
     plant = plant.for_upper_levels
     horizon, items = [parse_period(label) for label in plant.periods], {item: i for i, item in enumerate(plant.items)}
@@ -46,9 +46,11 @@ def monthly(plant: Plant) -> Monthly:
     months = span(month_of(horizon[0]), max([month_of(horizon[-1]), *(row["period"] for row in outlook)]))
     in_month = np.array([[month_of(period) == month for month in months] for period in horizon], dtype=float)
     whole = np.array([len(periods_in(month, horizon[0].kind)) for month in months])
-    beyond = np.zeros(len(months))  # each month's periods after the horizon
-    if outlook:
-        beyond += [sum(period > horizon[-1] for period in periods_in(month, horizon[0].kind)) for month in months]
+    later_periods = [
+        [period for period in periods_in(month, horizon[0].kind) if outlook and period > horizon[-1]]
+        for month in months
+    ]
+    beyond = np.array([len(periods) for periods in later_periods], dtype=float)
     later = np.zeros((len(items), len(months)))
     for row in outlook:
         later[items[row["item"]], row["period"].ordinal - months[0].ordinal] = row["quantity"]
@@ -66,8 +68,9 @@ def monthly(plant: Plant) -> Monthly:
     # Work orders lie within the horizon, so the months beyond it have all their hours.
     of_orders = ("receipts", "firm_usage", "firm_output", "firm_load", "firm_regular", "firm_overtime")
     arrays |= {name: getattr(plant, name) @ in_month for name in of_orders}
-    arrays["regular"] = summed(plant.regular + plant.firm_regular) - arrays["firm_regular"]
-    arrays["overtime"] = summed(plant.overtime + plant.firm_overtime) - arrays["firm_overtime"]
+    for name in ("regular", "overtime"):
+        own = getattr(plant, name)
+        arrays[name] = own @ in_month + _hours_beyond(plant, own + getattr(plant, f"firm_{name}"), later_periods)
     arrays |= {
         name: summed(getattr(plant, name)) / length
         for name in ("unit_cost", "setup_cost", "overtime_cost", "regular_cost")
@@ -94,6 +97,20 @@ def monthly(plant: Plant) -> Monthly:
     plant = plant.with_times(run_time, 0 * run_time)
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
     return Monthly(by_month, length, in_month, (lot - usual) / 2)
+
+
+def _hours_beyond(plant: Plant, hours: Floats, later_periods: list[list[Period]]) -> Floats:
+    """Returns each month's hours after the horizon, given those within it. Shape (resources, months)."""
+    calendar, later = plant.calendar, np.zeros((len(plant.resources), len(later_periods)))
+
+    def open_time(resource: str, period: Period) -> float:
+        return (calendar.shift_time(resource, period) or 1.0) * calendar.open_share(resource, period)
+
+    for r, resource in enumerate(plant.resources):
+        within = np.array([open_time(resource, parse_period(label)) for label in plant.periods])
+        usual = np.median(hours[r, within > 0] / within[within > 0]) if within.any() else 0.0
+        later[r] = [usual * sum(open_time(resource, period) for period in periods) for periods in later_periods]
+    return later
 
 
 def groups(names: tuple[str, ...]) -> tuple[tuple[str, ...], Indices]:

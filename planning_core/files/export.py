@@ -18,7 +18,7 @@ from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
 from planning_core.schedule.instability import changed_cells
 from planning_core.schedule.line_load import firm_overloads
-from planning_core.schedule.run_order import run_order
+from planning_core.schedule.run_order import RunOrders
 from planning_core.tables.fence import where_the_fence_gave_way
 
 _ACTION_FIELDS = ("action", "item", "released_period", "released_quantity", "period", "quantity", "due_in")
@@ -135,6 +135,7 @@ def _route_worksheets(result: Result) -> list[Worksheet]:
         "setup time",
         "run time",
     )
+    orders = RunOrders(plant, result.audit.schedule)
     rows = [
         (
             *(resource, period, plant.items[run.item], plant.families[run.item], plant.routes.names[run.route]),
@@ -143,6 +144,6 @@ def _route_worksheets(result: Result) -> list[Worksheet]:
         )
         for r, resource in enumerate(plant.resources)
         for t, period in enumerate(plant.periods)
-        for number, run in enumerate(run_order(plant, result.audit.schedule, r, t), 1)
+        for number, run in enumerate(orders.lots_on(r, t), 1)
     ]
     return [Worksheet("Run order", header, rows, 3, number_format="#,##0.##")]

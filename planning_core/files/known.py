@@ -14,6 +14,8 @@ class Known:
     start: date | None = None  # of the horizon
     items: set[str] = field(default_factory=set)
     forecast_items: set[str] = field(default_factory=set)
+    families: dict[str, str] = field(default_factory=dict)  # by item
+    routings: list[tuple[str, str]] = field(default_factory=list)  # each an item and a resource
     first: Period | None = None  # of the horizon
 
     @property

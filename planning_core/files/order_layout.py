@@ -19,6 +19,9 @@ FIELDS = {
     "quantity": "Quantity",
     "start_date": "Start date",
     "due_date": "Due date",
+    "start_time": "Start time",
+    "end_time": "End time",
+    "position": "Place in the run order",
     "period": "Period",
     "action": "Action",
     "released_quantity": "Quantity before",
@@ -79,7 +82,7 @@ class OrderLayout:
 
 _POSTED = {"action": "action", "order": "order", "line": "order_line", "reference": "reference"}
 _POSTED |= {name: name for name in ("created_as", "kind", "item", "route", "quantity", "period")}
-_POSTED |= {"start": "start_date", "due": "due_date"}
+_POSTED |= {"start": "start_date", "due": "due_date"} | {name: name for name in ("start_time", "end_time", "position")}
 # Every release has these two, under the names of the JSON's keys.
 STANDARD_LISTS = tuple(
     OrderLayout(kind, tuple(OrderColumn(*column) for column in _POSTED.items()), by_order=True, kind=kind)

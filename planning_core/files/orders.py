@@ -12,6 +12,8 @@ from planning_core.files.grid import Grid
 from planning_core.files.order_layout import DATE_PARTS, OrderColumn, OrderLayout
 from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, day_of, parse_period
+from planning_core.schedule.days.lot_dates import LotDates, lot_dates
+from planning_core.schedule.days.timing import timetable
 from planning_core.schedule.order_changes import DECIMALS, OrderChange, due_date, is_due_early
 from planning_core.schedule.order_matching import is_same
 from planning_core.schedule.schedule import Schedule
@@ -38,6 +40,16 @@ class Order(NamedTuple):
     order_line: str = ""
     reference: str = ""
     created_as: str = ""
+    start_time: str = ""  # of day, like the end's
+    end_time: str = ""
+    position: int | str = ""
+
+    def timed(self, dates: LotDates) -> "Order":
+        """Returns the order with its times of day and its place in the run order."""
+        start, end = (text.partition("T")[2] for text in (dates.start_time, dates.end_time))
+        # The due date of a run that ends at midnight is the day before.
+        end = "24:00" if end == "00:00" and dates.start_time != dates.end_time else end
+        return self._replace(start_time=start, end_time=end, position=dates.position or "")
 
 
 def changed_orders(layout: OrderLayout, changes: Sequence[OrderChange]) -> list[Order]:
@@ -50,7 +62,7 @@ def changed_orders(layout: OrderLayout, changes: Sequence[OrderChange]) -> list[
                 *(change.action, change.period, change.item, change.route, change.kind),
                 *(change.quantity, change.quantity_before, start or change.period, due or change.arrival),
                 *(change.order, change.line, change.reference, change.created_as),
-            )
+            ).timed(change.timed)
         )
     return orders
 
@@ -66,7 +78,7 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
         for k, t in np.argwhere(schedule.lots)
     }
     released, numbers = _worked_to(plant, lots, before)
-    positions = positions_of(plant)
+    positions, by_the_clock = positions_of(plant), timetable(plant, schedule)
     orders = []
     for cell in sorted(cell for cell in {*lots, *released} if cell[0] <= periods[plant.release_periods - 1]):
         (period, item, route), quantity, old = cell, lots.get(cell, 0.0), released.get(cell, 0.0)
@@ -75,12 +87,13 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
         is_early = k is not None and is_due_early(plant, routes.item[k], kind, lead)
         start: date | str = str(period)
         due: date | str = str(period.shifted(lead))
+        dates = lot_dates(by_the_clock, k, periods.index(period)) if quantity and k is not None else LotDates()
         if period.kind != "number":
-            start = day_of(period, layout.start_day, 0)
-            due = due_date(period.shifted(lead), layout.start_day, layout.due_day, is_early=is_early)
+            due = dates.due or due_date(period.shifted(lead), layout.start_day, layout.due_day, is_early=is_early)
+            start = min(dates.start or day_of(period, layout.start_day, 0), due)
         if (quantity or old) and action != ("keep" if layout.only_changes else "cancel"):
             number = " + ".join(numbers.get(cell, ()))
-            orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number))
+            orders.append(Order(action, str(period), item, route, kind, quantity, old, start, due, number).timed(dates))
     return orders
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from operator import itemgetter
+from typing import Any
 
 from planning_core.files.grid_reading import Reading, number_text, value_of
 from planning_core.files.lists.export_list import LISTED_TABLES, ORDER_BOOKS, ExportList
@@ -52,6 +54,8 @@ def combined(readings: Sequence[Reading], wanted_items: set[str]) -> Sheet:
     records = {
         reading: parse_sheet(table, sheet, log).records for reading, sheet in sheets.items() if not reading.refused
     }
+    if table.name == "changeovers":
+        records = _with_times_and_costs_joined(records)
     for first, second in combinations(records, 2):
         second.attempt(
             partial(_check_overlap, first=first, records=records) if table.name != "items" else lambda _: None
@@ -62,6 +66,27 @@ def combined(readings: Sequence[Reading], wanted_items: set[str]) -> Sheet:
     together = together or to_sheet(table, [record for listed in records.values() for record in listed])
     log.note(source, f"together these fill the {table.name} table")
     return replace(together, source=source, row_numbers=(0,) * len(together.rows))
+
+
+def _with_times_and_costs_joined(
+    records: Mapping[Reading, list[dict[str, Any]]],
+) -> dict[Reading, list[dict[str, Any]]]:
+    """Returns the changeovers with the costs of a sheet that has only those moved to the rows of the times."""
+    key_of = itemgetter(*TABLES["changeovers"].keys)
+    timed = {
+        key_of(record): record
+        for reading, own in records.items()
+        for record in own
+        if "setup_cost" not in reading.roles and "family" in record and "resource" in record
+    }
+    joined = {reading: [] if "setup_time" not in reading.roles else own for reading, own in records.items()}
+    for reading, own in records.items():
+        for record in own if "setup_time" not in reading.roles else ():
+            if "family" in record and "resource" in record and timed.get(key_of(record), record) is not record:
+                timed.pop(key_of(record))["setup_cost"] = record.get("setup_cost", 0.0)
+            else:
+                joined[reading].append(record)
+    return joined
 
 
 def _of_wanted_items(reading: Reading, sheet: Sheet, wanted: set[str]) -> Sheet:

@@ -27,7 +27,7 @@ from planning_core.plant.plant import Record, Tables
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.parse import parse_sheet, plain_name
 
-_FIRST = ("settings", "items", "demand")  # which settle things for the others
+_FIRST = ("settings", "items", "demand", "routings")  # which settle things for the others
 
 
 @dataclass(frozen=True)
@@ -156,6 +156,8 @@ def _known_of(plant: Plant | None) -> Known:
     known = Known(
         _as_bucket(plant.settings["bucket"]), items=set(plant.with_parts.items), forecast_items=set(plant.items)
     )
+    known.families = {row["item"]: row["family"] for row in plant.tables["items"]}
+    known.routings = [(row["item"], row["resource"]) for row in plant.tables["routings"]]
     _learn_horizon(known, parse_period(plant.periods[0]))
     return known
 
@@ -168,6 +170,10 @@ def _learn(reading: Reading, known: Known, settings: dict[str, str]) -> None:
         known.bucket = _as_bucket(settings.get("bucket", "")) or known.bucket
     elif reading.table.name == "items":
         known.items |= set(reading.column("item"))
+        if "family" in reading.roles:
+            known.families |= dict(zip(reading.column("item"), reading.column("family"), strict=True))
+    elif reading.table.name == "routings":
+        known.routings += zip(reading.column("item"), reading.column("resource"), strict=True)
     elif reading.table.name == "demand":
         known.forecast_items |= set(reading.column("item"))
         labels = list(dict.fromkeys(reading.periods.values() or reading.column("period")))

@@ -143,7 +143,10 @@ class _TopUp:
                     brought += unmade
 
     def larger_schedule(self) -> Schedule:
-        return Schedule(self.routes, self.lots, self.schedule.carried & ~self._interrupted())
+        larger = Schedule(self.routes, self.lots, self.schedule.carried & ~self._interrupted())
+        if len(self.routes.matrices):  # a further family needs a place in the order
+            return Schedule.of_lots(self.plant, self.lots, self.schedule)
+        return larger
 
     def causes_of(self, i: int, is_overloaded: Flags) -> set[Cause]:
         """Returns what the item's own further units ran into."""

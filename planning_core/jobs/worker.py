@@ -66,7 +66,7 @@ def _search(workspace: Workspace, job: Job) -> Curve:
     if job.kind == "point" and known:
         return extend_curve(known, job.options, deadline)
     known = known or workspace.jobs.latest_curve_like(job.inputs, job.options.measure)
-    starts = [Schedule.of_lots(plant, plan.audit.schedule.lots, plan.audit.schedule.carried) for plan in known or ()]
+    starts = [Schedule.of_lots(plant, plan.audit.schedule.lots, plan.audit.schedule) for plan in known or ()]
     if plant.is_free.size > TINY and not are_compiled():
         # Just after installing. This curve is only something to look at, and must not be kept as the answer.
         trace_curve(plant, job.options, deadline, publish, starts)

@@ -56,4 +56,4 @@ def _with_lots(result: Result, cells: Mapping[tuple[int, int], float]) -> Result
         lots[own, t], on_routes[own, t], fixed[i, t] = 0, np.nan, np.nan
         lots[largest, t] = lot
     freed = replace(plant, fixed=fixed, fixed_routes=on_routes)
-    return Result.unsearched(plant, result.measure, audit(freed, Schedule.of_lots(freed, lots, schedule.carried)))
+    return Result.unsearched(plant, result.measure, audit(freed, Schedule.of_lots(freed, lots, schedule)))

@@ -18,9 +18,10 @@ from planning_core.schedule.schedule import Schedule
 def pack_schedule(schedule: Schedule) -> bytes:
     """Returns compressed little-endian doubles. This is part of the workspace's format.
 
-    They are the lots and then the carried setups, each by route and period.
+    They are the lots and then the carried setups, each by route and period, and then any families' places.
     """
-    return zlib.compress(np.vstack([schedule.lots, schedule.carried]).astype("<f8").tobytes(), 1)
+    places = () if schedule.places is None else schedule.places
+    return zlib.compress(np.vstack([schedule.lots, schedule.carried, *places]).astype("<f8").tobytes(), 1)
 
 
 class PackedPlan(Struct, frozen=True):
@@ -49,9 +50,10 @@ class PackedPlan(Struct, frozen=True):
 
     def unpacked(self, plant: Plant, measure: Measure) -> Result:
         values = np.frombuffer(zlib.decompress(self.quantity), dtype="<f8").reshape(-1, len(plant.periods))
-        if len(values) == 2 * len(plant.routes):
-            lots, carried = np.split(values, 2)
-            schedule = Schedule(plant.routes, lots, carried > 0)
+        if len(values) >= 2 * (routes := len(plant.routes)):
+            lots, carried, rest = np.split(values, [routes, 2 * routes])
+            places = rest.astype(np.intp).reshape(plant.routes.matrices.kept.shape) if len(rest) else None
+            schedule = Schedule(plant.routes, lots, carried > 0, places)
         else:  # up to format 4 a plain plant's are quantities by item, and plan_parts may have had no effect yet
             plant = plant.simplified or plant
             schedule = Schedule.of(plant, values)

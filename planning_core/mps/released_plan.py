@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planning_core.mps.released_order import in_released_order
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import audit
@@ -27,7 +28,9 @@ def kept_as_released(reference: Result) -> Result | None:
     lots = np.where(differs(quantity, own.quantity)[by_route], lots, own.lots)
     if released.lots is not None:
         lots = np.where(released.covers[by_route] & ~np.isnan(released.lots), released.lots, lots)
-    return Result.unsearched(plant, reference.measure, audit(plant, Schedule.of_lots(plant, lots)))
+    return Result.unsearched(
+        plant, reference.measure, in_released_order(plant, audit(plant, Schedule.of_lots(plant, lots)))
+    )
 
 
 def adherence(plant: Plant, quantity: Floats) -> float | None:

@@ -11,6 +11,8 @@ from planning_core.mps.statistics import StageStatistics
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
 from planning_core.schedule.controllable import controllable_cost
+from planning_core.schedule.days.timetable import Timetable
+from planning_core.schedule.days.timing import timetable
 from planning_core.schedule.instability import SUMMED_MEASURES, Measure
 from planning_core.schedule.line_load import LineLoad
 from planning_core.schedule.order_changes import OrderChange, order_changes
@@ -89,6 +91,11 @@ class Result:
     def line_load(self) -> LineLoad:
         return LineLoad.of(self.plant, self.audit.load)
 
+    @property
+    def timetable(self) -> Timetable | None:
+        """The plan by the clock, in a plant with shifts."""
+        return timetable(self.plant, self.audit.schedule)
+
     def schedule(self) -> "DataFrame":
         """Returns the quantities, with a row for each item and a column for each period."""
         import pandas as pd  # slow to load, and the command line has no use for it
@@ -125,6 +132,7 @@ class Result:
             "lots": lot_rows(plant, self.audit.schedule),
             "write_offs": plan_rows(plant, self.audit.write_offs),
             "deliveries": deliveries(plant, self.audit).rows(),
+            **({"sequence": self.timetable.rows()} if self.timetable else {}),
         }
 
 

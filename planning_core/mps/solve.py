@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from planning_core.mps.goal import CHEAPEST, Goal, Solution
 from planning_core.mps.options import Deadline, Options
+from planning_core.mps.released_order import in_released_order
 from planning_core.mps.result import Result, Status
 from planning_core.mps.search import work
 from planning_core.mps.search.problem import PROVABLE
@@ -45,7 +46,7 @@ def within(epsilon: float, search: Search, cheapest: Solution) -> Goal:
 def result_of(search: Search, plan: Solution, gap: float) -> Result:
     plant, measure = search.plant, search.problem.measure
     is_proved = search.service_proved and gap <= search.gap * (1 + SAME)
-    audit = search.as_shown(without_free_surplus(search.problem.plant, measure, plan)).audit
+    audit = in_released_order(plant, search.as_shown(without_free_surplus(search.problem.plant, measure, plan)).audit)
     status: Status = "optimal" if is_proved else "feasible"
     stages, least = search.statistics.stages, search.least_shortage
     return Result(

@@ -22,7 +22,7 @@ def without_free_surplus(plant: Plant, measure: Measure, plan: Solution) -> Solu
         schedule = plan.audit.schedule
         lots = _trimmed_lots(plant, measure, plan, is_free & np.isin(everything, rows))
         if (lots != schedule.lots).any():
-            trimmed = Solution.of(audit(plant, Schedule.of_lots(plant, lots, schedule.carried)), measure)
+            trimmed = Solution.of(audit(plant, Schedule.of_lots(plant, lots, schedule)), measure)
             is_no_worse = all(trimmed.score[name] <= was + tolerance_of(was) for name, was in plan.score.items())
             if is_no_worse and not trimmed.audit.violations:
                 plan = trimmed

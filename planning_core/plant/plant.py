@@ -9,6 +9,7 @@ import numpy as np
 
 from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly
 from planning_core.plant.bill import Bill
+from planning_core.plant.calendar import Calendar
 from planning_core.plant.numbers import read_number
 from planning_core.plant.order_book import OrderBook
 from planning_core.plant.periods import parse_period
@@ -116,6 +117,7 @@ class Plant(ReadOnly):
     regular_cost: Floats = field(metadata=_BY_PERIOD)
 
     routes: Routes
+    calendar: Calendar
     order_book: OrderBook
     bill: Bill  # with no lines unless parts are planned together with products
     listed_kinds: frozenset[Kind]  # work_orders has all of the ERP's open orders of these kinds
@@ -141,6 +143,7 @@ class Plant(ReadOnly):
     before_handovers: "Plant | None" = None  # set where other levels changed it; read it through `without_handovers`
     simplified: "Plant | None" = None  # set unless it `is_plain`; read it through `for_upper_levels`
     fixed_routes: Floats | None = None  # (routes, periods), for items with several; read it through `fixed_by_route`
+    barred_carries: Flags | None = None  # (routes, periods), by an order of runs; read it through `may_carry`
 
     def __repr__(self) -> str:
         return f"<Plant: {len(self.items)} items, {self.periods[0]} to {self.periods[-1]}>"
@@ -205,6 +208,24 @@ class Plant(ReadOnly):
         ]
 
     @cached_property
+    def standing_orders(self) -> list[tuple[int, WorkOrder]]:
+        """The firm and started orders of its items, each with its route; its item's first where nothing says which."""
+        rows, routes = {item: i for i, item in enumerate(self.items)}, self.routes
+        placed = []
+        for order in self.work_orders:
+            if order.stands and order.item in rows:
+                own = routes.of_item(rows[order.item])
+                placed.append((next((k for k in own if routes.names[k] == order.route), own[0]), order))
+        return placed
+
+    @cached_property
+    def may_carry(self) -> Flags:
+        """Where a route's setup may come from the period before. Shape (routes, periods)."""
+        routes, is_later = self.routes, np.arange(len(self.periods)) > 0
+        possible = routes.keeps_setup[:, None] & (is_later | routes.set_up_at_start[:, None])
+        return possible if self.barred_carries is None else possible & ~self.barred_carries
+
+    @cached_property
     def route_kinds(self) -> tuple[Kind, ...]:
         """The kind of order that each route's lots become."""
         routes = self.routes
@@ -258,11 +279,11 @@ class Plant(ReadOnly):
         """Whether each item has one route that yields all at once, and items share nothing but capacity."""
         routes = self.routes
         of_routes = routes.is_supplier | routes.keeps_setup | (routes.yields < 1) | (routes.lead > 0)
-        return not (routes.has_choice.any() or of_routes.any() or len(routes.changeovers) or self.plans_parts)
+        return not (routes.has_choice.any() or of_routes.any() or routes.has_changeovers or self.plans_parts)
 
     def with_times(self, run_time: Floats, setup_time: Floats) -> "Plant":
         """Returns the plant with one route for each item, which has these times. Shapes (items, resources)."""
-        return replace(self, routes=Routes.one_each(run_time, setup_time))
+        return replace(self, routes=Routes.one_each(run_time, setup_time), barred_carries=None)
 
     @cached_property
     def compared(self) -> tuple["Plant", "Plant | None"]:
@@ -393,6 +414,7 @@ class Plant(ReadOnly):
             order_book=self.order_book.of_items(rows, len(self.items)),
             bill=Bill.empty(len(rows), len(self.periods)),
             fixed_routes=None if self.fixed_routes is None else self.fixed_routes[routes],
+            barred_carries=None if self.barred_carries is None else self.barred_carries[routes],
         )
 
     def during(self, first: int, length: int) -> "Plant":
@@ -405,6 +427,8 @@ class Plant(ReadOnly):
         arrays["bill"] = replace(self.bill, quantity=self.bill.quantity[:, window])
         arrays["order_book"] = OrderBook.empty()
         arrays["fixed_routes"] = None if self.fixed_routes is None else self.fixed_routes[:, window]
+        arrays["barred_carries"] = None if self.barred_carries is None else self.barred_carries[:, window]
+        arrays["routes"] = replace(self.routes, matrices=self.routes.matrices.during(window))
         return replace(self, **arrays, earlier_plans=(), earlier_forecasts=(), tables={}, work_orders=())
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from planning_core.plant.arrays import Flags, Floats, Indices, ReadOnly, shifted
+from planning_core.plant.matrices import Matrices
 
 _Numbers = TypeVar("_Numbers", Floats, Indices)
 _BY_ROUTE = {"by_route": True}  # marks an array whose first axis is the route
@@ -14,7 +15,7 @@ _BY_ROUTE = {"by_route": True}  # marks an array whose first axis is the route
 
 @dataclass(frozen=True, eq=False)
 class Changeovers(ReadOnly):
-    """What it takes to turn a resource to a family. Each array's first axis is the changeover."""
+    """What it takes to turn a resource to a family, whichever ran before. Each array's first axis is the changeover."""
 
     resource: Indices
     time: Floats
@@ -27,6 +28,11 @@ class Changeovers(ReadOnly):
 
     def __len__(self) -> int:
         return len(self.resource)
+
+    @property
+    def sizes(self) -> Indices:
+        """The routes that share each, and at least 1."""
+        return np.maximum(self.members.sum(axis=1), 1)
 
     def only(self, routes: Indices) -> "Changeovers":
         """Returns the changeovers that these routes need."""
@@ -42,12 +48,14 @@ class Routes(ReadOnly):
     item_count: int
     item: Indices
     names: tuple[str, ...]  # empty for a route that the tables do not name
-    changeovers: Changeovers
+    changeovers: Changeovers  # of the resources that have no matrix
+    matrices: Matrices
 
     # shape (routes, resources). A lot takes time on all of its route's resources
     uses: Flags = field(metadata=_BY_ROUTE)
     run_time: Floats = field(metadata=_BY_ROUTE)  # per unit
     setup_time: Floats = field(metadata=_BY_ROUTE)
+    stage: Floats = field(metadata=_BY_ROUTE)  # by the clock, a lot finishes one stage before it starts a higher one
     # shape (routes,)
     yields: Floats = field(metadata=_BY_ROUTE)  # the share of a lot that comes out good
     lead: Indices = field(metadata=_BY_ROUTE)  # the periods from a lot until it can be used
@@ -73,9 +81,11 @@ class Routes(ReadOnly):
             item=np.arange(count),
             names=("",) * count,
             changeovers=Changeovers.none(count),
+            matrices=Matrices.none(count),
             uses=run_time + setup_time > 0,
             run_time=run_time.view(),  # so that the caller's own array stays writable
             setup_time=setup_time.view(),
+            stage=np.zeros(run_time.shape),
             yields=np.ones(count),
             lead=np.zeros(count, dtype=np.intp),
             usual_share=np.ones(count),
@@ -113,6 +123,21 @@ class Routes(ReadOnly):
     def shortest_lead(self) -> Indices:
         """Shape (items,)."""
         return np.minimum.reduceat(self.lead, self.first)
+
+    @cached_property
+    def usual_changeovers(self) -> Changeovers:
+        """The `changeovers`, and then each family of each matrix with its mean time and cost."""
+        own, matrices = self.changeovers, self.matrices
+        return Changeovers(
+            np.concatenate([own.resource, np.repeat(matrices.resource, matrices.nothing)]),
+            np.concatenate([own.time, matrices.usual(matrices.time).ravel()]),
+            np.concatenate([own.cost, matrices.usual(matrices.cost).ravel()]),
+            np.vstack([own.members, *matrices.members]),
+        )
+
+    @property
+    def has_changeovers(self) -> bool:
+        return bool(len(self.changeovers) or len(self.matrices))
 
     def of_item(self, i: int) -> range:
         return range(self.first[i], self.first[i + 1] if i + 1 < self.item_count else len(self.item))
@@ -157,11 +182,13 @@ class Routes(ReadOnly):
             item=np.repeat(np.arange(len(items)), counts),
             names=tuple(self.names[k] for k in kept.tolist()),
             changeovers=self.changeovers.only(kept),
+            matrices=self.matrices.only(kept),
             **arrays,
         )
 
     def on(self, resources: Indices) -> "Routes":
         """Returns the routes over these resources, which must be sorted and hold all that the routes use."""
         changeovers = replace(self.changeovers, resource=np.searchsorted(resources, self.changeovers.resource))
-        arrays = {name: getattr(self, name)[:, resources] for name in ("uses", "run_time", "setup_time")}
-        return replace(self, changeovers=changeovers, **arrays)
+        arrays = {name: getattr(self, name)[:, resources] for name in ("uses", "run_time", "setup_time", "stage")}
+        matrices = replace(self.matrices, resource=np.searchsorted(resources, self.matrices.resource))
+        return replace(self, changeovers=changeovers, matrices=matrices, **arrays)

@@ -14,6 +14,7 @@ from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record
 from planning_core.replay.policy import Policy
 from planning_core.tables import build_plant, to_sheets
+from planning_core.tables.schema import TABLES
 from planning_core.tolerances import MIN_DIVISOR
 
 Source = Literal["forecasts", "smoothing", "forecaster", "noise"]
@@ -47,23 +48,17 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         raise InputError.at(
             "Replay", f"cycles and horizon together span {periods} periods; the limit is {MAX_PERIODS - 1}"
         )
-    standing = {row["resource"] for row in plant.tables["capacity"] if row["period"] is None}
-    columns = {"regular": plant.regular + plant.firm_regular, "overtime": plant.overtime + plant.firm_overtime}
-    columns |= {"overtime_cost": plant.overtime_cost, "regular_cost": plant.regular_cost}
-    columns |= plant.capacity_columns
-    usual = [
-        {"resource": name, **{key: _median(values[r]) for key, values in columns.items()}}
-        for r, name in enumerate(plant.resources)
-        if name not in standing
-    ]
     tables = {name: plant.tables[name] for name in ("items", "routings", "suppliers", "costs", "settings")}
+    tables |= {name: plant.tables[name] for name in ("shifts", "closures")}
     products = set(plant.items)
     tables |= {
         name: [row for row in tables[name] if row["item"] in products]
         for name in ("items", "routings", "suppliers", "costs")
     }
     families = {row["family"] for row in tables["items"]}
-    tables["changeovers"] = [row for row in plant.tables["changeovers"] if row["family"] in families]
+    tables["changeovers"] = [
+        row for row in plant.tables["changeovers"] if {row["family"], row["from_family"]} <= {*families, None}
+    ]
     tables["resources"] = [
         row if row["set_up_for"] in products else {**row, "set_up_for": ""} for row in plant.tables["resources"]
     ]
@@ -80,10 +75,22 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         for item, quantity, sd in zip(plant.items, plant.own_demand.mean(axis=1).tolist(), deviations, strict=True)
         for period in span(first, first.shifted(periods))
     ]
-    built = build_plant(to_sheets({**tables, "demand": usual_demand, "capacity": [*plant.tables["capacity"], *usual]}))
+    built = build_plant(to_sheets({**tables, "demand": usual_demand, "capacity": _with_usual_capacity(plant)}))
     # The policy under test replaces the plant's own. Leaving that out also lets cached runs outlive a change of it.
     settings = {name: value for name, value in built.settings.items() if name not in Policy().as_settings()}
     return replace(built, tables={}, all_items=None, simplified=None, warnings=(), settings=settings, frozen_periods=0)
+
+
+def _with_usual_capacity(plant: Plant) -> list[Record]:
+    """Returns the capacity table with a row for all periods for each resource: the median of its others."""
+    rows = list(plant.tables["capacity"])
+    standing = {row["resource"] for row in rows if row["period"] is None}
+    numbers = [column.name for column in TABLES["capacity"].columns if column.kind == "number"]
+    for name in (name for name in plant.resources if name not in standing and not plant.calendar.has_shifts(name)):
+        own = [row for row in rows if row["resource"] == name and str(row["period"]) in plant.periods]
+        usual = {key: _median(np.array([row[key] for row in own], dtype=float)) for key in numbers}
+        rows.append({"resource": name, **usual})
+    return rows
 
 
 def _median(values: Floats) -> float | None:

@@ -94,7 +94,7 @@ def _lateness_cost(stage: Plant) -> Floats:
 
 def _cost_of_first_period(plant: Plant, done: Audit) -> float:
     costs = [by_cell[:, 0].sum() for by_cell in item_costs(plant, done.schedule, done.stock, done.backlog).values()]
-    changeovers = plant.routes.changeovers.cost @ done.schedule.changeovers[:, 0]
+    changeovers = done.schedule.changeover_costs[0]
     write_offs = plant.unit_value @ done.write_offs[:, 0]
     return float(sum(costs) + changeovers + write_offs + plant.overtime_cost[:, 0] @ done.overtime[:, 0])
 
@@ -107,6 +107,8 @@ def _with_first_period_run(stage: Plant, cycle: int, plant: Plant, schedule: Sch
     for r, k in last_routes(plant, schedule, 1).items() if routes.keeps_setup.any() else ():
         is_off[:, r] = routes.uses[:, r] & (np.arange(len(is_off)) != k)
     routes = replace(routes, set_up_at_start=routes.keeps_setup & ~is_off.any(axis=1))
+    if schedule.walk:
+        routes = replace(routes, matrices=replace(routes.matrices, opening=schedule.walk.opening[:, 1]))
     return replace(stage, receipts=stage.receipts + routes.arrivals(run), routes=routes)
 
 

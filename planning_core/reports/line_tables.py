@@ -7,7 +7,7 @@ from planning_core.mps.result import Result
 from planning_core.reports.html_tables import Cell, number_row, period_table
 from planning_core.reports.schedule_tables import lot_cell
 from planning_core.schedule.instability import changed_cells
-from planning_core.schedule.run_order import Run, run_order
+from planning_core.schedule.run_order import Run, RunOrders
 from planning_core.text import amount
 
 
@@ -39,7 +39,7 @@ def line_table(result: Result, r: int, window: slice = slice(None)) -> Markup:
 
 def run_order_rows(result: Result, r: int, periods: int | None = None) -> list[tuple[str, str]]:
     """Returns a header, and for each period the resource's runs in words."""
-    plant = result.plant
+    plant, orders = result.plant, RunOrders(result.plant, result.audit.schedule)
 
     def worded(run: Run) -> str:
         lot = f"{plant.items[run.item]} ({amount(run.quantity) if run.quantity else 'none made'})"
@@ -54,6 +54,6 @@ def run_order_rows(result: Result, r: int, periods: int | None = None) -> list[t
     rows = []
     for t, period in enumerate(plant.periods[:periods]):
         firm = [f"firm and started orders ({amount(plant.firm_load[r, t])} h)"] if plant.firm_load[r, t] else []
-        runs = [*firm, *map(worded, run_order(plant, result.audit.schedule, r, t))]
+        runs = [*firm, *map(worded, orders.lots_on(r, t))]
         rows.append((period, ", then ".join(runs) or "Idle"))
     return [("Period", f"Run order on {plant.resources[r]}"), *rows]

@@ -12,6 +12,7 @@ from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Record
 from planning_core.plant.work_orders import period_of
 from planning_core.tables import TABLES, build_plant, to_sheet, to_sheets
+from planning_core.tables.calendar import calendar_of, resources_with_time
 from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.text import amount, count, listing, percent, period_name
 
@@ -36,11 +37,11 @@ class LineDown(_Change, frozen=True, tag="line down"):
 
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
         periods = _within(horizon, self.first, self.last)
-        for resource in _named(tables["capacity"], "resource", self.resource):
+        for resource in _resources(tables, self.resource):
             for period in periods:
-                regular, overtime = _hours(tables, resource, period)
+                left = {name: (1 - self.share) * hours for name, hours in _hours(tables, resource, period).items()}
                 cell = {"resource": resource, "period": period}
-                _put(tables, "capacity", cell, regular=regular * (1 - self.share), overtime=overtime * (1 - self.share))
+                _put(tables, "capacity", cell, **left)
                 if reserved := _row(tables["reserves"], cell):
                     _put(tables, "reserves", cell, overtime=reserved["overtime"] * (1 - self.share))
         return bool(periods)
@@ -56,10 +57,10 @@ class ExtraShift(_Change, frozen=True, tag="extra shift"):
         return f"{amount(self.hours)} more hours on {self.resource} {_span(self.first, self.last)}"
 
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
-        _named(tables["capacity"], "resource", self.resource)
+        _resources(tables, self.resource)
         for period in (periods := _within(horizon, self.first, self.last)):
-            regular = _hours(tables, self.resource, period)[0] + self.hours
-            _put(tables, "capacity", {"resource": self.resource, "period": period}, regular=regular)
+            extra = _hours(tables, self.resource, period)["extra"] + self.hours
+            _put(tables, "capacity", {"resource": self.resource, "period": period}, extra=extra)
         return bool(periods)
 
 
@@ -321,14 +322,21 @@ def _capacity_row(tables: EditedTables, resource: str, period: Period) -> Record
     """Returns a resource's row for a period. If it has none, a copy of its standing row is added."""
     rows, key = tables["capacity"], {"resource": resource, "period": period}
     if not (row := _row(rows, key)):
-        rows.append(row := {**(_row(rows, {**key, "period": None}) or {"regular": 0.0}), **key})
+        rows.append(row := {**(_row(rows, {**key, "period": None}) or {}), **key})
     return row
 
 
-def _hours(tables: EditedTables, resource: str, period: Period) -> tuple[float, float]:
-    """Returns a resource's regular time and overtime in a period, which then has a row of its own."""
+def _hours(tables: EditedTables, resource: str, period: Period) -> dict[str, float]:
+    """Returns a resource's times in a period before any closure, by their column. It then has a row of its own."""
     row = _capacity_row(tables, resource, period)
-    return _number(row.get("regular")), _number(row.get("overtime"))
+    hours = {name: _number(row.get(name)) for name in ("regular", "overtime", "extra")}
+    if row.get("regular") in (None, ""):
+        hours["regular"] = calendar_of({**tables, "closures": []}).shift_time(resource, period)
+    return hours
+
+
+def _resources(tables: EditedTables, name: str | None) -> list[str]:
+    return _named([{"resource": own} for own in resources_with_time(tables)], "resource", name)
 
 
 def _number(cell: float | str | None) -> float:

@@ -34,8 +34,9 @@ class Outcome:
             today.plant.periods,
         ):
             return cls(name, changes, curve, best)
-        before = today.audit.schedule
-        same = replace(today, plant=plant, audit=audit(plant, Schedule(plant.routes, before.lots, before.carried)))
+        same = replace(
+            today, plant=plant, audit=audit(plant, Schedule.of_lots(plant, today.lots, today.audit.schedule))
+        )
         serves_as_well = all(same.audit.avoidable[name] <= best.audit.avoidable[name] + REPORTABLE for name in SERVICE)
         is_as_good = same.cost + price * same.total <= best.cost + price * best.total
         return cls(name, changes, curve, same if serves_as_well and is_as_good and not same.audit.violations else best)

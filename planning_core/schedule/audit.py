@@ -66,8 +66,8 @@ def audit(plant: Plant, schedule: Schedule) -> Audit:
     overdue, below_safety = service_gaps(plant, stock, backlog)
     totals, indices = totals_and_indices(plant, schedule)
     costs = {kind: float(cost.sum()) for kind, cost in item_costs(plant, schedule, stock, backlog).items()}
-    if len(schedule.changeovers):
-        costs["changeover"] = float(plant.routes.changeovers.cost @ schedule.changeovers.sum(axis=1))
+    if plant.routes.has_changeovers:
+        costs["changeover"] = float(schedule.changeover_costs.sum())
     write_offs = np.diff(written_off(plant, schedule.lots), axis=1, prepend=0)
     write_offs[:, 0] += plant.expired_stock
     if perishes(plant).any() or write_offs.any():

@@ -24,20 +24,20 @@ def changeovers_paid(routes: Routes, setups: Flags, carried: Flags) -> Flags:
     return np.where(opens > 0, (closes > 0) & (on_resource > of_family), of_family > 0)
 
 
-def setups_to_carry(plant: Plant, has_lot: Flags, preferred: Flags | None = None) -> Flags:
-    """Returns setups that can be carried: the `preferred` ones first, and then, period by period, those saving most."""
+def setups_to_carry(plant: Plant, has_lot: Flags, allowed: Flags, preferred: Flags | None = None) -> Flags:
+    """Returns some of the `allowed` carries: the `preferred` first, and then, period by period, those saving most."""
     routes = plant.routes
     carried = np.zeros(has_lot.shape, dtype=bool)
     if not routes.keeps_setup.any():
         return carried
-    preferred = carried.copy() if preferred is None else preferred
-    savings = _savings(plant, has_lot)
+    preferred = carried.copy() if preferred is None else preferred & allowed
+    savings = savings_of_carrying(plant, has_lot)
     # A setup that is carried in cannot be carried out past other runs, so it must not displace a preferred one.
     merit = np.where(preferred, np.inf, np.where(carried_out(preferred), -1.0, savings))
     ready = routes.set_up_at_start
     for t in range(has_lot.shape[1]):
         taken = np.zeros(routes.uses.shape[1], dtype=bool)
-        for k in sorted(np.flatnonzero(ready & (merit[:, t] >= 0)), key=lambda k: -merit[k, t]):
+        for k in sorted(np.flatnonzero(ready & allowed[:, t] & (merit[:, t] >= 0)), key=lambda k: -merit[k, t]):
             if not (taken & routes.uses[k]).any():
                 carried[k, t], taken = True, taken | routes.uses[k]
         setups = has_lot[:, t] & ~carried[:, t]
@@ -55,7 +55,7 @@ def without_idle_setups(routes: Routes, has_lot: Flags, carried: Flags) -> Flags
     return useful
 
 
-def _savings(plant: Plant, has_lot: Flags) -> Floats:
+def savings_of_carrying(plant: Plant, has_lot: Flags) -> Floats:
     """Returns what carrying each setup in would save, with time at the price of overtime, and never quite free."""
     changeovers, routes = plant.routes.changeovers, plant.routes
     hour = np.maximum(plant.overtime_cost, 1e-3)

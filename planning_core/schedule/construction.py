@@ -108,7 +108,7 @@ class _Loading:
                 expiring = written_off(plant, self.lots)[:, t] * wastes - wasted
                 level[:, t:] -= expiring[:, None]
                 wasted += expiring
-        return Schedule.of_lots(plant, self.lots, Schedule.of_lots(plant, plant.committed_lots).carried)
+        return Schedule.of_lots(plant, self.lots, Schedule.of_lots(plant, plant.committed_lots))
 
     def _lack_after_expiry(self, t: int, planned: Floats, level: Floats, wasted: Floats) -> Floats:
         """Returns the good units that a lot of this period must bring beyond the planned one. Shape (items,).
@@ -142,7 +142,9 @@ class _Loading:
             return more
         more = np.where(more > by_route.max_lot, lot_at_most(by_route, by_route.max_lot), more)
         placed = Schedule(routes, self.lots[:, [t]])
-        left = np.maximum(plant.regular[:, t] + plant.overtime[:, t] - placed.load[:, 0], 0)
+        left = plant.regular[:, t] + plant.overtime[:, t] - placed.load[:, 0]
+        left[routes.matrices.resource] -= self._matrix_times(t, more)
+        left = np.maximum(left, 0)
         order = np.argsort(cut_priority, kind="stable")
         for r in np.flatnonzero(routes.uses[more > 0].any(axis=0)).tolist():
             run_time = routes.run_time[:, r]
@@ -155,6 +157,19 @@ class _Loading:
                 more = np.where((load > 0) & (excess > ROUNDOFF * left[r]), lot_at_most(by_route, more - cut), more)
         self.lots[:, t] += more
         return more
+
+    def _matrix_times(self, t: int, more: Floats) -> Floats:
+        """Returns the time to set aside on each line with a matrix, before any order of families is known.
+
+        That is the quickest way into each family, and once the slowest.
+        """
+        matrices = self.routes.matrices
+        if not len(matrices):
+            return np.zeros(0)
+        runs = (matrices.members @ (self.lots[:, t] + more > 0)) | matrices.firm[:, :, t]
+        pairs = matrices.is_changeover[:, :-1] & runs[:, :, None] & runs[:, None]
+        quickest = np.where(pairs.any(axis=1), np.where(pairs, matrices.time[:, :-1], np.inf).min(axis=1), 0)
+        return np.asarray(quickest.sum(axis=1) + (matrices.time * runs[:, None]).max(axis=(1, 2)))
 
     def _changeover_times(self, r: int, placed: Schedule, has_lot: Flags, order: Indices) -> Floats:
         """Returns the time of each further changeover on a resource, with the first route that needs it."""

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import count
 from typing import Any, Literal
@@ -12,6 +12,9 @@ from planning_core.plant import Plant
 from planning_core.plant.periods import Period, day_of, parse_period
 from planning_core.plant.work_orders import KINDS, REFERENCE_MARK, Kind, WorkOrder
 from planning_core.schedule.actions import discontinued
+from planning_core.schedule.days.lot_dates import LotDates, lot_dates
+from planning_core.schedule.days.timetable import Timetable
+from planning_core.schedule.days.timing import timetable
 from planning_core.schedule.order_matching import Lot, Step, numbered_orders, planned_lots, released_lots, steps
 from planning_core.schedule.schedule import Schedule
 
@@ -47,6 +50,7 @@ class OrderChange:
     quantity_before: float = 0.0
     own_start: date | None = None  # the ERP's dates, where they can stay
     own_due: date | None = None
+    timed: LotDates = field(default_factory=LotDates)  # in a plant with shifts
 
     def dates(self, start_day: int = MONDAY, due_day: int = FRIDAY) -> tuple[date | None, date | None]:
         """Returns its start and due date, given the weekdays on which orders start and are due; None if numbered."""
@@ -56,7 +60,8 @@ class OrderChange:
         due = due_date(arrival, start_day, due_day, is_early=self.is_due_early)
         if self.own_due and (self.action == "cancel" or not self.is_due_early or self.own_due < due):
             due = self.own_due
-        return min(self.own_start or day_of(period, start_day, 0), due), due
+        due = self.timed.due or due
+        return min(self.timed.start or self.own_start or day_of(period, start_day, 0), due), due
 
     def to_dict(self) -> dict[str, Any]:
         start, due = (day and day.isoformat() for day in self.dates())
@@ -73,6 +78,9 @@ class OrderChange:
             "period": self.period,
             "start": start,
             "due": due,
+            "start_time": self.timed.start_time or None,
+            "end_time": self.timed.end_time or None,
+            "position": self.timed.position,
             "period_before": self.period_before,
             "quantity_before": self.quantity_before,
         }
@@ -85,17 +93,39 @@ def order_changes(plant: Plant, schedule: Schedule, spent: Container[str] = ()) 
     """
     numbered, window = numbered_orders(plant, schedule), plant.release_periods
     posted = plant.posted_periods(plant.earlier_plans[-1]) if plant.earlier_plans else 0
+    by_the_clock = timetable(plant, schedule)
     changes = list(_of_discontinued_items(plant, posted))
     for i in range(len(plant.items)):
         unlisted = [lot for lot in released_lots(plant, schedule, i) if _kind(plant, i, lot) not in plant.listed_kinds]
         orders, lots = [*numbered.get(i, ()), *(lot for lot in unlisted if lot.t < posted)], planned_lots(schedule, i)
         for kind in KINDS:  # no ERP turns a production order into a purchase
             was, now = ([lot for lot in listed if _kind(plant, i, lot) == kind] for listed in (orders, lots))
-            for step in steps(was, now, lambda _, now: now.t < window) if was or now else ():
+            own = steps(was, now, lambda _, now: now.t < window) if was or now else []
+            if by_the_clock:
+                own += _to_other_days(by_the_clock, was, now, own)
+            for step in own:
                 if any(lot and lot.t < window for lot in step):
-                    changes.append(_change(plant, i, step))
+                    changes.append(replace(_change(plant, i, step), timed=_dates_of(by_the_clock, step.now, now)))
     changes.sort(key=lambda change: (parse_period(change.period), change.item, change.route, change.order))
     return [replace(change, reference=_reference(plant.periods[0], change, spent)) for change in changes]
+
+
+def _dates_of(by_the_clock: Timetable | None, lot: Lot | None, lots: list[Lot]) -> LotDates:
+    """Returns the dates of one of an item's `lots`. An order that names no route has those of the period's first."""
+    if lot is None:
+        return LotDates()
+    k = next((own.route for own in lots if own.t == lot.t and lot.route in (None, own.route)), None)
+    return LotDates() if k is None else lot_dates(by_the_clock, k, lot.t)
+
+
+def _to_other_days(by_the_clock: Timetable, orders: list[Lot], lots: list[Lot], found: list[Step]) -> list[Step]:
+    """Returns a step for each order that stays in its period as it is, but whose dates the clock contradicts."""
+    touched = {step.was for step in found}
+    return [
+        Step(was, was._replace(order=None))
+        for was in orders
+        if was.order and was not in touched and _dates_of(by_the_clock, was, lots).contradict(was.order)
+    ]
 
 
 def _kind(plant: Plant, i: int, lot: Lot) -> Kind:
@@ -164,7 +194,8 @@ def _reference(issued: str, change: OrderChange, spent: Container[str]) -> str:
     """Returns a name that the same change gets whenever it is worked out in this period, and no other change does."""
     order = (change.kind, change.item, change.route, change.order, change.line, change.created_as)
     content = (issued, *order, change.period, change.quantity, change.period_before, change.quantity_before)
-    digests = (hashlib.sha256(repr((*content, attempt)).encode()).digest() for attempt in count())
+    days = (change.timed.start, change.timed.due) if change.timed.start or change.timed.due else ()
+    digests = (hashlib.sha256(repr((*content, *days, attempt)).encode()).digest() for attempt in count())
     references = (REFERENCE_MARK + base64.b32encode(digest).decode()[:_REFERENCE_LETTERS] for digest in digests)
     return next(reference for reference in references if reference not in spent)
 

@@ -7,6 +7,7 @@ import numpy as np
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.carry_over import carried_out
 from planning_core.schedule.expiry import may_waste, written_off
+from planning_core.schedule.family_order import keeps_order
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import breaks_lot_rules, exceeds_largest_lot, lot_rules_apply
 from planning_core.schedule.requirements import max_cumulative_production
@@ -106,10 +107,27 @@ def setups_can_be_carried(plant: Plant, schedule: Schedule) -> Iterator[str]:
     was_ready = np.column_stack([routes.set_up_at_start, (carried | setups)[:, :-1]])
     disturbed = uses @ (uses.T @ setups) > 0
     for cause, cells in {
-        "cannot carry its setup into": carried & ~(was_ready & routes.keeps_setup[:, None]),
+        "cannot carry its setup into": carried & ~(was_ready & plant.may_carry),
         "cannot carry its setup on past another setup in": carried & carried_out(carried) & disturbed,
     }.items():
         for k, t in np.argwhere(cells):
             yield f"{plant.items[routes.item[k]]} {cause} {plant.periods[t]}"
     for r, t in np.argwhere(uses.T @ carried > 1):
         yield f"{plant.resources[r]} carries more than one setup into {plant.periods[t]}"
+
+
+@check
+def families_run_in_order(plant: Plant, schedule: Schedule) -> Iterator[str]:
+    """A setup is carried only into a period that opens in its family, and an order that the planner keeps stands."""
+    matrices, way = plant.routes.matrices, schedule.walk
+    for line, r in enumerate(matrices.resource):
+        if not way:
+            yield f"{plant.resources[r]} has no order for its families"
+            continue
+        family = matrices.family_of[line, :, None]
+        for k, t in np.argwhere(schedule.carried & (family >= 0) & (family != way.opening[line, :-1])):
+            item = plant.items[plant.routes.item[k]]
+            yield f"{item} cannot carry its setup past another family into {plant.periods[t]}"
+        for t in np.flatnonzero((matrices.kept[line] >= 0).any(axis=0)):
+            if not keeps_order(matrices.kept[line, :, t], np.array([way.families[line][t]], dtype=np.intp)).all():
+                yield f"{plant.resources[r]} leaves the run order that is kept in {plant.periods[t]}"

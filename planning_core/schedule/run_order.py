@@ -1,11 +1,16 @@
 """An order of runs on each resource that needs exactly the setups and changeovers that a schedule counts."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from planning_core.plant import Plant
+from planning_core.plant import Floats, Plant
+from planning_core.plant.work_orders import WorkOrder
+from planning_core.schedule.listed_order import ListedOrders, RunKey, Slot
 from planning_core.schedule.schedule import Schedule
+from planning_core.schedule.stock import stock_level
+from planning_core.tolerances import ZERO
 
 OWN_PRODUCTION = "own production"  # of an item that has suppliers, a bill and no routing
 
@@ -21,49 +26,135 @@ class Run(NamedTuple):
     run_time: float
     carried: bool
     changes_family: bool  # a changeover is paid before it
+    order: WorkOrder | None = None  # a firm or started one, which is no lot of the plan
+
+    @property
+    def key(self) -> RunKey:
+        return self.route, self.order.label if self.order else ""
 
 
-def run_order(plant: Plant, schedule: Schedule, r: int, t: int) -> list[Run]:
-    """Returns the runs on a resource in a period.
+class RunOrders:
+    """Started orders come first, then the setup that was carried in, and the one that is carried on comes last.
 
-    The setup that was carried in comes first, the one that is carried on comes last, and families stay together.
+    In between, families stay together. Whatever that leaves open follows the listed order, and then the parts.
     """
-    routes, carried = schedule.routes, schedule.carried
-    present = [k for k in np.flatnonzero(routes.uses[:, r]).tolist() if schedule.lots[k, t] > 0 or carried[k, t]]
-    family = {k: plant.families[routes.item[k]] or f"\0{routes.item[k]}" for k in present}
-    first = next((k for k in present if carried[k, t]), None)
-    last = next((k for k in present if carried[k, t + 1 : t + 2].any()), None)
 
-    def place(k: int) -> tuple[int, str, int]:
-        if k in (first, last):
-            return (0 if k == first else 5), "", k
-        opening, closing = (other is not None and family[k] == family[other] for other in (first, last))
-        return (1 if opening else 4 if closing else 2), family[k], k
+    def __init__(self, plant: Plant, schedule: Schedule) -> None:
+        self.plant, self.schedule, self.routes = plant, schedule, schedule.routes
+        self.listed, self.item = ListedOrders.of(plant), schedule.routes.item.tolist()
+        self.family = [plant.families[i] or f"\0{i}" for i in self.item]
+        self._standing: dict[Slot, list[tuple[int, WorkOrder]]] = {}
+        for k, order in plant.standing_orders:
+            t = 0 if order.status == "started" else max(order.period, 0)
+            for r in np.flatnonzero(self.routes.uses[k]).tolist() if order.takes_hours else ():
+                self._standing.setdefault((r, t), []).append((k, order))
 
-    runs, on = [], None if first is None else family[first]
-    for k in sorted(present, key=place):
-        time = _changeover_time(plant, k, r)
-        changes = time is not None and family[k] != on
-        changeover = time if time and changes else 0.0
-        lot, setup = float(schedule.lots[k, t]), float(routes.setup_time[k, r] * schedule.setups[k, t])
-        runs.append(
-            Run(k, int(routes.item[k]), lot, changeover, setup, lot * routes.run_time[k, r], k == first, changes)
+    def on(self, r: int, t: int) -> list[Run]:
+        """Returns the runs on a resource in a period, with the firm and started orders."""
+        routes, schedule = self.routes, self.schedule
+        present = np.flatnonzero(routes.uses[:, r] & ((schedule.lots[:, t] > 0) | schedule.carried[:, t]))
+        lots = schedule.lots[present, t]
+        figures = (
+            lots,
+            routes.setup_time[present, r] * schedule.setups[present, t],
+            lots * routes.run_time[present, r],
         )
-        on = family[k]
-    return runs
+        columns = (column.tolist() for column in (present, *figures, schedule.carried[present, t]))
+        runs = [
+            Run(k, self.item[k], lot, 0.0, setup, time, carried, False)
+            for k, lot, setup, time, carried in zip(*columns, strict=True)
+        ]
+        runs += [
+            Run(k, self.item[k], order.quantity, 0.0, 0.0, order.quantity * routes.run_time[k, r], False, False, order)
+            for k, order in self._standing.get((r, t), ())
+        ]
+        return self._with_changeovers(self._sorted(runs, r, t), r, t) if runs else []
+
+    def lots_on(self, r: int, t: int) -> list[Run]:
+        """Returns the runs that the plan's load is made of. Of a firm order, that is its changeover in a matrix."""
+        runs = self.on(r, t)
+        return [run._replace(run_time=0.0) if run.order else run for run in runs if run.changes_family or not run.order]
+
+    def stay_together(self, r: int) -> bool:
+        """Returns whether a family's runs on a resource follow each other."""
+        return not self.plant.calendar.shifts or r in self.routes.usual_changeovers.resource
+
+    def _sorted(self, runs: list[Run], r: int, t: int) -> list[Run]:
+        schedule, family, line = self.schedule, self.family, self.routes.matrices.line_of(r)
+        first = next((run for run in runs if run.carried), None)
+        goes_on = schedule.carried[:, t + 1 : t + 2].any(axis=1)
+        last = next((run for run in runs if goes_on[run.route] and not run.order), None)
+        positions, urgency = self.listed.positions.get((r, t), {}), self._urgency[:, t].tolist()
+        wishes = {
+            run: (positions.get(run.key, -1.0 if urgency[run.item] < 0 else np.inf), urgency[run.item]) for run in runs
+        }
+        of_families: dict[str, tuple[float, float]] = {}
+        for run, wish in wishes.items():
+            if run not in (first, last) and not _is_started(run):
+                of_families[family[run.route]] = min(wish, of_families.get(family[run.route], wish))
+        together = self.stay_together(r)
+
+        def place(run: Run) -> tuple[object, ...]:
+            own = family[run.route]
+            if run.order and _is_started(run):
+                return 0, run.order.arrival
+            if run is first or run is last:
+                return (1 if run is first else 5,)
+            if line is not None and schedule.places is not None:
+                return 3, schedule.places[line, self.routes.matrices.family_of[line, run.route], t], wishes[run]
+            if not together:
+                return 3, wishes[run]
+            opening, closing = (other is not None and own == family[other.route] for other in (first, last))
+            return (2 if opening else 4 if closing else 3), of_families[own], own, wishes[run]
+
+        return sorted(runs, key=place)
+
+    @cached_property
+    def _urgency(self) -> Floats:
+        """By item and period: below 0 for a part that lots wait for, and above for a lot that waits."""
+        plant, bill = self.plant, self.plant.bill
+        urgency = np.zeros(plant.demand.shape)
+        if not (plant.calendar.shifts and plant.plans_parts):
+            return urgency
+        at_once = self.schedule.lots * (self.routes.uses.any(axis=1) & (self.routes.lead == 0))[:, None]
+        made = self.routes.good_output(at_once)
+        is_awaited = (made > 0) & (stock_level(plant, self.schedule.lots) + plant.own_demand < made - ZERO)
+        for depth, rows in enumerate(bill.levels):
+            urgency[rows] = -depth * is_awaited[rows]
+        waits = bill.of_parts(is_awaited.astype(float)) > 0
+        return urgency + waits / 2
+
+    def _with_changeovers(self, runs: list[Run], r: int, t: int) -> list[Run]:
+        matrices, changeovers, way = self.routes.matrices, self.routes.changeovers, self.schedule.walk
+        if way and (line := matrices.line_of(r)) is not None:
+            current = way.opening[line, t]
+            for position, run in enumerate(runs):
+                family = matrices.family_of[line, run.route]
+                if family != current and family in way.families[line][t] and not _is_started(run):
+                    time = float(matrices.time[line, current, family])
+                    runs[position], current = run._replace(changeover_time=time, changes_family=True), family
+        elif (own := changeovers.resource == r).any():
+            times, is_listed = changeovers.time[own] @ changeovers.members[own], changeovers.members[own].any(axis=0)
+            on = next((self.family[run.route] for run in runs if run.carried), None)
+            for position, run in enumerate(runs):
+                if not run.order:
+                    if is_listed[run.route] and self.family[run.route] != on:
+                        runs[position] = run._replace(changeover_time=float(times[run.route]), changes_family=True)
+                    on = self.family[run.route]
+        return runs
 
 
-def _changeover_time(plant: Plant, k: int, r: int) -> float | None:
-    """Returns the time of turning a resource to a route's family, or None if that is no changeover."""
-    changeovers = plant.routes.changeovers
-    return next(iter(changeovers.time[changeovers.members[:, k] & (changeovers.resource == r)].tolist()), None)
+def _is_started(run: Run) -> bool:
+    return run.order is not None and run.order.status == "started"
 
 
 def last_routes(plant: Plant, schedule: Schedule, periods: int) -> dict[int, int]:
     """Returns, by resource, the route that is on it after so many periods. An unused resource is left out."""
-    found = {}
+    found, orders = {}, RunOrders(plant, schedule)
     for r in range(len(plant.resources)):
-        if runs := next(filter(None, (run_order(plant, schedule, r, t) for t in reversed(range(periods)))), None):
+        is_in_order = plant.calendar.shifts or plant.routes.matrices.line_of(r) is not None
+        runs_on = orders.on if is_in_order else orders.lots_on  # else nothing says when its firm orders run
+        if runs := next(filter(None, (runs_on(r, t) for t in reversed(range(periods)))), None):
             found[r] = runs[-1].route
     return found
 

@@ -6,9 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from planning_core.plant import EarlierPlan, Flags, Floats, Plant
+from planning_core.plant import EarlierPlan, Flags, Floats, Indices, Plant
+from planning_core.plant.matrices import NO_PLACE
 from planning_core.plant.routes import Routes
-from planning_core.schedule.carry_over import changeovers_paid, setups_to_carry
+from planning_core.schedule.carry_over import changeovers_paid, savings_of_carrying, setups_to_carry
+from planning_core.schedule.family_order import Walk, carries_that_fit, cheapest_places, walk
 from planning_core.tolerances import ROUNDOFF
 
 
@@ -36,6 +38,7 @@ class Schedule:
     routes: Routes
     lots: Floats
     carried_in: Flags | None = None  # read it through `carried`
+    places: Indices | None = None  # as in `family_order`. Without them, the matrices' changeovers are not counted
 
     @classmethod
     def of(cls, plant: Plant, quantity: Floats) -> Self:
@@ -43,9 +46,20 @@ class Schedule:
         return cls.of_lots(plant, plant.on_routes(quantity))
 
     @classmethod
-    def of_lots(cls, plant: Plant, lots: Floats, preferred: Flags | None = None) -> Self:
-        """Returns the schedule with these lots, carrying the `preferred` setups where it can, and others that pay."""
-        return cls(plant.routes, lots, setups_to_carry(plant, lots > 0, preferred))
+    def of_lots(cls, plant: Plant, lots: Floats, like: "Schedule | None" = None) -> Self:
+        """Returns the schedule with these lots, and an order of families and carried setups that pay.
+
+        Where it can, it has those of the schedule that it is to be `like`.
+        """
+        routes, has_lot, allowed, places = plant.routes, lots > 0, plant.may_carry, None
+        if len(routes.matrices):
+            settled = np.full(routes.matrices.kept.shape, NO_PLACE)
+            if like and like.places is not None and like.routes.matrices.names == routes.matrices.names:
+                settled = np.where(routes.matrices.visits(like.lots > 0), like.places, NO_PLACE)
+            load, savings = Schedule(routes, lots).load, savings_of_carrying(plant, has_lot)
+            places = cheapest_places(plant, has_lot, load, savings, settled)
+            allowed = allowed & carries_that_fit(routes.matrices, has_lot, places)
+        return cls(routes, lots, setups_to_carry(plant, has_lot, allowed, like.carried if like else None), places)
 
     @classmethod
     def of_plan(cls, plant: Plant, plan: EarlierPlan) -> Self:
@@ -82,11 +96,24 @@ class Schedule:
         return changeovers_paid(self.routes, self.setups, self.carried)
 
     @cached_property
+    def walk(self) -> Walk | None:
+        """The changeovers of the lines with a matrix, if it has an order for them."""
+        matrices = self.routes.matrices
+        return None if self.places is None else walk(matrices, matrices.visits(self.setups), self.places)
+
+    @property
+    def changeover_costs(self) -> Floats:
+        """Shape (periods,)."""
+        return self.routes.changeovers.cost @ self.changeovers + (self.walk.cost.sum(axis=0) if self.walk else 0.0)
+
+    @cached_property
     def load(self) -> Floats:
         """Run time, setup time and changeover time. Shape (resources, periods)."""
         load = self.routes.run_time.T @ self.lots + self.routes.setup_time.T @ self.setups
         changeovers = self.routes.changeovers
         np.add.at(load, changeovers.resource, changeovers.time[:, None] * self.changeovers)
+        if self.walk:
+            load[self.routes.matrices.resource] += self.walk.time
         return load
 
     @property
@@ -100,3 +127,11 @@ def committed_load(plant: Plant) -> Floats:
     """Returns the least load that the pinned and frozen lots can have. Shape (resources, periods)."""
     routes, lots = plant.routes, np.nan_to_num(plant.fixed_by_route)
     return routes.run_time.T @ lots + routes.setup_time.T @ ((lots > 0) & ~routes.keeps_setup[:, None])
+
+
+def matrix_time(plant: Plant, lots: Floats) -> Floats:
+    """Returns the time of the matrices' changeovers for these lots and the firm orders. Shape (resources, periods)."""
+    time = np.zeros(plant.regular.shape)
+    if len(plant.routes.matrices) and (way := Schedule.of_lots(plant, lots).walk):
+        time[plant.routes.matrices.resource] = way.time
+    return time

@@ -27,6 +27,11 @@ def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
         if len(changeovers := routes.changeovers):
             unpaid = (changeovers.time * (changeovers.resource == r))[:, None] * ~schedule.changeovers
             spare = spare - idle * (changeovers.members.T @ unpaid)
+        if (line := routes.matrices.line_of(r)) is not None:
+            is_absent = ~routes.matrices.visits(schedule.lots > 0)[line]
+            spare = spare - routes.matrices.members[line].T @ (
+                routes.matrices.time[line].max(axis=0)[:, None] * is_absent
+            )
         full = (wanted & (run_time + setup_time > 0) & (spare <= SAME * np.maximum(available[r], 1))).any(axis=0)
         if full.any():
             found[resource] = [plant.periods[t] for t in np.flatnonzero(full)]

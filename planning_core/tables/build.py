@@ -20,6 +20,7 @@ from planning_core.schedule.line_load import firm_overloads
 from planning_core.tables.average_demand import average_demand
 from planning_core.tables.baseline import with_planned_orders
 from planning_core.tables.batches import with_batches
+from planning_core.tables.calendar import calendar_of, open_shares, regular_time, resources_with_time
 from planning_core.tables.checks import check_tables
 from planning_core.tables.consumption import demand_after_consumption, open_quantity, order_book_of
 from planning_core.tables.estimates import estimates_of
@@ -30,6 +31,7 @@ from planning_core.tables.lots_by_route import item_pins, with_lots_by_route
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.routes import bill_of, routes_of, with_usual_shares
 from planning_core.tables.rule_checks import check_rules
+from planning_core.tables.run_orders import with_order_of_work
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet
 from planning_core.tables.unit_values import LOOKS_ROLLED_UP, ROLLED_UP, cost_counted_twice, with_unit_values
@@ -55,7 +57,7 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     plant = with_batches(plant, parsed["batches"].source, log)
     plant = replace(plant, work_orders=tuple(work_orders_of(plant)))
     plant = with_firm_orders(with_lots_by_route(_with_released_plan(plant)))
-    plant = with_fence_giving_way(plant)
+    plant = with_fence_giving_way(with_order_of_work(plant))
     if gave_way := where_the_fence_gave_way(plant):
         log.warn("settings", gave_way)
     check_rules(plant, parsed, log)
@@ -169,8 +171,7 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     items = {record["item"]: i for i, record in enumerate(tables["items"])}
     periods = {period: t for t, period in enumerate(horizon)}
     used = {record["resource"] for record in tables["routings"]}
-    listed = dict.fromkeys(record["resource"] for record in tables["capacity"])
-    resources = {name: r for r, name in enumerate(name for name in listed if name in used)}
+    resources = {name: r for r, name in enumerate(name for name in resources_with_time(tables) if name in used)}
 
     settings = {name: setting.default for name, setting in SETTINGS.items()}
     settings |= {plain_name(record["name"]): record["value"] for record in tables["settings"] if record["value"]}
@@ -190,6 +191,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     def capacity(name: str, blank: float = 0.0) -> Floats:
         standing = _grid(tables["capacity"], name, ("resource", resources), ("period", {None: 0}), blank)
         return _grid(tables["capacity"], name, ("resource", resources), ("period", periods), standing)
+
+    calendar = calendar_of(tables)
+    is_open = open_shares(calendar, list(resources), horizon)
+    regular = is_open * regular_time(tables, calendar, list(resources), horizon) + capacity("extra")
+    overtime = is_open * capacity("overtime")
 
     def by_item(name: str, blank: float = 0.0) -> Floats:
         return np.array([blank if record[name] is None else record[name] for record in tables["items"]], dtype=float)
@@ -225,12 +231,12 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     is_together = settings["plan_parts"].lower() == "together"
     # Unless parts are planned together, the master schedule's own lots arrive at once.
     only_parts = {row["part"] for row in tables["bom"] if not demand[items[row["part"]]].any()}
-    routes = routes_of(tables, list(resources), items if is_together else only_parts)
+    routes = routes_of(tables, list(resources), items if is_together else only_parts, len(horizon))
     routes = replace(routes, lot_multiple=np.where(routes.lot_multiple == 0, whole_unit, routes.lot_multiple))
     routes = _with_only_routes_costs_in(costs, routes)
     if routes.has_choice.any():
         average = average_demand(tables["demand"], tables["bom"])
-        available = (capacity("regular") + capacity("overtime")).mean(axis=1)
+        available = (regular + overtime).mean(axis=1)
         routes = with_usual_shares(routes, np.array([average.get(item, 0.0) for item in items]), available)
     ahead = np.arange(len(horizon))
     frozen, near = (int(read_number(settings[name])) for name in ("frozen_periods", "near_periods"))
@@ -276,11 +282,12 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         held_level=np.full(forecast.shape, -np.inf),
         wanted_level=np.full(forecast.shape, -np.inf),
         routes=routes,
+        calendar=calendar,
         order_book=order_book_of(tables["orders"], items, horizon),
         bill=bill_of(tables["bom"] if is_together else (), list(items), list(map(str, horizon))),
         listed_kinds=frozenset(listed_kinds(tables, procurement)),
-        regular=capacity("regular"),
-        overtime=capacity("overtime"),
+        regular=regular,
+        overtime=overtime,
         firm_load=no_hours,
         firm_regular=no_hours,
         firm_overtime=no_hours,

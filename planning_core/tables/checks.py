@@ -11,6 +11,7 @@ from planning_core.plant.periods import Period, period_or_none, span
 from planning_core.plant.problems import ProblemLog
 from planning_core.plant.work_orders import KINDS
 from planning_core.tables.batches import check_batches
+from planning_core.tables.calendar import check_calendar, resources_with_time
 from planning_core.tables.parse import ParsedTable, plain_name
 from planning_core.tables.route_checks import check_routes
 from planning_core.tables.schema import SETTINGS, TABLES
@@ -45,6 +46,7 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
     check_customer_orders(tables["orders"], log)
     _items_are_plausible(tables, log)
     check_routes(tables, log)
+    check_calendar(tables, horizon, log)
     warn_of_unknown_names(tables, log)
     warn_of_similar_codes(tables["items"], log)
     return horizon
@@ -57,12 +59,18 @@ def _references_exist(tables: Parsed, log: ProblemLog) -> None:
                 continue
             key = "item" if column.refers_to == "items" else column.name
             known = tables[column.refers_to].distinct(key)
+            if column.refers_to == "capacity":
+                if not tables["shifts"].readable:
+                    continue
+                known = set(resources_with_time({name: table.records for name, table in tables.items()}))
             if not (unknown := table.distinct(column.name) - known):
                 continue
             similar = {loose_code(name): name for name in known}
             for row, value in zip(table.rows, table.column(column.name), strict=True):
                 if value in unknown:
                     cause = f"{column.name} '{value}' is not in the {column.refers_to} table"
+                    if column.refers_to == "capacity" and tables["shifts"].records:
+                        cause += " and has no shifts"
                     if loose_code(value) in similar:
                         cause += f", which has '{similar[loose_code(value)]}'"
                     log.error(table.source, cause, row, column.name)
@@ -170,6 +178,8 @@ def _capacity_covers_horizon(tables: Parsed, horizon: list[Period], log: Problem
     capacity = tables["capacity"]
     listed = {(record.get("resource"), record.get("period")) for record in capacity.records}
     used = {record.get("resource") for record in tables["routings"].records}
+    with_shifts = set(tables["shifts"].column("resource"))
+    used = set() if None in with_shifts else used - with_shifts
     for resource in dict.fromkeys(record.get("resource") for record in capacity.records):
         missing = [str(period) for period in horizon if (resource, period) not in listed]
         if resource in used and missing and (resource, None) not in listed:

@@ -8,7 +8,7 @@ import numpy as np
 from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.instability import differs
 from planning_core.schedule.lot_sizes import lot_at_least, lot_at_most
-from planning_core.schedule.schedule import Schedule, lots_of_plan
+from planning_core.schedule.schedule import Schedule, lots_of_plan, matrix_time
 from planning_core.schedule.service_levels import level_for_orders
 from planning_core.schedule.stock import stock_level
 from planning_core.text import amount, listing, period_name
@@ -62,7 +62,8 @@ def _cannot_fit(plant: Plant, lots: Floats) -> Flags:
     saving = routes.setup_time.T.copy()
     np.add.at(saving, changeovers.resource, changeovers.time[:, None] * changeovers.members)
     most_saved = np.array([(own[:, None] * may_be_carried).max(axis=0) for own in saving]).reshape(available.shape)
-    return Schedule(routes, lots).load - most_saved > available + SAME * np.maximum(available, 1)
+    least = Schedule(routes, lots).load - most_saved + matrix_time(plant, lots)
+    return least > available + SAME * np.maximum(available, 1)
 
 
 class _Fence:

@@ -7,18 +7,16 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.plant.work_orders import WorkOrder
-from planning_core.schedule.schedule import Schedule, committed_load
-from planning_core.tables.routes import bill_of, positions_of
+from planning_core.schedule.schedule import Schedule, committed_load, matrix_time
+from planning_core.tables.routes import bill_of
 
 
 def with_firm_orders(plant: Plant) -> Plant:
     """Returns the plant with those orders as receipts, as demand for their parts, and as `firm_load`."""
-    standing = [order for order in plant.work_orders if order.stands]
-    if not standing:
+    if not (placed := plant.standing_orders):
         return plant
     routes, periods = plant.routes, len(plant.periods)
     arriving, made, to_assemble = np.zeros((3, *plant.demand.shape))
-    placed = list(zip(_routes_of(plant, standing), standing, strict=True))
     for k, order in placed:
         i, t = routes.item[k], max(order.period, 0)
         if order.arrival < periods:
@@ -41,7 +39,7 @@ def without_firm_hours(plant: Plant) -> Plant:
     """Returns the plant with the hours that `firm_load` leaves. Pinned and frozen lots keep theirs: they stand too."""
     if not plant.firm_load.any():
         return plant
-    fixed = committed_load(plant)
+    fixed = committed_load(plant) + matrix_time(plant, plant.committed_lots)
     taken = np.minimum(plant.firm_load, np.maximum(plant.regular + plant.overtime - fixed, 0))
     of_regular = np.minimum(taken, plant.regular)
     regular, of_overtime = plant.regular - of_regular, taken - of_regular
@@ -55,16 +53,11 @@ def without_firm_hours(plant: Plant) -> Plant:
     )
 
 
-def _routes_of(plant: Plant, orders: list[WorkOrder]) -> list[int]:
-    """Returns each order's route; its item's first where nothing says which."""
-    positions, first = positions_of(plant), dict(zip(plant.items, plant.routes.first.tolist(), strict=True))
-    return [first[order.item] if order.route is None else positions[order.item, order.route] for order in orders]
-
-
 def _load(plant: Plant, orders: list[tuple[int, WorkOrder]]) -> Floats:
     """Returns the time that production orders need. Shape (resources, periods).
 
-    Firm orders of one route and period share a setup, and those of one family a changeover.
+    Firm orders of one route and period share a setup, and those of one family a changeover. On a line with a matrix,
+    changeovers depend on the plan, and are part of its load.
     """
     routes, periods = plant.routes, len(plant.periods)
     lots = np.zeros((len(routes), periods))

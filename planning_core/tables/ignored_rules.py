@@ -29,6 +29,7 @@ _HAS: dict[str, Callable[[Plant], object]] = {
     "when a part is valid": lambda plant: any(row["valid_from"] or row["valid_to"] for row in plant.tables["bom"]),
     "the products' lead times": lambda plant: plant.lead_time[plant.is_product & _waits_for_its_lots(plant)].any(),
     "customer orders": lambda plant: plant.orders.any(),
+    "run orders that are kept": lambda plant: any(row["kept"] for row in plant.tables["run_order"]),
     "receipts": lambda plant: plant.tables["receipts"],
     "work orders, unless its demand is noise around today's forecast": lambda plant: plant.work_orders,
     "the parts' maximum stock": lambda plant: any(row["max_stock"] is not None for row in _parts(plant)),
@@ -61,6 +62,7 @@ _IGNORED: dict[Level, tuple[str, ...]] = {
         "work orders, unless its demand is noise around today's forecast",
         "pins and frozen lots",
         "parts that MRP plans",
+        "run orders that are kept",
     ),
     "MRP": _OF_THE_SCHEDULE,
 }

@@ -128,6 +128,8 @@ def _read_header(table: Table, sheet: Sheet, log: ProblemLog) -> tuple[dict[str,
             unused.append(title.strip() or f"number {position + 1} (no heading)")
 
     required = table.row_keys if periods else [column.name for column in table.columns if column.required]
+    if table.name == "capacity" and "overtime" in positions:  # shifts may give the regular time
+        required = ["resource"]
     if missing := [name for name in required if name not in positions]:
         hint = ", or a column per period" if wide and not periods else ""
         found = listing([title for title in sheet.header if title.strip()]) or "nothing"

@@ -1,6 +1,7 @@
 """A plant's tables some periods later, as if those periods had gone as released and forecast."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -19,6 +20,7 @@ from planning_core.tables.routes import bill_of, is_yes, positions_of
 from planning_core.tables.work_orders import ARRIVAL
 
 NewDemand = Literal["average", "last", "zero"]
+_LONGEST_DIP = 3  # periods; fewer hours for longer than this are taken to be meant to last
 ON_THEIR_WAY = "released lots"  # stands for the export of the receipts that rolling makes of them
 
 
@@ -92,7 +94,7 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         ],
         **{
             name: [row for row in tables[name] if row["period"] >= start or (name, row.get("export")) in ahead]
-            for name in ("orders", "receipts", "pins", "reserves", "overrides")
+            for name in ("orders", "receipts", "pins", "reserves", "overrides", "run_order")
         },
         "cushions": [row for row in tables["cushions"] if row["period"] is None or row["period"] >= start],
         "plans": [row for row in tables["plans"] if row["issued"] in current],
@@ -164,17 +166,27 @@ def continued(rows: Sequence[Record], old_last: Period, first: Period, last: Per
     """Returns rows of capacity or costs for a horizon from `first` to `last`.
 
     A period after `old_last` repeats that one, unless it has a row of its own or there is one for all periods.
+    A shutdown or a holiday at the end is not repeated.
     """
     owner = "resource" if rows and "resource" in rows[0] else "item"
     listed = {(row[owner], row["period"]) for row in rows}
     repeated = [
-        {**row, "period": period}
+        {**(_usual_row(rows, row) if owner == "resource" else row), "period": period}
         for row in rows
         if row["period"] == old_last and (row[owner], None) not in listed
         for period in span(max(first, old_last.shifted(1)), last)
         if (row[owner], period) not in listed
     ]
     return [*(row for row in rows if row["period"] is None or row["period"] >= first), *repeated]
+
+
+def _usual_row(rows: Sequence[Record], last: Record) -> Record:
+    """Returns a resource's latest row of capacity that is no brief dip below its median."""
+    own = [row for row in rows if row["resource"] == last["resource"] and row["period"] <= last["period"]]
+    hours = [row["regular"] or 0.0 for row in own]
+    latest = sorted(own, key=lambda row: row["period"], reverse=True)[: _LONGEST_DIP + 1]
+    usual = next((row for row in latest if (row["regular"] or 0.0) >= median(hours)), last)
+    return {**usual, "extra": 0.0}
 
 
 def _forecast_after(plant: Plant, periods: int) -> Floats:

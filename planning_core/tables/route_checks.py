@@ -1,8 +1,9 @@
-"""Checks of routes, suppliers, kept setups, changeovers and the validity of a bill's lines."""
+"""Checks of routes, suppliers, kept setups and the validity of a bill's lines."""
 
 from collections.abc import Mapping
 
 from planning_core.plant.problems import ProblemLog
+from planning_core.tables.matrices import check_changeovers
 from planning_core.tables.parse import ParsedTable
 from planning_core.tables.routes import is_yes
 from planning_core.text import listing
@@ -27,7 +28,7 @@ def check_routes(tables: Parsed, log: ProblemLog) -> None:
     if tables["routings"].readable:
         _routes_exist(tables, routes, log)
         _resources_are_set_up_for_their_items(tables, log)
-        _changeovers_apply(tables, log)
+        check_changeovers(tables, log)
     _bill_lines_are_valid(tables["bom"], log)
     for row, record in tables["items"]:
         if (record.get("shelf_life") or 0) % 1:
@@ -102,17 +103,6 @@ def _resources_are_set_up_for_their_items(tables: Parsed, log: ProblemLog) -> No
         elif item and not is_yes(keeps):
             cause = f"'{record.get('resource')}' does not keep its setup, so that for '{item}' is ignored"
             log.warn(resources.source, cause, row, "set_up_for")
-
-
-def _changeovers_apply(tables: Parsed, log: ProblemLog) -> None:
-    family = {record.get("item"): record.get("family") for record in tables["items"].records}
-    used = {(family.get(record.get("item")), record.get("resource")) for record in tables["routings"].records}
-    for row, record in tables["changeovers"] if tables["items"].readable else ():
-        if record.get("family") not in family.values():
-            log.error(tables["changeovers"].source, f"no item has the family '{record.get('family')}'", row, "family")
-        elif (record["family"], record.get("resource")) not in used:
-            cause = f"no item of '{record['family']}' is made on '{record.get('resource')}', so this is never paid"
-            log.warn(tables["changeovers"].source, cause, row, "resource")
 
 
 def _bill_lines_are_valid(bom: ParsedTable, log: ProblemLog) -> None:

@@ -11,6 +11,7 @@ from planning_core.plant.bill import Bill
 from planning_core.plant.periods import parse_period
 from planning_core.plant.plant import Plant, Record, Tables
 from planning_core.plant.routes import Changeovers, Routes
+from planning_core.tables.matrices import lines_with_a_matrix, matrices_of
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
 _BALANCING_ROUNDS = 200
@@ -43,7 +44,7 @@ def positions_of(plant: Plant) -> dict[tuple[str, str], int]:
     return {(plant.items[i], name): k for k, (i, name) in enumerate(zip(routes.item, routes.names, strict=True))}
 
 
-def routes_of(tables: Tables, resources: Sequence[str], with_lead: Collection[str]) -> Routes:
+def routes_of(tables: Tables, resources: Sequence[str], with_lead: Collection[str], periods: int) -> Routes:
     """Returns the routes of all items, with their whole costs. Only the items `with_lead` wait for their own lots."""
     items = {row["item"]: row for row in tables["items"]}
     names = route_names_of(tables, list(items))
@@ -61,13 +62,16 @@ def routes_of(tables: Tables, resources: Sequence[str], with_lead: Collection[st
     uses[cells] = True
     keeping = [row["resource"] for row in tables["resources"] if is_yes(row["keeps_setup"])]
     keeps = np.logical_and(uses.any(axis=1), (~uses | np.isin(resources, keeping)).all(axis=1))
+    families = [items[item]["family"] for item, _ in keys]
     routes = replace(
         Routes.one_each(grid("run_time"), grid("setup_time")),
         item_count=len(items),
         item=np.repeat(np.arange(len(items)), [len(own) for own in names.values()]),
         names=tuple(name for _, name in keys),
-        changeovers=_changeovers(tables, columns, [items[item]["family"] for item, _ in keys], uses),
+        changeovers=_changeovers(tables, columns, families, uses),
+        matrices=matrices_of(tables, resources, families, uses, keeping, periods),
         uses=uses,
+        stage=grid("stage"),
         yields=grid("yield", 1.0).prod(axis=1),
         lead=np.array([items[item]["lead_time"] * (item in with_lead) for item, _ in keys], dtype=np.intp),
         keeps_setup=keeps,
@@ -133,8 +137,8 @@ def is_yes(text: str) -> bool:
 
 
 def _changeovers(tables: Tables, resources: Mapping[str, int], families: list[str], uses: Flags) -> Changeovers:
-    family = np.array(families)
-    rows = [r for r in tables["changeovers"] if r["resource"] in resources and (r["setup_time"] or r["setup_cost"])]
+    family, lines = np.array(families), resources.keys() - lines_with_a_matrix(tables["changeovers"])
+    rows = [r for r in tables["changeovers"] if r["resource"] in lines and (r["setup_time"] or r["setup_cost"])]
     members = [(family == row["family"]) & uses[:, resources[row["resource"]]] for row in rows]
     return Changeovers(
         np.array([resources[row["resource"]] for row in rows], dtype=np.intp),

@@ -17,6 +17,7 @@ _TITLES = {
     "known_exports": "Known exports",
     "stock_lines": "Stock by export",
     "sales_lines": "Sales by day",
+    "run_order": "Run order",
 }
 
 
@@ -103,6 +104,7 @@ _MONTH = Column(
     "period", "period", "A month (2027-01), or a number where periods are numbered.", True, True, monthly=True
 )
 _EXPORT = _optional_key("export", "The export that gave the row, and whose next full list replaces it.", "typed in")
+_ANY_RESOURCE = _optional_key("resource", "A line, machine or crew.", "every one")
 _LINE = _optional_key("line", "The line's number within the order.", "told apart by its item")
 _LENGTH = Column("periods", "number", "How many of the plant's periods the row covers.", blank="1")
 ALL_ITEMS = "All items"  # the type of an item with neither type nor family
@@ -225,11 +227,36 @@ TABLES = {
             (
                 _key("resource", "text", "A line, machine or crew."),
                 Column("period", "period", _PERIOD.help, key=True, blank="every period not listed"),
-                Column("regular", "number", "Time available at no extra cost.", required=True),
+                Column(
+                    "regular", "number", "Time available at no extra cost.", required=True, blank="its shifts, or 0"
+                ),
                 Column("overtime", "number", "The most time that can be added."),
                 Column("overtime_cost", "number", "Cost of one time unit of overtime."),
                 Column("regular_cost", "number", "Cost of one regular time unit. The master schedule leaves it out."),
+                Column("extra", "number", "Regular time on top, which no closure cuts, such as an extra shift."),
             ),
+        ),
+        Table(
+            "shifts",
+            "The weekly shifts. They time the lots, and give the regular time of a resource with none in capacity.",
+            (
+                _ANY_RESOURCE,
+                _key("day", "text", "A weekday (Mon), or several (Mon-Fri). A shift belongs to the day of its start."),
+                _key("start", "text", "A time of day (06:00)."),
+                Column("end", "text", "Likewise. If it is not after the start, it is on the next day.", required=True),
+            ),
+            may_repeat=True,
+        ),
+        Table(
+            "closures",
+            "Holidays and shutdowns. They take their shifts away, or else their share of Monday to Friday.",
+            (
+                _ANY_RESOURCE,
+                Column("from", "date", "The first day (2027-03-29), week or month.", key=True, required=True),
+                Column("to", "date", "The last, which is closed too.", blank="as from"),
+                Column("reason", "text", "What the chart calls it."),
+            ),
+            may_repeat=True,
         ),
         Table(
             "resources",
@@ -253,6 +280,9 @@ TABLES = {
                 _key("resource", "text", "A line, machine or crew.", refers_to="capacity"),
                 Column("setup_time", "number", "Time lost, in the unit of the resource's capacity."),
                 Column("setup_cost", "number", "Its cost."),
+                _optional_key(
+                    "from_family", "The family that ran before. A file may hold these as a grid.", "any other"
+                ),
             ),
         ),
         Table(
@@ -361,6 +391,20 @@ TABLES = {
             ),
             quantities=True,
             sparse=True,
+        ),
+        Table(
+            "run_order",
+            "The order of each line's runs: as released, which stays unless another pays, or as a planner keeps it.",
+            (
+                _key("resource", "text", "A line, machine or crew."),
+                _PERIOD,
+                Column("position", "number", "The run's place, from 1.", key=True, required=True),
+                Column("item", "text", "The item's code.", required=True),
+                Column("route", "text", "Its route."),
+                Column("order", "text", "The number of a firm or started order."),
+                Column("kept", "text", "yes if every plan must hold to this period's order."),
+            ),
+            kept_by_imports=True,
         ),
         Table(
             "forecasts",
@@ -552,6 +596,11 @@ SETTINGS = {
             "The unit of the times in routings and capacity. Imported times in another unit are converted to it.",
             "",
             ("hours", "minutes", "seconds"),
+        ),
+        Setting(
+            "time_zone",
+            "Such as Europe/Berlin. With it, a shift is an hour shorter or longer when the clocks change.",
+            "",
         ),
         Setting(
             "consume_backward",

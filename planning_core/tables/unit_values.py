@@ -35,7 +35,7 @@ def with_unit_values(plant: Plant) -> Plant:
     unit_value = np.where(value.any(axis=1), value.mean(axis=1), read_number(plant.settings["unit_value"] or "0"))
     needed = plant.demand + bill.usage(plant.demand)
     setup = routes.most_by_item(
-        plant.by_route.setup_cost.max(axis=1) + routes.changeovers.cost @ routes.changeovers.members
+        plant.by_route.setup_cost.max(axis=1) + routes.usual_changeovers.cost @ routes.usual_changeovers.members
     )
     making = np.maximum(unit_value, routes.most_by_item(plant.by_route.unit_cost.max(axis=1)))
     making = making + setup / np.where(needed > 0, needed, np.inf).min(axis=1)

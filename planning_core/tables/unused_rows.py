@@ -6,6 +6,7 @@ from planning_core.plant import ProblemLog
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import Period
 from planning_core.plant.plant import Record
+from planning_core.tables.calendar import resources_with_time
 from planning_core.tables.parse import ParsedTable
 from planning_core.tables.schema import ALL_ITEMS
 from planning_core.text import count, listing
@@ -32,6 +33,7 @@ def warn_of_rows_outside_horizon(tables: Parsed, horizon: list[Period], log: Pro
 
 def warn_of_unknown_names(tables: Parsed, log: ProblemLog) -> None:
     items, resources = tables["items"], tables["capacity"].distinct("resource")
+    with_time = set(resources_with_time({name: table.records for name, table in tables.items()}))
     families = items.distinct("family") | items.distinct("item")
     types = {record.get("type") or record.get("family") or ALL_ITEMS for record in items.records}
     for name, key, known, cause in (
@@ -44,8 +46,8 @@ def warn_of_unknown_names(tables: Parsed, log: ProblemLog) -> None:
         ("overrides", "item", items.distinct("item"), "the items table has no"),
         ("batches", "item", items.distinct("item"), "the items table has no"),
         ("cushions", "item", items.distinct("item"), "the items table has no"),
-        ("staffing", "resource", resources, "the capacity table has no"),
-        ("reserves", "resource", resources, "the capacity table has no"),
+        ("staffing", "resource", with_time, "the capacity table has no"),
+        ("reserves", "resource", with_time, "the capacity table has no"),
     ):
         if unknown := sorted(tables[name].distinct(key) - known):
             log.warn(tables[name].source, f"{cause} {listing(unknown)}, so those rows are not used", column=key)

@@ -12,6 +12,7 @@ from planning_core.schedule.schedule import Schedule
 from planning_core.tables.build import build_plant
 from planning_core.tables.parse import plain_name
 from planning_core.tables.posting import as_posted
+from planning_core.tables.run_orders import as_released
 from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet, to_sheet, to_sheets
 
@@ -36,6 +37,7 @@ def with_release(plant: Plant, schedule: Schedule, work_orders: Sequence[Record]
     settings = [row for row in plant.tables["settings"] if plain_name(row["name"]) != "thawed_from"]
     plans = [*(row for row in plant.tables["plans"] if row["issued"] != periods[0]), *rows]
     changed = {"plans": plans, "work_orders": work_orders, "known_exports": known, "settings": settings}
+    changed["run_order"] = as_released(plant, schedule)
     return build_plant(to_sheets({**plant.tables, **changed}))
 
 

@@ -1,6 +1,7 @@
 """The work_orders table as orders over the horizon, and the kind of order that each item takes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import cast
 
 from planning_core.plant.periods import Period, parse_period
@@ -75,6 +76,7 @@ def work_orders_of(plant: Plant) -> Iterator[WorkOrder]:
     if not tables["work_orders"]:
         return
     procurement, finder = procurement_of(tables), _RouteFinder(plant)
+    parts = {row["part"] for row in tables["bom"]}
     for position, row in enumerate(tables["work_orders"]):
         item, still_open = row["item"], row["quantity"] - row["done"]
         if item not in procurement or still_open <= 0 or not (row["start"] or row["due"]):
@@ -89,6 +91,8 @@ def work_orders_of(plant: Plant) -> Iterator[WorkOrder]:
         route = finder.of_order(row, candidates, status)
         likely = candidates[0] if route is None else route
         period, arrival = _periods(row, first, int(routes.lead[likely]), status)
+        if plant.calendar.shifts:
+            period, arrival = _by_the_clock(plant, row, kind, item in parts, status, (period, arrival))
         yield WorkOrder(
             row=position,
             order=row["order"] or "",
@@ -138,3 +142,20 @@ def _periods(row: Record, first: Period, lead: int, status: Status) -> tuple[int
     if row["start"] and status != "planned":
         return min(position("start"), arrival), arrival
     return arrival - lead, arrival
+
+
+def _by_the_clock(
+    plant: Plant, row: Record, kind: Kind, is_part: bool, status: Status, periods: tuple[int, int]
+) -> tuple[int, int]:
+    """Returns an order's periods in a plant with shifts, so that the dates of our own changes come back as they went.
+
+    A bought part can be used from the next working day, and a planned lot with no lead time may end after its period.
+    """
+    first, (period, arrival) = parse_period(plant.periods[0]), periods
+    if kind == "buy" and is_part and isinstance(row["due"], date):
+        usable = period_of(plant.calendar.working_day(row["due"], 1), first.kind).ordinal - first.ordinal
+        return period + usable - arrival, usable
+    if kind == "make" and status == "planned" and period == arrival and isinstance(row["start"], date):
+        start = period_of(row["start"], first.kind).ordinal - first.ordinal
+        return (start, start) if start == period - 1 >= 0 else periods
+    return periods

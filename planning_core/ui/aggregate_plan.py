@@ -37,6 +37,8 @@ RESTS_ON = (
     "routings",
     "suppliers",
     "capacity",
+    "shifts",
+    "closures",
     "costs",
     "orders",
     "receipts",

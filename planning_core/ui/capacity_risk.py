@@ -32,6 +32,8 @@ RESTS_ON = (
     "routings",
     "suppliers",
     "capacity",
+    "shifts",
+    "closures",
     "costs",
     "orders",
     "receipts",

@@ -5,7 +5,7 @@ import pytest
 
 from planning_core import frontier, solve
 from planning_core.mps.goal import SERVICE, Goal
-from planning_core.schedule.run_order import run_order
+from planning_core.schedule.run_order import RunOrders
 from tests.mps.factory_brute_force import plant_from, solved_factory
 from tests.mps.searches import decomposition_bound, search_with
 
@@ -28,8 +28,9 @@ def test_every_price_and_budget_finds_the_optimum(seed):
     goal = Goal({"cost": 1.0, "instability": price}, service)
     assert decomposition_bound(plant, case["measure"], goal, [schedule]) <= (costs + price * totals).min() + 1e-6
 
+    orders = RunOrders(plant, schedule)
     for r, t in np.ndindex(plant.regular.shape):
-        times = [run.changeover_time + run.setup_time + run.run_time for run in run_order(plant, schedule, r, t)]
+        times = [run.changeover_time + run.setup_time + run.run_time for run in orders.lots_on(r, t)]
         assert sum(times) == pytest.approx(schedule.load[r, t])
 
 

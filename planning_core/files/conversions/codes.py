@@ -18,7 +18,7 @@ def match_codes(readings: Sequence[Reading], stored_items: Iterable[str], stored
 
     items = {*stored_items, *codes("items", "item")} or {*codes("demand", "item")}
     resources = {*codes("routings", "resource")} or {*stored_resources}
-    if not any(reading.table.name == "capacity" for reading in readable):
+    if not any(reading.table.name in ("capacity", "shifts") for reading in readable):
         resources = {*stored_resources}
     for reading in readable:
         # A stock list is only looked up, so it may also have lost a code's leading zeros.

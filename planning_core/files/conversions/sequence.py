@@ -15,13 +15,14 @@ from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.plant import Record, Tables
 from planning_core.tables import TABLES
 from planning_core.tables.average_demand import average_demand
+from planning_core.tables.calendar import resources_with_time
 from planning_core.tables.parse import parse_sheet
 
 
 def convert_all(readings: Sequence[Reading], known: Known, into: Plant | None, time_unit: str) -> str:
     """Returns the plant's unit of time, or an empty text. `time_unit` is its setting, and `into` the stored plant."""
     stored = into.tables if into else dict.fromkeys(TABLES, ())
-    match_codes(readings, (row["item"] for row in stored["items"]), (row["resource"] for row in stored["capacity"]))
+    match_codes(readings, (row["item"] for row in stored["items"]), resources_with_time(stored))
     for reading in readings:
         reading.attempt(check_helper_numbers, items.convert_thousands, items.convert_bill)
         reading.attempt(items.convert_yields, items.convert_prices)

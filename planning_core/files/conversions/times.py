@@ -38,6 +38,8 @@ def convert_times(readings: Sequence[Reading], known: Known, setting: str) -> st
     }:
         target = "hours"
         timed[0].note("capacity names no unit, and is taken to be in hours, as the other times are")
+    if not (target or capacities) and any(reading.table.name == "shifts" for reading in readings):
+        target = "hours"  # as shifts are
     for reading in timed:
         reading.attempt(partial(_convert, known=known, target=target, is_setting=bool(setting), said=said))
     return target if target in _CHOICES else ""

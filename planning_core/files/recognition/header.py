@@ -32,6 +32,7 @@ from planning_core.tables.schema import Table
 VALUES = "values"  # the role of a column of quantities whose heading is a period, or an item
 Shape = Literal["long", "wide", "down"]
 _SAMPLE = 200  # rows
+_CORNER = 3  # columns, among which a grid has its rows' names
 _REPEATABLE = ("status", "closed", "location", "time_unit")  # roles that several columns may have
 
 
@@ -142,6 +143,9 @@ class _HeaderRow:
                 if "item" in required and "item" not in roles.values() and labels and self._is_calendar(across):
                     roles[labels[0]], guessed = "series" if self._lists_measures(labels[0]) else "item", True
                 roles |= dict.fromkeys(across, VALUES)
+        if table.name == "changeovers":
+            roles = self._as_a_grid(roles) or roles
+            required = [] if VALUES in roles.values() else ["family"]
         roles |= self.chosen
         unassigned = [p for p in range(len(self.titles)) if p not in roles]
         if table.quantities and "series" not in roles.values():
@@ -151,12 +155,24 @@ class _HeaderRow:
         missing = [
             role for role in required if role not in roles.values() and (role, table.name) != ("issued", "plans")
         ]
+        if missing == ["regular"] and "overtime" in roles.values():  # shifts may give the regular time
+            missing = []
         if table.name == "work_orders" and {"start", "due"}.isdisjoint(roles.values()):
             missing.append("due")
         if missing == ["item"] and table.name == "demand" and self._is_for_one_item(roles):
             missing, guessed = [], True  # a sheet for one product
         ordered = tuple(roles.get(position, "") for position in range(len(self.titles)))
         return Header(self.row, self.titles, ordered, shape, tuple(missing), self._rivals(claims, roles), guessed)
+
+    def _as_a_grid(self, roles: dict[int, str]) -> dict[int, str]:
+        """Returns the roles of a grid of changeovers, whose headings are also the cells of one column; else none."""
+        for origin in range(min(len(self.titles), _CORNER)):
+            names = set(self._sample(origin)) - {self.titles[origin]}
+            across = [p for p in range(origin + 1, len(self.titles)) if self.titles[p] and p not in self.chosen]
+            if sum(self.titles[p] in names for p in across) >= max(2, len(across) / 2):
+                lines = {p: role for p, role in roles.items() if role == "resource" and p != origin}
+                return {origin: "from_family", **dict.fromkeys(across, VALUES), **lines}
+        return {}
 
     def _is_for_one_item(self, roles: dict[int, str]) -> bool:
         """Returns whether a sheet with no item column has no column that could be one."""

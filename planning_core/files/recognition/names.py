@@ -15,7 +15,9 @@ COST_LIST = "cost list"  # likewise
 # The first line that has one of its phrases in a name decides.
 _HINTS = (
     ("bom", "bom, boms, bill of materials, bills of materials, bill of material, stuckliste, recipe, recipes, cs12"),
-    ("changeovers", "changeover, changeovers"),
+    ("changeovers", "changeover, changeovers, setup matrix, rustmatrix"),
+    ("shifts", "shifts, shift plan, shift pattern, shift calendar, working hours, schichten, schichtplan"),
+    ("closures", "closure, closures, holiday, holidays, shutdown, shutdowns, feiertage, betriebsferien"),
     ("routings", "routing, routings, operations, arbeitsplan, ca03"),
     ("capacity", "capacity, capacities, work center, work centers, workcenters, workstations, resources, kapazitat"),
     ("outlook", "outlook"),

@@ -99,6 +99,8 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
         return Guess("receipts")
     if exact and (exact == "demand" or header(exact).complete):
         return Guess(exact, exact=True)
+    if hint in ("", "capacity") and (of_calendar := _of_the_calendar(grid, layout)):
+        return Guess(of_calendar)
     if hint in TABLES and hint not in ("items", *_BY_ITEM_AND_PERIOD) and header(hint).complete:
         return Guess(hint)
     if guess := _by_content(grid, layout, hint):
@@ -107,6 +109,16 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
     if exact or (hint in TABLES and hint != "items" and any(header(hint).roles)):
         return Guess(exact or hint, exact=bool(exact))  # so that reading it says what its header lacks
     return Guess("", "its headings fit no table")
+
+
+def _of_the_calendar(grid: Grid, layout: Layout) -> str:
+    """Returns shifts or changeovers for a grid that only its content shows to be one; else an empty text."""
+    shifts, changeovers = (find_header(TABLES[name], grid, layout) for name in ("shifts", "changeovers"))
+    if shifts.complete and not find_header(TABLES["items"], grid, layout).complete:
+        cells = grid.rows[shifts.row : shifts.row + 1]
+        return "shifts" if any(":" in cell for row in cells for cell in row) else ""
+    corner = set(words_of(changeovers.title_of("from_family")))
+    return "changeovers" if changeovers.complete and corner & {"from", "von"} else ""
 
 
 def _holds_work_orders(grid: Grid, layout: Layout, hint: str) -> bool:
@@ -163,6 +175,7 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
     for name in ("resources", "changeovers"):
         if (
             (found := header(name)).complete
+            and "resource" in found.roles
             and not items.complete
             and len(set(found.roles) - {""}) > (name == "changeovers") + 1
         ):

@@ -126,6 +126,16 @@ COLUMNS = {
 # Where a table means something else by a column's name, or knows more headings for it.
 COLUMNS_OF = {
     ("orders", "order"): f"{SALES_ORDER}, {ANY_ORDER}",
+    ("changeovers", "from_family"): "from, from to, previous family, preceding family, von, von familie",
+    ("changeovers", "family"): f"to family, to, next family, nach, nach familie, {COLUMNS['family']}",
+    ("changeovers", "setup_time"): f"{COLUMNS['setup_time']}, time, duration, hours, minutes, cleaning time",
+    ("changeovers", "setup_cost"): f"{COLUMNS['setup_cost']}, cost, kosten",
+    ("shifts", "day"): "days, weekday, weekdays, day of week, wochentag, tag, tage",
+    ("shifts", "start"): "start time, shift start, starting time, from, from time, begin, beginn, von",
+    ("shifts", "end"): "end time, shift end, ending time, to, to time, until, finish, ende, bis",
+    ("closures", "from"): "from date, start, start date, first day, date, day, holiday date, von, datum",
+    ("closures", "to"): "to date, until, end, end date, last day, bis",
+    ("closures", "reason"): "description, name, holiday, comment, note, grund, bezeichnung",
     ("suppliers", "lead_time"): f"delivery time, lieferzeit, {COLUMNS['lead_time']}",
     ("suppliers", "min_lot"): f"minimum quantity, mindestmenge, {COLUMNS['min_lot']}",
     ("work_orders", "order"): f"{PRODUCTION_ORDER}, {PURCHASE_ORDER}, {ANY_ORDER}",

@@ -10,6 +10,7 @@ from planning_core.files.recognition.header import find_header
 from planning_core.files.recognition.tables import Guess
 from planning_core.files.steps import (
     batches,
+    changeovers,
     locations,
     nested,
     numbers,
@@ -43,9 +44,10 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
     without_moves = (status.drop_lines_by_status, *read_numbers)
     with_moves = (*read_numbers, nested.fold_moves, status.drop_lines_by_status)
     reading.attempt(
-        shop_floor.refuse_changeover_matrix,
         rows.check_header,
         rows.take_rows,
+        changeovers.unfold_grid,
+        partial(changeovers.add_resources, known=known),
         rows.check_limits,
         rows.drop_footer,
         rows.fill_merged_cells,

@@ -1,4 +1,4 @@
-"""How planners write of their lines: alternatives with no route, changeover matrices, and purchases."""
+"""How planners write of their lines: alternatives with no route, and purchases."""
 
 import re
 
@@ -34,16 +34,6 @@ def tell_alternatives_from_operations(reading: Reading) -> None:
 
 def _kind(resource: str) -> str:
     return re.sub(r"\d+|\b[a-z]$", "", resource.lower())
-
-
-def refuse_changeover_matrix(reading: Reading) -> None:
-    first_words = {title.lower().replace("_", " ").partition(" ")[0] for title in reading.titles}
-    if reading.table.name == "changeovers" and {"from", "to"} <= first_words:
-        reading.refuse(
-            "a changeover cannot depend on what ran before it. Leave this out, or list each family and resource once, "
-            "with the usual time to change to that family",
-            reading.header.row,
-        )
 
 
 def warn_of_purchase_orders(reading: Reading) -> None:

@@ -17,6 +17,7 @@ from planning_core.mps.model.variables import LotSizingModel
 from planning_core.plant import Flags, Floats, Indices, Plant
 from planning_core.schedule.carry_over import without_idle_setups
 from planning_core.schedule.expiry import written_off
+from planning_core.schedule.family_order import Walk, places_of
 from planning_core.schedule.instability import Measure, differs, order_charges
 from planning_core.schedule.schedule import Schedule
 from planning_core.solvers import Program, Vector
@@ -54,8 +55,8 @@ class ModelArrays(CompiledModel):
         """Each column's item and period, with -1 where it has none."""
         item, period = np.full((2, len(self.program.cost) + 1), -1)  # the extra place takes the columns of -1
         for name, columns in self.columns.items():
-            if columns.ndim == 2:
-                period[columns] = np.arange(columns.shape[1])
+            if columns.ndim >= 2:
+                period[columns] = np.arange(columns.shape[-1])
             if columns.ndim == 2 and name not in _OF_RESOURCES:
                 item[columns] = (self.plant.routes.item if name in _OF_ROUTES else np.arange(len(columns)))[:, None]
         item[self.columns["short"]] = np.arange(len(self.plant.items))
@@ -81,7 +82,7 @@ class ModelArrays(CompiledModel):
         return program
 
     def with_choices_of(self, program: Program, schedule: Schedule) -> Program:
-        """Returns the linear program with the schedule's setups, carries, batches, kept orders and write-offs."""
+        """Returns the linear program with the schedule's choices, such as its setups and its order of families."""
         plant, lots, (of_items, of_routes) = self.plant, schedule.lots, self.plant.compared
         multiple = plant.by_route.lot_multiple[:, None]
         # A setup that is carried through an idle period may count as running, or not; the rows decide.
@@ -97,6 +98,8 @@ class ModelArrays(CompiledModel):
         }
         if of_routes:
             choices["route_kept"] = ~differs(lots, order_charges(of_routes, self.measure)[0])
+        if schedule.walk:
+            choices["first"], choices["follows"] = _arcs_of(schedule.walk, self.columns["first"].shape)
         for name, values in choices.items():
             chosen = (self.columns[name] >= 0) & ~np.isnan(values)
             columns = self.columns[name][chosen]
@@ -108,7 +111,30 @@ class ModelArrays(CompiledModel):
     def schedule(self, values: Vector) -> Schedule:
         routes = self.plant.routes
         lots = cleaned_lots(self.plant, np.where(self.read("runs", values) > 0.5, self.read("lot", values), 0.0))
-        return Schedule(routes, lots, without_idle_setups(routes, lots > 0, self.read("carried", values) > 0.5))
+        carried = without_idle_setups(routes, lots > 0, self.read("carried", values) > 0.5)
+        return Schedule(routes, lots, carried, self._places(values) if len(routes.matrices) else None)
+
+    def _places(self, values: Vector) -> Indices:
+        is_first, follows = self.read("first", values).sum(axis=1) > 0.5, self.read("follows", values) > 0.5
+        lines, count, periods = is_first.shape
+        places = np.zeros(is_first.shape, dtype=np.intp)
+        for line, t in np.ndindex(lines, periods):
+            families, is_next = list[int](), is_first[line, :, t]
+            while is_next.any() and is_next.argmax() not in families:
+                families.append(int(is_next.argmax()))
+                is_next = follows[line, families[-1], :, t]
+            places[line, :, t] = places_of(families, count)
+        return places
+
+
+def _arcs_of(way: Walk, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """Returns the values of the variables `first` and `follows`."""
+    first, follows = np.zeros((2, *shape))
+    for line, by_period in enumerate(way.families):
+        for t, families in enumerate(by_period):
+            first[line, way.opening[line, t], families[:1], t] = 1
+            follows[line, families[:-1], families[1:], t] = 1
+    return first, follows
 
 
 def restricted(program: Program, by_column: sparse.csc_array, values: Vector, free: Indices) -> Program:

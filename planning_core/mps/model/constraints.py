@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from planning_core.mps.model import part_constraints, setup_constraints
+from planning_core.mps.model import matrix_constraints, part_constraints, setup_constraints
 from planning_core.mps.model.shop_rules import shop_rules_of
 from planning_core.mps.model.valid_inequalities import demand_needs_cover, late_demand_waits
 from planning_core.mps.model.variables import LotSizingModel, cells
@@ -38,6 +38,7 @@ def constraint_families(plant: Plant) -> list[Callable[[LotSizingModel], Iterato
         volumes_follow_the_aggregate,
         overtime_follows_the_aggregate,
         *setup_constraints.FAMILIES,
+        *matrix_constraints.FAMILIES,
         *part_constraints.FAMILIES,
         *shop_rules_of(plant),
     ]
@@ -86,6 +87,8 @@ def load_fits_capacity(m: LotSizingModel) -> Iterator[Any]:
     for (r, t), regular in np.ndenumerate(regular_time):
         times = [(routes.run_time[:, r], m.lot[:, t]), (routes.setup_time[:, r], m.paid[:, t])]
         times.append((routes.changeovers.time * (routes.changeovers.resource == r), m.changeover[:, t]))
+        if (line := routes.matrices.line_of(r)) is not None:
+            times += [(routes.matrices.time[line], arcs[line, :, :, t]) for arcs in (m.first, m.follows)]
         yield m.total(*times, (-1, m.overtime[r, t])) <= float(regular)
 
 

@@ -62,7 +62,8 @@ def first_pieces(plant: Plant, net: Netting) -> Floats:
     """Returns the least that a setup makes before it is carried on: a unit, or less where units are large. By route."""
     usual = np.maximum(net.echelon_due[:, -1] / len(plant.periods), plant.demand.mean(axis=1))[plant.routes.item]
     power = np.floor(np.log10(np.where(usual > 0, _FIRST_PIECE_SHARE * usual, 1)))
-    needs_one = plant.routes.keeps_setup & (smallest_lot(plant.by_route) == 0)
+    has_matrix = (plant.routes.matrices.family_of >= 0).any(axis=0)
+    needs_one = (plant.routes.keeps_setup | has_matrix) & (smallest_lot(plant.by_route) == 0)
     return np.where(needs_one, 10 ** np.clip(power, _SMALLEST_PIECE_POWER, 0), 0.0)
 
 

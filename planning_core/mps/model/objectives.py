@@ -26,6 +26,7 @@ def objectives(m: LotSizingModel) -> tuple[dict[str, Any], dict[str, float]]:
             (plant.by_route.unit_cost, m.lot),
             (plant.by_route.setup_cost, m.paid),
             (m.routes.changeovers.cost[:, None], m.changeover),
+            *((m.routes.matrices.cost[..., None], arcs) for arcs in (m.first, m.follows)),
             *carrying(plant.holding_cost, plant.backlog_cost),
             (plant.unit_value[:, None], m.write_off),
             (plant.lack_price[:, None], m.below_safety),

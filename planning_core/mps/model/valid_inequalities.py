@@ -71,7 +71,7 @@ def _run_lengths(m: LotSizingModel) -> tuple[list[int], list[int]]:
     holding, backlog, changeovers = (
         plant.holding_cost.mean(axis=1),
         plant.backlog_cost.mean(axis=1),
-        m.routes.changeovers,
+        m.routes.usual_changeovers,
     )
     setup = (plant.by_route.setup_cost.mean(axis=1) + changeovers.cost @ changeovers.members)[m.routes.first]
     economic_periods = np.sqrt(2 * setup / np.maximum(holding * demand, ROUNDOFF))

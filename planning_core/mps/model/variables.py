@@ -56,6 +56,7 @@ class LotSizingModel(Lots):
         self.largest = largest_lots(plant, measure, self.net)
         self._add_lots()
         self._add_carried_setups()
+        self._add_family_orders()
         self._add_stock()
 
         # shape (resources, periods)
@@ -98,14 +99,14 @@ class LotSizingModel(Lots):
         """Returns where a setup is worth choosing. Elsewhere it is always made, which saves the solver work."""
         plant, routes, by_route = self.plant, self.routes, self.plant.by_route
         has_rules = routes.setup_time.any(axis=1) | (smallest_lot(by_route) > 0) | routes.keeps_setup
-        has_rules |= routes.changeovers.members.any(axis=0) | bool(shop_rules_of(plant))
+        has_rules |= routes.usual_changeovers.members.any(axis=0) | bool(shop_rules_of(plant))
         matters = routes.any_by_item(has_rules[:, None] | (by_route.setup_cost > 0)) | routes.has_choice[:, None]
         return matters | (order_charges(plant, self.measure)[1] > 0)
 
     def _add_carried_setups(self) -> None:
         plant, routes, shape = self.plant, self.routes, self.lot.shape
         periods = np.arange(shape[1])
-        self.may_be_carried = routes.keeps_setup[:, None] & ((periods > 0) | routes.set_up_at_start[:, None])
+        self.may_be_carried = plant.may_carry
         self.may_pass_through = self.may_be_carried & (periods < periods[-1])
         # Where no rule asks whether there is a lot, a route that is set up simply counts as running.
         counts_lots = (
@@ -125,6 +126,25 @@ class LotSizingModel(Lots):
         # shape (resources, periods)
         self.no_setup = self.variable("no_setup", plant.regular.shape, 1)
         self.no_changeover = self.variable("no_changeover", plant.regular.shape, 1)
+
+    def _add_family_orders(self) -> None:
+        matrices, periods = self.routes.matrices, len(self.plant.periods)
+        # shape (lines, from, periods): the family that a period opens in, and whether it sets no family up
+        is_origin = np.pad(matrices.exists, ((0, 0), (0, 1)), constant_values=True)[:, :, None]
+        shape = (*is_origin.shape[:2], periods)
+        self.opens = self.variable("opens", shape, 1, where=is_origin)
+        self.idle = self.variable("idle", shape, 1, where=is_origin)
+        # shape (lines, from, to, periods): to the first family that is set up, and from one of those to the next
+        shape = (*matrices.time.shape, periods)
+        may_be_first = is_origin[:, :, None] & matrices.exists[:, None, :, None]
+        may_follow = matrices.is_changeover & (np.arange(matrices.nothing + 1) < matrices.nothing)[:, None]
+        self.first = self.variable("first", shape, 1, integer=True, where=may_be_first)
+        self.follows = self.variable("follows", shape, 1, integer=True, where=may_follow[..., None])
+        # shape (lines, families, periods)
+        shape, exists = (*matrices.exists.shape, periods), matrices.exists[:, :, None]
+        self.visited = self.variable("visited", shape, 1, lower=matrices.firm, where=exists)
+        self.last = self.variable("last", shape, 1, where=exists)
+        self.place = self.variable("place", shape, max(matrices.nothing - 1, 0), where=exists)
 
     def _add_stock(self) -> None:
         plant, net, shape = self.plant, self.net, self.plant.demand.shape

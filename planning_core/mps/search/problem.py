@@ -91,8 +91,8 @@ class Problem:
         needed = plant.demand + plant.bill.usage(np.maximum(quantity, plant.demand))
         size = np.maximum(quantity.sum(axis=1) / np.maximum((quantity > 0).sum(axis=1), 1), needed.mean(axis=1))
         size = np.where(size > 0, size, max(size.mean(), SAME))
-        changeovers = routes.changeovers
-        of_family = (changeovers.cost / changeovers.members.sum(axis=1)) @ changeovers.members
+        changeovers = routes.usual_changeovers
+        of_family = (changeovers.cost / changeovers.sizes) @ changeovers.members
         setup = (plant.by_route.setup_cost.mean(axis=1) + of_family)[routes.first]
         change = _ORDERS_IN_A_MOVE if self.measure in ORDER_MEASURES else size
         if is_worst_item(self.measure):

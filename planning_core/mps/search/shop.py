@@ -20,7 +20,9 @@ def shop_of(plant: Plant, measure: Measure, net: Netting, largest: LargestLots) 
     routes, bill, by_route = plant.routes, plant.bill, plant.by_route
     of_route, resource = np.nonzero(routes.uses)
     by_parent = np.argsort(bill.parent, kind="stable")
-    in_family = routes.changeovers.members[:, of_route] & (routes.changeovers.resource[:, None] == resource)
+    families, matrices = routes.usual_changeovers, routes.matrices
+    in_family = families.members[:, of_route] & (families.resource[:, None] == resource)
+    nodes = np.where(matrices.resource[:, None] == resource, matrices.family_of[:, of_route], -1)
     is_sized = lot_rules_apply(plant)[0]
     most_rivals = int(routes.uses.sum(axis=0).max(initial=0))
     rivals = [np.resize(np.flatnonzero(on), most_rivals) for on in routes.uses.T]
@@ -51,6 +53,7 @@ def shop_of(plant: Plant, measure: Measure, net: Netting, largest: LargestLots) 
             fixed=np.nan_to_num(plant.fixed_by_route),
             is_free=np.isnan(plant.fixed_by_route),
             total_is_fixed=plant.is_fixed[routes.item],
+            may_carry=plant.may_carry,
         ),
         uses=records(
             r.USE,
@@ -59,9 +62,19 @@ def shop_of(plant: Plant, measure: Measure, net: Netting, largest: LargestLots) 
             run_time=routes.run_time[of_route, resource],
             setup_time=routes.setup_time[of_route, resource],
             family=np.arange(1, len(in_family) + 1) @ in_family - 1,
+            node=nodes.max(axis=0, initial=-1),
         ),
         lines=records(r.LINE, bill.quantity.shape, part=bill.part[by_parent, None], quantity=bill.quantity[by_parent]),
         rivals=np.array(rivals, dtype=np.int64).reshape(len(rivals), most_rivals),
+        matrices=records(
+            r.MATRIX,
+            len(matrices),
+            resource=matrices.resource,
+            size=matrices.exists.sum(axis=1),
+            first_family=len(routes.changeovers) + matrices.nothing * np.arange(len(matrices)),
+            keeps_family=matrices.keeps_family,
+        ),
+        turns=records(r.TURN, matrices.time.shape, time=matrices.time, cost=matrices.cost),
         orders=orders,
         earlier=earlier,
     )
@@ -84,7 +97,8 @@ def _items(plant: Plant, measure: Measure, net: Netting, parents: Floats) -> Rec
     steps = by_route.lot_multiple * routes.yields
     have_one_step = routes.most_by_item(steps) == -routes.most_by_item(-steps)
     in_all = np.maximum(net.echelon_due.max(axis=1), plant.bill.usage(plant.demand).sum(axis=1))
-    setup = routes.most_by_item(by_route.setup_cost.max(axis=1) + routes.changeovers.cost @ routes.changeovers.members)
+    families = routes.usual_changeovers
+    setup = routes.most_by_item(by_route.setup_cost.max(axis=1) + families.cost @ families.members)
     economic_periods = np.sqrt(2 * setup / np.maximum(plant.holding_cost.mean(axis=1) * in_all / periods, ROUNDOFF))
     return records(
         r.ITEM,

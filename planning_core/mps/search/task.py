@@ -108,7 +108,8 @@ class Task:
     ) -> SolverResult:
         solver = self.problem.solver
         result = run(solver, program, SolveLimits(self.deadline.left, gap, nodes), start)
-        self.work += work.of_solving(program, result)
+        has_orders = len(self.problem.plant.routes.matrices) and program.integer.any()
+        self.work += work.of_solving(program, result) * (work.WITH_FAMILY_ORDERS if has_orders else 1.0)
         self.cut_short |= solver == "glpk" and result.status == "stopped"  # its nodes are limited by the clock
         return result
 

@@ -15,6 +15,7 @@ MODEL, MODEL_PER_CELL = 0.02, 3.5e-4
 _SOLVING, _PER_ENTRY = 1e-3, 1e-6
 _ITERATION, _ITERATION_PER_ROW = 2e-5, 3e-8  # of the simplex method
 _NODE, _BRANCHING_ITERATION, _BRANCHING_ITERATION_PER_ROW = 1.3e-3, 1.2e-4, 1.6e-8
+WITH_FAMILY_ORDERS = 2.0  # times as long for branching, in which the solver then looks for many more cuts
 _PER_COUNT = 1.5e-3  # a variable that counts batches
 
 _START_UP, _LEAST_USABLE = 2.6, 0.4  # seconds for loading libraries and tables; and the share that is left at least

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from planning_core.mps.result import Result
 from planning_core.reports.charts.style import NEUTRAL, figure, plain
-from planning_core.schedule.run_order import run_order
+from planning_core.schedule.run_order import RunOrders
 from planning_core.text import amount
 
 _FAMILY_COLOURS = ("#56B4E9", "#E69F00", "#5CC8A8", "#E3A6C8", "#F0E442", "#B3A3E6", "#F2A07B", "#A8CF6E")
@@ -17,10 +17,11 @@ _MOST_IN_LEGEND = 8
 
 def runs(result: Result, r: int) -> go.Figure:
     plant, bars = result.plant, dict[str, list[tuple[str, float, float, str, str]]]()
+    orders = RunOrders(plant, result.audit.schedule)
     for t, period in enumerate(plant.periods):
         if start := float(plant.firm_load[r, t]):
             bars.setdefault(_FIRM, []).append((period, 0.0, start, "", f"Firm and started orders, {amount(start)} h"))
-        for run in run_order(plant, result.audit.schedule, r, t):
+        for run in orders.lots_on(r, t):
             item, family = plant.items[run.item], plant.families[run.item] or "Runs"
             about = f"{item} {plant.descriptions[run.item]}: {amount(run.quantity)} units"
             for name, time, label, hover in (

@@ -31,6 +31,8 @@ _RESTS_ON = (
     "routings",
     "suppliers",
     "capacity",
+    "shifts",
+    "closures",
     "costs",
     "actuals",
     "forecasts",

@@ -11,7 +11,7 @@ from planning_core.schedule.expiry import may_waste
 
 Block = Literal[
     "lot", "runs", "paid", "carried", "through",
-    "arrived", "owed", "lack", "behind", "used", "change",
+    "arrived", "owed", "lack", "behind", "used", "change", "turn", "opens",
     "overtime", "part_lack", "wasted", "also_owed", "changeover", "disturbed", "short", "swing", "worst",
 ]  # fmt: skip
 OF_LOTS: tuple[Block, ...] = ("lot", "runs", "paid", "carried", "through")
@@ -26,17 +26,24 @@ class Activities:
 
     `arrived` is an item's cumulative good units, and `used` what a line of the bill has taken so far. `owed`, `lack`
     and `behind` are how far `arrived` lies below demand, safety stock and echelon demand.
+
+    Each item owns its activities. So does each line with a matrix: its `turn`s from family to family, and the family
+    that a period `opens` in.
     """
 
     def __init__(self, plant: Plant) -> None:
         (items, periods), routes = plant.demand.shape, plant.routes
         each_item, resources = np.arange(items), np.full(len(plant.resources), SHARED)
         of_waste = np.full(items * may_waste(plant).any(), SHARED)
+        self.owners, families = items + len(routes.matrices), routes.matrices.nothing
+        each_line = np.arange(items, self.owners)
         owners: dict[Block, Indices] = {
             **dict.fromkeys(OF_LOTS, routes.item),
             **dict.fromkeys(OF_STOCK, each_item),
             "used": plant.bill.parent,
             "change": each_item,  # one column: the item's instability
+            "turn": np.repeat(each_line, (families + 1) * families),
+            "opens": np.repeat(each_line, families),
             "overtime": resources,
             "part_lack": np.full(items * plant.plans_parts, SHARED),
             "wasted": of_waste,  # so far

@@ -23,6 +23,7 @@ from planning_core.schedule.requirements import (
 from planning_core.schedule.schedule import committed_load
 from planning_core.tolerances import MIN_DIVISOR, ROUNDOFF
 
+_MATRIX_SHARE = 0.5  # of the mean cost of turning to a family, that its lots are first charged
 _BACKLOG_SHARE = 0.5  # of its parents' cost of being behind, that a part is first charged
 _COVERED_PERIODS, _MOST_COVERED_CELLS = (2, 3, 4, 5), 3000
 
@@ -55,10 +56,26 @@ def _picking(columns: Indices, count: int, factors: ArrayLike = 1.0) -> sparse.c
     return sparse.csr_array((entries, (np.arange(len(columns)), columns)), (len(columns), count))
 
 
+def _entering(plant: Plant, a: Activities, across: Floats, periods: Floats | None = None) -> sparse.csr_array:
+    """Returns rows that sum the changeovers to families. `across` has a column for each of the `usual_changeovers`."""
+    matrices, own = plant.routes.matrices, len(plant.routes.changeovers)
+    line, _, family = np.indices(matrices.time.shape).reshape(3, -1)
+    into = _picking(line * matrices.nothing + family, matrices.exists.size, matrices.is_changeover.ravel())
+    return a.rows("changeover", across[:, :own], periods) + a.rows("turn", across[:, own:] @ into.T, periods)
+
+
+def _opening(plant: Plant, a: Activities, across: Floats) -> sparse.csr_array:
+    """Likewise, of the periods that open in the families."""
+    own = len(plant.routes.changeovers)
+    return a.rows("carried", across[:, :own] @ plant.routes.changeovers.members > 0) + a.rows("opens", across[:, own:])
+
+
 def capacity_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
     routes, changeovers, resources = plant.routes, plant.routes.changeovers, len(plant.resources)
     load = a.rows("lot", routes.run_time.T) + a.rows("paid", routes.setup_time.T)
     load += a.rows("changeover", _picking(changeovers.resource, resources, changeovers.time).T)
+    of_turns = np.repeat(routes.matrices.resource, (routes.matrices.nothing + 1) * routes.matrices.nothing)
+    load += a.rows("turn", _picking(of_turns, resources, routes.matrices.time.ravel()).T)
     regular = np.maximum(plant.regular, committed_load(plant) - plant.overtime)
     yield Links(
         "capacity", load - a.rows("overtime", np.eye(resources)), regular, stakes.hour[:, None], stakes.hour_price
@@ -67,7 +84,7 @@ def capacity_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Link
 
 def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
     """A resource carries one setup, and none through a period with another. A family needs its changeover."""
-    routes, changeovers, periods = plant.routes, plant.routes.changeovers, len(plant.periods)
+    routes, changeovers, periods = plant.routes, plant.routes.usual_changeovers, len(plant.periods)
     keeping = (routes.uses & routes.keeps_setup[:, None]).T
     if keeping.any():
         setup = (keeping @ stakes.lot[routes.item] / np.maximum(keeping.sum(axis=1), 1))[:, None]
@@ -82,11 +99,17 @@ def setup_links(plant: Plant, a: Activities, stakes: Stakes) -> Iterator[Links]:
         yield Links("disturbed", matrix, np.zeros((len(k), periods)), share, share / 2)
     if len(changeovers):
         c, k = np.nonzero(changeovers.members)
-        matrix = a.rows("runs", _picking(k, len(routes))) - a.rows("carried", changeovers.members[c])
-        matrix -= a.rows("changeover", _picking(c, len(changeovers)))
-        share = (stakes.money * changeovers.cost / changeovers.members.sum(axis=1))[c, None]
-        hours = (changeovers.time * stakes.hour[changeovers.resource] / changeovers.members.sum(axis=1))[c, None]
-        yield Links("changeover", matrix, np.zeros((len(k), periods)), share + hours, share)
+        own = np.eye(len(changeovers))[c]
+        matrix = a.rows("runs", _picking(k, len(routes))) - _opening(plant, a, own) - _entering(plant, a, own)
+        share = (stakes.money * changeovers.cost / changeovers.sizes)[c, None]
+        hours = (changeovers.time * stakes.hour[changeovers.resource] / changeovers.sizes)[c, None]
+        first = np.where(c[:, None] < len(routes.changeovers), share, _MATRIX_SHARE * share)
+        yield Links("changeover", matrix, np.zeros((len(k), periods)), share + hours, first)
+    if len(routes.matrices):
+        members = np.vstack([*routes.matrices.members]) & routes.keeps_setup
+        matrix = a.rows("carried", members) - a.rows("opens", np.eye(len(members)))
+        setup = (members @ stakes.lot[routes.item] / np.maximum(members.sum(axis=1), 1))[:, None]
+        yield Links("opens", matrix, np.where(members.any(axis=1, keepdims=True), np.zeros(periods), np.inf), setup)
 
 
 def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting) -> Iterator[Links]:
@@ -94,7 +117,7 @@ def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting
 
     Without these rows, a line could stay a little in each family all the time, and never pay a changeover.
     """
-    routes, changeovers, periods = plant.routes, plant.routes.changeovers, len(plant.periods)
+    routes, changeovers, periods = plant.routes, plant.routes.usual_changeovers, len(plant.periods)
     needs_family = changeovers.members.any(axis=0) & routes.keeps_setup & (routes.lead == 0)
     only_rises = (np.diff(net.echelon_due, axis=1, prepend=0) >= 0).all(axis=1)
     items = np.flatnonzero(~routes.any_by_item(~needs_family) & only_rises)
@@ -104,7 +127,7 @@ def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting
     families = routes.any_by_item(changeovers.members.T)[items].astype(float)
     due = np.pad(net.echelon_due[items], ((0, 0), (1, 0)))
     worth = stakes.money * changeovers.cost + changeovers.time * stakes.hour[changeovers.resource]
-    share = families @ (worth / changeovers.members.sum(axis=1)) / families.sum(axis=1)
+    share = families @ (worth / changeovers.sizes) / families.sum(axis=1)
     before = np.eye(periods, k=-1)
     for length in _COVERED_PERIODS:
         first = np.arange(periods)
@@ -112,10 +135,10 @@ def family_cover_links(plant: Plant, a: Activities, stakes: Stakes, net: Netting
         demand = due[:, end] - due[:, first]
         within = np.tri(periods, k=length - 1) - np.tri(periods, k=-1)
         cover = a.rows("arrived", own, before) + a.rows("behind", own, before + within)
-        cover += sparse.diags_array(demand.ravel()) @ a.rows("carried", families @ changeovers.members > 0)
+        cover += sparse.diags_array(demand.ravel()) @ _opening(plant, a, families)
         for step in range(length):
             rest = due[:, end] - due[:, np.minimum(first + step, end)]
-            cover += sparse.diags_array(rest.ravel()) @ a.rows("changeover", families, np.eye(periods, k=step))
+            cover += sparse.diags_array(rest.ravel()) @ _entering(plant, a, families, np.eye(periods, k=step))
         applies = (demand > ROUNDOFF) & (first + length <= periods)
         price = share[:, None] / length / np.maximum(demand, ROUNDOFF)
         yield Links("cover", -cover, np.where(applies, -due[:, end], np.inf), price, sets_peaks=False)

@@ -61,7 +61,7 @@ class _Master:
 
     def __init__(self, relaxation: Relaxation, first: Priced) -> None:
         self.relaxation, owner = relaxation, relaxation.activities.owner
-        self.items, self.owned = len(relaxation.plant.items), np.flatnonzero(owner != SHARED)
+        self.items, self.owned = relaxation.activities.owners, np.flatnonzero(owner != SHARED)
         self.money = _TYPICAL_COST * self.items / relaxation.typical_value
         self.row_factors = self.money * np.maximum(relaxation.scale + first.duals, MIN_DIVISOR**0.1)
         self.matrix = sparse.csr_array(sparse.diags_array(self.row_factors) @ relaxation.matrix)

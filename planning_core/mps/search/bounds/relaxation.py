@@ -9,6 +9,7 @@ from planning_core.mps.goal import Criterion, Goal, Solution
 from planning_core.mps.search.bounds import links
 from planning_core.mps.search.bounds.activities import PEAKS, Activities
 from planning_core.mps.search.bounds.items import ItemPricing
+from planning_core.mps.search.bounds.lines import LinePricing
 from planning_core.mps.search.bounds.links import Links, Stakes
 from planning_core.mps.search.loops.records import PIECE_WORK
 from planning_core.mps.search.problem import Problem
@@ -38,10 +39,10 @@ class Relaxation:
         """The goal's limits must be on service alone. The plan only gives the prices their scale."""
         plant = self.plant = problem.plant
         a = self.activities = Activities(plant)
-        self.items = ItemPricing(problem, goal, a)
+        self.items, self.lines = ItemPricing(problem, goal, a), LinePricing(plant, a)
         self.typical_value = goal.value(plan) or 1.0
         self.work = _SET_UP + _SET_UP_PER_CELL * problem.size
-        self._work_of_evaluation = _EVALUATION + _EVALUATION_PER_CELL * problem.size
+        self._work_of_evaluation = _EVALUATION + _EVALUATION_PER_CELL * problem.size + self.lines.work
 
         criteria, constants = self._criteria(problem)
         self.cost = np.sum([weight * criteria[name] for name, weight in goal.weights.items()], axis=0)
@@ -94,6 +95,7 @@ class Relaxation:
             part_lack=plant.lack_price[: len(plant.items) * plant.plans_parts, None],
             overtime=plant.overtime_cost,
             changeover=plant.routes.changeovers.cost[:, None],
+            turn=plant.routes.matrices.cost.reshape(-1, 1),
         )
         if may_waste(plant).any():
             a.of(cost, "wasted")[:], a.of(cost, "also_owed")[:] = -holding, holding + plant.backlog_cost
@@ -170,6 +172,7 @@ class Relaxation:
             duals *= 1 - own_rows.T @ excess
         prices = self.cost + self._by_column @ duals
         value, activities, pieces = self.items.best_at(prices)
+        value += self.lines.add_best_at(prices, activities)
         self.work += self._work_of_evaluation + PIECE_WORK * pieces
 
         pays = (prices < 0) & np.isfinite(self.upper) & (self.upper > 0)

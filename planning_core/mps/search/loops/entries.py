@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.mps.search.loops import records as r
 from planning_core.mps.search.loops.jit import cached
+from planning_core.mps.search.loops.line_pricing import Ways, best_way, new_ways
 from planning_core.mps.search.loops.moves import begin, keep_or_undo, reprice_all
 from planning_core.mps.search.loops.pricing import price_item
 from planning_core.mps.search.loops.records import Records, Shop, State, Table
@@ -40,8 +41,16 @@ def price_items(
         values[i] = price_item(shop, table, i, lots, stock, change[i], chosen)
 
 
+@cached
+def price_line(
+    ways: Ways, turn_prices: Floats, open_prices: Floats, first: int, keeps: bool, turns: Floats, opens: Floats
+) -> float:
+    """Returns a line's least cost at these prices, and writes what it does for that into `turns` and `opens`."""
+    return best_way(ways, turn_prices, open_prices, first, keeps, turns, opens)
+
+
 def warm_up() -> None:
-    """Calls both with nothing to do, which compiles or loads them."""
+    """Calls each with nothing to do, which compiles or loads them."""
     one, two = 0, (0, 0)
     shop = Shop(
         items=r.records(r.ITEM, one),
@@ -50,6 +59,8 @@ def warm_up() -> None:
         uses=r.records(r.USE, one),
         lines=r.records(r.LINE, two),
         rivals=np.zeros(two, dtype=np.int64),
+        matrices=r.records(r.MATRIX, one),
+        turns=r.records(r.TURN, (0, 0, 0)),
         orders=r.records(r.ORDER, two),
         earlier=r.records(r.EARLIER, (0, 0, 0)),
     )
@@ -59,6 +70,7 @@ def warm_up() -> None:
         stock=r.records(r.STOCK, two),
         slots=r.records(r.SLOT, two),
         families=r.records(r.FAMILY, two),
+        sequence=np.zeros((0, 0, 0), dtype=np.int64),
         limits=r.records(r.LIMIT, one),
         terms=r.records(r.TERM, one),
         **r.new_move(0, 0),
@@ -66,3 +78,4 @@ def warm_up() -> None:
     table, lots = r.new_table(shop), r.records(r.LOT_PRICE, two)
     try_moves(shop, state, table, 0.0, 0.0)
     price_items(shop, table, lots, r.records(r.STOCK_PRICE, two), np.zeros(0), lots, np.zeros(0))
+    price_line(new_ways(0, 0, 0), np.zeros((1, 0, 0)), np.zeros(two), 0, True, np.zeros((1, 0, 0)), np.zeros(two))

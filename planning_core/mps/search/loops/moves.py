@@ -1,4 +1,4 @@
-"""Changes a State's lots and carried setups, adds what that costs to the move under way, and can undo the move.
+"""Changes a State's lots, carried setups and order of families, adds what that costs to the move, and can undo it.
 
 These costs only steer the search. Every plan that comes of it is audited.
 """
@@ -7,11 +7,13 @@ import math
 from typing import Any
 
 from planning_core.mps.search.loops.jit import compiled, inlined
-from planning_core.mps.search.loops.records import Shop, State
+from planning_core.mps.search.loops.records import MOST_REORDERINGS, Shop, State
+from planning_core.mps.search.loops.sequences import changeovers_in, family_at, follow_closings, place_of, shift
 from planning_core.mps.search.loops.stages import instability
 from planning_core.tolerances import FLOAT_ERROR
 
 NONE = -1
+_REORDERED = -2  # in place of the route, in the journal
 _HOPELESS = 20  # times the temperature
 _CELL_WORK, _LOT_WORK = 8e-9, 1e-7  # of changing a period's stock, and a lot
 _ON_TROUBLE = 0.5  # the chance that a move starts from a troubled item, if there is one
@@ -97,10 +99,16 @@ def _shift_stock(shop: Shop, s: State, i: int, t: int, units: float, u: int, oth
 def carried_route(shop: Shop, s: State, r: int, t: int) -> int:
     """Returns the route whose setup is carried into a period; NONE if the wished one cannot be."""
     k = s.slots[r, t].carried if t < s.slots.shape[1] else NONE
-    if k < 0 or s.lots[k, t].quantity == 0:
+    if k < 0 or s.lots[k, t].quantity == 0 or not shop.lots[k, t].may_carry:
         return NONE
+    slot = s.slots[r, t]
+    if slot.matrix >= 0:
+        use = shop.uses[shop.routes[k].first_use]
+        must_run_last = slot.closing == use.node and s.families[use.family, t].lots == 1 and slot.lots > 1
+        if slot.opening != use.node or must_run_last:
+            return NONE
     if t == 0:
-        return k if shop.routes[k].set_up_at_start else NONE
+        return k
     before = s.slots[r, t - 1]
     is_interrupted = before.carried == k and before.lots > 1
     return NONE if s.lots[k, t - 1].quantity == 0 or is_interrupted else k
@@ -121,16 +129,22 @@ def _reprice_slots(shop: Shop, s: State, r: int, first: int, last: int) -> float
                 comes_back = onward >= 0 and shop.uses[shop.routes[onward].first_use].family == use.family
                 if not comes_back or family.lots == slot.lots:
                     load, saving = load - family.time, saving + family.cost
+        slot.saving = saving + slot.credit * (slot.time - load)
+        if slot.matrix >= 0:
+            time, money = changeovers_in(shop, s, r, t, k >= 0)
+            load, saving = load + time, saving - money
         cost = slot.credit * load - saving
         cost += slot.overtime_cost * max(load - slot.regular, 0.0) + slot.penalty * max(load - slot.available, 0.0)
         added += cost - slot.cost
-        slot.load, slot.cost, slot.saving = load, cost, saving + slot.credit * (slot.time - load)
+        slot.load, slot.cost = load, cost
     return added
 
 
 @compiled
 def reprice_all(shop: Shop, s: State) -> None:
     for r in range(len(s.slots)):
+        for t in range(s.slots.shape[1] if s.slots[r, 0].matrix >= 0 else 0):
+            follow_closings(shop, s, r, t)
         _reprice_slots(shop, s, r, 0, s.slots.shape[1])
 
 
@@ -179,7 +193,8 @@ def _set_lot(shop: Shop, s: State, k: int, t: int, new: float) -> float:
             slot.time += family.time * changeovers
             added += family.cost * changeovers
         reach = 1 if setups and slot.keeps_setup else 0
-        added += _reprice_slots(shop, s, use.resource, t - reach, t + reach)
+        last = follow_closings(shop, s, use.resource, t) if setups and use.node >= 0 else t
+        added += _reprice_slots(shop, s, use.resource, t - reach, max(t + reach, last))
     return added
 
 
@@ -204,7 +219,7 @@ def _set_lots(shop: Shop, s: State, k: int, t: int, size: float, j: int, u: int,
 @inlined
 def has_room(s: State, entries: int) -> bool:
     """Returns whether the journal can take so many more changes."""
-    return s.move[0].entries + entries <= len(s.journal)
+    return s.move[0].entries + entries <= len(s.journal) - MOST_REORDERINGS
 
 
 @inlined
@@ -216,6 +231,47 @@ def change_lots(shop: Shop, s: State, k: int, t: int, size: float, j: int, u: in
     entry.other_route, entry.other_period, entry.other_size = j, u, s.lots[j, u].quantity if u < periods else 0.0
     move.entries += 1
     move.added += _set_lots(shop, s, k, t, size, j, u, other_size)
+    if len(shop.matrices):
+        if entry.size == 0 and t < periods:
+            _place_new_families(shop, s, k, t)
+        if entry.other_size == 0 and u < periods:
+            _place_new_families(shop, s, j, u)
+
+
+@compiled
+def _set_place(shop: Shop, s: State, r: int, t: int, place: int, new_place: int) -> float:
+    shift(s, s.slots[r, t].matrix, t, place, new_place)
+    return _reprice_slots(shop, s, r, t, follow_closings(shop, s, r, t))
+
+
+@compiled
+def change_place(shop: Shop, s: State, r: int, t: int, node: int, new_place: int) -> None:
+    """Gives a family another place in a period's order; with NONE, the best."""
+    move, line = s.move[0], s.slots[r, t].matrix
+    if move.reorderings == MOST_REORDERINGS:
+        return
+    entry, place = s.journal[move.entries], place_of(s, line, t, node)
+    entry.route, entry.resource, entry.period, entry.place = _REORDERED, r, t, place
+    move.entries, move.reorderings = move.entries + 1, move.reorderings + 1
+    if new_place == NONE:
+        least = math.inf
+        for tried in range(shop.matrices[line].size):
+            # Passing a family that does not run changes nothing.
+            if tried == 0 or family_at(shop, s, line, s.sequence[line, t, tried], t).lots:
+                move.added += _set_place(shop, s, r, t, place, tried)
+                place = tried
+                if move.added < least:
+                    least, new_place = move.added, tried
+    move.added += _set_place(shop, s, r, t, place, new_place)
+    entry.new_place = new_place
+
+
+@compiled
+def _place_new_families(shop: Shop, s: State, k: int, t: int) -> None:
+    for position in range(shop.routes[k].first_use, shop.routes[k].end_use if s.lots[k, t].quantity else 0):
+        use = shop.uses[position]
+        if use.node >= 0 and s.families[use.family, t].lots == 1 and s.slots[use.resource, t].lots > 1:
+            change_place(shop, s, use.resource, t, use.node, NONE)
 
 
 @compiled
@@ -243,7 +299,7 @@ def carrying_resource(shop: Shop, k: int) -> int:
 
 @inlined
 def begin(s: State) -> None:
-    s.move[0].added, s.move[0].entries = 0.0, 0
+    s.move[0].added, s.move[0].entries, s.move[0].reorderings = 0.0, 0, 0
 
 
 @compiled
@@ -257,6 +313,8 @@ def keep_or_undo(shop: Shop, s: State, is_complete: bool) -> None:
         entry = s.journal[position]
         if entry.route == NONE:
             _set_carried(shop, s, entry.resource, entry.period, entry.carried)
+        elif entry.route == _REORDERED:
+            _set_place(shop, s, entry.resource, entry.period, entry.new_place, entry.place)
         else:
             _set_lots(
                 shop, s, entry.route, entry.period, entry.size, entry.other_route, entry.other_period, entry.other_size

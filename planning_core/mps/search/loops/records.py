@@ -12,6 +12,8 @@ _MOST_BENDS = 40  # likewise
 _PIECES_IN_ALL = 600_000
 PIECE_WORK = 1.5e-8  # what working out a piece takes; see `work`
 _JOURNAL_LENGTH, _QUEUE_LENGTH = 2048, 24
+MOST_REORDERINGS = 256  # in one move; the journal has this room for them on top
+MOST_SEQUENCED = 10  # families on a line, up to which the bound tries every order
 
 
 def _type(floats: str = "", wholes: str = "") -> np.dtype[Any]:
@@ -27,6 +29,8 @@ class Shop(NamedTuple):
     uses: Records  # a route's rows on its resources, in the routes' order
     lines: Records  # of the bill, by line and period, in the parents' order
     rivals: Records  # (resources, most routes on one): each resource's routes, repeated to fill the row
+    matrices: Records  # (lines with a matrix,)
+    turns: Records  # (those lines, from, to)
     # Instability. The rows are the routes, and then the items that are compared as a whole.
     orders: Records  # (rows, periods)
     earlier: Records  # (rows, periods, plans)
@@ -37,8 +41,10 @@ ITEM = _type(
     "first_route end_route first_line end_line may_waste life reach longest_lead are_alike",
 )
 ROUTE = _type("yields parts_cost first_piece", "item first_use end_use lead takes_parts keeps_setup set_up_at_start")
-LOT = _type("unit_cost setup_cost smallest multiple largest fixed", "is_free total_is_fixed")
-USE = _type("run_time setup_time", "resource family")
+LOT = _type("unit_cost setup_cost smallest multiple largest fixed", "is_free total_is_fixed may_carry")
+USE = _type("run_time setup_time", "resource family node")  # `node` is the family's number in a matrix, or -1
+MATRIX = _type(wholes="resource size first_family keeps_family")
+TURN = _type("time cost")
 LINE = _type("quantity", "part")
 ORDER = _type("released charge", "is_compared")
 EARLIER = _type("quantity weight")
@@ -52,6 +58,7 @@ class State(NamedTuple):
     stock: Records  # (items, periods)
     slots: Records  # (resources, periods)
     families: Records  # (changeovers, periods)
+    sequence: Records  # (lines with a matrix, periods, places): all families in order, also those with no lot
     limits: Records  # the linear rules
     terms: Records  # their coefficients, in the lots' order
     troubled: Records  # the items that break a limit, or could mend one
@@ -68,16 +75,18 @@ STOCK = _type(
 )
 SLOT = _type(
     "time load regular available overtime_cost penalty credit carry_credit cost saving",
-    "lots carried keeps_setup",  # `carried` is the route that is wished to be, or -1
+    # `carried` is the route that is wished to be, or -1. `matrix` is -1 for a resource that has none.
+    "lots carried keeps_setup matrix opening closing",
 )
-FAMILY = _type("time cost", "lots")
+FAMILY = _type("time cost", "lots kept")  # in a matrix it has no time or cost of its own, but may have a kept place
 LIMIT = _type("value most penalty credit")
 TERM = _type("per_unit per_lot", "limit")
 MOVE = _type(
-    "added temperature work changeover_share", "seed entries turn troubled"
+    "added temperature work changeover_share", "seed entries reorderings turn troubled"
 )  # `troubled` is how many of those there are
-# Two lots with their sizes before the move; or, with the route -1, a resource's carried setup before it.
-ENTRY = _type("size other_size", "route period other_route other_period resource carried")
+# Two lots with their sizes before the move; or, with the route -1, a resource's carried setup before it; or,
+# with the route -2, the place that a family had and the one that it took.
+ENTRY = _type("size other_size", "route period other_route other_period resource carried place new_place")
 
 
 class Table(NamedTuple):
@@ -129,7 +138,7 @@ def new_move(items: int, seed: int) -> dict[str, Records]:
     return {
         "troubled": np.zeros(items, dtype=np.int64),
         "move": records(MOVE, 1, seed=seed),
-        "journal": records(ENTRY, _JOURNAL_LENGTH),
+        "journal": records(ENTRY, _JOURNAL_LENGTH + MOST_REORDERINGS),
         "queue": np.zeros(_QUEUE_LENGTH, dtype=np.int64),
     }
 

@@ -19,6 +19,7 @@ from planning_core.mps.search.loops.moves import (
 )
 from planning_core.mps.search.loops.records import MOST_TRACKED, Shop, State, Table
 from planning_core.mps.search.loops.recursion import best_path, stock_cost_at
+from planning_core.mps.search.loops.sequences import further_changeover
 from planning_core.mps.search.loops.stages import (
     NOTHING,
     add_excess,
@@ -126,10 +127,13 @@ def _price_hours(shop: Shop, s: State, table: Table, stage: int, k: int, t: int)
     route, cost = shop.routes[k], table.costs[stage]
     for position in range(route.first_use, route.end_use):
         use = shop.uses[position]
-        slot, setup_time, run_time = s.slots[use.resource, t], use.setup_time, use.run_time / route.yields
-        if use.family >= 0 and s.families[use.family, t].lots == 0:
-            setup_time += s.families[use.family, t].time
-            cost.base += s.families[use.family, t].cost * s.move[0].changeover_share
+        changeover_time, changeover_cost = further_changeover(shop, s, use, t)
+        slot, setup_time, run_time = (
+            s.slots[use.resource, t],
+            use.setup_time + changeover_time,
+            use.run_time / route.yields,
+        )
+        cost.base += changeover_cost * s.move[0].changeover_share
         cost.base += slot.credit * setup_time
         cost.slope += slot.credit * run_time
         _price_limit(table, stage, slot.regular - slot.load, slot.overtime_cost, run_time, setup_time)
@@ -157,10 +161,12 @@ def _price_limit(table: Table, stage: int, room: float, price: float, per_unit: 
 @inlined
 def _gain_of_carrying(shop: Shop, s: State, k: int, t: int) -> float:
     """Returns what a route's lot saves if its setup is carried in, in place of any other."""
-    if t >= s.lots.shape[1] or (t == 0 and not shop.routes[k].set_up_at_start):
+    if t >= s.lots.shape[1] or not shop.lots[k, t].may_carry:
         return 0.0
     use = shop.uses[shop.routes[k].first_use]
     slot, time, gain = s.slots[use.resource, t], use.setup_time, shop.lots[k, t].setup_cost
+    if use.node >= 0 and use.node != slot.opening and (t == 0 or s.families[use.family, t - 1].lots):
+        return 0.0  # the period before closes in another family
     if use.family >= 0:
         time, gain = time + s.families[use.family, t].time, gain + s.families[use.family, t].cost
     hour = slot.credit + (slot.overtime_cost if slot.load + time > slot.regular else 0.0)

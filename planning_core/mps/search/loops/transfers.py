@@ -13,11 +13,13 @@ from planning_core.mps.search.loops.moves import (
     chance,
     change_carried,
     change_lots,
+    change_place,
     draw,
     has_room,
     troubled_item,
 )
 from planning_core.mps.search.loops.records import Shop, State
+from planning_core.mps.search.loops.sequences import further_changeover
 from planning_core.mps.search.loops.stages import NOTHING, steps_down, steps_up
 
 # Each choice draws one number from 0 to 1, and takes the first option whose mark lies above it.
@@ -35,6 +37,7 @@ _NEW_LOT_ON_ANY_ROUTE, _UP_TO_THE_OTHER_LOT, _WITH_OVERTIME, _SWAP_PERIODS, _ONL
     0.6,
 )
 _WHAT_EXPIRES = 0.5
+_REORDER, _BRIDGE, _FURTHER_REORDERING = 0.12, 0.3, 0.5  # on a line with a matrix: the first is of all moves
 _FURTHEST_NEARBY = 3.5  # periods; nearer ones are much likelier
 _RIVAL_DRAWS = 8
 _LEAST_TRANSFER = 100 * NOTHING
@@ -96,9 +99,31 @@ def _carry(shop: Shop, s: State, k: int, t: int) -> None:
     """Carries a route's setup into a period, if it runs in that one and the one before."""
     r = carrying_resource(shop, k)
     if r >= 0 and t < s.lots.shape[1] and s.lots[k, t].quantity and has_room(s, 1):
-        was_on = s.lots[k, t - 1].quantity > 0 if t else shop.routes[k].set_up_at_start > 0
-        if was_on:
+        node = shop.uses[shop.routes[k].first_use].node
+        was_on = (t == 0 or s.lots[k, t - 1].quantity > 0) and (node < 0 or s.slots[r, t].opening == node)
+        if was_on and shop.lots[k, t].may_carry:
             change_carried(shop, s, r, t, k)
+
+
+@compiled
+def _reorder(shop: Shop, s: State, k: int, t: int) -> bool:
+    """Returns whether it has moved a lot's family on a line with a matrix. Others around it may then follow."""
+    route = shop.routes[k]
+    if route.end_use == route.first_use:
+        return False
+    use = shop.uses[route.first_use + draw(s, route.end_use - route.first_use)]
+    if use.node < 0:
+        return False
+    r, size, periods = use.resource, shop.matrices[s.slots[use.resource, t].matrix].size, s.lots.shape[1]
+    if chance(s) < _BRIDGE and t + 1 < periods:  # it closes this period, and opens the next
+        change_place(shop, s, r, t, use.node, size - 1)
+        change_place(shop, s, r, t + 1, use.node, 0)
+        _carry(shop, s, k, t + 1)
+    else:
+        change_place(shop, s, r, t, use.node, draw(s, size))
+    while chance(s) < _FURTHER_REORDERING:
+        change_place(shop, s, r, min(max(t + draw(s, 3) - 1, 0), periods - 1), draw(s, size), NONE)
+    return True
 
 
 @inlined
@@ -144,9 +169,7 @@ def _spare_time(shop: Shop, s: State, k: int, t: int) -> float:
         slot = s.slots[use.resource, t]
         left = (slot.available if with_overtime else slot.regular) - slot.load
         if s.lots[k, t].quantity == 0:
-            left -= use.setup_time
-            if use.family >= 0 and s.families[use.family, t].lots == 0:
-                left -= s.families[use.family, t].time
+            left -= use.setup_time + further_changeover(shop, s, use, t)[0]
         if use.run_time:
             spare = min(spare, left / use.run_time * route.yields)
     return spare
@@ -185,7 +208,7 @@ def _periods_changed(shop: Shop, s: State, i: int) -> tuple[int, int, int]:
     first, last, new_lot = periods, NONE, NONE
     for position in range(s.move[0].entries):
         entry = s.journal[position]
-        if entry.route != NONE and shop.routes[entry.route].item == i:
+        if entry.route >= 0 and shop.routes[entry.route].item == i:
             first, last = min(first, entry.period, entry.other_period), max(last, entry.period, entry.other_period)
             if entry.other_size == 0 and entry.other_period < periods:
                 new_lot = entry.other_period
@@ -373,6 +396,8 @@ def propose_transfers(shop: Shop, s: State) -> bool:
         source = _lot_in(shop, s, i, t)
         if source == NONE:
             return False
+        if len(shop.matrices) and chance(s) < _REORDER:
+            return _reorder(shop, s, source, t)
         if choice < _CARRY and carrying_resource(shop, source) != NONE:
             _carry(shop, s, source, t + draw(s, 2))
             return True

@@ -174,10 +174,15 @@ def _price_of_change(task: Task, start: Solution) -> float:
 
 
 def _audited(task: Task, schedule: Schedule) -> Solution:
-    """The loops carry no setup without a lot, nor on several resources, so such ones are added where they pay."""
+    """The loops carry no setup without a lot, nor on several resources, so such ones are added where they pay.
+
+    They also change an order of families only one step at a time, so the best for these lots is tried.
+    """
     plant, plans = task.problem.plant, [task.audited(schedule)]
     if plant.routes.keeps_setup.any():
-        plans.append(task.audited(Schedule.of_lots(plant, schedule.lots, schedule.carried)))
+        plans.append(task.audited(Schedule.of_lots(plant, schedule.lots, schedule)))
+    if len(plant.routes.matrices):
+        plans.append(task.audited(Schedule.of_lots(plant, schedule.lots)))
     return min(plans, key=lambda plan: (len(plan.audit.violations), plan.score["cost"], plan.audit.load.sum()))
 
 

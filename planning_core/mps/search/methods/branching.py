@@ -13,6 +13,7 @@ from planning_core.tolerances import ROUNDOFF, ZERO
 _ALWAYS_PROVABLE = 160  # routes x periods, up to which it can close a gap that is wider than this:
 _NARROW = 0.15
 _NODE, _NODE_PER_ENTRY = 1e-3, 8e-7  # the work to expect, before a run has shown it
+_WITH_FAMILY_ORDERS = 10.0  # times that
 _FEWEST_NODES = 20
 _MOST_EXTRA_BRANCHINGS = 12  # in depth
 
@@ -34,6 +35,8 @@ class Branching(Method):
         is_quicker_afresh = task.problem.solver == "glpk" and not task.record.runs
         start = resized_values(task, model, program, task.best) if task.best and not is_quicker_afresh else None
         per_node = task.record.level or _NODE + _NODE_PER_ENTRY * program.matrix.nnz
+        if len(model.plant.routes.matrices) and not task.record.level:
+            per_node *= _WITH_FAMILY_ORDERS
         nodes = max(int(self.allowance(task) / per_node), _FEWEST_NODES)
         plan, bound, is_settled = _branched(task, model, program, nodes, start, _MOST_EXTRA_BRANCHINGS)
         if plan and task.problem.settles_ties:

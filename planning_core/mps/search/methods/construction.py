@@ -54,4 +54,4 @@ def _with_fixed_lots(plant: Plant, schedule: Schedule) -> Schedule:
     """Returns the schedule with today's pins and frozen lots in their cells."""
     lots = np.where(np.isnan(plant.fixed_by_route), schedule.lots, plant.fixed_by_route)
     is_off = differs(plant.routes.summed_by_item(lots), plant.fixed)[plant.routes.item]
-    return Schedule.of_lots(plant, np.where(is_off, plant.committed_lots, lots), schedule.carried)
+    return Schedule.of_lots(plant, np.where(is_off, plant.committed_lots, lots), schedule)

@@ -17,6 +17,7 @@ from planning_core.mps.search.shop import instability_in
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.carry_over import without_idle_setups
 from planning_core.schedule.expiry import overdue_supply, written_off
+from planning_core.schedule.family_order import carries_that_fit
 from planning_core.schedule.requirements import cumulative_net_demand, max_cumulative_production, most_owed_by_parts
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import ZERO
@@ -56,19 +57,13 @@ class Cooling:
         self.plant, self.shop = plant, problem.shop(goal)
         rules, volumes = problem.shop_rules, _volumes(plant, goal, start)
         terms, term_ranges = _terms(rules + volumes)
-        changeovers = plant.routes.changeovers
         self.state = State(
             changes=records(r.CHANGE, len(plant.items), total=instability_in(self.shop, lots), cap=np.inf),
             lots=records(r.PLANNED_LOT, lots.size, quantity=lots.ravel(), **term_ranges).reshape(lots.shape),
             stock=_stock(plant, goal, start, is_traded=bool(problem.service_aims)),
             slots=_slots(plant, goal, start),
-            families=records(
-                r.FAMILY,
-                (len(changeovers), lots.shape[1]),
-                lots=changeovers.members.astype(np.float32) @ (lots > 0),
-                time=changeovers.time[:, None],
-                cost=changeovers.cost[:, None],
-            ),
+            families=_families(plant, lots),
+            sequence=_sequence(start.audit.schedule),
             limits=records(r.LIMIT, len(rules.limit) + len(volumes.limit)),
             terms=terms,
             **new_move(len(plant.items), seed),
@@ -212,8 +207,13 @@ class Cooling:
                 is_interrupted = wished[resource, t - 1] == k and slots["lots"][resource, t - 1] > 1
                 carried[k, t] = lots[k, t] > 0 and lots[k, t - 1] > 0 and not is_interrupted
             else:
-                carried[k, t] = lots[k, t] > 0 and routes.set_up_at_start[k]
-        return Schedule(routes, lots, without_idle_setups(routes, lots > 0, carried))
+                carried[k, t] = lots[k, t] > 0
+        carried &= self.plant.may_carry
+        places = None
+        if len(routes.matrices):
+            places = np.argsort(self.state.sequence, axis=2).transpose(0, 2, 1)
+            carried &= carries_that_fit(routes.matrices, lots > 0, places)
+        return Schedule(routes, lots, without_idle_setups(routes, lots > 0, carried), places)
 
 
 def _accepts(goal: Goal, start: Solution, criterion: Criterion) -> bool:
@@ -268,7 +268,7 @@ def _slots(plant: Plant, goal: Goal, start: Solution) -> Records:
     if "extra_overtime" in {*goal.limits, *goal.weights}:
         accepted = start.audit.overtime * _accepts(goal, start, "extra_overtime")
         overtime = np.minimum(overtime, np.maximum(plant.granted_overtime, accepted))
-    return records(
+    slots = records(
         r.SLOT,
         plant.regular.shape,
         time=Schedule(routes, schedule.lots).load,  # as if no setup were carried
@@ -278,7 +278,34 @@ def _slots(plant: Plant, goal: Goal, start: Solution) -> Records:
         keeps_setup=(only_use & routes.keeps_setup[:, None]).any(axis=0)[:, None],
         regular=plant.regular,
         available=plant.regular + overtime,
+        matrix=-1,
     )
+    for line, resource in enumerate(routes.matrices.resource):
+        slots["matrix"][resource] = line
+        slots["lots"][resource] += routes.matrices.firm[line].sum(axis=0)
+        slots["opening"][resource] = routes.matrices.nothing
+        slots["opening"][resource, 0] = routes.matrices.opening[line]
+    return slots
+
+
+def _families(plant: Plant, lots: Floats) -> Records:
+    """Returns the families of `usual_changeovers`. A firm order counts as a lot that never moves."""
+    routes, own = plant.routes, len(plant.routes.changeovers)
+    count = routes.usual_changeovers.members.astype(np.float32) @ (lots > 0)
+    families = records(r.FAMILY, count.shape, lots=count)
+    families["time"][:own], families["cost"][:own] = routes.changeovers.time[:, None], routes.changeovers.cost[:, None]
+    if len(routes.matrices):
+        families["lots"][own:] += np.vstack([*routes.matrices.firm])
+        families["kept"][own:] = np.vstack([*routes.matrices.kept])
+    return families
+
+
+def _sequence(schedule: Schedule) -> Records:
+    """Returns each line's families in their order. Numbers that the line does not use come last."""
+    if schedule.places is None:
+        return np.zeros((0, 0, 0), dtype=np.int64)
+    places = np.where(schedule.routes.matrices.exists[:, :, None], schedule.places, np.inf)
+    return np.ascontiguousarray(np.argsort(places, axis=1, kind="stable").transpose(0, 2, 1), dtype=np.int64)
 
 
 def _volumes(plant: Plant, goal: Goal, start: Solution) -> LinearRules:

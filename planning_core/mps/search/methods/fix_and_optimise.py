@@ -97,7 +97,7 @@ def _affinities(task: Task, plan: Solution) -> Floats:
         lines = in_bill[bill.parent] | in_bill[bill.part]
         in_bill[bill.parent[lines]] = in_bill[bill.part[lines]] = True
     uses, families = plant.routes.any_by_item(plant.routes.uses), np.array(plant.families)
-    in_family = (families == families[seed]) & bool(families[seed]) & (len(plant.routes.changeovers) > 0)
+    in_family = (families == families[seed]) & bool(families[seed]) & plant.routes.has_changeovers
     weights = _STRANGER + _SAME_BILL * in_bill * (random.random() < _BY_BILL)
     weights += _SAME_FAMILY * in_family * (random.random() < _BY_FAMILY)
     if uses[seed].any():

@@ -18,9 +18,10 @@ class Rounding(Method):
     runs_alone = True
 
     def supports(self, task: Task) -> bool:
-        """It rounds setups, and neither batches nor carried setups."""
+        """It rounds setups, and neither batches, carried setups nor an order of families."""
         plant, is_wide_open = task.problem.plant, not task.record.runs and task.open_gap > _WIDE
         has_only_setups = not (plant.by_route.lot_multiple.any() or plant.routes.keeps_setup.any())
+        has_only_setups &= not len(plant.routes.matrices)
         return is_wide_open and has_only_setups and task.problem.size <= _LARGEST and has_model(task)
 
     def run(self, task: Task) -> Found:

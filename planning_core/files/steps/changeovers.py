@@ -1,0 +1,88 @@
+"""Changeovers that are written as a grid, or that name no resource."""
+
+import re
+
+from planning_core.files.grid_reading import Reading
+from planning_core.files.known import Known
+from planning_core.files.recognition.header import VALUES
+from planning_core.files.recognition.units import MONEY, is_time_unit, parse_unit
+from planning_core.files.recognition.words import folded, words_of
+from planning_core.text import listing
+
+_NO_FIGURE = ("", "-", "–", "—", "x", "n/a")
+_OF_COST = frozenset({"cost", "costs", "kosten", "rustkosten"})
+_FROM_ANY = ("any", "other", "any other", "*")
+
+
+def unfold_grid(reading: Reading) -> None:
+    """Gives each cell a row. A grid holds times, unless its corner, its title or its name speaks of money."""
+    if reading.table.name != "changeovers" or not (across := reading.positions(VALUES)):
+        return
+    origin, others = reading.roles.index("from_family"), reading.positions("resource")
+    labels = _labels(reading, reading.titles[origin])
+    is_cost = next((kind for kind in map(_speaks_of_cost, labels) if kind is not None), False)
+    unit = next(filter(None, (parse_unit(label).time for label in labels)), None)
+    rows = []
+    for number, cells in reading:
+        before = "" if cells[origin].lower() in _FROM_ANY else cells[origin]
+        for position in across:
+            is_own = reading.titles[position] == before and cells[position] in ("0", "0.0")
+            if cells[position].lower() not in _NO_FIGURE and not is_own:
+                rows.append((number, [*(cells[p] for p in others), before, reading.titles[position], cells[position]]))
+    role = "setup_cost" if is_cost else "setup_time"
+    title = f"{role} ({unit})" if unit and not is_cost else role
+    reading.titles = [*(reading.titles[p] for p in others), "from_family", "family", title]
+    reading.roles = [*("resource" for _ in others), "from_family", "family", role]
+    reading.set_rows(rows)
+    reading.note(f"read as a grid of {'costs' if is_cost else 'times'}, from each row's family to each column's")
+
+
+def _labels(reading: Reading, corner: str = "") -> list[str]:
+    """Returns what describes a table, the nearest first."""
+    grid = reading.grid
+    above = [cell for cells in reversed(grid.rows[: reading.header.row - 1]) for cell in cells if cell]
+    return [label.replace("_", " ") for label in (corner, *above, grid.sheet, grid.file.rpartition(".")[0]) if label]
+
+
+def _speaks_of_cost(label: str) -> bool | None:
+    """Returns None for a label that speaks of neither money nor time."""
+    if _OF_COST & set(words_of(label)) or MONEY.search(label):
+        return True
+    return False if "time" in words_of(label) or is_time_unit(label) or parse_unit(label).time else None
+
+
+def add_resources(reading: Reading, known: Known) -> None:
+    """With no column for it, the resource is the one that a title or name has; else each that makes the families."""
+    if reading.table.name != "changeovers" or "resource" in reading.roles:
+        return
+    made_on: dict[str, set[str]] = {}
+    for item, resource in known.routings:
+        made_on.setdefault(resource, set()).add(known.families.get(item, ""))
+    named = next(filter(None, (_resources_in(label, list(made_on)) for label in _labels(reading))), [])
+    rows = [
+        (number, [*cells, resource])
+        for (number, cells), before, after in zip(
+            reading, reading.column("from_family"), reading.column("family"), strict=True
+        )
+        for resource in named or _making({before, after} - {""}, made_on)
+    ]
+    listed = {family for role in ("from_family", "family") for family in reading.column(role)}
+    if unknown := sorted(listed - {"", *known.families.values()}):
+        row = next(number for number, cells in reading if unknown[0] in cells)
+        reading.refuse(f"no item has the family '{unknown[0]}'", row)
+    reading.titles.append("resource")
+    reading.roles.append("resource")
+    reading.set_rows(rows)
+    lines = listing(list(dict.fromkeys(reading.column("resource")))) or "no resource"
+    reading.warn(f"no column names a resource, so these changeovers are taken to hold on {lines}")
+
+
+def _resources_in(label: str, resources: list[str]) -> list[str]:
+    """Returns the longest name of a resource that a label has as whole words, so that Line 12 is not Line 1."""
+    words = [folded(word) for word in re.findall(r"[^\W\d_]+|\d+", label)]
+    phrases = {"".join(words[first:end]) for first in range(len(words)) for end in range(first + 1, len(words) + 1)}
+    return sorted((name for name in resources if folded(name) in phrases), key=len)[-1:]
+
+
+def _making(families: set[str], made_on: dict[str, set[str]]) -> list[str]:
+    return [resource for resource, own in made_on.items() if families <= own]

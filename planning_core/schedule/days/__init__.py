@@ -1,0 +1,1 @@
+"""A schedule by the clock."""
