@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.browser import line_chart
@@ -85,13 +86,13 @@ def _beside_sequencing_afterwards(folder: Path, scratch: Path) -> None:
     for name, source in (("With the matrix", shaded), ("With mean changeovers", with_means), ("With none", folder)):
         plan = measured("planning_core", "solve", source, "--json", "--time-limit", SECONDS).last
         done = audit(plant, Schedule.of_lots(plant, _lots(plant, plan["lots"])))
-        costs = plan if source is shaded else {"cost": done.cost, "costs": done.costs}
+        costs: dict[str, Any] = plan if source is shaded else {"cost": done.cost, "costs": done.costs}
         beyond = 0.0 if source is shaded else (done.load - plant.regular - plant.overtime).clip(0).sum()
         row(name, f"{costs['cost']:,.0f}", f"{costs['costs']['changeover']:,.0f}", f"{beyond:.1f}")
 
 
 def _lots(plant: Plant, rows: Sequence[dict[str, Any]]) -> Floats:
-    lots, positions = 0.0 * plant.is_free, positions_of(plant)
+    lots, positions = np.zeros(plant.is_free.shape), positions_of(plant)
     for lot in rows:
         lots[positions[lot["item"], lot["route"]], plant.periods.index(lot["period"])] = lot["quantity"]
     return lots
@@ -129,8 +130,7 @@ def _timing(scratch: Path) -> None:
     audited = time.perf_counter()
     timed = timetable(plant, replace(schedule))
     assert timed
-    print(
-        f"\nTiming {len(timed.runs):,} runs: {time.perf_counter() - audited:.2f} s; the audit: {audited - began:.2f} s"
-    )
+    took = time.perf_counter() - audited
+    print(f"\nTiming {len(timed.runs):,} runs: {took:.2f} s; the audit: {audited - began:.2f} s")
     print(f"Lots that end after their week: {len(timed.late_runs):,}")
     line_chart(folder, scratch)

@@ -64,7 +64,7 @@ Plans = list[dict[str, Any]]
 
 def beside_earlier(plants: Sequence[Path], earlier: Path, scratch: Path, only: Sequence[str]) -> None:
     """Each cell has our figure, and the earlier release's in brackets."""
-    folders = {folder.name: folder for folder in (*plants, *_own_plants(scratch))}
+    folders = {folder.name: folder for folder in (*plants, *_own_plants(scratch), earlier / "data" / "cleaners")}
     if shop := folders.get("shop-60x13"):
         folders["shop-60x13-short"] = _with_fewer_hours(shop, scratch / "shop-60x13-short")
     figures = ("Took (s)", "Plans", "Orders spared (%)", "Above best (%)", "Median gap (%)", "MB")
@@ -100,7 +100,7 @@ def _own_plants(scratch: Path) -> list[Path]:
     with (sauces / "settings.csv").open("a", encoding="utf-8") as settings:
         settings.write("plan_parts,together\n")
     write(ordered := scratch / "order-lines-200x13", _with_order_lines(generate(200, 13, resources=2, load=_OVERLOAD)))
-    return [factory, plain, sauces, FOLDER / "cleaners", ordered]
+    return [factory, plain, sauces, ordered]
 
 
 def _with_order_lines(tables: dict[str, Any]) -> dict[str, Any]:

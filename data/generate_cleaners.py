@@ -1,7 +1,9 @@
-"""Writes the example with alternative lines, changeovers and parts again: python -m data.generate_cleaners
+"""Writes the example with alternative lines, a calendar, a matrix and parts again: python -m data.generate_cleaners
 
 Names, costs and demand are invented. The earlier plan is what Steadyplan found for that week's forecast.
 """
+
+from itertools import permutations
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from data.generate import FOLDER, Rows, build, revised, write
 from planning_core import solve
 from planning_core.plant import Floats
 from planning_core.plant.periods import parse_period
+from planning_core.tables import TABLES
 from planning_core.tables.rolling import expected_stock, lots_on_their_way, resources_after
 from planning_core.tables.updates import with_release
 
@@ -22,6 +25,9 @@ FAMILIES = {
                       {"Pine 1 l": (12, 480), "Citrus 1 l": (12, 300), "Wood 750 ml": (9, 150)}),
     "Laundry liquid": ("LL", "Line 2", "", {"Colour 1 l": (12, 610), "White 1 l": (12, 370)}),
 }  # fmt: skip
+# A line is rinsed on the way to a family that leaves more residue, and washed on the way back: hours and cost.
+BY_RESIDUE = ("Glass cleaner", "Floor cleaner", "Dish soap", "Laundry liquid")
+RINSE, WASH = (1.5, 120), (4, 360)
 ITEM_COLUMNS = ("item", "description", "family", "holding_cost", "backlog_cost", "setup_cost", "safety_stock")
 RULE_COLUMNS = ("lot_multiple", "max_lot", "shelf_life", "lead_time", "on_hand")
 
@@ -31,7 +37,7 @@ def cleaners() -> dict[str, Rows]:
     items: Rows = [(*ITEM_COLUMNS, *RULE_COLUMNS)]
     routings: Rows = [("item", "route", "resource", "run_time", "setup_time", "run_cost")]
     bom: Rows = [("parent", "part", "quantity", "scrap", "valid_from", "valid_to")]
-    changeovers: Rows = [("family", "resource", "setup_time", "setup_cost")]
+    changeovers: Rows = [("from_family", "family", "resource", "setup_time", "setup_cost")]
     blends: Rows = []
     sold: dict[str, float] = {}
     for family, (prefix, usual, other, products) in FAMILIES.items():
@@ -46,10 +52,15 @@ def cleaners() -> dict[str, Rows]:
             routings += [(code, other, other, round(1.25 * run, 4), 1, 0.08)] if other else []
             bom += [(code, blend, size, 0.02, "", ""), (code, "BOTTLE", 1, 0, "", "")]
             bom += [(code, "CAP", 1, 0, "", "2027-W06"), (code, "CAP-T", 1, 0, "2027-W07", "")]
-        changeovers += [(family, line, 3, 240) for line in (usual, other) if line]
-        blends.append((blend, f"{family} in bulk, litres", "", 0.006, "", 160, 0, 500, 24_000, 2, 0, round(litres, -2)))
+        blends.append(
+            (blend, f"{family} in bulk, litres", "", 0.006, "", 160, 0, 500, 24_000, 2, 1, round(2.2 * litres, -2))
+        )
         routings.append((blend, "", "Mixer", 0.0009, 2.5, 0))
         bom.append((blend, "SURF", 0.12, 0, "", ""))
+    for line in ("Line 1", "Line 2"):
+        on_it = [family for family in BY_RESIDUE if line in FAMILIES[family][1:3]]
+        for before, after in permutations(on_it, 2):
+            changeovers.append((before, after, line, *(RINSE if on_it.index(before) < on_it.index(after) else WASH)))
     weekly = sum(sold.values())
     items += [
         *blends,
@@ -66,14 +77,31 @@ def cleaners() -> dict[str, Rows]:
         "changeovers": changeovers,
         "capacity": [
             ("resource", "period", "regular", "overtime", "overtime_cost"),
-            *((name, "", hours, 8, 70) for name, hours in (("Line 1", 42), ("Line 2", 44), ("Mixer", 56))),
+            *((name, "", "", 8, 70) for name in ("Line 1", "Line 2", "Mixer")),
+        ],
+        "shifts": [
+            ("resource", "day", "start", "end"),
+            ("Line 1", "Mon-Fri", "06:00", "15:00"),
+            ("Line 2", "Mon-Fri", "06:00", "15:00"),
+            ("Mixer", "Mon-Fri", "05:00", "17:00"),
+        ],
+        "closures": [
+            ("resource", "from", "to", "reason"),
+            ("", "2027-01-06", "", "Epiphany"),
+            ("", "2027-03-26", "2027-03-29", "Easter"),
         ],
         "resources": [
             ("resource", "keeps_setup", "set_up_for"),
             ("Line 1", "yes", "DS-10"),
             ("Line 2", "yes", "LL-10"),
         ],
-        "settings": [("name", "value"), ("currency", "€"), ("plan_parts", "together"), ("whole_units", "yes")],
+        "settings": [
+            ("name", "value"),
+            ("currency", "€"),
+            ("time_unit", "hours"),
+            ("plan_parts", "together"),
+            ("whole_units", "yes"),
+        ],
     }
     weeks = [parse_period("2027-W01").shifted(t) for t in range(WEEKS + 1)]
     mean = np.array(list(sold.values()))[:, None] * random.uniform(0.85, 1.15, (len(sold), WEEKS + 1))
@@ -94,10 +122,14 @@ def cleaners() -> dict[str, Rows]:
         **tables,
         "items": [items[0], *((*row[:-1], round(expected[str(row[0])])) for row in items[1:])],
         "demand": demand(1, latest),
-        "capacity": [*tables["capacity"], ("Line 2", "2027-W05", 20, 8, 70)],  # maintenance, announced this week
+        "closures": [*tables["closures"], ("Line 2", "2027-02-01", "2027-02-03", "Maintenance")],  # news this week
         "plans": [
             ("issued", "item", "route", "period", "quantity"),
             *(row for row in plans if row[4] or row[3] == weeks[0]),
+        ],
+        "run_order": [
+            TABLES["run_order"].names,
+            *(tuple(row.values()) for row in released.tables["run_order"] if row["period"] > weeks[0]),
         ],
         "receipts": [("item", "period", "quantity"), *(tuple(row.values()) for row in lots_on_their_way(released, 1))],
         "resources": [

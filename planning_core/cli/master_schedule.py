@@ -127,7 +127,7 @@ def _cached(
 
 
 def _breaches(result: Result) -> list[str]:
-    return list(filter(None, [off_aggregate_warning(result), result.timetable and result.timetable.lateness()]))
+    return list(filter(None, [off_aggregate_warning(result), *result.clock_warnings]))
 
 
 def _warnings(plant: Plant, measure: Measure) -> list[str]:

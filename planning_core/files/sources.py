@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from operator import itemgetter
 from typing import Any
 
 from planning_core.files.grid_reading import Reading, number_text, value_of
@@ -72,21 +71,31 @@ def _with_times_and_costs_joined(
     records: Mapping[Reading, list[dict[str, Any]]],
 ) -> dict[Reading, list[dict[str, Any]]]:
     """Returns the changeovers with the costs of a sheet that has only those moved to the rows of the times."""
-    key_of = itemgetter(*TABLES["changeovers"].keys)
-    timed = {
-        key_of(record): record
-        for reading, own in records.items()
-        for record in own
-        if "setup_cost" not in reading.roles and "family" in record and "resource" in record
-    }
-    joined = {reading: [] if "setup_time" not in reading.roles else own for reading, own in records.items()}
-    for reading, own in records.items():
-        for record in own if "setup_time" not in reading.roles else ():
-            if "family" in record and "resource" in record and timed.get(key_of(record), record) is not record:
-                timed.pop(key_of(record))["setup_cost"] = record.get("setup_cost", 0.0)
-            else:
-                joined[reading].append(record)
-    return joined
+
+    def key_of(record: Record) -> tuple[str | None, ...]:
+        return tuple(map(record.get, ("from_family", "family", "resource")))
+
+    of_times, of_costs = (
+        {
+            key_of(record): (reading, record)
+            for reading in records
+            if other not in reading.roles
+            for record in records[reading]
+        }
+        for other in ("setup_cost", "setup_time")
+    )
+    lines = {key[2] for key in of_times} & {key[2] for key in of_costs}
+    for own, other, lacking in ((of_times, of_costs, "cost"), (of_costs, of_times, "time")):
+        if alone := [key for key in own if key not in other and key[2] in lines]:
+            pairs = list(dict.fromkeys(f"{before or 'any other'} to {after}" for before, after, _ in alone))
+            own[alone[0]][0].warn(f"no other sheet gives the {lacking} of {listing(pairs)}, so that is 0")
+    moved = set()
+    for key in of_times.keys() & of_costs.keys():
+        (_, timed), (_, costed) = of_times[key], of_costs[key]
+        if timed is not costed:
+            timed["setup_cost"] = costed.get("setup_cost", 0.0)
+            moved.add(id(costed))
+    return {reading: [record for record in own if id(record) not in moved] for reading, own in records.items()}
 
 
 def _of_wanted_items(reading: Reading, sheet: Sheet, wanted: set[str]) -> Sheet:

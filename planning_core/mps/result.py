@@ -96,6 +96,11 @@ class Result:
         """The plan by the clock, in a plant with shifts."""
         return timetable(self.plant, self.audit.schedule)
 
+    @property
+    def clock_warnings(self) -> list[str]:
+        """What fits the period's hours, and still does not work by the clock."""
+        return self.timetable.warnings() if self.timetable else []
+
     def schedule(self) -> "DataFrame":
         """Returns the quantities, with a row for each item and a column for each period."""
         import pandas as pd  # slow to load, and the command line has no use for it

@@ -1,8 +1,8 @@
 """Changeovers that depend on the family which ran before."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -73,10 +73,10 @@ class Matrices(ReadOnly):
 
     def only(self, routes: Indices) -> "Matrices":
         """Returns the matrices of the lines that these routes use."""
-        used = (self.family_of[:, routes] >= 0).any(axis=1)
-        arrays = (self.time, self.cost, self.keeps_family, self.opening, self.firm, self.kept)
-        names = tuple(own for own, is_used in zip(self.names, used, strict=True) if is_used)
-        return Matrices(self.resource[used], names, self.family_of[used][:, routes], *(array[used] for array in arrays))
+        used = np.flatnonzero((self.family_of[:, routes] >= 0).any(axis=1))
+        arrays: dict[str, Any] = {f.name: getattr(self, f.name)[used] for f in fields(self) if f.name != "names"}
+        arrays["family_of"] = arrays["family_of"][:, routes]
+        return Matrices(names=tuple(self.names[line] for line in used.tolist()), **arrays)
 
     def during(self, window: slice) -> "Matrices":
         return replace(self, firm=self.firm[:, :, window], kept=self.kept[:, :, window]) if len(self) else self

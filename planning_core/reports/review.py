@@ -197,6 +197,7 @@ class Review:
             plant.cost_estimate,
             "The opening stock has not been counted." if plant.has_uncounted_stock else "",
             off_aggregate_warning(result),
+            *result.clock_warnings,
             *_other_levels(result),
             *self.other_risks,
         ]

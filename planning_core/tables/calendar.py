@@ -76,6 +76,13 @@ def closure_of(row: Record) -> Closure:
     return Closure(row["resource"] or EVERY_RESOURCE, _days(row["from"])[0], _days(row["to"] or row["from"])[-1])
 
 
+def reason_of_closure(tables: Tables, resource: str, day: date) -> str:
+    reasons = (
+        row["reason"] for row in tables["closures"] if Calendar(closures=(closure_of(row),)).is_closed(resource, day)
+    )
+    return next(filter(None, reasons), "")
+
+
 def _setting(rows: Sequence[Record], name: str) -> str:
     return next((str(row["value"]) for row in rows if plain_name(row.get("name", "")) == name), "")
 

@@ -58,7 +58,7 @@ def matrices_of(
             for a, row in rows.items():
                 time[m, a, b], cost[m, a, b] = row["setup_time"], row["setup_cost"]
         on_it = np.flatnonzero(uses[:, resource[m]])
-        family_of[m, on_it] = [own.index(families[k]) for k in on_it]
+        family_of[m, on_it] = [own.index(families[k]) for k in on_it.tolist()]
         if set_up_for.get(line):
             opening[m] = own.index(family_of_item[set_up_for[line]])
     cells = (len(lines), nothing, periods)

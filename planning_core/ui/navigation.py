@@ -16,6 +16,7 @@ PAGES = {
         "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
         "families_and_items": ("Families and items", ":material/account_tree:"),
         "master_schedule": ("Master schedule", ":material/calendar_view_week:"),
+        "line_schedule": ("Line schedule", ":material/view_timeline:"),
         "parts": ("Parts", ":material/widgets:"),
     },
     "Decide": {

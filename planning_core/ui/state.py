@@ -20,6 +20,8 @@ from planning_core.workspace.jobs import Job
 from planning_core.workspace.plants import Revision
 
 if TYPE_CHECKING:
+    from planning_core.mps.moved_runs import Moves
+    from planning_core.schedule.listed_order import RunKey
     from planning_core.ui.master_schedule.pins import PinMessage
     from planning_core.ui.this_week.drop import Pending
 
@@ -44,6 +46,8 @@ class Desk:
     seconds: int | None = None  # for a search
     pending: "Pending | None" = None
     pin_message: "PinMessage | None" = None
+    moves: "Moves" = field(default_factory=dict)  # run orders that are being tried on the plan in hand
+    chosen_run: "tuple[str, RunKey] | None" = None  # with its resource
     order_layout: str = ""
     plans_without_costs: bool = False
 

@@ -26,11 +26,6 @@ def test_the_answer_decides_what_can_be_made(read_files, answer, shortage):
     ]
 
 
-def test_a_matrix_of_changeovers_is_refused_with_the_reason(read_files):
-    with pytest.raises(InputError, match="cannot depend on what ran before"):
-        read_files({"demand": "item,1|A,1", "changeovers": "From family,To family,Changeover hours|F,G,1"})
-
-
 def test_make_or_buy_is_no_type_and_a_purchase_order_is_doubted(read_files):
     orders = "PO number,SKU,Period,Quantity|P1,A,1,5"
     plant = read_files({"demand": "item,1|A,1", "products": "SKU,Type,On hand|A,Make,0", "open_orders": orders})

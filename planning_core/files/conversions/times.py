@@ -19,6 +19,7 @@ from planning_core.files.known import Known
 from planning_core.files.recognition.headings import is_one_of
 from planning_core.files.recognition.units import CLOCK, DAYS, SECONDS, TimeUnit, parse_unit
 from planning_core.files.recognition.vocabulary import RATES
+from planning_core.files.steps.changeovers import GRID_OF_TIMES
 from planning_core.files.steps.shapes import WRITTEN_COLUMN, WRITTEN_PERIOD
 from planning_core.tables.parse import plain_name
 
@@ -40,6 +41,9 @@ def convert_times(readings: Sequence[Reading], known: Known, setting: str) -> st
         timed[0].note("capacity names no unit, and is taken to be in hours, as the other times are")
     if not (target or capacities) and any(reading.table.name == "shifts" for reading in readings):
         target = "hours"  # as shifts are
+    if {unit for reading in timed for unit in _units_in(reading, *_TIMES[reading.table.name])} <= {target}:
+        for reading in timed:  # so a grid that names no unit can only be in that one
+            reading.titles = ["setup_time" if title == GRID_OF_TIMES else title for title in reading.titles]
     for reading in timed:
         reading.attempt(partial(_convert, known=known, target=target, is_setting=bool(setting), said=said))
     return target if target in _CHOICES else ""
@@ -108,7 +112,7 @@ def _time_per_piece_or_period(
         return factor * value / max(unit.per_count, heading.per_count) / base_quantity(reading, cells)
     if role == "setup_time":
         return factor * value
-    regular = parse_unit(reading.titles[reading.roles.index("regular")])
+    regular = parse_unit(next((reading.titles[p] for p in reading.positions("regular")), ""))
     return factor * value * _in_a_period(reading, known, unit.per_time or heading.per_time or regular.per_time, title)
 
 

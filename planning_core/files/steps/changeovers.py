@@ -5,10 +5,11 @@ import re
 from planning_core.files.grid_reading import Reading
 from planning_core.files.known import Known
 from planning_core.files.recognition.header import VALUES
-from planning_core.files.recognition.units import MONEY, is_time_unit, parse_unit
+from planning_core.files.recognition.units import MONEY, parse_unit
 from planning_core.files.recognition.words import folded, words_of
 from planning_core.text import listing
 
+GRID_OF_TIMES = "Changeover times"  # stands for the heading of such a grid's cells
 _NO_FIGURE = ("", "-", "–", "—", "x", "n/a")
 _OF_COST = frozenset({"cost", "costs", "kosten", "rustkosten"})
 _FROM_ANY = ("any", "other", "any other", "*")
@@ -21,7 +22,7 @@ def unfold_grid(reading: Reading) -> None:
     origin, others = reading.roles.index("from_family"), reading.positions("resource")
     labels = _labels(reading, reading.titles[origin])
     is_cost = next((kind for kind in map(_speaks_of_cost, labels) if kind is not None), False)
-    unit = next(filter(None, (parse_unit(label).time for label in labels)), None)
+    unit = next(filter(None, map(_unit_in, labels)), None)
     rows = []
     for number, cells in reading:
         before = "" if cells[origin].lower() in _FROM_ANY else cells[origin]
@@ -30,7 +31,7 @@ def unfold_grid(reading: Reading) -> None:
             if cells[position].lower() not in _NO_FIGURE and not is_own:
                 rows.append((number, [*(cells[p] for p in others), before, reading.titles[position], cells[position]]))
     role = "setup_cost" if is_cost else "setup_time"
-    title = f"{role} ({unit})" if unit and not is_cost else role
+    title = role if is_cost else f"{GRID_OF_TIMES} ({unit})" if unit else GRID_OF_TIMES
     reading.titles = [*(reading.titles[p] for p in others), "from_family", "family", title]
     reading.roles = [*("resource" for _ in others), "from_family", "family", role]
     reading.set_rows(rows)
@@ -44,11 +45,16 @@ def _labels(reading: Reading, corner: str = "") -> list[str]:
     return [label.replace("_", " ") for label in (corner, *above, grid.sheet, grid.file.rpartition(".")[0]) if label]
 
 
+def _unit_in(label: str) -> str | None:
+    """Returns the unit of time in a label. The stroke of "From/To" is no "per"."""
+    return parse_unit(re.sub(r"[/\\]", " ", label)).time
+
+
 def _speaks_of_cost(label: str) -> bool | None:
     """Returns None for a label that speaks of neither money nor time."""
     if _OF_COST & set(words_of(label)) or MONEY.search(label):
         return True
-    return False if "time" in words_of(label) or is_time_unit(label) or parse_unit(label).time else None
+    return False if "time" in words_of(label) or _unit_in(label) else None
 
 
 def add_resources(reading: Reading, known: Known) -> None:

@@ -48,7 +48,7 @@ def places_rise_along_the_path(m: LotSizingModel) -> Iterator[Any]:
             yield m.linear([(1, place[a]), (-1, place[b]), (count, follows[a, b])]) <= count - 1
             if a < b:
                 yield m.linear([(1, follows[a, b]), (1, follows[b, a]), (-1, m.visited[line, a, t])]) <= 0
-        for a, b in pairwise(sorted(np.flatnonzero(kept != NO_PLACE), key=kept.__getitem__)):
+        for a, b in pairwise(sorted(np.flatnonzero(kept != NO_PLACE).tolist(), key=kept.__getitem__)):
             yield m.linear([(1, place[b]), (-1, place[a])]) >= 1
 
 

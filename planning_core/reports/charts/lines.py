@@ -5,13 +5,12 @@ from itertools import cycle
 import plotly.graph_objects as go
 
 from planning_core.mps.result import Result
-from planning_core.reports.charts.style import NEUTRAL, figure, plain
+from planning_core.reports.charts.style import CHANGEOVER, FAMILY_COLOURS, NEUTRAL, SETUP, figure, plain
 from planning_core.schedule.run_order import RunOrders
 from planning_core.text import amount
 
-_FAMILY_COLOURS = ("#56B4E9", "#E69F00", "#5CC8A8", "#E3A6C8", "#F0E442", "#B3A3E6", "#F2A07B", "#A8CF6E")
 _FIRM = "Firm orders"
-_LOSSES = {_FIRM: NEUTRAL, "Changeover": "#333B44", "Setup": "#B8BEC5"}
+_LOSSES = {_FIRM: NEUTRAL, "Changeover": CHANGEOVER, "Setup": SETUP}
 _MOST_IN_LEGEND = 8
 
 
@@ -41,7 +40,7 @@ def runs(result: Result, r: int) -> go.Figure:
                     start += time
     families = sorted(set(bars) - set(_LOSSES))
     on_any_line = sorted({f"{family or 'Runs'} " for family in plant.families})
-    colours = dict(zip(on_any_line, cycle(_FAMILY_COLOURS), strict=False)) | _LOSSES
+    colours = dict(zip(on_any_line, cycle(FAMILY_COLOURS), strict=False)) | _LOSSES
     traces: list[go.Bar | go.Scatter] = []
     for name in (name for name in colours if name in bars):
         periods, starts, times, labels, hovers = zip(*bars[name], strict=True)

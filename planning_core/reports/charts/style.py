@@ -10,6 +10,8 @@ SELECTED = "#0072B2"
 RELEASED, EDITED = "#D55E00", "#9467DD"
 CURVE_PLANS = {"Cheapest": "#E69F00", "Suggested": "#009E73", "Steadiest": "#CC79A7"}
 KEPT_PLANS = ("#56B4E9", "#B5A800", "#8C564B", "#44AA99")  # like EDITED, the last three widen the palette
+FAMILY_COLOURS = ("#56B4E9", "#E69F00", "#5CC8A8", "#E3A6C8", "#F0E442", "#B3A3E6", "#F2A07B", "#A8CF6E")
+CHANGEOVER, SETUP = "#333B44", "#B8BEC5"
 MORE, LESS = "#0072B2", "#D55E00"
 
 

@@ -38,7 +38,7 @@ class Line:
 
     def preparation(self, run: Run) -> tuple[float, float]:
         """Returns the hours of the changeover and the setup, if this run is the next."""
-        if run.route == self._route or (run.order and run.order.status == "started"):
+        if run.route == self._route or run.is_started:
             return 0.0, 0.0
         family = self._family_of[run.route]
         changeover = 0.0 if family == self._family else self._changeover_hours[self._family][family]

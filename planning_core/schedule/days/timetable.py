@@ -39,6 +39,7 @@ class Timetable:
     runs: list[TimedRun]  # by period, and within that in the order of their starts on each resource
     working_times: dict[int, WorkingTime]  # of the resources that have shifts
     first_uses: dict[Cell, date]  # of each part in each period
+    out_of_turn: list[tuple[int, int, int]]  # items, resources and periods: a run before it in the order waits for it
 
     @cached_property
     def of_lots(self) -> dict[Cell, list[TimedRun]]:
@@ -64,7 +65,35 @@ class Timetable:
         if not named:
             return ""
         ends = "ends" if len(named) == 1 else "end"
-        return f"By the clock, {count(len(named), 'lot')} {ends} late: {listing(named, _MOST_NAMED)}."
+        sentence = f"By the clock, {count(len(named), 'lot')} {ends} late: {listing(named, _MOST_NAMED)}."
+        lines = {(timed.resource, timed.period) for timed in self.runs if timed.late_hours}
+        waiting = [timed for timed in self.runs if (timed.resource, timed.period) in lines]
+        awaited = [timed.waits_for for timed in waiting if timed.waits_for not in (None, timed.run.item)]
+        if parts := list(dict.fromkeys(plant.items[part] for part in awaited if part is not None)):
+            sentence += f" Those lines wait for {listing(parts, _MOST_NAMED)}; with a lead time, parts come earlier."
+        return sentence
+
+    def reordering(self) -> str:
+        """Returns a sentence on the runs whose going first may take changeovers or setups that the plan leaves out."""
+        plant, routes = self.plant, self.plant.routes
+        costs_time = {
+            *routes.usual_changeovers.resource.tolist(),
+            *routes.uses[routes.keeps_setup].nonzero()[1].tolist(),
+        }
+        named = [
+            f"{plant.items[i]} on {plant.resources[r]} in {plant.periods[t]}"
+            for i, r, t in self.out_of_turn
+            if r in costs_time
+        ]
+        if not named:
+            return ""
+        return (
+            f"These run before their turn, as other runs need them: {listing(named, _MOST_NAMED)}. "
+            "Any further changeover is in the times of day, and not in the plan's cost."
+        )
+
+    def warnings(self) -> list[str]:
+        return list(filter(None, [self.lateness(), self.reordering()]))
 
     def rows(self) -> list[dict[str, Any]]:
         """Returns the JSON's `sequence`, by resource and start."""

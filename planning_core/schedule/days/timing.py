@@ -32,7 +32,9 @@ def timetable(plant: Plant, schedule: Schedule) -> Timetable | None:
     timing = _Timing(plant, schedule)
     for t in range(len(plant.periods)):
         timing.time_period(t)
-    return Timetable(plant, timing.runs, {r: line.time for r, line in timing.lines.items()}, timing.first_uses)
+    return Timetable(
+        plant, timing.runs, {r: line.time for r, line in timing.lines.items()}, timing.first_uses, timing.out_of_turn
+    )
 
 
 @dataclass(eq=False, slots=True)
@@ -65,7 +67,7 @@ class _Timing:
             for r, name in enumerate(plant.resources)
             if self.calendar.has_shifts(name)
         }
-        self.is_timed = plant.routes.uses[:, list(self.lines)].any(axis=1).tolist()
+        self.is_timed = (plant.routes.uses[:, list(self.lines)].sum(axis=1) > 0).tolist()
         self.supply, self.is_part = PartSupply(np.maximum(plant.on_hand, 0).tolist()), plant.bill.is_part.tolist()
         self.leaving = plant.own_demand + np.diff(written_off(plant, schedule.lots), axis=1, prepend=0)
         self.undated = plant.receipts.copy()
@@ -77,6 +79,7 @@ class _Timing:
             self.standing.setdefault(max(t, 0), []).append((k, order))
         self.on_their_way: dict[int, list[tuple[int, float, float]]] = {}  # by period: parts, moments and units
         self.runs: list[TimedRun] = []
+        self.out_of_turn: list[tuple[int, int, int]] = []
         self.first_uses: dict[Cell, date] = {}
 
     def time_period(self, t: int) -> None:
@@ -260,6 +263,7 @@ class _Timing:
             queued = self.queues[r][position]
             del self.queues[r][position]
             self.queues[r].appendleft(queued)
+            self.out_of_turn.append((queued[1].item, r, self.t))
         else:
             self._go_without_parts(self._deepest([lot for lot in awaited if lot.needs]))
 

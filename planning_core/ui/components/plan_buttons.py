@@ -177,6 +177,8 @@ def _describe(entry: ListedPlan) -> None:
         st.warning(literal(shortage))
     if gave_way := where_the_fence_gave_way(result.plant):
         st.warning(literal(gave_way))
+    for text in result.clock_warnings:
+        st.warning(literal(text))
     if result.audit.violations:
         st.warning(bullets(result.audit.violations), title="It breaks these rules")
 
