@@ -122,7 +122,9 @@ class _CurveTracer:
         """Returns a goal whose price of change is so high that no saving could make up for a noticeable change."""
         plant = self.search.problem.plant
         cost, total = _point(self._undominated()[0])
-        if self.search.problem.service_aims and self.search.problem.size > TINY:  # its limits bind long before that
+        problem = self.search.problem
+        is_short = problem.service_aims or problem.hour_prices(Goal({"cost": 1.0}, self.search.service)).any()
+        if is_short and problem.size > TINY:  # its limits bind long before that
             return _at_price(_STEADIEST_IF_SHORT * max(cost, 1.0) / max(total, REPORTABLE))
         carrying = (plant.holding_cost + plant.backlog_cost).sum(axis=1).max() + plant.unit_cost.max()
         overtime = (plant.run_time @ plant.overtime_cost).max()

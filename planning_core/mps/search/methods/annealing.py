@@ -39,7 +39,10 @@ _STEERING, _STEERING_IN_SETTLING = 1.15, 1.05  # of the price of change in a sta
 _SERVICE_STEERING = 1.5  # of the prices of service that is traded, in a stage of settling
 # Where hours are lacking, a whole cooling forgets its start. So once replanning has had this share of the work, a
 # cooling begins this far on.
-_EARLY_WORK, _LATE_START = 0.1, 0.75
+_EARLY_WORK, _LATE_START = 0.1, 0.6
+_STEEP = 0.5  # of the cost: what the instability of a start may be worth
+# Only transfers reorder families, and a whole family moves only while it is hot.
+_REPLANNING_WITH_A_MATRIX, _HOT_WITH_A_MATRIX = 0.25, 0.22
 _CAP_IS_FINAL = 0.5  # the share of a cooling after which a cap that is not met rises to the worst item
 _CAP_PENALTY, _CAP_SPREAD = 1.0, 0.15  # as shares of the price of change, and of the best plan's worst item
 
@@ -72,19 +75,20 @@ class _Annealing(Method):
         coolness = min(allowed / (_HASTY * usual), 1.0)  # a hasty cooling could not undo what heat does
         between = _STAGE + _STAGE_PER_CELL * problem.size
         stages = int(np.clip(_OVERHEAD * allowed / (between + steering.work), _FEWEST_STAGES, _MOST_STAGES))
+        has_matrix = len(problem.plant.routes.matrices) > 0
+        replanning = min(self.replanning_share, _REPLANNING_WITH_A_MATRIX if has_matrix else 1.0)
+        heat = max(self.hot, _HOT_WITH_A_MATRIX * has_matrix) * self.heats[task.record.runs % len(self.heats)]
 
         def stage(temperature: float, length: float = 1.0) -> None:
             each = length * allowed / (stages + _LEAST_SETTLING_STAGES)
             moves = each / (1 + problem.size / _CACHED_CELLS)
             cooling.state.move["temperature"] = temperature
-            try_moves(
-                cooling.shop, cooling.state, table, self.replanning_share * moves, (1 - self.replanning_share) * moves
-            )
+            try_moves(cooling.shop, cooling.state, table, replanning * moves, (1 - replanning) * moves)
             task.work += each + between
 
         cold = coolness * self.cold * float(np.median(stakes.lot))
-        hot = max(coolness * self.hot * self.heats[task.record.runs % len(self.heats)] * float(stakes.lot.mean()), cold)
-        begun = _LATE_START * _has_good_start(task)
+        hot = max(coolness * heat * float(stakes.lot.mean()), cold)
+        begun = _LATE_START * _has_good_start(task, start, price)
         hot = hot ** (1 - begun) * cold**begun
         for number, temperature in enumerate(np.geomspace(hot, cold, stages)):
             if not task.deadline.left:
@@ -142,7 +146,9 @@ class Transfers(_Annealing):
     hot, cold, heats = 0.4, 0.008, (1.0, 0.3, 1.0, 0.1, 2.0, 0.3)
 
 
-def _has_good_start(task: Task) -> bool:
+def _has_good_start(task: Task, start: Solution, price: float) -> bool:
+    if price * start.score["instability"] > _STEEP * start.score["cost"] and not task.problem.service_aims:
+        return False  # a steadier plan gives up whole lots, which takes heat
     lacks_hours = task.problem.hour_prices(task.priced_goal).any()
     return bool(
         lacks_hours and task.goal.weights.keys() <= TRADED and task.spent_on.get(Replanning.name, 0.0) > _EARLY_WORK

@@ -15,7 +15,7 @@ from planning_core.tolerances import MIN_DIVISOR
 _PRICED = ("cost", "instability", "late", "shortage", "overdue", "below_safety")
 _FOR_ANNEALING = ("capacity", "carry", "parts", "rules", "volumes", "worst", "shortage", "overdue", "below_safety")
 _MOST_OF_BUDGET = 0.4
-_COLD_ALLOWANCES = 4.0  # for prices that start from nothing
+_COLD_ALLOWANCES, _COLD_IF_SHORT = 4.0, 7.0  # for prices that start from nothing; and where hours are lacking too
 _MOST_MASTER_ROWS = 400  # besides one for each item
 _MOST_ROWS_IF_SHORT = 2500  # subgradient steps end far too low where hours are lacking
 _COLD_STEPS, _WARM_STEPS = range(20, 300), range(1, 80)
@@ -52,13 +52,15 @@ class Pricing(Method):
         duals = near.duals if near else relaxation.first
         if near and near.price_of_change != goal.weights.get("instability", 0.0):
             duals = relaxation.for_its_price_of_change(duals)
-        most_work = min(task.allowance * (1.0 if near else _COLD_ALLOWANCES), task.work_left * _MOST_OF_BUDGET)
+        is_short = task.problem.hour_prices(goal).any()
+        allowances = 1.0 if near else _COLD_IF_SHORT if is_short else _COLD_ALLOWANCES
+        most_work = min(task.allowance * allowances, task.work_left * _MOST_OF_BUDGET)
         is_dear = _WORK_PER_CELL * task.problem.size > task.allowance and task.open_gap < _NARROW
         if near and (is_dear or task.spent_on.get(self.name, 0.0) >= _MOST_OF_BUDGET):
             most_work = 0.0  # its neighbours' prices will do
         tolerance = max(_TOLERANCE_OF_GAP * task.gap, _FINEST_TOLERANCE)
         rows, are_best = len(duals), False
-        most_rows = _MOST_ROWS_IF_SHORT if task.problem.hour_prices(goal).any() else _MOST_MASTER_ROWS
+        most_rows = _MOST_ROWS_IF_SHORT if is_short else _MOST_MASTER_ROWS
         if not rows:
             best, are_best = relaxation.at(duals), True
         elif rows <= most_rows + len(task.problem.plant.items):
