@@ -51,6 +51,12 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names)
 
 
+def rows_named(numbers: Sequence[int]) -> str:
+    """Returns, say, "row 4" or "rows 4, 7, 9 and 12 more"."""
+    distinct = [str(number) for number in dict.fromkeys(numbers)]
+    return f"{'row' if len(distinct) == 1 else 'rows'} {listing(distinct, 3)}"
+
+
 def period_name(label: object) -> str:
     """Returns a period's label, with "period" before a bare number, which would read as a quantity."""
     return f"period {label}" if str(label).lstrip("-").isdecimal() else str(label)

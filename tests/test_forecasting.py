@@ -1,10 +1,13 @@
 import json
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
 from planning_core.forecasting.backtest import Forecaster
+from planning_core.forecasting.cleaning import cleaned
 from planning_core.forecasting.methods import candidates, moving_mean
+from planning_core.plant.periods import Period
 from tests.test_cli import steadyplan
 
 WEEKS = np.arange(120)
@@ -58,3 +61,35 @@ def test_one_period_of_history_is_repeated_with_a_warning(tmp_path):
 def test_an_empty_history_is_refused_plainly(tmp_path):
     refused = forecast(tmp_path, "item,period,quantity")
     assert refused.returncode == 2 and "Traceback" not in refused.stderr and refused.stderr.strip()
+
+
+def totals(found):
+    return {
+        item: sum(r["quantity"] for r in found["demand"] if r["item"] == item)
+        for item in {r["item"] for r in found["demand"]}
+    }
+
+
+def test_part_weeks_at_both_ends_are_left_out(tmp_path):
+    days = [date(2027, 1, 7) + timedelta(k) for k in range(55)]  # from a Thursday to a Tuesday
+    found = json.loads(
+        forecast(tmp_path, "|".join(["Date,Item,Qty", *(f"{d},A,10" for d in days if d.weekday() < 6)])).stdout
+    )
+    assert totals(found) == {"A": 13 * 60}
+    assert "only a part of the week: 2027-W01, 2027-W09" in " ".join(found["warnings"])
+
+
+def test_a_shutdown_and_the_time_before_a_launch_are_left_out(tmp_path):
+    old = [0 if week in (10, 11) else 100 for week in range(70)]
+    rows = [("item", *range(1, 71)), ("OLD", *old), ("NEW", *[0] * 65, *[30] * 5)]
+    found = json.loads(forecast(tmp_path, "|".join(",".join(map(str, row)) for row in rows), "--horizon", 52).stdout)
+    assert totals(found) == {"OLD": 52 * 100, "NEW": 52 * 30}
+    assert "next to nothing was sold: period 11, period 12" in " ".join(found["warnings"])
+    assert "first sale is left out for NEW (period 66)" in " ".join(found["warnings"])
+
+
+def test_slow_sales_are_seldom_taken_for_a_launch_and_never_for_a_shutdown():
+    history = 10.0 * (np.random.default_rng(0).random((300, 60)) < 0.15)
+    periods = [Period("number", t) for t in range(60)]
+    assert (cleaned(list(map(str, range(300))), periods, history, ()).first_origin > 0).mean() < 0.03
+    assert not any("shutdown" in remark for own in history for remark in cleaned(["A"], periods, own[None], ()).remarks)

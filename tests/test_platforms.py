@@ -10,9 +10,13 @@ import pytest
 
 from planning_core import cores, read_plant
 from planning_core.files.examples import example_folder
+from planning_core.jobs import supervisor
 from planning_core.jobs.watchdog import Watchdog
 from planning_core.mps.options import Options
+from planning_core.mps.search.loops import compiling
 from planning_core.runner import Runner
+from planning_core.workspace import Workspace
+from planning_core.workspace.backup import backup_bytes, restore
 from tests.browser.driver import ROOT
 from tests.workspace.test_jobs import eventually
 
@@ -94,3 +98,59 @@ def test_a_worker_has_full_priority_until_it_has_had_some_time(monkeypatch):
             assert psutil.Process(process.pid).nice() == getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19)
         finally:
             process.kill()
+
+
+def test_the_time_that_a_laptop_sleeps_does_not_count():
+    watchdog = Watchdog(work=1)
+    assert not any(watchdog.verdict(SEARCH, elapsed) for elapsed in (1, 2, 9000, 9001))
+    assert "no work done" in "".join(watchdog.verdict(SEARCH, elapsed) for elapsed in range(9002, 9130))
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "planning_core", "check", "data/sauces", "--json"]
+    done = subprocess.run(command, cwd=ROOT, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, "")
+
+
+MARK = "from planning_core.mps.search.loops.compiling import _mark; print(_mark('compiled'))"
+
+
+def test_the_loops_are_kept_in_a_private_folder_where_no_other_can_be_written(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    read_only = "from numba.core import caching as c; c.InTreeCacheLocator.get_cache_path = lambda _: '/dev/null/x'"
+    read_only += "; c.UserWideCacheLocator.get_cache_path = lambda _: '/dev/null/x'"
+    assert python(f"{read_only}; {MARK}").stdout.startswith(str(tmp_path / "steadyplan-loops-"))
+    assert [folder.stat().st_mode & 0o777 for folder in tmp_path.glob("steadyplan-loops-*")] == [0o700]
+
+
+def test_another_processor_needs_its_own_compilation(monkeypatch):
+    here = python(MARK).stdout
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    assert python(MARK).stdout not in ("", here)
+
+
+def test_stopping_a_worker_on_windows_spares_the_compilation(monkeypatch):
+    start = "import subprocess, sys; [subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)', name]) "
+    start += f"for name in ('solver', '{compiling.__name__}')]; input()"
+    worker = subprocess.Popen([sys.executable, "-c", start], stdin=subprocess.PIPE)
+    eventually(
+        lambda: [c.cmdline()[-1] for c in psutil.Process(worker.pid).children()] == ["solver", compiling.__name__]
+    )
+    solver, compiler = psutil.Process(worker.pid).children()
+    monkeypatch.setattr(supervisor, "os", SimpleNamespace(name="nt"))
+    supervisor._stop(worker)
+    eventually(lambda: not solver.is_running() or solver.status() == psutil.STATUS_ZOMBIE)
+    assert compiler.status() != psutil.STATUS_ZOMBIE
+    compiler.kill()
+
+
+def test_restoring_leaves_a_network_drive_without_the_write_ahead_log(tmp_path, monkeypatch):
+    folder = tmp_path / "shared"
+    monkeypatch.setattr("planning_core.workspace.database.is_on_network", lambda place: place == folder)
+    workspace = Workspace(folder)
+    workspace.plants.create("Works", read_plant(example_folder("five-items")), "")
+    restore(folder, "backup", backup_bytes(folder))
+    assert workspace.database.path.read_bytes()[18:20] == b"\1\1"  # the file format's mark of a rollback journal

@@ -14,11 +14,11 @@ from planning_core.cli import backup, experiments, forecasting, levels, master_s
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS
 from planning_core.files.database_source import SOURCES_VARIABLE
 from planning_core.files.examples import EXAMPLES
-from planning_core.files.grid import Bucket, DateOrder
+from planning_core.files.grid import Bucket, DateOrder, WeekDates
 from planning_core.forecasting.forecast import USUAL_PERIODS
 from planning_core.mps.options import CURVE_GAP, CURVE_SECONDS, SOLVE_GAP, SOLVE_SECONDS, Solver
 from planning_core.parts.hierarchy import HierarchySplit
-from planning_core.plant.numbers import Decimal
+from planning_core.plant.numbers import Decimal, read_share
 from planning_core.replay.demand import Source
 from planning_core.replay.policy import GRAMMAR
 from planning_core.resources import VERSION
@@ -110,7 +110,7 @@ def parser() -> ArgumentParser:
     add("--mean-weight", type=float, metavar="W", help="the weight of expected cost beside it; default: 1")
     add("--scenarios", type=int, metavar="N", help="default: the full tree where it is small, else 50")
     add("--draws", type=int, metavar="N", help="fresh ones to judge on; default: 100")
-    add("--variation", type=float, metavar="V", help="demand's deviation as a share, for items with no sd")
+    add("--variation", type=read_share, metavar="V", help="demand's deviation as a share, for items with no sd")
     report = _add_search_flags(command(master_schedule.report), CURVE_GAP, 15)
     report.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .html or .xlsx")
     for run in (backup.backup, backup.restore):
@@ -203,7 +203,7 @@ def _add_replay_flags(command: ArgumentParser) -> ArgumentParser:
     add("--alpha", type=float, help="smoothing's weight on the latest period; default: 0.3")
     add("--resamples", type=int, metavar="N", help="further histories, from a real one's forecast errors; default: 0")
     add("--cycles", type=int, metavar="N", help="of noise; default: 26")
-    add("--variation", type=float, metavar="V", help="of noise; default: 0.15")
+    add("--variation", type=read_share, metavar="V", help="of noise; default: 0.15")
     return command
 
 
@@ -239,6 +239,12 @@ def _add_reading_flags(command: ArgumentParser) -> None:
     )
     add("--status", type=_pair, action="append", default=[], metavar="WORD=STATUS", help="such as draft=planned")
     add("--table", type=_pair, action="append", default=[], metavar="SOURCE=TABLE", help="such as Sheet2=orders")
+    add("--only", type=_pair, action="append", default=[], metavar="HEADING=VALUE", help="such as Plant=NL10")
+    add(
+        "--skip-rows", type=_pair, action="append", default=[], metavar="SOURCE=ROWS", help="such as stock=4,7-9,hidden"
+    )
+    add("--period-format", metavar="FORMAT", help="how periods are written, such as WW/YYYY")
+    add("--week-dates", choices=get_args(WeekDates), help="whether a Sunday starts its week or ends it")
     add("--working-days", type=float, metavar="N", help="in a week, for figures that are per working day")
 
 

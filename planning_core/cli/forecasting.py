@@ -18,7 +18,7 @@ from planning_core.text import amount, period_name
 def forecast(given: Namespace) -> None:
     """Forecast the periods after the actuals. A lone file is taken as the actuals."""
     tables = read_history(given.plant, choices_of(given), log := ProblemLog())
-    found = forecast_from(tables["actuals"], given.horizon)
+    found = forecast_from(tables, given.horizon)
     rows = found.rows(tables["overrides"])
     if given.out:
         save(given.out, table_csv(to_sheet(TABLES["demand"], rows)))

@@ -9,7 +9,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, TypeVar
 
 from planning_core.cache import ResultCache
-from planning_core.files.choices import Choices
+from planning_core.files.choices import Choices, filters_of
 from planning_core.files.grid import Layout
 from planning_core.files.reading import read_with
 from planning_core.mps.options import Deadline, Options
@@ -24,14 +24,17 @@ T = TypeVar("T", bound="DataclassInstance")
 
 
 def choices_of(given: Namespace) -> Choices:
-    names = ("header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days")
+    names = ["header_row", "decimal", "dates", "bucket", "encoding", "series", "year", "working_days"]
+    names += ["period_format", "week_dates"]
+    only = {name: [value for other, value in given.only if other == name] for name, _ in given.only}
     layout = Layout(
         columns=dict(given.column),
         units=dict(given.unit),
         statuses=dict(given.status),
+        filters=filters_of(only),
         **{name: getattr(given, name) for name in names},
     )
-    return Choices(layout, given.sheet, dict(given.table))
+    return Choices(layout, given.sheet, dict(given.table), dict(given.skip_rows))
 
 
 def plant_of(given: Namespace) -> Plant:

@@ -19,6 +19,12 @@ _USUAL_SECONDS, _MOST_SECONDS = 60, 3600
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 _SECRET_NAME = re.compile("PASS|PWD|SECRET|TOKEN|KEY|URL|DSN", re.IGNORECASE)
 _TEXTS_AND_COMMENTS = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+_TSQL_TEXTS = re.compile(rf"\[(?:[^\]]|\]\])*\]|{_TEXTS_AND_COMMENTS.pattern}", re.DOTALL)
+_TSQL_STATEMENTS = frozenset(  # reserved words all, so none is a column's name
+    """; alter backup begin bulk checkpoint commit create dbcc declare delete deny drop exec execute grant if insert
+    into kill merge openquery openrowset print raiserror reconfigure restore revert revoke rollback save set setuser
+    shutdown truncate update updatetext use waitfor while writetext""".split()  # noqa: SIM905
+)
 _URL = re.compile(r"(?P<scheme>[^/]*://)(?P<login>[^/?]*@)?(?P<place>[^?]*)(?P<options>.*)", re.DOTALL)
 
 
@@ -83,8 +89,31 @@ class DatabaseSource:
 
 
 def _is_one_select(query: object) -> bool:
-    bare = _TEXTS_AND_COMMENTS.sub(" ", query).strip().removesuffix(";") if isinstance(query, str) else ""
+    bare = _TEXTS_AND_COMMENTS.sub(" ", query).strip().strip(";") if isinstance(query, str) else ""
     return ";" not in bare and bool(re.match(r"[(\s]*(select|with)\b", bare, re.IGNORECASE))
+
+
+def as_sent(query: str) -> str:
+    """Returns a query without the semicolons around it. T-SQL's users put one before WITH."""
+    return re.sub(r"\A((?:\s|--[^\n]*\n|/\*(?:(?!\*/).)*\*/)*);", r"\1", query.strip(), flags=re.DOTALL).removesuffix(
+        ";"
+    )
+
+
+def further_statement(query: str) -> str:
+    """Returns the word with which a T-SQL query goes on to do more than select, which needs no semicolon there."""
+    if any("/*" in text[2:] for text in _TSQL_TEXTS.findall(query) if text.startswith("/*")):
+        return "a comment within a comment"
+    depth, selects, before = 0, 0, ""
+    for word in re.findall(
+        r"[@#]*[^\W\d][\w@#$]*|0x[\da-f]*|[\d.]+(?:e\d*)?|\S", _TSQL_TEXTS.sub(" ", as_sent(query)).lower()
+    ):
+        depth += {"(": 1, ")": -1}.get(word, 0)
+        selects += word == "select" and not depth and before not in ("union", "all", "except", "intersect")
+        if word in _TSQL_STATEMENTS or selects > 1:
+            return word.upper()
+        before = word
+    return ""
 
 
 def configured_sources() -> list[Path]:

@@ -18,6 +18,7 @@ from planning_core.plant import Flags, Floats, Plant
 from planning_core.schedule.actions import Action, Movement, actions, movement
 from planning_core.schedule.instability import changed_cells
 from planning_core.schedule.line_load import firm_overloads
+from planning_core.schedule.order_quantities import as_ordered
 from planning_core.schedule.run_order import RunOrders
 from planning_core.tables.fence import where_the_fence_gave_way
 
@@ -27,10 +28,13 @@ _NUMBER = "#,##0.00;-#,##0.00;"
 
 
 def plan_csv(result: Result) -> bytes:
-    """Returns a row for each order, not rounded. It names its route, if any item has several."""
+    """Returns a row for each order. It names its route, if any item has several."""
     schedule = result.audit.schedule
     header = ("item", "period", "quantity", *(["route"] if schedule.routes.has_choice.any() else []))
-    return write_csv(header, (itemgetter(*header)(row) for row in lot_rows(result.plant, schedule) if row["quantity"]))
+    lots = [
+        {**row, "quantity": as_ordered(row["quantity"])} for row in lot_rows(result.plant, schedule) if row["quantity"]
+    ]
+    return write_csv(header, map(itemgetter(*header), lots))
 
 
 def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[dict[str, Any]]:
@@ -60,7 +64,8 @@ def action_rows(plant: Plant, found: Sequence[Action], since: Movement) -> list[
 
 
 def actions_csv(plant: Plant, found: Sequence[Action], since: Movement) -> bytes:
-    return write_csv(_ACTION_HEADER, (tuple(row.values()) for row in action_rows(plant, found, since)))
+    rows = (row.values() for row in action_rows(plant, found, since))
+    return write_csv(_ACTION_HEADER, ([as_ordered(v) if isinstance(v, float) else v for v in row] for row in rows))
 
 
 def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | None = None) -> bytes:

@@ -11,6 +11,7 @@ from planning_core.plant.limits import MAX_BYTES, MAX_FILE_CELLS
 from planning_core.plant.numbers import Decimal
 
 DateOrder = Literal["day-first", "month-first"]
+WeekDates = Literal["start", "end"]  # of its week, where a week is written as a Sunday or a Saturday
 Bucket = Literal["week", "month"]
 Mode = Literal["update", "add", "full", "replace"]  # a full list replaces only what the same export gave before
 
@@ -54,6 +55,8 @@ class Grid:
     data: bytes = b""  # kept with a guessed code page, so that another can be tried
     hidden: bool = False
     merged: tuple[Merged, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()  # counted from 1
+    doubts: tuple[str, ...] = ()  # what opening it had to guess
     block: int = 0  # which of several tables below each other. The rows above it are empty here
     first_row: int = 1
 
@@ -92,12 +95,22 @@ class Layout:
     working_days: float | None = None  # in a week
     mode: Mode | None = None  # what an import does to the stored table
     statuses: Mapping[str, str] = field(default_factory=dict)  # what the file's words for a status mean
+    filters: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)  # whether rows count, by heading and value
+    skipped_rows: str | None = None  # such as "4, 7-9, hidden"
+    period_format: str | None = None  # such as "WW/YYYY"
+    week_dates: WeekDates | None = None
 
     def over(self, other: "Layout") -> "Layout":
         """Returns this layout, with the other's choices where it has none."""
         chosen = {name: value for name, value in vars(self).items() if value is not None}
-        chosen |= {name: {**getattr(other, name), **getattr(self, name)} for name in ("columns", "units", "statuses")}
+        for name in ("columns", "units", "statuses", "filters"):
+            chosen[name] = {**getattr(other, name), **getattr(self, name)}
         return replace(other, **chosen)
+
+
+def column_name(title: str, position: int) -> str:
+    """Returns what a layout and a message call a column, which may have no heading."""
+    return title or f"column {position + 1}"
 
 
 def check_size(source: str, *, size: int = 0, cells: int = 0) -> None:

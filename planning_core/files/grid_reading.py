@@ -1,26 +1,27 @@
 """A grid on its way to becoming a table. The steps in `steps/` change it, and say what they convert or leave out."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, NamedTuple, NoReturn
 
-from planning_core.files.grid import Grid, Layout
+import numpy as np
+
+from planning_core.files.grid import Grid, Layout, column_name
 from planning_core.files.recognition.doubt import AmbiguousError
 from planning_core.files.recognition.header import VALUES, Header, Shape
 from planning_core.files.recognition.vocabulary import NUMERIC_HELPERS
-from planning_core.plant import Problem, ProblemLog
+from planning_core.files.recognition.words import folded
+from planning_core.plant import Floats, Problem, ProblemLog
 from planning_core.plant.limits import LARGEST_NUMBER
-from planning_core.plant.numbers import PLAIN
+from planning_core.plant.numbers import PLAIN, Decimal
 from planning_core.plant.plant import Record
 from planning_core.plant.work_orders import Kind
 from planning_core.tables import Sheet
 from planning_core.tables.schema import Table
-from planning_core.tables.sheet import cell_text
-from planning_core.text import listing
 
 Row = list[str]
-Topic = Literal["table", "column", "series", "decimal", "dates", "bucket", "year", "unit", "working_days"]
+Topic = Literal["table", "column", "series", "decimal", "dates", "bucket", "year", "unit", "working_days", "week_dates"]
 
 
 class Question(NamedTuple):
@@ -30,6 +31,15 @@ class Question(NamedTuple):
     topic: Topic
     subject: str = ""  # the role, for a column; the heading or the unit, for a unit
     options: tuple[str, ...] = ()
+
+
+class Filter(NamedTuple):
+    """A column with a few recurring values."""
+
+    name: str
+    rows: dict[str, int]  # by value
+    kept: list[str]
+    is_open: bool  # it may well change the plan, and the planner has not answered for all its values
 
 
 class RefusedError(Exception):
@@ -54,6 +64,10 @@ class Reading:
     location_names: dict[str, str] = field(default_factory=dict)  # whether each counts as available
     series: tuple[str, ...] = ()  # the measures to choose from
     statuses: dict[str, str] = field(default_factory=dict)  # what each of its words for a status was taken to mean
+    filters: list[Filter] = field(default_factory=list)  # the columns by which its rows may be chosen
+    decimal: Decimal | None = None  # where its numbers show it, or the planner has said it
+    filtered_out: set[int] = field(default_factory=set)  # the numbers of the rows that were not chosen
+    totals: dict[str, float] = field(default_factory=dict)  # of the rows that count, by role, in the file's units
     withdrawn: list[dict[str, str]] = field(default_factory=list)  # its cancelled and closed lines, by role
     sales: list[Record] = field(default_factory=list)  # where it has them by day or document
     batches: list[Record] | None = None  # of a list of stock with dates
@@ -77,6 +91,14 @@ class Reading:
     def position(self, role: str) -> int | None:
         return self.roles.index(role) if role in self.roles else None
 
+    def name_of(self, position: int) -> str:
+        return column_name(self.titles[position], position)
+
+    def is_chosen(self, position: int) -> bool:
+        """Returns whether the planner has said what this column holds."""
+        said = set(map(folded, (*self.layout.columns, self.layout.series or "")))
+        return not said.isdisjoint(map(folded, (self.name_of(position), column_name("", position))))
+
     def column(self, role: str) -> list[str]:
         """Returns the cells with this role; empty ones if no column has it."""
         position = self.position(role)
@@ -87,6 +109,12 @@ class Reading:
         """The positions of the columns of numbers."""
         names = [column.name for column in self.table.columns if column.kind == "number"]
         return self.positions(VALUES, *names, *NUMERIC_HELPERS)
+
+    def assign(self, position: int, role: str) -> None:
+        """Gives a column another role than its heading did, since its cells say so."""
+        self.roles[position] = role
+        roles = (role if p == position else own for p, own in enumerate(self.header.roles))
+        self.header = replace(self.header, roles=tuple(roles))
 
     def add_column(self, role: str, cells: Sequence[str]) -> None:
         self.titles.append(role)
@@ -166,12 +194,8 @@ def value_of(cell: str) -> float | None:
     return float(cell) if PLAIN.fullmatch(cell) and abs(float(cell)) <= LARGEST_NUMBER else None
 
 
-def number_text(value: float) -> str:
-    """Returns a computed number without the noise in its last digits."""
-    return cell_text(float(f"{value:.13g}"))
-
-
-def rows_named(numbers: Sequence[int]) -> str:
-    """Returns, say, "row 4" or "rows 4, 7, 9 and 12 more"."""
-    distinct = [str(number) for number in dict.fromkeys(numbers)]
-    return f"{'row' if len(distinct) == 1 else 'rows'} {listing(distinct, 3)}"
+def figures_of(rows: Sequence[Row], positions: Sequence[int]) -> Floats:
+    """Returns these columns as numbers, with 0 for a cell that has none. Shape (rows, positions)."""
+    texts = [cells[position] for cells in rows for position in positions]
+    values = {text: value_of(text) or 0.0 for text in set(texts)}
+    return np.fromiter(map(values.__getitem__, texts), float, len(texts)).reshape(len(rows), len(positions))

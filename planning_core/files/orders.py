@@ -14,8 +14,9 @@ from planning_core.plant import InputError, Plant
 from planning_core.plant.periods import Period, day_of, parse_period
 from planning_core.schedule.days.lot_dates import LotDates, lot_dates
 from planning_core.schedule.days.timing import timetable
-from planning_core.schedule.order_changes import DECIMALS, OrderChange, due_date, is_due_early
+from planning_core.schedule.order_changes import OrderChange, due_date, is_due_early
 from planning_core.schedule.order_matching import is_same
+from planning_core.schedule.order_quantities import as_ordered
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.routes import positions_of
 from planning_core.text import file_name
@@ -74,7 +75,7 @@ def lots_as_orders(layout: OrderLayout, plant: Plant, schedule: Schedule, before
     """
     periods, routes = [parse_period(label) for label in plant.periods], schedule.routes
     lots = {
-        (periods[t], plant.items[routes.item[k]], plant.routes.names[k]): round(float(schedule.lots[k, t]), DECIMALS)
+        (periods[t], plant.items[routes.item[k]], plant.routes.names[k]): as_ordered(float(schedule.lots[k, t]))
         for k, t in np.argwhere(schedule.lots)
     }
     released, numbers = _worked_to(plant, lots, before)
@@ -121,10 +122,10 @@ def _worked_to(
     for row in before.tables["plans"] if posted else ():
         is_ours = row["item"] not in elsewhere or (row["item"], row["route"] or "") in unlisted
         if row["issued"] == issued and posted[0] <= row["period"] <= posted[-1] and is_ours:
-            released[cell_of(row["period"], row["item"], row["route"])] = round(row["quantity"], DECIMALS)
+            released[cell_of(row["period"], row["item"], row["route"])] = as_ordered(row["quantity"])
     for _, t, order in before.planned_orders:
         cell = cell_of(periods[t], order.item, order.route)
-        released[cell] = round(released.get(cell, 0.0) + order.quantity, DECIMALS)
+        released[cell] = as_ordered(released.get(cell, 0.0) + order.quantity)
         numbers.setdefault(cell, []).append(order.label)
     return released, numbers
 
@@ -188,8 +189,9 @@ def order_file(layout: OrderLayout, rows: Sequence[Sequence[Value]]) -> bytes:
     header = [column.heading for column in layout.columns]
     if layout.file_type == "xlsx":
         return write_workbook([Worksheet("Orders", header, rows, 0, date_format=_spreadsheet_format(layout))])
+    texts = [[as_text(layout, value) for value in row] for row in rows]
     try:
-        return write_csv(header, [[as_text(layout, v) for v in row] for row in rows], layout.separator, layout.encoding)
+        return write_csv(header, texts, layout.separator, layout.encoding, is_for_an_erp=True)
     except UnicodeEncodeError as error:
         cause = f"'{error.object[error.start]}' cannot be written in {layout.encoding}; choose UTF-8"
         raise InputError.at(layout.name, cause) from None
@@ -203,7 +205,7 @@ def as_text(layout: OrderLayout, value: Value) -> str:
         return DATE_PARTS.sub(
             lambda m: str(parts[m[0][0]] % (100 if m[0] == "YY" else 10_000)).zfill(len(m[0])), layout.date_format
         )
-    text = f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+    text = np.format_float_positional(value, trim="-")
     return text.replace(".", ",") if layout.decimal == "comma" else text
 
 

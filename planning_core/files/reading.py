@@ -5,9 +5,9 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from planning_core.files.choices import Choices
+from planning_core.files.choices import Choices, filters_of
 from planning_core.files.formats.opening import File, files_at, open_files
-from planning_core.files.grid import Bucket, DateOrder, Layout
+from planning_core.files.grid import Bucket, DateOrder, Layout, WeekDates
 from planning_core.files.recognition.tables import guess_tables
 from planning_core.files.understanding import prepared, understand, whole_tables
 from planning_core.garbage import collection_paused
@@ -35,6 +35,10 @@ def read_plant(
     tables: Mapping[str, str] | None = None,
     working_days: float | None = None,
     statuses: Mapping[str, str] | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    skip_rows: Mapping[str, str] | None = None,
+    period_format: str | None = None,
+    week_dates: WeekDates | None = None,
 ) -> Plant:
     """Returns the plant in a folder of files, a workbook with a sheet per table, or a lone demand file.
 
@@ -43,7 +47,9 @@ def read_plant(
     layout = Layout(
         None, header_row, columns or {}, decimal, dates, bucket, encoding, series, year, units or {}, working_days
     )
-    return read_with(Path(path), Choices(replace(layout, statuses=statuses or {}), sheet, tables or {}))
+    layout = replace(layout, statuses=statuses or {}, filters=filters_of(only or {}))
+    layout = replace(layout, period_format=period_format, week_dates=week_dates)
+    return read_with(Path(path), Choices(layout, sheet, tables or {}, skip_rows or {}))
 
 
 def read_with(path: Path, choices: Choices) -> Plant:
@@ -52,7 +58,7 @@ def read_with(path: Path, choices: Choices) -> Plant:
 
 
 def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
-    """Returns the tables actuals and overrides. A lone file, or the sheet that is chosen, is taken as the actuals."""
+    """Returns the tables actuals, sales_lines and overrides. A lone file, or the chosen sheet, is the actuals."""
     choices.check()
     grids = prepared(open_files(files_at(path, log), log, choices.layout.encoding))
     log.raise_errors()
@@ -67,13 +73,15 @@ def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
             for table in guesses
         ]
     layouts = [replace(layout, table=table) for layout, table in zip(layouts, guesses, strict=True)]
-    sheets = whole_tables(understand(grids, layouts, log), log)
+    understood = understand(grids, layouts, log)
+    sheets = whole_tables(understood, log)
     tables = {
         name: parse_sheet(TABLES[name], sheets[name], log).records if name in sheets else []
         for name in ("actuals", "overrides")
     }
     log.raise_errors()
-    return tables
+    sales = [sale for source in understood.sources if source.reading for sale in source.reading.sales]
+    return {**tables, "sales_lines": sales}
 
 
 @collection_paused()

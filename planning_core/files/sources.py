@@ -6,11 +6,12 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from planning_core.files.grid_reading import Reading, number_text, value_of
+from planning_core.files.grid_reading import Reading, value_of
 from planning_core.files.lists.export_list import LISTED_TABLES, ORDER_BOOKS, ExportList
 from planning_core.plant.plant import Record
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.parse import parse_sheet
+from planning_core.tables.sheet import number_text
 from planning_core.text import count, listing
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from planning_core.files.conversions.sequence import convert_all
+from planning_core.files.coverage import name_missing_stock, set_aside_unknown_items
 from planning_core.files.formats.csv_text import read_csv
 from planning_core.files.grid import Bucket, Grid, Layout, Mode
 from planning_core.files.grid_reading import Reading
@@ -16,7 +17,9 @@ from planning_core.files.lists.sequence import Occasion, laid_over
 from planning_core.files.recognition.blocks import blocks_of
 from planning_core.files.recognition.dates import bucket_named
 from planning_core.files.recognition.header_rows import with_joined_header
+from planning_core.files.recognition.reshaping import with_periods_set_free, with_sections_in_a_column
 from planning_core.files.recognition.tables import GUIDE, Guess, guess_tables
+from planning_core.files.skipped_rows import skipped_rows, without_rows
 from planning_core.files.sources import check_lists_apart, combined, without_copies
 from planning_core.files.steps.sequence import finish, reading_of
 from planning_core.files.steps.shop_floor import kept_setups
@@ -26,6 +29,7 @@ from planning_core.plant.periods import Period, days_of, parse_period, period_or
 from planning_core.plant.plant import Record, Tables
 from planning_core.tables import TABLES, Sheet, to_sheet
 from planning_core.tables.parse import parse_sheet, plain_name
+from planning_core.text import rows_named
 
 _FIRST = ("settings", "items", "demand", "routings")  # which settle things for the others
 
@@ -48,7 +52,8 @@ class Understanding:
 
 def prepared(grids: Sequence[Grid]) -> list[Grid]:
     """Returns a grid for each table in these sheets, with a header of one row."""
-    return [block for grid in grids for block in map(with_joined_header, blocks_of(with_joined_header(grid)))]
+    blocks = [block for grid in grids for block in blocks_of(with_joined_header(grid))]
+    return [with_sections_in_a_column(with_periods_set_free(with_joined_header(block))) for block in blocks]
 
 
 @collection_paused()
@@ -56,7 +61,7 @@ def understand(
     grids: Sequence[Grid], layouts: Sequence[Layout], log: ProblemLog, into: Plant | None = None
 ) -> Understanding:
     """Returns the tables that the grids hold. Without `into`, the plant that they update, one must be the demand."""
-    grids = [_decoded(grid, layout) for grid, layout in zip(grids, layouts, strict=True)]
+    grids = [_without_skipped_rows(_decoded(grid, own), own, log) for grid, own in zip(grids, layouts, strict=True)]
     guesses = guess_tables(grids, layouts, needs_demand=into is None)
     if len(grids) == 1 and layouts[0].table is None and (into is None or not guesses[0].table):
         guesses = [Guess("demand")]
@@ -76,6 +81,8 @@ def understand(
     time_unit = convert_all(read, known, into, settings.get("time_unit", "").lower())
     for reading in read:
         finish(reading)
+    set_aside_unknown_items(read, into)
+    name_missing_stock(read, into)
     wanted = _wanted_items(read, into)
     tables = dict.fromkeys(reading.table.name for reading in read)
     by_table = {name: without_copies([d for d in read if d.table.name == name]) for name in tables}
@@ -144,6 +151,21 @@ def _decoded(grid: Grid, layout: Layout) -> Grid:
         return grid
     blocks = prepared([read_csv(grid.file, grid.data, layout.encoding)])
     return blocks[min(grid.block, len(blocks) - 1)]
+
+
+def _without_skipped_rows(grid: Grid, layout: Layout, log: ProblemLog) -> Grid:
+    try:
+        rows = skipped_rows(grid, layout.skipped_rows)
+    except ValueError as error:
+        log.error(grid.source, str(error))
+        return grid
+    if not (filled := [number for number in sorted(rows) if any(map(any, grid.rows[number - 1 : number]))]):
+        return grid
+    if len(filled) == sum(map(any, grid.rows)):
+        log.error(grid.source, "the rows to leave out are all that it has; leave out the sheet instead")
+        return grid
+    log.note(grid.source, f"left out, as you said: {rows_named(filled)}")
+    return without_rows(grid, rows)
 
 
 def _is_only_text(grid: Grid) -> bool:

@@ -3,8 +3,11 @@
 What is chosen at an origin rests only on the periods before it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from planning_core.forecasting.cleaning import Cleaned
 from planning_core.forecasting.methods import BASELINE_PERIODS, Predict, candidates
 from planning_core.plant import Floats, Indices
 from planning_core.tolerances import NEGLIGIBLE, ROUNDOFF
@@ -56,11 +59,20 @@ class Forecaster:
             found += (chosen == k).mean(axis=0)[:, None] * self.candidates[k].predict(origin, ahead)
         return found
 
-    def past_errors(self, predict: Predict, ahead: int) -> tuple[Floats, Floats]:
-        """Returns the errors of forecasts from the latest origins, and what came. Shapes (items, forecasts)."""
-        periods = self.history.shape[1]
-        origins = range(max(periods - _ORIGINS, min(periods // 2, BASELINE_PERIODS), 1), periods)
-        came = [self.history[:, origin : origin + ahead] for origin in origins]
-        errors = [predict(origin, cells.shape[1]) - cells for origin, cells in zip(origins, came, strict=True)]
-        none = np.zeros((len(self.history), 0))
-        return np.hstack([none, *errors]), np.hstack([none, *came])
+
+class PastErrors(NamedTuple):
+    """Each has the shape (items, forecasts). A forecast that cannot be tested has NaN."""
+
+    errors: Floats
+    came: Floats
+
+
+def past_errors(past: Cleaned, predict: Predict, ahead: int) -> PastErrors:
+    """Returns the errors of forecasts from the latest origins, and what came."""
+    items, periods = past.history.shape
+    errors, came = [np.zeros((items, 0))], [np.zeros((items, 0))]
+    for origin in range(max(periods - _ORIGINS, min(periods // 2, BASELINE_PERIODS), 1), periods):
+        is_fair = past.is_real[:, origin : origin + ahead] & (origin >= past.first_origin)[:, None]
+        came.append(np.where(is_fair, past.history[:, origin : origin + ahead], np.nan))
+        errors.append(predict(origin, is_fair.shape[1]) - came[-1])
+    return PastErrors(np.hstack(errors), np.hstack(came))

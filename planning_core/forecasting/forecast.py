@@ -1,18 +1,20 @@
 """A forecast with its deviation, and how accurate the same procedure has been."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache
 
 import numpy as np
 from msgspec import Struct
 
-from planning_core.forecasting.backtest import Forecaster
+from planning_core.forecasting.backtest import Forecaster, past_errors
+from planning_core.forecasting.cleaning import Cleaned, cleaned
 from planning_core.forecasting.history import history_of
 from planning_core.forecasting.methods import BASELINE_PERIODS, moving_mean
 from planning_core.plant import Floats, InputError
 from planning_core.plant.limits import MAX_PERIODS
 from planning_core.plant.periods import Period
-from planning_core.plant.plant import Record
+from planning_core.plant.plant import Record, Tables
 from planning_core.text import count, listing, period_name
 
 USUAL_PERIODS = 13
@@ -64,10 +66,11 @@ class Forecast(Struct, frozen=True, eq=False):
         )
 
 
-def forecast_from(actuals: Sequence[Record], horizon: int, start: Period | None = None) -> Forecast:
+def forecast_from(tables: Tables, horizon: int, start: Period | None = None) -> Forecast:
     """Returns a forecast for `horizon` periods after the actuals, or from `start` if that is later."""
     if not 1 <= horizon <= MAX_PERIODS:
         raise InputError.at("horizon", f"{horizon} is not from 1 to {MAX_PERIODS}")
+    actuals = tables["actuals"]
     items = tuple(dict.fromkeys(row["item"] for row in actuals))
     latest = max((row["period"] for row in actuals), default=None)
     old = {
@@ -83,16 +86,17 @@ def forecast_from(actuals: Sequence[Record], horizon: int, start: Period | None 
         raise InputError.at(
             "actuals", f"they end in {period_name(past[-1])}, too long before {period_name(first)} to forecast from"
         )
-    forecaster = Forecaster(history, past[0].kind)
+    days = {line["day"] for line in tables["sales_lines"] if isinstance(line["day"], date)}
+    clean = cleaned(items, past, history, days)
+    forecaster = Forecaster(clean.history, past[0].kind)
     predict = cache(lambda origin: forecaster.forecast(origin, max(gap + horizon, _SD_AHEAD)))
     quantity = predict(known)[:, gap : gap + horizon]
 
     def as_then(origin: int, ahead: int) -> Floats:
         return predict(origin)[:, :ahead]
 
-    errors, came = forecaster.past_errors(as_then, horizon)
-    near = forecaster.past_errors(as_then, _SD_AHEAD)[0]
-    spread = np.sqrt((near**2).mean(axis=1)) if near.size else np.sqrt(history.mean(axis=1))
+    errors, came = past_errors(clean, as_then, horizon)
+    spread = _spread(clean, past_errors(clean, as_then, _SD_AHEAD).errors)
     # The variance of a period's demand is taken to grow with its mean.
     sd = spread[:, None] * np.sqrt(
         np.divide(quantity, quantity.mean(axis=1, keepdims=True), out=np.zeros(quantity.shape), where=quantity > 0)
@@ -101,15 +105,15 @@ def forecast_from(actuals: Sequence[Record], horizon: int, start: Period | None 
     # Without gaps in the sales, the method for intermittent items is the slow level.
     names = [
         "Slow level" if name == "Intermittent" and sales.all() else name
-        for name, sales in zip(names, history, strict=True)
+        for name, sales in zip(names, clean.history, strict=True)
     ]
     by_item = [
         ItemAccuracy(item, name, _share(np.abs(e), c))
         for item, name, e, c in zip(items, names, errors, came, strict=True)
     ]
-    of_mean = forecaster.past_errors(moving_mean(history), horizon)[0]
+    of_mean = past_errors(clean, moving_mean(clean.history), horizon).errors
     one_ahead = np.full(history.shape, np.nan)
-    last = forecaster.past_errors(as_then, 1)[0]
+    last = past_errors(clean, as_then, 1).errors
     one_ahead[:, known - last.shape[1] :] = history[:, known - last.shape[1] :] + last
     is_large = quantity.mean(axis=1, keepdims=True) >= 20
     is_whole = (history % 1 == 0).all(axis=1, keepdims=True)
@@ -122,12 +126,20 @@ def forecast_from(actuals: Sequence[Record], horizon: int, start: Period | None 
         np.where(is_large & is_whole, quantity.round(), quantity.round(3)),
         sd.round(3),
         Accuracy(_share(np.abs(errors), came), _share(errors, came), _share(np.abs(of_mean), came), by_item),
-        _remarks(items, history, past[-1], gap),
+        [*clean.remarks, *_remarks(items, clean.history, past[-1], gap)],
     )
 
 
 def _share(errors: Floats, came: Floats) -> float | None:
-    return float(errors.sum() / came.sum()) if came.any() else None
+    return float(np.nansum(errors) / total) if (total := np.nansum(came)) else None
+
+
+def _spread(clean: Cleaned, errors: Floats) -> Floats:
+    """Returns each item's root mean square error; for one that is too new to test, the deviation of its sales."""
+    tested = np.isfinite(errors).sum(axis=1)
+    by_chance = np.sqrt(clean.history.mean(axis=1))  # as of a Poisson distribution
+    untested = np.maximum(by_chance, clean.history.std(axis=1, where=clean.is_real) if errors.size else 0)
+    return np.where(tested, np.sqrt(np.nansum(errors**2, axis=1) / np.maximum(tested, 1)), untested)
 
 
 def _remarks(items: Sequence[str], history: Floats, last: Period, gap: int) -> list[str]:

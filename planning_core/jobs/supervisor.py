@@ -13,6 +13,7 @@ import psutil
 from planning_core.cores import usable_cores
 from planning_core.jobs.tasks import TASKS
 from planning_core.jobs.watchdog import Watchdog, process_tree
+from planning_core.mps.search.loops.compiling import is_compiling
 from planning_core.plant import InputError
 from planning_core.resources import IMPORT_ROOT
 from planning_core.workspace import SCHEDULER_VARIABLE, Workspace
@@ -120,7 +121,8 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
     for child in children:
         with suppress(psutil.Error):
-            child.kill()
+            if not is_compiling(child.cmdline()):  # which the next search needs
+                child.kill()
     process.wait()
     if process.stdin:
         process.stdin.close()

@@ -86,7 +86,7 @@ class ForecastTask(Task):
     periods: int
 
     def run(self, plant: Plant, runner: Runner) -> Forecast:
-        return forecast_from(plant.tables["actuals"], self.periods, parse_period(plant.periods[0]))
+        return forecast_from(plant.tables, self.periods, parse_period(plant.periods[0]))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from planning_core.workspace.jobs import Job
 
 GRACE = 30.0  # seconds beyond twice the time limit
 _STARVED_GRACE = 600.0
+_LONGEST_PAUSE = 10.0  # seconds between two verdicts, on a machine that is awake
 _IDLE_SECONDS, _LEAST_WORK = 120.0, 0.5  # a worker that uses less processor time than that, for so long, hangs
 _FULL_PRIORITY_SECONDS = 3.0  # of processor time, which is enough for a small plant however busy the machine is
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19)
@@ -31,6 +32,8 @@ class Watchdog:
     _by_process: dict[int, float] = field(default_factory=dict)
     _last_sign: tuple[float, float] = (0.0, 0.0)  # of life: the job's age, and the work by then
     _looked: float = 0.0
+    _age: float | None = None  # of the job, at the last verdict
+    _slept: float = 0.0
 
     def look_at(self, pid: int) -> None:
         """Notes the work done since the first look, and lets pages come before a long job."""
@@ -51,6 +54,10 @@ class Watchdog:
 
     def verdict(self, job: Job, elapsed: float) -> str:
         """Returns why the worker must be stopped after so many seconds, or an empty text."""
+        # The clock runs on while a laptop sleeps, and nobody looks.
+        step = 0.0 if self._age is None else elapsed - self._age
+        self._age, self._slept = elapsed, min(self._slept + (step if step > _LONGEST_PAUSE else 0.0), elapsed)
+        elapsed -= self._slept
         if self.work > self._last_sign[1] + _LEAST_WORK:
             self._last_sign = elapsed, self.work
         if elapsed - self._last_sign[0] > _IDLE_SECONDS and not self.waits_for_cluster:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planning_core.mps.result import Result
 from planning_core.plant import ProblemLog
-from planning_core.plant.numbers import read_number
+from planning_core.plant.numbers import read_typed
 from planning_core.schedule.audit import audit
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.updates import Pins
@@ -20,7 +20,7 @@ def unreadable(edits: Edits) -> dict[tuple[str, str], str]:
     causes = {}
     for cell, text in edits.items():
         try:
-            if read_number(text.strip() or "0") < 0:
+            if read_typed(text.strip() or "0") < 0:
                 causes[cell] = f"{text} is negative; it must be 0 or more"
         except ValueError as error:
             causes[cell] = str(error)
@@ -32,7 +32,7 @@ def typed(edits: Edits) -> dict[tuple[str, str], float]:
     for (name, period), cause in unreadable(edits).items():
         log.error(f"{name} in {period}", cause)
     log.raise_errors()
-    return {cell: read_number(text.strip() or "0") for cell, text in edits.items()}
+    return {cell: read_typed(text.strip() or "0") for cell, text in edits.items()}
 
 
 def edited(result: Result, edits: Edits) -> tuple[Result, Pins]:

@@ -13,7 +13,7 @@ _GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # the second is India's
 _MARKS: dict[Decimal, tuple[str, str]] = {"point": (r"\.", ","), "comma": (",", r"\.")}
 _FORMS = {
-    name: re.compile(rf"(?=.*\d)(?:\d*|{_GROUPED.format(thousands)})(?:{mark}\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
+    name: re.compile(rf"(?=[.,]?\d)(?:\d*|{_GROUPED.format(thousands)})(?:{mark}\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
     for name, (mark, thousands) in _MARKS.items()
 }
 
@@ -45,3 +45,27 @@ def read_number(text: str) -> float:
     if abs(value) > LARGEST_NUMBER:
         raise ValueError(f"{text} is too large; the limit is {LARGEST_NUMBER:,.0f}")
     return value + 0.0
+
+
+def read_share(text: str) -> float:
+    """Returns 0.2 for 0.2 and for 20%."""
+    return read_number(text.removesuffix("%").strip()) / (100 if text.endswith("%") else 1)
+
+
+def read_typed(text: str) -> float:
+    """Returns a number that was typed or pasted. With no file around it, nothing says what the point in 1.200 is."""
+    check_typed(text)
+    return read_number(text)
+
+
+def check_typed(text: str) -> None:
+    """Raises ValueError if a text is another number where the point marks thousands."""
+    if len(values := set(readings(text).values())) > 1:
+        small, large = sorted(values, key=abs)
+        decimal = f"{small:.12g}" if text.rstrip().endswith("0") else f"{small:.4f}"
+        raise ValueError(f"'{text}' could be {small:.12g} or {large:.12g}; write {large:.12g}, or {decimal}")
+
+
+def unmistakable(text: str) -> str:
+    """Returns a stored number as a field shows it, so that it can be sent back as it is: 1.125 becomes 1.1250."""
+    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text

@@ -2,26 +2,29 @@
 
 import calendar
 import re
+import unicodedata
 from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 WEEK_WORD = r"(?:w|wk|week|kw|cw|woche|semaine|semana|sem|s|vecka|uke|uge)"
 _MONTH_NAMES = (
-    "jan january januar janvier janv enero ene gennaio gen januari jän",
-    "feb february februar février fevrier févr fév febrero febbraio februari fev",
-    "mar march märz maerz mär mrz mars marzo maart mrt",
-    "apr april avril avr abril abr aprile",
-    "may mai mayo maggio mag mei",
-    "jun june juni juin junio giugno giu",
-    "jul july juli juillet juil julio luglio lug",
-    "aug august août aout agosto ago augustus",
-    "sep sept september septembre septiembre settembre set",
-    "oct october okt oktober octobre octubre ottobre ott",
-    "nov november novembre noviembre",
-    "dec december dez dezember décembre decembre déc diciembre dic dicembre",
+    "jan january januar janvier janv enero ene gennaio gen januari jän janeiro styczeń январь янв",
+    "feb february februar février fevrier févr fév febrero febbraio februari fev fevereiro luty февраль фев",
+    "mar march märz maerz mär mrz mars marzo maart mrt março marts marzec март мар",
+    "apr april avril avr abril abr aprile kwiecień апрель апр",
+    "may mai mayo maggio mag mei maio maj май",
+    "jun june juni juin junio giugno giu junho czerwiec июнь июн",
+    "jul july juli juillet juil julio luglio lug julho lipiec июль июл",
+    "aug august août aout agosto ago augustus augusti sierpień август авг",
+    "sep sept september septembre septiembre settembre set setembro wrzesień сентябрь сен",
+    "oct october okt oktober octobre octubre ottobre ott outubro out październik октябрь окт",
+    "nov november novembre noviembre novembro listopad ноябрь ноя",
+    "dec december dez dezember décembre decembre déc diciembre dic dicembre dezembro desember grudzień декабрь дек",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+# Chinese, Japanese and Korean count their months.
+MONTHS |= {f"{n:0{digits}d}{sign}": n for n in range(1, 13) for digits in (1, 2) for sign in ("月", "月份", "월")}
 
 _GAP = r"[\s./_,'’–-]"
 _NUMBER = re.compile(rf"(-?\d{{1,9}})(?:\.0*)?|(?:{WEEK_WORD}|p|t|m|per|period|periode|month|monat){_GAP}*(\d{{1,3}})")
@@ -29,12 +32,15 @@ _WEEKS = (
     re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}*{WEEK_WORD}{_GAP}*(?P<week>\d{{1,2}})"),
     re.compile(rf"{WEEK_WORD}{_GAP}*(?P<week>\d{{1,2}}){_GAP}+(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"{WEEK_WORD}{_GAP}*(?P<year>\d{{4}}){_GAP}*(?P<week>\d{{1,2}})"),
+    re.compile(r"(?P<year>\d{4}|\d\d) ?[年년] ?第?(?P<week>\d\d?)(?:[週周]|주차?)"),
 )
 _MONTHS = (
     re.compile(rf"(?P<year>\d{{4}})(?:{_GAP}*m|[/-]|\.(?=\d\d))(?P<month>\d{{1,2}})"),
     re.compile(rf"(?:m{_GAP}*)?(?P<month>\d{{1,2}}){_GAP}(?P<year>\d{{4}})"),
     re.compile(rf"(?P<month>[^\W\d]+){_GAP}*(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<year>\d{{4}}){_GAP}*(?P<month>[^\W\d]+)\.?"),
+    re.compile(r"(?P<year>\d{4}|\d\d) ?[年년/.-] ?(?P<month>\d\d?)[月월][度份]?"),
+    re.compile(r"(?P<month>\d\d?)[月월]份? (?P<year>\d{4})"),
 )
 
 
@@ -58,7 +64,7 @@ class Period(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_period(text: str) -> Period:
     """Returns the period that a label names. Raises ValueError with a cause that a planner can act on."""
-    plain = text.strip().lower()
+    plain = unicodedata.normalize("NFKC", text).strip().lower()
     if match := _NUMBER.fullmatch(plain):
         return Period("number", int(match[1] or match[2]))
     for match in filter(None, (form.fullmatch(plain) for form in _WEEKS)):

@@ -40,7 +40,7 @@ def curves(today: Outcome, outcomes: Sequence[Outcome]) -> go.Figure:
                 line={"color": colour, "dash": "dash" if is_unlike else "solid"},
             )
         )
-    axis = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
+    axis = {"tickformat": ",~r", "hoverformat": ",.2~f", "fixedrange": True}
     cost = with_unit("Total cost" if are_alike else "Above its own cheapest", plant.currency)
     return figure(
         traces,

@@ -41,7 +41,10 @@ def _columns_by_item(reading: Reading, items: set[str]) -> dict[str, dict[str, s
     """Returns, by heading, each item's text. A column in which an item has several texts is left out."""
     header, columns = reading.header, dict[str, dict[str, str]]()
     code = header.roles.index("item")
-    rows = [cells for cells in reading.grid.rows[header.row :] if code < len(cells) and cells[code] in items]
+    numbered = enumerate(reading.grid.rows[header.row :], header.row + 1)
+    rows = [
+        cells for n, cells in numbered if code < len(cells) and cells[code] in items and n not in reading.filtered_out
+    ]
     for position, (title, role) in enumerate(zip(header.titles, header.roles, strict=True)):
         if role not in ("", "unit", "location") or not title or mentions_total(title) or looks_like_period(title):
             continue

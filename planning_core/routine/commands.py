@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, get_args
 
-from planning_core.files.choices import Choices
+from planning_core.files.choices import Choices, filters_of
 from planning_core.files.database_source import SOURCE_SUFFIX
 from planning_core.files.formats.opening import files_at
 from planning_core.files.grid import Layout, Mode
@@ -67,12 +67,16 @@ def import_files(
     start: str | None = None,
     sheet: str | None = None,
     tables: Mapping[str, str] | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    skip_rows: Mapping[str, str] | None = None,
     **reading: Any,
 ) -> Imported:
     """Returns what the files changed in the plant, which they start if there is none. `reading` is as in read_plant."""
     paths = [files] if isinstance(files, str | PathLike) else files
-    layout = Layout(**{name: value for name, value in reading.items() if value is not None})
-    choices = Choices(layout, sheet, tables or {})
+    layout = Layout(
+        filters=filters_of(only or {}), **{name: value for name, value in reading.items() if value is not None}
+    )
+    choices = Choices(layout, sheet, tables or {}, skip_rows or {})
     return Imported.of(run_import(open_workspace(workspace), paths, plant, choices, wishes_of(modes, start), dry_run))
 
 

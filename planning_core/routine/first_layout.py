@@ -35,13 +35,13 @@ def first_layout(plant: Plant, sources: Sequence[Source] = ()) -> OrderLayout:
         *([column("supplier")] if plant.tables["suppliers"] else []),
         *map(column, ("quantity", "start_date", "due_date") if is_dated else ("period", "quantity")),
     ]
-    has_semicolons = any(source.grid.separator == ";" for source in sources)
+    separators = {source.grid.separator for source in sources if source.reading}
+    date_format, marks = _date_format(sources), {reading.decimal for reading in readings} - {None}
+    # Where no number shows the mark, semicolons do, and in a tab file so do points in the dates.
+    has_comma = "comma" in marks or (not marks and (";" in separators or ("\t" in separators and "." in date_format)))
+    separator = next((mark for mark in ";\t" if mark in separators), ";" if has_comma else ",")
     return OrderLayout(
-        "Orders",
-        tuple(columns),
-        _date_format(sources),
-        separator=";" if has_semicolons else ",",
-        decimal="comma" if has_semicolons else "point",
+        "Orders", tuple(columns), date_format, separator=separator, decimal="comma" if has_comma else "point"
     )
 
 

@@ -33,7 +33,7 @@ def with_forecast(understood: Understanding, before: Plant | None, wishes: Wishe
     # The import reports the faults of overrides.
     new = parse_sheet(TABLES["overrides"], sheets["overrides"], ProblemLog()).records if "overrides" in sheets else []
     overrides = {(row.get("item"), row.get("period")): row for row in (*tables["overrides"], *new) if "quantity" in row}
-    found = forecast_from(tables["actuals"], periods, parse_period(before.periods[0]) if before else None)
+    found = forecast_from(tables, periods, parse_period(before.periods[0]) if before else None)
     log.note("demand", f"forecast from the actuals for {count(periods, 'period')}. {found.sentence()}")
     for remark in found.remarks:
         log.warn("actuals", remark)

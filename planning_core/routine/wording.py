@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planning_core.files.grid import Mode
+from planning_core.files.grid import Mode, column_name
 from planning_core.files.lists.treatment import Treatment
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.understanding import Source
@@ -45,13 +45,16 @@ def reading_rows(sources: Sequence[Source]) -> list[tuple[str, str, str, str]]:
             rows.append((name, "Left out", "", source.guess.reason.capitalize()))
             continue
         header, table = reading.header, reading.table
+        totals = {role: f" (total {amount(total)})" for role, total in reading.totals.items() if not reading.refused}
+        names = [column_name(title, position) for position, title in enumerate(header.titles)]
         columns = [
-            title if title.casefold().replace(" ", "_") == role else f"{title} → {role.replace('_', ' ')}"
-            for title, role in zip(header.titles, header.roles, strict=True)
+            (name if name.casefold().replace(" ", "_") == role else f"{name} → {role.replace('_', ' ')}")
+            + totals.get(role, "")
+            for name, role in zip(names, header.roles, strict=True)
             if role not in ("", VALUES)
         ]
-        if across := [title for title, role in zip(header.titles, header.roles, strict=True) if role == VALUES]:
-            columns.append(f"quantities under {across[0]} to {across[-1]}")
+        if across := [name for name, role in zip(names, header.roles, strict=True) if role == VALUES]:
+            columns.append(f"quantities under {across[0]} to {across[-1]}{totals.get(VALUES, '')}")
         owner = next((key for key in ("order", "item", "parent", "resource") if key in reading.roles), "")
         owner = "item" if not owner and "item" in table.keys else owner
         holds = count(len(set(reading.column(owner))), owner) if owner else count(len(reading.rows), "row")

@@ -16,11 +16,11 @@ from planning_core.schedule.days.lot_dates import LotDates, lot_dates
 from planning_core.schedule.days.timetable import Timetable
 from planning_core.schedule.days.timing import timetable
 from planning_core.schedule.order_matching import Lot, Step, numbered_orders, planned_lots, released_lots, steps
+from planning_core.schedule.order_quantities import as_ordered
 from planning_core.schedule.schedule import Schedule
 
 ChangeAction = Literal["create", "change", "cancel"]
 MONDAY, FRIDAY = 0, 4
-DECIMALS = 6
 _REFERENCE_LETTERS = 10  # of five bits each
 
 
@@ -150,12 +150,12 @@ def _change(plant: Plant, i: int, step: Step) -> OrderChange:
         kind=kind,
         item=plant.items[i],
         route=_route(plant, lot, was),
-        quantity=round(now.quantity, DECIMALS) if now else 0.0,
+        quantity=as_ordered(now.quantity) if now else 0.0,
         period=str(period),
         arrival=str(period.shifted(lead)),
         is_due_early=is_due_early(plant, i, kind, lead),
         period_before=None if before is None else str(before),
-        quantity_before=round(was.quantity, DECIMALS) if was else 0.0,
+        quantity_before=as_ordered(was.quantity) if was else 0.0,
     )
     return _of_order(change, order) if order else change
 

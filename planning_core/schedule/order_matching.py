@@ -7,6 +7,7 @@ import numpy as np
 
 from planning_core.plant import Floats, Plant
 from planning_core.plant.work_orders import WorkOrder
+from planning_core.schedule.order_quantities import are_same_order
 from planning_core.schedule.schedule import Schedule
 from planning_core.tolerances import SAME
 
@@ -90,7 +91,9 @@ def steps(orders: Sequence[Lot], lots: Sequence[Lot], may_move: MayMove) -> list
 
 
 def is_same(a: float, b: float) -> bool:
-    return abs(a - b) <= SAME * max(1, a, b)
+    if a == b or abs(a - b) > max(1, SAME * max(a, b)):  # as nearly all are, which spares the arrays
+        return a == b
+    return bool(are_same_order(np.array(a), np.array(b)))
 
 
 def _total(lots: Sequence[Lot]) -> float:

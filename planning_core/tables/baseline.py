@@ -4,6 +4,7 @@ import numpy as np
 
 from planning_core.plant import EarlierPlan, Flags, Plant
 from planning_core.plant.periods import parse_period
+from planning_core.schedule.order_quantities import are_same_order
 from planning_core.tables.lots_by_route import lots_unknown_to_erp
 
 
@@ -24,7 +25,8 @@ def with_planned_orders(plant: Plant, releases: tuple[EarlierPlan, ...]) -> tupl
         return (EarlierPlan(str(parse_period(plant.periods[0]).shifted(-1)), ordered, covers),)
     last = releases[-1]
     ordered += plant.routes.summed_by_item(lots_unknown_to_erp(plant, last.issued))
-    quantity = np.where(erp_has_the_say(plant, last), ordered, last.quantity)
+    is_other = erp_has_the_say(plant, last) & ~are_same_order(ordered, last.quantity)
+    quantity = np.where(is_other, ordered, last.quantity)
     return (*releases[:-1], EarlierPlan(last.issued, quantity, covers | last.covers))
 
 

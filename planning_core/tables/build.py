@@ -26,6 +26,7 @@ from planning_core.tables.consumption import demand_after_consumption, open_quan
 from planning_core.tables.estimates import estimates_of
 from planning_core.tables.fence import where_the_fence_gave_way, with_fence_giving_way
 from planning_core.tables.firm_orders import with_firm_orders, without_firm_hours
+from planning_core.tables.gaps import gaps_of
 from planning_core.tables.handovers import bands_to_follow, with_handovers
 from planning_core.tables.lots_by_route import item_pins, with_lots_by_route
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
@@ -33,6 +34,7 @@ from planning_core.tables.routes import bill_of, routes_of, with_usual_shares
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.run_orders import with_order_of_work
 from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
+from planning_core.tables.shares import with_plain_shares
 from planning_core.tables.sheet import Sheet
 from planning_core.tables.unit_values import LOOKS_ROLLED_UP, ROLLED_UP, cost_counted_twice, with_unit_values
 from planning_core.tables.work_order_checks import check_placed_orders
@@ -50,6 +52,7 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     }
     if parsed["items"].readable and (not parsed["items"].records or sheets["items"].partial):
         parsed["items"] = _with_unlisted_items(parsed, log)
+    parsed["settings"] = with_plain_shares(parsed["settings"], log)
     horizon = check_tables(parsed, log)
     log.raise_errors()
     tables = {name: tuple(table.records) for name, table in parsed.items()}
@@ -65,6 +68,8 @@ def build_plant(sheets: Mapping[str, Sheet], log: ProblemLog | None = None) -> P
     check_placed_orders(plant, parsed["work_orders"], log)
     for overload in firm_overloads(without_firm_hours(plant)):
         log.warn("work_orders", overload)
+    for gap in gaps_of(plant):
+        log.warn(parsed[gap.table].source, str(gap))
     if plant.cost_estimate:
         log.note("items", plant.cost_estimate)
     if twice := cost_counted_twice(plant):

@@ -201,12 +201,18 @@ def _plans_are_plausible(tables: Parsed, horizon: list[Period], log: ProblemLog)
     if later := sorted(issued for issued in plans.distinct("issued") if issued > horizon[0]):
         issues = listing([str(period) for period in later])
         log.warn(plans.source, f"a plan is issued in {issues}, after the horizon starts in {horizon[0]}")
-    for issued, first in dict(sorted(pairs, reverse=True)).items():
-        if first.ordinal - issued.ordinal > _LONGEST_LEAD[first.kind]:
-            cause = (
-                f"a plan is issued in {issued}, long before the first period that it lists, {first}; is that mistyped?"
-            )
-            log.warn(plans.source, cause, plans.rows[plans.column("issued").index(issued)], "issued")
+    listed = sorted(pairs)
+    for before, (issued, period) in zip([None, *listed], listed, strict=False):
+        is_first = before is None or before[0] != issued
+        if period.ordinal - (issued if before is None or is_first else before[1]).ordinal <= _LONGEST_LEAD[period.kind]:
+            continue
+        row = next(row for row, record in plans if (record.get("issued"), record.get("period")) == (issued, period))
+        if is_first:
+            cause = f"a plan is issued in {issued}, long before the first period that it lists, {period}"
+            log.warn(plans.source, f"{cause}; is that mistyped?", row, "issued")
+        elif period > horizon[-1]:
+            cause = f"{period} lies long after the rest of the plan issued in {issued}, and is not counted"
+            log.warn(plans.source, f"{cause}; is that mistyped?", row, "period")
     latest = max(plans.distinct("issued"), default=None)
     ordered = {
         r.get("item")

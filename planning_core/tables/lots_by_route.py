@@ -8,6 +8,7 @@ import numpy as np
 from planning_core.plant.arrays import Floats
 from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import EarlierPlan, Plant, Record, Tables
+from planning_core.schedule.order_quantities import are_same_order
 from planning_core.tables.routes import positions_of, route_names_of
 
 
@@ -81,5 +82,6 @@ def _with_routes_of_orders(plant: Plant, baseline: EarlierPlan, released: Floats
     for _, t, order in plant.planned_orders:
         if order.route is not None:
             ordered[positions[order.item, order.route], t] += order.quantity
+    ordered = np.where(are_same_order(ordered, released), released, ordered)
     is_ordered = plant.is_in_erp[:, None] & np.isclose(routes.summed_by_item(ordered), baseline.quantity)
     return np.where(is_ordered[routes.item], ordered, released)

@@ -13,7 +13,7 @@ from planning_core.plant.periods import MONTHS, Period, parse_period
 from planning_core.plant.problems import ProblemLog
 from planning_core.plant.work_orders import When
 from planning_core.tables.schema import Column, Table
-from planning_core.tables.sheet import Sheet
+from planning_core.tables.sheet import Sheet, without_noise
 from planning_core.text import listing
 
 _ONLY_LONG = {"sd": None, "shipped": 0.0}  # figures of a single cell, for which the wide form has no place
@@ -89,7 +89,7 @@ def _with_distinct_keys(table: Table, parsed: ParsedTable, log: ProblemLog) -> P
         if table.name == "bom" or (table.quantities and table.name != "pins"):
             if "shipped" in record:  # too much shipped of one line is not owed less of another
                 first["shipped"] = sum(min(r.get("shipped", 0.0), r.get("quantity", 0.0)) for r in (first, record))
-            first["quantity"] = first.get("quantity", 0.0) + record.get("quantity", 0.0)
+            first["quantity"] = without_noise(first.get("quantity", 0.0) + record.get("quantity", 0.0))
             if record.get("sd") is not None:
                 first["sd"] = math.hypot(first.get("sd") or 0.0, record["sd"])
         else:
@@ -219,7 +219,7 @@ def _read_cell(column: Column, text: str) -> object:
         if column.blank:
             return None
         if column.key:
-            raise ValueError(f"the {column.name} is missing")
+            raise ValueError(f"the {column.name}{' date' * (column.name == 'from')} is missing")
         return 0.0 if column.kind == "number" else ""
     if column.kind == "text":
         return text

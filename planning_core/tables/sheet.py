@@ -38,6 +38,15 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
+def without_noise(value: float) -> float:
+    """Returns a computed number without the noise in its last digits, so that 0.1 + 0.7 is 0.8."""
+    return float(f"{value:.13g}")
+
+
+def number_text(value: float) -> str:
+    return cell_text(without_noise(value))
+
+
 def to_sheet(table: Table, records: Iterable[Record], *, wide: bool = False) -> Sheet:
     records = list(records)
     if not (wide and table.quantities and records) or any(map(_needs_a_row, records)):

@@ -41,8 +41,8 @@ RESTS_ON = (
     "families",
 )
 _SETTINGS = {
-    "demand_variation": "Deviation of demand, as a share",
-    "service_level": "Service level, as a share",
+    "demand_variation": "Deviation of demand, such as 20%",
+    "service_level": "Service level, such as 95%",
     "sub_periods": "Sub-periods in a period",
 }
 _KEEP: dict[str, Any] = {"persist_state": "session"}

@@ -32,6 +32,7 @@ from planning_core.reports.html_tables import number_row, period_table, text_tab
 from planning_core.schedule.actions import actions
 from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.lot_rules import RULES
+from planning_core.schedule.order_quantities import as_ordered
 from planning_core.text import amount, count, file_name, money
 from planning_core.ui.components import job_status, named_plans, work_orders
 from planning_core.ui.components.curve_picker import CHART
@@ -143,13 +144,13 @@ def _orders(context: Context, plan_name: str, bill: BillOfMaterials, parts: Plan
     name = f"{file_name(context.name, bill.plant.periods[0], plan_name, 'part-orders')}.csv"
     st.download_button(
         "Orders as CSV",
-        partial(write_csv, header, rows),
+        partial(write_csv, header, [(*row[:3], as_ordered(row[3]), *row[4:]) for row in rows]),
         name,
         "text/csv",
         on_click="ignore",
         icon=":material/download:",
     )
-    numbers = {title: st.column_config.NumberColumn(format="%,.0f") for title in (header[3], header[5])}
+    numbers = {title: st.column_config.NumberColumn(format="localized") for title in (header[3], header[5])}
     frame = pd.DataFrame(rows, columns=header).astype({header[5]: float})
     st.dataframe(
         frame, column_config=numbers, hide_index=True, row_height=28, placeholder="", alt="Part orders, earliest first"

@@ -1,6 +1,8 @@
 """A workspace as one file, and back."""
 
+import sqlite3
 import tempfile
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
@@ -68,6 +70,9 @@ def _in_todays_format(scratch: Path, name: str, data: bytes) -> Path:
         (path := scratch / FILE_NAME).write_bytes(data)
         copies.check(path)
         Database(scratch)
+        # A copy brings its kind of journal along, and a network drive cannot have the write-ahead log.
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("PRAGMA journal_mode = DELETE")
     except OSError as error:
         raise InputError.at(str(scratch), f"cannot be written, so nothing was changed: {error.strerror}") from None
     except DamagedError:

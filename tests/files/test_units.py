@@ -5,6 +5,7 @@ import re
 import pytest
 
 from planning_core import InputError
+from planning_core.plant.deviation import deviation
 
 DEMAND = {"demand": "item,2027-W10,2027-W11|A,600,800"}
 HOURS = "Work center,Capacity (h/week)|L,40"
@@ -85,3 +86,10 @@ def test_metric_units_factors_and_thousands(read_files):
     assert read_files({**DEMAND, **bill}).tables["bom"][0]["quantity"] == 0.25
     assert read_files({"demand": "Item,Date,Qty,UOM,Conversion Factor|A,2027-03-08,5,Box,6"}).demand.sum() == 30
     assert read_files({"demand": "item,period,Forecast (000s)|A,1,1.5"}).demand.sum() == 1500
+
+
+@pytest.mark.parametrize("text", ["0.2", "20%", "20 %", "20"])
+def test_a_deviation_may_be_written_in_percent(read_files, text):
+    plant = read_files({"demand": "item,W1|A,50", "settings": f"name,value|demand_variation,{text}"})
+    assert deviation(plant)[0].tolist() == [[10]]
+    assert ("read as 20%" in " ".join(plant.warnings)) == (text == "20")

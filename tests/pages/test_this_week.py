@@ -158,3 +158,37 @@ def test_typed_edits_outlive_the_session(open_page, stored, workspace):
     assert (current(workspace).demand[0, 0], current(workspace).fixed[0, 2]) == (11, 7)
     assert open_page("this_week").control("Note").value == "Agreed"
     assert "Unsaved" not in open_page("plant_data").text
+
+
+def test_a_choice_of_rows_is_remembered_and_a_new_value_is_asked_about(open_page, workspace, tmp_path):
+    text = "Site,Item,Week,Forecast\nGent,A,{0},10\nLille,A,{0},200\n"
+    (first := tmp_path / "forecast 1.csv").write_text(text.format("2027-W10"))
+    (second := tmp_path / "forecast 2.csv").write_text(text.format("2027-W11") + "Bonn,A,2027-W11,7\n")
+    page = open_page("this_week")
+    page.upload([first])
+    assert "Which rows count?" in page.text and "(total 210)" in page.table("What was understood")[1][3]
+    page.enter("Site, in", ["Gent"])
+    assert "(total 10)" in page.table("What was understood")[1][3] and not page.has("That is right")
+    page.press("Import")
+    page.upload([second])
+    assert page.has("That is right") and "left out: 2 rows with Lille, Bonn" in page.text
+    page.press("Import")
+    assert current(workspace).demand.tolist() == [[10]]
+
+
+def test_a_refused_sheet_is_read_by_pointing(open_page, workspace, tmp_path):
+    (path := tmp_path / "x.csv").write_text("a,b,c,d\n,,10|27,11|27\nx,A,1,2\ny,memo,?,?\nz,B,3,4\n")
+    page = open_page("this_week")
+    page.upload([path])
+    page.choose("Header", "Row 2")
+    page.enter("Periods are written as", "WW|YY")
+    page.choose("Column 2", "item")
+    page.choose("Column 1", "Leave out")
+    page.enter("Rows to leave out", "4")
+    page.press("Import")
+    plant = current(workspace)
+    assert (plant.items, plant.periods, plant.demand.tolist()) == (
+        ("A", "B"),
+        ("2027-W10", "2027-W11"),
+        [[1, 2], [3, 4]],
+    )

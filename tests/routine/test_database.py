@@ -1,4 +1,4 @@
-"""Sources, on SQLite and on a real PostgreSQL. `.ci/run` starts one and names it in STEADYPLAN_TEST_POSTGRESQL."""
+"""Sources, on SQLite and on a real PostgreSQL and MariaDB. `.ci/run` starts those two."""
 
 import os
 import sqlite3
@@ -11,6 +11,7 @@ import sqlalchemy
 from planning_core import InputError, import_files
 from planning_core.routine.preview import opened
 from tests.test_cli import steadyplan
+from tests.workspace.test_jobs import eventually
 
 ERP = (
     "CREATE TABLE stock (code VARCHAR(20), qty NUMERIC(12, 3), cost NUMERIC(12, 3))",
@@ -22,7 +23,11 @@ QUERIES = {
     "items": "select code as item, qty as on_hand, cost as holding_cost from stock where code not like 'X%:y;'",
     "demand": "select code as item, due as period, qty as quantity from sales order by 1, 2;",
 }
-PASSWORD = "p@ss/w:rd#%41?"
+PASSWORD = "p@ss/wörd€:#%41?"
+ENDLESS = (
+    "with recursive n(i) as (select 1 union all select i + 1 from n where i < 999) "
+    "select max(a.i + b.i + c.i + d.i) from n a, n b, n c, n d"
+)
 
 
 class Erp:
@@ -68,7 +73,23 @@ def postgresql(tmp_path, monkeypatch):
         connection.exec_driver_sql(f"DROP ROLE {name}")
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture
+def mariadb(tmp_path, monkeypatch):
+    if not (admin_url := os.environ.get("STEADYPLAN_TEST_MARIADB")):
+        pytest.skip("there is no MariaDB to test on; .ci/run starts one, or set STEADYPLAN_TEST_MARIADB")
+    admin = sqlalchemy.create_engine(admin_url, isolation_level="AUTOCOMMIT", poolclass=sqlalchemy.NullPool)
+    name = f"erp_{uuid.uuid4().hex}"
+    with admin.connect().execution_options(no_parameters=True) as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        connection.exec_driver_sql(f"GRANT ALL ON {name}.* TO {name}@'127.0.0.1' IDENTIFIED BY '{PASSWORD}'")
+        monkeypatch.setenv("ERP_PASSWORD", PASSWORD)
+        url = f"mysql+pymysql://{name}:${{ERP_PASSWORD}}@{admin.url.host}:{admin.url.port}/{name}"
+        yield Erp(tmp_path, url, sqlalchemy.create_engine(admin.url.set(database=name), poolclass=sqlalchemy.NullPool))
+        connection.exec_driver_sql(f"DROP DATABASE {name}")
+        connection.exec_driver_sql(f"DROP USER {name}@'127.0.0.1'")
+
+
+@pytest.fixture(params=["sqlite", "postgresql", "mariadb"])
 def erp(request):
     return request.getfixturevalue(request.param)
 
@@ -93,7 +114,7 @@ def test_a_source_starts_and_updates_a_plant(erp, empty):
         ("delete from sales", "begins with SELECT"),
         ("select 1; delete from sales", "one statement"),
         ("with gone as (select 1) delete from sales", "the database says"),
-        ("with recursive n(i) as (select 1 union all select i + 1 from n) select max(i) from n", "within 2 s"),
+        (ENDLESS, "within 2 s"),
     ],
 )
 def test_a_failed_refresh_changes_nothing_here_or_there(erp, empty, query, words):
@@ -154,5 +175,43 @@ def test_a_source_among_dropped_files_is_never_run(sqlite, workspace):
 
 def test_a_misspelt_column_does_not_drop_a_stock_list(sqlite, empty):
     import_files(sqlite.source(), **empty.where)
-    with pytest.raises(InputError, match="query stock: its columns are item, onhnad"):
+    with pytest.raises(InputError, match="sheet stock, row 1: no heading says which column has the stock: onhnad"):
         import_files(sqlite.source(stock="select code as item, qty as onhnad from stock"), **empty.where)
+
+
+def test_mariadb_gives_up_a_query_that_has_timed_out(mariadb, empty):
+    with pytest.raises(InputError, match="within 1 s"):
+        import_files(mariadb.source(1, demand=ENDLESS), **empty.where)
+    running = "SELECT count(*) FROM information_schema.processlist WHERE db = database() AND info LIKE 'with rec%'"
+    eventually(lambda: mariadb.run(running) == 0)
+
+
+@pytest.mark.parametrize("server", ["postgresql", "mariadb"])
+def test_a_time_keeps_its_fractions_of_a_second(request, server, workspace):
+    source = request.getfixturevalue(server).source(routings="select cast('00:00:01.25' as time(3)) as run_time")
+    assert opened(workspace, [], sources=[source]).grids[0].rows[1] == ["00:00:01.250000"]
+
+
+def test_a_semicolon_before_with_is_allowed(sqlite, empty):
+    import_files(
+        sqlite.source(demand="-- T-SQL's habit\n;WITH d AS (select 'A' item, 1 period, 5 quantity) select * from d"),
+        **empty.where,
+    )
+    assert empty.plant.demand.tolist() == [[5]]
+
+
+@pytest.mark.parametrize(
+    ("query", "word"),
+    [
+        ("select 1 delete from sales", "DELETE"),
+        ("select 1commit", "COMMIT"),
+        ("select * into copy from sales", "INTO"),
+        ("select 1 as [it's] drop table sales --'", "DROP"),
+        ("select 1 select 2", "SELECT"),
+        (";with a as (select 1 as [delete]) select 'drop' from a union all select (select 2) -- exec", ""),
+    ],
+)
+def test_t_sql_needs_no_semicolon_between_statements(sqlite, empty, query, word):
+    source = sqlite.source(url="mssql+nodriver://", demand=query)
+    with pytest.raises(InputError, match=f"only selects, but has {word}" if word else "nodriver"):
+        import_files(source, **empty.where)

@@ -11,6 +11,7 @@ import pytest
 from planning_core import InputError, export, read_plant
 from planning_core.cli import run_command
 from planning_core.files.order_layout import OrderColumn, OrderLayout
+from planning_core.routine.exporting import layouts_of
 from tests.exports import sap_style, written
 
 CHANGES = OrderLayout(
@@ -133,3 +134,25 @@ def test_the_commands(tmp_path, capsys):
     assert run("import", *written(tmp_path, sap_style(1)))["changes"]["items"]["changed"] == 8
     assert run("undo-import")["undone"] == "Imported week-2.xlsx"
     assert "is not a table with" in run("import", tmp_path / "week-2.xlsx", "--mode", "items=wipe", code=2)
+
+
+def test_an_order_has_three_decimals_and_comes_back_as_no_change(empty, tmp_path):
+    empty.take(
+        items="item,holding_cost,setup_cost|-B,100,1",
+        demand="item,2027-W10,2027-W11|-B,10,0.7",
+        routings="item,resource,run_time,yield|-B,L,1,0.9",
+        capacity="resource,regular|L,40",
+    )
+    changes = empty.release().to_dict()["order_changes"]
+    assert [change["quantity"] for change in changes] == [11.112, 0.778]  # 11.111… and 0.777…, so that they suffice
+    assert "\r\n-B,L,11.112," in exported(empty, tmp_path / "out", "Orders.csv").decode()
+    empty.take(work_orders="order,item,kind,quantity,due|M1,-B,make,11.112,2027-03-12|M2,-B,make,0.778,2027-03-19")
+    again = empty.release().to_dict()
+    assert (again["order_changes"], again["totals"]["change"]) == ([], 0)
+
+
+@pytest.mark.parametrize("forecast", ["Item\t2027-W10\nA\t7,5", "Item\t08.03.2027\t15.03.2027\nA\t7\t0"])
+def test_german_tab_files_get_tabs_and_a_decimal_comma_back(empty, forecast):
+    empty.take_files({"forecast.txt": forecast.encode()})
+    (layout,) = layouts_of(empty.workspace, empty.head)
+    assert (layout.separator, layout.decimal) == ("\t", "comma")

@@ -7,7 +7,7 @@ SALES = "item,1,2,3,4,5,6|A,30,30,30,30,30,30|B,20,24,20,24,20,24"
 def test_past_sales_alone_start_a_plant_and_an_override_outlives_next_weeks(empty):
     empty.take({"tables": {"actuals.csv": "actuals"}}, actuals=SALES)
     assert (empty.plant.periods[0], set(empty.plant.demand[0])) == ("7", {30})
-    found, own = forecast_from(empty.plant.tables["actuals"], 4), overrides_with(empty.plant, {("A", "9"): 99})
+    found, own = forecast_from(empty.plant.tables, 4), overrides_with(empty.plant, {("A", "9"): 99})
     use_forecast(empty.workspace, empty.head, found, own, with_safety_stock=True)
     empty.take(actuals="item,7|A,30|B,20")
     plant = empty.plant

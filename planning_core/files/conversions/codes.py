@@ -23,7 +23,12 @@ def match_codes(readings: Sequence[Reading], stored_items: Iterable[str], stored
     for reading in readable:
         # A stock list is only looked up, so it may also have lost a code's leading zeros.
         _respell(reading, reading.positions(*_ITEM_ROLES), items, loose_code if reading.partial else str.casefold)
-        _respell(reading, reading.positions("resource"), resources, str.casefold)
+        _respell(reading, reading.positions("resource"), resources, _loose_name)
+
+
+def _loose_name(name: str) -> str:
+    """Returns a name without letter case, and with plain single spaces."""
+    return " ".join(name.casefold().split())
 
 
 def _respell(reading: Reading, positions: list[int], known: set[str], loosely: Callable[[str], str]) -> None:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 
-from planning_core.files.grid_reading import Reading, Row, number_text, value_of
+from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.known import Known
 from planning_core.files.recognition.units import DAYS, TimeUnit, parse_unit
 from planning_core.files.recognition.words import folded
+from planning_core.tables.sheet import number_text
 
 _TITLE_UNIT = re.compile(r"\bin ('?000s?|thousands|minutes|hours|seconds)\b", re.IGNORECASE)
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from planning_core.files.conversions.columns import said_unit
-from planning_core.files.grid_reading import Reading, number_text, value_of
+from planning_core.files.grid_reading import Reading, value_of
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.recognition.units import is_measure, measure_of
 from planning_core.tables import TABLES
+from planning_core.tables.sheet import number_text
 from planning_core.text import listing
 
 

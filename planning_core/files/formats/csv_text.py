@@ -3,8 +3,10 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from planning_core.files.formats.decoding import decode
 from planning_core.files.grid import Grid, check_size
@@ -13,32 +15,67 @@ from planning_core.files.recognition.header_rows import TOP_ROWS
 from planning_core.files.recognition.headings import is_known
 from planning_core.plant import InputError, Problem
 from planning_core.plant.limits import MAX_CELLS
-from planning_core.tables.sheet import cell_text
+from planning_core.tables.sheet import cell_text, number_text
+from planning_core.text import rows_named
 
 # A spreadsheet would run such a cell as a formula. An apostrophe in front stops that, and reading takes it off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"-?\d+([.,]\d+)?(e[+-]?\d+)?")
+_PLAIN_CODE = re.compile(r"[-+@][\w .,/#*%+-]*")  # with no call, link or command in it
 
 
 def read_csv(file: str, data: bytes, code_page: str | None = None) -> Grid:
     text, code_page = decode(file, data, code_page)
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
-        raise InputError.at(file, "this is a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV")
     if declared := re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?:\r\n?|\n)', text):
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
         separator = max("\t;|,", key=lambda candidate: _fit(text[:200_000], candidate))
     check_size(file, cells=text.count(separator) + max(text.count("\n"), text.count("\r")))
     _check_quantities(file, text, separator)
-    escaped = "'" in text or '="' in text
-    rows: list[list[str]] = []
-    try:
-        for cells in csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True):
-            rows.append([_unescaped(cell.strip()) for cell in cells] if escaped else list(map(str.strip, cells)))
-    except csv.Error as error:
-        cause = f"this is not valid CSV ({error}); is a quotation mark left open?"
-        raise InputError([Problem(file, cause, len(rows) + 1)]) from None
-    return Grid(file, "", rows, separator, code_page, data if code_page else b"")
+    records, strays = _records(file, text, separator)
+    if "'" in text or '="' in text:
+        rows = [[_unescaped(cell.strip()) for cell in cells] for cells in records]
+    else:
+        rows = [list(map(str.strip, cells)) for cells in records]
+    doubts = (f"a stray quotation mark was read as part of the text: {rows_named(strays)}",) if strays else ()
+    return Grid(file, "", rows, separator, code_page, data if code_page else b"", doubts=doubts)
+
+
+def _records(file: str, text: str, separator: str) -> tuple[list[list[str]], list[int]]:
+    """Returns the cells of each row, and the numbers of the rows with a quotation mark that opens no quoted cell.
+
+    Such a mark would swallow the lines up to the next one. It shows in that these lines are whole rows by themselves.
+    """
+    lines = io.StringIO(text, newline="").readlines()
+
+    def reader_from(start: int) -> Any:
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        return csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+
+    with suppress(csv.Error):
+        if len(rows := list(reader_from(0))) == len(lines):
+            return rows, []
+    widths = Counter(line.count(separator) for line in lines if separator in line and '"' not in line)
+    usual = max(widths, key=widths.__getitem__, default=None)
+    if usual == 1 and separator != "\t":  # any line of a quoted text may have one comma
+        usual = None
+    rows, strays, start = [], [], 0
+    while start < len(lines):
+        reader, is_whole = reader_from(start), lines[start].count(separator) == usual
+        try:
+            cells = next(reader)
+            further = [line for line in lines[start + 1 : start + reader.line_num] if line.strip()]
+            is_stray = is_whole and further and all(line.count(separator) >= (usual or 0) for line in further)
+        except csv.Error as error:
+            if not (is_stray := is_whole and '"' in lines[start]):
+                cause = f"this is not valid CSV ({error}); is a quotation mark left open?"
+                raise InputError([Problem(file, cause, len(rows) + 1)]) from None
+        if is_stray:
+            cells = [re.sub(r'^"([^"]*)"$', r"\1", cell.strip()) for cell in lines[start].split(separator)]
+            strays.append(len(rows) + 1)
+        rows.append(cells)
+        start += 1 if is_stray else reader.line_num
+    return rows, strays
 
 
 def _check_quantities(file: str, text: str, separator: str) -> None:
@@ -77,13 +114,23 @@ def _unescaped(cell: str) -> str:
 
 
 def write_csv(
-    header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ",", encoding: str = "utf-8-sig"
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    separator: str = ",",
+    encoding: str = "utf-8-sig",
+    *,
+    is_for_an_erp: bool = False,
 ) -> bytes:
-    """Returns the file. Without the byte-order mark of utf-8-sig, Excel garbles accents."""
+    """Returns the file. Without the byte-order mark of utf-8-sig, Excel garbles accents.
+
+    An ERP would take an apostrophe for part of a code, so there only a cell that could run something gets one.
+    """
+    harmless = _PLAIN_CODE if is_for_an_erp else _PLAIN_NUMBER
+
+    def text_of(cell: object) -> str:
+        text = number_text(cell) if isinstance(cell, float) else cell_text(cell)
+        return f"'{text}" if _FORMULA.match(text) and not harmless.fullmatch(text) else text
+
     out = io.StringIO()
-    csv.writer(out, delimiter=separator).writerows([_inert(cell_text(cell)) for cell in row] for row in (header, *rows))
+    csv.writer(out, delimiter=separator).writerows(map(text_of, row) for row in (header, *rows))
     return out.getvalue().encode(encoding)
-
-
-def _inert(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from typing import Any
 from urllib.parse import quote, quote_plus
 
-from planning_core.files.database_source import DatabaseSource
+from planning_core.files.database_source import DatabaseSource, as_sent, further_statement
 from planning_core.files.formats.workbook_reading import stored_cell
 from planning_core.files.grid import Exact, Grid
 from planning_core.plant import InputError
@@ -25,8 +25,8 @@ _GUARDS = {
         "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
         "SET LOCAL statement_timeout = {milliseconds}",
     ),
-    "mysql": ("START TRANSACTION READ ONLY",),
-    "mariadb": ("START TRANSACTION READ ONLY",),
+    "mysql": ("SET SESSION max_execution_time = {milliseconds}", "START TRANSACTION READ ONLY"),
+    "mariadb": ("SET SESSION max_statement_time = {seconds}", "START TRANSACTION READ ONLY"),
     "oracle": ("SET TRANSACTION READ ONLY",),
     "sqlite": ("PRAGMA query_only = ON", "BEGIN"),
 }
@@ -61,6 +61,11 @@ class _Reader:
             self._url = sqlalchemy.make_url(text)
         except (sqlalchemy.exc.ArgumentError, ValueError):
             raise InputError.at(self.place, "its url is not of the form driver://user:password@host/database") from None
+        for name, query in source.queries.items() if self._url.get_backend_name() in ("mssql", "sybase") else ():
+            if word := further_statement(query):
+                raise InputError.at(
+                    f"{self.place}, query {name}", f"it must be one statement that only selects, but has {word}"
+                )
         self.end, self._cells, self._size = time.monotonic() + source.timeout, 0, 0
 
     def grids(self) -> list[Grid]:
@@ -89,19 +94,36 @@ class _Reader:
             if not (file := self._source.path.parent / (url.database or "")).is_file():  # connecting would create it
                 raise InputError.at(self.place, f"there is no database file {file}")
             url = url.set(database=str(file))
-        engine = self._sqlalchemy.create_engine(url, poolclass=self._sqlalchemy.NullPool)
-        with engine.connect() as connection:  # nothing is committed, so it ends by rolling back
+        with self._connected(url) as connection:  # nothing is committed, so it ends by rolling back
             connection = connection.execution_options(no_parameters=True)  # a % in a query is then no placeholder
-            for guard in _GUARDS.get(dialect, ()):
-                connection.exec_driver_sql(guard.format(milliseconds=int(1000 * self._source.timeout) + 1))
+            milliseconds = int(1000 * self._source.timeout) + 1
+            # Either server answers to a mysql URL, and each has its own name for the limit.
+            for guard in _GUARDS.get("mariadb" if getattr(connection.dialect, "is_mariadb", False) else dialect, ()):
+                connection.exec_driver_sql(guard.format(milliseconds=milliseconds, seconds=milliseconds / 1000))
             if dialect == "sqlite":
                 driver: Any = connection.connection.driver_connection
                 driver.set_progress_handler(lambda: time.monotonic() > self.end, 10_000)
             yield connection.execution_options(stream_results=True)
 
+    def _connected(self, url: Any) -> Any:
+        def connect(**arguments: bytes) -> Any:
+            return self._sqlalchemy.create_engine(
+                url, poolclass=self._sqlalchemy.NullPool, connect_args=arguments
+            ).connect()
+
+        if (url.password or "").isascii() or url.get_driver_name() != "pymysql":
+            return connect()
+        # PyMySQL sends a password as Latin-1, though nearly every account's was set in UTF-8.
+        try:
+            return connect(password=url.password.encode())
+        except self._sqlalchemy.exc.OperationalError:
+            if max(url.password) > "\xff":
+                raise
+            return connect()
+
     def _grid(self, connection: Any, name: str, query: str) -> Grid:
         self.place = f"{self._source.path.name}, query {name}"
-        with connection.exec_driver_sql(query.strip().removesuffix(";")) as result:
+        with connection.exec_driver_sql(as_sent(query)) as result:
             rows = [[*map(stored_cell, result.keys())]]
             for batch in result.partitions(_BATCH):
                 rows += (texts := [[self._text(cell) for cell in row] for row in batch])

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from datetime import timedelta
 from itertools import product
 from xml.etree import ElementTree
 
@@ -9,6 +10,7 @@ from planning_core.files.formats.cell_details import SheetDetails
 from planning_core.files.grid import Merged, check_size
 
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_DURATION = re.compile(r"P(?:(?P<days>\d+)D)?T(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>[\d.]+)S)?")
 
 
 def ods_details(file: str, archive: zipfile.ZipFile) -> dict[str, SheetDetails]:
@@ -26,6 +28,8 @@ def ods_details(file: str, archive: zipfile.ZipFile) -> dict[str, SheetDetails]:
                     height, width = rows.stop, max(width, columns.stop)
                     check_size(file, cells=area + height * width)
                     _add_details(details, cell, attributes, rows, columns)
+                    if _attributes(line).get("visibility") in ("collapse", "filter"):
+                        details.hidden_rows.update(rows)
                 column = columns.stop
             row = rows.stop
         area += height * width
@@ -46,6 +50,9 @@ def _add_details(
         details.faults |= dict.fromkeys(product(rows, columns), shown or "#ERROR")
     elif "formula" in attributes and not has_result and (kinds or cell.find("{*}p") is None):
         details.faults |= dict.fromkeys(product(rows, columns), attributes["formula"].removeprefix("of:"))
+    elif duration := _DURATION.fullmatch(attributes.get("time-value", "")):
+        parts = {unit: float(number) for unit, number in duration.groupdict(default="0").items()}
+        details.durations |= dict.fromkeys(product(rows, columns), timedelta(**parts))
     elif "percentage" in kinds:
         details.formats |= dict.fromkeys(product(rows, columns), "0%")
     elif "float" in kinds and re.fullmatch(r"0\d+", shown):

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from planning_core.files.formats.csv_text import read_csv
+from planning_core.files.formats.web_page import is_web_page, read_web_page
 from planning_core.files.formats.workbook_reading import read_workbook
 from planning_core.files.grid import Grid, check_size
 from planning_core.files.recognition.names import stem, table_named
 from planning_core.plant import InputError, ProblemLog
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")  # in order of preference
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".mhtml")  # in order of preference
 File = tuple[str, bytes]  # name and content
 _NO_EXPORTS = (".md", ".json", ".py", ".sh", ".bat", ".toml", ".log", ".sqlite")
 
@@ -82,6 +83,8 @@ def _grids_in(name: str, data: bytes, log: ProblemLog, encoding: str | None) -> 
         raise InputError.at(name, "a database source is read only by the import command, or set up with --source")
     if suffix == ".zip":
         return open_files(_unzipped(name, data, log), log, encoding)
+    if is_web_page(data):
+        return [read_web_page(name, data, encoding)]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or (data and suffix in (".xlsx", ".xlsm", ".ods")):
         return read_workbook(name, data)
     return [read_csv(name, data, encoding)]

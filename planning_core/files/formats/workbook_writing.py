@@ -1,14 +1,15 @@
 """Writing workbooks."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 from planning_core.plant import Flags
 
 XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MOST_ROWS = 1_048_575  # below a sheet's header
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
         heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "num_format": "@"})
         label = book.add_format({"num_format": "@"})
         wrapped = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-        for content in worksheets:
+        for content in (part for whole in worksheets for part in _within_limit(whole)):
             sheet = book.add_worksheet(content.name)
             plain = book.add_format({"num_format": content.number_format})
             marked = book.add_format({"num_format": content.number_format, "bg_color": "#FFE3B3"})
@@ -71,6 +72,14 @@ def write_workbook(worksheets: Iterable[Worksheet]) -> bytes:
                         mark = content.marked is not None and content.marked[r, c - labels]
                         sheet.write_number(r + 1, c, cell, marked if mark else plain)
     return out.getvalue()
+
+
+def _within_limit(whole: Worksheet) -> Iterator[Worksheet]:
+    """Yields the sheet, and further ones for the rows that it cannot hold."""
+    for k, first in enumerate(range(0, len(whole.rows) or 1, _MOST_ROWS)):
+        own = slice(first, first + _MOST_ROWS)
+        part = replace(whole, rows=whole.rows[own], marked=None if whole.marked is None else whole.marked[own])
+        yield replace(part, name=f"{whole.name} ({k + 1})", charts=()) if k else part
 
 
 def _chart(book: Any, content: Worksheet, wanted: Chart) -> Any:

@@ -1,4 +1,4 @@
-"""The details of an old Excel workbook's cells, which the reader of its values drops."""
+"""The details of an old Excel workbook's cells, which Calamine drops, and a second reader of their values."""
 
 import io
 import struct
@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from planning_core.files.formats.cell_details import Position, SheetDetails, is_telling
+from planning_core.files.formats.cell_details import Position, SheetDetails, SheetValues, is_telling
 from planning_core.files.grid import Merged
 
 _FORMULA, _END_OF_SHEET, _START_OF_SHEET = 0x0006, 0x000A, 0x0809  # record types
@@ -34,6 +34,7 @@ def xls_details(data: bytes) -> dict[str, SheetDetails]:
         if not calculated:
             details.faults |= {position: "=" for position, _ in formulas[name]}
         details.merged = [Merged(top, bottom - 1, left) for top, bottom, left, _ in sheet.merged_cells]
+        details.hidden_rows = {r for r, row in sheet.rowinfo_map.items() if row.hidden}
         sheets[name] = details
     return sheets
 
@@ -50,3 +51,18 @@ def _formulas(book: Any, at: int) -> Iterator[tuple[Position, bytes]]:
         if depth <= 0:
             return
         at += 4 + length
+
+
+def xls_values(data: bytes) -> list[SheetValues]:
+    """Returns the sheets as xlrd reads them."""
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ignore_workbook_corruption=True)
+
+    def value(cell: Any) -> object:
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return xlrd.error_text_from_code.get(cell.value) if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+
+    return [
+        SheetValues(sheet.name, [list(map(value, row)) for row in sheet.get_rows()], bool(sheet.visibility))
+        for sheet in book.sheets()
+    ]

@@ -1,14 +1,16 @@
-"""The details of an xlsx workbook's cells, which the reader of its values drops."""
+"""The details of an xlsx workbook's cells, which Calamine drops, and a second reader of their values."""
 
+import io
 import posixpath
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from planning_core.files.formats.cell_details import Position, SheetDetails, is_telling
+from planning_core.files.formats.cell_details import Position, SheetDetails, SheetValues, is_telling
 from planning_core.files.grid import Merged, check_size
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -23,7 +25,9 @@ def xlsx_details(file: str, archive: zipfile.ZipFile) -> dict[str, SheetDetails]
     formats = _telling_formats(archive, styles) if styles else {}
     sheets, area = {}, 0
     for sheet in _elements(archive, book, "sheet"):
-        part = targets[next(value for key, value in sheet.attrib.items() if key.endswith("}id"))]
+        part = targets.get(next((value for key, value in sheet.attrib.items() if key.endswith("}id")), ""))
+        if part is None:  # a module of macros from an old format is still listed as a sheet
+            continue
         sheets[name := sheet.attrib["name"]] = reader = _SheetReader(formats)
         reader.read(archive.read(part))
         area += reader.height * reader.width  # the reader of values fills the whole rectangle
@@ -34,6 +38,19 @@ def xlsx_details(file: str, archive: zipfile.ZipFile) -> dict[str, SheetDetails]
         for reader in sheets.values():
             reader.details.faults |= reader.formulas_at_zero
     return {name: reader.details for name, reader in sheets.items()}
+
+
+def xlsx_values(data: bytes) -> list[SheetValues]:
+    """Returns the sheets as openpyxl reads them, which is slower than Calamine and less strict."""
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):  # about features that hold no values
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+        return [
+            SheetValues(sheet.title, list(sheet.values), sheet.sheet_state != "visible") for sheet in book.worksheets
+        ]
 
 
 class _SheetReader:
@@ -66,6 +83,8 @@ class _SheetReader:
             self._inside, self._texts[tag] = tag, ""
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.details.hidden_rows.add(self._row)
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             (top, column), (bottom, _) = _position(first), _position(last or first)

@@ -10,11 +10,11 @@ from itertools import pairwise
 from planning_core.files.grid import Bucket, DateOrder
 from planning_core.files.recognition.doubt import AmbiguousError
 from planning_core.files.recognition.words import folded
-from planning_core.plant.periods import MONTHS, WEEK_WORD, full_year, parse_period
+from planning_core.plant.periods import MONTHS, WEEK_WORD, full_year, parse_period, period_or_none
 
 _TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d.*$")
 _LEAD = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|w/[ce]|week (?:of|ending|starting|commencing))[.,]?\s+")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|((?:19|20)\d\d)(\d\d)(\d\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. 年년] ?(\d\d?)[-/. 月월] ?(\d\d?)[.日일]?|((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _NAMED = (
     re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[^\W\d]{3,})[-/., ]*(?P<year>\d{4}|\d\d)"),
@@ -52,6 +52,14 @@ def is_period(text: str) -> bool:
         return date_readings(text) is not None or bool(parse_period(text))
     except ValueError:
         return False
+
+
+@lru_cache(maxsize=65536)
+def is_dated(text: str) -> bool:
+    """Returns whether a text is a day, a week or a month of some year, and could not be a number or a code."""
+    if not text or text.isdecimal() or not is_period(text):
+        return False
+    return (period := period_or_none(text)) is None or period.kind != "number"
 
 
 @lru_cache(maxsize=65536)  # every row near the top is tried as the header of every table

@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
-from planning_core.files.grid import Grid, Layout
+from planning_core.files.grid import Grid, Layout, column_name
 from planning_core.files.recognition import vocabulary
-from planning_core.files.recognition.dates import date_readings, is_period, lacks_year, looks_like_period
+from planning_core.files.recognition.dates import date_readings, is_dated, is_period, lacks_year, looks_like_period
 from planning_core.files.recognition.header_rows import SERIES_MARK, TOP_ROWS
 from planning_core.files.recognition.headings import (
     DOUBTFUL,
@@ -21,6 +21,7 @@ from planning_core.files.recognition.headings import (
     mentions_total,
 )
 from planning_core.files.recognition.nesting import moves_in
+from planning_core.files.recognition.period_format import as_described
 from planning_core.files.recognition.units import is_time_unit
 from planning_core.files.recognition.words import folded, words_of
 from planning_core.plant.numbers import readings
@@ -31,8 +32,9 @@ from planning_core.tables.schema import Table
 
 VALUES = "values"  # the role of a column of quantities whose heading is a period, or an item
 Shape = Literal["long", "wide", "down"]
-_SAMPLE = 200  # rows
-_CORNER = 3  # columns, among which a grid has its rows' names
+_SAMPLE, _GLANCE = 200, 20  # rows
+_WIDEST_LIST = 40  # columns, among which a list has its date
+_ALSO_WORDS = ("out", "set")  # months in Portuguese, but only beside others
 _REPEATABLE = ("status", "closed", "location", "time_unit")  # roles that several columns may have
 
 
@@ -74,7 +76,7 @@ def find_header(table: Table, grid: Grid, layout: Layout) -> Header:
     """Returns the row that reads best as this table's header, or the one that the layout names."""
     found, question = (
         _FOUND.setdefault(grid, {}),
-        (table.name, layout.header_row, layout.series, *layout.columns.items()),
+        (table.name, layout.header_row, layout.series, layout.period_format, *layout.columns.items()),
     )
     if question not in found:
         found[question] = _best_header(table, grid, layout)
@@ -84,9 +86,12 @@ def find_header(table: Table, grid: Grid, layout: Layout) -> Header:
 def _best_header(table: Table, grid: Grid, layout: Layout) -> Header:
     if layout.header_row:
         return _HeaderRow(table, grid, min(layout.header_row, len(grid.rows)), layout).header()
-    headers = []
+    headers: list[Header] = []
     for row in islice((number for number, cells in enumerate(grid.rows, 1) if any(cells)), TOP_ROWS):
-        headers.append(header := _HeaderRow(table, grid, row, layout).header())
+        candidate = _HeaderRow(table, grid, row, layout)
+        if headers and candidate.is_like_the_rows_below():
+            break
+        headers.append(header := candidate.header())
         if header.complete and not header.guessed and all(header.titles):
             break
 
@@ -120,11 +125,25 @@ class _HeaderRow:
         self.below = grid.rows[row : row + _SAMPLE]
         cells = grid.rows[row - 1]
         self.titles = (*cells, *[""] * (max(map(len, self.below), default=0) - len(cells)))
+        self.labels = [as_described(title.partition(SERIES_MARK)[0], layout.period_format) for title in self.titles]
+        if layout.period_format:
+            self.below = [[as_described(cell, layout.period_format) for cell in cells] for cells in self.below]
         names, allowed = vocabulary.ROLE_NAMES.get(table.name, {}), ("", *roles_for(table))
         said = {folded(title): names.get(role, role) for title, role in layout.columns.items()}
-        self.chosen = {p: said[folded(t)] for p, t in enumerate(self.titles) if said and said.get(folded(t)) in allowed}
+        # A column is known by its heading, or by its number, which tells two of one heading apart.
+        keys = [
+            (p, folded(name)) for p, t in enumerate(self.titles if said else ()) for name in (t, column_name("", p))
+        ]
+        self.chosen = {p: said[key] for p, key in keys if said.get(key) in allowed}
         if layout.series and table.quantities:
             self.chosen |= {p: "quantity" for p, t in enumerate(self.titles) if folded(t) == folded(layout.series)}
+
+    def is_like_the_rows_below(self) -> bool:
+        """Returns whether this is a row of data: it has a figure, and a date at the top of a column of dates."""
+        dated = [p for p, title in enumerate(self.titles[:_WIDEST_LIST]) if is_dated(title)]
+        if not dated or not any(readings(title) for title in self.titles[:_WIDEST_LIST]):
+            return False
+        return any((sample := self._sample(p)[:_GLANCE]) and all(map(is_dated, sample)) for p in dated)
 
     def header(self) -> Header:
         table, claims = self.table, self._claims()
@@ -166,13 +185,19 @@ class _HeaderRow:
 
     def _as_a_grid(self, roles: dict[int, str]) -> dict[int, str]:
         """Returns the roles of a grid of changeovers, whose headings are also the cells of one column; else none."""
-        for origin in range(min(len(self.titles), _CORNER)):
-            names = set(self._sample(origin)) - {self.titles[origin]}
-            across = [p for p in range(origin + 1, len(self.titles)) if self.titles[p] and p not in self.chosen]
-            if sum(self.titles[p] in names for p in across) >= max(2, len(across) / 2):
+        headings = {folded(title): p for p, title in enumerate(self.titles) if title and p not in self.chosen}
+        for origin in range(min(len(self.titles), _WIDEST_LIST)):
+            names = {folded(cell) for cell in self._sample(origin)}
+            others = [p for p in headings.values() if p != origin and roles.get(p) != "resource"]
+            # A column of remarks or of totals is no family, but one that no row starts from may be.
+            across = [p for p in others if folded(self.titles[p]) in names or self._has_figures_of_its_own(p)]
+            if sum(folded(self.titles[p]) in names for p in across) >= max(2, len(across) / 2):
                 lines = {p: role for p, role in roles.items() if role == "resource" and p != origin}
                 return {origin: "from_family", **dict.fromkeys(across, VALUES), **lines}
         return {}
+
+    def _has_figures_of_its_own(self, position: int) -> bool:
+        return not is_total(self.titles[position]) and any(cell[0].isdecimal() for cell in self._sample(position))
 
     def _is_for_one_item(self, roles: dict[int, str]) -> bool:
         """Returns whether a sheet with no item column has no column that could be one."""
@@ -258,10 +283,12 @@ class _HeaderRow:
         return tuple(found)
 
     def _period_headings(self) -> list[int]:
-        titles = [title.partition(SERIES_MARK)[0] for title in self.titles]
+        titles = self.labels
         found = [
             p for p, title in enumerate(titles) if self.chosen.get(p, VALUES) == VALUES and looks_like_period(title)
         ]
+        if len(found) == 1 and titles[found[0]].lower() in _ALSO_WORDS:
+            return []
         # Among weeks or months, a bare year heads their total.
         years = [p for p in found if titles[p].isdecimal() and 1990 < int(titles[p]) < 2100]
         dated = any(not titles[p].isdecimal() for p in found)
@@ -301,7 +328,7 @@ class _HeaderRow:
         return roles | {p: VALUES for p in beside if "period" not in candidate_roles(self.table, self.titles[p])}
 
     def _is_calendar(self, positions: list[int]) -> bool:
-        return _is_calendar([self.titles[p].partition(SERIES_MARK)[0] for p in positions])
+        return _is_calendar([self.labels[p] for p in positions])
 
     def _lists_measures(self, position: int) -> bool:
         labels = set(self._sample(position))

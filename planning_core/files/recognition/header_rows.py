@@ -21,6 +21,7 @@ from planning_core.tables import TABLES
 
 TOP_ROWS = 60
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_FISCAL = re.compile(r"(?i)fy|gj|fisc|年度")  # such a year need not begin in January
 SERIES_MARK = " · "  # between a period and its measure, in a joined heading
 
 
@@ -55,18 +56,16 @@ def _labels_agree(upper: list[str], lower: list[str], first: int) -> bool:
 
 
 def _year_over_period(upper: list[str], lower: list[str]) -> list[str] | None:
-    years = [match[0] if (match := _YEAR.search(cell)) and len(cell) <= 14 else "" for cell in _spread(upper)]
+    years = [match[0] if (match := _YEAR.search(cell)) and len(cell) <= 18 else "" for cell in _spread(upper)]
     parts = [p for p, cell in enumerate(lower) if years[p] and _lacks_year(cell)]
-    if (
-        len(parts) < 2
-        or not _labels_agree(upper, lower, parts[0])
-        or not (upper[parts[0]] and is_period(upper[parts[0]]))
-    ):
+    if len(parts) < 2 or not _labels_agree(upper, lower, parts[0]) or not upper[parts[0]]:
+        return None
+    if _FISCAL.search(upper[parts[0]]) or not (is_period(upper[parts[0]]) or _is_year(upper[parts[0]])):
         return None
     numbered = [int(lower[p]) for p in parts if lower[p].isdecimal()]
     if any(b != a + 1 and b != 1 for a, b in pairwise(numbered)):
         return None
-    under_months = any(cell and not cell.isdecimal() for cell in upper[parts[0] : parts[-1] + 1])
+    under_months = any(cell and not _is_year(cell) for cell in upper[parts[0] : parts[-1] + 1])
     if under_months and len({upper[p] for p in parts} - {""}) == len(
         parts
     ):  # each period has a column, so this is data
@@ -83,6 +82,11 @@ def _year_over_period(upper: list[str], lower: list[str]) -> list[str] | None:
         year = int(years[p]) + {(1, True): -1, (12, False): 1}.get((month, week > 26), 0) * (week in (1, 52, 53))
         joined[p] = with_year(lower[p], str(year), bucket)
     return joined
+
+
+def _is_year(cell: str) -> bool:
+    """Returns whether a cell is a year, alone or with a word as in "Year 2027"."""
+    return cell.isdecimal() or (bool(re.fullmatch(rf"\D*{_YEAR.pattern}\D*", cell)) and not is_period(cell))
 
 
 def _lacks_year(cell: str) -> bool:
@@ -125,7 +129,7 @@ def _heading_over_unit(upper: list[str], lower: list[str]) -> list[str] | None:
     units = [cell.strip("()[]") for cell in lower]
     is_unit = [is_time_unit(cell) or cell.lower() in PIECES or cell == "%" or MONEY.fullmatch(cell) for cell in units]
     if sum(map(is_known, upper[:40])) < 2 or not all(
-        unit or not b or a == b for unit, a, b in zip(is_unit, upper, lower, strict=True)
+        (unit and a) or not b or a == b for unit, a, b in zip(is_unit, upper, lower, strict=True)
     ):
         return None
     if lower[next(p for p, cell in enumerate(upper) if cell)] not in ("", *upper) or not any(is_unit):

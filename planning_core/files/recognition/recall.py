@@ -9,15 +9,18 @@ from planning_core.files.grid import Grid, Layout
 from planning_core.files.recognition.dates import looks_like_period
 from planning_core.files.recognition.header_rows import TOP_ROWS
 from planning_core.files.recognition.names import stem, table_named
+from planning_core.files.skipped_rows import HIDDEN
 
 Memory = tuple[str, str, dict[str, Any]]  # the export's name, its headings, and its layout
+_MEANINGS = ("columns", "units", "series", "working_days", "statuses", "period_format", "week_dates")
 
 
 def memory_of(grid: Grid, layout: Layout, header_row: int | None) -> Memory:
     return (
         grid.export_name,
         _headings(grid.rows[header_row - 1]) if header_row else "",
-        asdict(replace(layout, year=None)),
+        # Next week's export may be of another year, and has other rows under the same numbers.
+        asdict(replace(layout, year=None, skipped_rows=HIDDEN if HIDDEN in (layout.skipped_rows or "") else None)),
     )
 
 
@@ -34,21 +37,11 @@ def recall(grid: Grid, memories: Sequence[Memory]) -> Layout | None:
     is_sales = not table_named(grid.sheet or stem(grid.file)) and any(
         h and old.table == "actuals" for _, h, old in fitting
     )
-    return next(
-        (
-            Layout(
-                "actuals" if is_sales else None,
-                columns=old.columns,
-                units=old.units,
-                series=old.series,
-                working_days=old.working_days,
-                statuses=old.statuses,
-            )
-            for _, headings, old in fitting
-            if headings and (is_sales or old.columns or old.units or old.series or old.working_days or old.statuses)
-        ),
-        None,
-    )
+    for _, headings, old in fitting:
+        meanings = Layout("actuals" if is_sales else None, **{name: getattr(old, name) for name in _MEANINGS})
+        if headings and meanings != Layout():
+            return meanings
+    return None
 
 
 def _headings(cells: Sequence[str]) -> str:

@@ -29,6 +29,7 @@ _COLUMN_HINTS = {
 }
 _TERMS = ("price", "lead_time", "min_lot", "lot_multiple", "order_cost")
 OWN_ORDERS = "it holds the orders that Steadyplan exported, and only the ERP's own list says what became of them"
+FITS_NO_TABLE = "its headings fit no table"
 GUIDE = ["Sheet", "Column or setting", "Meaning"]
 
 
@@ -108,7 +109,7 @@ def _guess(grid: Grid, layout: Layout, grids: Sequence[Grid]) -> Guess:
         return Guess("work_orders") if is_numbered else guess
     if exact or (hint in TABLES and hint != "items" and any(header(hint).roles)):
         return Guess(exact or hint, exact=bool(exact))  # so that reading it says what its header lacks
-    return Guess("", "its headings fit no table")
+    return Guess("", FITS_NO_TABLE)
 
 
 def _of_the_calendar(grid: Grid, layout: Layout) -> str:
@@ -196,7 +197,7 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
         return Guess("costs")
     if facts == {"on_hand"} and rank("items", items, "on_hand") >= DOUBTFUL:  # only "Quantity" says what it is
         facts = facts if hint == STOCK_LIST or {"location", "expires"} & set(items.roles) else set()
-    if items.complete and (facts or hint == "items") and hint not in _BY_ITEM_AND_PERIOD:
+    if items.complete and (facts or hint in ("items", STOCK_LIST)) and hint not in _BY_ITEM_AND_PERIOD:
         only_figures = facts - {"description"} <= {"on_hand"} or facts - {"description"} <= set(COSTS)
         partial = hint in (STOCK_LIST, COST_LIST, "costs") or (only_figures and hint != "items")
         return Guess("items", partial=partial)

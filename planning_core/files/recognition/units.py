@@ -26,7 +26,10 @@ TIMES = {word: unit for unit, words in _TIME_WORDS.items() for word in words.spl
 _ADVERBS = {"hourly": "hours", "daily": "day", "weekly": "week", "monthly": "month", "yearly": "year"}
 _ADVERBS |= {"annual": "year", "annually": "year", "pa": "year"}
 PIECES = frozenset(
-    phrases("unit, units, pc, pcs, pce, piece, pieces, ea, each, st, stuck, nos, parts, items, qty, quantity, u, un")
+    phrases(
+        "unit, units, pc, pcs, pce, piece, pieces, ea, each, st, stuck, nos, parts, items, qty, quantity, u, un, "
+        "stk, pz, pza, szt"
+    )
 )
 _THOUSANDS = frozenset(["000", "1000", "k", "thousand", "thousands", "tsd"])
 MONEY = re.compile(r"[€$£¥₹]|\b(?:eur|usd|gbp|chf|inr|lcy|value|amount|revenue)\b", re.IGNORECASE)

@@ -4,6 +4,7 @@ Of several that a file has, the earliest here wins. Word order, abbreviations an
 """
 
 THINGS = "item, sku, material, product, article, part, artikel, articulo, producto, produit, articolo, prodotto"
+SECTIONS = "Heading rows"  # our own heading for a column that is made of them
 OPEN_QUANTITY = """open quantity, outstanding quantity, remaining quantity, pending quantity, balance quantity,
     quantity to deliver, quantity to receive, still to be delivered, to be delivered, open order quantity,
     quantity due, backlog quantity, unshipped quantity, outstanding, remaining, open, offene menge, restmenge"""
@@ -47,7 +48,8 @@ CUSTOMER = "customer, customer name, sold to party, client, sell to customer, ku
 
 COLUMNS = {
     "item": f"""{THINGS}, items, products, matnr, stock code, default code, internal reference, product variant,
-        product template, ware, model, finished good, number, code, reference, item name, product name, name""",
+        product template, ware, model, finished good, {SECTIONS}, number, code, reference, item name,
+        product name, name""",
     "period": """periode, periodo, bucket, week, iso week, year week, calendar week, kw, cw, woche, kalenderwoche,
         semaine, semana, month, year month, calendar month, monat, mois, mes, due, due date, delivery date,
         requested delivery date, required date, requirement date, requirements date, required by date, required by,

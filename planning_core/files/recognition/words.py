@@ -50,3 +50,8 @@ def words_of(text: str) -> tuple[str, ...]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     plain = re.sub(r"(?<![a-z])std(?=[\W_]+(?:unit[\W_]+)?(?:cost|price))", "standard", plain)  # else it is Stunden
     return tuple(_ABBREVIATIONS.get(word, word) for word in re.findall(r"[^\W_]+", plain.replace("#", " number ")))
+
+
+def pattern_of_code(code: str) -> str:
+    """Returns a code's kinds of characters, so that PS-110 and PS-120 are alike."""
+    return re.sub(r"\d+", "0", re.sub("[A-Z]+", "A", re.sub("[a-z]+", "a", code)))

@@ -5,9 +5,10 @@ import re
 from planning_core.files.grid_reading import Reading
 from planning_core.files.known import Known
 from planning_core.files.recognition.header import VALUES
+from planning_core.files.recognition.headings import is_total
 from planning_core.files.recognition.units import MONEY, parse_unit
 from planning_core.files.recognition.words import folded, words_of
-from planning_core.text import listing
+from planning_core.text import listing, rows_named
 
 GRID_OF_TIMES = "Changeover times"  # stands for the heading of such a grid's cells
 _NO_FIGURE = ("", "-", "–", "—", "x", "n/a")
@@ -15,7 +16,7 @@ _OF_COST = frozenset({"cost", "costs", "kosten", "rustkosten"})
 _FROM_ANY = ("any", "other", "any other", "*")
 
 
-def unfold_grid(reading: Reading) -> None:
+def unfold_grid(reading: Reading, known: Known) -> None:
     """Gives each cell a row. A grid holds times, unless its corner, its title or its name speaks of money."""
     if reading.table.name != "changeovers" or not (across := reading.positions(VALUES)):
         return
@@ -23,13 +24,17 @@ def unfold_grid(reading: Reading) -> None:
     labels = _labels(reading, reading.titles[origin])
     is_cost = next((kind for kind in map(_speaks_of_cost, labels) if kind is not None), False)
     unit = next(filter(None, map(_unit_in, labels)), None)
+    names = (*(reading.titles[p] for p in across), *reading.column("from_family"), *known.families.values())
+    spellings = {folded(name): name for name in names}  # the items' own, or else that of the rows
+    if totals := reading.remove(lambda _, cells: is_total(cells[origin])):
+        reading.note(f"left out as a total: {rows_named([number for number, _ in totals])}")
     rows = []
     for number, cells in reading:
-        before = "" if cells[origin].lower() in _FROM_ANY else cells[origin]
+        before = "" if cells[origin].lower() in _FROM_ANY else spellings[folded(cells[origin])]
         for position in across:
-            is_own = reading.titles[position] == before and cells[position] in ("0", "0.0")
-            if cells[position].lower() not in _NO_FIGURE and not is_own:
-                rows.append((number, [*(cells[p] for p in others), before, reading.titles[position], cells[position]]))
+            after = spellings[folded(reading.titles[position])]
+            if cells[position].lower() not in _NO_FIGURE and not (after == before and cells[position] in ("0", "0.0")):
+                rows.append((number, [*(cells[p] for p in others), before, after, cells[position]]))
     role = "setup_cost" if is_cost else "setup_time"
     title = role if is_cost else f"{GRID_OF_TIMES} ({unit})" if unit else GRID_OF_TIMES
     reading.titles = [*(reading.titles[p] for p in others), "from_family", "family", title]

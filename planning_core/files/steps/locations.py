@@ -1,4 +1,4 @@
-"""Stock in places from which nothing can be delivered."""
+"""Stock in places, or with a status, from which nothing can be delivered."""
 
 import re
 
@@ -8,9 +8,15 @@ from planning_core.text import amount, listing
 
 AVAILABLE, LEFT_OUT = "available", "left out"
 _UNAVAILABLE = re.compile(
-    r"\b(scrap|quarantine|quality|blocked|damaged|rejected|virtual locations?|partner locations?|gesperrt|schrott)\b",
+    r"\b(scrap|quality|damaged|rejected|expired|on hold|hold|unavailable|not available|restricted|virtual locations?|"
+    r"partner locations?|gesperrt|schrott|sperr\w+|qualit\w+|[cq]uar[ae]nt\w+|(?:ge)?blo(?:cked|qu|ccat|kkeer)\w*|"
+    r"inspe[cç]\w+)\b",
     re.I,
 )
+
+
+def is_unavailable(place_or_status: str) -> bool:
+    return bool(_UNAVAILABLE.search(place_or_status))
 
 
 def drop_unavailable_stock(reading: Reading) -> None:
@@ -19,8 +25,7 @@ def drop_unavailable_stock(reading: Reading) -> None:
         return
     names = {cells[position] for cells in reading.rows for position in positions} - {""}
     reading.location_names = {
-        name: said_unit(reading, name) or (LEFT_OUT if _UNAVAILABLE.search(name) else AVAILABLE)
-        for name in sorted(names)
+        name: said_unit(reading, name) or (LEFT_OUT if is_unavailable(name) else AVAILABLE) for name in sorted(names)
     }
     units, unavailable = 0.0, [name for name, fate in reading.location_names.items() if fate == LEFT_OUT]
     for cells in reading.rows if unavailable else ():

@@ -2,12 +2,13 @@
 
 import math
 
-from planning_core.files.grid_reading import Reading, Row, number_text, value_of
+from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.recognition.dates import read_days
 from planning_core.files.recognition.doubt import AmbiguousError
 from planning_core.files.recognition.nesting import Moves, group_of, moves_in
 from planning_core.files.recognition.statuses import statuses_of
 from planning_core.files.recognition.vocabulary import MOVED
+from planning_core.tables.sheet import number_text
 
 
 def fill_nested_lines(reading: Reading) -> None:

@@ -5,13 +5,13 @@ from collections import Counter
 from typing import get_args
 
 from planning_core.files.grid import Exact, Share
-from planning_core.files.grid_reading import Reading, number_text
+from planning_core.files.grid_reading import Reading
 from planning_core.files.recognition.doubt import AmbiguousError
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.recognition.units import CLOCK, PIECES, is_measure, is_time_unit
 from planning_core.files.recognition.words import folded
 from planning_core.plant.numbers import Decimal, readings
-from planning_core.tables.sheet import cell_text
+from planning_core.tables.sheet import cell_text, number_text
 from planning_core.text import listing
 
 _NOTHING = ("-", "–", "—")  # how accountants write 0
@@ -51,8 +51,9 @@ def _suits(unit: str, role: str) -> bool:
     return (role in (VALUES, *_TIMED) and is_time_unit(unit)) or folded(unit) in PIECES
 
 
-def read_numbers(reading: Reading) -> None:
-    numeric = reading.numeric
+def read_numbers(reading: Reading, positions: list[int] | None = None) -> None:
+    """Rewrites these columns, or else all columns of numbers."""
+    numeric = positions or reading.numeric
     texts = Counter(
         cell
         for cells in reading.rows
@@ -64,6 +65,8 @@ def read_numbers(reading: Reading) -> None:
         mark = _decimal_mark(reading, texts, found)
     except AmbiguousError as error:
         reading.ask_about(error, numeric)
+    if reading.layout.decimal or any(list(own) == [mark] for own in found.values()):
+        reading.decimal = mark
     plain = {text: cell_text(own.get(mark, next(iter(own.values())))) for text, own in found.items() if own}
     plain = {text: new for text, new in plain.items() if new != text} | {t: "" for t in _NOTHING if t in texts}
     if odd := [f"{text} as {plain.get(text, text)}" for text, own in found.items() if own and mark not in own]:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 
 from planning_core.files.grid import Bucket
-from planning_core.files.grid_reading import Reading, number_text, value_of
+from planning_core.files.grid_reading import Reading, value_of
 from planning_core.files.known import Known
 from planning_core.files.recognition.dates import (
     are_a_month_apart,
@@ -21,14 +21,24 @@ from planning_core.files.recognition.dates import (
 from planning_core.files.recognition.doubt import AmbiguousError
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.recognition.header_rows import SERIES_MARK
+from planning_core.files.recognition.period_format import as_described
 from planning_core.files.recognition.years import with_years
 from planning_core.files.steps.shapes import WRITTEN_PERIOD, to_long
+from planning_core.files.steps.spans import FORECASTS, days_in, fiscal_periods, with_weeks_from_monday
 from planning_core.plant.periods import MONTHS, Period, bucket_of, days_of, full_year, period_or_none
+from planning_core.tables.sheet import number_text
 from planning_core.text import listing
 
-_FORECASTS = ("demand", "forecasts", "actuals")  # where dates a month apart stand for whole months
-_SPREAD = (*_FORECASTS, "orders", "receipts")
+_SPREAD = (*FORECASTS, "orders", "receipts")
 _WEEK = 7  # days
+
+
+def rewrite_described_periods(reading: Reading) -> None:
+    if period_format := reading.layout.period_format:
+        dated = (column.name for column in reading.table.columns if column.kind in ("period", "date"))
+        for position in reading.positions("expires", *dated):
+            for cells in reading.rows:
+                cells[position] = as_described(cells[position], period_format)
 
 
 def read_period_labels(reading: Reading, known: Known) -> None:
@@ -38,7 +48,10 @@ def read_period_labels(reading: Reading, known: Known) -> None:
     if dated := reading.positions("expires", *(c.name for c in reading.table.columns if c.kind == "date")):
         _read_dates(reading, known, dated)
     across = reading.positions(VALUES) if reading.shape == "wide" else []
-    reading.periods = {position: reading.titles[position].partition(SERIES_MARK)[0] for position in across}
+    reading.periods = {
+        position: as_described(reading.titles[position].partition(SERIES_MARK)[0], reading.layout.period_format)
+        for position in across
+    }
     if not (columns or across):
         return
     heading = reading.header.title_of("period")
@@ -54,6 +67,7 @@ def read_period_labels(reading: Reading, known: Known) -> None:
             _note_written_periods(reading)
         texts = list(dict.fromkeys([*own, *reading.column("issued"), *reading.column("imported")]))
         days = read_days(texts, heading, reading.layout.dates)
+        days = days if bucket == "month" else with_weeks_from_monday(reading, days, set(own))
         labels = _periods_of_days(reading, days, set(own), bucket)
         labels |= read_pairs([text for text in texts if text and text not in days], bucket_named(heading), bucket)
     except AmbiguousError as error:
@@ -95,17 +109,21 @@ def _note_written_periods(reading: Reading) -> None:
         reading.add_column(WRITTEN_PERIOD, reading.column("period"))
 
 
-def spread_months(reading: Reading, known: Known) -> None:
-    """Shares each month's quantity among its weeks by their days, where the plant or the rest of the file has weeks."""
+def spread_periods(reading: Reading, known: Known) -> None:
+    """Shares out by its days a fiscal period, and a month where the plant or the rest of the file has weeks."""
     if reading.table.name not in _SPREAD:
         return
     found = {text: period_or_none(text) for text in {*reading.periods.values(), *reading.column("period")}}
     weeks = {period for period in found.values() if period and period.kind == "week"}
-    months = {text: period for text, period in found.items() if period and period.kind == "month"}
-    if not months or not (weeks or (reading.layout.bucket or known.bucket) == "week"):
-        return
-    are_forecasts = reading.table.name in _FORECASTS
+    bucket = "week" if weeks else reading.layout.bucket or known.bucket
+    months = {text: period for text, period in found.items() if period and period.kind == "month" and bucket == "week"}
+    are_forecasts = reading.table.name in FORECASTS
     shares = {text: _shares_of_weeks(month, weeks if are_forecasts else set()) for text, month in months.items()}
+    if fiscal := {text: days for text in found if (days := days_in(text))}:
+        shares |= {text: _shares([bucket_of(day, bucket or "week") for day in days]) for text, days in fiscal.items()}
+        reading.note(f"fiscal periods are spread over {bucket or 'week'}s by their days: {listing(sorted(fiscal), 3)}")
+    if not shares:
+        return
     reading.is_spread = True
     to_long(reading)
     when, quantity, rows = reading.roles.index("period"), reading.roles.index("quantity"), []
@@ -138,16 +156,22 @@ def _shares_of_weeks(month: Period, listed: set[Period]) -> dict[Period, float]:
     rest = [week for week in weeks if week not in listed]
     if len(weeks) - len(rest) >= _WEEK:
         weeks = rest if len(rest) >= _WEEK else []
-    return {week: days / len(weeks) for week, days in Counter(weeks).items()}
+    return _shares(weeks)
+
+
+def _shares(periods_of_days: list[Period]) -> dict[Period, float]:
+    return {period: days / len(periods_of_days) for period, days in Counter(periods_of_days).items()}
 
 
 def _periods_of_days(reading: Reading, days: dict[str, date], own: set[str], bucket: Bucket | None) -> dict[str, str]:
     """Returns each date's week or month. `own` has those of the quantities, as against dates of issue."""
     listed = sorted({day for text, day in days.items() if text in own})
     monthly = are_a_month_apart(listed)
+    if bucket != "month" and (fiscal := fiscal_periods(reading, listed)):
+        return {text: fiscal[day] if text in own else str(bucket_of(day, "week")) for text, day in days.items()}
     if bucket == "month" or (monthly and bucket is None):
         return {text: str(bucket_of(day, "month")) for text, day in days.items()}
-    months = set(listed if monthly else months_after_weeks(listed)) if reading.table.name in _FORECASTS else set()
+    months = set(listed if monthly else months_after_weeks(listed)) if reading.table.name in FORECASTS else set()
     return {text: str(bucket_of(day, "month" if day in months else "week")) for text, day in days.items()}
 
 
@@ -195,7 +219,7 @@ def _check_within_a_year(reading: Reading, position: int) -> None:
         runs = [label for label, _ in groupby(labels)]
         cycle = len(set(runs))
         is_year = (cycle == 12 and runs[0].lower().rstrip(".") in MONTHS) or cycle in (52, 53)
-        if is_year and len(runs) > cycle and runs[cycle] == runs[0] and reading.table.name in _FORECASTS:
+        if is_year and len(runs) > cycle and runs[cycle] == runs[0] and reading.table.name in FORECASTS:
             cause = f"'{runs[0]}' comes round again after a year; add a column with each row's year"
             reading.refuse(cause, reading.header.row, reading.titles[position])
 

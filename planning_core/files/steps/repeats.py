@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from planning_core.files.grid_reading import Reading, Row, number_text, value_of
+from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.recognition.headings import is_total
 from planning_core.files.steps.shapes import WRITTEN_PERIOD
+from planning_core.tables.sheet import number_text
 from planning_core.text import listing
 
 
@@ -38,8 +39,13 @@ def add_up_locations(reading: Reading) -> None:
         return
     if places := reading.positions("location"):
         reading.locations = frozenset(" ".join(cells[p] for p in places).strip() for cells in reading.rows)
-    if _add_up(reading, ("on_hand",), reading.positions("location", "expires")):
-        reading.note(f"stock is added up over {listing(sorted(reading.locations - {''})) or 'its dates'}")
+    # Stores and batches under headings that we do not know tell the rows apart just as well.
+    telling = reading.positions("location", "expires", "")
+    if _add_up(reading, ("on_hand",), telling):
+        if places or "expires" in reading.roles:
+            reading.note(f"stock is added up over {listing(sorted(reading.locations - {''})) or 'its dates'}")
+        else:
+            reading.warn(f"an item's rows are added up; they differ in {listing([*map(reading.name_of, telling)])}")
 
 
 def add_up_operations(reading: Reading) -> None:
@@ -63,13 +69,12 @@ def _add_up(reading: Reading, roles: tuple[str, ...], distinguishing: list[int])
     """
     keys, summed = reading.positions(*reading.table.keys), reading.positions(*roles)
     shared = [p for p in reading.positions(*reading.table.names) if p not in summed and reading.roles[p] != "stage"]
-    telling = [*distinguishing, *reading.positions("")] if reading.table.name == "items" else distinguishing
     firsts: dict[tuple[str, ...], Row] = {}
     seen: set[tuple[str, ...]] = set()
 
     def is_added(_: int, cells: Row) -> bool:
         first = firsts.setdefault(key := tuple(cells[p] for p in keys), cells)
-        is_copy = (mark := (*key, *(cells[p] for p in telling))) in seen
+        is_copy = (mark := (*key, *(cells[p] for p in distinguishing))) in seen
         seen.add(mark)
         if first is cells or is_copy or any(first[p] and cells[p] and first[p] != cells[p] for p in shared):
             return False

@@ -1,10 +1,11 @@
 """Negative quantities, which are returns, netted within their period."""
 
-from planning_core.files.grid_reading import Reading, Row, number_text, rows_named, value_of
+from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.steps.shapes import WRITTEN_COLUMN, to_long
 from planning_core.plant.periods import period_or_none
-from planning_core.text import amount, listing
+from planning_core.tables.sheet import number_text
+from planning_core.text import amount, listing, rows_named
 
 _NETTED = ("demand", "actuals", "orders", "receipts")
 

@@ -3,11 +3,13 @@
 import re
 
 from planning_core.files.grid import SPREADSHEET_ERRORS, Faulty
-from planning_core.files.grid_reading import Reading, rows_named, value_of
+from planning_core.files.grid_reading import Reading, value_of
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.recognition.headings import is_total, mentions_total
+from planning_core.files.recognition.period_format import PERIOD_FORMAT_HELP, pattern_of
+from planning_core.files.skipped_rows import HIDDEN
 from planning_core.plant.limits import MAX_CELLS, MAX_ITEMS
-from planning_core.text import count, listing
+from planning_core.text import count, listing, rows_named
 
 _FOOTER = re.compile(
     r"#\s|(source|notes?|printed|page|generated|exported|created|end of)\b.*\s|\(?\d+ (rows|records)", re.I
@@ -24,15 +26,22 @@ def check_header(reading: Reading) -> None:
             reading.series = titles
             reading.ask("series", f"{doubt} (--series)", header.row, options=titles)
         reading.ask("column", f'{doubt} (--column "{titles[0]}={role}")', header.row, subject=role, options=titles)
+    if reading.layout.period_format and not pattern_of(reading.layout.period_format):
+        reading.refuse(f"'{reading.layout.period_format}' describes no period; {PERIOD_FORMAT_HELP}")
     if header.missing:
         missing = ", ".join("a column per item" if role == VALUES else role for role in header.missing)
         hint = ", or a column per period" if table.quantities and not {"quantity", VALUES} & set(header.roles) else ""
-        titles = tuple(title for title in header.titles if title)
+        filled = [p for p, title in enumerate(header.titles) if title or _has_cells(reading, p)]
+        names = [reading.name_of(p) for p in sorted(filled, key=lambda p: bool(header.roles[p]))]
         cause = (
-            f"the header needs {missing}{hint}; it has {listing([title[:40] for title in titles])}. "
+            f"the header needs {missing}{hint}; it has {listing([reading.name_of(p)[:40] for p in filled], 12)}. "
             "Rename the columns, or say what they hold (--column HEADING=ROLE)"
         )
-        reading.ask("column", cause, header.row, subject=header.missing[0], options=titles)
+        reading.ask("column", cause, header.row, subject=header.missing[0], options=names)
+
+
+def _has_cells(reading: Reading, position: int) -> bool:
+    return any(any(cells[position : position + 1]) for cells in reading.grid.rows[reading.header.row :])
 
 
 def take_rows(reading: Reading) -> None:
@@ -57,6 +66,9 @@ def take_rows(reading: Reading) -> None:
         say(f"left out, as it is above the header: {rows_named([number for number, _ in above])} ('{text}')")
     if repeated:
         reading.note(f"left out, as it repeats the header: {rows_named(repeated)}")
+    if hidden := sorted(grid.hidden_rows.intersection(reading.row_numbers)):
+        cause = f"{count(len(hidden), 'row')} hidden in the workbook, and read all the same: {rows_named(hidden)}"
+        reading.warn(f'{cause}; hidden rows can be left out (--skip-rows "{grid.name}={HIDDEN}")')
     beyond = [number for number, cells in enumerate(grid.rows, 1) if number > header.row and any(cells[width:])]
     if beyond and not grid.separator:
         reading.warn(f"cells to the right of the table were left out: {rows_named(beyond)}")
@@ -170,6 +182,7 @@ def refuse_error_cells(reading: Reading) -> None:
 
 def name_unused_columns(reading: Reading) -> None:
     filled = [p for p, role in enumerate(reading.roles) if not role and any(cells[p] for cells in reading.rows)]
+    filled = [p for p in filled if all(reading.name_of(p) != own.name for own in reading.filters)]
     titles = [reading.titles[position] or f"number {position + 1} (no heading)" for position in filled]
     # One number in every row of a long list is a code, such as that of the plant.
     is_code = {p: len(reading.rows) > 5 and len({cells[p] for cells in reading.rows}) == 1 for p in filled}
@@ -191,6 +204,10 @@ def fill_empty_stock(reading: Reading) -> None:
     """An empty cell among figures of stock means none, whereas other empty cells leave what is stored."""
     if reading.table.name == "items" and any(reading.column("on_hand")):
         position = reading.roles.index("on_hand")
+        if empty := [
+            item for item, cells in zip(reading.column("item"), reading.rows, strict=True) if not cells[position]
+        ]:
+            reading.note(f"no stock figure for {count(len(empty), 'row')}, taken as 0: {listing(empty)}")
         for cells in reading.rows:
             cells[position] = cells[position] or "0"
 

@@ -11,11 +11,14 @@ from planning_core.files.recognition.tables import Guess
 from planning_core.files.steps import (
     batches,
     changeovers,
+    filters,
+    headings_between,
     locations,
     nested,
     numbers,
     order_columns,
     periods,
+    quantity_column,
     repeats,
     returns,
     rows,
@@ -23,8 +26,10 @@ from planning_core.files.steps import (
     series,
     shapes,
     shop_floor,
+    spans,
     status,
     totals,
+    undated,
     validity,
 )
 from planning_core.plant import ProblemLog
@@ -37,6 +42,8 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         example = next((cell for cells in grid.rows for cell in cells if not cell.isascii()), "")[:40]
         page = f"{grid.code_page} ({CODE_PAGES.get(grid.code_page, 'Latin')})"
         log.warn(grid.source, f"read as {page}; if '{example}' looks wrong, choose the encoding (--encoding)")
+    for doubt in grid.doubts:
+        log.warn(grid.source, doubt)
     table = TABLES[guess.table]
     reading = Reading(grid, table, find_header(table, grid, layout), layout, log, guess.partial)
     read_numbers = (numbers.split_off_units, numbers.read_numbers)
@@ -46,7 +53,8 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
     reading.attempt(
         rows.check_header,
         rows.take_rows,
-        changeovers.unfold_grid,
+        periods.rewrite_described_periods,
+        partial(changeovers.unfold_grid, known=known),
         partial(changeovers.add_resources, known=known),
         rows.check_limits,
         rows.drop_footer,
@@ -55,6 +63,8 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         nested.fill_nested_lines,
         rows.fill_continued_rows,
         rows.drop_rows_without_content,
+        partial(headings_between.drop_dividing_headings, known=known),
+        partial(headings_between.confirm_items_in_headings, known=known),
         rows.take_codes_from_names,
         series.choose_series,
         series.choose_alternative,
@@ -63,13 +73,18 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         status.find_ordered_quantity,
         *(with_moves if nested.has_moves(reading) else without_moves),
         partial(totals.drop_totals, known=known),
+        filters.filter_rows,
+        undated.set_aside_undated_orders,
+        quantity_column.check_quantity_column,
         locations.drop_unavailable_stock,
+        totals.note_totals,
         repeats.check_repeated_rows,
         status.settle_delivered,
         shop_floor.tell_alternatives_from_operations,
         order_columns.read_kinds,
         order_columns.read_procurement,
         shop_floor.warn_of_purchase_orders,
+        spans.join_first_and_last_days,
         rows.name_unused_columns,
         batches.clear_empty_dates,
         partial(periods.read_period_labels, known=known),
@@ -78,7 +93,7 @@ def reading_of(grid: Grid, guess: Guess, layout: Layout, known: Known, log: Prob
         shapes.to_table_shape,
         partial(shapes.add_lone_item, known=known),
         shapes.add_issue_period,
-        partial(periods.spread_months, known=known),
+        partial(periods.spread_periods, known=known),
     )
     return reading
 

@@ -1,10 +1,10 @@
 """One measure of several, and one of an item's alternative bills or routings."""
 
-from planning_core.files.grid_reading import Reading, rows_named
+from planning_core.files.grid_reading import Reading
 from planning_core.files.recognition.header import VALUES
 from planning_core.files.recognition.header_rows import SERIES_MARK
 from planning_core.files.recognition.words import folded
-from planning_core.text import listing
+from planning_core.text import listing, rows_named
 
 
 def choose_series(reading: Reading) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import get_args
 
-from planning_core.files.grid_reading import Reading, Row, number_text, value_of
+from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.known import Known
 from planning_core.files.recognition.headings import candidate_roles, is_one_of
 from planning_core.files.recognition.statuses import Status, is_set, stages_of, statuses_of
@@ -13,6 +13,7 @@ from planning_core.files.recognition.vocabulary import DOUBTFUL_QUANTITY, OPEN_Q
 from planning_core.files.recognition.words import folded
 from planning_core.plant.periods import period_or_none
 from planning_core.plant.work_orders import STATUSES
+from planning_core.tables.sheet import number_text
 from planning_core.text import count, listing
 
 _OWED = ("orders", "receipts", "work_orders")  # in the other tables a closed line is history, and counts

@@ -36,7 +36,7 @@ def heat_map(plant: Plant, schedules: Mapping[str, Floats], reference: Floats, r
     # No difference is transparent, so that it is the page's own colour in either theme.
     scale = alt.Scale(domain=[-reach, 0, reach], range=[LESS, "transparent", MORE], clamp=True, interpolate="rgb")
     legend = alt.Legend(
-        orient="top", title="Units fewer or more", titleOrient="left", format="+,.0f", gradientLength=240
+        orient="top", title="Units fewer or more", titleOrient="left", format="+,.2~f", gradientLength=240
     )
     chart = alt.Chart(cells, width=min(780 // len(schedules), 40 * len(plant.periods)), height=alt.Step(16))
     return (

@@ -12,7 +12,7 @@ from planning_core.reports.charts.style import EDITED, KEPT_PLANS, LESS, NEUTRAL
 
 _COLOURS = (SELECTED, LESS, EDITED, *KEPT_PLANS)
 _X = {"type": "category", "fixedrange": True}
-_Y = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
+_Y = {"tickformat": ",~r", "hoverformat": ",.2~f", "fixedrange": True}
 
 
 def stacked(

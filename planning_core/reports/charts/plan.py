@@ -56,7 +56,7 @@ def cost_by_kind(plans: Sequence[NamedPlan]) -> go.Figure:
             y=[cost[kind] for kind in kinds],
             name=plain(plan.name),
             marker_color=plan.colour,
-            texttemplate="%{y:,.0f}",
+            texttemplate="%{y:,.4~r}",
             textposition="outside",
             cliponaxis=False,
         )

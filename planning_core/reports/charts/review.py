@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from planning_core.reports.charts.style import LESS, NEUTRAL, SELECTED, figure, plain, shortened, with_unit
 from planning_core.reports.review import Released, Review
 
-_AXIS = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True, "tickfont": {"size": 14}}
+_AXIS = {"tickformat": ",~r", "hoverformat": ",.2~f", "fixedrange": True, "tickfont": {"size": 14}}
 _PERIODS = {"type": "category", "fixedrange": True, "nticks": 10}
 
 

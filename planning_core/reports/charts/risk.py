@@ -13,7 +13,7 @@ _COLOURS = {
     "stochastic": CURVE_PLANS["Suggested"],
     "regret": CURVE_PLANS["Steadiest"],
 }
-_AXIS = {"tickformat": ",~r", "hoverformat": ",.0f", "fixedrange": True}
+_AXIS = {"tickformat": ",~r", "hoverformat": ",.2~f", "fixedrange": True}
 
 
 def distributions(plans: Sequence[ReservationPlan], currency: str) -> go.Figure:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning_core.plant import InputError, Plant
-from planning_core.plant.numbers import read_number
+from planning_core.plant.numbers import read_number, read_typed, unmistakable
 from planning_core.plant.periods import parse_period
 from planning_core.tables.estimates import USUAL_CARRYING_RATE, items_without
 from planning_core.tables.updates import with_settings
@@ -51,7 +51,7 @@ def form(context: Context) -> None:
 
     def ask(name: str, label: str, help: str, placeholder: str = "") -> None:
         value = settings[name]
-        value = f"{100 * read_number(value):.10g}" if name == "carrying_rate" and value else value
+        value = f"{100 * read_number(value):.10g}" if name == "carrying_rate" and value else unmistakable(value)
         typed[name] = label, st.text_input(label, value, placeholder=placeholder, help=help, width=220)
 
     with st.form("estimates", border=False):
@@ -91,7 +91,7 @@ def _setting(name: str, label: str, text: str) -> str:
     if not (text := text.strip(" %")):
         return ""
     try:
-        if (value := read_number(text)) <= 0:
+        if (value := read_typed(text)) <= 0:
             raise ValueError("it must be more than 0")
         if name == "carrying_rate" and not 1 <= value <= 200:
             raise ValueError("give it in percent, from 1 to 200; write 20 for 20%")

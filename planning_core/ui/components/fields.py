@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from planning_core.plant import InputError, Plant
-from planning_core.plant.numbers import read_number
+from planning_core.plant.numbers import read_typed, unmistakable
 from planning_core.ui.state import set_widget, tab, widget
 
 T = TypeVar("T")
@@ -14,9 +14,9 @@ T = TypeVar("T")
 
 def number(label: str, default: float, key: str, **look: Any) -> float:
     """Returns a number of 0 or more. It is typed as text, because a number box would drop a decimal comma."""
-    text = st.text_input(label, f"{default:.10g}", key=key, persist_state="session", **look)
+    text = st.text_input(label, unmistakable(f"{default:.10g}"), key=key, persist_state="session", **look)
     try:
-        if (value := read_number(text.strip(" %") or "0")) < 0:
+        if (value := read_typed(text.strip(" %") or "0")) < 0:
             raise ValueError(f"{text} is negative; it must be 0 or more")
     except ValueError as error:
         raise InputError.at(label, str(error)) from None

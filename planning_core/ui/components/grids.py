@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from planning_core.plant import Floats
-from planning_core.tables.sheet import cell_text
+from planning_core.text import amount
 from planning_core.ui.components.drafts import Edits
 from planning_core.ui.session import Context
 from planning_core.ui.state import has_widget, tab, widget
@@ -24,7 +24,7 @@ def editable(
             [
                 row,
                 *(
-                    edits.get((row, column), cell_text(round(v, 0 if v >= 100 else 2)) if v else "")
+                    edits.get((row, column), amount(v).replace(",", "") if v else "")
                     for column, v in zip(columns, row_values, strict=True)
                 ),
             ]

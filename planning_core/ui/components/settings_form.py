@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from planning_core.plant.numbers import unmistakable
 from planning_core.tables import SETTINGS
+from planning_core.tables.typed import check_typed_cells
 from planning_core.tables.updates import with_settings
 from planning_core.ui.components import dialogs
 from planning_core.ui.session import Context
@@ -22,8 +24,9 @@ def show(context: Context, labels: Mapping[str, str]) -> None:
                     label, setting.choices, setting.choices.index(value.lower()), help=setting.help
                 )
             else:
-                values[name] = st.text_input(label, value, help=setting.help)
+                values[name] = st.text_input(label, unmistakable(value), help=setting.help)
         if st.form_submit_button("Save", type="primary"):
+            check_typed_cells("Settings", [(labels[name], None, text) for name, text in values.items()])
             sheets = {"settings": with_settings(plant, values)}
             plants.save(context.head, sheets, "Edited settings")
             dialogs.done("Saved the settings.")

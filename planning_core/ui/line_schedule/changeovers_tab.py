@@ -8,6 +8,7 @@ from planning_core.tables import TABLES, to_sheet
 from planning_core.tables import matrix_forms as forms
 from planning_core.tables.matrices import NO_FAMILY, lines_with_a_matrix, missing_pairs
 from planning_core.tables.routes import is_yes
+from planning_core.tables.typed import check_typed_cells
 from planning_core.text import listing
 from planning_core.ui.components.messages import announce, literal, reported
 from planning_core.ui.session import Context
@@ -91,6 +92,8 @@ def _save(context: Context, plant: Plant, resource: str, keys: dict[str, str]) -
     grids = {}
     for figure in forms.FIGURES:
         edits = widget(keys[figure])["edited_rows"]
+        typed = ((after, row + 1, text or "") for row, cells in edits.items() for after, text in cells.items())
+        check_typed_cells(f"Changeovers of {resource}", typed)
         grids[figure] = {
             before: {after: edits.get(row, {}).get(after, text) or "" for after, text in cells.items()}
             for row, (before, cells) in enumerate(forms.grid_of(plant.tables, resource, figure).items())

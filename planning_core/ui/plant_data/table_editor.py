@@ -12,6 +12,7 @@ from planning_core.plant import InputError
 from planning_core.plant.periods import parse_period
 from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheet
 from planning_core.tables.schema import Table
+from planning_core.tables.typed import check_edits
 from planning_core.text import listing
 from planning_core.ui.components import estimates
 from planning_core.ui.components.drafts import Draft
@@ -186,6 +187,8 @@ def _overwrite(context: Context, unsaved: dict[str, Draft]) -> None:
 
 
 def _store(context: Context, unsaved: dict[str, Draft], *, overwrite: bool = False) -> None:
+    for name, draft in unsaved.items():
+        check_edits(name, draft.saved, draft.current)
     sheets = {name: draft.current for name, draft in unsaved.items()}
     began_from, names = {name: draft.inputs for name, draft in unsaved.items()}, listing(list(unsaved))
     context.workspace.plants.save(context.head, sheets, f"Edited {names}", began_from=began_from, overwrite=overwrite)

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning_core.files.lists.treatment import Treatment
+from planning_core.files.steps.filters import FILTER_QUESTION
 from planning_core.plant.periods import Period, parse_period, period_or_none
 from planning_core.reports.html_tables import text_table
 from planning_core.routine import wording
@@ -21,7 +22,7 @@ from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import announce, bullets, headline, literal, problems_shown
 from planning_core.ui.session import Context, switch_to
 from planning_core.ui.state import has_widget, set_widget, widget
-from planning_core.ui.this_week import drop, statuses, understood
+from planning_core.ui.this_week import drop, row_filters, statuses, understood
 from planning_core.ui.this_week.drop import Pending
 from planning_core.workspace.plants import LONGEST_NAME
 
@@ -30,6 +31,7 @@ _NEW_DEMAND: dict[NewDemand, str] = {
     "last": "As in the period before",
     "zero": "None",
 }
+_SHOWN_ELSEWHERE = (SHOWN_AS_TABLE, ROLLED_UP, FILTER_QUESTION)
 _MOST_MOVES = 5
 _NAME_WIDTH = 150
 _UNLISTED_TABLES = ("attributes", "settings")  # which change as a matter of course
@@ -43,6 +45,7 @@ def show(context: Context, pending: Pending) -> None:
         seen = pending.preview(context, context.head if name is None else None)
     with reading:
         understood.show(pending, seen)
+        row_filters.show(pending, seen)
     with row:
         st.space("stretch")
         st.button("Cancel", on_click=partial(drop.clear, context), type="tertiary")
@@ -61,7 +64,7 @@ def show(context: Context, pending: Pending) -> None:
         headline(wording.plant_sentence(seen))
         _past_sales(pending, seen)
         _unit_costs(pending, seen)
-        if warnings := [warning for warning in seen.warnings if warning.kind not in (SHOWN_AS_TABLE, ROLLED_UP)]:
+        if warnings := [warning for warning in seen.warnings if not warning.kind.startswith(_SHOWN_ELSEWHERE)]:
             st.warning(bullets(warnings), title="Worth a look")
     if seen.head and seen.plant:
         work_orders.differences(seen.plant, expanded=True)

@@ -8,6 +8,8 @@ import streamlit as st
 
 from planning_core.files.grid import Layout
 from planning_core.files.grid_reading import Question, Reading
+from planning_core.files.recognition.header import VALUES, roles_for
+from planning_core.files.steps.quantity_column import EACH, ONCE
 from planning_core.files.steps.shop_floor import ALTERNATIVES
 from planning_core.ui.components.messages import literal, without_flag
 from planning_core.ui.state import widget
@@ -37,6 +39,8 @@ def ask(pending: Pending, k: int, reading: Reading) -> None:
     match question.topic:
         case "column" if subject:
             label = f"The column with the {subject.replace('_', ' ')}"
+            if subject in (VALUES, "period") and VALUES in roles_for(reading.table):
+                st.caption("If its periods are headings that were not recognised, say below how they are written.")
             select(label, options, lambda title: replace(layout, columns={**layout.columns, title: subject}))
         case "column":
             dropped = replace(layout, columns={**layout.columns, question.options[0]: ""})
@@ -52,6 +56,10 @@ def ask(pending: Pending, k: int, reading: Reading) -> None:
             select("The one to read", options, lambda name: replace(layout, series=name))
         case "unit" if ALTERNATIVES in options:
             select("These resources are used as", options, unit)
+        case "unit" if ONCE in options:
+            select(
+                "Such a figure counts", {ONCE: "Once: it is the item's total", EACH: "On each row: add them up"}, unit
+            )
         case "unit" if options:
             select(f"The unit of {subject}", options, unit, free=True)
         case "unit":

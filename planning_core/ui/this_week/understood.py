@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from planning_core.files.recognition.tables import FITS_NO_TABLE
 from planning_core.files.understanding import Source
 from planning_core.plant import InputError, Problem
 from planning_core.plant.problems import one_per_cause
@@ -25,7 +26,9 @@ def show(pending: Pending, seen: Preview) -> None:
         if source.reading and source.reading.questions:
             with st.container(border=True):
                 questions.ask(pending, k, source.reading)
-        elif own or _is_unplaced(source, pending, k):
+                with st.expander("Or point at its header, columns and rows yourself", type="compact"):
+                    _form(pending, k, source, "faulty")
+        elif own or _is_unplaced(source, pending, k, is_stuck=bool(seen.errors)):
             with st.container(border=True):
                 _mend(pending, k, source, own)
     if others:
@@ -45,8 +48,9 @@ def details(pending: Pending, seen: Preview) -> None:
         _form(pending, k, seen.sources[k], "corrected")
 
 
-def _is_unplaced(source: Source, pending: Pending, k: int) -> bool:
-    return source.guess.undecided and not source.reading and pending.upload.layouts[k].table is None
+def _is_unplaced(source: Source, pending: Pending, k: int, *, is_stuck: bool) -> bool:
+    may_be_needed = source.guess.undecided or (is_stuck and source.guess.reason == FITS_NO_TABLE)
+    return may_be_needed and not source.reading and pending.upload.layouts[k].table is None
 
 
 def _mend(pending: Pending, k: int, source: Source, problems: list[Problem]) -> None:
@@ -61,4 +65,4 @@ def _mend(pending: Pending, k: int, source: Source, problems: list[Problem]) -> 
 
 def _form(pending: Pending, k: int, source: Source, place: str) -> None:
     layout, key = pending.upload.layouts[k], f"{place}_{pending.key}_{k}"
-    layout_form.show(key, source.grid, layout, source.reading, partial(pending.set_layout, k))
+    layout_form.show(key, pending.upload.grids[k], layout, source.reading, partial(pending.set_layout, k))

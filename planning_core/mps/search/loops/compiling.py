@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -29,10 +29,23 @@ def are_compiled() -> bool:
             if not started.exists() or time.time() - started.stat().st_mtime > _LONGEST_COMPILATION:
                 started.parent.mkdir(parents=True, exist_ok=True)
                 started.touch()
-                command, quiet = [sys.executable, "-m", __name__], subprocess.DEVNULL
-                process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=IMPORT_ROOT)
-                threading.Thread(target=process.wait, daemon=True).start()
+                _start_compiling()
         return False
+
+
+def _start_compiling() -> None:
+    """Starts a process that outlives this one, and its console."""
+    command, quiet = [sys.executable, "-m", __name__], subprocess.DEVNULL
+    flags = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    process = subprocess.Popen(
+        command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=IMPORT_ROOT, creationflags=flags, start_new_session=True
+    )
+    threading.Thread(target=process.wait, daemon=True).start()
+
+
+def is_compiling(command: Sequence[str]) -> bool:
+    """Returns whether a command line is that of the process that compiles."""
+    return __name__ in command
 
 
 def wait_until_compiled(meanwhile: Callable[[], object]) -> None:
@@ -48,9 +61,10 @@ def compile_all() -> None:
     with _CHECKING:
         if (mark := _mark("compiled")).exists():
             return
-        # Numba notices changes only in the file of the function that it caches.
-        for stale in mark.parent.glob("*.nb?"):
-            stale.unlink(missing_ok=True)
+        # Numba notices changes only in the file of the function that it caches. Another processor's code stays.
+        if not any(mark.parent.glob(f"{mark.stem.rpartition('-')[0]}-*.compiled")):
+            for stale in mark.parent.glob("*.nb?"):
+                stale.unlink(missing_ok=True)
         _load()
         with suppress(OSError):
             mark.touch()
@@ -70,7 +84,14 @@ def _mark(name: str) -> Path:
     files = sorted(Path(__file__).parent.glob("*.py"))
     versions = [sys.version, import_module("numba").__version__, *(file.stat().st_mtime for file in files)]
     folder = Path(_entries().try_moves.stats.cache_path)
-    return folder / f"loops-{zlib.crc32(repr(versions).encode()):x}.{name}"
+    source, processor = (zlib.crc32(repr(facts).encode()) for facts in (versions, _processor()))
+    return folder / f"loops-{source:x}-{processor:x}.{name}"
+
+
+@cache
+def _processor() -> object:
+    """Returns what Numba keeps its machine code by, as a home folder may be shared among machines."""
+    return import_module("numba.core.registry").cpu_target.target_context.codegen().magic_tuple()
 
 
 if __name__ == "__main__":
