@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from operator import itemgetter
 from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
@@ -91,6 +92,9 @@ class Reading:
     def position(self, role: str) -> int | None:
         return self.roles.index(role) if role in self.roles else None
 
+    def distinct(self, position: int) -> set[str]:
+        return set(map(itemgetter(position), self.rows))
+
     def name_of(self, position: int) -> str:
         return column_name(self.titles[position], position)
 
@@ -102,7 +106,7 @@ class Reading:
     def column(self, role: str) -> list[str]:
         """Returns the cells with this role; empty ones if no column has it."""
         position = self.position(role)
-        return [""] * len(self.rows) if position is None else [cells[position] for cells in self.rows]
+        return [""] * len(self.rows) if position is None else list(map(itemgetter(position), self.rows))
 
     @property
     def numeric(self) -> list[int]:
@@ -184,7 +188,7 @@ class Reading:
             return Sheet(self.grid.source, (), ())
         kept = self.positions(VALUES, *self.table.names)
         names = tuple(self.periods.get(position) or self.roles[position] for position in kept)
-        rows = tuple(tuple(map(cells.__getitem__, kept)) for cells in self.rows)
+        rows = tuple(zip(*(map(itemgetter(position), self.rows) for position in kept), strict=True))
         titles = tuple(self.titles[position] for position in kept)
         return Sheet(self.grid.source, names, rows, self.header.row, tuple(self.row_numbers), titles, self.partial)
 

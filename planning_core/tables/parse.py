@@ -184,7 +184,7 @@ class _RowParser:
                 cause = f"{len(cells)} cells under {width} headings; is there a comma inside a number or a name?"
                 self.log.error(self.sheet.source, cause, row)
             elif any(map(str.strip, cells)):
-                yield row, cells + ("",) * (width - len(cells))
+                yield row, cells if len(cells) >= width else cells + ("",) * (width - len(cells))
 
     def _record(self, columns: Sequence[Column], row: int, cells: tuple[str, ...]) -> dict[str, Any]:
         record: dict[str, Any] = {}

@@ -32,7 +32,7 @@ def _loose_name(name: str) -> str:
 
 
 def _respell(reading: Reading, positions: list[int], known: set[str], loosely: Callable[[str], str]) -> None:
-    unknown = {cells[position] for cells in reading.rows for position in positions} - known - {""}
+    unknown = set[str]().union(*map(reading.distinct, positions)) - known - {""}
     spellings: dict[str, list[str]] = {}
     for code in known if unknown else ():
         spellings.setdefault(loosely(code), []).append(code)

@@ -3,7 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -66,6 +66,7 @@ class Header:
 
 # An import asks for each sheet's header several times, and for every table that it might hold.
 _FOUND: WeakKeyDictionary[Grid, dict[tuple[object, ...], Header]] = WeakKeyDictionary()
+_SAMPLES: WeakKeyDictionary[Grid, dict[tuple[int, str | None], list[list[str]]]] = WeakKeyDictionary()
 
 
 def roles_for(table: Table) -> list[str]:
@@ -106,6 +107,17 @@ def _may_be_wide(table: Table) -> bool:
     return table.quantities or table.name == "capacity"
 
 
+def _samples_below(grid: Grid, row: int, period_format: str | None) -> list[list[str]]:
+    """Returns the first filled cells of each column below a row."""
+    known = _SAMPLES.setdefault(grid, {})
+    if (row, period_format) not in known:
+        columns = [list(filter(None, cells)) for cells in zip_longest(*grid.rows[row : row + _SAMPLE])]
+        if period_format:
+            columns = [[as_described(cell, period_format) for cell in cells] for cells in columns]
+        known[row, period_format] = columns
+    return known[row, period_format]
+
+
 class _Claim(NamedTuple):
     """A column's claim to a role. The least claim is met first."""
 
@@ -122,12 +134,10 @@ class _HeaderRow:
 
     def __init__(self, table: Table, grid: Grid, row: int, layout: Layout) -> None:
         self.table, self.grid, self.row = table, grid, row
-        self.below = grid.rows[row : row + _SAMPLE]
+        self.samples = _samples_below(grid, row, layout.period_format)
         cells = grid.rows[row - 1]
-        self.titles = (*cells, *[""] * (max(map(len, self.below), default=0) - len(cells)))
+        self.titles = (*cells, *[""] * (len(self.samples) - len(cells)))
         self.labels = [as_described(title.partition(SERIES_MARK)[0], layout.period_format) for title in self.titles]
-        if layout.period_format:
-            self.below = [[as_described(cell, layout.period_format) for cell in cells] for cells in self.below]
         names, allowed = vocabulary.ROLE_NAMES.get(table.name, {}), ("", *roles_for(table))
         said = {folded(title): names.get(role, role) for title, role in layout.columns.items()}
         # A column is known by its heading, or by its number, which tells two of one heading apart.
@@ -187,7 +197,9 @@ class _HeaderRow:
         """Returns the roles of a grid of changeovers, whose headings are also the cells of one column; else none."""
         headings = {folded(title): p for p, title in enumerate(self.titles) if title and p not in self.chosen}
         for origin in range(min(len(self.titles), _WIDEST_LIST)):
-            names = {folded(cell) for cell in self._sample(origin)}
+            names = set(map(folded, self._sample(origin)))
+            if len(names & headings.keys()) < 2:
+                continue
             others = [p for p in headings.values() if p != origin and roles.get(p) != "resource"]
             # A column of remarks or of totals is no family, but one that no row starts from may be.
             across = [p for p in others if folded(self.titles[p]) in names or self._has_figures_of_its_own(p)]
@@ -203,10 +215,14 @@ class _HeaderRow:
         """Returns whether a sheet with no item column has no column that could be one."""
         across = [position for position, role in roles.items() if role == VALUES]
         others = [p for p, title in enumerate(self.titles) if p not in roles and not is_known(title)]
-        return bool(self.below) and not any(map(self._is_label, others)) and (not across or self._is_calendar(across))
+        return (
+            self.row < len(self.grid.rows)
+            and not any(map(self._is_label, others))
+            and (not across or self._is_calendar(across))
+        )
 
     def _sample(self, position: int) -> list[str]:
-        return [cells[position] for cells in self.below if position < len(cells) and cells[position]]
+        return self.samples[position] if position < len(self.samples) else []
 
     def _column(self, position: int) -> list[str]:
         return [cells[position] if position < len(cells) else "" for cells in islice(self.grid.rows, self.row, None)]
@@ -339,7 +355,9 @@ class _HeaderRow:
         return sum(any(is_one_of(word, listed) for word in of_label) for of_label in words) >= 2
 
     def _lists_time_units(self, position: int) -> bool:
-        labels = set(self._sample(position))
+        if not (sample := self._sample(position)) or sample[0][0].isdigit():
+            return False
+        labels = set(sample)
         named = not {"unit", "units", "uom", "un", "einheit"}.isdisjoint(words_of(self.titles[position]))
         clear = named or (not self.titles[position] or all(len(label) > 1 for label in labels))
         return (

@@ -37,6 +37,7 @@ _ABBREVIATIONS = {
 }
 
 
+@lru_cache(maxsize=8192)
 def folded(text: str) -> str:
     """Returns only the letters and digits, in lower case and without accents."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text.casefold()))

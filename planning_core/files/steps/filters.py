@@ -32,6 +32,8 @@ def filter_rows(reading: Reading) -> None:
 def _values(reading: Reading, position: int) -> list[str]:
     """Returns each row's value. A pivot table writes each only once, in the first of its rows."""
     cells = [cells[position] for cells in reading.rows]
+    if all(cells):
+        return cells
     filled = [cell for cell in cells if cell]
     is_pivot = cells[:1] != [""] and 1 < len(set(filled)) == len(filled) < len(cells)
     values: list[str] = []
@@ -57,7 +59,7 @@ def _keep_chosen(reading: Reading, position: int, answers: dict[str, bool]) -> N
 
 
 def _look_at(reading: Reading, position: int) -> None:
-    distinct = {cells[position] for cells in reading.rows}
+    distinct = reading.distinct(position)
     if (
         len(distinct) < 2
         or len(distinct) > _MOST_VALUES

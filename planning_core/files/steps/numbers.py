@@ -29,6 +29,8 @@ def split_off_units(reading: Reading) -> None:
         role = reading.roles[position]
         if role == VALUES and reading.table.name != "capacity":
             continue
+        if role not in _RATES and all(text[-1:].isdecimal() and ":" not in text for text in reading.distinct(position)):
+            continue
         for number, cells in reading:
             cell = cells[position]
             if isinstance(cell, Share) and role in _RATES:

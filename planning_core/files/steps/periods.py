@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import groupby, pairwise
+from operator import itemgetter
 
 from planning_core.files.grid import Bucket
 from planning_core.files.grid_reading import Reading, value_of
@@ -198,10 +199,12 @@ def _add_years(reading: Reading, known: Known, columns: list[int]) -> None:
     across = with_years(list(reading.periods.values()), "", reading.layout, near, in_order=True)
     reading.periods = dict(zip(reading.periods, across, strict=True))
     for position in columns:
-        written = [cells[position] for cells in reading.rows]
+        written = list(map(itemgetter(position), reading.rows))
         in_order = "item" not in reading.header.roles and reading.table.quantities
         dated = with_years(written, reading.titles[position], reading.layout, near, in_order=in_order)
-        if dated != written and not in_order:
+        if dated == written:
+            continue
+        if not in_order:
             _check_within_a_year(reading, position)
         for cells, label in zip(reading.rows, dated, strict=True):
             cells[position] = label

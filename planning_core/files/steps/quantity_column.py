@@ -136,12 +136,14 @@ def _check_repeats(reading: Reading, position: int, unread: dict[int, Floats]) -
     said = said_unit(reading, name)
     if said == EACH or (said != ONCE and reading.positions("document")):
         return None
+    keys, cells = list(zip(reading.column("item"), reading.column("period"), strict=True)), reading.column(role)
+    if (distinct := len(set(keys))) == len(keys) or len(set(zip(keys, cells, strict=True))) > distinct:
+        return None
     groups: dict[tuple[str, str], list[int]] = {}
-    for k, key in enumerate(zip(reading.column("item"), reading.column("period"), strict=True)):
+    for k, key in enumerate(keys):
         groups.setdefault(key, []).append(k)
-    cells = [cells[position] for cells in reading.rows]
     repeated = [rows for rows in groups.values() if len(rows) > 1 and any(cells[k] not in ("", "0") for k in rows)]
-    if not repeated or any(cells[k] != cells[rows[0]] for rows in repeated for k in rows):
+    if not repeated:
         return None
     if said == ONCE:
         for k in (k for rows in repeated for k in rows[1:]):

@@ -1,6 +1,7 @@
 """Rows that share a key: copies, stock in several places, operations on one resource, and capacity by day."""
 
 from collections import Counter
+from operator import itemgetter
 
 from planning_core.files.grid_reading import Reading, Row, value_of
 from planning_core.files.recognition.headings import is_total
@@ -17,7 +18,9 @@ def check_repeated_rows(reading: Reading) -> None:
     labels = [
         p for p, role in enumerate(reading.roles) if p not in numeric and (role or not is_total(reading.titles[p]))
     ]
-    tally = Counter(tuple(cells[p] for p in labels) for cells in reading.rows)
+    tally = Counter(
+        zip(*(map(itemgetter(p), reading.rows) for p in labels), strict=True) if labels else [()] * len(reading.rows)
+    )
     if len(tally) == len(reading.rows):
         return
     copies = Counter(map(tuple, reading.rows))

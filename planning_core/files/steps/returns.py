@@ -12,7 +12,7 @@ _NETTED = ("demand", "actuals", "orders", "receipts")
 
 def net_returns(reading: Reading) -> None:
     positions = reading.positions(VALUES, "quantity")
-    if reading.table.name not in _NETTED or not any(cells[p][:1] == "-" for cells in reading.rows for p in positions):
+    if reading.table.name not in _NETTED or not any(text[:1] == "-" for p in positions for text in reading.distinct(p)):
         return
     to_long(reading)
     item, when, quantity = (reading.roles.index(role) for role in ("item", "period", "quantity"))

@@ -52,12 +52,12 @@ def take_rows(reading: Reading) -> None:
             continue
         if cells == own and not header.guessed:
             repeated.append(number)
-        elif grid.separator and any(cells[len(own) :]):
+        elif grid.separator and len(cells) > len(own) and any(cells[len(own) :]):
             reading.error(
                 f"{len(cells)} cells under {len(own)} headings; is there a separator inside a number or a name?", number
             )
         else:
-            reading.rows.append(cells[:width] + [""] * (width - len(cells)))
+            reading.rows.append(cells[:width] if len(cells) >= width else cells + [""] * (width - len(cells)))
             reading.row_numbers.append(number)
     above = [(number, cells) for number, cells in enumerate(grid.rows[: header.row - 1], 1) if any(cells)]
     if above:
@@ -69,8 +69,8 @@ def take_rows(reading: Reading) -> None:
     if hidden := sorted(grid.hidden_rows.intersection(reading.row_numbers)):
         cause = f"{count(len(hidden), 'row')} hidden in the workbook, and read all the same: {rows_named(hidden)}"
         reading.warn(f'{cause}; hidden rows can be left out (--skip-rows "{grid.name}={HIDDEN}")')
-    beyond = [number for number, cells in enumerate(grid.rows, 1) if number > header.row and any(cells[width:])]
-    if beyond and not grid.separator:
+    below = () if grid.separator else enumerate(grid.rows[header.row :], header.row + 1)
+    if beyond := [number for number, cells in below if any(cells[width:])]:
         reading.warn(f"cells to the right of the table were left out: {rows_named(beyond)}")
 
 
@@ -146,6 +146,8 @@ def drop_rows_without_content(reading: Reading) -> None:
     lines = {"bom": ("part",), "routings": ("resource", "run_time", "setup_time")}.get(reading.table.name)
     if reading.table.quantities and reading.shape == "long":
         when, quantity = reading.roles.index("period"), reading.roles.index("quantity")
+        if "" not in reading.distinct(when):
+            return
         kept = reading.positions("move")  # a further delivery of the order above
         removed = reading.remove(
             lambda _, cells: not cells[when] and cells[quantity] in ("", "0") and not any(cells[p] for p in kept)
@@ -169,15 +171,19 @@ def drop_rows_without_content(reading: Reading) -> None:
 def refuse_error_cells(reading: Reading) -> None:
     """An error in a column of numbers is reported as no number. Elsewhere it would pass for a code or a status."""
     texts = [p for p, role in enumerate(reading.roles) if role not in ("", "description") and p not in reading.numeric]
-    for position in texts:
+    for position in (p for p in texts if any(map(_is_error, reading.distinct(p)))):
         for number, cells in reading:
-            if isinstance(cells[position], Faulty) or cells[position] in SPREADSHEET_ERRORS:
+            if _is_error(cells[position]):
                 cause = f"'{cells[position]}' is an error, or a formula that was never calculated"
                 reading.error(cause, number, reading.titles[position])
                 cells[position] = cells[position] if reading.roles[position] in reading.table.keys else ""
     for position, title in enumerate(reading.titles):
-        if isinstance(title, Faulty) or title in SPREADSHEET_ERRORS:
+        if _is_error(title):
             reading.refuse(f"the heading of column {position + 1} is '{title}', which is no value", reading.header.row)
+
+
+def _is_error(cell: str) -> bool:
+    return isinstance(cell, Faulty) or cell in SPREADSHEET_ERRORS
 
 
 def name_unused_columns(reading: Reading) -> None:
@@ -185,7 +191,7 @@ def name_unused_columns(reading: Reading) -> None:
     filled = [p for p in filled if all(reading.name_of(p) != own.name for own in reading.filters)]
     titles = [reading.titles[position] or f"number {position + 1} (no heading)" for position in filled]
     # One number in every row of a long list is a code, such as that of the plant.
-    is_code = {p: len(reading.rows) > 5 and len({cells[p] for cells in reading.rows}) == 1 for p in filled}
+    is_code = {p: len(reading.rows) > 5 and len(reading.distinct(p)) == 1 for p in filled}
     has_figures = any(
         value_of(cells[p]) is not None
         for cells in reading.rows[:20]

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -70,7 +72,10 @@ def _labels(reading: Reading) -> list[str]:
     needed = reading.positions(*(c.name for c in reading.table.columns if c.key and c.required and not c.blank))
     numeric = set(reading.numeric)
     others = [p for p in range(len(reading.titles)) if p not in numeric]
-    totals = set(filter(is_total, {cells[p] for cells in reading.rows for p in others}))
+    columns = {p: reading.distinct(p) for p in others}
+    totals = {text for own in columns.values() for text in own if not text[:1].isdigit() and is_total(text)}
+    if keys and not totals and not any("" in columns.get(p, {""}) for p in keys):  # as in most lists
+        return list(map(itemgetter(keys[0]), reading.rows))
 
     def label(cells: Row) -> str:
         if len(keys) == 1 and cells[keys[0]]:
@@ -108,5 +113,5 @@ def note_totals(reading: Reading) -> None:
     """Keeps the sums by which a planner can tell that the right column was read, and all of it."""
     for role in () if reading.table.name in ("bom", "changeovers") else (VALUES, "quantity", "on_hand", "regular"):
         if positions := reading.positions(role):
-            tally = Counter(cells[position] for cells in reading.rows for position in positions)
+            tally = Counter(chain.from_iterable(map(itemgetter(p), reading.rows) for p in positions))
             reading.totals[role] = sum((value_of(text) or 0.0) * rows for text, rows in tally.items())

@@ -19,7 +19,7 @@ def set_aside_undated_orders(reading: Reading) -> None:
     if not is_order_book or reading.shape != "long":
         return
     for position in reading.positions("period", "start", "due"):
-        undated = set(filter(_is_no_date, {cells[position] for cells in reading.rows}))
+        undated = set(filter(_is_no_date, reading.distinct(position)))
         lacking = sum(cells[position] in undated for cells in reading.rows) if undated else 0
         if not lacking or (2 * lacking > len(reading.rows) + 1 and undated != {""}) or lacking == len(reading.rows):
             continue

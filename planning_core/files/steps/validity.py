@@ -14,6 +14,8 @@ _YEARS = range(1971, 2200)  # ERPs write 31.12.9999 or 01.01.1900 for no limit
 def read_validity(reading: Reading, known: Known) -> None:
     """A line applies to the periods on whose middle day it is valid, so one that replaces another leaves no gap."""
     positions, bucket = reading.positions("valid_from", "valid_to"), reading.layout.bucket or known.bucket or "week"
+    if not positions:
+        return
     try:
         days = read_days([cells[p] for cells in reading.rows for p in positions if cells[p]], "", reading.layout.dates)
     except AmbiguousError as error:
