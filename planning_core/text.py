@@ -64,3 +64,7 @@ def period_name(label: object) -> str:
 
 def file_name(*parts: str) -> str:
     return re.sub(r"[^\w.-]+", "-", "-".join(parts)).strip("-.")
+
+
+class Share(float):
+    """A number that tables show as a percentage."""

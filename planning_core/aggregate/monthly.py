@@ -11,6 +11,7 @@ from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of, periods_in
 from planning_core.plant.order_book import OrderBook
 from planning_core.plant.periods import Period, parse_period, span
+from planning_core.tables.shaping import shape_of
 from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF
 
 
@@ -54,6 +55,7 @@ def monthly(plant: Plant) -> Monthly:
     later = np.zeros((len(items), len(months)))
     for row in outlook:
         later[items[row["item"]], row["period"].ordinal - months[0].ordinal] = row["quantity"]
+    later = _shaped(plant, later / whole, later_periods)
     length = in_month.sum(axis=0) + beyond
 
     def summed(values: Floats) -> Floats:
@@ -61,7 +63,7 @@ def monthly(plant: Plant) -> Monthly:
             values @ in_month + np.median(values, axis=1, keepdims=True) * beyond if len(values) else values @ in_month
         )
 
-    sd, demand = deviation(plant)[0], plant.demand @ in_month + later * beyond / whole
+    sd, demand = deviation(plant)[0], plant.demand @ in_month + later * beyond
     share = np.sqrt((sd**2).sum(axis=1) / np.maximum((plant.demand**2).sum(axis=1), MIN_DIVISOR))[:, None]
     blank = np.zeros(demand.shape)
     arrays: dict[str, Any] = {name: summed(getattr(plant, name)) for name in ("holding_cost", "backlog_cost")}
@@ -79,7 +81,7 @@ def monthly(plant: Plant) -> Monthly:
     arrays |= {"dated_stock": blank, "parts_cost": blank, "order_book": OrderBook.empty()}
     arrays |= {"held_level": blank - np.inf, "wanted_level": blank - np.inf}
     arrays |= {"fixed": blank * np.nan, "pinned": blank > 0, "period_weight": np.ones(len(months))}
-    arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later / whole) ** 2 * beyond)
+    arrays["sd"] = np.sqrt(sd**2 @ in_month + (share * later) ** 2 * beyond)
     last_period = np.where(in_month.any(axis=0), len(horizon) - 1 - in_month[::-1].argmax(axis=0), len(horizon) - 1)
     arrays["safety_stock"] = plant.safety_stock[:, last_period]
     ever_late = plant.may_be_late.any(axis=1, keepdims=True)
@@ -97,6 +99,16 @@ def monthly(plant: Plant) -> Monthly:
     plant = plant.with_times(run_time, 0 * run_time)
     by_month = replace(plant, **arrays, periods=tuple(map(str, months)), earlier_plans=(), earlier_forecasts=())
     return Monthly(by_month, length, in_month, (lot - usual) / 2)
+
+
+def _shaped(plant: Plant, rate: Floats, later_periods: list[list[Period]]) -> Floats:
+    """Returns the outlook for a mean period of each month, with the adjustments. Shape (items, months), like `rate`."""
+    shaped = rate.copy()
+    for m, periods in enumerate(later_periods):
+        if periods:
+            plain = np.repeat(rate[:, [m]], len(periods), axis=1)
+            shaped[:, m] = shape_of(plant.tables, plant.items, periods, plain).laid_over(plain).mean(axis=1)
+    return shaped
 
 
 def _hours_beyond(plant: Plant, hours: Floats, later_periods: list[list[Period]]) -> Floats:

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from typing import Literal, Self
 
 import numpy as np
-from msgspec import Struct, structs
+from msgspec import Struct, field, structs
 
 from planning_core.aggregate.audit import AggregatePlan
+from planning_core.aggregate.by_item import ByItem, WholeLoad
+from planning_core.fulfilment.money import Money
 from planning_core.mps.curve import Tradeoff
 from planning_core.plant import Floats
 from planning_core.tables import TABLES, Sheet, to_sheet
-from planning_core.tolerances import MIN_DIVISOR
+from planning_core.text import amount, listing
+from planning_core.tolerances import MIN_DIVISOR, REPORTABLE
 
 _SMALLEST_COST = 0.005  # that would be shown as more than 0.00
 
@@ -46,7 +49,7 @@ class ResourceRecord(Struct, frozen=True, eq=False):
     workers: Floats
 
 
-class PlanSummary(Struct, frozen=True, eq=False):
+class PlanSummary(Struct, frozen=True, eq=False, kw_only=True):
     cost: float
     costs: dict[str, float]
     change: float
@@ -55,19 +58,40 @@ class PlanSummary(Struct, frozen=True, eq=False):
     plan: list[Volume]  # those that are not 0
     by_type: dict[str, TypeRecord]
     by_resource: dict[str, ResourceRecord]
+    revenue: float | None = None  # like the margin, only with selling prices
+    margin: float | None = None
+    money: Money | None = None
+    load_with_parts: dict[str, WholeLoad] = field(default_factory=dict)
 
     @property
     def total(self) -> float:
         """Instability, under the name by which a Tradeoff knows it."""
         return self.change
 
+    @property
+    def overloads_by_parts(self) -> list[str]:
+        """Sentences on the resources that have room for the products alone, and not for the parts too."""
+        sentences = []
+        for name, hours in self.load_with_parts.items():
+            own = self.by_resource[name].load if name in self.by_resource else 0.0
+            lack = hours.load - np.maximum(hours.available, own)
+            if self.money and (months := [self.money.periods[t] for t in np.flatnonzero(lack > REPORTABLE)]):
+                sentences.append(f"With the parts, {name} lacks up to {amount(lack.max())} hours in {listing(months)}.")
+        return sentences
+
     @classmethod
-    def of(cls, plan: AggregatePlan) -> Self:
+    def of(cls, plan: AggregatePlan, by_item: ByItem) -> Self:
+        money = by_item.money(plan)
+        revenue = round(float(money.revenue.sum()), 6) if money.is_priced else None
         data, decisions, load = plan.data, plan.decisions, plan.schedule.load_by_route
         overtime = (load * plan.overtime / np.maximum(plan.load, MIN_DIVISOR)).sum(axis=1)  # shared by load
         has_material = ~np.isnan(data.material_cost)
         workers = np.where(data.crew[:, None] > 0, decisions.workers, np.nan)
         return cls(
+            revenue=revenue,
+            margin=None if revenue is None else revenue - plan.cost,
+            money=money,
+            load_with_parts=by_item.load(plan),
             cost=plan.cost,
             costs={kind: float(cost.sum()) for kind, cost in plan.monthly_costs.items() if cost.sum() > _SMALLEST_COST},
             change=plan.total,
@@ -122,7 +146,7 @@ class HourWorth(Struct, frozen=True):
     more: float
 
 
-class AggregateResult(PlanSummary, frozen=True, eq=False, omit_defaults=True):
+class AggregateResult(PlanSummary, frozen=True, eq=False, omit_defaults=True, kw_only=True):
     """The plan that the options chose."""
 
     model: str

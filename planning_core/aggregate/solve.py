@@ -8,7 +8,8 @@ import numpy as np
 from msgspec import structs
 
 from planning_core.aggregate.audit import AggregatePlan
-from planning_core.aggregate.monthly import monthly
+from planning_core.aggregate.by_item import ByItem
+from planning_core.aggregate.monthly import Monthly, monthly
 from planning_core.aggregate.options import AggregateOptions
 from planning_core.aggregate.planner import Planner, decisions_held_by, types_that_strayed
 from planning_core.aggregate.result import AggregateResult, GoalAttainment, PlanSummary, Volume
@@ -23,7 +24,8 @@ def aggregate(
     plant: Plant, options: AggregateOptions, edits: Sequence[Volume] = (), *, with_curve: bool = False
 ) -> AggregateResult:
     """Returns the plan that the options ask for. It keeps the `edits`, which are volumes typed by hand."""
-    data = _checked_data(plant, options)
+    view = monthly(plant)
+    data, by_item = _checked_data(view, options), ByItem(plant, view)
     options = replace(options, service_level=options.service_level or read_number(plant.settings["service_level"]))
     by_goals, measured = options.model.startswith("goal"), not np.isnan(data.released.make).all()
     held = None if by_goals else decisions_held_by(options.way, data, options.frozen_months)
@@ -41,7 +43,7 @@ def aggregate(
         else:
             notes.append("No type strayed far, so the released plan stands.")
     return AggregateResult(
-        **structs.asdict(PlanSummary.of(plan)),
+        **structs.asdict(PlanSummary.of(plan, by_item)),
         model=options.model,
         types=data.types,
         periods=data.months,
@@ -49,16 +51,16 @@ def aggregate(
         notes=notes,
         measured=measured,
         goals=_attainment(planner, plan) if by_goals else None,
-        curve=[PlanSummary.of(corner) for corner in planner.curve()] if has_curve else None,
+        curve=[PlanSummary.of(corner, by_item) for corner in planner.curve()] if has_curve else None,
         hour_worth=None if by_goals else planner.worth_of_hours(),
     )
 
 
-def _checked_data(plant: Plant, options: AggregateOptions) -> TypeData:
+def _checked_data(view: Monthly, options: AggregateOptions) -> TypeData:
     """Returns the data by type and month, or raises an InputError if the model needs a table that is empty."""
-    if options.model == "workforce" and not plant.tables["workforce"]:
+    if options.model == "workforce" and not view.plant.tables["workforce"]:
         raise InputError.at("workforce", "this model needs the workforce table: each crew's resource, workers and wage")
-    data = type_data_of(monthly(plant), workforce=options.model == "workforce", subcontracting=options.subcontracting)
+    data = type_data_of(view, workforce=options.model == "workforce", subcontracting=options.subcontracting)
     if options.priced == "deliveries" and np.isnan(data.material_cost).all():
         cause = "deliveries can be priced only in the workforce model, for types with a material_cost"
         raise InputError.at("types", cause)

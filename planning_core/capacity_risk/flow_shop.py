@@ -11,6 +11,7 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.lost_sales import lost_sale_prices, well_above_cost
 from planning_core.plant.numbers import read_number
+from planning_core.tables.handovers import with_aggregate_plan
 from planning_core.tolerances import FLOAT_ERROR, MIN_DIVISOR, ROUNDOFF, SAME
 
 _MOST_FLOWS = 500  # items x sub-periods
@@ -70,7 +71,8 @@ class FlowShop:
 
 
 def flow_shop_of(plant: Plant) -> FlowShop:
-    plant = plant.for_upper_levels
+    """Returns the shop, with the crew and the subcontracting of an aggregate plan that the master schedule follows."""
+    plant = with_aggregate_plan(plant.for_upper_levels) if plant.bands else plant.for_upper_levels
     families, family = groups(family_names(plant))
     places = {row["resource"]: row["stage"] for row in sorted(plant.tables["routings"], key=lambda row: row["stage"])}
     stage = np.unique([places[name] for name in plant.resources], return_inverse=True)[1].astype(np.intp)

@@ -19,9 +19,9 @@ def forecast(given: Namespace) -> None:
     """Forecast the periods after the actuals. A lone file is taken as the actuals."""
     tables = read_history(given.plant, choices_of(given), log := ProblemLog())
     found = forecast_from(tables, given.horizon)
-    rows = found.rows(tables["overrides"])
-    if given.out:
-        save(given.out, table_csv(to_sheet(TABLES["demand"], rows)))
+    rows = found.shaped_rows(tables)
+    if given.out:  # a demand table, over which the plant lays its adjustments itself
+        save(given.out, table_csv(to_sheet(TABLES["demand"], found.rows(tables["overrides"]))))
 
     def summary() -> None:
         methods = Counter(item.method for item in found.accuracy.items).most_common()

@@ -53,7 +53,7 @@ def release(given: Namespace) -> None:
     since = movement(plant, workspace.releases.measured_against(head.plant, plant))
     result = planned(given, plant, options, deadline)
     posting = workspace.releases.release(
-        head, name, given.note, PlanWithInputs(result, inputs, options), account_name()
+        head, name, given.note, PlanWithInputs.solved(result, inputs, options), account_name()
     )
     print_plan(given, replace(result, released_changes=posting.changes), options, since, posting.warning)
     if not given.json:

@@ -11,9 +11,12 @@ from planning_core.disaggregate.splitter import Split, SplitOptions, Splitter, s
 from planning_core.disaggregate.weeks import WEEK_METHODS
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
+from planning_core.plant.arrays import shifted
+from planning_core.plant.plant import aligned_to
 from planning_core.schedule.audit import audit
 from planning_core.schedule.construction import repaired
 from planning_core.schedule.instability import swings
+from planning_core.schedule.lot_rules import lot_for_lot
 from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.stock import stock_and_backlog
 from planning_core.tables import TABLES, Sheet, to_sheet
@@ -39,10 +42,14 @@ def released_volumes(plant: Plant) -> Floats | None:
 
 
 def weekly_plan(plant: Plant, schedule: Floats) -> Result:
-    """Returns the weekly split as a plan, repaired to keep lot rules and weekly capacity."""
+    """Returns the weekly split as a plan, repaired to keep lot rules and weekly capacity. Parts follow lot for lot."""
+    wanted, routes = np.nan_to_num(aligned_to(plant, plant.for_upper_levels, schedule)), plant.routes
     bought = plant.receipts - plant.without_handovers.receipts
-    lots = np.diff(running_maximum((schedule - bought).cumsum(axis=1)), axis=1, prepend=0)
-    return Result.unsearched(plant, "change", audit(plant, repaired(plant, plant.on_routes(lots))))
+    due = running_maximum((wanted - bought).cumsum(axis=1)) * ~plant.bill.is_part[:, None]
+    started = shifted(due, -routes.lead[routes.first], np.nan)
+    started = np.where(np.isnan(started), due[:, -1:], started) / routes.yields[routes.first, None]
+    lots = plant.on_routes(np.diff(started, axis=1, prepend=0))
+    return Result.unsearched(plant, "change", audit(plant, repaired(plant, lots, parts_by=lot_for_lot)))
 
 
 def side_by_side(plant: Plant, volumes: Floats, methods: SplitOptions, step: str) -> list[list[str]]:
@@ -77,9 +84,16 @@ def _monthly_figures(found: Split, methods: SplitOptions) -> tuple[float, float,
     )
 
 
-def with_splits(plant: Plant, level: str, cells: Mapping[tuple[str, str], float]) -> Sheet:
-    fixed = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in plant.tables["splits"]}
-    fixed |= {(level, *cell): quantity for cell, quantity in cells.items()}
-    return to_sheet(
-        TABLES["splits"], [dict(zip(TABLES["splits"].names, (*key, q), strict=True)) for key, q in fixed.items()]
-    )
+def with_splits(plant: Plant, level: str, cells: Mapping[tuple[str, str], float | None]) -> Sheet:
+    """Returns the splits table with these cells held, by name and month. None frees a cell."""
+    view = monthly(plant)
+    lengths = dict(zip(view.plant.periods, view.length.tolist(), strict=True))
+    rows = [
+        row for row in plant.tables["splits"] if row["level"] != level or (row["name"], str(row["period"])) not in cells
+    ]
+    rows += [
+        {"level": level, "name": name, "period": month, "quantity": quantity, "periods": lengths.get(month)}
+        for (name, month), quantity in cells.items()
+        if quantity is not None
+    ]
+    return to_sheet(TABLES["splits"], rows)

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from planning_core.mps.result import PlanRow
 from planning_core.text import amount, listing
+from planning_core.tolerances import REPORTABLE
 
 
 class Breach(Struct, frozen=True):
@@ -16,6 +17,27 @@ class Breach(Struct, frozen=True):
     item: str
     bound: Literal["lower", "upper"]
     by: float
+
+
+class Hold(Struct, frozen=True):
+    """A family's or an item's quantity for a month that is held by hand."""
+
+    level: str
+    name: str
+    period: str
+    quantity: float
+    given: float
+
+    @property
+    def misfit(self) -> str:
+        """Why it gets something else; empty if it does not."""
+        if abs(self.given - self.quantity) <= REPORTABLE:
+            return ""
+        whole = "its type's released volume" if self.level == "family" else "its family's quantity"
+        cause = f"{whole} leaves no more" if self.given < self.quantity else f"nothing else can take up {whole}"
+        return (
+            f"{self.name} is held at {amount(self.quantity)} in {self.period}, and gets {amount(self.given)}: {cause}."
+        )
 
 
 class SplitResult(Struct, frozen=True):

@@ -8,7 +8,7 @@ import numpy as np
 from planning_core.aggregate.monthly import Monthly, by_group, groups, mean_by_group, monthly
 from planning_core.disaggregate import weeks
 from planning_core.disaggregate.methods import FAMILY_METHODS, ITEM_METHODS, Members, Method
-from planning_core.disaggregate.result import Breach, SplitResult
+from planning_core.disaggregate.result import Breach, Hold, SplitResult
 from planning_core.mps.result import plan_rows
 from planning_core.plant import Floats, Indices, InputError, Plant, ProblemLog
 from planning_core.plant.periods import parse_period
@@ -43,6 +43,20 @@ class Split:
     def by_family(self) -> Floats:
         return by_group(self.family_of, self.by_item)
 
+    def holds(self) -> list[Hold]:
+        """Returns each quantity that is held by hand, with what the split could give it."""
+        plant = self.view.plant
+        months = plant.periods[: self.by_item.shape[1]]
+        given = {
+            "family": dict(zip(self.families, self.by_family, strict=True)),
+            "item": dict(zip(plant.items, self.by_item, strict=True)),
+        }
+        return [
+            Hold(level, name, month, quantity, float(given[level][name][months.index(month)]))
+            for (level, name, month), quantity in held_quantities(self.view).items()
+            if name in given[level] and month in months
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class TypeView:
@@ -65,8 +79,7 @@ class Splitter:
         summed = by_group(self.family_of, plant.setup_cost.mean(axis=1))
         self.setup_cost = np.array([listed.get(name, cost) for name, cost in zip(self.families, summed, strict=True)])
         self.rate = plant.demand  # what quantities are in proportion to; bounds always follow true demand
-        by_hand = plant.tables.get("splits", ())
-        self.by_hand = {(row["level"], row["name"], str(row["period"])): row["quantity"] for row in by_hand}
+        self.by_hand = held_quantities(view)
 
     def members(self, t: int, level: Floats, k: int) -> TypeView:
         """Returns type k's items and families as month t opens. `level` is every item's stock."""
@@ -146,6 +159,15 @@ class Splitter:
         fixed = np.array([self.by_hand.get((level, name, self.view.plant.periods[t]), np.nan) for name in names])
         lower, upper = (np.where(np.isnan(fixed), bound, fixed) for bound in (members.lower, members.upper))
         return replace(members, lower=lower, upper=upper)
+
+
+def held_quantities(view: Monthly) -> dict[tuple[str, str, str], float]:
+    """Returns the quantities held by hand, by level, name and month. Like a volume, a hold shrinks with its month."""
+    lengths, held = dict(zip(view.plant.periods, view.length.tolist(), strict=True)), {}
+    for row in view.plant.tables.get("splits", ()):
+        if length := lengths.get(month := str(row["period"])):
+            held[row["level"], row["name"], month] = row["quantity"] * length / (row["periods"] or length)
+    return held
 
 
 def _around_fixed(method: Method, total: float, members: Members, planned_stock: float | None) -> Floats:

@@ -69,7 +69,7 @@ def actions_csv(plant: Plant, found: Sequence[Action], since: Movement) -> bytes
 
 
 def plan_workbook(result: Result, about: Mapping[str, str], since: Movement | None = None) -> bytes:
-    return write_workbook(plan_worksheets(result, about, since))
+    return write_workbook(plan_worksheets(result, about, since), ", ".join(list(about.values())[:2]))
 
 
 def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | None = None) -> list[Worksheet]:
@@ -105,12 +105,13 @@ def plan_worksheets(result: Result, about: Mapping[str, str], since: Movement | 
         ("Deliveries", DELIVERY_HEADER, delivery_rows(plant, audit)),
         ("Write-offs", WRITE_OFF_HEADER, write_off_rows(plant, audit)),
     )
+    action_header = [name for name in _ACTION_HEADER if not to_do or any(row[name] not in (None, "") for row in to_do)]
     change_header = ("period", "item", "description", "change", "released", "new")
     load_header = ("resource", "period", "load", "regular capacity", "overtime used", "overtime available")
     return [
         by_item("Schedule", audit.quantity, np.logical_or.reduce(list(changed_cells(plant, audit.quantity).values()))),
         Worksheet("Changes", change_header, changes(plant, audit.quantity), 4, number_format="#,##0.00"),
-        Worksheet("Actions", _ACTION_HEADER, [tuple(row.values()) for row in to_do], 2),
+        Worksheet("Actions", action_header, [[row[name] for name in action_header] for row in to_do], 2),
         *([Worksheet("Work orders", ORDER_HEADER, orders, 5, number_format="#,##0.##")] if orders else []),
         *_route_worksheets(result),
         *(Worksheet(name, header, rows, 1, number_format="#,##0.##") for name, header, rows in service if rows),

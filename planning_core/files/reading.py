@@ -58,7 +58,7 @@ def read_with(path: Path, choices: Choices) -> Plant:
 
 
 def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
-    """Returns the tables actuals, sales_lines and overrides. A lone file, or the chosen sheet, is the actuals."""
+    """Returns the tables that a forecast rests on. A lone file, or the chosen sheet, is the actuals."""
     choices.check()
     grids = prepared(open_files(files_at(path, log), log, choices.layout.encoding))
     log.raise_errors()
@@ -77,7 +77,7 @@ def read_history(path: Path, choices: Choices, log: ProblemLog) -> Tables:
     sheets = whole_tables(understood, log)
     tables = {
         name: parse_sheet(TABLES[name], sheets[name], log).records if name in sheets else []
-        for name in ("actuals", "overrides")
+        for name in ("actuals", "overrides", "adjustments", "items")
     }
     log.raise_errors()
     sales = [sale for source in understood.sources if source.reading for sale in source.reading.sales]

@@ -137,6 +137,7 @@ def _merged_items(sheets: Mapping[Reading, Sheet]) -> Sheet:
     """Returns each item with the columns of all sources. An empty cell, or a 0, gives way to a figure."""
     items: dict[str, dict[str, str]] = {}
     givers: dict[tuple[str, str], Reading] = {}
+    other_prices: dict[Reading, list[str]] = {}  # no plan depends on a selling price, so they stop nothing
 
     def take(reading: Reading) -> None:
         sheet = sheets[reading]
@@ -154,6 +155,8 @@ def _merged_items(sheets: Mapping[Reading, Sheet]) -> Sheet:
                     and giver.locations.isdisjoint(reading.locations)
                 ):
                     merged[name] = number_text(float(before) + float(cell or 0))
+                elif name == "price" and cell not in ("", "0", before) and value_of(cell) != value_of(before):
+                    other_prices.setdefault(reading, []).append(item)
                 elif (
                     cell not in ("", "0", before)
                     and name != "description"
@@ -173,6 +176,9 @@ def _merged_items(sheets: Mapping[Reading, Sheet]) -> Sheet:
             second.warn(f"it has no item in common with {first.grid.source}; do they write codes alike ({examples})?")
     for reading in sorted(sheets, key=lambda reading: reading.partial):
         reading.attempt(take)
+    for reading, codes_priced in other_prices.items():
+        giver = givers[codes_priced[0], "price"].grid.source
+        reading.warn(f"the selling price of {giver} is taken, though it differs here for {listing(codes_priced)}")
     header = tuple(name for name in TABLES["items"].names if any(name in sheet.header for sheet in sheets.values()))
     rows = tuple(tuple(row.get(name, "") for name in header) for row in items.values())
     return Sheet("items", header, rows, partial=all(reading.partial for reading in sheets))

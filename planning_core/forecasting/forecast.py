@@ -11,10 +11,12 @@ from planning_core.forecasting.backtest import Forecaster, past_errors
 from planning_core.forecasting.cleaning import Cleaned, cleaned
 from planning_core.forecasting.history import history_of
 from planning_core.forecasting.methods import BASELINE_PERIODS, moving_mean
+from planning_core.forecasting.succession import succession_of
 from planning_core.plant import Floats, InputError
 from planning_core.plant.limits import MAX_PERIODS
-from planning_core.plant.periods import Period
+from planning_core.plant.periods import Period, parse_period
 from planning_core.plant.plant import Record, Tables
+from planning_core.tables.shaping import shape_of
 from planning_core.text import count, listing, period_name
 
 USUAL_PERIODS = 13
@@ -56,6 +58,13 @@ class Forecast(Struct, frozen=True, eq=False):
             for period, quantity, sd in zip(self.periods, quantities, deviations, strict=True)
         ]
 
+    def shaped_rows(self, tables: Tables) -> list[Record]:
+        """Returns the rows as they are planned from: with overrides, adjustments and the items' periods."""
+        rows = self.rows(tables["overrides"])
+        plain = np.array([row["quantity"] for row in rows]).reshape(self.quantity.shape)
+        shaped = shape_of(tables, self.items, [parse_period(label) for label in self.periods], plain).laid_over(plain)
+        return [{**row, "quantity": quantity} for row, quantity in zip(rows, shaped.ravel().tolist(), strict=True)]
+
     def sentence(self) -> str:
         error, of_mean = self.accuracy.error, self.accuracy.error_of_mean
         if error is None or of_mean is None or len(self.past) < _FEWEST_PERIODS:
@@ -71,7 +80,7 @@ def forecast_from(tables: Tables, horizon: int, start: Period | None = None) -> 
     if not 1 <= horizon <= MAX_PERIODS:
         raise InputError.at("horizon", f"{horizon} is not from 1 to {MAX_PERIODS}")
     actuals = tables["actuals"]
-    items = tuple(dict.fromkeys(row["item"] for row in actuals))
+    succession = succession_of(tables)
     latest = max((row["period"] for row in actuals), default=None)
     old = {
         period
@@ -79,7 +88,10 @@ def forecast_from(tables: Tables, horizon: int, start: Period | None = None) -> 
         if latest and period.kind == latest.kind and period <= latest.shifted(-_LONGEST_HISTORY)
     }
     recent = [row for row in actuals if row["period"] not in old]
-    past, history = history_of(recent, items)
+    past, sold = history_of(recent, succession.items)
+    # What an adjustment explains is taken out, or a lost customer would be deducted a second time.
+    history = succession.together(shape_of(tables, succession.items, past, sold).taken_out_of(sold))
+    items = tuple(succession.items[i] for i in succession.heirs)
     first = max(past[-1].shifted(1), start) if start and start.kind == past[0].kind else past[-1].shifted(1)
     gap, known = first.ordinal - past[-1].ordinal - 1, len(past)
     if gap > MAX_PERIODS:
@@ -108,22 +120,25 @@ def forecast_from(tables: Tables, horizon: int, start: Period | None = None) -> 
         for name, sales in zip(names, clean.history, strict=True)
     ]
     by_item = [
-        ItemAccuracy(item, name, _share(np.abs(e), c))
-        for item, name, e, c in zip(items, names, errors, came, strict=True)
+        ItemAccuracy(item, names[k], _share(np.abs(errors[k]), came[k]))
+        for item, k in zip(succession.items, succession.series.tolist(), strict=True)
     ]
     of_mean = past_errors(clean, moving_mean(clean.history), horizon).errors
     one_ahead = np.full(history.shape, np.nan)
     last = past_errors(clean, as_then, 1).errors
     one_ahead[:, known - last.shape[1] :] = history[:, known - last.shape[1] :] + last
     is_large = quantity.mean(axis=1, keepdims=True) >= 20
-    is_whole = (history % 1 == 0).all(axis=1, keepdims=True)
+    is_whole = (succession.together(sold % 1) == 0).all(axis=1, keepdims=True)
+    periods = [first.shifted(t) for t in range(horizon)]
+    shares = succession.shares(periods)
+    quantity, sd = (values[succession.series] * shares for values in (quantity, sd))
     return Forecast(
-        items,
+        succession.items,
         tuple(map(str, past)),
-        tuple(str(first.shifted(t)) for t in range(horizon)),
-        history,
-        one_ahead.round(3),
-        np.where(is_large & is_whole, quantity.round(), quantity.round(3)),
+        tuple(map(str, periods)),
+        succession.with_heirs(succession.together(sold)),
+        succession.with_heirs(one_ahead.round(3)),
+        np.where((is_large & is_whole)[succession.series], quantity.round(), quantity.round(3)),
         sd.round(3),
         Accuracy(_share(np.abs(errors), came), _share(errors, came), _share(np.abs(of_mean), came), by_item),
         [*clean.remarks, *_remarks(items, clean.history, past[-1], gap)],

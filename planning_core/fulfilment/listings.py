@@ -84,7 +84,7 @@ def late_orders_sentence(plant: Plant, audit: Audit) -> str:
 
 def remedy_sentence(plant: Plant, bottleneck: Bottleneck) -> str:
     """Returns what a bottleneck lacks, and what relieving it is worth."""
-    total, unit = amount(sum(bottleneck.lacks.values())), plant.settings["time_unit"] or "hours"
+    total, unit = amount(sum(bottleneck.lacks.values())), plant.time_unit
     more = f"{total} more {unit} on {bottleneck.name}"
     if bottleneck.pins:
         more = f"{total} more in the pinned or frozen lots of {bottleneck.name}"

@@ -25,6 +25,8 @@ from planning_core.scenarios.promise import Promise, earliest_promise
 from planning_core.serialisation import from_json
 from planning_core.studies import run_study
 from planning_core.studies.common import StudyOptions, StudyResult
+from planning_core.tables import build_plant, to_sheets
+from planning_core.tables.updates import with_settings
 from planning_core.workspace.jobs import Job
 
 
@@ -53,12 +55,13 @@ class AggregateTask(Task):
 
 
 @dataclass(frozen=True)
-class CostWithoutHandoversTask(Task):
+class CostWithoutAggregateTask(Task):
     kind = "cost without hand-overs"
 
     def run(self, plant: Plant, runner: Runner) -> float:
         options = Options(gap=0.002, time_limit=default_time_limit(plant) / 3)
-        return solve_plant(plant.without_handovers, options, Deadline.after(options.time_limit)).cost
+        free = build_plant({**to_sheets(plant.tables), "settings": with_settings(plant, {"follow_aggregate": "no"})})
+        return solve_plant(free, options, Deadline.after(options.time_limit)).cost
 
 
 @dataclass(frozen=True)

@@ -371,6 +371,10 @@ class Plant(ReadOnly):
         return self.settings["shortage"].lower() == "priced"
 
     @property
+    def time_unit(self) -> str:
+        return self.settings["time_unit"] or "hours"
+
+    @property
     def has_uncounted_stock(self) -> bool:
         return self.settings["opening_stock"].lower() == "uncounted"
 

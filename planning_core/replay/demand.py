@@ -55,6 +55,7 @@ def stage(plant: Plant, first: Period, periods: int) -> Plant:
         name: [row for row in tables[name] if row["item"] in products]
         for name in ("items", "routings", "suppliers", "costs")
     }
+    tables["items"] = [{**row, "replaces": "", "first_period": None, "last_period": None} for row in tables["items"]]
     families = {row["family"] for row in tables["items"]}
     tables["changeovers"] = [
         row for row in plant.tables["changeovers"] if {row["family"], row["from_family"]} <= {*families, None}

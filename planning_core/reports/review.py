@@ -7,9 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from planning_core.aggregate.by_item import WholeLoad
 from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
 from planning_core.fulfilment.deliveries import deliveries
 from planning_core.fulfilment.listings import late_orders_sentence
+from planning_core.fulfilment.money import money_of
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
@@ -17,35 +19,27 @@ from planning_core.mps.key_figures import average_stock
 from planning_core.mps.result import Result
 from planning_core.mps.service import on_time, overload, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
-from planning_core.parts.bom import bill_of_materials
-from planning_core.parts.mrp import mrp, rows_of_all_items
+from planning_core.parts.bom import BillOfMaterials, bill_of_materials
+from planning_core.parts.mrp import Explosion, mrp, rows_of_all_items
 from planning_core.parts.result import parts_notes
 from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.deviation import deviation
+from planning_core.plant.months import month_of
+from planning_core.plant.periods import parse_period
+from planning_core.reports.history import Decided, History
+from planning_core.reports.money_tables import LABELS, figures_of, load_by_month, money_by_family, money_by_month
 from planning_core.reports.plan_sentences import against, released_sentence
+from planning_core.reports.sections import Section
+from planning_core.schedule.actions import Movement
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
-from planning_core.schedule.line_load import firm_overloads
+from planning_core.schedule.line_load import LineLoad, firm_overloads
+from planning_core.schedule.schedule import Schedule
 from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent, period_name
 
 _NEARLY_FULL = 0.98
-TRENDS = {"cost": "Cost of the plan", "touched": "Orders touched", "adherence": "Released orders kept"}
-DECISION_HEADER = ("Period", "Plan", "Who", "When", "Why", "Cost", "Units changed", "Orders touched", "Orders kept")
-
-
-@dataclass(frozen=True)
-class Released:
-    period: str
-    name: str
-    author: str
-    when: str
-    note: str
-    cost: float
-    change: float | None
-    touched: int | None
-    adherence: float | None  # the share of the previous release's open orders that it left as they were
 
 
 @dataclass(frozen=True)
@@ -83,11 +77,17 @@ class Review:
     plans: Sequence[NamedPlan]
     chosen: NamedPlan
     other_risks: Sequence[str] = ()  # from answers that took a solver
-    releases: Sequence[Released] = ()  # oldest first
-    release: Released | None = None  # this period's
+    history: History | None = None
+    release: Decided | None = None  # this period's
     tables_changed: bool = False  # since that release
     scenarios: Sequence[Weighed] = ()
+    since: Movement | None = None  # of demand and stock, for the actions
     is_provisional: bool = False  # the curve's search has not finished
+    suggested: NamedPlan | None = None  # where it is not the chosen plan
+
+    @property
+    def record(self) -> History:
+        return self.history or History(self.plant)
 
     @property
     def plant(self) -> Plant:
@@ -113,24 +113,38 @@ class Review:
         ]  # fmt: skip
 
     def recommendation(self) -> str:
-        result = self.chosen.result
+        """Returns this period's decision, or else the advice to release the suggested plan."""
+        if decided := self._decided():
+            return decided
+        advised = self.suggested or self.chosen
+        text = "Provisional, as the search has not finished: " * self.is_provisional + self._advice(advised)
+        text += self._given_up(advised.result)
+        if self.chosen.result is not advised.result:
+            text += (
+                f" Against that, the plan in hand, “{self.chosen.name}”, {against(self.chosen.result, advised.result)}."
+            )
+        return text
+
+    def _decided(self) -> str:
+        last = self.record.decisions[-1] if self.record.decisions else None
+        if last and not last.figures and last.period == self.plant.periods[0]:
+            return f"It was decided{last.by_whom} to keep the released plan.{last.reason}"
+        if (release := self.release) and self.chosen.name == "Released":
+            figures = released_sentence(self.curve, self.chosen.result, tables_changed=self.tables_changed)
+            what = f"“{release.name}” was released for {period_name(release.period)}{release.by_whom}."
+            return f"{what} {figures}{self._given_up(self.chosen.result)}{release.reason}"
+        return ""
+
+    def _given_up(self, result: Result) -> str:
         given_up = self.curve.given_up(result) or f"It is {amount(result.shortage)} units short." * bool(
             result.shortage
         )
-        return (
-            "Provisional, as the search has not finished: " * self.is_provisional
-            + self._advice()
-            + f" {given_up}" * bool(given_up)
-        )
+        return f" {given_up}" * bool(given_up)
 
-    def _advice(self) -> str:
-        result, cheapest, plant = self.chosen.result, self.curve.plans[0], self.plant
-        if (release := self.release) and self.chosen.name == "Released":
-            by = f" by {release.author}" if release.author else ""
-            figures = released_sentence(self.curve, result, tables_changed=self.tables_changed)
-            return f"“{release.name}” was released for {period_name(release.period)}{by} on {release.when}. {figures}"
+    def _advice(self, advised: NamedPlan) -> str:
+        result, cheapest, plant = advised.result, self.curve.plans[0], self.plant
         if result not in self.curve.plans:
-            return f"Against the cheapest, the plan “{self.chosen.name}” {against(result, cheapest)}."
+            return f"Against the cheapest, the plan “{advised.name}” {against(result, cheapest)}."
         costs = "It costs an estimated" if plant.cost_estimate else "It costs"
         cost = f"{costs} {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
         if not is_measurable(plant, result.measure):
@@ -141,7 +155,7 @@ class Review:
             return f"Release the cheapest plan. {cost}; steadier plans were not worth their price."
         share = self.curve.share_in_words(result)
         extra = money(result.cost - cheapest.cost, plant.currency) + f" ({share})" * bool(share)
-        advice = f"Release the plan “{self.chosen.name}”. {costs} {extra} more than the cheapest"
+        advice = f"Release the plan “{advised.name}”. {costs} {extra} more than the cheapest"
         if result.measure in ORDER_MEASURES:
             return f"{advice}, and you {self.curve.relief(result)}."
         return (
@@ -177,6 +191,12 @@ class Review:
             ]
         if self.plant.order_book:
             lines.append(if_it_can_run("Order lines late", lambda r: int(deliveries(r.plant, r.audit).is_late.sum())))
+        if (priced := [money_of(r.plant, r.audit) for r in results])[0].is_priced:
+            lines += [
+                Line(f"{LABELS[figure]}{unit}", [float(own.of(figure).sum()) for own in priced])
+                for figure in figures_of(priced[0])
+                if figure != "stock"
+            ]
         stock = [average_stock(result) for result in results]
         return [
             *lines,
@@ -217,21 +237,35 @@ class Review:
             )
         return list(filter(None, found))
 
-    def against_actuals(self, made: dict[str, float]) -> dict[str, tuple[float | None, float | None, float]]:
-        """Returns, by past period, the forecast of its day, what its plan was to make, and the demand that came.
+    def money_tables(self) -> list[Section]:
+        result, plant, earlier = self.chosen.result, self.plant, self.record.last_month
+        own = money_of(plant, result.audit)
+        return [
+            money_by_month({self.chosen.name: own}, earlier, plant.currency),
+            money_by_family(own, earlier, plant.currency),
+            load_by_month(own.months, whole_load(result), plant.time_unit),
+        ]
 
-        `made` holds plans that have left the plans table.
-        """
+    def scenarios_table(self) -> Section:
+        rows = [[s.name, s.outcome, s.finding] for s in self.scenarios]
+        return Section("Scenarios", ["Scenario", "State", "Finding"], rows, 3)
 
-        def totals(table: str) -> dict[str, float]:
-            sums: dict[str, float] = {}
-            for row in sorted(self.plant.tables[table], key=lambda row: row["period"]):
-                if row.get("issued", row["period"]) == row["period"]:
-                    sums[str(row["period"])] = sums.get(str(row["period"]), 0) + row["quantity"]
-            return sums
 
-        forecast, planned = totals("forecasts"), made | totals("plans")
-        return {period: (forecast.get(period), planned.get(period), came) for period, came in totals("actuals").items()}
+def whole_load(result: Result) -> dict[str, WholeLoad]:
+    """Returns each resource's hours by month. Where MRP plans the parts, their lots are its usual ones."""
+    plant = result.plant
+    hours = dict(zip(plant.resources, np.stack(result.line_load, axis=1), strict=True))
+    if found := _parts_by_mrp(result, repair=False):
+        bill, explosion = found
+        of_parts = Schedule.of(
+            bill.plant, explosion.audit.orders * ~np.isin(bill.plant.items, plant.items)[:, None]
+        ).load
+        of_products = dict(zip(plant.resources, result.audit.load, strict=True))
+        load = of_parts + np.array([of_products.get(name, 0 * plant.period_weight) for name in bill.plant.resources])
+        hours = dict(zip(bill.plant.resources, np.stack(LineLoad.of(bill.plant, load), axis=1), strict=True))
+    labels = np.array([str(month_of(parse_period(period))) for period in plant.periods])
+    in_month = labels[:, None] == np.array(list(dict.fromkeys(labels)))
+    return {name: WholeLoad(*(own @ in_month)) for name, own in hours.items()}
 
 
 def item_label(plant: Plant, i: int) -> str:
@@ -248,14 +282,19 @@ def _other_levels(result: Result) -> tuple[str, ...]:
     ):
         months = count(int(off.any(axis=0).sum()), "month")
         found.append(f"The schedule is not held to the aggregate plan, and is off it in {months}.")
+    if by_mrp := _parts_by_mrp(result, repair=True):
+        found += [note if note.startswith("Part") else f"Parts: {note}" for note in parts_notes(*by_mrp)]
+    return tuple(found)
+
+
+@lru_cache(maxsize=8)
+def _parts_by_mrp(result: Result, *, repair: bool) -> tuple[BillOfMaterials, Explosion] | None:
+    plant = result.plant
     with suppress(InputError):  # the Parts page reports those
         if plant.tables["bom"] and not plant.plans_parts:
             bill = bill_of_materials(plant, result.lots)
-            found += [
-                note if note.startswith("Part") else f"Parts: {note}"
-                for note in parts_notes(bill, mrp(bill, rows_of_all_items(bill, plant, result.lots), "silver-meal"))
-            ]
-    return tuple(found)
+            return bill, mrp(bill, rows_of_all_items(bill, plant, result.lots), "silver-meal", repair=repair)
+    return None
 
 
 @lru_cache(maxsize=8)

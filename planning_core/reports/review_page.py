@@ -1,6 +1,5 @@
 """The review pack as one HTML file."""
 
-from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
@@ -8,17 +7,19 @@ from markupsafe import Markup
 
 from planning_core.files.order_tables import ORDER_HEADER, order_rows, orders_sentence
 from planning_core.reports.charts import svg
+from planning_core.reports.history import KEPT_TREND, History
 from planning_core.reports.html_tables import text_table
 from planning_core.reports.line_tables import run_order_rows
-from planning_core.reports.review import DECISION_HEADER, TRENDS, Released, Review, Weighed, item_label
+from planning_core.reports.review import Review, item_label
 from planning_core.reports.schedule_tables import schedule_table
 from planning_core.reports.templating import render
 from planning_core.schedule.actions import actions
 from planning_core.schedule.instability import instability_by_item
-from planning_core.text import amount, percent
+from planning_core.text import amount
 from planning_core.tolerances import ROUNDOFF
 
 _MOST_ROWS = 30
+_MOST_BARS = 52
 _MOST_LOADS = 7
 _TOLERANCE = 0.05
 _PERIODS_ACROSS = 14
@@ -30,23 +31,6 @@ def scorecard_table(review: Review) -> Markup:
     rows = [["", *(plan.name for plan in review.plans)], *([line.label, *line.texts()] for line in review.scorecard())]
     chosen_column = review.plans.index(review.chosen) + 2
     return render("scorecard.html", table=text_table("Scorecard", rows), chosen_column=chosen_column)
-
-
-def decisions_table(releases: Sequence[Released]) -> Markup:
-    rows = [
-        [
-            *(r.period, r.name, r.author, r.when, r.note),
-            *("" if value is None else amount(value) for value in (r.cost, r.change, r.touched)),
-            "" if r.adherence is None else percent(r.adherence),
-        ]
-        for r in releases
-    ]
-    return text_table("Decisions", [DECISION_HEADER, *rows], names=5)
-
-
-def scenarios_table(scenarios: Sequence[Weighed]) -> Markup:
-    rows = [[s.name, s.outcome, s.finding] for s in scenarios]
-    return text_table("Scenarios", [["Scenario", "State", "Finding"], *rows], names=3, css_class="sp-left")
 
 
 def _load_and_stock(review: Review) -> list[Markup]:
@@ -65,14 +49,13 @@ def _load_and_stock(review: Review) -> list[Markup]:
     ]
 
 
-def _trends(releases: Sequence[Released]) -> list[Markup]:
-    periods, charts = [release.period for release in releases], []
-    for name, title in TRENDS.items():
-        values = [getattr(release, name) for release in releases]
-        if name == "adherence":
+def _trends(history: History) -> list[Markup]:
+    periods, charts = list(history.final)[-_MOST_BARS:], []
+    for title, values in history.trends().items():
+        if title == KEPT_TREND:
             title, values = f"{title} (%)", [value and 100 * value for value in values]
-        if len(releases) > 1 and any(value is not None for value in values):
-            charts.append(svg.bars(title, periods, values))
+        if len(periods) > 1 and any(value is not None for value in values):
+            charts.append(svg.bars(title, periods, values[-_MOST_BARS:]))
     return charts
 
 
@@ -100,10 +83,8 @@ def review_html(review: Review) -> bytes:
         today=date.today(),
         curve=svg.curve(review),
         load_and_stock=_load_and_stock(review),
-        trends=_trends(review.releases[-52:]),
-        scenarios=scenarios_table(review.scenarios),
+        trends=_trends(review.record),
         scorecard=scorecard_table(review),
-        decisions=decisions_table(review.releases[-_MOST_ROWS:]),
         items_shown=len(shown),
         schedules=[schedule_table(result, shown, window) for window in windows],
         run_orders=[

@@ -1,13 +1,15 @@
 """The review pack as a workbook with native charts."""
 
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from planning_core.files.export import plan_worksheets
 from planning_core.files.formats.workbook_writing import Chart, Worksheet, write_workbook
-from planning_core.reports.review import DECISION_HEADER, Review
+from planning_core.reports.history import History
+from planning_core.reports.review import Review
+from planning_core.reports.sections import Section
+from planning_core.text import Share
 
 
 def review_workbook(review: Review) -> bytes:
@@ -19,8 +21,10 @@ def review_workbook(review: Review) -> bytes:
         *(("Risk", risk) for risk in review.risks()),
         *((f"Scenario: {s.name} ({s.outcome.lower()})", s.finding) for s in review.scenarios),
     ]
+    if price := review.record.price_of_stability():
+        about.append(("So far", price))
     scorecard: list[tuple[Any, ...]] = [
-        (f"{line.label} (%)", *(v and 100 * v for v in line.values)) if line.is_share else (line.label, *line.values)
+        (line.label, *(line.instead if v is None else Share(v) if line.is_share else v for v in line.values))
         for line in review.scorecard()
     ]
     curve: list[tuple[Any, ...]] = [
@@ -28,7 +32,7 @@ def review_workbook(review: Review) -> bytes:
         for plan in review.curve
     ]
     sheets = [
-        Worksheet("Review", ("Plan review", "In words"), about, wrapped=True),
+        Worksheet("Review", ("Plan review", "In words"), about),
         Worksheet("Scorecard", ("Figure", *names), scorecard, number_format="#,##0.0"),
         Worksheet(
             "Curve",
@@ -38,6 +42,7 @@ def review_workbook(review: Review) -> bytes:
             charts=[Chart("scatter", "What stability costs", 1, 2, len(review.in_view()))],
         ),
     ]
+    sheets += [table.worksheet() for table in review.money_tables() if table.rows]
     audit = review.chosen.result.audit
     titles = ("Closing stock", "Backlog", *(f"Hours on {name}" for name in plant.resources))
     series = np.vstack([audit.stock.sum(axis=0), audit.backlog.sum(axis=0), review.chosen.result.line_load.load])
@@ -46,11 +51,19 @@ def review_workbook(review: Review) -> bytes:
         Chart("column", title, 0, k, len(by_period)) for k, title in enumerate(titles[:8], 1) if series[k - 1].any()
     ]
     sheets.append(Worksheet("Stock and load", ("Period", *titles), by_period, number_format="#,##0", charts=charts))
-    if releases := review.releases:
-        header = (*DECISION_HEADER[:-1], f"{DECISION_HEADER[-1]} (%)")
-        rows = [(*astuple(release)[:-1], release.adherence and 100 * release.adherence) for release in releases]
-        charts = [Chart("column", f"{header[k]} at each release", 0, k, len(releases)) for k in (5, 7, 8)]
-        sheets.append(Worksheet("Decisions", header, rows, 5, number_format="#,##0", charts=charts))
-    return write_workbook(
-        [*sheets, *plan_worksheets(review.chosen.result, {"Plant": review.name, "Plan": review.chosen.name})]
-    )
+    sheets += _history_sheets(review.record)
+    sheets += plan_worksheets(review.chosen.result, {"Plant": review.name, "Plan": review.chosen.name}, review.since)
+    return write_workbook(sheets, title=f"Plan review of {review.name}, {plant.periods[0]}")
+
+
+def _history_sheets(history: History) -> list[Worksheet]:
+    trends, past = history.trends(), history.against_actuals()
+    by_release = Section("Trends", ["Period", *trends], list(zip(history.final, *trends.values(), strict=True)))
+
+    def charts(table: Section) -> list[Chart]:
+        filled = [k for k in range(1, len(table.header)) if any(row[k] for row in table.rows)]
+        return [Chart("column", table.header[k], 0, k, len(table.rows)) for k in filled]
+
+    sheets = [history.attainment_table().worksheet(), history.decisions_table().worksheet()]
+    sheets += [table.worksheet(charts(table)) for table in (by_release, past)]
+    return [sheet for sheet in sheets if sheet.rows]

@@ -98,7 +98,7 @@ def release(
     head, name = head_of(space, plant), checked_name(name, (), "plan")
     inputs = space.releases.planning_inputs(head)
     result = solve_plant(space.plants.load(inputs), options, Deadline.after(time_limit))
-    posting = space.releases.release(head, name, note, PlanWithInputs(result, inputs, options), account_name())
+    posting = space.releases.release(head, name, note, PlanWithInputs.solved(result, inputs, options), account_name())
     if posting.warning:
         logging.getLogger(__name__).warning("Warning: %s", posting.warning)
     return replace(result, released_changes=posting.changes)

@@ -8,7 +8,7 @@ from planning_core.forecasting.forecast import USUAL_PERIODS, Forecast, forecast
 from planning_core.plant import Plant, ProblemLog
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import parse_period
-from planning_core.plant.plant import Record
+from planning_core.plant.plant import Record, Tables
 from planning_core.routine.incoming import incoming_tables
 from planning_core.routine.past import past_of
 from planning_core.routine.update import Wishes, updated, with_sales
@@ -30,17 +30,27 @@ def with_forecast(understood: Understanding, before: Plant | None, wishes: Wishe
         return understood
     log.raise_errors()
     tables = with_sales(before.tables if before else dict.fromkeys(TABLES, ()), understood.lists, wishes)
-    # The import reports the faults of overrides.
-    new = parse_sheet(TABLES["overrides"], sheets["overrides"], ProblemLog()).records if "overrides" in sheets else []
-    overrides = {(row.get("item"), row.get("period")): row for row in (*tables["overrides"], *new) if "quantity" in row}
+    tables = {**tables, **{name: _with_rows_of(tables, sheets, name) for name in ("items", "adjustments")}}
     found = forecast_from(tables, periods, parse_period(before.periods[0]) if before else None)
     log.note("demand", f"forecast from the actuals for {count(periods, 'period')}. {found.sentence()}")
     for remark in found.remarks:
         log.warn("actuals", remark)
-    sheets = {**sheets, "demand": _demand_sheet(found, list(overrides.values()))}
+    sheets = {**sheets, "demand": _demand_sheet(found, _with_rows_of(tables, sheets, "overrides"))}
     if before is None:
         sheets["settings"] = with_setting(sheets, None, "forecast_periods", str(periods))
     return replace(understood, sheets=sheets)
+
+
+def _with_rows_of(tables: Tables, sheets: Mapping[str, Sheet], name: str) -> list[Record]:
+    """Returns a table with the readable rows of its sheet laid over it. The import reports the faults of the rest."""
+    table = TABLES[name]
+    rows = {tuple(row[key] for key in table.keys): row for row in tables[name]}
+    for row in parse_sheet(table, sheets[name], ProblemLog()).records if name in sheets else ():
+        if row.keys() >= set(table.names):
+            key = tuple(row[column] for column in table.keys)
+            given = {column: value for column, value in row.items() if value not in ("", None)}
+            rows[key] = {**rows.get(key, row), **given}
+    return list(rows.values())
 
 
 def use_forecast(

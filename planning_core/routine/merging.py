@@ -14,6 +14,8 @@ from planning_core.text import listing
 _OWNERS = {"bom": ("parent", "part"), "routings": ("item", "resource"), "suppliers": ("item", "supplier")}
 _ISSUED = ("plans", "forecasts")
 
+_LOOSELY_BY_ITEM = ("adjustments", "attributes", "batches", "cushions", "overrides", "stock_lines")
+
 
 def merged(incoming: Incoming, stored: Sequence[Record], mode: Mode, log: ProblemLog) -> list[Record]:
     """Returns the table's rows after the import."""
@@ -44,7 +46,7 @@ def without_items(tables: Tables, gone: set[str]) -> Tables:
     remaining = {}
     for name, table in TABLES.items():
         columns = [column.name for column in table.columns if column.refers_to == "items"]
-        columns += ["item"] if name in ("attributes", "batches", "cushions", "overrides", "stock_lines") else []
+        columns += ["item"] if name in _LOOSELY_BY_ITEM else []
         remaining[name] = [row for row in tables[name] if not any(row[column] in gone for column in columns)]
     remaining["resources"] = [
         {**row, "set_up_for": ""} if row["set_up_for"] in gone else row for row in tables["resources"]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from msgspec import Struct
 
 from planning_core.fulfilment.remedies import Bottleneck
@@ -14,6 +15,7 @@ from planning_core.plant.work_orders import period_of
 from planning_core.tables import TABLES, build_plant, to_sheet, to_sheets
 from planning_core.tables.calendar import calendar_of, resources_with_time
 from planning_core.tables.fence import where_the_fence_gave_way
+from planning_core.tables.shaping import shape_of
 from planning_core.text import amount, count, listing, percent, period_name
 
 EditedTables = dict[str, list[Record]]
@@ -132,7 +134,9 @@ class RushOrder(_Change, frozen=True, tag="rush order"):
             cell = {"item": self.item, "period": period}
             number = f"Rush {len(tables['orders']) + 1}"  # so that it stays a line of its own
             tables["orders"].append({**cell, "quantity": self.quantity, "order": number})
-            _add(tables, "demand", cell, self.quantity)  # the forecast too, or the order would only consume it
+            # The forecast too, or the order would only consume it. An adjustment's factor is not to change it.
+            factor = shape_of(tables, [self.item], [period], np.ones((1, 1))).factor.item()
+            _add(tables, "demand", cell, self.quantity / (factor or 1.0))
         return bool(periods)
 
 

@@ -4,6 +4,8 @@ Lots are loaded backwards, so that an overload moves to another route or an earl
 them to the hours, parts and room at hand, and makes up for what is lacking as soon as it can.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planning_core.plant import Flags, Floats, Indices, Plant
@@ -25,25 +27,24 @@ from planning_core.tolerances import ROUNDOFF, ZERO
 
 def constructed(plant: Plant, rule: Rule, *, with_safety_stock: bool = True) -> Schedule:
     """Returns the schedule whose lots a rule sizes, level by level."""
-    loading, routes, usual = _Loading(plant), plant.routes, usual_mix(plant)
-    for rows in plant.bill.levels:
-        short = cumulative_net_demand(plant) - net_supply(plant, loading.lots).cumsum(axis=1)
-        short -= 0.0 if with_safety_stock else plant.safety_stock
-        lead = routes.shortest_lead[rows]
-        wanted = np.zeros(loading.lots.shape)
-        wanted[routes.first[rows]] = planned_arrivals(usual.only(rows), lead, short[rows], plant.may_arrive[rows], rule)
-        loading.backwards(wanted)
+    loading = _Loading(plant)
+    loading.by_rule(plant.bill.levels, rule, with_safety_stock=with_safety_stock)
     return loading.forwards()
 
 
-def repaired(plant: Plant, lots: Floats) -> Schedule:
-    """Returns a schedule near these lots, which may break any rule. They have the shape (routes, periods)."""
+def repaired(plant: Plant, lots: Floats, parts_by: Rule | None = None) -> Schedule:
+    """Returns a schedule near these lots, which may break any rule. They have the shape (routes, periods).
+
+    With `parts_by`, that rule adds the lots of the parts that they need.
+    """
     loading, routes = _Loading(plant), plant.routes
     free = shifted(lots - plant.committed_lots, routes.lead) * routes.yields[:, None]
     surplus = np.zeros(len(routes))  # what fixed lots bring beyond these is taken off the next ones
     for t in range(free.shape[1]):
         free[:, t], surplus = np.maximum(free[:, t] - surplus, 0), np.maximum(surplus - free[:, t], 0)
     loading.backwards(free)
+    if parts_by:
+        loading.by_rule(plant.bill.levels[1:], parts_by)
     return loading.forwards()
 
 
@@ -56,6 +57,18 @@ class _Loading:
         self.lacking = np.zeros(len(plant.items))  # good units that have found no place
         rank = np.arange(len(self.routes)) - self.routes.first[self.routes.item]
         self._turns = [rank == turn for turn in range(rank.max() + 1)]  # in each, an item tries one of its routes
+
+    def by_rule(self, levels: Sequence[Indices], rule: Rule, *, with_safety_stock: bool = True) -> None:
+        """Places the lots that a rule sizes for the items of each level in turn."""
+        plant, routes, usual = self.plant, self.routes, usual_mix(self.plant)
+        for rows in levels:
+            short = cumulative_net_demand(plant) - net_supply(plant, self.lots).cumsum(axis=1)
+            short -= 0.0 if with_safety_stock else plant.safety_stock
+            lead = routes.shortest_lead[rows]
+            wanted = np.zeros(self.lots.shape)
+            arrivals = planned_arrivals(usual.only(rows), lead, short[rows], plant.may_arrive[rows], rule)
+            wanted[routes.first[rows]] = arrivals
+            self.backwards(wanted)
 
     def backwards(self, wanted: Floats) -> None:
         """Places good units, which are given by route and by their period of arrival."""

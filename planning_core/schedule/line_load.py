@@ -48,7 +48,7 @@ def firm_overloads(plant: Plant) -> list[str]:
             and (max(order.period, 0) == t if order.status == "firm" else max(order.arrival, 0) == t)
         ]
         sentences.append(
-            f"{resource} is overloaded by {amount(lacking)} {plant.settings['time_unit'] or 'hours'} in "
+            f"{resource} is overloaded by {amount(lacking)} {plant.time_unit} in "
             f"{period_name(plant.periods[t])}: firm and started orders ({listing(orders, 4)}) need "
             f"{amount(plant.firm_load[r, t])} and can have {amount(given[r, t])}. The plan counts on them all the same."
         )

@@ -28,12 +28,14 @@ from planning_core.tables.fence import where_the_fence_gave_way, with_fence_givi
 from planning_core.tables.firm_orders import with_firm_orders, without_firm_hours
 from planning_core.tables.gaps import gaps_of
 from planning_core.tables.handovers import bands_to_follow, with_handovers
+from planning_core.tables.item_types import types_of
 from planning_core.tables.lots_by_route import item_pins, with_lots_by_route
 from planning_core.tables.parse import ParsedTable, parse_sheet, plain_name
 from planning_core.tables.routes import bill_of, routes_of, with_usual_shares
 from planning_core.tables.rule_checks import check_rules
 from planning_core.tables.run_orders import with_order_of_work
-from planning_core.tables.schema import ALL_ITEMS, COSTS, SETTINGS, TABLES
+from planning_core.tables.schema import COSTS, SETTINGS, TABLES
+from planning_core.tables.shaping import shape_of
 from planning_core.tables.shares import with_plain_shares
 from planning_core.tables.sheet import Sheet
 from planning_core.tables.unit_values import LOOKS_ROLLED_UP, ROLLED_UP, cost_counted_twice, with_unit_values
@@ -218,11 +220,10 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
                 due[items[record["item"]], periods[record["period"]]] += open_quantity(record)
         return due, overdue
 
-    forecast, (orders, overdue), shipped = (
-        quantities("demand"),
-        still_open("orders"),
-        np.zeros((len(items), len(periods))),
-    )
+    plain_forecast = quantities("demand")
+    shape = shape_of(tables, list(items), horizon, plain_forecast)
+    forecast, (orders, overdue) = shape.laid_over(plain_forecast), still_open("orders")
+    shipped = np.zeros((len(items), len(periods)))
     for record in tables["orders"]:
         if record["period"] == horizon[0]:
             shipped[items[record["item"]], 0] += record["shipped"]
@@ -230,6 +231,10 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
     no_hours = np.zeros((len(resources), len(periods)))
     pins = _grid(item_pins(tables), "quantity", ("item", items), ("period", periods), np.nan)
     sd = _grid(tables["demand"], "sd", ("item", items), ("period", periods), np.nan)
+    sd *= shape.factor * shape.is_on_sale
+    # Safety stock guards the periods that follow, so the last one on sale ends without any.
+    following = [period.shifted(1) for period in horizon]
+    keeps_safety = shape.is_on_sale & shape_of(tables, list(items), following, plain_forecast).is_on_sale
     multiple, whole_unit = by_item("lot_multiple"), float(settings["whole_units"].lower() == "yes")
     backward, forward = (int(read_number(settings[name])) for name in ("consume_backward", "consume_forward"))
     demand = demand_after_consumption(forecast, orders + shipped, backward, forward) - shipped + overdue
@@ -249,11 +254,11 @@ def _assemble(tables: Tables, horizon: list[Period]) -> Plant:
         items=tuple(items),
         descriptions=tuple(record["description"] for record in tables["items"]),
         families=tuple(record["family"] for record in tables["items"]),
-        types=tuple(record["type"] or record["family"] or ALL_ITEMS for record in tables["items"]),
+        types=types_of(tables),
         periods=tuple(map(str, horizon)),
         resources=tuple(resources),
         on_hand=by_item("on_hand"),
-        safety_stock=_safety_stock(by_item("safety_stock"), by_item("max_stock", np.inf), sd, settings),
+        safety_stock=_safety_stock(by_item("safety_stock"), by_item("max_stock", np.inf), sd, settings) * keeps_safety,
         max_stock=by_item("max_stock", np.inf),
         min_lot=by_item("min_lot"),
         lot_multiple=np.where(multiple > 0, multiple, whole_unit),

@@ -15,6 +15,7 @@ from planning_core.tables.calendar import check_calendar, resources_with_time
 from planning_core.tables.parse import ParsedTable, plain_name
 from planning_core.tables.route_checks import check_routes
 from planning_core.tables.schema import SETTINGS, TABLES
+from planning_core.tables.shaping import check_shaping
 from planning_core.tables.unused_rows import (
     loose_code,
     warn_of_rows_outside_horizon,
@@ -39,6 +40,7 @@ def check_tables(tables: Parsed, log: ProblemLog) -> list[Period]:
     if horizon and _periods_are_of_one_kind(tables, horizon[0].kind, log):
         check_work_orders(tables["work_orders"], tables["items"].distinct("item"), horizon[0].kind, log)
         check_batches(tables["batches"], horizon[0].kind, log)
+        check_shaping(tables, horizon[0].kind, log)
         _capacity_covers_horizon(tables, horizon, log)
         _plans_are_plausible(tables, horizon, log)
         _outlook_is_near(tables["outlook"], horizon, log)

@@ -58,7 +58,7 @@ def bands_to_follow(plant: Plant) -> VolumeBands | None:
 
 def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
     """Returns the plant with the capacity, receipts and safety stock that were handed over, or itself if none were."""
-    handed = _with_reservation(_with_aggregate_plan(plant) if follow_aggregate else plant)
+    handed = _with_reservation(with_aggregate_plan(plant) if follow_aggregate else plant)
     if handed is plant:
         return plant
     # Pinned and frozen lots stand, even where they need more overtime than was granted.
@@ -70,7 +70,10 @@ def with_handovers(plant: Plant, *, follow_aggregate: bool) -> Plant:
 
 
 def _with_reservation(plant: Plant) -> Plant:
-    """Returns the plant with the reserved overtime, in place of the aggregate plan's, and the reserved safety stock."""
+    """Returns the plant with the reserved overtime and safety stock.
+
+    What an aggregate plan has granted stays, and no reservation gets more out of its crew than that can work.
+    """
     if not (plant.tables["reserves"] or plant.tables["cushions"]):
         return plant
     hours = {(row["resource"], str(row["period"])): row["overtime"] for row in plant.tables["reserves"]}
@@ -78,14 +81,17 @@ def _with_reservation(plant: Plant) -> Plant:
     for_firm_orders = np.clip(plant.firm_load - plant.regular, 0, plant.overtime)  # the reservation came on top
     for r, t in np.ndindex(overtime.shape):
         if (reserved := hours.get((plant.resources[r], plant.periods[t]))) is not None:
-            overtime[r, t], granted[r, t] = reserved + for_firm_orders[r, t], np.inf
+            allowed = reserved + for_firm_orders[r, t]
+            if np.isfinite(granted[r, t]):
+                allowed = min(max(allowed, granted[r, t]), overtime[r, t])
+            overtime[r, t], granted[r, t] = allowed, np.inf
     stocks = {(row["item"], cell_text(row["period"])): row["safety_stock"] for row in plant.tables["cushions"]}
     handed = [[stocks.get((item, t), stocks.get((item, ""), 0.0)) for t in plant.periods] for item in plant.items]
     safety = np.clip(handed, plant.safety_stock, plant.max_stock[:, None])
     return replace(plant, overtime=overtime, granted_overtime=granted, safety_stock=safety)
 
 
-def _with_aggregate_plan(plant: Plant) -> Plant:
+def with_aggregate_plan(plant: Plant) -> Plant:
     """Returns the plant with the released workers, overtime and subcontracting."""
     bands = volume_bands_of(plant)
 
@@ -104,8 +110,8 @@ def _with_aggregate_plan(plant: Plant) -> Plant:
     bought = shares.T @ np.nan_to_num(by_period("volumes", bands.types, "subcontracted"))
     return replace(
         plant,
-        regular=plant.regular * scale,
-        overtime=plant.overtime * scale,
+        regular=np.maximum(plant.regular * scale + plant.firm_regular * (scale - 1), 0),
+        overtime=np.maximum(plant.overtime * scale + plant.firm_overtime * (scale - 1), 0),
         granted_overtime=np.fmin(granted, np.inf),
         receipts=plant.receipts + bought,
     )

@@ -8,12 +8,18 @@ import numpy as np
 from planning_core.plant import Flags, Plant
 from planning_core.plant.plant import Record
 from planning_core.tables.routes import made_items
+from planning_core.tables.shaping import is_shaped
 from planning_core.text import count
 
 Level = Literal["The aggregate plan", "The split into items", "The hierarchy", "Capacity risk", "A replay", "MRP"]
 
 _HAS: dict[str, Callable[[Plant], object]] = {
-    "lot sizes": lambda plant: plant.min_lot.any() or plant.lot_multiple.any(),
+    "lot sizes": lambda plant: any(
+        row["min_lot"] or row["lot_multiple"] for name in ("items", "suppliers") for row in plant.tables[name]
+    ),
+    "adjustments and items' first and last periods, unless its demand is noise around today's forecast": (
+        lambda plant: is_shaped(plant.tables)
+    ),
     "maximum stock": lambda plant: (plant.max_stock < float("inf")).any(),
     "pins and frozen lots": lambda plant: plant.is_fixed.any(),
     "parts": lambda plant: plant.tables["bom"],
@@ -60,6 +66,7 @@ _IGNORED: dict[Level, tuple[str, ...]] = {
         "customer orders",
         "receipts",
         "work orders, unless its demand is noise around today's forecast",
+        "adjustments and items' first and last periods, unless its demand is noise around today's forecast",
         "pins and frozen lots",
         "parts that MRP plans",
         "run orders that are kept",

@@ -1,5 +1,6 @@
 """A plant's tables some periods later, as if those periods had gone as released and forecast."""
 
+from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from planning_core.plant import Floats, Plant
+from planning_core.plant.months import month_of, periods_in
 from planning_core.plant.numbers import read_number
 from planning_core.plant.periods import Period, parse_period, span
 from planning_core.plant.plant import Record, Tables, aligned_to
@@ -17,6 +19,7 @@ from planning_core.schedule.stock import stock_level
 from planning_core.tables.batches import batches_left
 from planning_core.tables.consumption import forecast_moves, open_quantity
 from planning_core.tables.routes import bill_of, is_yes, positions_of
+from planning_core.tables.shaping import plain_forecast, shape_of_plant
 from planning_core.tables.work_orders import ARRIVAL
 
 NewDemand = Literal["average", "last", "zero"]
@@ -70,15 +73,18 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
     """
     tables, first = plant.tables, parse_period(plant.periods[0])
     periods = start.ordinal - first.ordinal
-    forecast = _forecast_after(plant, periods)
+    plain = plain_forecast(plant)  # adjustments stay in their own table, and would otherwise count twice
+    forecast = _forecast_after(plant, plain, periods)
     if new_demand:
-        whole = (plant.forecast % 1 == 0).all(axis=1)
-        new = {"average": plant.forecast.mean(axis=1), "last": plant.forecast[:, -1], "zero": 0.0 * whole}[new_demand]
+        whole = (plain % 1 == 0).all(axis=1)
+        new = {"average": plain.mean(axis=1), "last": plain[:, -1], "zero": 0.0 * whole}[new_demand]
         new = np.where(whole, new.round(), new.round(6))
         forecast = np.column_stack([forecast, *[new] * min(periods, len(plant.periods))])
 
+    deviations = {(row["item"], row["period"]): row["sd"] for row in tables["demand"] if row["sd"] is not None}
+
     def deviation(i: int, t: int) -> float | None:
-        return None if np.isnan(sd := plant.sd[i, min(t + periods, len(plant.periods) - 1)]) else float(sd)
+        return deviations.get((plant.items[i], first.shifted(min(t + periods, len(plant.periods) - 1))))
 
     current = {row["issued"] for row in tables["plans"] if row["period"] >= start}
     ahead = {(row["table"], row["export"]) for row in tables["known_exports"] if row["ahead"]}
@@ -98,7 +104,22 @@ def tables_from(plant: Plant, start: Period, new_demand: NewDemand | None) -> Ta
         },
         "cushions": [row for row in tables["cushions"] if row["period"] is None or row["period"] >= start],
         "plans": [row for row in tables["plans"] if row["issued"] in current],
+        "splits": _splits_from(plant, start),
     }
+
+
+def _splits_from(plant: Plant, start: Period) -> list[Record]:
+    """Returns the held quantities of the months to come, each with the periods that it was meant for."""
+    lengths = Counter(month_of(parse_period(label)) for label in plant.periods)
+    first_month = month_of(parse_period(plant.periods[0]))
+    for month in (row["period"] for row in plant.tables["splits"] if plant.tables["outlook"]):
+        if month != first_month:
+            lengths[month] = len(periods_in(month, start.kind))
+    return [
+        {**row, "periods": row["periods"] or lengths[row["period"]] or None}
+        for row in plant.tables["splits"]
+        if row["period"] >= month_of(start)
+    ]
 
 
 def lots_on_their_way(plant: Plant, periods: int) -> list[Record]:
@@ -189,17 +210,18 @@ def _usual_row(rows: Sequence[Record], last: Record) -> Record:
     return {**usual, "extra": 0.0}
 
 
-def _forecast_after(plant: Plant, periods: int) -> Floats:
+def _forecast_after(plant: Plant, plain: Floats, periods: int) -> Floats:
     """Returns the later periods' forecast, with what was consumed across the new start moved to the order's period."""
     first, orders = parse_period(plant.periods[0]), plant.orders + plant.shipped
     rows = {item: i for i, item in enumerate(plant.items)}
     for row in plant.tables["orders"]:
         if row["period"] < first and row["item"] in rows:  # an overdue order consumes nothing
             orders[rows[row["item"]], 0] -= open_quantity(row)
-    forecast = plant.forecast.copy()
+    forecast, factor = plain.copy(), shape_of_plant(plant, plain).factor
+    factor = np.where(factor > 0, factor, np.inf)
     reach = (int(read_number(plant.settings[name])) for name in ("consume_backward", "consume_forward"))
     for t, other, consumed in forecast_moves(plant.forecast, orders, *reach):
         if (t < periods) != (other < periods):
-            forecast[:, t] += consumed
-            forecast[:, other] -= consumed
+            forecast[:, t] += consumed / factor[:, t]
+            forecast[:, other] -= consumed / factor[:, other]
     return np.maximum(forecast[:, periods:], 0)

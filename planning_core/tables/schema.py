@@ -107,7 +107,6 @@ _EXPORT = _optional_key("export", "The export that gave the row, and whose next 
 _ANY_RESOURCE = _optional_key("resource", "A line, machine or crew.", "every one")
 _LINE = _optional_key("line", "The line's number within the order.", "told apart by its item")
 _LENGTH = Column("periods", "number", "How many of the plant's periods the row covers.", blank="1")
-ALL_ITEMS = "All items"  # the type of an item with neither type nor family
 COSTS = {
     "unit_cost": "Cost of making one unit.",
     "holding_cost": "Cost of one unit in stock at the end of a period.",
@@ -175,6 +174,10 @@ TABLES = {
                     "make or buy: the kind of order that its lots become.",
                     blank="buy for a part with no routing and no bill, else make",
                 ),
+                Column("price", "number", "The selling price of one unit.", blank="unknown"),
+                Column("replaces", "text", "The item whose past sales this one takes over in a forecast from actuals."),
+                Column("first_period", "date", "It has no forecast or safety stock before this.", blank="always"),
+                Column("last_period", "date", "Nor after this.", blank="always"),
             ),
         ),
         Table(
@@ -432,6 +435,24 @@ TABLES = {
             sparse=True,
         ),
         Table(
+            "adjustments",
+            "Promotions, lost customers and the like. They lie over every forecast, imported or made, until removed.",
+            (
+                _optional_key("item", "The item's code.", "the family's items"),
+                _optional_key("family", "As in items.", "the item alone"),
+                Column("from", "date", "The first period, or a date in it.", key=True, required=True),
+                Column("to", "date", "The last.", blank="from then on"),
+                Column("factor", "number", "Multiplies the forecast; 1.5 is half as much again.", blank="1"),
+                Column(
+                    "quantity",
+                    "number",
+                    "Units added in each period, after the factor. A family's are shared by its items' forecasts.",
+                    signed=True,
+                ),
+                Column("reason", "text", "Why."),
+            ),
+        ),
+        Table(
             "bom",
             "The bill of materials.",
             (
@@ -517,6 +538,7 @@ TABLES = {
                 _key("name", "text", "The family's name or the item's code."),
                 _MONTH,
                 _quantity("Units to make."),
+                Column("periods", "number", _LENGTH.help, blank="those of the month that are planned"),
             ),
         ),
         Table(

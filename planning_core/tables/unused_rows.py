@@ -7,8 +7,8 @@ from planning_core.plant.months import month_of
 from planning_core.plant.periods import Period
 from planning_core.plant.plant import Record
 from planning_core.tables.calendar import resources_with_time
+from planning_core.tables.item_types import types_of
 from planning_core.tables.parse import ParsedTable
-from planning_core.tables.schema import ALL_ITEMS
 from planning_core.text import count, listing
 
 Parsed = Mapping[str, ParsedTable]
@@ -33,16 +33,18 @@ def warn_of_rows_outside_horizon(tables: Parsed, horizon: list[Period], log: Pro
 
 def warn_of_unknown_names(tables: Parsed, log: ProblemLog) -> None:
     items, resources = tables["items"], tables["capacity"].distinct("resource")
-    with_time = set(resources_with_time({name: table.records for name, table in tables.items()}))
+    records = {name: table.records for name, table in tables.items()}
+    with_time = set(resources_with_time(records))
     families = items.distinct("family") | items.distinct("item")
-    types = {record.get("type") or record.get("family") or ALL_ITEMS for record in items.records}
+    types = set(types_of(records))
     for name, key, known, cause in (
         ("families", "family", families, "no item has the family"),
         ("types", "type", types, "no item has the type"),
         ("volumes", "type", types, "no item has the type"),
         ("splits", "name", families, "there is no item or family"),
         ("forecasts", "item", items.distinct("item"), "the items table has no"),
-        ("actuals", "item", items.distinct("item"), "the items table has no"),
+        ("actuals", "item", items.distinct("item") | items.distinct("replaces"), "the items table has no"),
+        ("adjustments", "item", items.distinct("item"), "the items table has no"),
         ("overrides", "item", items.distinct("item"), "the items table has no"),
         ("batches", "item", items.distinct("item"), "the items table has no"),
         ("cushions", "item", items.distinct("item"), "the items table has no"),

@@ -21,6 +21,7 @@ from planning_core.reports.charts import curve as curve_charts
 from planning_core.reports.charts import levels
 from planning_core.reports.charts.style import CURVE_PLANS, SELECTED
 from planning_core.reports.html_tables import text_table
+from planning_core.reports.money_tables import Earlier, load_by_month, money_by_family, money_by_month
 from planning_core.tables import Sheet
 from planning_core.tables.updates import with_settings
 from planning_core.text import amount, money, percent
@@ -28,6 +29,7 @@ from planning_core.ui.components import curve_picker, curve_search, dialogs, gri
 from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.fields import number
 from planning_core.ui.components.messages import bullets, headline, problems_shown
+from planning_core.ui.components.sections import show_sections
 from planning_core.ui.session import Context
 
 RESTS_ON = (
@@ -45,6 +47,7 @@ RESTS_ON = (
     "work_orders",
     "types",
     "workforce",
+    "adjustments",
 )
 _MODELS: dict[ModelName, str] = {
     "hours": "Regular and overtime hours",
@@ -136,8 +139,10 @@ def show(context: Context, options: AggregateOptions) -> None:
     plan, currency = curve.plans[0] if released else choice.pick(curve, SuggestionLimits()), context.plant.currency
     cost = f"costs {money(plan.cost, currency)} from {result.periods[0]} to {result.periods[-1]}."
     cost = f"{'The released' if released else 'This'} plan {cost}"
+    if plan.revenue is not None and plan.margin is not None:
+        cost += f" Revenue is {money(plan.revenue, currency)}, and margin {money(plan.margin, currency)}."
     headline(curve.bargain(plan, "changes", currency) if plan is not curve.plans[0] else cost)
-    if warnings := [*result.notes, *plan.faults]:
+    if warnings := [*result.notes, *plan.faults, *plan.overloads_by_parts]:
         st.warning(bullets(warnings))
     left, right = st.columns([1.85, 1], gap="medium")
     if len(curve) > 1 and not released:
@@ -220,8 +225,8 @@ def _costs(plan: PlanSummary, currency: str) -> str:
 def _tabs(context: Context, result: AggregateResult, plan: PlanSummary, has_curve: bool) -> None:
     months, currency = result.periods, context.plant.currency
     last = "Goals" if result.goals else "Worth of an hour"
-    names = ["Volumes", "By type", "Hours and workers", last]
-    volumes, by_type, hours, extra = st.tabs(names, key=f"aggregate_tab_{last}", on_change="rerun")
+    names = ["Volumes", "Money", "By type", "Hours and workers", last]
+    volumes, in_money, by_type, hours, extra = st.tabs(names, key=f"aggregate_tab_{last}", on_change="rerun")
     if volumes.open:
         with volumes:
             quantities = np.array([record.quantity for record in plan.by_type.values()])
@@ -235,10 +240,22 @@ def _tabs(context: Context, result: AggregateResult, plan: PlanSummary, has_curv
                     levels.volumes(months, plan), config=curve_picker.CHART, alt="Volumes by type and month"
                 )
                 right.html(_costs(plan, currency))
+    if in_money.open and plan.money:
+        with in_money:
+            earlier = context.workspace.decisions.last_months(context.plant_id, "aggregate", months[0])
+            against = Earlier(f"“{earlier.name}”", earlier.money) if earlier and earlier.money else None
+            show_sections(
+                money_by_month({"This plan": plan.money}, against, currency),
+                money_by_family(plan.money, against, currency),
+            )
     if by_type.open:
         by_type.html(records_table("Plan by type", months, plan.by_type))
     if hours.open:
         hours.html(records_table("Hours and workers", months, plan.by_resource))
+        if context.plant.tables["bom"]:
+            with hours:
+                st.markdown("**With the parts**, which are taken to be made in their parents' month")
+                show_sections(load_by_month(months, plan.load_with_parts, context.plant.time_unit))
     if extra.open and result.goals:
         rows = [[f"{k}. {_GOALS[goal.goal]}", *_attained(goal, currency)] for k, goal in enumerate(result.goals, 1)]
         extra.html(text_table("Goals", [["Goal, by priority", "Attained", "Under", "Over"], *rows]))
@@ -278,4 +295,12 @@ def _release(context: Context, result: AggregateResult, plan: PlanSummary) -> No
         context.desk.aggregate_choice = None
         grids.reset("aggregate plan", _edits(context))
 
-    handover.form(context, "aggregate", f"Aggregate plan from {result.periods[0]}", plan.cost, sheets, show_released)
+    handover.form(
+        context,
+        "aggregate",
+        f"Aggregate plan from {result.periods[0]}",
+        plan.cost,
+        sheets,
+        show_released,
+        money=plan.money,
+    )

@@ -17,9 +17,10 @@ from planning_core.jobs.tasks import CapacityRiskTask
 from planning_core.mps.options import default_time_limit
 from planning_core.plant.deviation import deviation
 from planning_core.plant.numbers import read_number
+from planning_core.reports.aggregate_tables import safety_stock_table
 from planning_core.reports.charts import risk
 from planning_core.reports.html_tables import text_table
-from planning_core.text import money, percent
+from planning_core.text import amount, money, percent
 from planning_core.ui.components import dialogs, handover, job_status, settings_form
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import number
@@ -39,6 +40,10 @@ RESTS_ON = (
     "receipts",
     "work_orders",
     "families",
+    "adjustments",
+    "workforce",
+    "staffing",
+    "volumes",
 )
 _SETTINGS = {
     "demand_variation": "Deviation of demand, such as 20%",
@@ -80,6 +85,8 @@ def show(context: Context, task: CapacityRiskTask) -> None:
             "for demand, or earlier forecasts with actuals."
         )
         return
+    if context.plant.bands and context.plant.tables["workforce"]:
+        st.caption(":material/info: Capacity is that of the crew in the released aggregate plan.")
     job = job_status.latest(context, CapacityRiskTask.kind)
     current = (
         job is not None
@@ -156,6 +163,7 @@ def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationP
             type="primary",
             disabled=not may_hand_over,
         )
+    _safety_stocks(context, plan)
     resources = sorted(plan.resources.items(), key=lambda pair: pair[1].stage)[:12]
     columns = st.columns(2, gap="medium")
     for k, (name, hours) in enumerate(resources):
@@ -165,9 +173,20 @@ def _reserved(context: Context, plans: list[ReservationPlan], best: ReservationP
         )
 
 
+def _safety_stocks(context: Context, plan: ReservationPlan) -> None:
+    if plan.safety_stock:
+        st.container(height=min(220, 40 + 30 * len(plan.safety_stock)), border=False).html(
+            safety_stock_table(context.plant, plan).html()
+        )
+    else:
+        st.caption("This plan asks for no safety stock.")
+
+
 def _hand_over(context: Context, plan: ReservationPlan) -> None:
     st.markdown(
-        f"The master schedule may then use only the overtime reserved here, and {len(plan.safety_stock):,} items "
-        "keep at least this plan's safety stock."
+        "The master schedule may then use only the overtime reserved here"
+        + ", or what the aggregate plan has granted if that is more" * bool(context.plant.bands)
+        + f". Reserved in all: {amount(sum(hours.overtime.sum() for hours in plan.resources.values()))} hours."
     )
+    _safety_stocks(context, plan)
     handover.form(context, "capacity", plan.label, plan.judged.mean, partial(handed_tables, plan))

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from planning_core.mps.comparison import difference, distances, released_schedule
+from planning_core.fulfilment.money import money_of
+from planning_core.mps.comparison import NamedPlan, difference, distances, released_schedule
 from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import Result
 from planning_core.mps.service import why_not_alike
@@ -15,6 +16,7 @@ from planning_core.plant.plant import aligned_to
 from planning_core.reports.charts import comparison as charts
 from planning_core.reports.charts.plan import cost_by_kind
 from planning_core.reports.comparison_tables import coloured_name, distance_table, figures_table
+from planning_core.reports.money_tables import money_by_family, money_by_month
 from planning_core.schedule.instability import is_measurable
 from planning_core.ui.address import MOST_COMPARED
 from planning_core.ui.components import dialogs, fields, named_plans, plan_buttons
@@ -23,6 +25,8 @@ from planning_core.ui.components.filters import item_filter, one_page
 from planning_core.ui.components.messages import literal
 from planning_core.ui.components.metrics import metric
 from planning_core.ui.components.named_plans import ListedPlan
+from planning_core.ui.components.record import history_of
+from planning_core.ui.components.sections import show_sections
 from planning_core.ui.navigation import START, script
 from planning_core.ui.parts import part_orders_changed
 from planning_core.ui.session import Context
@@ -97,8 +101,8 @@ def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
     released = released_schedule(plant) if is_measurable(plant, "change") else None
     schedules = {} if released is None else {f"Earlier plan of {plant.earlier_plans[-1].issued}": released}
     schedules |= {plan.name: aligned_to(plant, plan.result.plant, plan.result.quantity) for plan in plans}
-    where, figures, cost = st.tabs(
-        ["Where they differ", "Figures", "Cost by kind"], key="compare_tab", on_change="rerun"
+    where, figures, cost, money = st.tabs(
+        ["Where they differ", "Figures", "Cost by kind", "Money"], key="compare_tab", on_change="rerun"
     )
     if where.open and len(schedules) > 1:
         with where:
@@ -109,6 +113,21 @@ def tabs(context: Context, entries: Sequence[ListedPlan]) -> None:
             st.html(distance_table(list(schedules), distances(list(schedules.values()))))
     if cost.open:
         cost.plotly_chart(cost_by_kind(plans), config=CHART, alt="Cost by kind for each plan")
+    if money.open:
+        with money:
+            _money(context, plans)
+
+
+def _money(context: Context, plans: Sequence[NamedPlan]) -> None:
+    by_name = {
+        plan.name: money_of(plan.result.plant, plan.result.audit) for plan in sorted(plans, key=lambda p: p.stale)
+    }
+    earlier, currency = history_of(context).last_month, context.plant.currency
+    show_sections(money_by_month(by_name, earlier, currency))
+    name = st.selectbox(
+        "By family", list(by_name), format_func="By family: {}".format, label_visibility="collapsed", width=270
+    )
+    show_sections(money_by_family(by_name[name], earlier, currency))
 
 
 def _heat_map(context: Context, schedules: dict[str, Floats]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from planning_core.disaggregate import comparison
-from planning_core.disaggregate.result import explain_breaches
+from planning_core.disaggregate.result import Hold, explain_breaches
 from planning_core.disaggregate.splitter import Split, SplitOptions, split
 from planning_core.mps.hand_edits import typed
 from planning_core.mps.options import Options
@@ -14,18 +14,19 @@ from planning_core.plant import Floats, Indices, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
 from planning_core.tables import TABLES, to_sheet
-from planning_core.text import count
+from planning_core.text import amount, count
 from planning_core.ui.aggregate_plan import RESTS_ON
 from planning_core.ui.components import dialogs, grids
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter, one_page
-from planning_core.ui.components.messages import bullets, problems_shown, reported
+from planning_core.ui.components.messages import bullets, literal, problems_shown, reported
 from planning_core.ui.navigation import script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import PlanWithInputs
 from planning_core.workspace.plants import unused_name
 
 _STEPS = {"family": "Type to family", "item": "Family to item", "week": "Month to week"}
+_MOST_HOLDS = 30  # that get a button of their own
 
 
 @lru_cache(maxsize=4)
@@ -52,10 +53,8 @@ def show(context: Context) -> None:
     volumes, found, schedule = result
     if button.button(
         "Save for Compare",
-        disabled=not context.may_edit or not context.plant.is_plain,
-        help="The split chooses no routes, setups or parts, so it is no plan that this plant can run."
-        if not context.plant.is_plain
-        else "Lays the weekly split beside the optimised plans, fitted to lot rules and capacity.",
+        disabled=not context.may_edit,
+        help="Lays the weekly split beside the optimised plans, fitted to lot rules, capacity and parts.",
     ):
         taken = {plan.name for plan in context.workspace.plans.kept(context.plant_id)}
         name = unused_name("Weekly split", taken)
@@ -66,6 +65,8 @@ def show(context: Context) -> None:
     decision = context.workspace.decisions.latest(context.plant_id, "aggregate")
     if decision and context.changed_since(decision.inputs_after, RESTS_ON):
         st.warning("These volumes are stale: the tables have changed since the aggregate plan was released.")
+    if misfits := [hold.misfit for hold in found.holds() if hold.misfit]:
+        st.warning(bullets(misfits), title="Not every held quantity fits")
     if found.breaches:
         st.warning(bullets(explain_breaches(found.breaches)), title="The volumes cannot keep every bound")
     _tabs(context, methods, volumes, found, schedule)
@@ -80,13 +81,13 @@ def _tabs(context: Context, methods: SplitOptions, volumes: Floats, found: Split
     if families.open:
         with families:
             rows = one_page(np.arange(len(found.families)), 25)
-            _grid(context, "family", [found.families[f] for f in rows], months, found.by_family[rows])
+            _grid(context, "family", [found.families[f] for f in rows], months, found.by_family[rows], found.holds())
             chart = levels.stacked(months, levels.largest(found.families, found.by_family), {})
             st.plotly_chart(chart, config=CHART, alt="Volumes by family and month")
     if items.open:
         with items:
             rows = _page(by_month)
-            _grid(context, "item", [by_month.items[i] for i in rows], months, found.by_item[rows])
+            _grid(context, "item", [by_month.items[i] for i in rows], months, found.by_item[rows], found.holds())
     if weeks.open:
         with weeks:
             lines = [
@@ -112,11 +113,22 @@ def _page(plant: Plant) -> Indices:
         return one_page(item_filter(plant), 25)
 
 
-def _grid(context: Context, level: str, names: list[str], months: tuple[str, ...], values: Floats) -> None:
+def _grid(
+    context: Context, level: str, names: list[str], months: tuple[str, ...], values: Floats, holds: list[Hold]
+) -> None:
     edits = context.desk.split_edits.setdefault(level, {})
     plants, title = context.workspace.plants, f"{level} split"
     plant = plants.load(context.head.inputs)
-    grids.editable(context, title, level.capitalize(), names, months, values, edits)
+    grids.editable(
+        context,
+        title,
+        level.capitalize(),
+        names,
+        months,
+        values,
+        edits,
+        [(hold.name, hold.period) for hold in holds if hold.level == level],
+    )
     with problems_shown("Nothing was changed"), st.container(horizontal=True, vertical_alignment="center"):
         if edits:
             sheet = comparison.with_splits(plant, level, typed(edits))
@@ -124,6 +136,20 @@ def _grid(context: Context, level: str, names: list[str], months: tuple[str, ...
             grids.reset(title, edits)
             st.rerun()
         st.caption("Type over a quantity to hold it. The others give way, and what is below follows.")
-        if held := len(plant.tables["splits"]):
+        for k, hold in enumerate(holds[:_MOST_HOLDS]):
+            st.button(
+                literal(f"Free {hold.name} in {hold.period} ({amount(hold.quantity)})"),
+                f"free_{level}_{k}",
+                on_click=reported(_free, context, hold),
+                icon=":material/lock_open:",
+                disabled=not context.may_edit,
+            )
+        if (held := len(plant.tables["splits"])) > min(len(holds), 1):
             free = reported(plants.save, context.head, {"splits": to_sheet(TABLES["splits"], ())}, "Freed the split")
             st.button(f"Free the {held} held", on_click=free, type="tertiary", disabled=not context.may_edit)
+
+
+def _free(context: Context, hold: Hold) -> None:
+    plants = context.workspace.plants
+    sheet = comparison.with_splits(plants.load(context.head.inputs), hold.level, {(hold.name, hold.period): None})
+    plants.save(context.head, {"splits": sheet}, f"Freed {hold.name} in {hold.period}")

@@ -14,7 +14,9 @@ from planning_core.plant.numbers import read_number
 from planning_core.reports.charts.forecast import history_and_forecast
 from planning_core.routine.forecasting import overrides_with, use_forecast
 from planning_core.tables import TABLES, to_sheet
+from planning_core.tables.shaping import is_shaped
 from planning_core.text import amount, listing, percent
+from planning_core.ui import adjustments
 from planning_core.ui.components import dialogs, grids, job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import one_page
@@ -22,9 +24,23 @@ from planning_core.ui.components.messages import headline, literal, problems_sho
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 
+_FROM_SALES, _ADJUSTMENTS = "From past sales", "Adjustments"
+
 
 def show(context: Context) -> None:
     plant = context.workspace.plants.load(context.head.inputs)
+    names = [_FROM_SALES, _ADJUSTMENTS]
+    usual = _FROM_SALES if plant.tables["actuals"] else _ADJUSTMENTS
+    from_sales, adjusted = st.tabs(names, default=usual, key=context.key("forecast_tab"), on_change="rerun")
+    if from_sales.open:
+        with from_sales:
+            _from_sales(context, plant)
+    if adjusted.open:
+        with adjusted:
+            adjustments.show(context, plant)
+
+
+def _from_sales(context: Context, plant: Plant) -> None:
     if not plant.tables["actuals"]:
         st.info(
             "A forecast is made from past sales. Drop them on This week, in a file with history or actuals in its name."
@@ -67,7 +83,7 @@ def show(context: Context) -> None:
     if with_safety:
         units = NormalDist().inv_cdf(service_level) * found.sd.sum(axis=0).mean()
         said += f" Its safety stock comes to {amount(units)} units, over all items."
-    state.caption(said)
+    state.caption(said + " Your adjustments are laid over it." * is_shaped(plant.tables))
     _items(context, plant, found, used)
     if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):
         with state, problems_shown():

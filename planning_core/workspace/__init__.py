@@ -34,7 +34,7 @@ class Workspace:
         self.database = database or Database(folder)
         self.plants = Plants(self.database)
         self.plans = Plans(self.database, self.plants)
-        steps = Steps(self.database)
+        self.steps = steps = Steps(self.database)
         self.releases = Releases(self.database, self.plants, self.plans, steps)
         self.decisions = Decisions(self.database, self.plants, steps)
         self.imports = Imports(self.database, self.plants, steps)

@@ -203,6 +203,10 @@ MIGRATIONS = (
         WHERE note = 'Adopted the scenario ' || name AND julianday(created) <= julianday(adopted)
         GROUP BY scenarios.id
     """,
+    """
+    ALTER TABLE releases ADD COLUMN figures TEXT;
+    ALTER TABLE decisions ADD COLUMN figures TEXT
+    """,
 )
 
 

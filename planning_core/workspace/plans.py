@@ -1,6 +1,7 @@
 """Plans that a planner has kept or released, each with the tables and options that made it."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from planning_core.mps.options import Options
 from planning_core.mps.packing import PackedPlan, pack_schedule
@@ -19,6 +20,12 @@ class PlanWithInputs:
     result: Result
     inputs: str
     options: Options
+    cheapest: Result | None = None  # of the plans that it was chosen from; a release notes what the choice cost
+
+    @classmethod
+    def solved(cls, result: Result, inputs: str, options: Options) -> Self:
+        """Returns a plan that was searched for by itself. With neither λ nor ε, it is the cheapest."""
+        return cls(result, inputs, options, None if options.price or options.epsilon else result)
 
 
 @dataclass(frozen=True)

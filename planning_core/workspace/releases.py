@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import takewhile
 
+from planning_core.mps.attainment import Attainment, attainment
 from planning_core.mps.comparison import difference
+from planning_core.mps.release_figures import ReleaseFigures, release_figures
 from planning_core.mps.released_plan import adherence
 from planning_core.mps.result import Result
 from planning_core.plant import Plant
@@ -22,6 +25,8 @@ from planning_core.workspace.database import Database, now
 from planning_core.workspace.plans import Plans, PlanWithInputs
 from planning_core.workspace.plants import ConflictError, Plants, Revision
 from planning_core.workspace.steps import Steps
+
+_FIGURES_KEPT = 256
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,36 @@ class Releases:
             "WHERE plant = ? ORDER BY releases.id DESC"
         )
         return [Release(**row) for row in self._db.rows(sql, plant_id)]
+
+    def figures(self, plant_id: int) -> dict[int, ReleaseFigures]:
+        """Returns the figures of the releases that stand, by id. Those from before format 6 are worked out once."""
+        sql = "SELECT releases.id, figures FROM releases JOIN plans ON plan = plans.id WHERE plant = ?"
+        stored, standing, found = dict(map(tuple, self._db.rows(sql, plant_id))), self._standing(plant_id), {}
+        for k, release in enumerate(standing):
+            if text := stored.get(release.id):
+                found[release.id] = _read_figures(text)
+                continue
+            found[release.id] = self._figures_of(self._plans.load(release.plan), standing[k + 1 :])
+            if self._db.may_write:
+                text = to_json(found[release.id]).decode()
+                self._db.write("UPDATE releases SET figures = ? WHERE id = ?", text, release.id)
+        return found
+
+    def attainment_so_far(self, head: Revision) -> Attainment | None:
+        """Returns what became of the latest release, if the horizon has moved past its period."""
+        release, plant = self.latest(head.plant), self._plants.load(head.inputs)
+        return attainment(self._plans.load(release.plan).result, plant) if release else None
+
+    def _standing(self, plant_id: int) -> list[Release]:
+        return [release for release in self.history(plant_id) if not release.undone]
+
+    def _figures_of(self, candidate: PlanWithInputs, earlier: Sequence[Release]) -> ReleaseFigures:
+        """Returns a release's figures, given those before it with the newest first."""
+        plant = candidate.result.plant
+        replaced = [release for release in earlier if release.period == plant.periods[0]]
+        opening = self._plants.load(replaced[-1].planned_from) if replaced else plant
+        previous = next((self._plans.load(r.plan).result for r in earlier if r not in replaced), None)
+        return release_figures(candidate.result, opening, candidate.cheapest, previous)
 
     def latest(self, plant_id: int) -> Release | None:
         return next((release for release in self.history(plant_id) if not release.undone), None)
@@ -149,12 +184,13 @@ class Releases:
                     name, "the tables have changed since this plan was made; choose from today's curve"
                 )
             posting = self.posting(seen, schedule)
+            figures = self._figures_of(candidate, self._standing(seen.plant))
             candidate = self._without_overridden_pins(candidate)
             after = with_release(self._plants.load(candidate.inputs), schedule, posting.work_orders)
             revision = self._plants.advance(seen, self._plants.store(after), f"Released {name} for {period}")
             release_id = self._db.write(
                 "INSERT INTO releases (plan, period, note, author, cost, change, made, inputs_before, inputs_after, "
-                "created, touched, adherence, changes) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "created, touched, adherence, changes, figures) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 self._plans.add(seen.plant, name, candidate, kept=False),
                 *(
                     period,
@@ -168,6 +204,7 @@ class Releases:
                 sum(candidate.result.audit.orders.values()) if plant.released else None,
                 adherence(plant, schedule.quantity),
                 to_json(posting.changes).decode(),
+                to_json(figures).decode(),
             )
             self._steps.record("releases", release_id, revision)
         return posting
@@ -214,6 +251,11 @@ class Releases:
             for change in self.changes(release):
                 (kept if latest.setdefault(change.item, release.id) == release.id else spent).add(change.reference)
         return spent - kept
+
+
+@lru_cache(maxsize=_FIGURES_KEPT)
+def _read_figures(text: str) -> ReleaseFigures:
+    return from_json(text, ReleaseFigures)
 
 
 def _is_last_release(plant: Plant, release: Release, released: Result) -> bool:

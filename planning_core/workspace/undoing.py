@@ -46,6 +46,10 @@ class Undoing:
             before, after = (self._plants.load(r.inputs) for r in (previous[own.revision.id], own.revision))
             plant, fits = _without(plant, before, after)
             keeps_all = keeps_all and fits
+        if before.tables["volumes"] != after.tables["volumes"] and plant.tables["splits"] != before.tables["splits"]:
+            # Quantities that were held since then divide volumes that are now gone.
+            earlier = [row for row in plant.tables["splits"] if row in before.tables["splits"]]
+            plant, keeps_all = build_plant(to_sheets({**plant.tables, "splits": earlier})), False
         if kind != "decisions" and plant.periods[0] != before.periods[0]:  # the horizon was moved by hand
             plant, keeps_all = before, False
         lost = [own.revision for own in resting]

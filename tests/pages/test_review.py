@@ -8,7 +8,7 @@ from tests.plants import TINY
 def test_review_and_the_record(open_page, stored, workspace):
     plant_id = stored(**TINY, actuals="item,1|A,12")
     page = open_page("review", plant=plant_id, plan="change_lambda_0.5")
-    assert "It costs 5 (9.1%) more than the cheapest, and spares the shop 50%" in page.headline
+    assert "the plan in hand, “Selected”, costs 5 more" in page.headline
     assert set(page.row("Scorecard", "Demand met on time")) == {"100.0%"}
 
     page.press("Record the decision")

@@ -100,6 +100,20 @@ def test_a_list_that_was_read_as_receipts_is_read_as_work_orders_if_it_has_numbe
     assert ([order.order for order in plant.work_orders], plant.tables["receipts"][-1]["quantity"]) == (["M1"], 6)
 
 
+def test_each_format_has_the_figures_of_its_releases(old):
+    (figures,) = old.releases.figures(1).values()
+    assert (figures.money.cost.sum(), figures.change, figures.planned) == (55, 40, 30)
+
+
+def test_format_6_keeps_the_figures_that_cannot_be_worked_out_again(tmp_path):
+    old = stored_in(6, tmp_path)
+    (plant_id,) = (key for key, name in old.plants.names().items() if name == "In money")
+    (figures,) = old.releases.figures(plant_id).values()
+    plant, (kept,) = old.plants.load(old.plants.head(plant_id).inputs), old.decisions.history(plant_id)
+    assert (figures.extra_cost, figures.money.revenue.sum(), kept.money.revenue.sum()) == (0, 150, 150)
+    assert (plant.forecast.tolist(), kept.note) == ([[10, 20]], "No news")
+
+
 def test_format_5_keeps_work_orders_their_changes_and_the_exports(tmp_path):
     old = stored_in(5, tmp_path)
     plant, release = old.plants.load(old.plants.head(3).inputs), old.releases.latest(3)

@@ -18,6 +18,7 @@ _HINTS = (
     ("changeovers", "changeover, changeovers, setup matrix, rustmatrix"),
     ("shifts", "shifts, shift plan, shift pattern, shift calendar, working hours, schichten, schichtplan"),
     ("closures", "closure, closures, holiday, holidays, shutdown, shutdowns, feiertage, betriebsferien"),
+    ("adjustments", "demand adjustments, forecast adjustments, promotion, promotions, aktionen"),
     ("routings", "routing, routings, operations, arbeitsplan, ca03"),
     ("capacity", "capacity, capacities, work center, work centers, workcenters, workstations, resources, kapazitat"),
     ("outlook", "outlook"),

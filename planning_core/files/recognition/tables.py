@@ -198,7 +198,8 @@ def _by_content(grid: Grid, layout: Layout, hint: str) -> Guess | None:
     if facts == {"on_hand"} and rank("items", items, "on_hand") >= DOUBTFUL:  # only "Quantity" says what it is
         facts = facts if hint == STOCK_LIST or {"location", "expires"} & set(items.roles) else set()
     if items.complete and (facts or hint in ("items", STOCK_LIST)) and hint not in _BY_ITEM_AND_PERIOD:
-        only_figures = facts - {"description"} <= {"on_hand"} or facts - {"description"} <= set(COSTS)
+        figures = facts - {"description", "price"}
+        only_figures = figures <= {"on_hand"} or figures <= set(COSTS)
         partial = hint in (STOCK_LIST, COST_LIST, "costs") or (only_figures and hint != "items")
         return Guess("items", partial=partial)
     for name in ("settings", "families", "types", "workforce"):

@@ -72,6 +72,8 @@ def _add_up(reading: Reading, roles: tuple[str, ...], distinguishing: list[int])
     """
     keys, summed = reading.positions(*reading.table.keys), reading.positions(*roles)
     shared = [p for p in reading.positions(*reading.table.names) if p not in summed and reading.roles[p] != "stage"]
+    # A stock list values each batch at a price of its own.
+    agreeing = [p for p in shared if reading.roles[p] != "price"]
     firsts: dict[tuple[str, ...], Row] = {}
     seen: set[tuple[str, ...]] = set()
 
@@ -79,7 +81,7 @@ def _add_up(reading: Reading, roles: tuple[str, ...], distinguishing: list[int])
         first = firsts.setdefault(key := tuple(cells[p] for p in keys), cells)
         is_copy = (mark := (*key, *(cells[p] for p in distinguishing))) in seen
         seen.add(mark)
-        if first is cells or is_copy or any(first[p] and cells[p] and first[p] != cells[p] for p in shared):
+        if first is cells or is_copy or any(first[p] and cells[p] and first[p] != cells[p] for p in agreeing):
             return False
         if any(row[p] and value_of(row[p]) is None for row in (first, cells) for p in summed):
             return False

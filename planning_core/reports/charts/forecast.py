@@ -1,11 +1,16 @@
 """Past sales, and the forecast that follows them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
 from planning_core.forecasting.forecast import Forecast
 from planning_core.plant import Floats, Indices
 from planning_core.reports.charts.style import LESS, NEUTRAL, SELECTED, figure
+
+_PERIODS = {"type": "category", "nticks": 10, "fixedrange": True}
+_UNITS = {"title": "Units", "tickformat": ",~r", "hoverformat": ",.1~f", "rangemode": "tozero", "fixedrange": True}
 
 
 def history_and_forecast(found: Forecast, rows: Indices, used: Floats) -> go.Figure:
@@ -52,7 +57,11 @@ def history_and_forecast(found: Forecast, rows: Indices, used: Floats) -> go.Fig
                 marker={"color": LESS, "size": 10},
             )
         )
-    yaxis = {"title": "Units", "tickformat": ",~r", "hoverformat": ",.1~f", "rangemode": "tozero", "fixedrange": True}
-    return figure(
-        traces, 290, hovermode="x unified", xaxis={"type": "category", "nticks": 10, "fixedrange": True}, yaxis=yaxis
-    )
+    return figure(traces, 290, hovermode="x unified", xaxis=_PERIODS, yaxis=_UNITS)
+
+
+def before_and_after(periods: Sequence[str], before: Floats, after: Floats) -> go.Figure:
+    traces = [go.Bar(x=periods, y=before, name="Before", marker_color=NEUTRAL)]
+    if (before != after).any():
+        traces.append(go.Bar(x=periods, y=after, name="With your adjustments", marker_color=SELECTED))
+    return figure(traces, 250, hovermode="x unified", xaxis=_PERIODS, yaxis=_UNITS)

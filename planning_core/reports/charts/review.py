@@ -1,11 +1,13 @@
 """The Review page's charts, in type large enough for a projector."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from planning_core.reports.charts.style import LESS, NEUTRAL, SELECTED, figure, plain, shortened, with_unit
-from planning_core.reports.review import Released, Review
+from planning_core.reports.history import KEPT_TREND
+from planning_core.reports.review import Review
+from planning_core.reports.sections import Section
 
 _AXIS = {"tickformat": ",~r", "hoverformat": ",.2~f", "fixedrange": True, "tickfont": {"size": 14}}
 _PERIODS = {"type": "category", "fixedrange": True, "nticks": 10}
@@ -36,18 +38,15 @@ def decision(review: Review) -> go.Figure:
     return figure(traces, 300, showlegend=True, legend=legend, xaxis=xaxis, yaxis=yaxis)
 
 
-def over_time(releases: Sequence[Released], name: str, title: str) -> go.Figure:
-    periods = [release.period for release in releases]
-    x = [plain(f"{p} ({again + 1})" if (again := periods[:k].count(p)) else p) for k, p in enumerate(periods)]
-    shares = {"tickformat": ".0%", "hoverformat": ".0%", "range": [0, 1]} if name == "adherence" else {}
-    bars = go.Bar(x=x, y=[getattr(release, name) for release in releases], marker_color=SELECTED, name="")
-    return figure(
-        [bars], 200, xaxis=_PERIODS, yaxis={"title": plain(title), **_AXIS, **shares}, bargap=0.3 + 0.5 / len(releases)
-    )
+def over_time(periods: Sequence[str], values: Sequence[float | None], title: str) -> go.Figure:
+    shares = {"tickformat": ".0%", "hoverformat": ".0%", "range": [0, 1]} if title == KEPT_TREND else {}
+    bars = go.Bar(x=list(periods), y=list(values), marker_color=SELECTED, name="")
+    yaxis = {"title": plain(title), "rangemode": "tozero", **_AXIS, **shares}
+    return figure([bars], 200, xaxis={**_PERIODS, "nticks": 4}, yaxis=yaxis, bargap=0.3 + 0.5 / len(periods))
 
 
-def against_actuals(past: Mapping[str, tuple[float | None, float | None, float]]) -> go.Figure:
-    x, (forecast, planned, came) = list(past), zip(*past.values(), strict=True)
+def against_actuals(past: Section) -> go.Figure:
+    x, forecast, planned, came = zip(*past.rows, strict=True)
     traces = [
         go.Bar(x=x, y=planned, name="Planned to make", marker_color=SELECTED),
         go.Scatter(x=x, y=forecast, name="Forecast", line={"color": NEUTRAL, "dash": "dot"}),

@@ -1,6 +1,6 @@
 """A grid of quantities to type over. Cells are text, because the grid would read a typed 23,4 as 234."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 import streamlit as st
@@ -11,20 +11,29 @@ from planning_core.ui.components.drafts import Edits
 from planning_core.ui.session import Context
 from planning_core.ui.state import has_widget, tab, widget
 
+_HELD = "held "
+
 
 def editable(
-    context: Context, name: str, corner: str, rows: Sequence[str], columns: Sequence[str], values: Floats, edits: Edits
+    context: Context,
+    name: str,
+    corner: str,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    values: Floats,
+    edits: Edits,
+    held: Collection[tuple[str, str]] = (),
 ) -> None:
-    """Shows a grid, and puts what is typed into `edits`. `reset` makes the grid forget it."""
+    """Shows a grid, and puts what is typed into `edits`. `reset` makes the grid forget it. `held` cells are marked."""
     own = tab()
     renewals = own.renewals[name] + context.unsaved.changed_elsewhere[name]
-    key = f"{name}_grid_{hash((values.tobytes(), tuple(rows), tuple(columns), renewals))}"
+    key = f"{name}_grid_{hash((values.tobytes(), tuple(rows), tuple(columns), renewals, tuple(held)))}"
     if not (has_widget(key) and name in own.grid_cells):  # a live grid must keep the cells that it was given
         own.grid_cells[name] = [
             [
                 row,
                 *(
-                    edits.get((row, column), amount(v).replace(",", "") if v else "")
+                    edits.get((row, column), _text(v, is_held=(row, column) in held))
                     for column, v in zip(columns, row_values, strict=True)
                 ),
             ]
@@ -33,7 +42,7 @@ def editable(
 
     def record() -> None:
         for row, cells in widget(key)["edited_rows"].items():
-            edits.update({(rows[row], column): str(text or "0") for column, text in cells.items()})
+            edits.update({(rows[row], column): str(text or "0").removeprefix(_HELD) for column, text in cells.items()})
 
     text = st.column_config.TextColumn
     st.data_editor(
@@ -52,6 +61,10 @@ def editable(
         alt=f"The {name}, to edit",
     )
     record()  # a new session, after an outage, gets the browser's edits without a callback
+
+
+def _text(value: float, *, is_held: bool) -> str:
+    return _HELD * is_held + amount(value).replace(",", "") if value or is_held else ""
 
 
 def reset(name: str, edits: Edits) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from planning_core.fulfilment.money import Money
 from planning_core.tables import Sheet
 from planning_core.ui.components import dialogs, undo
 from planning_core.ui.components.messages import literal, when
@@ -48,10 +49,14 @@ def form(
     cost: float,
     sheets: Callable[[], Mapping[str, Sheet]],
     on_release: Callable[[], None] = lambda: None,
+    *,
+    money: Money | None = None,
 ) -> None:
     name, note, author = decision_fields(context, level, proposal)
     if st.button("Release plan", type="primary"):
-        context.workspace.decisions.make(context.head, level, sheets(), name=name, note=note, author=author, cost=cost)
+        context.workspace.decisions.make(
+            context.head, level, sheets(), name=name, note=note, author=author, cost=cost, money=money
+        )
         on_release()
         forget_note(context, level)
         dialogs.done(f"Released {name}.")

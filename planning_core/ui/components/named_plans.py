@@ -83,7 +83,9 @@ def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
     if len(curve) > 1:
         results |= {"Suggested": current_limits().suggest(curve), "Steadiest": curve.plans[-1]}
     entries = [
-        ListedPlan(NamedPlan(name, result, CURVE_PLANS[name]), PlanWithInputs(result, context.inputs, options))
+        ListedPlan(
+            NamedPlan(name, result, CURVE_PLANS[name]), PlanWithInputs(result, context.inputs, options, curve.plans[0])
+        )
         for name, result in results.items()
     ]
     for stored in context.workspace.plans.kept(context.plant_id):
@@ -94,7 +96,7 @@ def named(context: Context, curve: Curve, options: Options) -> list[ListedPlan]:
             else replace(candidate.result, measure=options.measure)
         )
         plan = NamedPlan(stored.name, result, colour, stale=stored.inputs != context.inputs)
-        entries.append(ListedPlan(plan, candidate, stored.id))
+        entries.append(ListedPlan(plan, replace(candidate, cheapest=curve.plans[0]), stored.id))
     if release := context.release:
         released = _released(context, curve, options, release)
         entries = [
@@ -111,7 +113,7 @@ def _released(context: Context, curve: Curve, options: Options, release: Release
     if stored.inputs != context.inputs:
         result = kept_as_released(curve.plans[-1]) or curve.plans[-1]
     price = stored.options.price if stored.options.measure == options.measure else None
-    candidate = PlanWithInputs(result, context.inputs, options)
+    candidate = PlanWithInputs(result, context.inputs, options, curve.plans[0])
     return ListedPlan(NamedPlan("Released", result, RELEASED), candidate, price=price, release=release)
 
 
@@ -179,7 +181,7 @@ def _unedited(context: Context, curve: Curve, options: Options) -> Selection:
         saved = next((entry for entry in entries if entry.kept_id == hand.saved), None)
         if saved and not saved.plan.stale:
             own = saved.candidate.options
-            candidate = PlanWithInputs(saved.plan.result, context.inputs, options)
+            candidate = PlanWithInputs(saved.plan.result, context.inputs, options, curve.plans[0])
             price = own.price if own.measure == options.measure else None
             return _as_it_is(replace(saved, candidate=candidate, price=price), entries)
         hand.saved = None
@@ -201,7 +203,7 @@ def _unedited(context: Context, curve: Curve, options: Options) -> Selection:
 
     known = min((entry for entry in entries if _is_same(entry, result)), key=rank, default=None)
     plan = replace(known.plan, result=result) if known else NamedPlan("Selected", result, SELECTED)
-    candidate = PlanWithInputs(result, context.inputs, choice.applied_to(options))
+    candidate = PlanWithInputs(result, context.inputs, choice.applied_to(options), curve.plans[0])
     return Selection(
         plan, candidate, None, choice.price(curve, result), known.release if known else None, choice, entries
     )

@@ -35,7 +35,7 @@ def show(context: Context) -> None:
     ):
         pairs = listing([f"{before or NO_FAMILY} to {after or NO_FAMILY}" for before, after in missing])
         st.warning(literal(f"These pairs are missing, and count as the longest and dearest changeover: {pairs}."))
-    titles = (f"Time ({plant.settings['time_unit'] or 'hours'})", f"Cost ({plant.currency})".removesuffix(" ()"))
+    titles = (f"Time ({plant.time_unit})", f"Cost ({plant.currency})".removesuffix(" ()"))
     keys = {}
     with st.form(context.key("changeovers"), border=False):
         places = st.columns(2) if len(families) <= _MOST_SIDE_BY_SIDE else [st.container(), st.container()]

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from planning_core.jobs.tasks import CostWithoutHandoversTask
+from planning_core.jobs.tasks import CostWithoutAggregateTask
 from planning_core.mps.aggregate_adherence import planned_against_scheduled
 from planning_core.mps.curve import Curve
 from planning_core.mps.result import Result
@@ -34,5 +34,5 @@ def show(context: Context, curve: Curve, result: Result) -> None:
 
 
 def _cost_without_aggregate(context: Context) -> float | None:
-    job = job_status.request(context, CostWithoutHandoversTask())
+    job = job_status.request(context, CostWithoutAggregateTask())
     return job_status.result(context, job, float, "Planning without it")
