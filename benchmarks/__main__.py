@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import days, levels, orders, promise, search, studies
+from benchmarks import days, levels, orders, pages, promise, search, studies
 from benchmarks.browser import crowd, latency
 from benchmarks.generate import generate
 from data.generate import write
@@ -22,6 +22,8 @@ ON_THEIR_OWN_PLANTS = {
     "parts": levels.parts,
     "capacity": levels.capacity,
     "crowd": crowd,
+    "attention": pages.attention,
+    "review": pages.review,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -35,6 +37,7 @@ parser.add_argument(
         "search",
         "days",
         "browser",
+        "pages",
         "promise",
         "year",
         "forecasts",
@@ -45,12 +48,10 @@ parser.add_argument("--cases", type=Path, help="a folder of plants; without it, 
 parser.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="which of them, with wildcards")
 parser.add_argument("--seconds", type=float, default=15, help="for our whole curve, and for each λ of the baseline")
 parser.add_argument("--histories", nargs="+", type=Path, default=[], metavar="FILE", help="of sales, to forecast")
-parser.add_argument(
-    "--earlier", type=Path, metavar="FOLDER", help="a checkout of the release to compare the search with"
-)
+parser.add_argument("--earlier", type=Path, metavar="FOLDER", help="a checkout of the release to compare with")
 arguments = parser.parse_args()
-if arguments.study == "search" and not arguments.earlier:
-    parser.error("the study of the search needs --earlier")
+if arguments.study in ("search", "pages") and not arguments.earlier:
+    parser.error("this study needs --earlier")
 
 compile_all()
 print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
@@ -67,6 +68,8 @@ with tempfile.TemporaryDirectory() as temporary:
         studies.limits(plants, arguments.seconds)
     elif arguments.study == "search":
         search.beside_earlier(plants, arguments.earlier, scratch, arguments.only)
+    elif arguments.study == "pages":
+        pages.beside_earlier(arguments.earlier, scratch)
     elif arguments.study == "days":
         days.days(plants, scratch)
     elif arguments.study == "promise":

@@ -17,7 +17,8 @@ def amount(value: float) -> str:
 
 def money(value: float, currency: str) -> str:
     if currency in ("€", "$", "£", "¥", "₹"):
-        return f"{'-' if value < 0 else ''}{currency}{amount(abs(value))}"
+        digits = amount(abs(value))
+        return f"{'-' if value < 0 else ''}{currency}{digits}{'0' * (digits[-2:-1] == '.')}"
     return f"{amount(value)} {currency}".rstrip()
 
 
@@ -42,6 +43,11 @@ def percent(share: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def units(value: float) -> str:
+    """Returns, say, "1 unit" or "2.5 units"."""
+    return f"{amount(value)} unit{'' if amount(value) == '1' else 's'}"
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

@@ -1,5 +1,6 @@
 """An aggregate plan, with every figure recomputed from its decisions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from planning_core.plant.routes import Routes
 from planning_core.schedule.costs import CostRates, item_costs
 from planning_core.schedule.instability import absolute_change
 from planning_core.schedule.schedule import Schedule, overtime_needed
-from planning_core.text import amount, listing
+from planning_core.text import amount, listing, units
 from planning_core.tolerances import REPORTABLE
 
 
@@ -50,19 +51,23 @@ class AggregatePlan:
         last = np.arange(len(data.months)) == len(data.months) - 1
         months = np.array(data.months)
         found = (
-            (data.resources, "lacks {} hours", self.overtime - overtime),
-            (data.types, "is {} units short", -self.ahead * ~data.may_be_late),
-            (data.types, "lacks {} units of raw material", (make - opening) * ~np.isnan(data.material_cost)[:, None]),
-            (data.types, "is {} units above maximum stock", self.ahead - data.room),
+            (data.resources, "lacks {}", self.overtime - overtime),
+            (data.types, "is {} short", -self.ahead * ~data.may_be_late),
+            (data.types, "lacks {} of raw material", (make - opening) * ~np.isnan(data.material_cost)[:, None]),
+            (data.types, "is {} above maximum stock", self.ahead - data.room),
             (
                 data.types,
-                "closes {} units below its target",
+                "closes {} below its target",
                 (data.closing_stock[:, None] - np.maximum(self.stock, 0)) * last,
             ),
-            (("Storage",), "is over its limit by {} units", stored - data.storage),
+            (("Storage",), "is over its limit by {}", stored - data.storage),
         )
+
+        def worded(names: Sequence[str], value: float) -> str:
+            return f"{amount(value)} hours" if names is data.resources else units(value)
+
         return [
-            f"{names[k]} {what.format(amount(row.max()))} in {listing(months[row > REPORTABLE].tolist())}."
+            f"{names[k]} {what.format(worded(names, row.max()))} in {listing(months[row > REPORTABLE].tolist())}."
             for names, what, amounts in found
             for k, row in enumerate(amounts)
             if row.max() > REPORTABLE

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
+from planning_core.attention.matters import exception_rows, matters_of
 from planning_core.cache import ResultCache, cache_key
 from planning_core.cli import summaries
 from planning_core.cli.inputs import plant_of, search_of
@@ -66,6 +67,7 @@ def print_plan(given: Namespace, result: Result, options: Options, since: Moveme
             "actions": action_rows(plant, to_do, since),
             "available_to_promise": plan_rows(plant, available_to_promise(plant, result.audit)),
             "remedies": remedy_keys(plant, result.audit),
+            "exceptions": exception_rows(matters_of(result)),
         }
 
     print_result(given, data, lambda: summaries.plan(result, to_do), [*warnings, *_breaches(result), *remarks])

@@ -12,7 +12,7 @@ from planning_core.mps.key_figures import key_figures
 from planning_core.mps.result import CUT_SHORT, Result
 from planning_core.plant import Plant
 from planning_core.schedule.actions import Action
-from planning_core.text import amount, count, listing, percent
+from planning_core.text import amount, count, listing, percent, units
 
 _MOST_REMEDIES = 5
 _MOST_ITEMS, _MOST_PERIODS = 25, 8
@@ -21,7 +21,7 @@ _MOST_ITEMS, _MOST_PERIODS = 25, 8
 def plant(found: Plant) -> None:
     print(f"{count(len(found.items), 'item')}: {listing(found.items)}")
     print(f"{count(len(found.periods), 'period')}: {found.periods[0]} to {found.periods[-1]}")
-    print(f"Demand: {amount(found.forecast.sum())} units")
+    print(f"Demand: {units(found.forecast.sum())}")
     print(f"Resources: {listing(found.resources) or 'none, so capacity is unlimited'}")
     if found.work_orders:
         print(orders_sentence(found))

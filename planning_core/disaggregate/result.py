@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from planning_core.mps.result import PlanRow
-from planning_core.text import amount, listing
+from planning_core.text import amount, listing, units
 from planning_core.tolerances import REPORTABLE
 
 
@@ -53,7 +53,7 @@ def explain_breaches(breaches: Sequence[Breach]) -> list[str]:
     for breach in sorted(breaches, key=lambda breach: -breach.by):
         groups.setdefault((breach.period, breach.bound), []).append(breach)
     return [
-        f"In {period} there is {words[bound]}, by {amount(sum(breach.by for breach in group))} units: "
+        f"In {period} there is {words[bound]}, by {units(sum(breach.by for breach in group))}: "
         + listing([f"{breach.item} ({amount(breach.by)})" for breach in group])
         for (period, bound), group in sorted(groups.items())
     ]

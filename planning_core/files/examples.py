@@ -1,12 +1,15 @@
 """The example plants in data/."""
 
+import io
 import shutil
+import zipfile
 from os import PathLike
 from pathlib import Path
 
 from planning_core.plant import InputError
 from planning_core.resources import EXAMPLE_FOLDER
 
+TUTORIAL_FOLDER = EXAMPLE_FOLDER / "tutorial"
 FIRST_EXAMPLE = "sauces"
 EXAMPLES = {
     "sauces": "Sauces (generated)",
@@ -40,3 +43,12 @@ def write_example(name: str, folder: str | PathLike[str]) -> None:
             shutil.copyfile(file, folder / file.name)
     except OSError as error:
         raise InputError.at(str(folder), f"cannot be written: {error.strerror}") from None
+
+
+def tutorial_exports() -> bytes:
+    """Returns a zip file with a folder of exports for each of the tutorial's weeks."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in sorted(TUTORIAL_FOLDER.rglob("*.csv")):
+            archive.writestr(path.relative_to(TUTORIAL_FOLDER).as_posix(), path.read_bytes())
+    return out.getvalue()

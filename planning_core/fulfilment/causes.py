@@ -8,7 +8,7 @@ from planning_core.fulfilment.remedies import Bottleneck, Cause, Remedies, remed
 from planning_core.fulfilment.waiting import waiting_for_parts
 from planning_core.plant import Floats, Plant
 from planning_core.schedule.audit import Audit
-from planning_core.text import amount, listing, money, period_name
+from planning_core.text import amount, listing, money, period_name, units
 from planning_core.tolerances import REPORTABLE
 
 _MOST_CAUSES, _MOST_PERIODS = 4, 3
@@ -29,8 +29,9 @@ def shortage_sentences(plant: Plant, audit: Audit) -> list[str]:
 
     sentences, waiting = [], waiting_for_parts(plant, audit)
     if audit.shortage:
+        verb = "is" if amount(audit.shortage) == "1" else "are"
         sentences.append(
-            f"{amount(audit.shortage)} units are short, with each item at its worst: {largest(audit.shortages)}."
+            f"{units(audit.shortage)} {verb} short, with each item at its worst: {largest(audit.shortages)}."
         )
     if (held_up := waiting.units.max(axis=1) * plant.is_product).any():
         sentences.append(f"Lots of {largest(held_up)} wait for {listing(sorted(waiting.lacking))}.")
@@ -61,11 +62,11 @@ def explain_shortage(plant: Plant, audit: Audit) -> str:
 
 def write_off_sentence(plant: Plant, audit: Audit) -> str:
     """Returns what expires, the most valuable first; an empty text if nothing does."""
-    units = audit.write_offs.sum(axis=1)
-    order = [i for i in np.lexsort((-units, -units * plant.unit_value)) if units[i] > REPORTABLE]
+    lost = audit.write_offs.sum(axis=1)
+    order = [i for i in np.lexsort((-lost, -lost * plant.unit_value)) if lost[i] > REPORTABLE]
     if not order:
         return ""
-    names = listing([f"{plant.items[i]} ({amount(units[i])})" for i in order], 4)
+    names = listing([f"{plant.items[i]} ({amount(lost[i])})" for i in order], 4)
     value = f", at {money(cost, plant.currency)}" if (cost := audit.costs["write_off"]) else ""
     return f"Stock expires and is written off{value}: {names}."
 

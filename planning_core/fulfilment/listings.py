@@ -11,7 +11,7 @@ from planning_core.plant import Plant
 from planning_core.plant.periods import parse_period
 from planning_core.plant.work_orders import period_of
 from planning_core.schedule.audit import Audit
-from planning_core.text import amount, count, listing, money
+from planning_core.text import amount, count, listing, money, units
 from planning_core.tolerances import REPORTABLE
 
 DELIVERY_HEADER = (
@@ -64,9 +64,11 @@ def write_off_rows(plant: Plant, audit: Audit) -> list[Row]:
         batches.setdefault((row["item"], t), []).append(f"{row['batch'] or ''} ({row['expires']})".strip())
     rows: list[Row] = []
     for t, i in np.argwhere(audit.write_offs.T > REPORTABLE).tolist():
-        item, units = plant.items[i], round(float(audit.write_offs[i, t]), 6)
-        value = units * float(plant.unit_value[i])
-        rows.append((item, plant.descriptions[i], plant.periods[t], units, value, listing(batches.get((item, t), []))))
+        item, quantity = plant.items[i], round(float(audit.write_offs[i, t]), 6)
+        value = quantity * float(plant.unit_value[i])
+        rows.append(
+            (item, plant.descriptions[i], plant.periods[t], quantity, value, listing(batches.get((item, t), [])))
+        )
     return rows
 
 
@@ -92,7 +94,7 @@ def remedy_sentence(plant: Plant, bottleneck: Bottleneck) -> str:
         more = f"{total} more of {bottleneck.name}, despite {cause_in_words(bottleneck.cause).rpartition(' of ')[0]},"
     names = listing([plant.items[i] for i in bottleneck.items if plant.is_product[i]], 3)
     gain = (
-        f"remove {amount(bottleneck.shortage)} units of shortage of {names}"
+        f"remove {units(bottleneck.shortage)} of shortage of {names}"
         if bottleneck.shortage
         else f"bring the orders for {names} on time"
     )

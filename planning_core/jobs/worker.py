@@ -41,7 +41,12 @@ def run_job(workspace: Workspace, job: Job) -> None:
     except InputError as error:
         workspace.jobs.move(job.id, ("running",), "failed", str(error))
     except Exception as error:
-        workspace.jobs.move(job.id, ("running",), "failed", f"The search failed: {error!r}.")
+        workspace.jobs.move(
+            job.id,
+            ("running",),
+            "failed",
+            f"The search failed through a fault in Steadyplan, not in your tables. Please report this: {error!r}.",
+        )
         raise
 
 

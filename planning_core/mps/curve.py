@@ -10,8 +10,8 @@ import numpy as np
 from planning_core.mps.goal import SERVICE, SERVICE_MARGIN, TRADED_SERVICE, tolerance_of
 from planning_core.mps.result import Result
 from planning_core.schedule.controllable import cost_for_epsilon
-from planning_core.schedule.instability import MEASURES, ORDER_MEASURES
-from planning_core.text import amount, count, money, percent
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, open_orders
+from planning_core.text import amount, count, money, percent, units
 from planning_core.tolerances import REPORTABLE, ROUNDOFF
 
 Point = tuple[float, float]  # cost and instability
@@ -194,9 +194,7 @@ class Curve(Tradeoff[Result]):
             *(other.shortage for other in self.plans), np.inf if plan.least_shortage is None else plan.least_shortage
         )
         if plan.shortage - least > REPORTABLE:
-            return (
-                f"It is {amount(plan.shortage)} units short, {amount(plan.shortage - least)} more than the least found."
-            )
+            return f"It is {units(plan.shortage)} short, {amount(plan.shortage - least)} more than the least found."
         lack, of_cheapest = (float(each.audit.below_safety.sum()) for each in (plan, self.plans[0]))
         return (
             f"It lacks {percent(lack / of_cheapest - 1)} more safety stock."
@@ -216,17 +214,19 @@ class Curve(Tradeoff[Result]):
         return self.bargain(plan, noun, currency, estimated=estimated)
 
     def relief(self, plan: Result) -> str:
-        """Returns the orders and units that the plan spares against the cheapest, as words that follow "you"."""
-        orders, fewer = (sum(result.audit.orders.values()) for result in (self.plans[0], plan))
-        units, less = (result.audit.totals["change"] for result in (self.plans[0], plan))
-        of_orders = f"leave {orders - fewer:,} of {count(orders, 'order')} alone"
-        if fewer >= orders:
-            of_orders = f"touch {count(fewer - orders, 'more order')}" if fewer > orders else "touch as many orders"
-        if abs(less - units) <= tolerance_of(units):
-            return f"{of_orders} and change as many units"
-        if less > units:
-            return f"{of_orders}, but change {amount(less - units)} more units"
-        return f"{of_orders} and change {percent(1 - less / units)} fewer units"
+        """Returns what the plan does to all open orders, beside the cheapest, as words that follow "you"."""
+        own, other, whole = plan.audit.orders, self.plans[0].audit.orders, open_orders(plan.plant)
+        kept, kept_by_cheapest = (whole - orders["cancelled"] - orders["resized"] for orders in (own, other))
+        said = f"leave {kept:,} of {count(whole, 'open order')} alone"
+        said += f" instead of {kept_by_cheapest:,}" if kept != kept_by_cheapest else ", as the cheapest plan does"
+        if own["added"] != other["added"]:
+            return f"{said}, and add {own['added']:,} instead of {other['added']:,}"
+        before, less = (result.audit.totals["change"] for result in (self.plans[0], plan))
+        if abs(less - before) <= tolerance_of(before):
+            return said
+        if less > before:
+            return f"{said}, but change {amount(less - before)} more units"
+        return f"{said}, and change {percent(1 - less / before)} fewer units"
 
     def price_of_an_order(self, plan: Result) -> str:
         """Returns a sentence on what the plan pays for each order that it spares; an empty text if it spares none."""

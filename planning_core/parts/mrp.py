@@ -1,12 +1,22 @@
 """Explosion, netting, lot sizing and offset, level by level; and Haas's two repairs where capacity is exceeded."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from planning_core.parts.bom import BillOfMaterials, PartsAudit, audit_parts, bought_instead, buildable
+from planning_core.mps.result import Result
+from planning_core.parts.bom import (
+    BillOfMaterials,
+    PartsAudit,
+    audit_parts,
+    bill_of_materials,
+    bought_instead,
+    buildable,
+)
 from planning_core.parts.repairs import PartOrders, Repair, parts_earlier, products_later
-from planning_core.plant import Floats, Plant
+from planning_core.plant import Floats, InputError, Plant
 from planning_core.plant.arrays import shifted
 from planning_core.plant.limits import LARGEST_NUMBER
 from planning_core.schedule.instability import absolute_change, differs
@@ -15,6 +25,8 @@ from planning_core.schedule.requirements import running_maximum
 from planning_core.schedule.schedule import Schedule, lots_of_plan
 from planning_core.text import amount
 from planning_core.tolerances import MIN_DIVISOR, SAME
+
+_PLANS_KEPT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +87,17 @@ def mrp(bill: BillOfMaterials, schedule: Floats, rule: str, *, repair: bool = Tr
         for name, way in (("parts earlier", parts_earlier), ("products later", products_later))
     ]
     return min(repaired, key=lambda found: (round(found.audit.backorders, 3), found.audit.cost))
+
+
+@lru_cache(maxsize=_PLANS_KEPT)
+def usual_explosion(result: Result, *, repair: bool) -> tuple[BillOfMaterials, Explosion] | None:
+    """Returns the parts of a master schedule that leaves them to MRP, by the first lot rule; else None."""
+    plant = result.plant
+    with suppress(InputError):  # the Parts page reports those
+        if plant.tables["bom"] and not plant.plans_parts:
+            bill = bill_of_materials(plant, result.lots)
+            return bill, mrp(bill, rows_of_all_items(bill, plant, result.lots), next(iter(RULES)), repair=repair)
+    return None
 
 
 def rows_of_all_items(bill: BillOfMaterials, plant: Plant, lots: Floats) -> Floats:

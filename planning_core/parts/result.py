@@ -14,7 +14,7 @@ from planning_core.parts.mrp import Explosion, mrp, receipts_to_pull_in, rows_of
 from planning_core.plant import Floats, InputError, Plant
 from planning_core.schedule.schedule import lots_of_plan
 from planning_core.tables.ignored_rules import ignored_rules
-from planning_core.text import amount, count, listing, period_name
+from planning_core.text import amount, count, listing, period_name, units
 from planning_core.tolerances import SAME
 
 
@@ -100,7 +100,7 @@ def parts_notes(bill: BillOfMaterials, explosion: Explosion) -> list[str]:
     if explosion.repair:
         notes.append(f"Part capacity was exceeded, and repaired by moving {explosion.repair} first.")
         if audit.backorders:
-            notes.append(f"Products wait: {amount(audit.backorders)} units of backorder, summed over periods.")
+            notes.append(f"Products wait: {units(audit.backorders)} of backorder, summed over periods.")
     for r in np.flatnonzero(audit.overload.any(axis=1)):
         periods = listing([plant.periods[t] for t in np.flatnonzero(audit.overload[r])])
         notes.append(f"{plant.resources[r]} is overloaded in {periods}.")

@@ -1,6 +1,6 @@
 """A period's runs on each line as a planner reads them: with order numbers, and what has changed since the release."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from planning_core.mps.result import Result
 from planning_core.plant.periods import days_of, parse_period
 from planning_core.reports.templating import render
 from planning_core.schedule.days.timetable import TimedRun
+from planning_core.schedule.instability import differs
 from planning_core.schedule.listed_order import RunKey
 from planning_core.schedule.order_changes import OrderChange
 from planning_core.schedule.order_matching import is_same, numbered_orders, planned_lots, steps
@@ -116,9 +117,11 @@ def dispatch_rows(result: Result, runs: Sequence[ListedRun]) -> list[tuple[str, 
         run, timed = listed.run, listed.timed
         times = [day_and_time(plant.calendar.local(at)) for at in (timed.start, timed.end)] if timed else ["", ""]
         about = plant.items[run.item], plant.descriptions[run.item], listed.number, amount(run.quantity)
-        rows.append(
-            (str(number), *times, *about, preparation_text(result, listed), "; ".join(notes_of(result, listed)))
-        )
+        preparation = preparation_text(result, listed)
+        if timed and preparation:
+            begins = plant.calendar.local(timed.begins)
+            preparation += f", from {begins:%a %H:%M}"
+        rows.append((str(number), *times, *about, preparation, "; ".join(notes_of(result, listed))))
     return rows
 
 
@@ -144,7 +147,7 @@ def dispatch_lists(result: Result, t: int, runs: dict[int, list[ListedRun]], abo
     return render("dispatch_lists.html", lines=lines, header=DISPATCH_HEADER, period=period, about=about)
 
 
-def effect_of_moves(moved: Result, before: Result, slots: Iterable[tuple[str, str]]) -> str:
+def effect_of_moves(moved: Result, before: Result, slots: Collection[tuple[str, str]]) -> str:
     """Returns what another order of the same lots does to the hours, the cost and the lots that end late."""
     plant = moved.plant
     hours = float((moved.audit.load - before.audit.load).sum()) / plant.calendar.units_per_hour
@@ -154,7 +157,10 @@ def effect_of_moves(moved: Result, before: Result, slots: Iterable[tuple[str, st
         else f"takes {amount(abs(hours))} h {'more' if hours > 0 else 'less'}"
     )
     where = listing([f"{resource} in {period_name(period)}" for resource, period in slots], 2)
-    sentence = f"Your order on {where} {takes} and {cost_difference(moved.cost - before.cost, plant.currency)}."
+    sentence = f"Your run order on {where} {takes} and {cost_difference(moved.cost - before.cost, plant.currency)}"
+    touched = np.flatnonzero(differs(moved.audit.load, before.audit.load).any(axis=0))
+    later = [plant.periods[t] for t in touched if plant.periods[t] not in {period for _, period in slots}]
+    sentence += f", with what it does to the changeovers of {listing(later, 2)}." if later else "."
     if moved.timetable and before.timetable:
         now, then = (len(own.late_runs) for own in (moved.timetable, before.timetable))
         sentence += f" It leaves {count(now, 'lot')} late, against {then:,}." * (now != then)

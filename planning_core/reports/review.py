@@ -1,7 +1,6 @@
 """What the Review page shows and the review pack holds."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -19,10 +18,9 @@ from planning_core.mps.key_figures import average_stock
 from planning_core.mps.result import Result
 from planning_core.mps.service import on_time, overload, why_not_alike
 from planning_core.mps.single_plan import why_one_plan
-from planning_core.parts.bom import BillOfMaterials, bill_of_materials
-from planning_core.parts.mrp import Explosion, mrp, rows_of_all_items
+from planning_core.parts.mrp import usual_explosion
 from planning_core.parts.result import parts_notes
-from planning_core.plant import Floats, InputError, Plant
+from planning_core.plant import Floats, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import parse_period
@@ -37,7 +35,7 @@ from planning_core.schedule.line_load import LineLoad, firm_overloads
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.tables.handovers import volume_bands_of
-from planning_core.text import amount, count, listing, money, percent, period_name
+from planning_core.text import amount, count, listing, money, percent, period_name, units
 
 _NEARLY_FULL = 0.98
 
@@ -136,9 +134,7 @@ class Review:
         return ""
 
     def _given_up(self, result: Result) -> str:
-        given_up = self.curve.given_up(result) or f"It is {amount(result.shortage)} units short." * bool(
-            result.shortage
-        )
+        given_up = self.curve.given_up(result) or f"It is {units(result.shortage)} short." * bool(result.shortage)
         return f" {given_up}" * bool(given_up)
 
     def _advice(self, advised: NamedPlan) -> str:
@@ -255,7 +251,7 @@ def whole_load(result: Result) -> dict[str, WholeLoad]:
     """Returns each resource's hours by month. Where MRP plans the parts, their lots are its usual ones."""
     plant = result.plant
     hours = dict(zip(plant.resources, np.stack(result.line_load, axis=1), strict=True))
-    if found := _parts_by_mrp(result, repair=False):
+    if found := usual_explosion(result, repair=False):
         bill, explosion = found
         of_parts = Schedule.of(
             bill.plant, explosion.audit.orders * ~np.isin(bill.plant.items, plant.items)[:, None]
@@ -282,19 +278,9 @@ def _other_levels(result: Result) -> tuple[str, ...]:
     ):
         months = count(int(off.any(axis=0).sum()), "month")
         found.append(f"The schedule is not held to the aggregate plan, and is off it in {months}.")
-    if by_mrp := _parts_by_mrp(result, repair=True):
+    if by_mrp := usual_explosion(result, repair=True):
         found += [note if note.startswith("Part") else f"Parts: {note}" for note in parts_notes(*by_mrp)]
     return tuple(found)
-
-
-@lru_cache(maxsize=8)
-def _parts_by_mrp(result: Result, *, repair: bool) -> tuple[BillOfMaterials, Explosion] | None:
-    plant = result.plant
-    with suppress(InputError):  # the Parts page reports those
-        if plant.tables["bom"] and not plant.plans_parts:
-            bill = bill_of_materials(plant, result.lots)
-            return bill, mrp(bill, rows_of_all_items(bill, plant, result.lots), "silver-meal", repair=repair)
-    return None
 
 
 @lru_cache(maxsize=8)

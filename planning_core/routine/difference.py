@@ -21,7 +21,7 @@ from planning_core.tables.consumption import open_quantity
 from planning_core.tables.erp_differences import differences_sentence, erp_differences
 from planning_core.tables.rolling import expected_stock
 from planning_core.tables.schema import Table
-from planning_core.text import amount, count, listing
+from planning_core.text import amount, count, listing, units
 
 SHOWN_AS_TABLE = "differences from the release"  # the kind of the warning that a page shows in full instead
 _SHARPLY = 2  # the factor by which a table or a total must fall or rise for a warning
@@ -140,7 +140,7 @@ def _warn_of_totals(table: str, what: str, moves: Sequence[Move], log: ProblemLo
         verb = "shrinks" if after < before else "grows"
         log.warn(
             table,
-            f"{what} {verb} from {amount(before)} to {amount(after)} units; is the file whole, and in the usual unit?",
+            f"{what} {verb} from {amount(before)} to {units(after)}; is the file whole, and in the usual unit?",
         )
 
 

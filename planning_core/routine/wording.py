@@ -10,7 +10,7 @@ from planning_core.routine.difference import Move, RowChanges
 from planning_core.routine.preview import Preview
 from planning_core.tables import TABLES
 from planning_core.tables.schema import COSTS
-from planning_core.text import amount, count, listing
+from planning_core.text import amount, count, listing, units
 
 TABLE_NAMES = {
     "demand": "Forecast",
@@ -110,7 +110,7 @@ def plant_sentence(seen: Preview) -> str:
         return ""
     return (
         f"{count(len(plant.with_parts.items), 'item')}, {count(len(plant.periods), 'period')} from {plant.periods[0]} "
-        f"to {plant.periods[-1]}, and a demand of {amount(plant.own_demand.sum())} units."
+        f"to {plant.periods[-1]}, and a demand of {units(plant.own_demand.sum())}."
     )
 
 
@@ -119,7 +119,7 @@ def item_sentences(seen: Preview) -> list[str]:
     books = seen.difference.order_books
     return [
         *(f"{what} items ({len(items):,}): {listing(items)}." for what, items in lists.items() if items),
-        *(f"{table_name(name)} go from {amount(a)} to {amount(b)} units." for name, (a, b) in books.items() if a != b),
+        *(f"{table_name(name)} go from {amount(a)} to {units(b)}." for name, (a, b) in books.items() if a != b),
     ]
 
 

@@ -233,6 +233,12 @@ def orders_touched(plant: Plant, schedule: Schedule) -> dict[str, int]:
     return {kind: sum(int(cells[kind].sum()) for cells in changes) for kind in changes[0]}
 
 
+def open_orders(plant: Plant) -> int:
+    """Returns how many orders the released plan has within the horizon."""
+    plans = (view.released for view in plant.compared if view)
+    return sum(int((plan.covers & (plan.quantity > 0)).sum()) for plan in plans if plan)
+
+
 def change_by_period(plant: Plant, schedule: Schedule) -> Floats:
     """Returns the orders touched and the units changed. Shape (2, periods)."""
     found = np.zeros((2, len(plant.periods)))

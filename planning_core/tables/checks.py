@@ -73,6 +73,8 @@ def _references_exist(tables: Parsed, log: ProblemLog) -> None:
                     cause = f"{column.name} '{value}' is not in the {column.refers_to} table"
                     if column.refers_to == "capacity" and tables["shifts"].records:
                         cause += " and has no shifts"
+                    elif column.refers_to == "capacity" and not known:
+                        cause += "; bring in a list of the lines with their hours, or of their shifts, too"
                     if loose_code(value) in similar:
                         cause += f", which has '{similar[loose_code(value)]}'"
                     log.error(table.source, cause, row, column.name)

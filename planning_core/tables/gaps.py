@@ -38,7 +38,7 @@ def gaps_of(plant: Plant) -> list[Gap]:
         lacking = [item for item in wanted if item in blank and not is_priced[item] and item not in bought]
         if any(is_priced.values()):
             gaps.append(Gap("items", "item", lacking, name, "that counts as 0"))
-    hours = (plant.regular + plant.overtime).sum(axis=1)
+    hours = (plant.regular + plant.overtime + plant.firm_regular + plant.firm_overtime).sum(axis=1)
     closed = [resource for resource, own in zip(plant.resources, hours, strict=True) if not own]
     gaps.append(Gap("capacity", "resource", closed, "hours in any period", "nothing can be made there"))
     return [gap for gap in gaps if gap.names]

@@ -17,7 +17,7 @@ from planning_core.ui.components import dialogs
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import number
 from planning_core.ui.components.filters import item_filter
-from planning_core.ui.components.messages import headline, literal, reported
+from planning_core.ui.components.messages import as_typed, headline, literal, reported
 from planning_core.ui.session import Context
 
 _PERIODS_OFFERED = 60  # beyond the horizon
@@ -56,7 +56,8 @@ def _entry(context: Context, text: str, key: str, table: str, without: Sequence[
 
 
 def _save(context: Context, table: str, rows: Sequence[Record], note: str) -> None:
-    context.workspace.plants.save(context.head, {table: to_sheet(TABLES[table], rows)}, note)
+    with as_typed("Nothing was saved", {}):
+        context.workspace.plants.save(context.head, {table: to_sheet(TABLES[table], rows)}, note)
 
 
 def _periods(plant: Plant) -> list[str]:

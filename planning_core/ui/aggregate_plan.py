@@ -9,7 +9,6 @@ import streamlit as st
 
 from planning_core.aggregate.options import GOALS, AggregateOptions, ModelName, Replanning
 from planning_core.aggregate.result import AggregateResult, GoalAttainment, PlanSummary, Volume, released_tables
-from planning_core.fulfilment.causes import shortage_sentences
 from planning_core.jobs.tasks import AggregateTask
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.choice import Choice, SuggestionLimits
@@ -24,11 +23,20 @@ from planning_core.reports.html_tables import text_table
 from planning_core.reports.money_tables import Earlier, load_by_month, money_by_family, money_by_month
 from planning_core.tables import Sheet
 from planning_core.tables.updates import with_settings
-from planning_core.text import amount, money, percent
-from planning_core.ui.components import curve_picker, curve_search, dialogs, grids, handover, job_status, settings_form
+from planning_core.text import amount, money, percent, units
+from planning_core.ui.components import (
+    attention,
+    curve_picker,
+    curve_search,
+    dialogs,
+    grids,
+    handover,
+    job_status,
+    settings_form,
+)
 from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.fields import number
-from planning_core.ui.components.messages import bullets, headline, problems_shown
+from planning_core.ui.components.messages import folded_warning, headline, literal, problems_shown
 from planning_core.ui.components.sections import show_sections
 from planning_core.ui.session import Context
 
@@ -138,12 +146,16 @@ def show(context: Context, options: AggregateOptions) -> None:
     choose = partial(setattr, desk, "aggregate_choice")
     plan, currency = curve.plans[0] if released else choice.pick(curve, SuggestionLimits()), context.plant.currency
     cost = f"costs {money(plan.cost, currency)} from {result.periods[0]} to {result.periods[-1]}."
+    if not plan.cost:
+        cost = (
+            f"makes {units(sum(own.quantity for own in plan.plan))} from {result.periods[0]} to {result.periods[-1]}."
+        )
     cost = f"{'The released' if released else 'This'} plan {cost}"
     if plan.revenue is not None and plan.margin is not None:
         cost += f" Revenue is {money(plan.revenue, currency)}, and margin {money(plan.margin, currency)}."
     headline(curve.bargain(plan, "changes", currency) if plan is not curve.plans[0] else cost)
-    if warnings := [*result.notes, *plan.faults, *plan.overloads_by_parts]:
-        st.warning(bullets(warnings))
+    warnings = [*plan.faults, *plan.overloads_by_parts, *result.notes]
+    folded_warning(warnings, f"{warnings[0]} And {len(warnings) - 1} more." if warnings[1:] else "".join(warnings))
     left, right = st.columns([1.85, 1], gap="medium")
     if len(curve) > 1 and not released:
         curve_picker.chart_and_dials(left, right, _chart(curve, currency), curve, choose, choice, plan, SELECTED)
@@ -151,7 +163,8 @@ def show(context: Context, options: AggregateOptions) -> None:
         left.plotly_chart(
             levels.volumes(result.periods, plan), config=curve_picker.CHART, alt="Volumes by type and month"
         )
-        right.html(_costs(plan, currency))
+        if plan.cost:
+            right.html(_costs(plan, currency))
         if options.way == "reference" and not released and not options.model.startswith("goal"):
             right.caption(_NO_CURVE[bool(context.plant.tables["volumes"])])
     with right.container(horizontal=True, gap="xsmall"):
@@ -196,20 +209,17 @@ def _warning_from_below(context: Context) -> None:
         if job.active:
             curve_search.status(context, [job], quiet=True, doing="Checking that the master schedule can follow")
         elif curve:
-            cheapest = curve.plans[0]
-            if lines := [
-                *filter(None, [off_aggregate_warning(cheapest)]),
-                *shortage_sentences(context.plant, cheapest.audit),
-            ]:
+            if off := off_aggregate_warning(curve.plans[0]):
                 advice = "Allowances for cycle stock and hours, or a wider tolerance, leave the weeks more room."
-                st.warning(bullets([*lines, advice]), title="From the master schedule")
+                st.caption(literal(f"{off} {advice}"))
+            attention.line(context, curve.plans[0])
 
 
 def _chart(curve: Tradeoff[PlanSummary], currency: str) -> Any:
     def hover(plan: PlanSummary) -> list[str]:
         return [
             f"Cost {money(plan.cost, currency)} ({percent(curve.extra_cost(plan))} more)",
-            f"Change: {amount(plan.total)} units",
+            f"Change: {units(plan.total)}",
         ]
 
     named = zip(CURVE_PLANS.items(), (curve.plans[0], curve.knee(), curve.plans[-1]), strict=True)

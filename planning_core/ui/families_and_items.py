@@ -19,7 +19,7 @@ from planning_core.ui.aggregate_plan import RESTS_ON
 from planning_core.ui.components import dialogs, grids
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter, one_page
-from planning_core.ui.components.messages import bullets, literal, problems_shown, reported
+from planning_core.ui.components.messages import folded_warning, literal, problems_shown, reported
 from planning_core.ui.navigation import script
 from planning_core.ui.session import Context
 from planning_core.workspace.plans import PlanWithInputs
@@ -65,10 +65,8 @@ def show(context: Context) -> None:
     decision = context.workspace.decisions.latest(context.plant_id, "aggregate")
     if decision and context.changed_since(decision.inputs_after, RESTS_ON):
         st.warning("These volumes are stale: the tables have changed since the aggregate plan was released.")
-    if misfits := [hold.misfit for hold in found.holds() if hold.misfit]:
-        st.warning(bullets(misfits), title="Not every held quantity fits")
-    if found.breaches:
-        st.warning(bullets(explain_breaches(found.breaches)), title="The volumes cannot keep every bound")
+    folded_warning([hold.misfit for hold in found.holds() if hold.misfit], "Not every held quantity fits.")
+    folded_warning(explain_breaches(found.breaches), "The volumes cannot keep every item's safety and maximum stock.")
     _tabs(context, methods, volumes, found, schedule)
 
 

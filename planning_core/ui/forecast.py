@@ -15,12 +15,12 @@ from planning_core.reports.charts.forecast import history_and_forecast
 from planning_core.routine.forecasting import overrides_with, use_forecast
 from planning_core.tables import TABLES, to_sheet
 from planning_core.tables.shaping import is_shaped
-from planning_core.text import amount, listing, percent
+from planning_core.text import count, listing, percent, units
 from planning_core.ui import adjustments
 from planning_core.ui.components import dialogs, grids, job_status
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import one_page
-from planning_core.ui.components.messages import headline, literal, problems_shown, reported
+from planning_core.ui.components.messages import folded_warning, headline, literal, problems_shown, reported
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 
@@ -70,8 +70,7 @@ def _from_sales(context: Context, plant: Plant) -> None:
     edits = context.unsaved.grids["forecast"]
     headline(found.sentence())
     state = st.container()
-    for remark in found.remarks:
-        st.warning(literal(remark))
+    folded_warning(found.remarks, f"{count(len(found.remarks), 'remark')} on the past sales.")
     overrides = None
     with problems_shown():
         overrides = overrides_with(plant, typed(edits))
@@ -81,8 +80,8 @@ def _from_sales(context: Context, plant: Plant) -> None:
         "Plans use this forecast." if is_in_use else "Plans do not use this forecast until you press Use this forecast."
     )
     if with_safety:
-        units = NormalDist().inv_cdf(service_level) * found.sd.sum(axis=0).mean()
-        said += f" Its safety stock comes to {amount(units)} units, over all items."
+        stock = NormalDist().inv_cdf(service_level) * found.sd.sum(axis=0).mean()
+        said += f" Its safety stock comes to {units(stock)}, over all items."
     state.caption(said + " Your adjustments are laid over it." * is_shaped(plant.tables))
     _items(context, plant, found, used)
     if context.toolbar.button("Use this forecast", type="primary", disabled=overrides is None or not context.may_edit):

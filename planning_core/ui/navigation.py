@@ -10,21 +10,23 @@ from planning_core.ui.offline import stay_offline
 from planning_core.ui.state import tab
 
 PAGES = {
-    "": {"this_week": ("This week", ":material/checklist:")},
-    "Plan": {
-        "forecast": ("Forecast", ":material/trending_up:"),
-        "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
-        "families_and_items": ("Families and items", ":material/account_tree:"),
+    "Every week": {
+        "this_week": ("This week", ":material/checklist:"),
         "master_schedule": ("Master schedule", ":material/calendar_view_week:"),
+        "compare": ("Compare", ":material/compare_arrows:"),
         "line_schedule": ("Line schedule", ":material/view_timeline:"),
         "parts": ("Parts", ":material/widgets:"),
     },
-    "Decide": {
-        "compare": ("Compare", ":material/compare_arrows:"),
+    "Every month": {
+        "forecast": ("Forecast", ":material/trending_up:"),
+        "aggregate_plan": ("Aggregate plan", ":material/calendar_month:"),
+        "families_and_items": ("Families and items", ":material/account_tree:"),
+        "review": ("Review", ":material/present_to_all:"),
+    },
+    "What if": {
         "scenarios": ("Scenarios", ":material/alt_route:"),
         "capacity_risk": ("Capacity risk", ":material/shield:"),
         "replay": ("Replay", ":material/history:"),
-        "review": ("Review", ":material/present_to_all:"),
     },
     "Data": {"plant_data": ("Plant data", ":material/table:")},
 }

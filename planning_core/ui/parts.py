@@ -11,7 +11,6 @@ import streamlit as st
 
 from planning_core.files.formats.csv_text import write_csv
 from planning_core.files.order_tables import order_rows
-from planning_core.fulfilment.causes import explain_shortage
 from planning_core.jobs.tasks import HierarchyTask
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials, bill_of_materials
@@ -33,8 +32,8 @@ from planning_core.schedule.actions import actions
 from planning_core.schedule.instability import changed_cells, instability_by_item
 from planning_core.schedule.lot_rules import RULES
 from planning_core.schedule.order_quantities import as_ordered
-from planning_core.text import amount, count, file_name, money
-from planning_core.ui.components import job_status, named_plans, work_orders
+from planning_core.text import amount, count, file_name, money, units
+from planning_core.ui.components import attention, job_status, named_plans, work_orders
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import pick_item
 from planning_core.ui.components.messages import bullets, headline, literal, show_ignored_rules
@@ -67,16 +66,16 @@ def _planned(result: Result, rule: str, repair: bool) -> PlannedParts:
 @lru_cache(maxsize=16)
 def _changed(result: Result, rule: str) -> str:
     changed = partial(orders_changed, _bill(result.plant), result.plant, result.lots)
-    (orders, units), (_, needs) = changed(rule), changed("lot-for-lot")
-    before = f" ({amount(needs)} before lot sizing)" if amount(needs) != amount(units) else ""
-    return f"{count(orders, 'part order')}, by {amount(units)} units{before}"
+    (orders, moved), (_, needs) = changed(rule), changed("lot-for-lot")
+    before = f" ({amount(needs)} before lot sizing)" if amount(needs) != amount(moved) else ""
+    return f"{count(orders, 'part order')}, by {units(moved)}{before}" if orders else "no part order"
 
 
 def _own_parts_changed(result: Result) -> str:
     plant, is_part = result.plant, _bill(result.plant).is_part
     changed = np.logical_or.reduce(list(changed_cells(plant, result.quantity).values()))
-    units = instability_by_item(plant.unweighted, "change", result.audit.schedule)[is_part].sum()
-    return f"{count(int(changed[is_part].sum()), 'part order')}, by {amount(units)} units"
+    moved = instability_by_item(plant.unweighted, "change", result.audit.schedule)[is_part].sum()
+    return f"{count(int(changed[is_part].sum()), 'part order')}, by {units(moved)}" if moved else "no part order"
 
 
 def part_orders_changed(result: Result) -> str | None:
@@ -108,16 +107,15 @@ def show(context: Context, chosen: Selection) -> None:
     result = chosen.plan.result
     bill, parts, plant = _bill(result.plant), _planned(result, rule, repair), result.plant
     by_mrp = partial(_exploded, result, rule, repair)
-    changed, cost = part_orders_changed(result), money(parts.cost, plant.currency)
+    changed, cost = part_orders_changed(result), f", at {money(parts.cost, plant.currency)}" * bool(parts.cost)
     against = "" if changed is None else f" It changes {changed}."
-    headline(f"This plan needs {count(len(parts.orders), 'part order')}, at {cost}.{against}", chosen.remark)
+    headline(f"This plan needs {count(len(parts.orders), 'part order')}{cost}.{against}", chosen.remark)
     if plant.plans_parts:
         st.caption("Parts are planned together with the products, so these orders are part of the chosen plan.")
-    if notes := list(
-        filter(None, [explain_shortage(plant, result.audit)] if plant.plans_parts else parts_notes(bill, by_mrp()))
-    ):
-        st.warning(bullets(notes))
+    attention.line(context, result)
     if not plant.plans_parts:
+        if notes := parts_notes(bill, by_mrp()):
+            st.caption(bullets(notes))
         show_ignored_rules(plant, "MRP")
     views: dict[str, Callable[[BillOfMaterials, PlannedParts], None]] = {
         "Orders": partial(_orders, context, chosen.plan.name),

@@ -23,7 +23,7 @@ from planning_core.ui.components import dialogs
 from planning_core.ui.components.drafts import Unsaved
 from planning_core.ui.components.messages import literal, problems_shown, show_announcement, show_notice, show_problems
 from planning_core.ui.in_hand import PlanInHand
-from planning_core.ui.navigation import navigation, script
+from planning_core.ui.navigation import THIS_WEEK, navigation, script
 from planning_core.ui.sign_in import SignIn, current_sign_in, show_user, write_cookies
 from planning_core.ui.state import Desk, start_afresh, tab, widget
 from planning_core.workspace import Workspace, default_folder
@@ -164,6 +164,9 @@ def page(title: str) -> Iterator[Context]:
 def _frame(title: str, sign_in: SignIn) -> Context:
     services, user, own = _services(default_folder()), sign_in.user, tab()
     if own.page != title:
+        for desk in own.desks.values():  # what a link asked for holds only on the page that it led to
+            desk.focus = desk.focus if own.page == "This week" and title == "Master schedule" else None
+            desk.shows_attention = desk.shows_attention and title == "This week"
         own.page, own.dialog, own.notice = title, None, None
     plant_id, names = _chosen_plant(services.workspace)
     workspace, desk = services.workspace.for_user(sign_in.who), own.desk(plant_id)
@@ -206,6 +209,7 @@ def _frame(title: str, sign_in: SignIn) -> Context:
         desk.unsaved.remember("plan under the edits", desk.occasion, plan_text)
     picker = context.key("plant_picker")  # a new widget for each plant, or the browser could echo the old choice
     with st.sidebar:
+        show_user(user)
         st.selectbox(
             "Plant",
             list(names),
@@ -213,18 +217,27 @@ def _frame(title: str, sign_in: SignIn) -> Context:
             format_func=names.__getitem__,
             key=picker,
             on_change=lambda: switch_to(workspace, widget(picker)),
+            label_visibility="collapsed",
         )
         plant = context.plant
         size = f"{count(len(plant.items), 'item')}, {count(len(plant.resources), 'resource')}"
         st.caption(f"{size}  \n{plant.periods[0]} to {plant.periods[-1]}")
         if context.is_example:
-            st.badge("Example data", color="gray")
+            _example_badge(context, leads_on=title != "This week")
         if plant.cost_estimate:
             st.badge("Costs are estimated", color="orange", help=literal(plant.cost_estimate))
         if services.backups.problem and context.may_edit:
             st.error(literal(services.backups.problem))
-        show_user(user)
     return context
+
+
+def _example_badge(context: Context, *, leads_on: bool) -> None:
+    """Also shows the way to one's own data, until the workspace has a plant that is no example."""
+    plants = context.workspace.plants
+    st.badge("Example data", color="gray", help="Try anything on it.")
+    is_first = leads_on and context.may_edit and all(map(plants.is_example, plants.names()))
+    if is_first and st.button("Use your own data", type="primary", icon=":material/upload:", width="stretch"):
+        st.switch_page(script(THIS_WEEK))
 
 
 def _stay_current(sign_in: SignIn) -> None:

@@ -62,8 +62,9 @@ def current_sign_in() -> SignIn:
 
 def show_user(user: User) -> None:
     if user.signed_in:
-        st.text(f"{user.name} ({user.role})")
-        st.button("Sign out", on_click=_sign_out, type="tertiary", icon=":material/logout:")
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+            st.text(f"{user.name} ({user.role})", width="stretch")
+            st.button("Sign out", on_click=_sign_out, type="tertiary")
 
 
 def write_cookies() -> None:

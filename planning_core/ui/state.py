@@ -28,6 +28,17 @@ if TYPE_CHECKING:
 _KEY = "tab"
 
 
+@dataclass(frozen=True)
+class Focus:
+    """Where on the master schedule a concern has led."""
+
+    view: str  # the tab
+    item: str | None
+    resource: str | None
+    period: str | None
+    order: str | None
+
+
 @dataclass
 class Desk:
     """What the tab has open for one plant."""
@@ -49,6 +60,8 @@ class Desk:
     moves: "Moves" = field(default_factory=dict)  # run orders that are being tried on the plan in hand
     chosen_run: "tuple[str, RunKey] | None" = None  # with its resource
     order_layout: str = ""
+    shows_attention: bool = False  # on This week, in place of the step that is due
+    focus: Focus | None = None
     plans_without_costs: bool = False
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from planning_core.cache import ResultCache
 from planning_core.workspace.access import User
+from planning_core.workspace.acknowledgements import Acknowledgements
 from planning_core.workspace.database import Database
 from planning_core.workspace.decisions import Decisions
 from planning_core.workspace.drafts import Drafts
@@ -42,6 +43,7 @@ class Workspace:
         self.undoing = Undoing(self.database, self.plants, steps, self.layouts)
         self.order_layouts = OrderLayouts(self.database)
         self.scenarios = Scenarios(self.database, self.plants, steps)
+        self.acknowledgements = Acknowledgements(self.database)
         self.drafts = Drafts(self.database)
         self.cache = ResultCache(folder)
         self.jobs = Jobs(self.database, self.plants, self.cache)

@@ -205,7 +205,17 @@ MIGRATIONS = (
     """,
     """
     ALTER TABLE releases ADD COLUMN figures TEXT;
-    ALTER TABLE decisions ADD COLUMN figures TEXT
+    ALTER TABLE decisions ADD COLUMN figures TEXT;
+    CREATE TABLE acknowledgements (
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        key TEXT NOT NULL,
+        made_in TEXT NOT NULL,
+        period TEXT,
+        quantity REAL,
+        delay REAL NOT NULL,
+        author TEXT NOT NULL,
+        PRIMARY KEY (plant, key)
+    )
     """,
 )
 

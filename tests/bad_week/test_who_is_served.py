@@ -9,7 +9,8 @@ from planning_core import frontier, solve
 from planning_core.fulfilment.deliveries import deliveries
 from planning_core.fulfilment.item_record import available_to_promise
 from planning_core.fulfilment.listings import delivery_rows
-from planning_core.mps.options import Options
+from planning_core.mps.frontier import trace_curve
+from planning_core.mps.options import Deadline, Options
 from planning_core.mps.service import on_time
 from planning_core.plant import InputError
 from planning_core.scenarios.changes import RushOrder
@@ -176,3 +177,17 @@ def test_no_plan_stays_short_once_its_line_has_room():
     """100 are short in the first period. Keeping the released 95 of the last would leave 5 owed on an idle line."""
     plant = plant_of(**SHORT | {"demand": "item,2,3|JAM,200,0|TEA,0,0"}, plans="issued,item,2,3|1,JAM,100,95")
     assert [plan.quantity[0].tolist() for plan in frontier(plant, measure="orders")] == [[100, 100]]
+
+
+def test_a_plant_that_is_short_can_follow_an_aggregate_plan():
+    items = range(60)
+    plant = plant_of(
+        items="item,holding_cost,setup_cost|" + "|".join(f"A{k},1,20" for k in items),
+        demand="item,1,2,3,4,5,6,7,8|" + "|".join(f"A{k}" + f",{5 + k % 7}" * 8 for k in items),
+        routings="item,resource,run_time,setup_time|" + "|".join(f"A{k},Line,1,3" for k in items),
+        capacity="resource,regular|Line,400",
+        volumes="type,period,quantity|" + "|".join(f"All items,{t},300" for t in range(1, 9)),
+    )
+    cheapest = trace_curve(plant, Options(), Deadline.after(8)).plans[0]
+    # 474 are wanted in each period, and the line cannot make more than 400.
+    assert (cheapest.audit.violations, cheapest.shortage >= 8 * 74) == ((), True)

@@ -8,6 +8,7 @@ import zipfile
 import psutil
 import pytest
 
+from docs.pictures import follow_tutorial
 from tests.browser import driver as ui
 from tests.browser.driver import expect
 
@@ -57,3 +58,16 @@ def test_the_wheel_needs_no_click_and_outlives_a_killed_worker(installed, page, 
     ]:
         ui.tab(page, name)
         expect(page.get_by_role("tabpanel").get_by_text(sign).first).to_be_visible()
+
+
+def test_the_tutorial_can_be_followed(server, page, tmp_path):
+    def look(name):
+        if name == "master-schedule":
+            eighth = ui.lot(page, 7, 0).bounding_box()
+            assert eighth["y"] + eighth["height"] <= page.viewport_size["height"]
+            expect(page.get_by_role("slider", name="Extra cost allowed")).to_be_in_viewport()
+        if name == "attention":
+            expect(page.get_by_text("Overloaded line").first).to_be_visible()
+
+    page.goto(server.url)
+    assert follow_tutorial(page, tmp_path, look) == [["order_changes/make.csv", "order_changes/buy.csv"]] * 2

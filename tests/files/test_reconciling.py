@@ -35,6 +35,30 @@ def test_sums_and_headings_are_no_items(read_files, text):
     assert by_item(read_files({"demand": text})) == {"A-1": 6, "A-2": 8, "B-1": 8}
 
 
+def test_a_rounded_total_is_no_item(read_files):
+    plant = read_files({"demand": "Item,W1,W2|Jams,334,335|A1,100,100|B2,200,201|C3,33,33"})
+    assert plant.items == ("A1", "B2", "C3")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Zakład;Indeks;2027-W01;2027-W02|Łódź;A1;1;2|Łódź;B2;3;5",
+        "Item,Week,Qty|Item: A1 Jam,,|,W1,3|Item: B2 Tea,,|,W1,8",
+    ],
+)
+def test_the_code_is_the_item(read_files, text):
+    assert by_item(read_files({"demand": text})) == {"A1": 3, "B2": 8}
+
+
+def test_an_order_on_a_sunday_is_in_the_week_that_starts_then(read_files):
+    files = {
+        "demand": "Item,2027-01-03,2027-01-10|A,1,1",
+        "orders": "Order,Item,Due date,Qty|S1,A,2027-01-10,5|S2,A,2027-01-05,3",
+    }
+    assert read_files(files, week_dates="start").orders.tolist() == [[3, 5]]
+
+
 def test_an_item_that_is_the_sum_of_its_neighbours_by_chance_stays(read_files):
     plant = read_files({"demand": "Item,W1,W2|A-1,5,9|A-2,2,4|A-3,3,5|A-4,1,1|A-5,,"})
     assert by_item(plant) == {"A-1": 14, "A-2": 6, "A-3": 8, "A-4": 2, "A-5": 0}
@@ -67,6 +91,10 @@ def test_headings_that_may_be_customers_are_a_question(read_files):
         ("Item,Bin,On hand|A-1,F1,4|A-1,F2,4|A-2,F3,7|A-2,F4,7", {"units": {"On hand": "each row"}}, [8, 14]),
         ("Item,Regal,On hand|A-1,R1,4|A-1,R2,5|A-2,R3,7|,,16", {}, [9, 7]),
         ("Item,Estado,On hand|A-1,Libre,4|A-1,Bloqueado,5|A-2,Libre,7|A-2,Cuarentena,9", {}, [4, 7]),
+        ("Plant,Item,Bin,Bin qty,Total stock|L,A-1,F1,1,3|L,A-1,F2,2,3|L,A-2,F3,7,7|D,A-1,F4,1,1", {}, [4, 7]),
+        ("Plant,Item,On hand|L,A-1,4|L,A-2,7|D,A-1,9", {"only": {"Plant": "L"}}, [4, 7]),
+        ("Item,Bin,On hand|A-1,F1,1|A-1,F2,3|A-1,,4|A-2,F3,7", {}, [4, 7]),
+        ("Item,Step,In,Out,Balance|A-1,a,,,3|A-1,b,6,,9|A-1,c,,5,4|A-2,a,,,9|A-2,c,,2,7", {}, [4, 7]),
         ("Item,Stan,On hand|A-1,OK,4|A-1,ZZ,5|A-2,OK,7", {"only": {"Stan": "ok"}}, [4, 7]),
     ],
 )

@@ -171,6 +171,11 @@ class Dashboard:
     def headline(self):
         return next(without_tags(body) for body in self._html() if 'class="sp-headline"' in body)
 
+    @property
+    def line(self):
+        """The one line on what needs attention."""
+        return "".join(without_tags(markup) for markup in self._html() if 'class="sp-one-line"' in markup)
+
     def table(self, label):
         """Returns an HTML table's rows, each as the text of its cells."""
         body = next(body for body in self._html() if f'aria-label="{label}"' in body)

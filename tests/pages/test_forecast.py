@@ -13,4 +13,6 @@ def test_a_forecast_is_typed_over_and_used(open_page, stored, workspace):
 
 def test_without_past_sales_the_page_says_where_to_bring_them(open_page, stored):
     stored(**TINY)
-    assert "Drop them on This week" in open_page("forecast").text
+    page = open_page("forecast")
+    page.tab("From past sales")
+    assert "Drop them on This week" in page.text

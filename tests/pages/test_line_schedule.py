@@ -15,7 +15,7 @@ def test_a_run_is_moved_kept_released_and_freed(open_page, stored):
     assert (page.headline, items_in_order(page)) == ("3 runs. All end in time.", ["WHITE", "RED", "BLACK"])
     page.press("Later")
     assert "takes 4 h more and costs 60 more" in page.text
-    page.press("Keep this order")
+    page.press("Keep this run order")
     assert items_in_order(open_page("line_schedule")) == ["RED", "WHITE", "BLACK"]
     assert "Mon 8 Mar 07:00" in page.download("Print list for L")
     page.go("master_schedule")

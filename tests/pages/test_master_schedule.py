@@ -88,7 +88,7 @@ def test_text_that_is_no_quantity_stays_and_blocks_the_release(open_page, stored
     plant_id = stored(**TINY)
     page = open_page()
     page.command("edit", [["A", "2", "1,234"]])
-    assert page.headline == "A in 2: '1,234' could be 1.234 or 1234; write one of those."
+    assert page.headline == "A in 2: '1,234' could be 1.234 or 1234; write 1234, or 1.2340."
     page.press("Release")
     page.press("Release plan")
     assert (workspace.releases.latest(plant_id), page.schedule["edits"]) == (None, [["A", "2", "1,234"]])

@@ -158,7 +158,9 @@ def test_next_week_opens_with_the_plants_own_measure_and_price(open_page, stored
     page.press("Roll forward without files")
     page.press("Roll forward")
     page.go("master_schedule")
-    assert (page.control("Count instability as").value, page.control(PRICE).placeholder) == ("orders", "7")
+    # The curve has one plan, and so no controls that would show the price.
+    assert page.app.session_state["tab"].desk(plant_id).plan.price == ("orders", 7)
+    assert page.control("Count instability as").value == "orders"
 
 
 def test_review_marks_a_finding_on_earlier_tables(open_page, stored, workspace):

@@ -113,7 +113,7 @@ def test_rolling_forward_warns_until_the_stock_is_confirmed(open_page, stored, w
     page.choose("Forecast for the periods that are added", "None")
     page.press("Roll forward")
     assert (current(workspace).demand.tolist(), current(workspace).on_hand.tolist()) == ([[10, 10, 0]], [20])
-    assert "has not been counted" in open_page().text
+    assert "has not been counted" in open_page().line
     page.press("It is right as it is")
     assert "has not been counted" not in page.text
 

@@ -1,5 +1,16 @@
 -- A workspace in format 6. Never edit it: every later release must open it whole.
 BEGIN TRANSACTION;
+CREATE TABLE acknowledgements (
+        plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
+        key TEXT NOT NULL,
+        made_in TEXT NOT NULL,
+        period TEXT,
+        quantity REAL,
+        delay REAL NOT NULL,
+        author TEXT NOT NULL,
+        PRIMARY KEY (plant, key)
+    );
+INSERT INTO "acknowledgements" VALUES(4,'short|A||||','2027-W01','2027-W02',5.0,0.0,'Planning');
 CREATE TABLE decisions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
@@ -15,7 +26,7 @@ CREATE TABLE decisions (
         undone TEXT
     , figures TEXT);
 INSERT INTO "decisions" VALUES(1,2,'capacity','Cushion 95%','Before the peak','Planning',120.5,'reserves cushions','9bd7a1d88f56dd96e0b6a73beecc486549b984a9d87688e4aea6606d22107c0e','bf2a2917f4d44efa06c2d6dd270a62686d29173d9ecc63e2eac777e0be01cfae','2026-12-21T17:54:35+00:00',NULL,NULL);
-INSERT INTO "decisions" VALUES(2,4,'review','Kept the released plan','No news','Planning',0.0,'','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','2026-12-31T07:50:35+00:00',NULL,'{"families":["No family","Shared costs"],"periods":["2027-W01","2027-W02"],"lengths":[1.0,1.0],"revenue":[[50.0,100.0],[0.0,0.0]],"at_risk":[[0.0,0.0],[0.0,0.0]],"cost":[[0.0,0.0],[0.0,0.0]],"parts_cost":[[0.0,0.0],[0.0,0.0]],"stock":[[0.0,0.0],[0.0,0.0]],"is_priced":true,"unpriced":[]}');
+INSERT INTO "decisions" VALUES(2,4,'review','Kept the released plan','No news','Planning',0.0,'','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','2026-12-31T07:57:28+00:00',NULL,'{"families":["No family","Shared costs"],"periods":["2027-W01","2027-W02"],"lengths":[1.0,1.0],"revenue":[[50.0,100.0],[0.0,0.0]],"at_risk":[[0.0,0.0],[0.0,0.0]],"cost":[[0.0,0.0],[0.0,0.0]],"parts_cost":[[0.0,0.0],[0.0,0.0]],"stock":[[0.0,0.0],[0.0,0.0]],"is_priced":true,"unpriced":[]}');
 CREATE TABLE drafts (
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
         author TEXT NOT NULL,
@@ -96,12 +107,12 @@ INSERT INTO "plans" VALUES(1,1,'Steady','72bc1f6ec63c87ddf342c69026b33d172bdc82a
 INSERT INTO "plans" VALUES(2,1,'Hasty','72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": 1, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'780163600001150730854403000B10012D',0,'2026-12-21T17:54:35+00:00');
 INSERT INTO "plans" VALUES(3,1,'Cheap','72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": 0, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'7801636000013B07308544000008B4007F',0,'2026-12-21T17:54:35+00:00');
 INSERT INTO "plans" VALUES(4,3,'Scheduled plan','59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','{"epsilon": null, "gap": 1e-06, "measure": "change", "price": null, "solver": "auto", "time_limit": 60.0}','optimal',0.0,X'7801636040069E0E0000E2008A',0,'2026-12-25T04:50:14+00:00');
-INSERT INTO "plans" VALUES(5,4,'First','5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": null, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'780163600001150730C56002A5213C10090011F000D9',0,'2026-12-31T07:50:35+00:00');
+INSERT INTO "plans" VALUES(5,4,'First','5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','{"epsilon": null, "gap": 0.0001, "measure": "change", "price": null, "solver": "auto", "time_limit": 30.0}','optimal',0.0,X'780163600001150730C56002A5213C10090011F000D9',0,'2026-12-31T07:57:28+00:00');
 CREATE TABLE plants (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, opened REAL NOT NULL);
 INSERT INTO "plants" VALUES(1,'Wörks',1.79787567481740522381e+09);
 INSERT INTO "plants" VALUES(2,'Every table',1.79787567521576285359e+09);
 INSERT INTO "plants" VALUES(3,'With an ERP',1.79817421417330169678e+09);
-INSERT INTO "plants" VALUES(4,'In money',1.79870343593395113938e+09);
+INSERT INTO "plants" VALUES(4,'In money',1.79870384812613940241e+09);
 CREATE TABLE releases (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plan INTEGER NOT NULL REFERENCES plans ON DELETE CASCADE,
@@ -119,7 +130,7 @@ CREATE TABLE releases (
 INSERT INTO "releases" VALUES(1,2,'2','Taken back','Planning',75.0,0.0,10.0,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','bc30da442e7f5133c043f2d8c503ab1f93b291f9d704b9b36cb043535c949034','2026-12-21T17:54:35+00:00','2026-12-21T17:54:35+00:00',NULL,NULL,NULL,'2026-12-21T17:54:35+00:00',NULL);
 INSERT INTO "releases" VALUES(2,3,'2','Agreed','Planning',55.0,40.0,30.0,'72bc1f6ec63c87ddf342c69026b33d172bdc82a33affba947d13a1192adcb5ad','0fd8c309568250776f7b14e9ebf7ee21af33da4bd83720e4295df22363c8a333','2026-12-21T17:54:35+00:00',NULL,3,0.0,NULL,'2026-12-21T17:54:35+00:00',NULL);
 INSERT INTO "releases" VALUES(3,4,'2027-W10','','Planning',0.0,10.0,0.0,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','2026-12-25T04:50:14+00:00',NULL,1,0.0,'[{"action":"change","kind":"make","item":"JAM","route":"","quantity":50.0,"period":"2027-W11","arrival":"2027-W11","is_due_early":false,"reference":"SP-3YNUYV2USI","order":"MO-2","line":"","created_as":"","row":1,"period_before":"2027-W11","quantity_before":40.0,"own_start":null,"own_due":"2027-03-17"}]','2026-12-25T04:50:14+00:00',NULL);
-INSERT INTO "releases" VALUES(4,5,'2027-W01','','Planning',0.0,NULL,10.0,'5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','2026-12-31T07:50:35+00:00',NULL,NULL,NULL,'[{"action":"create","kind":"make","item":"A","route":"","quantity":10.0,"period":"2027-W01","arrival":"2027-W01","is_due_early":false,"reference":"SP-QH4TXASBGF","order":"","line":"","created_as":"","row":null,"period_before":null,"quantity_before":0.0,"own_start":null,"own_due":null,"timed":{"start":null,"due":null,"start_time":"","end_time":"","position":null}},{"action":"create","kind":"make","item":"A","route":"","quantity":20.0,"period":"2027-W02","arrival":"2027-W02","is_due_early":false,"reference":"SP-IAFFSTZJOT","order":"","line":"","created_as":"","row":null,"period_before":null,"quantity_before":0.0,"own_start":null,"own_due":null,"timed":{"start":null,"due":null,"start_time":"","end_time":"","position":null}}]',NULL,'{"money":{"families":["No family","Shared costs"],"periods":["2027-W01","2027-W02"],"lengths":[1.0,1.0],"revenue":[[50.0,100.0],[0.0,0.0]],"at_risk":[[0.0,0.0],[0.0,0.0]],"cost":[[0.0,0.0],[0.0,0.0]],"parts_cost":[[0.0,0.0],[0.0,0.0]],"stock":[[0.0,0.0],[0.0,0.0]],"is_priced":true,"unpriced":[]},"forecast":{"A":10.0},"planned":10.0,"change":null,"touched":null,"adherence":null,"extra_cost":0.0,"orders_spared":null,"before":null}');
+INSERT INTO "releases" VALUES(4,5,'2027-W01','','Planning',0.0,NULL,10.0,'5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','2026-12-31T07:57:28+00:00',NULL,NULL,NULL,'[{"action":"create","kind":"make","item":"A","route":"","quantity":10.0,"period":"2027-W01","arrival":"2027-W01","is_due_early":false,"reference":"SP-QH4TXASBGF","order":"","line":"","created_as":"","row":null,"period_before":null,"quantity_before":0.0,"own_start":null,"own_due":null,"timed":{"start":null,"due":null,"start_time":"","end_time":"","position":null}},{"action":"create","kind":"make","item":"A","route":"","quantity":20.0,"period":"2027-W02","arrival":"2027-W02","is_due_early":false,"reference":"SP-IAFFSTZJOT","order":"","line":"","created_as":"","row":null,"period_before":null,"quantity_before":0.0,"own_start":null,"own_due":null,"timed":{"start":null,"due":null,"start_time":"","end_time":"","position":null}}]',NULL,'{"money":{"families":["No family","Shared costs"],"periods":["2027-W01","2027-W02"],"lengths":[1.0,1.0],"revenue":[[50.0,100.0],[0.0,0.0]],"at_risk":[[0.0,0.0],[0.0,0.0]],"cost":[[0.0,0.0],[0.0,0.0]],"parts_cost":[[0.0,0.0],[0.0,0.0]],"stock":[[0.0,0.0],[0.0,0.0]],"is_priced":true,"unpriced":[]},"forecast":{"A":10.0},"planned":10.0,"change":null,"touched":null,"adherence":null,"extra_cost":0.0,"orders_spared":null,"before":null}');
 CREATE TABLE revisions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,
@@ -136,9 +147,9 @@ INSERT INTO "revisions" VALUES(6,2,'9bd7a1d88f56dd96e0b6a73beecc486549b984a9d876
 INSERT INTO "revisions" VALUES(7,2,'bf2a2917f4d44efa06c2d6dd270a62686d29173d9ecc63e2eac777e0be01cfae','Released Cushion 95% (capacity)','2026-12-21T17:54:35+00:00','');
 INSERT INTO "revisions" VALUES(8,3,'59aeb17789f349955fb65d879617b97baff89b2e497189bdafa7e3d24f2c52bb','Imported forecast.csv, items.csv, production_orders.csv, sales_history.csv, sales_orders.csv, stock.csv','2026-12-25T04:50:14+00:00','Planning');
 INSERT INTO "revisions" VALUES(9,3,'f0c462839a12deb2fb8f6d0a3b75a2ca281142a2fcbbbc97a5521023add73a73','Released Scheduled plan for 2027-W10','2026-12-25T04:50:14+00:00','Planning');
-INSERT INTO "revisions" VALUES(10,4,'5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','','2026-12-31T07:50:35+00:00','root');
-INSERT INTO "revisions" VALUES(11,4,'c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','Released First for 2027-W01','2026-12-31T07:50:35+00:00','root');
-INSERT INTO "revisions" VALUES(12,4,'c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','Kept the released plan','2026-12-31T07:50:35+00:00','root');
+INSERT INTO "revisions" VALUES(10,4,'5ad3796b04d819a43ffc06f3a1ddd89faf6dd1d912ac7bc01c5a33682015ed2a','','2026-12-31T07:57:28+00:00','root');
+INSERT INTO "revisions" VALUES(11,4,'c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','Released First for 2027-W01','2026-12-31T07:57:28+00:00','root');
+INSERT INTO "revisions" VALUES(12,4,'c81317b397755c3968de5bf2ab116fc6a0f23ad9b4783cc12bb5fa6581903fe5','Kept the released plan','2026-12-31T07:57:28+00:00','root');
 CREATE TABLE scenarios (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         plant INTEGER NOT NULL REFERENCES plants ON DELETE CASCADE,

@@ -112,6 +112,7 @@ def test_format_6_keeps_the_figures_that_cannot_be_worked_out_again(tmp_path):
     plant, (kept,) = old.plants.load(old.plants.head(plant_id).inputs), old.decisions.history(plant_id)
     assert (figures.extra_cost, figures.money.revenue.sum(), kept.money.revenue.sum()) == (0, 150, 150)
     assert (plant.forecast.tolist(), kept.note) == ([[10, 20]], "No news")
+    assert list(old.acknowledgements.standing(plant_id, "2027-W01", ()).values()) == [("2027-W02", 5, 0, "Planning")]
 
 
 def test_format_5_keeps_work_orders_their_changes_and_the_exports(tmp_path):

@@ -8,7 +8,7 @@ from planning_core import read_plant
 from planning_core.cache import ResultCache
 from planning_core.files.examples import example_folder
 from planning_core.jobs.supervisor import Supervisor
-from planning_core.jobs.tasks import CostWithoutHandoversTask
+from planning_core.jobs.tasks import CostWithoutAggregateTask
 from planning_core.jobs.worker import run_job
 from planning_core.mps.options import Options
 from tests.plants import plant_of
@@ -76,7 +76,7 @@ def finished(workspace, job):
 
 @pytest.mark.parametrize("harm", [Path.unlink, lambda path: path.write_bytes(b"no database" * 500)])
 def test_a_result_that_the_cache_has_lost_is_computed_again(workspace, tiny, harm):
-    task, inputs = CostWithoutHandoversTask(), workspace.plants.store(tiny)
+    task, inputs = CostWithoutAggregateTask(), workspace.plants.store(tiny)
     assert finished(workspace, workspace.jobs.request_task(task.kind, inputs, task)).state == "done"
     harm(workspace.cache.path)
     again = workspace.jobs.request_task(task.kind, inputs, task)

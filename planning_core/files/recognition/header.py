@@ -1,5 +1,6 @@
 """Finds a table's header among title rows, and what each of its columns holds."""
 
+import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
@@ -64,6 +65,7 @@ class Header:
         return self.titles[self.roles.index(role)] if role in self.roles else ""
 
 
+_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])\S+")  # letters and digits, with no space
 # An import asks for each sheet's header several times, and for every table that it might hold.
 _FOUND: WeakKeyDictionary[Grid, dict[tuple[object, ...], Header]] = WeakKeyDictionary()
 _SAMPLES: WeakKeyDictionary[Grid, dict[tuple[int, str | None], list[list[str]]]] = WeakKeyDictionary()
@@ -170,7 +172,12 @@ class _HeaderRow:
                 roles = {p: role for p, role in roles.items() if role not in ("period", "quantity", "regular")}
                 labels = [p for p in range(across[0]) if p not in roles and p not in self.chosen and self._is_label(p)]
                 if "item" in required and "item" not in roles.values() and labels and self._is_calendar(across):
-                    roles[labels[0]], guessed = "series" if self._lists_measures(labels[0]) else "item", True
+                    # A plant or a group may stand before the codes.
+                    coded = (p for p in labels if all(map(_CODE.fullmatch, self._sample(p))))
+                    label = (
+                        labels[0] if any(map(str.isdigit, "".join(self._sample(labels[0])))) else next(coded, labels[0])
+                    )
+                    roles[label], guessed = "series" if self._lists_measures(label) else "item", True
                 roles |= dict.fromkeys(across, VALUES)
         if table.name == "changeovers":
             roles = self._as_a_grid(roles) or roles

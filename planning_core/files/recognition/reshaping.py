@@ -41,7 +41,8 @@ def _period_and_measure(heading: str) -> tuple[str, str] | None:
     bounds = [(pieces[first].start(), pieces[end - 1].end()) for first, end in combinations(range(len(pieces) + 1), 2)]
     for start, end in sorted(bounds, key=lambda bound: bound[0] - bound[1]):
         text, measure = heading[start:end], f"{heading[:start].strip(_AROUND)} {heading[end:].strip(_AROUND)}".strip()
-        if text.isdecimal() or not any(map(str.isalpha, measure)) or not (is_period(text) or lacks_year(text)):
+        # A lone letter is no measure, but a part of the period's spelling.
+        if text.isdecimal() or sum(map(str.isalpha, measure)) < 2 or not (is_period(text) or lacks_year(text)):
             continue
         # Pump W1 and Pump W2 may well be two items.
         is_numbered = (period := period_or_none(text)) is not None and period.kind == "number"
@@ -95,7 +96,8 @@ def _name_in(heading: list[str]) -> str:
     label, rest = [*re.split(r":?\s+|:", " ".join(cells), maxsplit=1), ""][:2]
     name = rest if rest and is_one_of(label, vocabulary.THINGS) else cells[0]
     code = name.split()[0]
-    return code if sum(map(str.isdigit, code)) > 1 and not re.fullmatch(r"\d+[a-z]+", code) else name
+    fewest_digits = 1 if name == rest else 2  # after a word such as Item, a short code is one too
+    return code if sum(map(str.isdigit, code)) >= fewest_digits and not re.fullmatch(r"\d+[a-z]+", code) else name
 
 
 def _with_cell(cells: list[str], position: int, text: str) -> list[str]:

@@ -11,6 +11,7 @@ from planning_core.plant import Flags, Floats
 
 # Shown figures are rounded, so their total may be a little off.
 _SHARE_OFF, _UNITS_OFF = 2e-3, 0.011
+_LEAST_ROUNDED = 200  # from which a whole total may be off by one
 _MOST_SUBTOTALS = 200  # that a higher total is tried against
 _MOST_LEVELS = 4
 _ALL = frozenset({"all", "overall", "alle", "tous", "todos", "everything", "combined"})
@@ -119,4 +120,5 @@ def _varies(row: Floats) -> bool:
 
 
 def _are_close(shown: Floats, added: Floats) -> Flags:
-    return np.isclose(shown, added, rtol=_SHARE_OFF, atol=_UNITS_OFF)
+    is_rounded = (shown >= _LEAST_ROUNDED) & (shown % 1 == 0) & (np.abs(shown - added) <= 1)
+    return np.isclose(shown, added, rtol=_SHARE_OFF, atol=_UNITS_OFF) | is_rounded

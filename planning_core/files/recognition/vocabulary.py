@@ -65,7 +65,7 @@ COLUMNS = {
     "description": """item description, product description, material description, item name, product name, name,
         display name, short text, bezeichnung, materialkurztext, maktx""",
     "family": """product family, item group, product group, material group, product category, item category, group,
-        category, familie, warengruppe""",
+        category, colour family, color family, setup family, changeover family, setup group, familie, warengruppe""",
     "type": "product type",
     "unit_cost": """standard cost, standard unit cost, cost per unit, production cost, cost, cost price,
         standard price, valuation rate, moving average price, moving price, item cost, unit value, stuckkosten""",

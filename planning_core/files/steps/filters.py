@@ -25,8 +25,12 @@ def filter_rows(reading: Reading) -> None:
     for position, role in enumerate(reading.roles):
         if (answers := said.get(folded(reading.name_of(position)))) is not None:
             _keep_chosen(reading, position, {folded(value) or value: counts for value, counts in answers.items()})
-        elif not role and not reading.is_chosen(position):
+        elif (not role or _names_plants(reading, position)) and not reading.is_chosen(position):
             _look_at(reading, position)
+
+
+def _names_plants(reading: Reading, position: int) -> bool:
+    return reading.roles[position] == "location" and is_one_of(reading.titles[position], "plant, site, werk")
 
 
 def _values(reading: Reading, position: int) -> list[str]:
@@ -76,6 +80,8 @@ def _look_at(reading: Reading, position: int) -> None:
         return
     if "on_hand" in reading.roles and any(map(is_unavailable, tally)):
         reading.assign(position, "location")
+        if len(others := [value for value in tally if not is_unavailable(value) and value != EMPTY]) > 1:
+            reading.warn(f"stock with {listing(others)} counts as available", column=reading.name_of(position))
     elif divides_items and _could_be_units(reading, distinct - {""}):
         reading.assign(position, "unit")
     else:

@@ -10,7 +10,7 @@ AVAILABLE, LEFT_OUT = "available", "left out"
 _UNAVAILABLE = re.compile(
     r"\b(scrap|quality|damaged|rejected|expired|on hold|hold|unavailable|not available|restricted|virtual locations?|"
     r"partner locations?|gesperrt|schrott|sperr\w+|qualit\w+|[cq]uar[ae]nt\w+|(?:ge)?blo(?:cked|qu|ccat|kkeer)\w*|"
-    r"inspe[cç]\w+)\b",
+    r"inspe[cç]\w+|p[ée]rim[ée]\w*|abgelaufen|scadut\w+|caducad\w+|non[ -]?conform\w+|zablokowan\w+)\b",
     re.I,
 )
 

@@ -1,6 +1,7 @@
 """Whether the column that was taken for the quantity is the right one: by its rivals, and by its own figures."""
 
 import re
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import combinations, product
 
 import numpy as np
@@ -30,7 +31,7 @@ def check_quantity_column(reading: Reading) -> None:
     role = {"items": "on_hand", "demand": "quantity"}.get(reading.table.name)
     if role is None or reading.shape != "long" or not reading.rows:
         return
-    unread = _unread_figures(reading)
+    unread = unread_figures(reading)
     if (position := reading.position(role)) is None:
         is_stock_list = STOCK_LIST in map(table_named, (reading.grid.sheet, stem(reading.grid.file)))
         others = [p for p in reading.positions("") if not reading.is_chosen(p)]
@@ -57,7 +58,7 @@ def _figures(reading: Reading, position: int) -> Floats | None:
     return figures if figures.any() else None
 
 
-def _unread_figures(reading: Reading) -> dict[int, Floats]:
+def unread_figures(reading: Reading) -> dict[int, Floats]:
     """Returns the first numbers of each column that is not read and could count units."""
     found = {}
     for position in reading.positions(""):
@@ -130,6 +131,29 @@ def _ask(reading: Reading, role: str, positions: list[int], doubt: str) -> None:
     reading.ask("column", f'{cause} (--column "{names[-1]}={role}")', reading.header.row, subject=role, options=names)
 
 
+def _rows_by(keys: Iterable[Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for k, key in enumerate(keys):
+        groups.setdefault(key, []).append(k)
+    return list(groups.values())
+
+
+def _added_up_column(
+    reading: Reading, position: int, keys: Sequence[Hashable], unread: dict[int, Floats]
+) -> int | None:
+    """Returns the column of which this one repeats the total: for each item, or each item in one plant or the like."""
+    if not unread or (own := _figures(reading, position)) is None:
+        return None
+    labels = [p for p in reading.positions("", "location") if p not in unread][:_MOST_COLUMNS]
+    for further in ([""] * len(own), *([cells[p] for cells in reading.rows[:_SAMPLE]] for p in labels)):
+        seen = [rows for rows in _rows_by(zip(keys, further, strict=False)) if rows[-1] < _SAMPLE - 1]
+        if any(len(rows) > 1 and own[rows[0]] for rows in seen):
+            for other, figures in unread.items():
+                if all(np.allclose(own[rows], figures[rows].sum()) for rows in seen):
+                    return other
+    return None
+
+
 def _check_repeats(reading: Reading, position: int, unread: dict[int, Floats]) -> None:
     """An item's total may stand on each of its rows, and must then count only once."""
     name, role = reading.name_of(position), reading.roles[position]
@@ -137,25 +161,23 @@ def _check_repeats(reading: Reading, position: int, unread: dict[int, Floats]) -
     if said == EACH or (said != ONCE and reading.positions("document")):
         return None
     keys, cells = list(zip(reading.column("item"), reading.column("period"), strict=True)), reading.column(role)
-    if (distinct := len(set(keys))) == len(keys) or len(set(zip(keys, cells, strict=True))) > distinct:
+    if (distinct := len(set(keys))) == len(keys):
         return None
-    groups: dict[tuple[str, str], list[int]] = {}
-    for k, key in enumerate(keys):
-        groups.setdefault(key, []).append(k)
-    repeated = [rows for rows in groups.values() if len(rows) > 1 and any(cells[k] not in ("", "0") for k in rows)]
+    if said != ONCE and (other := _added_up_column(reading, position, keys, unread)) is not None:
+        reading.assign(position, "")
+        reading.assign(other, role)
+        read_numbers(reading, [other])
+        return reading.warn(f"{reading.name_of(other)} is read, since {name} only repeats its total on each row")
+    if len(set(zip(keys, cells, strict=True))) > distinct:
+        return None
+    groups = _rows_by(keys)
+    repeated = [rows for rows in groups if len(rows) > 1 and any(cells[k] not in ("", "0") for k in rows)]
     if not repeated:
         return None
     if said == ONCE:
         for k in (k for rows in repeated for k in rows[1:]):
             reading.rows[k][position] = "0"
         return reading.note("a figure that stands on each of an item's rows counts once", name)
-    own, seen = _figures(reading, position), [rows for rows in groups.values() if rows[-1] < _SAMPLE - 1]
-    for other, figures in unread.items():
-        if own is not None and seen and all(np.isclose(figures[rows].sum(), own[rows[0]]) for rows in seen):
-            reading.assign(position, "")
-            reading.assign(other, role)
-            read_numbers(reading, [other])
-            return reading.warn(f"{reading.name_of(other)} is read, since {name} only repeats its total on each row")
     # Two full pallets of one item are alike too, so a single pair says little where each row has its place.
     is_telling = len({cells[rows[0]] for rows in repeated}) > 1 or mentions_total(name)
     are_copies = all(reading.rows[k] == reading.rows[rows[0]] for rows in repeated for k in rows)

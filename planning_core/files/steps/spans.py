@@ -92,6 +92,8 @@ def with_weeks_from_monday(reading: Reading, days: dict[str, date], own: set[str
     """
     listed = {day for text, day in days.items() if text in own}
     weekdays = {day.weekday() for day in listed}
+    if reading.layout.week_dates == "start" and len(weekdays) > 1:  # orders fall into the same weeks as the forecast
+        return {text: day + timedelta(day.weekday() == _SUNDAY) for text, day in days.items()}
     if (
         reading.table.name not in _BY_WEEK
         or weekdays not in ({_SATURDAY}, {_SUNDAY})

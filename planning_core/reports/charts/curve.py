@@ -13,7 +13,9 @@ from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.result import Result
 from planning_core.reports.charts.style import NEUTRAL, SELECTED, figure, plain, shortened, with_unit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, Measure, is_measurable, unit_of
-from planning_core.text import amount, money, percent
+from planning_core.text import amount, count, money, percent, units
+
+_HEIGHT_ABOVE_THE_SCHEDULE = 225  # pixels, which leave eight of its rows in view on a laptop
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,9 @@ def trade_off(
         return [
             f"Cost {money(plan.cost, plant.currency)} ({percent(curve.extra_cost(plan))} more)",
             *([] if measure in ORDER_MEASURES else [f"{wording.label}: {amount(plan.audit.totals[measure])} {unit}"]),
-            *([f"{amount(plan.audit.totals['change'])} units changed"] if measure in ORDER_MEASURES else []),
-            *([f"{sum(plan.audit.orders.values()):,} orders touched"] if plant.released else []),
-            *([f"{amount(plan.shortage)} units short"] if plan.shortage else []),
+            *([f"{units(plan.audit.totals['change'])} changed"] if measure in ORDER_MEASURES else []),
+            *([f"{count(sum(plan.audit.orders.values()), 'order')} touched"] if plant.released else []),
+            *([f"{units(plan.shortage)} short"] if plan.shortage else []),
         ]
 
     if ceiling is not None and curve.base:
@@ -52,7 +54,15 @@ def trade_off(
         lambda plan: plan.audit.totals[measure],
         hover,
     )
-    return cost_curve(curve, [(plan.name, plan.colour, plan.result) for plan in named], look, top)
+    drawn = cost_curve(curve, [(plan.name, plan.colour, plan.result) for plan in named], look, top)
+    return drawn.update_layout(height=_HEIGHT_ABOVE_THE_SCHEDULE, xaxis_title_standoff=4)
+
+
+def as_unfinished(curve: go.Figure, plans: int) -> go.Figure:
+    """Returns the chart of a search that still runs: pale points, with no line that would pass for the curve."""
+    curve.update_traces(mode="markers", opacity=0.45, showlegend=False)
+    text = f"Still searching. {count(plans, 'plan')} so far, and better ones may follow."
+    return curve.add_annotation(text=text, x=0.5, y=0.6, xref="paper", yref="paper", showarrow=False, font_size=14)
 
 
 def cost_curve(

@@ -11,12 +11,13 @@ import plotly.graph_objects as go
 from planning_core.mps.result import Result
 from planning_core.plant.calendar import Span
 from planning_core.plant.periods import days_of, parse_period
+from planning_core.plant.work_orders import REFERENCE_MARK
 from planning_core.reports.charts.style import CHANGEOVER, FAMILY_COLOURS, SETUP, figure, plain, shortened
 from planning_core.reports.line_schedule import ListedRun, day_and_time, notes_of, preparation_text
 from planning_core.schedule.days.timetable import Timetable
 from planning_core.schedule.days.working_time import WorkingTime
 from planning_core.tables.calendar import reason_of_closure
-from planning_core.text import amount
+from planning_core.text import units
 
 # Time in which no line works is drawn shorter: as so many hours at most, and a closed day as these.
 _LONGEST_GAP, _CLOSED_DAY = 0.6, 7.0
@@ -182,9 +183,11 @@ def _runs(
         assert timed
         when = " to ".join(day_and_time(plant.calendar.local(moment)) for moment in (timed.start, timed.end))
         title = f"{plant.items[run.item]} {plant.descriptions[run.item]}"
-        lines = (title, f"{amount(run.quantity)} units, {when}", listed.number, *notes_of(result, listed))
+        lines = (title, f"{units(run.quantity)}, {when}", listed.number, *notes_of(result, listed))
         hover, pieces = "<br>".join(map(plain, filter(None, lines))), time.within(timed.start, timed.end)
-        label = "<br>".join(map(plain, filter(None, (plant.items[run.item], listed.number))))
+        # Our own references are long, and a label that does not fit is hidden whole.
+        number = "" if listed.number.startswith(REFERENCE_MARK) else listed.number
+        label = "<br>".join(map(plain, filter(None, (plant.items[run.item], number))))
         preparing = plain(f"For {plant.items[run.item]}: {preparation_text(result, listed)}")
         for name, span in (("Changeover", (timed.begins, timed.sets_up)), ("Setup", (timed.sets_up, timed.is_set_up))):
             yield from ((name, _Bar(row, piece, "", preparing, (r, place))) for piece in time.within(*span))

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from planning_core.mps.result import Result
 from planning_core.reports.charts.style import CHANGEOVER, FAMILY_COLOURS, NEUTRAL, SETUP, figure, plain
 from planning_core.schedule.run_order import RunOrders
-from planning_core.text import amount
+from planning_core.text import amount, units
 
 _FIRM = "Firm orders"
 _LOSSES = {_FIRM: NEUTRAL, "Changeover": CHANGEOVER, "Setup": SETUP}
@@ -22,7 +22,7 @@ def runs(result: Result, r: int) -> go.Figure:
             bars.setdefault(_FIRM, []).append((period, 0.0, start, "", f"Firm and started orders, {amount(start)} h"))
         for run in orders.lots_on(r, t):
             item, family = plant.items[run.item], plant.families[run.item] or "Runs"
-            about = f"{item} {plant.descriptions[run.item]}: {amount(run.quantity)} units"
+            about = f"{item} {plant.descriptions[run.item]}: {units(run.quantity)}"
             for name, time, label, hover in (
                 ("Changeover", run.changeover_time, "", f"Changeover to {family}"),
                 ("Setup", run.setup_time, "", f"Setup for {item}"),

@@ -13,7 +13,7 @@ from planning_core.mps.curve import Curve, P, Tradeoff
 from planning_core.mps.key_figures import order_weights
 from planning_core.mps.service import why_not_alike
 from planning_core.plant.numbers import read_number
-from planning_core.reports.charts.curve import halo, trade_off
+from planning_core.reports.charts.curve import as_unfinished, halo, trade_off
 from planning_core.schedule.instability import Measure, is_measurable
 from planning_core.ui.components import named_plans
 from planning_core.ui.components.curve_search import current_limits
@@ -29,12 +29,13 @@ _AXES: dict[str, Measure | None] = {"As counted": None, "Orders": "orders", "Uni
 def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> DeltaGenerator:
     """Returns the place under the controls."""
     options, result = chosen.candidate.options, chosen.plan.result
-    if not is_measurable(context.plant, options.measure):
-        return st.container(width=420)
     hand = context.desk.plan
+    is_searching = hand.shown is not None and hand.shown[1].active
+    if not is_measurable(context.plant, options.measure) or (len(curve) == 1 and not is_searching):
+        return st.container(width=420)
     choose = partial(hand.choose, options.measure)
     is_chosen = hand.saved is not None or options.measure in hand.choices
-    chart, controls = st.columns([1.85, 1], gap="medium")
+    chart, dials, controls = st.columns([2.5, 1.5, 1.1], gap="small")
     ceiling = None if tab().preferences.whole_curve else max(1.5 * current_limits().most_extra_cost, 0.01)
     dots = [entry for entry in chosen.others if not entry.plan.stale] + ([chosen] if chosen.unedited else [])
     dots = [entry for entry in dots if not why_not_alike(entry.plan.result, curve.plans[0])]
@@ -47,10 +48,11 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
         else:
             choose(Choice("point", total))
 
-    _chart(chart, trade_off(curve, [entry.plan for entry in dots], result, ceiling, against), clicked)
+    figure = trade_off(curve, [entry.plan for entry in dots], result, ceiling, against)
+    _chart(chart, as_unfinished(figure, len(curve)) if is_searching else figure, clicked)
     place = (0, curve.plans.index(result)) if result in curve.plans else (traces.get(chosen.plan.name, -1), 0)
     chart.html(halo(*place, chosen.plan.colour))
-    with controls:
+    with dials.container(gap=None):
         _dials(curve, choose, chosen.choice, chosen.unedited or result)
         with st.container(horizontal=True, gap="small"):
             _back_to_suggested(
@@ -64,9 +66,17 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
                     type="tertiary",
                     icon=":material/undo:",
                 )
-    if context.plant.released:
-        with chart.container(horizontal=True, vertical_alignment="center", key="curve_axis"):
-            st.segmented_control(
+    return controls.container(gap="xsmall")
+
+
+def axis_and_remark(context: Context, curve: Curve, chosen: Selection) -> None:
+    """Offers the curve's other axes, and says what its own counts or why it opened where it did."""
+    options, result, hand = chosen.candidate.options, chosen.plan.result, context.desk.plan
+    is_chosen = hand.saved is not None or options.measure in hand.choices
+    if context.plant.released and len(curve) > 1:
+        with st.container(horizontal=True, vertical_alignment="center", key="curve_axis"):
+            st.markdown("Draw the curve against", width="content")
+            against = st.segmented_control(
                 "Read the curve against",
                 list(_AXES),
                 default="As counted",
@@ -75,13 +85,12 @@ def curve_and_controls(context: Context, curve: Curve, chosen: Selection) -> Del
                 persist_state="session",
                 label_visibility="collapsed",
             )
-            explains_axis = options.measure == "orders-and-units" and not against
+            explains_axis = options.measure == "orders-and-units" and not _AXES[against]
             remark = order_weights(context.plant) if explains_axis else curve.price_of_an_order(result)
             if chosen.choice.kind == "price" and not is_chosen and not context.release:
                 is_own = context.workspace.plants.load(context.head.inputs).default_choice[1] is not None
                 remark = f"This opened at {'your default λ' if is_own else 'the λ that was last released'}."
             st.caption(literal(remark))
-    return controls
 
 
 def chart_and_dials(

@@ -152,6 +152,6 @@ def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
         if job.started
         else "Waiting for a solver"
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
         st.progress(min(job.elapsed / job.options.time_limit, 1.0), job.message or text)
         job_status.cancel_button(context, job)

@@ -12,7 +12,7 @@ from planning_core.tables.estimates import USUAL_CARRYING_RATE, items_without
 from planning_core.tables.updates import with_settings
 from planning_core.text import count
 from planning_core.ui.components import dialogs
-from planning_core.ui.components.messages import literal
+from planning_core.ui.components.messages import as_typed, literal
 from planning_core.ui.session import Context
 
 
@@ -82,7 +82,8 @@ def form(context: Context) -> None:
             if no_holding and not any(values.values()):
                 values["carrying_rate"] = f"{USUAL_CARRYING_RATE:g}"
             sheets = {"settings": with_settings(plant, values)}
-            context.workspace.plants.save(context.head, sheets, "Estimated costs")
+            with as_typed("Nothing was saved", {"carrying_rate": "The carrying rate"}):
+                context.workspace.plants.save(context.head, sheets, "Estimated costs")
             dialogs.done()
 
 

@@ -1,7 +1,7 @@
 """Messages in which users' text stays text."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -9,11 +9,13 @@ import streamlit as st
 from markupsafe import Markup
 
 from planning_core.plant import InputError, Plant
+from planning_core.plant.problems import Problem
 from planning_core.tables.ignored_rules import Level, ignored_rules
 from planning_core.ui.state import tab
 from planning_core.workspace.copies import BEFORE_COMMAND, DamagedError
 
 _MOST_LINES = 30
+_ONE_LINE = 150  # letters
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji and arrows after undoing escapes; an invisible joiner breaks them up.
 _LIVE = re.compile(r"(?<=:)(?=\S*[:/\[])|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
@@ -78,6 +80,26 @@ def reported(write: Callable[..., object], *arguments: object) -> Callable[[], N
             own.notice = error
 
     return call
+
+
+def folded_warning(lines: Sequence[object], summary: str) -> None:
+    """Shows one warning as it is, and several as one line that unfolds."""
+    if len(lines) == 1 and len(str(lines[0])) <= _ONE_LINE:
+        st.warning(literal(str(lines[0])))
+    elif lines:
+        st.expander(f":orange[{literal(summary)}]", icon=":material/warning:").markdown(bullets(lines))
+
+
+@contextmanager
+def as_typed(form: str, labels: Mapping[str, str]) -> Iterator[None]:
+    """Words a table's refusal for a form, which has no rows, and has `labels` in place of the table's names."""
+    try:
+        yield
+    except InputError as error:
+        if type(error) is not InputError:  # a conflict, or damage
+            raise
+        causes = (re.sub(r"^\w+", lambda name: labels.get(name[0], name[0]), own.cause) for own in error.problems)
+        raise InputError(Problem(form, cause) for cause in causes) from None
 
 
 def show_notice() -> None:

@@ -27,6 +27,7 @@ def metric(name: str, figure: KeyFigure, other: KeyFigure | None = None) -> None
         literal(worded(figure.value)),
         ("+" if step > 0 else "-") + literal(worded(abs(step))) if amount(step) != "0" else None,
         delta_color="inverse",
+        width="content",
         help=figure.help + (" The arrow compares with the cheapest plan." if other else ""),
     )
 
@@ -37,7 +38,9 @@ def key_metrics(curve: Curve, result: Result) -> None:
     last = "shortage" if result.shortage else "overtime" if plant.overtime.any() else "setups"
     total = "change" if result.measure in ORDER_MEASURES else result.measure
     names = [name for name in ("cost", total, "touched", "stock", "backlog", last) if name in figures]
-    for column, name in zip(st.columns(len(names)), names, strict=True):
-        with column:
+    names = [name for name in names if name != "cost" or result.cost]
+    row = st.container(horizontal=True, gap="medium")  # which wraps on a tablet, where columns would cut figures off
+    for name in names:
+        with row.container(width="content"):
             is_alike = name != "cost" or not why_not_alike(result, curve.plans[0])
             metric(name, figures[name], cheapest[name] if is_alike else None)

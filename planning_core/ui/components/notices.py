@@ -8,20 +8,10 @@ from planning_core.schedule.instability import is_measurable
 from planning_core.tables.updates import with_settings
 from planning_core.text import period_name
 from planning_core.ui.components import curve_search, estimates
-from planning_core.ui.components.messages import literal, reported
+from planning_core.ui.components.messages import reported
 from planning_core.ui.navigation import THIS_WEEK, script
 from planning_core.ui.session import Context
 from planning_core.workspace.jobs import Job
-
-
-def example(context: Context) -> None:
-    """Shows the way to one's own data, until the workspace has a plant that is no example."""
-    plants = context.workspace.plants
-    if context.is_example and context.may_edit and all(map(plants.is_example, plants.names())):
-        with st.container(horizontal=True, vertical_alignment="center", key="example_notice"):
-            st.markdown(f"**{literal(context.name)}** is an example, so try anything on it.")
-            if st.button("Use your own data", type="primary", icon=":material/upload:"):
-                st.switch_page(script(THIS_WEEK))
 
 
 def uncounted_stock(context: Context, *, leads_on: bool = True) -> None:

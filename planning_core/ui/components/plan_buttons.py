@@ -115,7 +115,7 @@ def export(
 
 def release_name(entry: ListedPlan) -> str:
     if entry.plan.name == "Released":
-        return "Unchanged plan"
+        return "Same lots"
     return f"{entry.plan.name} plan" if entry.plan.name in RESERVED_NAMES else entry.plan.name
 
 

@@ -9,6 +9,7 @@ from planning_core.tables import SETTINGS
 from planning_core.tables.typed import check_typed_cells
 from planning_core.tables.updates import with_settings
 from planning_core.ui.components import dialogs
+from planning_core.ui.components.messages import as_typed
 from planning_core.ui.session import Context
 
 
@@ -28,5 +29,6 @@ def show(context: Context, labels: Mapping[str, str]) -> None:
         if st.form_submit_button("Save", type="primary"):
             check_typed_cells("Settings", [(labels[name], None, text) for name, text in values.items()])
             sheets = {"settings": with_settings(plant, values)}
-            plants.save(context.head, sheets, "Edited settings")
+            with as_typed("Nothing was saved", labels):
+                plants.save(context.head, sheets, "Edited settings")
             dialogs.done("Saved the settings.")

@@ -1,5 +1,6 @@
 """The chart of a period, and one line's runs, which the planner can move."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import streamlit as st
@@ -14,13 +15,14 @@ from planning_core.schedule.listed_order import ListedOrders, RunKey
 from planning_core.tables import TABLES, to_sheet
 from planning_core.tables.run_orders import without_slots
 from planning_core.text import amount, count, file_name, listing, period_name
-from planning_core.ui.components import fields, named_plans
+from planning_core.ui.components import attention, fields, named_plans, plan_buttons
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.messages import announce, headline, literal, reported
 from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.session import Context
 from planning_core.ui.state import tab, widget
 
+_DATES_REST_ON = ("run_order", "shifts", "closures", "changeovers")
 Runs = dict[int, list[ListedRun]]
 _listed_runs = lru_cache(maxsize=4)(line_schedule.listed_runs)
 
@@ -43,6 +45,12 @@ def show(context: Context, chosen: Selection) -> None:
         created = context.workspace.releases.changes(chosen.release) if chosen.release else ()
         runs = _listed_runs(result, t, tuple(created))
         headline(_sentence(result, t, runs), chosen.remark)
+    release = chosen.release
+    is_outdated = bool(release and context.changed_since(release.inputs_after, _DATES_REST_ON))
+    if is_outdated:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning("These times are no longer those that were released. Release again, so that the ERP gets them.")
+            plan_buttons.release_button(context, replace(chosen, release=None), "Release again", type="primary")
     r, place = _chosen_run(context, result, runs)
     if result.timetable:
         key = f"gantt_{tab().renewals['gantt']}"
@@ -57,15 +65,17 @@ def show(context: Context, chosen: Selection) -> None:
     _kept_order(context, result, before, r, t)
     st.html(text_table("Dispatch list", _shown_rows(result, runs[r]), names=1, css_class="sp-dispatch"))
     with st.container(horizontal=True):
-        about = f"{context.name}, plan: {chosen.label}{', with an order that is not kept' * bool(desk.moves)}"
+        about = f"{context.name}, plan: {chosen.label}"
+        about += ", with runs moved that are not kept" if desk.moves else ", changed since" * is_outdated
         for label, own in ((f"Print list for {plant.resources[r]}", {r: runs[r]}), ("Print lists for all lines", runs)):
             name = file_name("dispatch", plant.resources[r] if len(own) == 1 else context.name, period)
             document = partial(line_schedule.dispatch_lists, result, t, own, about)
             st.download_button(
                 literal(label), document, f"{name}.html", "text/html", icon=":material/print:", on_click="ignore"
             )
-    for text in result.clock_warnings:
-        st.warning(literal(text), icon=":material/warning:")
+    attention.line(context, before)
+    if result.timetable and (reordering := result.timetable.reordering()):
+        st.caption(literal(reordering))
     if plant.tables["bom"] and not plant.plans_parts:
         st.caption("Parts that MRP plans are not timed, and no run waits for them. Set plan_parts to together.")
 
@@ -105,7 +115,7 @@ def _controls(context: Context, result: Result, t: int, runs: Runs, r: int, plac
     resource = plant.resources[r]
     with st.container(horizontal=True, vertical_alignment="center"):
         lines = {name: name for name in plant.resources}
-        fields.select("Line", lines, resource, partial(_choose, context), width=200, label_visibility="collapsed")
+        fields.select("Line", lines, resource, partial(_choose, context), width=250, label_visibility="collapsed")
         if not own:
             return
         labels = {
@@ -120,7 +130,7 @@ def _controls(context: Context, result: Result, t: int, runs: Runs, r: int, plac
             st.button(label, on_click=move, disabled=not 0 <= place + step < len(own), icon=f":material/{icon}:")
         load, regular, available = (amount(hours[r, t] / plant.calendar.units_per_hour) for hours in result.line_load)
         overtime = f", or {available} with overtime" * (available != regular)
-        st.caption(f"It takes {load} of {regular} hours{overtime}.", help=help)
+        st.caption(f"The line takes {load} of {regular} hours{overtime}.", help=help)
 
 
 def _move(context: Context, result: Result, r: int, t: int, key: RunKey, step: int) -> None:
@@ -135,11 +145,13 @@ def _kept_order(context: Context, result: Result, before: Result, r: int, t: int
         if context.desk.moves:
             st.info(literal(line_schedule.effect_of_moves(result, before, context.desk.moves)))
             st.button(
-                "Keep this order", type="primary", on_click=reported(_keep, context), disabled=not context.may_edit
+                "Keep this run order", type="primary", on_click=reported(_keep, context), disabled=not context.may_edit
             )
             st.button("Discard", on_click=setattr, args=(context.desk, "moves", {}))
         elif ListedOrders.of(result.plant).is_kept(r, t):
-            st.caption(literal(f"Every plan keeps this order on {slot[0]} in {period_name(slot[1])}."), width="content")
+            st.caption(
+                literal(f"Every plan keeps this run order on {slot[0]} in {period_name(slot[1])}."), width="content"
+            )
             st.button("Free it", on_click=reported(_free, context, slot), disabled=not context.may_edit)
 
 

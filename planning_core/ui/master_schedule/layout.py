@@ -2,8 +2,16 @@
 
 import streamlit as st
 
-from planning_core.schedule.instability import is_measurable
-from planning_core.ui.components import curve_picker, curve_search, metrics, named_plans, notices, plan_buttons
+from planning_core.mps.options import Options
+from planning_core.ui.components import (
+    attention,
+    curve_picker,
+    curve_search,
+    metrics,
+    named_plans,
+    notices,
+    plan_buttons,
+)
 from planning_core.ui.master_schedule import summary, tabs
 from planning_core.ui.session import Context
 from planning_core.ui.state import tab
@@ -16,13 +24,15 @@ def show(context: Context) -> None:
         )
         options = curve_search.option_controls(context)
     folded = tab().preferences.folded = not is_shown
-    # Whatever comes and goes is inside a container that stays, so that nothing below is built again while it is typed
-    # in.
-    with st.container():
+    with st.container(gap="xsmall", key="schedule_page"):
+        _page(context, options, folded=folded)
+
+
+def _page(context: Context, options: Options, *, folded: bool) -> None:
+    # What comes and goes is inside a container that stays, so that nothing below is built again while it is typed in.
+    with st.container(gap="xxsmall"):
         if not folded:
-            notices.example(context)
             plan_buttons.release_banner(context, exports=False)
-        notices.uncounted_stock(context)
     curve, job = curve_search.curve_for(context, options)
     if curve is None:
         curve_search.status(context, [job], waiting=True)
@@ -34,9 +44,9 @@ def show(context: Context) -> None:
         summary.headline(context, curve, chosen)
         if folded:
             plan_buttons.buttons(context, chosen, "content")
-    with st.container():
-        # A warning that came with an edit would push the grid down while it is typed in. The sentence says it.
-        summary.warnings(chosen.unedited or chosen.plan.result, "Without your edits: " * bool(chosen.edits))
+    with st.container(gap="xxsmall"):
+        # A line that came with an edit would push the grid down while it is typed in. The sentence says it.
+        attention.line(context, chosen.unedited or chosen.plan.result)
         if folded and not any(job.active for job in jobs):
             curve_search.status(context, jobs, quiet=True)
         elif not (folded or chosen.release):
@@ -45,9 +55,12 @@ def show(context: Context) -> None:
         if not folded:
             with curve_picker.curve_and_controls(context, curve, chosen):
                 plan_buttons.buttons(context, chosen)
-                summary.over_time(context, curve, chosen)
-                curve_search.status(context, jobs, quiet=not is_measurable(context.plant, options.measure))
-            metrics.key_metrics(curve, chosen.plan.result)
+                curve_search.status(context, jobs, quiet=len(curve) == 1)
     tabs.tabs(context, curve, chosen)
-    if folded and any(job.active for job in jobs):  # above the grid, it would push that up and down
+    if not folded:
+        st.space("small")
+        metrics.key_metrics(curve, chosen.plan.result)
+        curve_picker.axis_and_remark(context, curve, chosen)
+        summary.over_time(context, curve, chosen)
+    elif any(job.active for job in jobs):  # above the grid, it would push that up and down
         curve_search.status(context, jobs, quiet=True)

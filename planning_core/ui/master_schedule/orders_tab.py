@@ -7,13 +7,13 @@ from planning_core.mps.result import Result
 from planning_core.schedule.actions import actions
 from planning_core.schedule.line_load import firm_overloads
 from planning_core.ui.components import work_orders
-from planning_core.ui.components.messages import bullets
+from planning_core.ui.components.messages import literal
 
 
 def show(result: Result) -> None:
     plant = result.plant
     st.caption(f"{orders_sentence(plant)} Planned ones are lots of the plan; it plans around the others.")
-    if overloads := firm_overloads(plant)[1:]:  # the first stands above the tabs
-        st.warning(bullets(overloads))
+    for overload in firm_overloads(plant):
+        st.caption(literal(overload))
     work_orders.differences(plant)
     work_orders.open_orders(order_rows(plant, actions(plant, result.audit.schedule)))

@@ -32,12 +32,16 @@ _MOST_BOTTLENECKS = 6
 
 def show(context: Context, plan: NamedPlan) -> None:
     plant, audit = plan.result.plant, plan.result.audit
-    if bottlenecks := remedies(plant, audit).bottlenecks:
+    focus = context.desk.focus  # a planner who came for an order or a batch finds it at the top
+    if not focus and (bottlenecks := remedies(plant, audit).bottlenecks):
         _what_would_help(context, plan.result, bottlenecks)
     if plant.order_book:
         name = f"{file_name(context.name, plant.periods[0], plan.name, 'deliveries')}.csv"
         st.markdown(f"**Customer orders.** {deliveries_sentence(plant, audit)}")
-        _table(DELIVERY_HEADER, _deliveries(plan.result), "Each customer order line, the late ones first")
+        rows = _deliveries(plan.result)
+        if focus and focus.order:
+            rows = sorted(rows, key=lambda row: str(row[0]).partition("/")[0] != focus.order)
+        _table(DELIVERY_HEADER, rows, "Each customer order line, the late ones first")
         csv = partial(write_csv, DELIVERY_HEADER, _deliveries(plan.result))
         st.download_button("Deliveries as CSV", csv, name, "text/csv", on_click="ignore", icon=":material/download:")
     else:
@@ -45,6 +49,8 @@ def show(context: Context, plan: NamedPlan) -> None:
     if expiring := write_off_rows(plant, audit):
         st.markdown("**What expires** at the end of a period, with the oldest stock used first.")
         _table(WRITE_OFF_HEADER, expiring, "Stock that is written off")
+    if focus and (bottlenecks := remedies(plant, audit).bottlenecks):
+        _what_would_help(context, plan.result, bottlenecks)
 
 
 @lru_cache(maxsize=4)
@@ -59,7 +65,7 @@ def _table(header: Sequence[str], rows: Sequence[Row], alt: str) -> None:
 
 def _what_would_help(context: Context, result: Result, bottlenecks: Sequence[Bottleneck]) -> None:
     def button(label: str, key: str, tried: Sequence[Bottleneck]) -> None:
-        st.button(label, key, on_click=reported(_try, context, tried), disabled=not context.may_edit)
+        st.button(label, key, on_click=reported(try_as_scenario, context, tried), disabled=not context.may_edit)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
@@ -77,7 +83,7 @@ def _what_would_help(context: Context, result: Result, bottlenecks: Sequence[Bot
         st.caption(f"{others:,} more hold back less.")
 
 
-def _try(context: Context, bottlenecks: Sequence[Bottleneck]) -> None:
+def try_as_scenario(context: Context, bottlenecks: Sequence[Bottleneck]) -> None:
     changes, scenarios = tuple(map(relieving, bottlenecks)), context.workspace.scenarios
     (first, *others) = bottlenecks
     name = "All that would help" if others else f"More {'hours on' if first.is_resource else 'of'} {first.name}"

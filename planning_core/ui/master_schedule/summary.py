@@ -2,20 +2,13 @@
 
 import streamlit as st
 
-from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
-from planning_core.fulfilment.remedies import remedies
 from planning_core.jobs.tasks import ReplayTask, TuningTask
-from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.curve import Curve
-from planning_core.mps.result import Result
 from planning_core.replay.policy import Policy
 from planning_core.replay.result import PolicyFigures, ReplayResult, TuningResult
 from planning_core.reports.plan_sentences import against, edited_sentence, released_sentence
 from planning_core.reports.replay_text import over_time_sentence
 from planning_core.schedule.instability import is_measurable
-from planning_core.schedule.line_load import firm_overloads
-from planning_core.tables.fence import where_the_fence_gave_way
-from planning_core.text import count, listing
 from planning_core.ui.components import job_status, messages
 from planning_core.ui.components.messages import literal
 from planning_core.ui.components.named_plans import Selection
@@ -33,28 +26,13 @@ def sentence(context: Context, curve: Curve, chosen: Selection) -> str:
         return released_sentence(curve, result, tables_changed=chosen.release.planned_from != context.inputs)
     if result not in curve.plans:
         return f"Against the cheapest, this plan {against(result, curve.plans[0])}."
+    if len(curve) == 1 and chosen.remark:
+        return "This is the only plan so far."
     return curve.sentence(result) if is_measurable(result.plant, result.measure) else "This is the cheapest plan."
 
 
 def headline(context: Context, curve: Curve, chosen: Selection) -> None:
     messages.headline(sentence(context, curve, chosen), chosen.remark)
-
-
-def warnings(result: Result, opening: str = "") -> None:
-    overloads, shortage = firm_overloads(result.plant), explain_shortage(result.plant, result.audit)
-    for text in (
-        listing(result.audit.violations, 3),
-        shortage
-        + " The Service tab has what would help." * bool(shortage and remedies(result.plant, result.audit).bottlenecks),
-        where_the_fence_gave_way(result.plant),
-        write_off_sentence(result.plant, result.audit),
-        overloads[0] + (f" {count(len(overloads) - 1, 'more overload')} under Orders." if overloads[1:] else "")
-        if overloads
-        else "",
-        off_aggregate_warning(result),
-    ):
-        if text:
-            st.warning(literal(opening + text), icon=":material/warning:")
 
 
 def over_time(context: Context, curve: Curve, chosen: Selection) -> None:

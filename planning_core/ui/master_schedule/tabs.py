@@ -15,13 +15,14 @@ from planning_core.reports.charts.curve import against_price
 from planning_core.reports.charts.style import CURVE_PLANS
 from planning_core.reports.html_tables import text_table
 from planning_core.schedule.instability import unit_of
-from planning_core.text import percent
+from planning_core.text import count, percent
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.filters import item_filter
 from planning_core.ui.components.messages import bullets, literal
 from planning_core.ui.components.named_plans import Selection
 from planning_core.ui.master_schedule import aggregate_tab, lines, orders_tab, service_tab, working_grid
 from planning_core.ui.session import Context
+from planning_core.ui.state import tab
 
 
 def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
@@ -35,9 +36,11 @@ def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
         "Stock and cost": lambda: _stock_and_cost(context, curve, plan),
         "Details": lambda: _details(curve, plan, chosen.choice.price(curve, chosen.unedited or plan.result)),
     }
-    for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
-        if tab.open:
-            with tab:
+    focus, key = context.desk.focus, f"plan_tab_{tab().renewals['plan_tab']}"
+    places = st.tabs(list(views), default=focus.view if focus else None, key=key, on_change="rerun")
+    for place, view in zip(places, views.values(), strict=True):
+        if place.open:
+            with place:
                 view()
 
 
@@ -55,7 +58,7 @@ def _stock(plan: NamedPlan) -> None:
     plant = plan.result.plant
     with st.container(horizontal=True, vertical_alignment="center"):
         rows = item_filter(plant)
-        st.caption(f"Summed over {len(rows):,} of {len(plant.items):,} items.")
+        st.caption(f"Summed over {len(rows):,} of {count(len(plant.items), 'item')}.")
     st.plotly_chart(plan_charts.stock_and_backlog(plan, rows), config=CHART, alt="Stock, backlog and demand by period")
 
 
@@ -114,4 +117,4 @@ def _details(curve: Curve, plan: NamedPlan, price: float) -> None:
         st.html(text_table("Stages of the search", statistics_rows(result.statistics)))
         st.caption("The work of the search that found this plan. Bounds prove gaps, and do not look for plans.")
     if result.plant.warnings:
-        st.warning(bullets(result.plant.warnings), title="About the tables")
+        st.markdown(f"**About the tables**\n{bullets(result.plant.warnings)}")

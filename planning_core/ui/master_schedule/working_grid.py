@@ -61,6 +61,7 @@ def _show(
     if chosen.unedited and not is_faulty:
         status = f"{summary.sentence(context, curve, chosen)} {listing(result.audit.violations, 2)}"
         is_faulty = bool(chosen.unreadable or result.audit.violations or why_not_alike(result, chosen.unedited))
+    focus = context.desk.focus
     data = plan_data(result) | {
         "plant": context.plant_id,
         "user": context.user.name,
@@ -75,6 +76,7 @@ def _show(
         "status": status,
         "isFaulty": is_faulty,
         "mayEdit": context.may_edit,
+        "focus": focus and [tab().renewals["plan_tab"], focus.item, focus.resource, focus.period],
         "folded": tab().preferences.folded,
     }
     schedule_grid.show(key, data, partial(pins.carry_out, context, chosen))

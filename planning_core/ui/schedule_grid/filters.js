@@ -27,6 +27,14 @@ function filtersOf(data) {
   return rememberedFilters.get(data.plant);
 }
 
+// A link from the list of what needs attention sets the filters once. It returns the cell that the link is about.
+function focusOn(data, filters) {
+  if (!data.focus || filters.focus === data.focus.join()) return null;
+  const [, item, line, period] = data.focus;
+  Object.assign(filters, { focus: data.focus.join(), text: item ?? "", family: "", line: line ?? "", shown: "All items" });
+  return { item, period: data.periods.includes(period) ? period : data.periods[0] };
+}
+
 function matchingItems(data, filters) {
   const words = filters.text.toLowerCase().split(/\s+/);
   const line = data.resources.indexOf(filters.line);

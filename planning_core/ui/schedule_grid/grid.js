@@ -8,6 +8,8 @@ class Grid {
     this.data = component.data;
     this.filters = filtersOf(this.data);
     this.opened = new Set();
+    const focused = focusOn(this.data, this.filters);
+    if (focused?.item) [this.picked, this.opened] = [focused, new Set([focused.item])];
     this.edits = Edits.of(this.data, (message) => {
       this.component.setTriggerValue("command", message);
       this.draw();

@@ -1,19 +1,36 @@
 """Which step of the weekly routine is due, and the frame around it."""
 
+from functools import partial
+
 import streamlit as st
 from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 
+from planning_core.files.examples import tutorial_exports
 from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.writing import template_workbook
 from planning_core.ui.components.undo_import import undo_import_button
 from planning_core.ui.session import Context
-from planning_core.ui.this_week import check, drop, orders, plan
+from planning_core.ui.state import tab
+from planning_core.ui.this_week import attention_list, check, drop, orders, plan
 
 _STEPS = ("Drop files", "Check", "Plan and release", "Export")
+_THE_STEPS, _ATTENTION = "Import, plan and export", "Needs attention"
 
 
 def show(context: Context) -> None:
+    names, desk = [_THE_STEPS, _ATTENTION], context.desk
+    key = context.key(f"week_tab_{tab().renewals['week_tab']}")
+    steps, attention = st.tabs(names, default=names[desk.shows_attention], key=key, on_change="rerun")
+    if steps.open:
+        with steps:
+            _step(context)
+    if attention.open:
+        with attention:
+            attention_list.show(context)
+
+
+def _step(context: Context) -> None:
     workspace = context.workspace
     release = context.release
     is_untouched_example = context.is_example and len(workspace.plants.history(context.plant_id, 2)) == 1
@@ -60,12 +77,7 @@ see how each sheet was read before anything is stored, and they become a plant o
 You need no costs: three figures that you know are enough to estimate them.
 """
     )
-    st.download_button(
-        "No exports? Fill in the Excel template",
-        template_workbook,
-        "steadyplan-template.xlsx",
-        XLSX_MIME,
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    download = partial(st.download_button, on_click="ignore", type="tertiary", icon=":material/download:")
+    with st.container(horizontal=True, gap="medium"):
+        download("The tutorial's exports", tutorial_exports, "steadyplan-tutorial.zip", "application/zip")
+        download("No exports? Fill in the Excel template", template_workbook, "steadyplan-template.xlsx", XLSX_MIME)

@@ -11,7 +11,7 @@ from planning_core.files.orders import as_text
 from planning_core.reports.html_tables import text_table
 from planning_core.routine.exporting import ReleasedOrders, layouts_of, posting_layouts
 from planning_core.text import count
-from planning_core.ui.components import fields, notices, order_downloads, plan_buttons, work_orders
+from planning_core.ui.components import attention, fields, notices, order_downloads, plan_buttons, work_orders
 from planning_core.ui.components.messages import headline, literal, when
 from planning_core.ui.session import Context
 from planning_core.ui.this_week import order_layout_editor
@@ -25,6 +25,7 @@ _LISTS = {"make": "To make", "buy": "To buy"}
 def show(context: Context, release: Release) -> None:
     plan_buttons.release_banner(context, leads_on=False, exports=False)
     notices.uncounted_stock(context, leads_on=False)
+    attention.line(context, context.workspace.plans.load(release.plan).result)
     released, layouts = ReleasedOrders.of(context.workspace, release), layouts_of(context.workspace, context.head)
     if released.before.is_in_erp.any():
         _changes(context, released, layouts)

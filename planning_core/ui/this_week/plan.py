@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from planning_core.ui.components import (
+    attention,
     curve_picker,
     curve_search,
     estimates,
@@ -41,13 +42,14 @@ def show(context: Context) -> None:
         named_plans.picker(context, replace(selection, others=[e for e in selection.others if not e.release]))
         summary.headline(context, curve, selection)
     with st.container():
-        summary.warnings(selection.plan.result)
+        attention.line(context, selection.plan.result)
         notices.one_plan(context, curve, job)
     with curve_picker.curve_and_controls(context, curve, selection):
         _release_controls(context, selection)
         jobs = [job, *curve_search.exact_job(context, job, selection.candidate.options)]
         curve_search.status(context, jobs, quiet=len(curve) == 1)
     metrics.key_metrics(curve, selection.plan.result)
+    curve_picker.axis_and_remark(context, curve, selection)
     work_orders.differences(context.plant)
     st.page_link(script(START), label="See this plan's schedule, load and actions", icon=":material/arrow_forward:")
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -72,8 +74,8 @@ def _release_controls(context: Context, entry: ListedPlan) -> None:
         note = widget(handover.note_key(context, "release"), "")
         plan_buttons.release_plan(context, entry, plan_buttons.release_name(entry), note, context.user.name)
 
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(gap="xsmall"):
         handover.note_field(
             context, "release", st.text_input, label_visibility="collapsed", disabled=not context.may_edit
         )
-        st.button("Release", on_click=reported(release), type="primary", disabled=not context.may_edit, width=110)
+        st.button("Release", on_click=reported(release), type="primary", disabled=not context.may_edit, width="stretch")

@@ -35,7 +35,7 @@ def _control(pending: Pending, k: int, own: Filter) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
         st.pills(
-            literal(f"{own.name}, in {pending.upload.grids[k].name}"),
+            literal(f"{own.name}, in {pending.upload.grids[k].source}"),
             list(own.rows),
             selection_mode="multi",
             default=own.kept,
@@ -44,4 +44,4 @@ def _control(pending: Pending, k: int, own: Filter) -> None:
             on_change=lambda: keep(widget(key)),
         )
         if own.is_open:
-            st.button("That is right", f"{key}_confirm", on_click=keep, args=(own.kept,), type="tertiary")
+            st.button("That is right", f"{key}_confirm", on_click=keep, args=(own.kept,))

@@ -73,9 +73,9 @@ class Cooling:
 
         duals = {name: (stakes.service or 1.0) * own for name, own in prices.by_family.items()} if prices else {}
         self._hour, self._part, self._carry = (duals.get(name, 0.0) for name in ("capacity", "parts", "carry"))
-        self._rule = np.concatenate(
-            [duals.get(name, 0 * own.limit) for name, own in (("rules", rules), ("volumes", volumes))]
-        )
+        # Prices come with the volumes' too where this goal leaves those open.
+        of_volumes = duals.get("volumes", 0 * volumes.limit) if len(volumes.limit) else volumes.limit
+        self._rule = np.concatenate([duals.get("rules", 0 * rules.limit), of_volumes])
         share, unit = _PRICED_PENALTY if prices else 1.0, stakes.lot / stakes.size
         of_lots = (np.repeat(each[plant.routes.item], lots.shape[1]) for each in (unit, stakes.lot))
         firm = np.where(plant.bill.is_part, 1.0, stakes.firmness) * unit

@@ -1,0 +1,1 @@
+"""What needs a planner's attention in a plan, with its cause and what to do."""
