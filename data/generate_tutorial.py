@@ -98,20 +98,23 @@ def sales(week: int, forecast: Floats) -> None:
 def first_week(random: np.random.Generator) -> Floats:
     """Returns the forecast, with one week more than is written."""
     planned = (USUAL[:, None] * random.uniform(0.9, 1.1, (len(USUAL), WEEKS + 1))).round(-1)
-    forecast = (planned * random.lognormal(0, 0.1, planned.shape)).round(-1)
-    sales(1, forecast)
-    # The ERP's orders were made for an older forecast: each product runs every second week.
-    numbers, production, stock = count(7001), [], []
-    for i, code in enumerate(PRODUCTS):
-        stock.append((code, int(round(0.6 * USUAL[i], -1) + planned[i, : i % 2].sum())))
-        for t in range(i % 2, WEEKS - 1, 2):
-            quantity = int(planned[i, t : min(t + 2, WEEKS - 1)].sum())
-            production.append((f"MO-{next(numbers)}", code, quantity, day(t), day(t, 4), "Planned"))
+    forecast = (planned * random.lognormal(0, 0.08, planned.shape)).round(-1)
+    sales(1, planned)
+    stock = [(code, int(round(1.2 * cases, -1))) for code, cases in zip(PRODUCTS, USUAL, strict=True)]
     stock += [(code, int(round(weeks * USUAL.sum(), -2))) for code, (*_, weeks) in PARTS.items()]
     write(1, "stock", ("Item", "On hand"), stock)
-    write(1, "production orders", PRODUCTION_HEADER, production)
     purchases = [("PO-301", "JAR", 6000, day(2), "Confirmed"), ("PO-302", "LID", 9000, day(2), "Confirmed")]
     write(1, "purchase orders", PURCHASE_HEADER, purchases)
+    # The ERP's production orders are the cheapest plan for an older forecast.
+    (TUTORIAL_FOLDER / "week-1" / "production orders.csv").unlink(missing_ok=True)
+    older = suggested_plan().quantity[: len(PRODUCTS)]
+    codes, numbers = list(PRODUCTS), count(7001)
+    production = [
+        (f"MO-{next(numbers)}", codes[i], int(older[i, t]), day(t), day(t, 4), "Planned")
+        for t, i in np.argwhere(older.T).tolist()
+    ]
+    write(1, "production orders", PRODUCTION_HEADER, production)
+    sales(1, forecast)
     return forecast
 
 

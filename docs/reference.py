@@ -1,11 +1,11 @@
-"""Writes docs/tables.md from the schema: python -m docs.reference"""
+"""Writes docs/planner/tables.md from the schema: python -m docs.reference"""
 
 from pathlib import Path
 
 from planning_core.files.writing import column_help
 from planning_core.tables import SETTINGS, TABLES
 
-PAGE = Path(__file__).with_name("tables.md")
+PAGE = Path(__file__).with_name("planner") / "tables.md"
 INTRODUCTION = """\
 # The tables
 

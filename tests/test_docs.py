@@ -13,7 +13,8 @@ from tests.browser.driver import ROOT
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    (path,) = (ROOT / "docs").rglob(name)
+    return path.read_text(encoding="utf-8")
 
 
 def test_the_table_reference_follows_the_schema():
@@ -44,7 +45,7 @@ def test_so_is_every_family_of_the_other_models(builder, name):
 
 
 def test_every_link_leads_somewhere():
-    for path in (*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")):
+    for path in (*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")):
         prose = re.sub(r"(?m)^    .*", "", path.read_text(encoding="utf-8"))  # formulas have brackets too
         for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", prose):
             target = path.parent / name if name else path

@@ -1,4 +1,4 @@
-"""The aggregate linear program in Pyomo, with its families of constraints named as in docs/upper-levels.md.
+"""The aggregate linear program in Pyomo, with its families of constraints named as in docs/developer/upper-levels.md.
 
 What changes from month to month is held in variables that are then fixed, so that a rolling study compiles only once.
 """

@@ -1,4 +1,4 @@
-"""Capacity reservation in Pyomo, with its families of constraints named as in docs/capacity-risk.md.
+"""Capacity reservation in Pyomo, with its families of constraints named as in docs/developer/capacity-risk.md.
 
 The reservation hands the second stage a few numbers per family, its *links*. There are three ways to link:
 

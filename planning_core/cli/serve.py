@@ -79,7 +79,9 @@ def _address(host: str, port: int) -> str:
 
 def _check_oidc(secrets: Path | None) -> None:
     if secrets is None:
-        raise InputError.at("--secrets", "sign-in by address needs the OIDC provider's settings; see docs/server.md")
+        raise InputError.at(
+            "--secrets", "sign-in by address needs the OIDC provider's settings; see docs/developer/server.md"
+        )
     try:
         auth = tomllib.loads(secrets.read_text(encoding="utf-8")).get("auth", {})
     except (OSError, ValueError) as error:

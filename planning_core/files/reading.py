@@ -42,7 +42,7 @@ def read_plant(
 ) -> Plant:
     """Returns the plant in a folder of files, a workbook with a sheet per table, or a lone demand file.
 
-    The keywords settle what a file leaves open; docs/files.md explains them.
+    The keywords settle what a file leaves open; docs/planner/files.md explains them.
     """
     layout = Layout(
         None, header_row, columns or {}, decimal, dates, bucket, encoding, series, year, units or {}, working_days

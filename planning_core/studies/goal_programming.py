@@ -30,7 +30,7 @@ REVISED = 0.8  # a family's deviation once its period has come
 PRINTED = (431.99, 5556.19, 2009.91)  # Table B3, summed over its periods: variant a, adjusted
 WAYS = {"setup-shortage": "Hierarchy, adjusted", "setup": "Hierarchy, unadjusted", "": "Monolithic MIP"}
 ASSUMPTIONS = [
-    "Data as corrected in docs/upper-levels.md; the capacity goal is 900 hours, overtime included.",
+    "Data as corrected in docs/developer/upper-levels.md; the capacity goal is 900 hours, overtime included.",
     "Demand is drawn with the families' revised deviation, the same draws for every model. Shortage is backlogged.",
     "The monolithic model has the same goals by family, with full deviations and setups, and is not revised.",
     "Only Table B3 gives figures. The other comparisons are the paper's statements about its charts.",

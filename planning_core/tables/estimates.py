@@ -1,4 +1,4 @@
-"""Holding and setup costs that a plant lacks, estimated from what a planner knows. docs/model.md derives them.
+"""Missing holding and setup costs, estimated from what a planner knows. docs/developer/model.md derives them.
 
 Estimates are made whenever a plant is built and are never stored, so a real figure always stands.
 """

@@ -1,4 +1,4 @@
-"""Every table, declared once. Validation, the editor, the Excel template and docs/tables.md all follow from here."""
+"""Every table, declared once. Validation, the editor, the Excel template and docs/planner/tables.md follow it."""
 
 from dataclasses import dataclass
 from functools import cached_property

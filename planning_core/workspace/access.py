@@ -72,7 +72,7 @@ class Access:
             raise InputError.at(
                 "Sign-in",
                 f"serving on {host or 'all addresses'} needs it. Set STEADYPLAN_PLANNER_PASSPHRASE, or "
-                "STEADYPLAN_PLANNERS with OIDC; docs/server.md explains both",
+                "STEADYPLAN_PLANNERS with OIDC; docs/developer/server.md explains both",
             )
 
     def role_by_passphrase(self, text: str) -> Role | None:

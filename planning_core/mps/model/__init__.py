@@ -1,1 +1,1 @@
-"""The master schedule's mixed-integer model in Pyomo. docs/model.md states it."""
+"""The master schedule's mixed-integer model in Pyomo. docs/developer/model.md states it."""

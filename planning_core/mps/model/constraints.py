@@ -1,4 +1,4 @@
-"""Capacitated lot sizing in Pyomo: one function for each family of constraints, named as in docs/model.md."""
+"""Capacitated lot sizing in Pyomo: one function for each family of constraints, named as in docs/developer/model.md."""
 
 from collections.abc import Callable, Iterator
 from typing import Any

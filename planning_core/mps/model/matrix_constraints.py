@@ -1,4 +1,4 @@
-"""The constraints on the order of families on lines with a changeover matrix, named as in docs/model.md."""
+"""The constraints on the order of families on lines with a changeover matrix, named as in docs/developer/model.md."""
 
 from collections.abc import Iterator
 from itertools import pairwise, permutations

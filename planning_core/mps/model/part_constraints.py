@@ -1,4 +1,4 @@
-"""The constraints on parts and on stock that expires, named as in docs/model.md."""
+"""The constraints on parts and on stock that expires, named as in docs/developer/model.md."""
 
 from collections.abc import Iterator
 from typing import Any

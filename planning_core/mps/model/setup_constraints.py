@@ -1,4 +1,4 @@
-"""The constraints on carried setups and changeovers, named as in docs/model.md."""
+"""The constraints on carried setups and changeovers, named as in docs/developer/model.md."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,9 +1,10 @@
-"""The plant's tables, and the empty template, as workbooks."""
+"""The plant's tables, the empty template, and the tutorial's exports."""
 
 from functools import partial
 
 import streamlit as st
 
+from planning_core.files.examples import tutorial_exports
 from planning_core.files.formats.workbook_writing import XLSX_MIME
 from planning_core.files.writing import plant_workbook, template_workbook
 from planning_core.text import file_name
@@ -17,3 +18,6 @@ def show(context: Context) -> None:
         "All tables", partial(plant_workbook, plant), f"{file_name(context.name)}.xlsx", help="One Excel workbook."
     )
     download("Excel template", template_workbook, "steadyplan-template.xlsx", help="Empty tables, with a guide.")
+    download(
+        "Tutorial", tutorial_exports, "steadyplan-tutorial.zip", mime="application/zip", help="The tutorial's exports."
+    )

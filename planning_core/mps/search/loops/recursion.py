@@ -7,7 +7,7 @@ With X the good units that free lots have brought so far, each route's lot in ea
 and a period's last stage adds stock_cost(X). On any one piece of lot_cost, the best q is at one of its ends, or puts
 X - q at the end of a piece of F. So the new F is the lower envelope of a few shifted copies of the old one, and of
 lines that start at its corners. There is one F for each state: which routes carry their setup on, and whether the
-period has had its lot, where it may have only one. docs/search.md has the derivation.
+period has had its lot, where it may have only one. docs/developer/search.md has the derivation.
 """
 
 import math
