@@ -103,7 +103,10 @@ class Matter(NamedTuple):
         return min(KINDS[concern.kind].gravity for concern in self.concerns) if own is None else own
 
     @property
+    def effects(self) -> Sequence[Concern]:
+        """What customers feel of it, or else all of it. A cause is as urgent, and worth as much, as these."""
+        return [concern for concern in self.concerns if concern.kind in ("late-order", "short")] or self.concerns
+
+    @property
     def value(self) -> float:
-        """The money at stake. A cause is worth what its effects are, so only those count where it has any."""
-        effects = [concern for concern in self.concerns if concern.kind in ("late-order", "short")]
-        return sum(concern.value or 0.0 for concern in effects or self.concerns)
+        return sum(concern.value or 0.0 for concern in self.effects)

@@ -17,6 +17,8 @@ from planning_core.schedule.audit import Audit
 from planning_core.text import amount, period_name
 from planning_core.tolerances import REPORTABLE
 
+# Some of an order is left at the horizon's end as a matter of course, the more so the later it comes.
+_MOSTLY = 0.5
 _NEEDED_EARLIER = Reason(
     "Firm orders come after stock has fallen too low, and no new order can come sooner.",
     "Ask for an earlier delivery.",
@@ -27,7 +29,9 @@ _ORDERED_AGAIN = Reason(
     "Pull them in, change their dates in the ERP, and import again: the new orders then go.",
     WASTES_MONEY,
 )
-_UNNEEDED = Reason("Firm orders bring what nothing in the horizon needs.", "Cancel them, or move them beyond it.")
+_UNNEEDED = Reason(
+    "Firm orders bring what nothing in the horizon needs.", "Cancel or cut them, or move them beyond it."
+)
 _EARLY = Reason("Firm orders come before they are needed.", "Push them out, if the supplier or the line agrees.")
 _OVERDUE = Reason(
     "Firm orders are overdue, and the plan counts on them now.", "Confirm their dates in the ERP, and import again."
@@ -60,7 +64,10 @@ def firm_order_concerns(
         lack = np.maximum(-own.spare - own.planned, 0) * (np.arange(len(plant.periods)) < own.lead)
         reason = _NEEDED_EARLIER
         if each := lacking.get(item):
-            lack, reason = np.cumsum([each.lacks.get(period, 0.0) for period in plant.periods]), reason_of(plant, each)
+            lack, reason = (
+                np.cumsum([each.lacks.get(period, 0.0) for period in plant.periods]),
+                reason_of(plant, audit, each),
+            )
         yield from _of_item(plant, orders, own, np.maximum.accumulate(lack), reason, room)
 
 
@@ -125,6 +132,9 @@ def _of_item(
         elif needed == len(spare):
             yield concern("cancel", order, _UNNEEDED, "cancel it", t, quantity)
             spare[t:] -= quantity
+        elif (surplus := float(spare[t:].min())) > _MOSTLY * quantity and t < _MOSTLY * len(spare):
+            yield concern("cancel", order, _UNNEEDED, f"cut it to {amount(quantity - surplus)}", t, surplus)
+            spare[t:] -= surplus
         elif needed > t and room.take(order, needed - t):
             yield concern(
                 "push-out", order, _EARLY, f"push it out to {period_name(plant.periods[needed])}", needed, quantity

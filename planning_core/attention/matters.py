@@ -37,7 +37,9 @@ def matters_of(result: Result) -> list[Matter]:
         return places[concern.kind], _ordinal(concern.period), -(concern.value or 0), -(concern.quantity or 0)
 
     def rank(matter: Matter) -> tuple[float, ...]:
-        return matter.gravity, max(min(_ordinal(own.period) for own in matter.concerns), first), -matter.value
+        spares_orders = all(own.kind not in ("late-order", "broken-rule") for own in matter.concerns)
+        begins = max(min(_ordinal(own.period) for own in matter.effects), first)
+        return matter.gravity, spares_orders, begins, -matter.value
 
     return sorted((Matter(reason, sorted(own, key=place)) for reason, own in by_reason.items()), key=rank)
 

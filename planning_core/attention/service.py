@@ -38,11 +38,18 @@ def worth_of_a_unit(plant: Plant) -> Floats:
     return np.where(np.isnan(price := plant.item_columns["price"]), plant.unit_value, price)
 
 
-def reason_of(plant: Plant, bottleneck: Bottleneck) -> Reason:
+def reason_of(plant: Plant, audit: Audit, bottleneck: Bottleneck) -> Reason:
     total, name = sum(bottleneck.lacks.values()), bottleneck.name
     when = listing([period_name(period) for period in bottleneck.lacks], _MOST_PERIODS)
     if bottleneck.is_resource:
-        cause = f"{name} lacks {amount(total)} {plant.time_unit} in {when}."
+        # The hours may be wanted ahead of the period that is short, where a lot is made anyway.
+        is_owed = (level_for_customers(plant, audit)[list(bottleneck.items)] < -REPORTABLE).any(axis=0)
+        wanted = int(is_owed.argmax())
+        is_ahead = wanted > plant.periods.index(next(iter(bottleneck.lacks)))
+        purpose = f", for what is wanted from {period_name(plant.periods[wanted])}" * is_ahead
+        cause = f"{name} lacks {amount(total)} {plant.time_unit} in {when}{purpose}."
+    elif bottleneck.cause.obstacle == "lead time":
+        cause = f"{name} lacks {units(total)} in {when}, and no new order can come by then."
     else:
         obstacle = cause_in_words(bottleneck.cause).rpartition(" of ")[0].replace("the ", "its ", 1)
         cause = f"{name} lacks {units(total)} in {when}, because of {obstacle}."
@@ -52,7 +59,8 @@ def reason_of(plant: Plant, bottleneck: Bottleneck) -> Reason:
 def service_concerns(plant: Plant, audit: Audit) -> Iterator[Concern]:
     found, worth = remedies(plant, audit), worth_of_a_unit(plant)
     reasons = dict.fromkeys(found.causes, _BY_CHOICE)
-    reasons |= {i: reason_of(plant, each) for each in reversed(found.bottlenecks) for i in each.items}
+    of_bottlenecks = [(each, reason_of(plant, audit, each)) for each in found.bottlenecks]
+    reasons |= {i: reason for each, reason in reversed(of_bottlenecks) for i in each.items}
     late_orders, late_units = list(_late_orders(plant, audit, reasons)), dict[str | None, float]()
     for concern in late_orders:
         if concern.reason is not _OVERDUE:
@@ -77,8 +85,8 @@ def service_concerns(plant: Plant, audit: Audit) -> Iterator[Concern]:
             )
 
     parts = {line["part"] for line in plant.tables["bom"]}
-    for each in found.bottlenecks:
-        reason, first, lack = reason_of(plant, each), next(iter(each.lacks)), sum(each.lacks.values())
+    for each, reason in of_bottlenecks:
+        first, lack = next(iter(each.lacks)), sum(each.lacks.values())
         value = float(worth[list(each.items)] @ owed[list(each.items)].max(axis=1)) or None
         if each.is_resource:
             yield Concern("overload", reason.cause, reason, None, each.name, period=first, quantity=lack, value=value)
@@ -90,7 +98,7 @@ def service_concerns(plant: Plant, audit: Audit) -> Iterator[Concern]:
 
 def _low_stock(plant: Plant, audit: Audit, is_short: Flags) -> Iterator[Concern]:
     is_low = audit.below_safety.any(axis=1) & ~is_short
-    why_low = {}
+    why_low: dict[int, Reason] = {}
     for each in reversed(remedies(plant, audit, for_safety_stock=True).bottlenecks if is_low.any() else ()):
         cause = f"Stock falls below its safety level, because of {cause_in_words(each.cause)}."
         why_low |= dict.fromkeys(each.items, Reason(cause, _WATCH, bottleneck=each))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning_core.attention.concern import Concern, Reason
+from planning_core.fulfilment.listings import write_off_rows
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.result import Result
 from planning_core.parts.bom import BillOfMaterials
@@ -38,11 +39,9 @@ def shop_concerns(result: Result, by_mrp: tuple[BillOfMaterials, Explosion] | No
         yield Concern("frozen-lot", gave_way, reason, period=plant.periods[0])
     if off := off_aggregate_warning(result):
         yield Concern("off-aggregate", off, Reason(off, "Plan the months again, or widen the tolerance."))
-    for t, i in np.argwhere(audit.write_offs.T > REPORTABLE).tolist():
-        item, period, quantity = plant.items[i], plant.periods[t], round(float(audit.write_offs[i, t]), 6)
-        fact = f"{item} has {units(quantity)} written off in {period_name(period)}."
-        value = quantity * float(plant.unit_value[i]) or None
-        yield Concern("expiry", fact, _EXPIRES, item, period=period, quantity=quantity, value=value)
+    for item, _, period, quantity, value, batches in write_off_rows(plant, audit):
+        fact = f"{item} has {units(quantity)} written off in {period_name(period)}{f', of {batches}' * bool(batches)}."
+        yield Concern("expiry", fact, _EXPIRES, item, period=period, quantity=quantity, value=value or None)
 
 
 def _overloads(plant: Plant, lack: Floats, of_what: str, advice: str) -> Iterator[Concern]:

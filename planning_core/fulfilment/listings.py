@@ -57,12 +57,12 @@ def deliveries_sentence(plant: Plant, audit: Audit) -> str:
     return f"Of {lines}, {late:,} {'is' if late == 1 else 'are'} late, in whole or in part."
 
 
-def write_off_rows(plant: Plant, audit: Audit) -> list[Row]:
+def write_off_rows(plant: Plant, audit: Audit) -> list[tuple[str, str, str, float, float, str]]:
     first, batches = parse_period(plant.periods[0]), dict[tuple[str, int], list[str]]()
     for row in (row for row in plant.tables.get("batches", ()) if row["expires"]):
         t = max(period_of(row["expires"], first.kind).ordinal - first.ordinal, 0)
         batches.setdefault((row["item"], t), []).append(f"{row['batch'] or ''} ({row['expires']})".strip())
-    rows: list[Row] = []
+    rows = []
     for t, i in np.argwhere(audit.write_offs.T > REPORTABLE).tolist():
         item, quantity = plant.items[i], round(float(audit.write_offs[i, t]), 6)
         value = quantity * float(plant.unit_value[i])
@@ -70,18 +70,6 @@ def write_off_rows(plant: Plant, audit: Audit) -> list[Row]:
             (item, plant.descriptions[i], plant.periods[t], quantity, value, listing(batches.get((item, t), [])))
         )
     return rows
-
-
-def late_orders_sentence(plant: Plant, audit: Audit) -> str:
-    """Returns the first customers to be late, in the order of service; an empty text if none is."""
-    found = deliveries(plant, audit)
-    late = [
-        f"{' '.join(filter(None, (line['customer'], line['order']))) or line['period']} "
-        f"({amount(line['quantity'] - line['on_time'])} of {line['item']})"
-        for line, is_late in zip(found.rows(), found.is_late, strict=True)
-        if is_late
-    ]
-    return f"Late for customers: {listing(late, 4)}." if late else ""
 
 
 def remedy_sentence(plant: Plant, bottleneck: Bottleneck) -> str:

@@ -71,8 +71,10 @@ class Money(Struct, frozen=True, eq=False):
     def _by_month(self, figure: Figure, values: Floats, counts: Flags) -> Floats:
         of_period, found = np.array([*map(_month, self.periods)]), np.full((len(values), len(self.months)), np.nan)
         for m, month in enumerate(self.months):
-            if len(own := np.flatnonzero((of_period == month) & counts)):
-                found[:, m] = values[:, own[-1]] if figure == "stock" else values[:, own].sum(axis=1)
+            own = np.flatnonzero(of_period == month)
+            own = own[-1:] if figure == "stock" else own
+            if counts[own].any():
+                found[:, m] = values[:, own[counts[own]]].sum(axis=1)
         return found
 
 

@@ -217,16 +217,15 @@ class Curve(Tradeoff[Result]):
         """Returns what the plan does to all open orders, beside the cheapest, as words that follow "you"."""
         own, other, whole = plan.audit.orders, self.plans[0].audit.orders, open_orders(plan.plant)
         kept, kept_by_cheapest = (whole - orders["cancelled"] - orders["resized"] for orders in (own, other))
-        said = f"leave {kept:,} of {count(whole, 'open order')} alone"
-        said += f" instead of {kept_by_cheapest:,}" if kept != kept_by_cheapest else ", as the cheapest plan does"
+        said, beside = f"leave {kept:,} of {count(whole, 'open order')} alone", f"leaves {kept_by_cheapest:,}"
+        before, after = (result.audit.totals["change"] for result in (self.plans[0], plan))
         if own["added"] != other["added"]:
-            return f"{said}, and add {own['added']:,} instead of {other['added']:,}"
-        before, less = (result.audit.totals["change"] for result in (self.plans[0], plan))
-        if abs(less - before) <= tolerance_of(before):
-            return said
-        if less > before:
-            return f"{said}, but change {amount(less - before)} more units"
-        return f"{said}, and change {percent(1 - less / before)} fewer units"
+            said, beside = f"{said} and add {own['added']:,}", f"{beside} and adds {other['added']:,}"
+        elif after < before - tolerance_of(before):
+            said += f" and change {percent(1 - after / before)} fewer units"
+        elif after > before + tolerance_of(before):
+            said += f", but change {amount(after - before)} more units"
+        return f"{said}. The cheapest plan {beside}"
 
     def price_of_an_order(self, plan: Result) -> str:
         """Returns a sentence on what the plan pays for each order that it spares; an empty text if it spares none."""

@@ -35,7 +35,7 @@ def why_one_plan(curve: Curve) -> str:
         )
     if plan.shortage:
         return (
-            "There is one plan because demand cannot be met, and every other plan that was found is shorter still. "
+            "There is one plan because demand cannot be met, and none was found that is cheaper or steadier. "
             "Add capacity or overtime to have a choice."
         )
     if plan.status != "optimal":

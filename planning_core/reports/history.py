@@ -29,6 +29,7 @@ class Decided:
     note: str
     cost: float
     figures: ReleaseFigures | None = None
+    is_outdated: bool = False  # the tables have changed since
 
     @property
     def by_whom(self) -> str:

@@ -20,7 +20,7 @@ LABELS: dict[Figure, str] = {
     "at_risk": "Revenue at risk",
 }
 _WITHOUT_PRICES = (
-    "With selling prices, this also shows revenue, margin and revenue at risk. "
+    "Selling prices would add revenue, margin and revenue at risk, by month and family. "
     "Bring in a price list on This week, or fill in the column price of the items on Plant data."
 )
 _MEANING = (
@@ -39,7 +39,7 @@ class Earlier(NamedTuple):
 def figures_of(money: Money) -> list[Figure]:
     """Returns the figures that mean something for this plant."""
     if not money.is_priced:
-        return ["stock"]
+        return ["stock"] if money.stock.any() else []
     return [figure for figure in LABELS if figure != "after_parts" or money.parts_cost.any()]
 
 
@@ -56,7 +56,7 @@ def money_by_month(plans: Mapping[str, Money], earlier: Earlier | None, currency
                 step = money.against(earlier.money, figure)[1].sum(axis=0)
                 rows.append(["", f"above {earlier.name}", *_with_total(figure, step)])
     header = [_titled("Figure", currency), "Plan", *_months(first), "In all"]
-    return Section("Money by month", header, rows, 2, _note(first, earlier), totals)
+    return Section("Money by month", header, rows, 2, _note(first, earlier), totals, is_always_noted=True)
 
 
 def money_by_family(money: Money, earlier: Earlier | None, currency: str) -> Section:
@@ -96,8 +96,7 @@ def _can_compare(money: Money, earlier: Earlier, figure: Figure) -> bool:
 
 
 def _with_total(figure: Figure, values: Floats) -> list[float]:
-    known = values[~np.isnan(values)]
-    total = np.nan if not len(known) else known[-1] if figure == "stock" else known.sum()
+    total = values[-1] if figure == "stock" else np.nan if np.isnan(values).all() else np.nansum(values)
     return [*values.tolist(), float(total)]
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from planning_core.aggregate.by_item import WholeLoad
-from planning_core.fulfilment.causes import explain_shortage, write_off_sentence
+from planning_core.attention.concern import WASTES_MONEY
+from planning_core.attention.matters import matters_of
 from planning_core.fulfilment.deliveries import deliveries
-from planning_core.fulfilment.listings import late_orders_sentence
-from planning_core.fulfilment.money import money_of
+from planning_core.fulfilment.money import Figure, money_of
 from planning_core.mps.aggregate_adherence import off_aggregate_warning
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.curve import Curve
@@ -24,6 +24,7 @@ from planning_core.plant import Floats, Plant
 from planning_core.plant.deviation import deviation
 from planning_core.plant.months import month_of
 from planning_core.plant.periods import parse_period
+from planning_core.reports.attention_tables import in_a_sentence
 from planning_core.reports.history import Decided, History
 from planning_core.reports.money_tables import LABELS, figures_of, load_by_month, money_by_family, money_by_month
 from planning_core.reports.plan_sentences import against, released_sentence
@@ -31,9 +32,8 @@ from planning_core.reports.sections import Section
 from planning_core.schedule.actions import Movement
 from planning_core.schedule.audit import audit
 from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
-from planning_core.schedule.line_load import LineLoad, firm_overloads
+from planning_core.schedule.line_load import LineLoad
 from planning_core.schedule.schedule import Schedule
-from planning_core.tables.fence import where_the_fence_gave_way
 from planning_core.tables.handovers import volume_bands_of
 from planning_core.text import amount, count, listing, money, percent, period_name, units
 
@@ -125,7 +125,7 @@ class Review:
 
     def _decided(self) -> str:
         last = self.record.decisions[-1] if self.record.decisions else None
-        if last and not last.figures and last.period == self.plant.periods[0]:
+        if last and not (last.figures or last.is_outdated):
             return f"It was decided{last.by_whom} to keep the released plan.{last.reason}"
         if (release := self.release) and self.chosen.name == "Released":
             figures = released_sentence(self.curve, self.chosen.result, tables_changed=self.tables_changed)
@@ -143,6 +143,8 @@ class Review:
             return f"Against the cheapest, the plan “{advised.name}” {against(result, cheapest)}."
         costs = "It costs an estimated" if plant.cost_estimate else "It costs"
         cost = f"{costs} {money(result.cost, plant.currency)} from {plant.periods[0]} to {plant.periods[-1]}"
+        if not result.cost and len(self.curve) == 1:
+            return "Release this plan. The plant has no costs yet, so there is none to weigh against it."
         if not is_measurable(plant, result.measure):
             return f"Release the cheapest plan. {cost}, and there is no earlier plan that it could upset."
         if reason := why_one_plan(self.curve):
@@ -177,6 +179,8 @@ class Review:
                 [None if why_not_alike(r, cheapest) else r.cost - cheapest.cost for r in results],
             ),
         ]
+        if not any(result.cost for result in results):
+            del lines[-2:]
         if self.plant.released:
             lines += [
                 Line(
@@ -187,10 +191,10 @@ class Review:
             ]
         if self.plant.order_book:
             lines.append(if_it_can_run("Order lines late", lambda r: int(deliveries(r.plant, r.audit).is_late.sum())))
-        if (priced := [money_of(r.plant, r.audit) for r in results])[0].is_priced:
+        if (money_of_cheapest := money_of(cheapest.plant, cheapest.audit)).is_priced:
             lines += [
-                Line(f"{LABELS[figure]}{unit}", [float(own.of(figure).sum()) for own in priced])
-                for figure in figures_of(priced[0])
+                if_it_can_run(f"{LABELS[figure]}{unit}", partial(_total, figure))
+                for figure in figures_of(money_of_cheapest)
                 if figure != "stock"
             ]
         stock = [average_stock(result) for result in results]
@@ -204,16 +208,9 @@ class Review:
     def risks(self) -> list[str]:
         result, plant = self.chosen.result, self.plant
         found = [
-            late_orders_sentence(plant, result.audit),
-            explain_shortage(result.plant, result.audit),
-            where_the_fence_gave_way(plant),
-            write_off_sentence(plant, result.audit),
-            *firm_overloads(plant),
-            f"It breaks rules: {listing(result.audit.violations, 3)}." if result.audit.violations else "",
+            *(in_a_sentence(matter, plant.currency) for matter in matters_of(result) if matter.gravity != WASTES_MONEY),
             plant.cost_estimate,
-            "The opening stock has not been counted." if plant.has_uncounted_stock else "",
             off_aggregate_warning(result),
-            *result.clock_warnings,
             *_other_levels(result),
             *self.other_risks,
         ]
@@ -245,6 +242,10 @@ class Review:
     def scenarios_table(self) -> Section:
         rows = [[s.name, s.outcome, s.finding] for s in self.scenarios]
         return Section("Scenarios", ["Scenario", "State", "Finding"], rows, 3)
+
+
+def _total(figure: Figure, result: Result) -> float:
+    return float(money_of(result.plant, result.audit).of(figure).sum())
 
 
 def whole_load(result: Result) -> dict[str, WholeLoad]:

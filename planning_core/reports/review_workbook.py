@@ -65,5 +65,5 @@ def _history_sheets(history: History) -> list[Worksheet]:
         return [Chart("column", table.header[k], 0, k, len(table.rows)) for k in filled]
 
     sheets = [history.attainment_table().worksheet(), history.decisions_table().worksheet()]
-    sheets += [table.worksheet(charts(table)) for table in (by_release, past)]
+    sheets += [by_release.worksheet(charts(by_release) if len(by_release.rows) > 1 else ()), past.worksheet()]
     return [sheet for sheet in sheets if sheet.rows]

@@ -21,6 +21,7 @@ class Section:
     names: int = 1  # the columns that name a row
     note: str = ""
     totals: Collection[int] = ()  # rows that stand out
+    is_always_noted: bool = False  # the note also says why there are no rows
 
     def html(self) -> Markup:
         rows = [[Cell(_text(value), bold=k in self.totals) for value in row] for k, row in enumerate(self.rows)]

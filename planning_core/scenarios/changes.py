@@ -157,7 +157,7 @@ class LateReceipt(_Change, frozen=True, tag="late receipt"):
 
 
 class LateOrder(_Change, frozen=True, tag="late order"):
-    """A firm or started work order arrives later."""
+    """A firm or started work order arrives later, or with a delay below 0 earlier."""
 
     order: str
     line: str
@@ -165,7 +165,8 @@ class LateOrder(_Change, frozen=True, tag="late order"):
     delay: int
 
     def __str__(self) -> str:
-        return f"order {self.order} for {self.item} {count(self.delay, 'period')} late"
+        when = "late" if self.delay > 0 else "earlier"
+        return f"order {self.order} for {self.item} {count(abs(self.delay), 'period')} {when}"
 
     def apply(self, tables: EditedTables, horizon: Sequence[Period]) -> bool:
         rows, found = tables["work_orders"], False

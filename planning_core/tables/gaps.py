@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from planning_core.plant import Plant
 from planning_core.tables.estimates import items_without
+from planning_core.tables.shaping import successors_without_forecast
 from planning_core.text import count, listing
 
 _COSTS = {"unit_cost": "unit cost", "holding_cost": "holding cost"}
@@ -38,6 +39,7 @@ def gaps_of(plant: Plant) -> list[Gap]:
         lacking = [item for item in wanted if item in blank and not is_priced[item] and item not in bought]
         if any(is_priced.values()):
             gaps.append(Gap("items", "item", lacking, name, "that counts as 0"))
+    gaps.append(Gap("demand", "item", successors_without_forecast(plant), "forecast yet", "they replace nothing"))
     hours = (plant.regular + plant.overtime + plant.firm_regular + plant.firm_overtime).sum(axis=1)
     closed = [resource for resource, own in zip(plant.resources, hours, strict=True) if not own]
     gaps.append(Gap("capacity", "resource", closed, "hours in any period", "nothing can be made there"))

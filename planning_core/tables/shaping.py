@@ -89,6 +89,21 @@ def shape_of_plant(plant: Plant, forecast: Floats) -> Shape:
     return shape_of(plant.tables, plant.items, [parse_period(label) for label in plant.periods], forecast)
 
 
+def successors_without_forecast(plant: Plant) -> list[str]:
+    """Returns the items that replace another, are on sale within the horizon, and have no forecast."""
+    periods, has_forecast = (
+        [*map(parse_period, plant.periods)],
+        dict(zip(plant.items, plant.forecast.any(axis=1), strict=True)),
+    )
+    return [
+        row["item"]
+        for row in plant.tables["items"]
+        if row["replaces"]
+        and not has_forecast.get(row["item"], True)
+        and within(periods, row["first_period"], row["last_period"]).any()
+    ]
+
+
 def is_shaped(tables: Tables) -> bool:
     return bool(tables["adjustments"]) or any(row["first_period"] or row["last_period"] for row in tables["items"])
 

@@ -17,6 +17,7 @@ from planning_core.tables.schema import SETTINGS, TABLES
 from planning_core.tables.sheet import Sheet, to_sheet, to_sheets
 
 Pins = Mapping[tuple[str, str], float | None]  # by item and period; None frees the cell
+_ASKED_UNLESS_GIVEN = ("unit_costs",)
 
 
 def with_release(plant: Plant, schedule: Schedule, work_orders: Sequence[Record] | None = None) -> Plant:
@@ -55,9 +56,13 @@ def with_pins(plant: Plant, pins: Pins) -> Sheet:
 
 
 def with_settings(plant: Plant, values: Mapping[str, str]) -> Sheet:
-    """Returns the settings table with these values. A setting at its default gets no row."""
+    """Returns the settings table with these values. A setting at its default gets no row, unless that is an answer."""
     rows = [row for row in plant.tables["settings"] if plain_name(row["name"]) not in values]
-    rows += [{"name": name, "value": text} for name, text in values.items() if text not in ("", SETTINGS[name].default)]
+    rows += [
+        {"name": name, "value": text}
+        for name, text in values.items()
+        if text and (text != SETTINGS[name].default or name in _ASKED_UNLESS_GIVEN)
+    ]
     return to_sheet(TABLES["settings"], rows)
 
 

@@ -11,8 +11,8 @@ from planning_core.plant.plant import Record
 from planning_core.reports.charts.forecast import before_and_after
 from planning_core.reports.shaping_text import adjustment_in_words, life_in_words
 from planning_core.tables import TABLES, to_sheet
-from planning_core.tables.shaping import plain_forecast
-from planning_core.text import amount
+from planning_core.tables.shaping import plain_forecast, successors_without_forecast
+from planning_core.text import amount, listing
 from planning_core.ui.components import dialogs
 from planning_core.ui.components.curve_picker import CHART
 from planning_core.ui.components.fields import number
@@ -45,6 +45,9 @@ def show(context: Context, plant: Plant) -> None:
     for row in [row for row in items if life_in_words(row)][:_MOST_LISTED]:
         cleared = [{**row, **_NO_LIFE} if other is row else other for other in items]
         _entry(context, life_in_words(row), f"life_{row['item']}", "items", cleared)
+    if waiting := successors_without_forecast(plant):
+        advice = "Renew the forecast from past sales, import one, or add units as an adjustment."
+        st.warning(literal(f"No forecast has gone over to {listing(waiting)} yet. {advice}"))
     st.caption("They stay through every import and every new forecast. All are in the tables on Plant data too.")
 
 
@@ -80,8 +83,8 @@ def _adjust(context: Context, plant: Plant) -> None:
     last = right.selectbox("To", periods[periods.index(first) :], None, placeholder="From then on")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         sign = 1 if st.radio("Demand is", (_MORE, _LESS), horizontal=True) == _MORE else -1
-        share = number("By (%)", 0, "adjustment_share", width=110) / 100
-        units = number("And by units in each period", 0, "adjustment_units", width=200)
+        share = number("By (%)", 0, f"adjustment_share_{context.head.id}", width=110) / 100
+        units = number("And by units in each period", 0, f"adjustment_units_{context.head.id}", width=200)
     reason = st.text_input("Reason", placeholder="Spring promotion")
     if st.button("Add adjustment", type="primary"):
         if not (share or units) or not reason.strip() or sign * share < -1:

@@ -36,7 +36,7 @@ from planning_core.ui.components import (
 )
 from planning_core.ui.components.drafts import Edits
 from planning_core.ui.components.fields import number
-from planning_core.ui.components.messages import folded_warning, headline, literal, problems_shown
+from planning_core.ui.components.messages import folded_warning, headline, problems_shown
 from planning_core.ui.components.sections import show_sections
 from planning_core.ui.session import Context
 
@@ -211,7 +211,7 @@ def _warning_from_below(context: Context) -> None:
         elif curve:
             if off := off_aggregate_warning(curve.plans[0]):
                 advice = "Allowances for cycle stock and hours, or a wider tolerance, leave the weeks more room."
-                st.caption(literal(f"{off} {advice}"))
+                folded_warning([off, advice], "The master schedule does not keep to this plan.")
             attention.line(context, curve.plans[0])
 
 

@@ -67,7 +67,7 @@ def cards(context: Context, entries: Sequence[ListedPlan], reference: Result) ->
         with column.container(border=True, gap="xsmall", height="stretch"):
             st.html(f"<b>{coloured_name(plan)}</b>")
             for place, name in zip(st.columns(2), ("cost", "change" if "change" in figures else "smooth"), strict=True):
-                if name in figures:
+                if name in figures and (name != "cost" or plan.result.cost):
                     with place:
                         metric(name, figures[name])
             if (changed := part_orders_changed(plan.result)) is not None:

@@ -107,7 +107,10 @@ def show(context: Context, chosen: Selection) -> None:
     result = chosen.plan.result
     bill, parts, plant = _bill(result.plant), _planned(result, rule, repair), result.plant
     by_mrp = partial(_exploded, result, rule, repair)
-    changed, cost = part_orders_changed(result), f", at {money(parts.cost, plant.currency)}" * bool(parts.cost)
+    changed, cost = (
+        part_orders_changed(result),
+        f", and its parts cost {money(parts.cost, plant.currency)}" * bool(parts.cost),
+    )
     against = "" if changed is None else f" It changes {changed}."
     headline(f"This plan needs {count(len(parts.orders), 'part order')}{cost}.{against}", chosen.remark)
     if plant.plans_parts:

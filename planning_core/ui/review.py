@@ -34,7 +34,7 @@ from planning_core.ui.session import Context
 
 _MOST_RISKS = 4
 _AS_RELEASED = "As released before"
-_PLANS_BESIDE_THE_CHART = 4
+_PLANS_BESIDE_THE_CHART = 5
 
 
 def show(context: Context, curve: Curve, options: Options) -> None:
@@ -126,7 +126,7 @@ def _decision(review: Review) -> None:
     has_chart = len(review.curve) > 1
     left = right = st.container()
     if has_chart and len(review.plans) <= _PLANS_BESIDE_THE_CHART:
-        left, right = st.columns([0.8, 1], gap="medium")
+        left, right = st.columns([0.7, 1], gap="medium")
     right.html(scorecard_table(review))
     if has_chart:
         left.plotly_chart(charts.decision(review), config=CHART, alt="Extra cost against change, with the plans named")

@@ -164,9 +164,9 @@ def page(title: str) -> Iterator[Context]:
 def _frame(title: str, sign_in: SignIn) -> Context:
     services, user, own = _services(default_folder()), sign_in.user, tab()
     if own.page != title:
-        for desk in own.desks.values():  # what a link asked for holds only on the page that it led to
-            desk.focus = desk.focus if own.page == "This week" and title == "Master schedule" else None
-            desk.shows_attention = desk.shows_attention and title == "This week"
+        for desk in () if own.is_led else own.desks.values():  # what a link asked for holds only where it led
+            desk.focus, desk.shows_attention = None, desk.shows_attention and title == "This week"
+        own.is_led = False
         own.page, own.dialog, own.notice = title, None, None
     plant_id, names = _chosen_plant(services.workspace)
     workspace, desk = services.workspace.for_user(sign_in.who), own.desk(plant_id)

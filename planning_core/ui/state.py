@@ -96,6 +96,7 @@ class Tab:
     address_read: bool = False
     page: str = ""
     next_page: str = ""  # where a callback sends the planner
+    is_led: bool = False  # to the next page, by an entry of what needs attention
     plant_id: int | None = None
     desks: dict[int, Desk] = field(default_factory=dict)
     preferences: Preferences = field(default_factory=Preferences)

@@ -45,6 +45,11 @@ def test_a_part_that_comes_late_is_one_matter_with_its_order_and_its_customer(pa
     ]
 
 
+def test_a_late_order_comes_before_an_earlier_shortage_of_the_forecast():
+    tables = {"demand": WEEKS + "A,0,0,0,0|B,99,0,0,0", "orders": ORDERS + "SO-A,X,A,2027-W12,35"}
+    assert listed(matters(**LINE | tables), "kind", "item")[1::2] == [("late-order", "A"), ("short", "B")]
+
+
 def test_of_two_equally_urgent_matters_the_one_with_more_money_comes_first():
     assert listed(matters(**LINE), "kind", "resource", "order", "quantity", "value") == [
         ("overload", "Two", None, 2, 100),
@@ -61,6 +66,7 @@ def test_of_two_equally_urgent_matters_the_one_with_more_money_comes_first():
         ("0,0,0,0", "2027-W11", [("cancel", "2027-W11")]),
         ("0,30,0,0", "2027-W13", [("pull-in", "2027-W11")]),  # the plan would buy it a second time
         ("0,30,0,0", "2027-W11", []),
+        ("0,0,5,0", "2027-W11", [("cancel", "2027-W11")]),  # 25 of it
         ("30,0,0,0", "2027-W08", [("overdue", "2027-W10")]),
     ],
 )

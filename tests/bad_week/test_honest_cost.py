@@ -4,6 +4,9 @@ import pytest
 
 from planning_core import frontier, solve
 from planning_core.mps.key_figures import key_figures
+from planning_core.tables import build_plant, to_sheets
+from planning_core.tables.unit_values import cost_counted_twice
+from planning_core.tables.updates import with_settings
 from tests.plants import TINY, plant_of
 
 JAM = {
@@ -60,3 +63,9 @@ def test_average_stock_adds_no_unlike_units(costs, figure):
         "stock"
     ]
     assert (stock.value, stock.unit) == figure
+
+
+def test_the_answer_that_parts_come_on_top_is_kept():
+    plant = plant_of(items="item,unit_cost|A,5|P,1", demand="item,1|A,10", bom="parent,part,quantity|A,P,1")
+    answered = build_plant({**to_sheets(plant.tables), "settings": with_settings(plant, {"unit_costs": "added"})})
+    assert (cost_counted_twice(plant), cost_counted_twice(answered)) == (10, 0)

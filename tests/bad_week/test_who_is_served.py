@@ -191,3 +191,16 @@ def test_a_plant_that_is_short_can_follow_an_aggregate_plan():
     cheapest = trace_curve(plant, Options(), Deadline.after(8)).plans[0]
     # 474 are wanted in each period, and the line cannot make more than 400.
     assert (cheapest.audit.violations, cheapest.shortage >= 8 * 74) == ((), True)
+
+
+def test_a_released_plan_that_no_longer_fits_is_no_sign_of_room():
+    plant = plant_of(
+        items="item,unit_cost,holding_cost|A,1,1|B,9,1",
+        demand="item,1,2|A,10,10|B,10,10",
+        orders="order,item,period,quantity|SO-1,B,1,10",
+        routings="item,resource,run_time|A,Line,1|B,Line,1",
+        capacity="resource,regular|Line,10",
+        plans="issued,item,1,2|1,A,10,10|1,B,10,10",
+    )
+    curve = trace_curve(plant, Options(), Deadline.after(20))
+    assert {plan.quantity[1, 0] for plan in curve} == {10}

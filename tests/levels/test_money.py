@@ -70,7 +70,7 @@ def test_only_the_weeks_that_both_plans_cover_are_set_against_each_other():
 
 def test_without_prices_there_is_stock_and_a_word_on_what_they_would_add():
     table = money_by_month({"Plan": money(LOTS[:2], items="item,unit_cost|JAM,2|TEA,4|JAR,0")}, None, "")
-    assert (table.rows, "With selling prices" in table.note) == ([["Stock value", "Plan", 20, 0, 0]], True)
+    assert (table.rows, "Selling prices would add" in table.note) == ([["Stock value", "Plan", 20, 0, 0]], True)
 
 
 def test_the_aggregate_plan_in_money_and_with_its_parts_load():

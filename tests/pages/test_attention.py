@@ -27,7 +27,7 @@ def test_acknowledging_holds_for_a_colleague_and_into_next_week(open_page, works
     late = ORDERS + "SO-A,X,A,2027-W11,25"
     import_files([write_plant(tmp_path / "a", **LINE | {"orders": late})], plant="P", workspace=workspace.folder)
     attention().press("Acknowledge")
-    assert attention().headline == "Nothing else needs attention in this plan. 1 acknowledged."
+    assert attention().headline == "Nothing else needs attention here. 1 acknowledged."
 
     release(plant="P", workspace=workspace.folder)
     week = {"demand": "item,2027-W11,2027-W12,2027-W13,2027-W14|A,0,0,0,0|B,0,0,0,0", "stock": "item,on_hand|A,10|B,0"}
@@ -37,3 +37,10 @@ def test_acknowledging_holds_for_a_colleague_and_into_next_week(open_page, works
     assert page.headline == "1 thing needs attention, of which 1 is new. 1 acknowledged."
     page.press("Try as a scenario")
     assert [scenario.name for scenario in workspace.scenarios.all(1)] == ["More hours on Two"]
+
+
+def test_pulling_an_order_in_is_tried_as_that(open_page, stored):
+    page = open_page("this_week", plant=stored(**LIDS))
+    page.tab("Needs attention")
+    page.press("Try as a scenario")
+    assert page.row("Scenarios side by side", "Order lines late")[::2] == ["1", "0"]

@@ -189,6 +189,11 @@ def test_review_and_its_pack_mark_an_unfinished_search(open_page, stored, worksp
     assert page.headline.startswith("Provisional")
     assert "Provisional" in page.download("Web page").decode()
 
+    (job,) = workspace.jobs.in_state("running")
+    workspace.jobs.move(job.id, ["running"], "cancelled")  # news that comes with the click
+    page.press("Record the decision")
+    assert page.has("Release plan")
+
 
 def test_no_tab_ends_a_search_that_another_waits_for(open_page, stored, workspace, monkeypatch):
     stored(**TINY)

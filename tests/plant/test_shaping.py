@@ -68,7 +68,13 @@ def test_a_new_item_takes_over_the_history(last, old, new):
         actuals="item,period,quantity|" + sales("OLD", *[40] * 8),
     )
     found = forecast_from(plant.tables, 3)
+    assert not plant.warnings  # NEW is not on sale in the one period that has a forecast so far
     assert (found.items, found.quantity.tolist()) == (("OLD", "NEW"), [old, new])
+
+
+def test_a_successor_that_an_imported_forecast_lacks_is_named():
+    plant = plant_of(items="item,replaces|OLD,|NEW,OLD", demand="item,1|OLD,5")
+    assert plant.warnings == ("demand: 1 item with no forecast yet, so they replace nothing: NEW",)
 
 
 def test_a_lost_customer_is_not_deducted_again_once_the_sales_show_it():

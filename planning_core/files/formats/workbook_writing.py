@@ -2,9 +2,11 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import accumulate
 from typing import Any
 
 from planning_core.plant import Flags
@@ -13,8 +15,8 @@ from planning_core.text import Share
 XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_ROWS = 1_048_575  # below a sheet's header
 # Widths are in characters, and heights in rows of the usual height.
-_NARROWEST, _WIDEST, _WIDEST_OF_TWO = 11, 42, 100
-_PAGE_WIDTH = 165  # on A4 across, at the 75% below which print is hard to read
+_NARROWEST, _WIDEST, _WIDEST_OF_TWO = 10, 34, 100
+_PAGE_WIDTH = 200  # on A4 across, at the 65% below which print is hard to read
 _PAGE_HEIGHT, _CHART_HEIGHT, _ROW_POINTS = 32, 15, 15
 _CHART_PIXELS = {"width": 820, "height": 290}
 _MEASURED_ROWS = 200
@@ -63,10 +65,14 @@ def _widths(content: Worksheet) -> list[int]:
     widest, widths = _WIDEST_OF_TWO if len(content.header) <= 3 else _WIDEST, []
     for c, title in enumerate(content.header):
         cells = [row[c] for row in content.rows[:_MEASURED_ROWS]]
-        texts = [*title.split(), *(cell for cell in cells if isinstance(cell, str))]
+        texts = [*(textwrap.wrap(title, _NARROWEST + 3) or [""]), *(cell for cell in cells if isinstance(cell, str))]
         texts += [f"{cell:,.2f}" for cell in cells if isinstance(cell, float)]
         widths.append(min(widest, max([_NARROWEST, *(len(text) + 2 for text in texts)])))
     return widths
+
+
+def _lines(text: str, width: int) -> int:
+    return 1 if len(text) < width - 1 else len(textwrap.wrap(text, width - 2))
 
 
 def _write_table(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int]) -> None:
@@ -75,13 +81,19 @@ def _write_table(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int
 
     label, text = style("@"), style("@", text_wrap=True)
     plain, marked = style(content.number_format), style(content.number_format, bg_color="#FFE3B3")
+    whole = plain if content.number_format == "General" else style("#,##0")
     dated, share, labels = style(content.date_format), style("0.0%"), content.label_columns
     sheet.freeze_panes(1, labels)
+    # Not every program fits a row to its wrapped text.
+    for r, cells in enumerate((content.header, *content.rows)):
+        texts = ((cell, width) for cell, width in zip(cells, widths, strict=False) if isinstance(cell, str))
+        if (lines := max((_lines(cell, width) for cell, width in texts), default=1)) > 1:
+            sheet.set_row(r, _ROW_POINTS * lines)
     for c, title in enumerate(content.header):
         has_numbers = any(isinstance(row[c], int | float) for row in content.rows[:_MEASURED_ROWS])
-        look = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "align": "right" if has_numbers else "left"}
+        bold = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "align": "right" if has_numbers else "left"}
         sheet.set_column(c, c, widths[c], label if c < labels else None)
-        sheet.write_string(0, c, title, style("@", text_wrap=True, **look))
+        sheet.write_string(0, c, title, style("@", text_wrap=True, **bold))
         if title in content.comments:
             sheet.write_comment(0, c, content.comments[title], {"x_scale": 2})
     for r, row in enumerate(content.rows):
@@ -93,7 +105,8 @@ def _write_table(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int
                 sheet.write_datetime(r + 1, c, cell, dated)
             elif cell is not None:
                 mark = content.marked is not None and content.marked[r, c - labels]
-                sheet.write_number(r + 1, c, cell, share if isinstance(cell, Share) else marked if mark else plain)
+                look = share if isinstance(cell, Share) else marked if mark else plain
+                sheet.write_number(r + 1, c, cell, whole if isinstance(cell, int) and not mark else look)
 
 
 def _set_up_for_print(sheet: Any, content: Worksheet, widths: Sequence[int], title: str) -> None:
@@ -118,9 +131,10 @@ def _write_below(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int
     row = len(content.rows) + 2
     if content.note:
         look = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top", "italic": True})
-        sheet.merge_range(row, 0, row, len(widths) - 1, "", look)
+        across = [width for width in accumulate(widths) if width <= _PAGE_WIDTH // 2]  # so that one page holds it
+        sheet.merge_range(row, 0, row, max(len(across) - 1, 1), "", look)
         sheet.write_string(row, 0, content.note, look)
-        sheet.set_row(row, _ROW_POINTS * (len(content.note) // sum(widths) + 2))
+        sheet.set_row(row, _ROW_POINTS * _lines(content.note, across[-1]))
         row += 2
     breaks, top = [], -1
     for wanted in content.charts:

@@ -86,7 +86,8 @@ def keep_service_of(search: Search, plans: Sequence[Result]) -> None:
 def _priorities_to_serve(search: Search) -> list[float]:
     """Returns the priorities of the booked orders. With hours to spare, an order with none may be late by choice."""
     avoidable = ~search.plant.before_first_free_period
-    has_room = any(not (plan.audit.backlog * avoidable).any() for plan in search.first_plans)
+    runnable = (plan for plan in search.first_plans if not plan.audit.violations)  # the released one may not be
+    has_room = any(not (plan.audit.backlog * avoidable).any() for plan in runnable)
     return [priority for priority in search.plant.order_book.priorities if priority < np.inf or not has_room]
 
 

@@ -30,7 +30,15 @@ def decision(review: Review) -> go.Figure:
         marker = {"size": 26 if plan is review.chosen else 14, "color": plan.colour}
         x, y = plan.result.audit.totals[measure], plan.result.cost - least
         traces.append(go.Scatter(x=[x], y=[y], mode="markers", name=plain(shortened(plan.name)), marker=marker))
-    legend = {"x": 1, "xanchor": "right", "y": 1, "font": {"size": 15}, "itemclick": False, "itemdoubleclick": False}
+    legend = {
+        "orientation": "h",
+        "x": 0,
+        "yanchor": "bottom",
+        "y": 1,
+        "font": {"size": 14},
+        "itemclick": False,
+        "itemdoubleclick": False,
+    }
     xaxis, yaxis = (
         {"title": plain(review.axis), **_AXIS},
         {"title": with_unit("Extra cost", review.plant.currency), **_AXIS},

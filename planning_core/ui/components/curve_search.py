@@ -44,17 +44,19 @@ def current_limits() -> SuggestionLimits:
 
 
 def option_controls(context: Context) -> Options:
-    st.markdown(
+    row = st.container(horizontal=True, vertical_alignment="center", width="content", wrap=False)
+    row.markdown(
         "Count instability as", help="\n\n".join(f"**{m.label}.** {m.help}" for m in MEASURES.values()), width="content"
     )
-    fields.select(
-        "Count instability as",
-        {name: measure.label for name, measure in MEASURES.items()},
-        context.measure,
-        partial(count_as, context),
-        label_visibility="collapsed",
-        width=270,
-    )
+    with row:
+        fields.select(
+            "Count instability as",
+            {name: measure.label for name, measure in MEASURES.items()},
+            context.measure,
+            partial(count_as, context),
+            label_visibility="collapsed",
+            width=270,
+        )
     dialogs.button("Rules", "Rules", partial(settings_form.show, context, _RULES), icon=":material/lock_clock:")
     preferences = tab().preferences
     with st.popover("Settings", icon=":material/tune:"):
@@ -148,7 +150,7 @@ def _progress(context: Context, shown: Job, waiting: bool, doing: str) -> None:
         "Finding the first plans" if waiting else "Improving the curve" if job.kind == "curve" else "Refining this plan"
     )
     text = (
-        f"{doing}: {job.elapsed:.0f} of at most {job.options.time_limit:.0f} s"
+        f"{doing}: {job.elapsed:.0f} of at most {job.options.time_limit:.0f}\u00a0s"
         if job.started
         else "Waiting for a solver"
     )

@@ -66,7 +66,8 @@ def watch(context: Context, shown: Job) -> Job:
     first_pass = own.watched.get(shown.id) is not shown  # a rerun now would swallow the planner's click
     own.watched[shown.id] = shown
     context.waiting.note(shown.id, own.id)
-    if not first_pass and (job is None or not job.active or job.version != shown.version):
+    # Behind a dialog the page stands still, so running it again would only find the same news.
+    if not (first_pass or dialogs.is_open()) and (job is None or not job.active or job.version != shown.version):
         st.rerun()
     return job or shown
 

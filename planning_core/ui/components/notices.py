@@ -3,6 +3,7 @@
 import streamlit as st
 
 from planning_core.mps.curve import Curve
+from planning_core.mps.result import Result
 from planning_core.mps.single_plan import why_one_plan
 from planning_core.schedule.instability import is_measurable
 from planning_core.tables.updates import with_settings
@@ -51,3 +52,23 @@ def one_plan(context: Context, curve: Curve, job: Job) -> None:
                 on_click=curve_search.count_as,
                 args=(context, "smooth"),
             )
+
+
+def best_service(context: Context, curve: Curve, result: Result) -> None:
+    """Offers to take back the margin within which a steadier plan may be shorter."""
+    if curve.given_up(result) and not context.plant.prices_shortage:
+        help = "Sets the further shortage that a steadier plan may have, under Rules, to 0."
+        st.button(
+            "Insist on the best service",
+            help=help,
+            on_click=reported(_insist, context),
+            disabled=not context.may_edit,
+            type="tertiary",
+            icon=":material/verified:",
+        )
+
+
+def _insist(context: Context) -> None:
+    plants = context.workspace.plants
+    sheets = {"settings": with_settings(plants.load(context.head.inputs), {"shortage_margin": "0"})}
+    plants.save(context.head, sheets, "Insisted on the best service")

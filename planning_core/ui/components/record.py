@@ -16,7 +16,15 @@ def history_of(context: Context) -> History:
         if r.id in figures
     }
     entries |= {
-        ("decisions", d.id): Decided(d.money.periods[0], d.name, d.author, when(d.created), d.note, d.cost)
+        ("decisions", d.id): Decided(
+            d.money.periods[0],
+            d.name,
+            d.author,
+            when(d.created),
+            d.note,
+            d.cost,
+            is_outdated=d.inputs_after != context.head.inputs,
+        )
         for d in workspace.decisions.history(plant_id)
         if d.level == KEEPING and not d.undone and d.money
     }

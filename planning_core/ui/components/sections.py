@@ -7,7 +7,8 @@ from planning_core.ui.components.messages import literal
 
 
 def show_sections(*sections: Section) -> None:
-    for section in (section for section in sections if section.rows):
-        st.html(section.html())
-        if section.note:
+    for section in sections:
+        if section.rows:
+            st.html(section.html())
+        if section.note and (section.rows or section.is_always_noted):
             st.caption(literal(section.note))

@@ -28,7 +28,8 @@ def show(context: Context, labels: Mapping[str, str]) -> None:
                 values[name] = st.text_input(label, unmistakable(value), help=setting.help)
         if st.form_submit_button("Save", type="primary"):
             check_typed_cells("Settings", [(labels[name], None, text) for name, text in values.items()])
-            sheets = {"settings": with_settings(plant, values)}
+            changed = {name: text for name, text in values.items() if text != plant.settings[name]}
+            sheets = {"settings": with_settings(plant, changed)}
             with as_typed("Nothing was saved", labels):
                 plants.save(context.head, sheets, "Edited settings")
             dialogs.done("Saved the settings.")

@@ -55,6 +55,7 @@ def _page(context: Context, options: Options, *, folded: bool) -> None:
         if not folded:
             with curve_picker.curve_and_controls(context, curve, chosen):
                 plan_buttons.buttons(context, chosen)
+                notices.best_service(context, curve, chosen.unedited or chosen.plan.result)
                 curve_search.status(context, jobs, quiet=len(curve) == 1)
     tabs.tabs(context, curve, chosen)
     if not folded:

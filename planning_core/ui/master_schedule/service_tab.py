@@ -19,7 +19,7 @@ from planning_core.fulfilment.listings import (
 from planning_core.fulfilment.remedies import Bottleneck, remedies
 from planning_core.mps.comparison import NamedPlan
 from planning_core.mps.result import Result
-from planning_core.scenarios.changes import relieving
+from planning_core.scenarios.changes import Change, relieving
 from planning_core.text import file_name
 from planning_core.ui.components import work_orders
 from planning_core.ui.components.messages import literal, reported
@@ -84,10 +84,13 @@ def _what_would_help(context: Context, result: Result, bottlenecks: Sequence[Bot
 
 
 def try_as_scenario(context: Context, bottlenecks: Sequence[Bottleneck]) -> None:
-    changes, scenarios = tuple(map(relieving, bottlenecks)), context.workspace.scenarios
     (first, *others) = bottlenecks
     name = "All that would help" if others else f"More {'hours on' if first.is_resource else 'of'} {first.name}"
-    name = " ".join(name[:LONGEST_NAME].split())
+    open_scenario(context, name, tuple(map(relieving, bottlenecks)))
+
+
+def open_scenario(context: Context, name: str, changes: Sequence[Change]) -> None:
+    name, scenarios = " ".join(name[:LONGEST_NAME].split()), context.workspace.scenarios
     same = next((s for s in scenarios.all(context.plant_id) if s.name == name and not s.adopted), None)
     context.desk.scenarios = [scenarios.save(context.head, name, changes, same)]
     tab().next_page = "scenarios"

@@ -31,7 +31,7 @@ def tabs(context: Context, curve: Curve, chosen: Selection) -> None:
         "Schedule": lambda: working_grid.schedule(context, curve, chosen),
         "Actions": lambda: working_grid.action_list(context, curve, chosen),
         "Service": lambda: service_tab.show(context, plan),
-        **({"Orders": lambda: orders_tab.show(plan.result)} if plant.work_orders else {}),
+        **({"Orders": lambda: orders_tab.show(plan.result, context.desk.focus)} if plant.work_orders else {}),
         **({"Lines": lambda: lines.show(context, plan)} if plant.resources else {}),
         "Stock and cost": lambda: _stock_and_cost(context, curve, plan),
         "Details": lambda: _details(curve, plan, chosen.choice.price(curve, chosen.unedited or plan.result)),

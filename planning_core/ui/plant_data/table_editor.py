@@ -13,10 +13,10 @@ from planning_core.plant.periods import parse_period
 from planning_core.tables import SETTINGS, TABLES, Sheet, to_sheet
 from planning_core.tables.schema import Table
 from planning_core.tables.typed import check_edits
-from planning_core.text import listing
+from planning_core.text import count, listing
 from planning_core.ui.components import estimates
 from planning_core.ui.components.drafts import Draft
-from planning_core.ui.components.messages import announce, bullets, literal, reported, show_problems
+from planning_core.ui.components.messages import announce, folded_warning, literal, reported, show_problems
 from planning_core.ui.session import Context
 from planning_core.ui.state import has_widget, set_widget, tab, widget
 from planning_core.workspace.plants import ConflictError
@@ -100,7 +100,7 @@ def show(context: Context) -> None:
         if any(other.saved.source == name for other in context.unsaved.other_drafts):
             st.info("Another tab left other edits of this table. They show once these are saved or discarded.")
     if warnings := context.workspace.plants.load(context.head.inputs).warnings:
-        st.warning(bullets(warnings), title="Worth a look")
+        folded_warning(warnings, f"Worth a look: {count(len(warnings), 'remark')} on the tables.")
 
 
 def _draft(context: Context, table: Table, draft: Draft | None) -> Draft:

@@ -6,16 +6,17 @@ from functools import partial
 import streamlit as st
 
 from planning_core.attention.concern import HURTS_CUSTOMERS, KINDS, PUTS_AT_RISK, Concern, Matter
-from planning_core.attention.filters import groupings_of, narrowed
+from planning_core.attention.filters import Groupings, groupings_of, narrowed
 from planning_core.attention.matters import keys_of
 from planning_core.files.formats.workbook_writing import XLSX_MIME, Worksheet, write_workbook
 from planning_core.plant import Plant
 from planning_core.reports.attention_tables import HEADER, attention_rows, effects
-from planning_core.text import count, file_name
+from planning_core.scenarios.changes import LateOrder
+from planning_core.text import count, file_name, listing
 from planning_core.ui.components import curve_search, named_plans
 from planning_core.ui.components.attention import attention_for, keys_of_last_period
 from planning_core.ui.components.messages import headline, literal, reported
-from planning_core.ui.master_schedule.service_tab import try_as_scenario
+from planning_core.ui.master_schedule.service_tab import open_scenario, try_as_scenario
 from planning_core.ui.navigation import START
 from planning_core.ui.session import Context
 from planning_core.ui.state import Focus, set_widget, tab, widget
@@ -25,6 +26,7 @@ _ROWS_IN_VIEW, _ROW_HEIGHT = 10, 28
 _COLOURS = {HURTS_CUSTOMERS: "red", PUTS_AT_RISK: "orange"}
 _FILTERS = {"Family": "All families", "Line": "All lines", "Planner": "All planners"}
 _TABS = {"late-order": "Service", "expiry": "Service", "off-aggregate": "Stock and cost"}
+_TABS |= dict.fromkeys(("pull-in", "push-out", "cancel", "overdue"), "Orders")
 
 
 def show(context: Context) -> None:
@@ -38,7 +40,7 @@ def show(context: Context) -> None:
     new = set() if before is None else keys_of([*found.open, *found.quiet]) - before
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         named_plans.picker(context, chosen)
-        headline(_sentence(found.open, found.quiet, new), chosen.remark)
+        sentence = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         groups = groupings_of(context.plant)
         wanted = [
@@ -50,8 +52,13 @@ def show(context: Context) -> None:
         ]  # fmt: skip
         with_quiet = bool(found.quiet) and st.toggle("Show acknowledged", key="with_quiet")
         matters = narrowed([*found.open, *(found.quiet if with_quiet else ())], groups, *wanted)
+        with sentence:
+            headline(
+                _sentence(narrowed(found.open, groups, *wanted), narrowed(found.quiet, groups, *wanted), new),
+                chosen.remark,
+            )
         name = f"{file_name(context.name, context.plant.periods[0], 'attention')}.xlsx"
-        workbook = partial(_workbook, context.name, matters, new)
+        workbook = partial(_workbook, context.name, matters, groups, new)
         st.download_button("Export the list", workbook, name, XLSX_MIME, on_click="ignore", disabled=not matters)
         first = 0
         if len(matters) > _MATTERS_ON_A_PAGE:
@@ -62,8 +69,6 @@ def show(context: Context) -> None:
             first = st.selectbox(
                 "Shown", list(pages), format_func=pages.__getitem__, label_visibility="collapsed", width=170
             )
-    if any(wanted) and not matters:
-        st.caption("Nothing needs attention there.")
     quiet = {matter.reason for matter in found.quiet}
     for k, matter in enumerate(matters[first : first + _MATTERS_ON_A_PAGE], first):
         noted = found.acknowledged[matter.concerns[0].key].author if matter.reason in quiet else None
@@ -77,15 +82,15 @@ def show(context: Context) -> None:
 def _sentence(matters: Sequence[Matter], quiet: Sequence[Matter], new: Collection[str]) -> str:
     noted = f" {len(quiet):,} acknowledged." * bool(quiet)
     if not matters:
-        return f"Nothing {'else ' * bool(quiet)}needs attention in this plan.{noted}"
+        return f"Nothing {'else ' * bool(quiet)}needs attention here.{noted}"
     fresh = sum(any(own.key in new for own in matter.concerns) for matter in matters)
     needs = f"{count(len(matters), 'thing')} {'needs' if len(matters) == 1 else 'need'} attention"
     return needs + f", of which {fresh:,} {'is' if fresh == 1 else 'are'} new" * bool(fresh) + f".{noted}"
 
 
-def _workbook(name: str, matters: Sequence[Matter], new: Collection[str]) -> bytes:
+def _workbook(name: str, matters: Sequence[Matter], groups: Groupings, new: Collection[str]) -> bytes:
     return write_workbook(
-        [Worksheet("Needs attention", HEADER, attention_rows(matters, new), 0, number_format="#,##0")], name
+        [Worksheet("Needs attention", HEADER, attention_rows(matters, groups, new), 0, number_format="#,##0")], name
     )
 
 
@@ -96,13 +101,15 @@ def _matter(
     details = [own for own in matter.concerns if own.fact != reason.cause]
     head = next((own for own in matter.concerns if own.fact == reason.cause), matter.concerns[0])
     marks = [f":{_COLOURS.get(matter.gravity, 'gray')}-badge[{KINDS[head.kind].label}]"]
-    marks += [":blue-badge[New]"] * any(own.key in new for own in matter.concerns)
-    marks += [":violet-badge[Worse than acknowledged]"] * is_worse
+    if is_worse:
+        marks.append(":violet-badge[Worse than acknowledged]")
+    elif any(own.key in new for own in matter.concerns):
+        marks.append(":blue-badge[New]")
     is_all_new = all(own.key in new for own in details)
     with st.container(border=True, gap="xxsmall", key=f"matter_{k}"):
         st.markdown(f"{' '.join(marks)} **{literal(reason.cause)}** {literal(effects(matter, context.plant.currency))}")
         for n, own in enumerate(details[:_CONCERNS_IN_VIEW]):
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 st.markdown(
                     literal(own.fact) + " :blue-badge[New]" * (own.key in new and not is_all_new), width="content"
                 )
@@ -114,10 +121,10 @@ def _matter(
                     _all_of(context, k, details, new)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**What to do:** {literal(reason.advice)}", width="stretch")
-            if reason.bottleneck:
-                try_it = reported(try_as_scenario, context, [reason.bottleneck])
+            if reason.bottleneck or matter.concerns[0].kind == "pull-in":
+                try_it = reported(_try, context, matter)
                 st.button("Try as a scenario", f"try_{k}", on_click=try_it, disabled=not context.may_edit)
-            if not details:
+            if head.fact == reason.cause:
                 st.button("Show", f"show_{k}", on_click=_lead_to, args=(context, head))
             if noted_by is None:
                 period = context.plant.periods[0]
@@ -148,8 +155,17 @@ def _all_of(context: Context, k: int, concerns: Sequence[Concern], new: Collecti
     )
 
 
+def _try(context: Context, matter: Matter) -> None:
+    if pulled := [own for own in matter.concerns if own.kind == "pull-in"]:
+        changes = [LateOrder(own.order or "", own.line or "", own.item or "", -int(own.delay)) for own in pulled]
+        open_scenario(context, f"Pull in {listing([change.order for change in changes], 2)}", changes)
+    elif matter.reason.bottleneck:
+        try_as_scenario(context, [matter.reason.bottleneck])
+
+
 def _lead_to(context: Context, concern: Concern) -> None:
     own, plant = tab(), context.plant
+    own.is_led = context.desk.shows_attention = True  # so that the way back ends at the list
     if table := concern.reason.table:
         set_widget("table", table)
         own.next_page = "plant_data"

@@ -46,6 +46,8 @@ def show(context: Context, pending: Pending) -> None:
     with reading:
         understood.show(pending, seen)
         row_filters.show(pending, seen)
+        if seen.plant:
+            _unit_costs(pending, seen)
     with row:
         st.space("stretch")
         st.button("Cancel", on_click=partial(drop.clear, context), type="tertiary")
@@ -63,7 +65,6 @@ def show(context: Context, pending: Pending) -> None:
     if seen.plant:
         headline(wording.plant_sentence(seen))
         _past_sales(pending, seen)
-        _unit_costs(pending, seen)
         if warnings := [warning for warning in seen.warnings if not warning.kind.startswith(_SHOWN_ELSEWHERE)]:
             st.warning(bullets(warnings), title="Worth a look")
     if seen.head and seen.plant:

@@ -46,6 +46,7 @@ def show(context: Context) -> None:
         notices.one_plan(context, curve, job)
     with curve_picker.curve_and_controls(context, curve, selection):
         _release_controls(context, selection)
+        notices.best_service(context, curve, selection.plan.result)
         jobs = [job, *curve_search.exact_job(context, job, selection.candidate.options)]
         curve_search.status(context, jobs, quiet=len(curve) == 1)
     metrics.key_metrics(curve, selection.plan.result)
