@@ -37,4 +37,4 @@ def gap_concerns(plant: Plant) -> Iterator[Concern]:
             reason = Reason(cause, "Fill them in on Line schedule.", table="changeovers")
             yield Concern("data-gap", f"{count(len(missing), 'pair')}: {pairs}.", reason, resource=resource)
     if twice := cost_counted_twice(whole):
-        yield Concern("data-gap", f"{money(twice, plant.currency)} may be counted twice.", _ROLLED_UP, value=twice)
+        yield Concern("data-gap", f"{money(twice, plant.currency)} may be counted twice.", _ROLLED_UP)

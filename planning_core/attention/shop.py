@@ -22,7 +22,8 @@ _MOST_PERIODS = 3
 
 def shop_concerns(result: Result, by_mrp: tuple[BillOfMaterials, Explosion] | None) -> Iterator[Concern]:
     plant, audit = result.plant, result.audit
-    for violation in audit.violations:
+    overloaded = tuple(f"{resource} needs " for resource in plant.resources)  # those are listed as overloads
+    for violation in (text for text in audit.violations if not text.startswith(overloaded)):
         yield Concern("broken-rule", f"{violation.rstrip('.')}.", _BROKEN)
     beyond = np.maximum(plant.firm_load - plant.firm_regular - plant.firm_overtime, 0)
     advice = "The plan counts on them all the same. Move one in the ERP, or add hours."

@@ -130,7 +130,8 @@ class Review:
         if (release := self.release) and self.chosen.name == "Released":
             figures = released_sentence(self.curve, self.chosen.result, tables_changed=self.tables_changed)
             what = f"“{release.name}” was released for {period_name(release.period)}{release.by_whom}."
-            return f"{what} {figures}{self._given_up(self.chosen.result)}{release.reason}"
+            is_said = why_not_alike(self.chosen.result, self.curve.plans[0])
+            return f"{what} {figures}{'' if is_said else self._given_up(self.chosen.result)}{release.reason}"
         return ""
 
     def _given_up(self, result: Result) -> str:

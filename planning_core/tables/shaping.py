@@ -93,7 +93,7 @@ def successors_without_forecast(plant: Plant) -> list[str]:
     """Returns the items that replace another, are on sale within the horizon, and have no forecast."""
     periods, has_forecast = (
         [*map(parse_period, plant.periods)],
-        dict(zip(plant.items, plant.forecast.any(axis=1), strict=True)),
+        dict(zip(plant.items, map(any, plant.forecast.tolist()), strict=True)),
     )
     return [
         row["item"]

@@ -1,9 +1,13 @@
+import numpy as np
 import pytest
 
 from planning_core.attention.filters import groupings_of, narrowed
 from planning_core.attention.matters import Acknowledged, exception_rows, is_quiet, matters_of
 from planning_core.mps.options import Deadline, Options
+from planning_core.mps.result import Result
 from planning_core.mps.solve import solve_plant
+from planning_core.schedule.audit import audit
+from planning_core.schedule.schedule import Schedule
 from tests.plants import plant_of
 
 WEEKS = "item,2027-W10,2027-W11,2027-W12,2027-W13|"
@@ -119,3 +123,9 @@ def test_the_list_filters_by_family_line_and_planner(wanted):
 def test_what_is_acknowledged_stays_quiet_until_it_gets_worse(change, stays_quiet):
     noted = {own.key: Acknowledged(own.period, own.quantity, own.delay, "") for own in matters(**LIDS)[0].concerns}
     assert is_quiet(matters(**LIDS | change)[0], noted) == stays_quiet
+
+
+def test_edited_lots_that_do_not_fit_are_one_overload():
+    plant = plant_of(**LINE | {"orders": ORDERS})
+    result = Result.unsearched(plant, "change", audit(plant, Schedule.of_lots(plant, np.eye(2, 4) * [[14], [0]])))
+    assert listed(matters_of(result), "kind", "resource", "quantity") == [("overload", "One", 4)]

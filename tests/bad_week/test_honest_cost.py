@@ -68,4 +68,4 @@ def test_average_stock_adds_no_unlike_units(costs, figure):
 def test_the_answer_that_parts_come_on_top_is_kept():
     plant = plant_of(items="item,unit_cost|A,5|P,1", demand="item,1|A,10", bom="parent,part,quantity|A,P,1")
     answered = build_plant({**to_sheets(plant.tables), "settings": with_settings(plant, {"unit_costs": "added"})})
-    assert (cost_counted_twice(plant), cost_counted_twice(answered)) == (10, 0)
+    assert (cost_counted_twice(plant.with_parts), cost_counted_twice(answered.with_parts)) == (10, 0)

@@ -65,7 +65,7 @@ def test_the_tutorial_can_be_followed(server, page, tmp_path):
         if name == "master-schedule":
             eighth = ui.lot(page, 7, 0).bounding_box()
             assert eighth["y"] + eighth["height"] <= page.viewport_size["height"]
-            expect(page.get_by_role("slider", name="Extra cost allowed")).to_be_in_viewport()
+            expect(ui.field(page, "Extra cost allowed (ε), exact value")).to_be_in_viewport()
         if name == "attention":
             expect(page.get_by_text("Overloaded line").first).to_be_visible()
 

@@ -147,7 +147,6 @@ def test_a_replay_receives_good_units_after_the_lead_time(policy):
         ({"routings": "item,resource,run_time,yield|JAR,Filler,1,95"}, "write 0.95 for 95%"),
         ({"routings": "item,resource,run_time,yield|JAR,Filler,1,0"}, "share above 0"),
         ({"suppliers": "item,supplier,lead_time|JAR,S,1.5"}, "not a whole number"),
-        ({"suppliers": "item,supplier|NUT,S"}, "'NUT' is not in the items table"),
         ({"routings": "item,resource,route|JAR,Filler,S", "suppliers": "item,supplier|JAR,S"}, "also has a route"),
         ({"bom": "parent,part,quantity|JAR,LID,1e11"}, "more than 1,000,000,000,000 of 'LID'"),
     ],

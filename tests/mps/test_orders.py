@@ -27,7 +27,8 @@ def test_lambda_is_money_per_order(price, lots, solver):
 def test_the_headline_gives_orders_and_units():
     curve = frontier(plant_of(**{**MORE, "items": "item,holding_cost,setup_cost|A,3,100"}), measure="orders-and-units")
     assert [(plan.cost, plan.total) for plan in curve] == [(200, 2.2), (230, 1.2)]
-    assert curve.sentence(curve.plans[1]) == "For 30 more (15%) you leave 1 of 2 orders alone and change as many units."
+    sentence = curve.sentence(curve.plans[1])
+    assert sentence == "For 30 more (15%) you leave 1 of 2 open orders alone. The cheapest plan leaves 0."
 
 
 @pytest.mark.parametrize(("settings", "measure"), [("", "orders-and-units"), ("|lambda,0.2", "change")])

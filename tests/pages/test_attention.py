@@ -43,4 +43,4 @@ def test_pulling_an_order_in_is_tried_as_that(open_page, stored):
     page = open_page("this_week", plant=stored(**LIDS))
     page.tab("Needs attention")
     page.press("Try as a scenario")
-    assert page.row("Scenarios side by side", "Order lines late")[::2] == ["1", "0"]
+    assert page.row("Scenarios side by side", "Order lines late") == ["1", "0"]

@@ -59,7 +59,7 @@ def test_parts(open_page, stored):
 def test_parts_with_a_yield_and_two_suppliers(open_page, stored):
     stored(**TWO_SUPPLIERS)
     page = open_page("parts")
-    assert page.headline.startswith("This plan needs 3 part orders, at 400.")
+    assert page.headline.startswith("This plan needs 3 part orders, and its parts cost 400.")
     page.tab("Part record")
     assert page.row("Part record", "Gross requirement") == ["100"] * 4
     assert page.row("Part record", "Planned receipts") == ["", "100", "100", "100"]

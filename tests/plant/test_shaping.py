@@ -74,7 +74,7 @@ def test_a_new_item_takes_over_the_history(last, old, new):
 
 def test_a_successor_that_an_imported_forecast_lacks_is_named():
     plant = plant_of(items="item,replaces|OLD,|NEW,OLD", demand="item,1|OLD,5")
-    assert plant.warnings == ("demand: 1 item with no forecast yet, so they replace nothing: NEW",)
+    assert plant.warnings == ("demand.csv: 1 item with no forecast yet, so they replace nothing: NEW",)
 
 
 def test_a_lost_customer_is_not_deducted_again_once_the_sales_show_it():

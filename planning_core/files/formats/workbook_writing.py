@@ -19,7 +19,7 @@ _NARROWEST, _WIDEST, _WIDEST_OF_TWO = 10, 34, 100
 _PAGE_WIDTH = 200  # on A4 across, at the 65% below which print is hard to read
 _PAGE_HEIGHT, _CHART_HEIGHT, _ROW_POINTS = 32, 15, 15
 _CHART_PIXELS = {"width": 820, "height": 290}
-_MEASURED_ROWS = 200
+_MEASURED_ROWS, _MANY_COLUMNS = 200, 10
 _A4 = 9
 
 
@@ -65,21 +65,28 @@ def _widths(content: Worksheet) -> list[int]:
     widest, widths = _WIDEST_OF_TWO if len(content.header) <= 3 else _WIDEST, []
     for c, title in enumerate(content.header):
         cells = [row[c] for row in content.rows[:_MEASURED_ROWS]]
-        texts = [*(textwrap.wrap(title, _NARROWEST + 3) or [""]), *(cell for cell in cells if isinstance(cell, str))]
+        texts = [
+            *(
+                title.split()
+                if len(content.header) > _MANY_COLUMNS
+                else textwrap.wrap(title, _NARROWEST, break_long_words=False)
+            ),
+            *(cell for cell in cells if isinstance(cell, str)),
+        ]
         texts += [f"{cell:,.2f}" for cell in cells if isinstance(cell, float)]
-        widths.append(min(widest, max([_NARROWEST, *(len(text) + 2 for text in texts)])))
+        widths.append(min(widest, max([_NARROWEST, *(len(text) + 3 for text in texts)])))
     return widths
 
 
 def _lines(text: str, width: int) -> int:
-    return 1 if len(text) < width - 1 else len(textwrap.wrap(text, width - 2))
+    return 1 if len(text) <= width - 3 else len(textwrap.wrap(text, width - 3))
 
 
 def _write_table(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int]) -> None:
     def style(number_format: str, **more: Any) -> Any:
         return book.add_format({"num_format": number_format, "valign": "top", **more})
 
-    label, text = style("@"), style("@", text_wrap=True)
+    label, text = style("@"), style("@", text_wrap=True, align="left", indent=1)
     plain, marked = style(content.number_format), style(content.number_format, bg_color="#FFE3B3")
     whole = plain if content.number_format == "General" else style("#,##0")
     dated, share, labels = style(content.date_format), style("0.0%"), content.label_columns
@@ -92,6 +99,7 @@ def _write_table(book: Any, sheet: Any, content: Worksheet, widths: Sequence[int
     for c, title in enumerate(content.header):
         has_numbers = any(isinstance(row[c], int | float) for row in content.rows[:_MEASURED_ROWS])
         bold = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "align": "right" if has_numbers else "left"}
+        bold |= {} if has_numbers else {"indent": 1}  # which keeps a text clear of the number before it
         sheet.set_column(c, c, widths[c], label if c < labels else None)
         sheet.write_string(0, c, title, style("@", text_wrap=True, **bold))
         if title in content.comments:
