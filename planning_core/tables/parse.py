@@ -201,8 +201,11 @@ class _RowParser:
             self._values[column.name][text] = _read_cell(column, str(text).strip())
         except ValueError as error:
             title = column.name if position is None else self.sheet.title(position) or column.name
-            self.log.error(self.sheet.source, str(error), row, title)
-            return False
+            if not column.is_lenient:
+                self.log.error(self.sheet.source, str(error), row, title)
+                return False
+            self.log.warn(self.sheet.source, f"{error}, so it counts as empty", row, title)
+            self._values[column.name][text] = None
         return True
 
 

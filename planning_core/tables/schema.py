@@ -31,6 +31,7 @@ class Column:
     blank: str = ""  # what an empty cell means, where that is not 0; it also lets a key be empty
     signed: bool = False
     monthly: bool = False  # a period of the upper levels: a month, where the plant plans in weeks
+    is_lenient: bool = False  # no plan rests on it, so a cell that cannot be read is named and counts as empty
     refers_to: str = ""  # the table whose key lists the valid values
 
 
@@ -174,7 +175,7 @@ TABLES = {
                     "make or buy: the kind of order that its lots become.",
                     blank="buy for a part with no routing and no bill, else make",
                 ),
-                Column("price", "number", "The selling price of one unit.", blank="unknown"),
+                Column("price", "number", "The selling price of one unit.", blank="unknown", is_lenient=True),
                 Column("replaces", "text", "The item whose past sales this one takes over in a forecast from actuals."),
                 Column("first_period", "date", "It has no forecast or safety stock before this.", blank="always"),
                 Column("last_period", "date", "Nor after this.", blank="always"),

@@ -41,7 +41,9 @@ def show(context: Context, plant: Plant) -> None:
     adjustments, items = plant.tables["adjustments"], plant.tables["items"]
     for k, row in list(enumerate(adjustments))[::-1][:_MOST_LISTED]:
         others = [other for other in adjustments if other is not row]
-        _entry(context, adjustment_in_words(row), f"adjustment_{k}", "adjustments", others)
+        is_known = row["item"] in plant.items if row["item"] else row["family"] in plant.families
+        text = adjustment_in_words(row) + " (Not used: no item has this code or family.)" * (not is_known)
+        _entry(context, text, f"adjustment_{k}", "adjustments", others)
     for row in [row for row in items if life_in_words(row)][:_MOST_LISTED]:
         cleared = [{**row, **_NO_LIFE} if other is row else other for other in items]
         _entry(context, life_in_words(row), f"life_{row['item']}", "items", cleared)

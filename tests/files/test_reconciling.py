@@ -245,3 +245,9 @@ def test_a_grid_of_changeovers_is_known_whatever_its_case_and_remarks(read_files
         ("Light", "Dark"): 1,
         ("Dark", "Light"): 4,
     }
+
+
+def test_a_price_that_is_no_number_stops_no_plan(read_files):
+    plant = read_files({"demand": "Item,W1|A,1|B,1", "items": "Item,List price,On hand|A,on request,1|B,4.5,1"})
+    assert plant.item_columns["price"].tolist() == pytest.approx([float("nan"), 4.5], nan_ok=True)
+    assert "'on request' is not a number, so it counts as empty" in plant.warnings[0]
