@@ -251,3 +251,9 @@ def test_a_price_that_is_no_number_stops_no_plan(read_files):
     plant = read_files({"demand": "Item,W1|A,1|B,1", "items": "Item,List price,On hand|A,on request,1|B,4.5,1"})
     assert plant.item_columns["price"].tolist() == pytest.approx([float("nan"), 4.5], nan_ok=True)
     assert "'on request' is not a number, so it counts as empty" in plant.warnings[0]
+
+
+def test_the_standing_row_of_a_line_called_line_is_no_heading(read_files):
+    files = {"demand": "item,2027-W10,2027-W11|A,1,1", "routings": "item,resource,run_time|A,LINE,1"}
+    plant = read_files({**files, "capacity": "resource,period,regular|LINE,,100|LINE,2027-W10,60"})
+    assert plant.regular.tolist() == [[60, 100]]

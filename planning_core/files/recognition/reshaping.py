@@ -86,7 +86,8 @@ def _column_of_heading(cells: list[str]) -> int | None:
     filled = [p for p, cell in enumerate(cells) if cell]
     if not 0 < len(filled) <= _MOST_HEADING_CELLS or any(is_dated(cells[p]) for p in filled):
         return None
-    is_labelled = is_known(cells[filled[0]].rstrip(":"))
+    label = cells[filled[0]]  # a line may well be called Line, so only a colon or a word for an item makes a label
+    is_labelled = is_known(label.rstrip(":")) and (label.endswith(":") or is_one_of(label, vocabulary.THINGS))
     return None if any(readings(cells[p]) for p in filled[1:]) and not is_labelled else filled[0]
 
 
