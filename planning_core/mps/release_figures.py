@@ -9,8 +9,7 @@ from planning_core.mps.released_plan import adherence
 from planning_core.mps.result import Result
 from planning_core.plant import Floats, Plant
 from planning_core.plant.plant import aligned_to
-from planning_core.schedule.audit import audit
-from planning_core.schedule.instability import changed_cells
+from planning_core.schedule.instability import changed_cells, units_changed
 from planning_core.tolerances import REPORTABLE
 
 
@@ -44,7 +43,7 @@ def release_figures(result: Result, opening: Plant, cheapest: Result | None, pre
             return int(sum(cells.sum() for cells in changed_cells(opening, on_opening(plan)).values()))
 
         if opening is plant:
-            change = audit(plant.unweighted, result.audit.schedule).totals["change"]
+            change = float(units_changed(plant, result.audit.schedule).sum())
         else:
             change = float((np.abs(on_opening(result) - released.quantity) * released.covers).sum())
         touched, kept = orders_touched(result), adherence(opening, on_opening(result))

@@ -30,8 +30,7 @@ from planning_core.reports.money_tables import LABELS, figures_of, load_by_month
 from planning_core.reports.plan_sentences import against, released_sentence
 from planning_core.reports.sections import Section
 from planning_core.schedule.actions import Movement
-from planning_core.schedule.audit import audit
-from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable
+from planning_core.schedule.instability import MEASURES, ORDER_MEASURES, is_measurable, units_changed
 from planning_core.schedule.line_load import LineLoad
 from planning_core.schedule.schedule import Schedule
 from planning_core.tables.handovers import volume_bands_of
@@ -184,10 +183,7 @@ class Review:
             del lines[-2:]
         if self.plant.released:
             lines += [
-                Line(
-                    "Units changed",
-                    [audit(r.plant.unweighted, r.audit.schedule).totals["change"] for r in results],
-                ),
+                Line("Units changed", [float(units_changed(r.plant, r.audit.schedule).sum()) for r in results]),
                 Line("Orders touched", [sum(result.audit.orders.values()) for result in results]),
             ]
         if self.plant.order_book:
@@ -218,7 +214,7 @@ class Review:
         load, regular, _ = result.line_load
         full = (load >= _NEARLY_FULL * regular) & (load > 0)
         if tight := [
-            f"{plant.resources[r]} ({listing([plant.periods[t] for t in np.flatnonzero(full[r])], 3)})"
+            f"{plant.resources[r]} ({listing([period_name(plant.periods[t]) for t in np.flatnonzero(full[r])], 3)})"
             for r in np.argsort(-full.sum(axis=1), kind="stable")
             if full[r].any()
         ]:

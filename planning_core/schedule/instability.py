@@ -207,6 +207,11 @@ def _by_item(of_items: Plant, of_routes: Plant | None, measure: Measure, schedul
     return total
 
 
+def units_changed(plant: Plant, schedule: Schedule) -> Floats:
+    """Returns each item's change against the released plan, with every unit counting once. Shape (items,)."""
+    return instability_by_item(plant.unweighted, "change", schedule)
+
+
 def totals_and_indices(plant: Plant, schedule: Schedule) -> tuple[dict[Measure, float], dict[str, float]]:
     """Returns every measure's total, with the plant's weights, and the published indices, which have none."""
 

@@ -50,7 +50,7 @@ def show(context: Context, plant: Plant) -> None:
     if waiting := successors_without_forecast(plant):
         advice = "Renew the forecast from past sales, import one, or add units as an adjustment."
         st.warning(literal(f"No forecast has gone over to {listing(waiting)} yet. {advice}"))
-    st.caption("They stay through every import and every new forecast. All are in the tables on Plant data too.")
+    st.caption("Adjustments stay through every import and every new forecast. Plant data has them as tables.")
 
 
 def _entry(context: Context, text: str, key: str, table: str, without: Sequence[Record]) -> None:

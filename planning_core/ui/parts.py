@@ -29,7 +29,7 @@ from planning_core.plant import InputError, Plant
 from planning_core.reports.charts import levels
 from planning_core.reports.html_tables import number_row, period_table, text_table
 from planning_core.schedule.actions import actions
-from planning_core.schedule.instability import changed_cells, instability_by_item
+from planning_core.schedule.instability import changed_cells, units_changed
 from planning_core.schedule.lot_rules import RULES
 from planning_core.schedule.order_quantities import as_ordered
 from planning_core.text import amount, count, file_name, money, units
@@ -74,7 +74,7 @@ def _changed(result: Result, rule: str) -> str:
 def _own_parts_changed(result: Result) -> str:
     plant, is_part = result.plant, _bill(result.plant).is_part
     changed = np.logical_or.reduce(list(changed_cells(plant, result.quantity).values()))
-    moved = instability_by_item(plant.unweighted, "change", result.audit.schedule)[is_part].sum()
+    moved = units_changed(plant, result.audit.schedule)[is_part].sum()
     return f"{count(int(changed[is_part].sum()), 'part order')}, by {units(moved)}" if moved else "no part order"
 
 

@@ -13,6 +13,7 @@ from planning_core.mps.result import Result
 from planning_core.plant import Plant
 from planning_core.plant.plant import Record, aligned_to
 from planning_core.schedule.audit import Audit, audit
+from planning_core.schedule.instability import units_changed
 from planning_core.schedule.order_changes import OrderChange, order_changes
 from planning_core.schedule.schedule import Schedule
 from planning_core.serialisation import from_json, to_json
@@ -175,7 +176,7 @@ class Releases:
     def release(self, seen: Revision, name: str, note: str, candidate: PlanWithInputs, author: str = "") -> Posting:
         """Returns what the release asks of the ERP, once it is stored."""
         plant, schedule = candidate.result.plant, candidate.result.audit.schedule
-        change = audit(plant.unweighted, schedule).totals["change"] if plant.released else None
+        change = float(units_changed(plant, schedule).sum()) if plant.released else None
         period = plant.periods[0]
         with self._db.transaction():
             self._plants.check_is_head(seen)
