@@ -62,15 +62,23 @@ def trace_curve(
 
     allowance, goal_allowance = search.work_left / _RUNS_IN_A_LANE, search.work_left / _GOALS_IN_A_LANE
     # Later goals start between good neighbours, so on a large plant they can do with less.
-    later_allowance = allowance
-    if search.problem.size > LARGE:
+    later_allowance, is_large = allowance, search.problem.size > LARGE
+    if is_large:
         later_allowance *= min(_LATER_SHARE * len(plant.bill.levels), 1.0)
     batch = [CHEAPEST, waiting.pop(0)]  # the others start from their prices
     while batch and search.can_go_on:
+        before = search.work_left
         search.visit(batch, allowance, goal_allowance)
         keep_to_the_margin(search)
-        allowance = later_allowance
-        batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
+        allowance, for_each_goal = later_allowance, (before - search.work_left) / len(batch)
+        if is_large:
+            # Its goals are priced first, which could take all the work that is left before any of them has a plan.
+            size = _BATCH if search.work_left >= _BATCH * for_each_goal else search.lanes
+            if len(waiting) < size:
+                waiting += [goal for goal in tracer.next_batch() if goal not in waiting]
+            batch, waiting = waiting[:size], waiting[size:]
+        else:
+            batch, waiting = waiting[:_BATCH] or tracer.next_batch(), waiting[_BATCH:]
     return tracer.curve()
 
 

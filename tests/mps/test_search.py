@@ -105,6 +105,20 @@ def test_one_core_and_two_give_the_same_curve(tables, monkeypatch):
     assert len(curves[0]) > 5 and not curves[0].cut_short
 
 
+@pytest.mark.parametrize("time_limit", [1, 6])
+def test_the_curve_of_a_large_plant_reaches_the_released_plan(time_limit):
+    """With hours to spare, the released lots can all stay, and the new last period makes up for what they lack."""
+    plant = build(generate(400, 26, load=0.6, seed=1))
+    steadiest = trace_curve(plant, Options("change", time_limit=time_limit), Deadline.after(3600)).plans[-1]
+    assert (steadiest.total, steadiest.shortage) == (pytest.approx(0, abs=0.01), 0)
+
+
+def test_a_goal_that_is_worked_on_alone_waits_for_the_start_that_its_prices_give():
+    search = search_with(build(generate(400, 26, seed=1)), "change")
+    search.advance([CHEAPEST, CHEAPEST], allowance=0.1, goal_allowance=1.0)
+    assert search.bounds.on(CHEAPEST.limited(search.service)) > 0 and search.steps(CHEAPEST) == 0
+
+
 def test_a_search_that_the_clock_ends_says_so_also_when_it_is_stored():
     plant = build(generate(200, 13, resources=3, load=1.0))
     curve = trace_curve(plant, Options(time_limit=600), Deadline.after(0))

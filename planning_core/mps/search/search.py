@@ -169,6 +169,8 @@ class Search:
         """Runs a round, with a task of about `allowance` for each goal that some method can still serve."""
         chosen: list[tuple[Goal, Method, Task]] = []
         for goal in goals:
+            if any(other is goal and method.is_awaited(task) for other, method, task in chosen):
+                continue
             self._lacks_loops = False
             busy = [method for other, method, _ in chosen if other is goal]
             task = self._task(goal, min(allowance, self.work_left), min(goal_allowance, self.work_left), gap)
@@ -249,13 +251,11 @@ class Search:
                 ):
                     candidates.append((runs > 0, method in busy, record.effort, position, own))
             for *_, position, own in sorted(candidates, key=lambda candidate: candidate[:-1]):
-                if self._is_ready(method := self.methods[position], busy):
+                if self._is_ready(method := self.methods[position]):
                     return method, own
         return None
 
-    def _is_ready(self, method: Method, busy: Sequence[Method]) -> bool:
-        if any(other.is_last_word for other in busy):
-            return False
+    def _is_ready(self, method: Method) -> bool:
         if method.needs_loops and not are_compiled():  # just after installing
             self.cut_short = self._lacks_loops = True
             return False

@@ -122,11 +122,15 @@ class Method(ABC):
     weight: ClassVar[float] = 1.0  # what its work counts for when turns are shared out
     needs_loops: ClassVar[bool] = False
     runs_alone: ClassVar[bool] = False  # a second run at the same time would find the same
-    is_last_word: ClassVar[bool] = False  # it is expected to settle its goal, so nothing runs beside it
+    is_last_word: ClassVar[bool] = False  # it is expected to settle its goal
 
     @abstractmethod
     def supports(self, task: Task) -> bool:
         """Returns whether it can do anything for this plant and goal, with the plans and the work that there are."""
+
+    def is_awaited(self, task: Task) -> bool:
+        """Returns whether no other method should work on the goal until this run has ended."""
+        return self.is_last_word
 
     @abstractmethod
     def run(self, task: Task) -> Found:

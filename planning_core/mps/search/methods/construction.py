@@ -6,8 +6,9 @@ import numpy as np
 
 from planning_core.fulfilment.remedies import topped_up
 from planning_core.mps.goal import Solution
+from planning_core.mps.released_plan import carried_on
 from planning_core.mps.search import work
-from planning_core.mps.search.problem import Problem
+from planning_core.mps.search.problem import LARGE, Problem
 from planning_core.plant import Plant
 from planning_core.schedule.construction import constructed, repaired
 from planning_core.schedule.instability import differs, summed_measure
@@ -22,6 +23,7 @@ def first_plans(problem: Problem, known: Sequence[Schedule]) -> tuple[list[Solut
     """Returns plans, some of which may break a rule, and the work that they took.
 
     They are the known schedules and the released plan, as they are and repaired, and lots by a simple rule or two.
+    A large plant's work may not last to its steady end, so it also gets the released plan carried on to the horizon.
     """
     plant = problem.plant
     given = [*known, *([Schedule.of_plan(plant, plant.released)] if plant.released else [])]
@@ -37,7 +39,10 @@ def first_plans(problem: Problem, known: Sequence[Schedule]) -> tuple[list[Solut
     short = [plan.audit for plan in plans[: len(known)] if plan.score["shortage"] and not plan.audit.violations]
     built += [topped_up(plant, audit) for audit in short[:: len(short) * problem.size // _MOST_TOPPED_UP_CELLS + 1]]
     rules = [level_rate] * (summed_measure(problem.measure) == "smooth") + [silver_meal, lot_for_lot]
-    built += [constructed(plant, rule) for rule in rules]
+    by_rule = [constructed(plant, rule) for rule in rules]
+    if problem.size > LARGE and (steadiest := carried_on(plant, by_rule[-1])):
+        built.append(repaired(plant, steadiest.lots))
+    built += by_rule
     plans += map(problem.solution, built)
     if plans[-1].score["shortage"] and plant.safety_stock.any():
         built.append(constructed(plant, lot_for_lot, with_safety_stock=False))

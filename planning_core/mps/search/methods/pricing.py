@@ -43,7 +43,10 @@ class Pricing(Method):
             and abs(near.price_of_change - price) <= _SAME_PRICE * price * (goal is not task.goal)
         ):
             return False
-        return task.spent_on.get(self.name, 0.0) < _MOST_OF_BUDGET or (_gives_a_start(task) and not task.steps)
+        return task.spent_on.get(self.name, 0.0) < _MOST_OF_BUDGET or self.is_awaited(task)
+
+    def is_awaited(self, task: Task) -> bool:
+        return _gives_a_start(task) and not task.steps
 
     def run(self, task: Task) -> Found:
         goal = task.priced_goal
