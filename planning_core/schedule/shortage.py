@@ -50,6 +50,14 @@ def held_back(plant: Plant, audit: Audit, lacks: Flags) -> Flags:
     return _with_their_parts(plant, lacks | (needs @ (needs.T @ lacks)))
 
 
+def until_lines_have_room(plant: Plant, audit: Audit) -> Flags:
+    """Returns the periods up to the last that a full resource can reach, by the lead times. Shape (periods,)."""
+    full = [plant.periods.index(periods[-1]) for periods in bottlenecks(plant, audit).values()]
+    longest_lead = plant.routes.lead[plant.routes.uses.any(axis=1)].max(initial=0)
+    last = max(full) + len(plant.bill.levels) * longest_lead if full else -1
+    return np.arange(len(plant.periods)) <= last
+
+
 def _with_their_parts(plant: Plant, marked: Flags) -> Flags:
     """Returns the marks, and the same on all parts of a marked item. The first axis is the item."""
     marked = marked.copy()

@@ -11,10 +11,13 @@ from planning_core.fulfilment.item_record import available_to_promise
 from planning_core.fulfilment.listings import delivery_rows
 from planning_core.mps.frontier import trace_curve
 from planning_core.mps.options import Deadline, Options
+from planning_core.mps.search.search import Search
+from planning_core.mps.search.service import _trade_service
 from planning_core.mps.service import on_time
 from planning_core.plant import InputError
 from planning_core.scenarios.changes import RushOrder
 from planning_core.scenarios.promise import earliest_promise
+from planning_core.schedule.schedule import Schedule
 from tests.plants import plant_of, table
 
 LINE = {"capacity": "resource,regular|L,100", "routings": "item,resource,run_time|JAM,L,1|PIE,L,2"}
@@ -164,6 +167,20 @@ def test_a_steadier_plan_gives_up_only_the_margin_and_nothing_booked(released, m
     assert steadiest.quantity.tolist() == [[lots], [12]]
     assert not deliveries(plant, steadiest.audit).is_late.any()
     assert ("105 units short, 5 more than the least" in curve.sentence(steadiest)) == (lots == 95)
+
+
+def test_a_stray_lack_after_the_line_has_caught_up_frees_no_safety_stock():
+    """The line is full in periods 1 and 2. The best plan at hand lacks one unit in period 4, where it has room."""
+    plant = plant_of(
+        items="item,on_hand,safety_stock,holding_cost,unit_cost|JAM,10,10,1,5",
+        demand="item,1,2,3,4|JAM,150,50,50,50",
+        capacity="resource,regular|L,100",
+        routings="item,resource,run_time|JAM,L,1",
+    )
+    search = Search(plant, Options(), Deadline.after(10), budget=1.0)
+    at_hand = search.problem.solution(Schedule.of_lots(plant, np.array([[100.0, 100, 50, 49]])))
+    _trade_service(search, at_hand, margin=0.1)
+    assert search.problem.plant.held_level.tolist() == [[-np.inf, 10, 10, 9]]
 
 
 def test_a_priority_that_cannot_be_read_is_named_by_row():

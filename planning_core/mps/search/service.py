@@ -25,7 +25,7 @@ from planning_core.plant.numbers import read_number
 from planning_core.schedule.requirements import lacks_hours
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.service_levels import level_for_full_service, level_for_orders, level_for_safety
-from planning_core.schedule.shortage import held_back
+from planning_core.schedule.shortage import held_back, until_lines_have_room
 from planning_core.schedule.stock import below_level
 from planning_core.text import listing
 
@@ -210,6 +210,8 @@ def _trade_service(search: Search, best: Solution, margin: float) -> None:
     """
     plant = search.problem.plant
     lacks = held_back(plant, best.audit, best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0)
+    # An unproved plan may lack a unit long after the lines have caught up, which must not open all the periods between.
+    lacks &= until_lines_have_room(plant, best.audit)
     # From the first period in which something lacks to the last. Demand itself stays open only where some is owed.
     is_open = np.logical_or.accumulate(lacks, axis=1) & np.logical_or.accumulate(lacks[:, ::-1], axis=1)[:, ::-1]
     on_time = np.where(plant.may_be_late, -np.inf, 0.0)
