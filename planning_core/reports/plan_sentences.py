@@ -26,7 +26,7 @@ def released_sentence(curve: Curve, result: Result, *, tables_changed: bool) -> 
     cheapest = curve.plans[0]
     opening = "On today's tables, the released plan" if tables_changed else "The released plan"
     if reason := why_not_alike(result, cheapest):
-        return f"{opening} {reason}{' than a new plan would' * bool(cheapest.shortage and not overload(result))}."
+        return f"{opening} {reason}{' than the cheapest plan' * bool(cheapest.shortage and not overload(result))}."
     costs = (
         f"{opening} costs "
         f"{'an estimated ' * bool(result.plant.cost_estimate)}{money(result.cost, result.plant.currency)}"

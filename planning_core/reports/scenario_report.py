@@ -1,6 +1,6 @@
 """Scenarios beside today's plan: their curves over each other, and their plans side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -67,8 +67,13 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
     plans, plant = [plan for _, plan in columns], today.plan.plant
     money = f" ({plant.currency})" if plant.currency else ""
 
-    def faults(label: str, values: list[float]) -> list[list[Cell]]:
-        return [[Cell(label), *(Cell(amount(value), "short" * bool(value)) for value in values)]] if any(values) else []
+    def faults(label: str, values: list[float | None]) -> list[list[Cell]]:
+        cells = (Cell("" if value is None else amount(value), "short" * bool(value)) for value in values)
+        return [[Cell(label), *cells]] if any(values) else []
+
+    def service(label: str, lack: Callable[[Result], float]) -> list[list[Cell]]:
+        """Returns no figure for a plan that cannot be run, since it counts on lots that will not be made."""
+        return faults(label, [None if overload(plan) else lack(plan) for plan in plans])
 
     def cost(plan: Result, text: str) -> Cell:
         reason = why_not_alike(plan, today.plan)
@@ -89,8 +94,8 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
             ),
         ],
         *faults("Hours that the lines lack", list(map(overload, plans))),
-        *faults("Below safety stock (units)", [float(plan.audit.below_safety.sum()) for plan in plans]),
-        *faults("Order lines late", [float(deliveries(plan.plant, plan.audit).is_late.sum()) for plan in plans]),
+        *service("Below safety stock (units)", lambda plan: float(plan.audit.below_safety.sum())),
+        *service("Order lines late", lambda plan: float(deliveries(plan.plant, plan.audit).is_late.sum())),
         [
             Cell("Demand met on time"),
             *(Cell("" if overload(plan) else f"{on_time(plan):.1%}") for plan in plans),

@@ -38,3 +38,12 @@ def test_any_cell_can_change_and_a_bad_one_is_refused(open_page, stored, workspa
     page.enter("New value", "27,5")
     page.press("Save scenario")
     assert "the best plan costs 2.5 more" in page.headline
+
+
+def test_a_plan_that_cannot_be_run_claims_no_service(open_page, stored):
+    stored(**LINE, orders="order,item,period,quantity|SO-1,A,2,10")
+    page = open_page("scenarios")
+    page.press("New scenario")
+    page.press("Save scenario")  # M is down in period 2, when the order is due
+    assert page.row("Scenarios side by side", "Shortage (units)") == ["0", "cannot be run", "10"]
+    assert page.row("Scenarios side by side", "Order lines late") == ["0", "", "1"]
