@@ -91,3 +91,26 @@ def test_signing_out_with_oidc_ends_the_other_tabs_too(page, stored, workspace, 
             assert workspace.releases.latest(plant_id) is None
             other.keyboard.press("Escape")
             expect(other.get_by_text("You have signed out in another tab.")).to_be_visible()
+
+
+def test_the_grid_asks_nothing_behind_a_dialog_whose_click_that_would_overtake(server, page, stored):
+    stored(**TINY)
+    open_steadiest(page, server)
+    # The grid's question about a lot is put off here until the dialog is open.
+    page.evaluate("""() => {
+        const later = window.setTimeout;
+        window.setTimeout = (act, ...rest) =>
+            String(act).includes("askForDetails") ? void (window.ask = act) : later(act, ...rest);
+    }""")
+    ui.lot(page, 0, 0).click()
+    ui.press(page, "Release")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    asked = page.runs.asked
+    page.evaluate("window.ask()")
+    page.wait_for_timeout(500)
+    assert page.runs.asked == asked
+    with ui.a_run(page):
+        page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    page.evaluate("window.ask()")
+    expect(page.locator(".sp-grid-why")).to_contain_text("This lot of 10")

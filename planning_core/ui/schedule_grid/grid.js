@@ -35,6 +35,7 @@ class Grid {
 
   destroy() {
     window.removeEventListener("resize", this.resized);
+    clearTimeout(this.asking);
     this.edits.unconfirmed = null;
     this.view.table.destroy();
     this.root.remove();
@@ -134,7 +135,13 @@ class Grid {
     this.bars.classList.add("sp-grid-in-use");
     this.drawSelection();
     clearTimeout(this.asking);
-    if (!this.data.details[item] && this.data.items.includes(item)) this.asking = setTimeout(() => this.askForDetails(), ASK_AFTER);
+    if (!this.data.details[item] && this.data.items.includes(item)) this.askSoon();
+  }
+
+  // A question runs the page again, which would swallow a click that a dialog has just sent.
+  askSoon() {
+    const isBehindDialog = () => document.querySelector("[data-testid=stDialog]");
+    this.asking = setTimeout(() => (isBehindDialog() ? this.askSoon() : this.askForDetails()), ASK_AFTER);
   }
 
   askForDetails() {
