@@ -66,14 +66,15 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
         columns.append((heading.format(shortened(outcome.name), "Re-plan"), outcome.plan))
     plans, plant = [plan for _, plan in columns], today.plan.plant
     money = f" ({plant.currency})" if plant.currency else ""
+    lacking_hours = [overload(plan) for plan in plans]
 
-    def faults(label: str, values: list[float | None]) -> list[list[Cell]]:
+    def if_it_can_run(figure: Callable[[Result], float]) -> list[float | None]:
+        """Returns None for a plan that lacks hours, since it counts on lots that will not be made."""
+        return [None if hours else figure(plan) for plan, hours in zip(plans, lacking_hours, strict=True)]
+
+    def faults(label: str, values: Sequence[float | None]) -> list[list[Cell]]:
         cells = (Cell("" if value is None else amount(value), "short" * bool(value)) for value in values)
         return [[Cell(label), *cells]] if any(values) else []
-
-    def service(label: str, lack: Callable[[Result], float]) -> list[list[Cell]]:
-        """Returns no figure for a plan that cannot be run, since it counts on lots that will not be made."""
-        return faults(label, [None if overload(plan) else lack(plan) for plan in plans])
 
     def cost(plan: Result, text: str) -> Cell:
         reason = why_not_alike(plan, today.plan)
@@ -82,23 +83,21 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
     def signed(step: float) -> str:
         return "+" * (step > 0 and amount(step) != "0") + amount(step)
 
+    overtime = if_it_can_run(lambda plan: float(plan.audit.overtime.sum()))
     rows = [
         [
             Cell("Shortage (units)"),
             *(
-                Cell(
-                    "cannot be run" if overload(plan) else amount(plan.shortage),
-                    "short" * bool(plan.shortage or overload(plan)),
-                )
-                for plan in plans
+                Cell("cannot be run", "short") if units is None else Cell(amount(units), "short" * bool(units))
+                for units in if_it_can_run(lambda plan: plan.shortage)
             ),
         ],
-        *faults("Hours that the lines lack", list(map(overload, plans))),
-        *service("Below safety stock (units)", lambda plan: float(plan.audit.below_safety.sum())),
-        *service("Order lines late", lambda plan: float(deliveries(plan.plant, plan.audit).is_late.sum())),
+        *faults("Hours that the lines lack", lacking_hours),
+        *faults("Below safety stock (units)", if_it_can_run(lambda plan: float(plan.audit.below_safety.sum()))),
+        *faults("Order lines late", if_it_can_run(lambda plan: int(deliveries(plan.plant, plan.audit).is_late.sum()))),
         [
             Cell("Demand met on time"),
-            *(Cell("" if overload(plan) else f"{on_time(plan):.1%}") for plan in plans),
+            *(Cell("" if share is None else f"{share:.1%}") for share in if_it_can_run(on_time)),
         ],
         [Cell(f"Total cost{money}"), *(cost(plan, amount(plan.cost)) for plan in plans)],
         [Cell(f"Against today{money}"), *(cost(plan, signed(plan.cost - today.plan.cost)) for plan in plans)],
@@ -109,7 +108,7 @@ def side_by_side(today: Outcome, outcomes: Sequence[Outcome]) -> Markup:
         ),
         [
             Cell("Overtime (hours)"),
-            *(Cell("" if overload(plan) else amount(float(plan.audit.overtime.sum()))) for plan in plans),
+            *(Cell("" if hours is None else amount(hours)) for hours in overtime),
         ],
     ]
     return html_table("Scenarios side by side", ["", *(heading for heading, _ in columns)], rows, css_class="sp-text")

@@ -38,23 +38,23 @@ def bottlenecks(plant: Plant, audit: Audit) -> dict[str, list[str]]:
     return found
 
 
-def held_back(plant: Plant, audit: Audit, lacks: Flags) -> Flags:
+def held_back(plant: Plant, full: dict[str, list[str]], lacks: Flags) -> Flags:
     """Returns where an item lacks something, or shares a bottleneck with one that does. Shape (items, periods).
 
-    An item shares the resources of its parts, and its parts are held back with it.
+    `full` are the plan's `bottlenecks`. An item shares the resources of its parts, and its parts are held back with it.
     """
     bill = plant.bill
-    needs = plant.routes.any_by_item(plant.routes.uses) & np.isin(plant.resources, list(bottlenecks(plant, audit)))
+    needs = plant.routes.any_by_item(plant.routes.uses) & np.isin(plant.resources, list(full))
     for _ in bill.levels:
         np.logical_or.at(needs, bill.parent, needs[bill.part])
     return _with_their_parts(plant, lacks | (needs @ (needs.T @ lacks)))
 
 
-def until_lines_have_room(plant: Plant, audit: Audit) -> Flags:
+def until_lines_have_room(plant: Plant, full: dict[str, list[str]]) -> Flags:
     """Returns the periods up to the last that a full resource can reach, by the lead times. Shape (periods,)."""
-    full = [plant.periods.index(periods[-1]) for periods in bottlenecks(plant, audit).values()]
+    last_full = [plant.periods.index(periods[-1]) for periods in full.values()]
     longest_lead = plant.routes.lead[plant.routes.uses.any(axis=1)].max(initial=0)
-    last = max(full) + len(plant.bill.levels) * longest_lead if full else -1
+    last = max(last_full) + len(plant.bill.levels) * longest_lead if full else -1
     return np.arange(len(plant.periods)) <= last
 
 

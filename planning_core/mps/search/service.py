@@ -25,7 +25,7 @@ from planning_core.plant.numbers import read_number
 from planning_core.schedule.requirements import lacks_hours
 from planning_core.schedule.schedule import Schedule
 from planning_core.schedule.service_levels import level_for_full_service, level_for_orders, level_for_safety
-from planning_core.schedule.shortage import held_back, until_lines_have_room
+from planning_core.schedule.shortage import bottlenecks, held_back, until_lines_have_room
 from planning_core.schedule.stock import below_level
 from planning_core.text import listing
 
@@ -209,13 +209,14 @@ def _trade_service(search: Search, best: Solution, margin: float) -> None:
     The shortage may grow by a share of itself, and the lack of safety stock by that share of those items' safety stock.
     """
     plant = search.problem.plant
-    lacks = held_back(plant, best.audit, best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0)
+    full = bottlenecks(plant, best.audit)
+    lacks = held_back(plant, full, best.audit.backlog * ~plant.may_be_late + best.audit.below_safety > 0)
     # An unproved plan may lack a unit long after the lines have caught up, which must not open all the periods between.
-    lacks &= until_lines_have_room(plant, best.audit)
+    lacks &= until_lines_have_room(plant, full)
     # From the first period in which something lacks to the last. Demand itself stays open only where some is owed.
     is_open = np.logical_or.accumulate(lacks, axis=1) & np.logical_or.accumulate(lacks[:, ::-1], axis=1)[:, ::-1]
     on_time = np.where(plant.may_be_late, -np.inf, 0.0)
-    plant = _with_room_served(plant, best, on_time, held_back(plant, best.audit, best.audit.backlog > 0))
+    plant = _with_room_served(plant, best, on_time, held_back(plant, full, best.audit.backlog > 0))
     gives: dict[Criterion, float] = {
         "shortage": margin * best.score["shortage"],
         "below_safety": margin * best.score["below_safety"],
@@ -253,7 +254,7 @@ def _leave_shortage_to_prices(search: Search) -> None:
         search.service = {name: 0.0 for name in FULL_SERVICE if name != "shortage"}
         return
     best = _find_best_service(search, _IF_TRADED)
-    is_open = held_back(plant, best.audit, best.audit.backlog > 0)
+    is_open = held_back(plant, bottlenecks(plant, best.audit), best.audit.backlog > 0)
     search.turn_to(_with_room_served(plant, best, level_for_safety(plant), is_open))
     search.service = {
         name: most for name, most in search.service.items() if name in ("extra_overtime", "off_aggregate")
