@@ -114,3 +114,22 @@ def test_the_grid_asks_nothing_behind_a_dialog_whose_click_that_would_overtake(s
     expect(page.get_by_role("dialog")).to_be_hidden()
     page.evaluate("window.ask()")
     expect(page.locator(".sp-grid-why")).to_contain_text("This lot of 10")
+
+
+def test_the_grid_takes_the_room_that_is_freed_above_it_after_it_was_drawn(server, page, stored):
+    stored(demand="item,2,3,4|" + "|".join(f"X{k},1,1,1" for k in range(40)))
+    page.goto(server.url)
+    expect(ui.lot(page, 0, 0)).to_be_visible()
+    ui.fold_curve(page)
+    row = page.locator(".sp-grid .tabulator-row").nth(14)
+    expect(row).to_be_in_viewport()
+    # A folded curve stays until its run has ended. This block stands in for it while the grid measures its room.
+    page.evaluate("""() => {
+        const leftover = Object.assign(document.createElement("div"), { style: "height: 250px; flex: none" });
+        document.querySelector(".st-key-schedule_page").before(leftover);
+        window.dispatchEvent(new Event("resize"));
+        window.leftover = leftover;
+    }""")
+    expect(row).not_to_be_in_viewport()
+    page.evaluate("window.leftover.remove()")
+    expect(row).to_be_in_viewport()

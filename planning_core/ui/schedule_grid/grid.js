@@ -31,10 +31,14 @@ class Grid {
     this.load.addEventListener("scroll", () => (this.view.holder.scrollLeft = this.load.scrollLeft));
     this.resized = () => this.fit();
     window.addEventListener("resize", this.resized);
+    // A folded curve stays above the grid until its run has ended, which may be after the grid is drawn.
+    this.pageSize = new ResizeObserver(() => requestAnimationFrame(this.resized));
+    this.pageSize.observe(document.querySelector("[data-testid=stMainBlockContainer]"));
   }
 
   destroy() {
     window.removeEventListener("resize", this.resized);
+    this.pageSize.disconnect();
     clearTimeout(this.asking);
     this.edits.unconfirmed = null;
     this.view.table.destroy();
